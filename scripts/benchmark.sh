@@ -1,0 +1,50 @@
+#!/usr/bin/env bash
+# Measures the figures of docs/performance.md. Run it on an idle machine; all parts take 40 minutes.
+# Usage: scripts/benchmark.sh KIT [PART...], where KIT holds cases/, data/ and tools/,
+# and a part is an instance set, `peer`, `region` or `reading`.
+set -euo pipefail
+kit=$(realpath "${1:?usage: scripts/benchmark.sh KIT [PART...]}")
+shift
+cd "$(dirname "$0")/.."
+if [[ -z ${PLOWLINE:-} ]]; then
+  scripts/build-tools.sh
+  cargo build --release --locked
+  PLOWLINE=${CARGO_TARGET_DIR:-target}/release/plowline
+fi
+scripts/build-tools.sh /usr/bin/time:time
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+
+tool() { "$kit/tools/py" "$kit/tools/$1.py" "${@:2}"; }
+timed() { /usr/bin/time -f '%e s, %M kB at most' "$@"; }
+plan() { timed "$PLOWLINE" run "$@" --threads 2 --out "$work/plan" 2>&1 >/dev/null | grep -E '^\[|at most$|^error'; }
+instances() { timed "$kit/tools/py" "$kit/tools/bench.py" "$PLOWLINE" "$1" "$2" -- --threads 2 2>&1; }
+
+parts=("$@")
+(($#)) || parts=(gdb val mval egl lpr egl-large beijing kw peer region reading)
+for part in "${parts[@]}"; do
+  echo "== $part"
+  case $part in
+    gdb) instances "$part" 1 ;;
+    val | mval) instances "$part" 3 ;;
+    egl | lpr) instances "$part" 10 ;;
+    egl-large) instances "$part" 30 ;;
+    beijing | kw) instances "$part" 60 ;;
+    peer)
+      plan "$kit/cases/peer-town.toml" --time-limit 2s
+      tool peer "$work/plan" 20
+      plan "$kit/cases/peer-city.toml" --time-limit 15s
+      tool peer "$work/plan" 300
+      ;;
+    region)
+      plan "$kit/data/osm/porto.osm.pbf" --depot -8.560152,41.185260 --trucks 150 --time-limit 60s
+      tool audit "$work/plan" "$work/plan/pipeline.toml"
+      ;;
+    reading)
+      for _ in 1 2 3; do
+        "$PLOWLINE" network "$kit/data/osm/porto.osm.pbf" --threads 2 --out "$work/network" 2>&1 | grep 'Checking and writing'
+      done
+      ;;
+    *) echo "No such part: $part" >&2 && exit 2 ;;
+  esac
+done

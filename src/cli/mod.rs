@@ -1,0 +1,128 @@
+//! Arguments, progress, messages and exit codes.
+
+mod args;
+mod progress;
+mod report;
+
+use crate::error::{Error, Result};
+use crate::pipeline::{self, Stage, Watcher};
+use args::{Cli, Command, Search};
+use clap::Parser;
+use progress::Progress;
+use std::io::Write;
+use std::process::ExitCode;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+const INTERNAL_FAULT: u8 = 1;
+const BAD_INPUT: u8 = 2;
+const SHORTFALL: u8 = 3;
+const INTERRUPTED: i32 = 130;
+
+/// Whether the search has begun, so that there is a plan to keep.
+static SEARCHING: AtomicBool = AtomicBool::new(false);
+static STOP: AtomicBool = AtomicBool::new(false);
+
+/// What a command has to say.
+#[derive(Default)]
+struct Answer {
+    output: String,
+    warnings: Vec<String>,
+    shortfalls: Vec<String>,
+    written: Option<std::path::PathBuf>,
+}
+
+/// Runs the `plowline` command on the arguments of this process.
+pub fn main() -> ExitCode {
+    let cli = Cli::parse();
+    let progress = Progress::new(!matches!(cli.command, Command::Solve { .. }));
+    // Without a handler, Ctrl-C simply ends the program, as it does before the search and when pressed again.
+    _ = ctrlc::set_handler(|| {
+        if !SEARCHING.load(Relaxed) || STOP.swap(true, Relaxed) {
+            std::process::exit(INTERRUPTED);
+        }
+    });
+    let on_stage = |stage| {
+        SEARCHING.fetch_or(matches!(stage, Stage::Routing(_)), Relaxed);
+        progress.show(stage);
+    };
+    let work = || {
+        crate::on_threads(cli.threads.map(usize::from), || {
+            execute(cli.command, &Watcher { on_stage: &on_stage, stop: &STOP })
+        })
+    };
+    let answer = std::panic::catch_unwind(std::panic::AssertUnwindSafe(work))
+        .unwrap_or_else(|_| Err(Error::internal("plowline stopped unexpectedly")));
+    progress.clear();
+    match answer.and_then(print) {
+        Ok(code) => code,
+        Err(error) => {
+            say("error: ", &error.to_string());
+            ExitCode::from(if error.is_bad_input() { BAD_INPUT } else { INTERNAL_FAULT })
+        }
+    }
+}
+
+fn execute(command: Command, watcher: &Watcher) -> Result<Answer> {
+    let unbuilt = |what: &str| {
+        Err(Error::input(format!("`{what}` is not built yet")).cure("`plowline --help` lists what is"))
+    };
+    match command {
+        Command::Run { search: Search { method: Some(_), .. }, .. }
+        | Command::Solve { search: Search { method: Some(_), .. }, .. } => unbuilt("--method"),
+        Command::Study(_) => unbuilt("plowline study"),
+        Command::Check(_) => unbuilt("plowline check"),
+        Command::Replan(_) => unbuilt("plowline replan"),
+        Command::Run { input, out, search } => {
+            let planned = pipeline::run(&input.request(search), &out, watcher)?;
+            Ok(Answer {
+                output: report::plan(&planned),
+                warnings: report::warnings(&planned.surveyed),
+                shortfalls: planned.shortfalls,
+                written: Some(out),
+            })
+        }
+        Command::Network { input, out } => {
+            let surveyed = pipeline::network(&input.request(Search::default()), &out, watcher)?;
+            Ok(Answer {
+                output: report::network(&surveyed),
+                warnings: report::warnings(&surveyed),
+                written: Some(out),
+                ..Answer::default()
+            })
+        }
+        Command::Init { input } => {
+            let (output, warnings) = pipeline::init(&input.request(Search::default()))?;
+            Ok(Answer { output, warnings, ..Answer::default() })
+        }
+        Command::Solve { instance, search } => {
+            let solution = pipeline::solve(&instance, &search.limits(), watcher)?;
+            let json =
+                serde_json::to_string(&solution).map_err(|cause| Error::internal(cause.to_string()))?;
+            Ok(Answer { output: json + "\n", ..Answer::default() })
+        }
+    }
+}
+
+fn print(answer: Answer) -> Result<ExitCode> {
+    answer.warnings.iter().for_each(|warning| say("warning: ", warning));
+    if STOP.load(Relaxed) {
+        say("warning: ", "the search was interrupted; this is the best plan that it had found");
+    }
+    if let Some(folder) = &answer.written {
+        say("Written to ", &format!("{}\n", folder.display()));
+    }
+    let mut out = std::io::stdout();
+    match out.write_all(report::printable(&answer.output).as_bytes()).and_then(|()| out.flush()) {
+        Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => {
+            return Err(Error::input(format!("standard output cannot be written: {cause}")));
+        }
+        _ => {}
+    }
+    answer.shortfalls.iter().for_each(|shortfall| say("shortfall: ", shortfall));
+    Ok(if answer.shortfalls.is_empty() { ExitCode::SUCCESS } else { ExitCode::from(SHORTFALL) })
+}
+
+/// There is nowhere to report that standard error is closed.
+fn say(prefix: &str, message: &str) {
+    _ = writeln!(std::io::stderr(), "{prefix}{}", report::printable(message));
+}

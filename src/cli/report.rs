@@ -1,0 +1,120 @@
+//! What the terminal says when a command is done.
+
+use crate::findings::Kind;
+use crate::network::{Status, Stock};
+use crate::pipeline::{Planned, Surveyed};
+use crate::plan::Figures;
+use crate::text::counted;
+use crate::units::Metres;
+use comfy_table::{CellAlignment, Table, presets};
+
+/// The largest unreachable pieces are named; findings.geojson has them all.
+const PIECES_NAMED: usize = 8;
+
+/// Text from a map must not steer the terminal.
+pub fn printable(text: &str) -> String {
+    text.replace(|c: char| c.is_control() && c != '\n', " ")
+}
+
+/// The first `labels` columns are words, and the others figures.
+fn table(header: &[&str], labels: usize, rows: impl Iterator<Item = Vec<String>>) -> String {
+    let mut table = Table::new();
+    table
+        .load_style(presets::NOTHING)
+        .set_header(header.to_vec())
+        .add_rows(rows.map(|row| row.into_iter().take(header.len()).collect::<Vec<_>>()));
+    table.column_iter_mut().skip(labels).for_each(|column| column.set_cell_alignment(CellAlignment::Right));
+    table.trim_fmt()
+}
+
+pub fn warnings(surveyed: &Surveyed) -> Vec<String> {
+    let (units, mut warnings) = (surveyed.units, surveyed.findings.warnings.clone());
+    let lost: Vec<_> = surveyed.stranded.iter().filter(|piece| piece.service > Metres(0.0)).collect();
+    if !lost.is_empty() {
+        let total = units.distance(lost.iter().map(|piece| piece.service).sum());
+        let pieces = lost.iter().take(PIECES_NAMED).map(|piece| {
+            format!(
+                "\n  {:>9}  {:<12}  {}",
+                units.distance(piece.service),
+                if piece.is_island { "island" } else { "one-way trap" },
+                piece.streets
+            )
+        });
+        let largest = if lost.len() > PIECES_NAMED { ". The largest" } else { "" };
+        warnings.push(format!(
+            "{total} of service, in {}, is where no truck can legally get to and back from{largest}:{}",
+            counted(lost.len(), "piece"),
+            pieces.collect::<String>()
+        ));
+    }
+    let unclassed = surveyed.network.inventory().last().map_or(Metres(0.0), |rest| rest.road)
+        - surveyed.network.length_with(Status::Outside);
+    if unclassed > Metres(1.0) {
+        warnings.push(format!(
+            "{} of open road is in no class, so it may be driven and is not served",
+            units.distance(unclassed)
+        ));
+    }
+    let counts = surveyed.findings.counts().into_iter().filter(|&(kind, _)| kind != Kind::Unserved);
+    let counts: Vec<_> = counts.map(|(kind, count)| format!("{}: {count}", kind.caption())).collect();
+    if !counts.is_empty() {
+        warnings
+            .push(format!("findings.geojson shows what was noticed in the map:\n  {}", counts.join("\n  ")));
+    }
+    warnings
+}
+
+pub fn network(surveyed: &Surveyed) -> String {
+    let (network, units) = (&surveyed.network, surveyed.units);
+    let stocks = network.inventory();
+    let figures = |stock: &Stock| [stock.road, stock.lanes, stock.service, stock.unreachable, stock.closed];
+    let totals = std::array::from_fn(|column| stocks.iter().map(|stock| figures(stock)[column]).sum());
+    let rows = stocks.iter().map(|stock| {
+        (stock.class.map_or("(no class)", |class| &network.classes[class].name), figures(stock))
+    });
+    let rows = rows.chain([("All", totals)]).map(|(name, lengths)| {
+        std::iter::once(name.to_owned()).chain(lengths.map(|length| units.distance(length))).collect()
+    });
+    let counts = [
+        (surveyed.records, "record"),
+        (network.nodes.len(), "node"),
+        (network.arcs.len(), "arc"),
+        (network.bans.len(), "banned turn"),
+    ];
+    let counts = counts.map(|(count, noun)| counted(count, noun)).join(", ");
+    format!(
+        "{}: {counts}\n\n{}\n",
+        surveyed.name,
+        table(&["Class", "Road", "Lanes", "Service", "Unreachable", "Closed"], 1, rows)
+    )
+}
+
+pub fn plan(planned: &Planned) -> String {
+    let Planned { surveyed, plan, rules, .. } = planned;
+    let (network, units) = (&surveyed.network, surveyed.units);
+    let all = Figures::of(network, plan.legs());
+    let classes = network.classes.iter().zip(&all.classes).filter(|(_, (service, _))| *service > Metres(0.0));
+    let classes = classes
+        .map(|(class, (service, done))| vec![class.name.clone(), units.distance(*service), done.to_string()]);
+    let row = |name: &str, depot: &str, own: &Figures| {
+        vec![
+            name.to_owned(),
+            depot.to_owned(),
+            units.distance(own.service),
+            units.distance(own.deadhead),
+            own.end.to_string(),
+            units.mass(own.load),
+        ]
+    };
+    let trucks = plan
+        .trucks
+        .iter()
+        .map(|truck| row(&truck.id, &plan.sites[truck.site].name, &Figures::of(network, &truck.legs)));
+    let header = ["Truck", "Depot", "Service", "Deadhead", "Home after", "Spread"];
+    let trucks = table(
+        &header[..5 + usize::from(rules.rate.is_some())],
+        2,
+        trucks.chain([row(&format!("All {}", plan.trucks.len()), "", &all)]),
+    );
+    format!("{}\n\n{}\n\n{trucks}\n", surveyed.name, table(&["Class", "Service", "Done after"], 1, classes))
+}

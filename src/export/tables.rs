@@ -1,0 +1,30 @@
+//! The CSV outputs.
+
+use super::Folder;
+use crate::error::Result;
+use crate::network::Network;
+use crate::plan::Plan;
+
+pub fn turns(folder: &Folder, network: &Network) -> Result<()> {
+    folder.write("turns.csv", |out| {
+        let mut table = csv::Writer::from_writer(out);
+        table.write_record(["arcs"])?;
+        for ban in &network.bans {
+            table.write_record([ban.iter().map(|arc| arc.0.to_string()).collect::<Vec<_>>().join(" ")])?;
+        }
+        table.flush()
+    })
+}
+
+pub fn schedule(folder: &Folder, plan: &Plan) -> Result<()> {
+    folder.write("schedule.csv", |out| {
+        let mut table = csv::Writer::from_writer(out);
+        table.write_record(["truck", "trip", "start_s", "end_s"])?;
+        for truck in &plan.trucks {
+            for trip in truck.trips() {
+                table.serialize((&truck.id, trip[0].trip, trip[0].start, trip[trip.len() - 1].end))?;
+            }
+        }
+        table.flush()
+    })
+}

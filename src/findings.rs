@@ -1,0 +1,107 @@
+//! Everything dropped, repaired or guessed on the way from a map to a network.
+
+use geo::Coord;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Kind {
+    RecordSkipped,
+    GeometryRepaired,
+    WayClipped,
+    ValueNotUnderstood,
+    DirectionAssumed,
+    ConditionObeyed,
+    RestrictionSkipped,
+    RestrictionDoubtful,
+    Barrier,
+    Closed,
+    GapClosed,
+    NearMiss,
+    DuplicateMerged,
+    DoubtfulCrossing,
+    CrossingJoined,
+    Overpass,
+    Corrected,
+    Island,
+    OneWayTrap,
+    Unserved,
+}
+
+impl Kind {
+    pub fn name(self) -> &'static str {
+        self.words().0
+    }
+
+    /// What a count of these findings counts.
+    pub fn caption(self) -> &'static str {
+        self.words().1
+    }
+
+    fn words(self) -> (&'static str, &'static str) {
+        match self {
+            Self::RecordSkipped => ("record_skipped", "records skipped"),
+            Self::GeometryRepaired => ("geometry_repaired", "lines repaired"),
+            Self::WayClipped => ("way_clipped", "ways clipped by the extract"),
+            Self::ValueNotUnderstood => ("value_not_understood", "values not understood"),
+            Self::DirectionAssumed => ("direction_assumed", "directions assumed"),
+            Self::ConditionObeyed => ("condition_obeyed", "part-time bans obeyed all day"),
+            Self::RestrictionSkipped => ("restriction_skipped", "turn restrictions skipped"),
+            Self::RestrictionDoubtful => ("restriction_doubtful", "doubtful turn restrictions"),
+            Self::Barrier => ("barrier", "barriers"),
+            Self::Closed => ("closed", "roads closed to trucks"),
+            Self::GapClosed => ("gap_closed", "gaps closed"),
+            Self::NearMiss => ("near_miss", "gaps too wide to close"),
+            Self::DuplicateMerged => ("duplicate_merged", "duplicates merged"),
+            Self::DoubtfulCrossing => ("doubtful_crossing", "doubtful crossings"),
+            Self::CrossingJoined => ("crossing_joined", "crossings joined"),
+            Self::Overpass => ("overpass", "overpasses kept apart"),
+            Self::Corrected => ("corrected", "corrections applied"),
+            Self::Island => ("island", "islands"),
+            Self::OneWayTrap => ("one_way_trap", "one-way traps"),
+            Self::Unserved => ("unserved", "roads left unserved"),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Finding {
+    pub kind: Kind,
+    pub source_id: String,
+    pub message: String,
+    /// `None` for a record with no shape.
+    pub at: Option<Coord>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Findings {
+    pub found: Vec<Finding>,
+    /// What concerns a whole file or the pipeline, and so has no place on the map.
+    pub warnings: Vec<String>,
+}
+
+impl Findings {
+    pub fn add(
+        &mut self,
+        kind: Kind,
+        source_id: &str,
+        at: impl Into<Option<Coord>>,
+        message: impl Into<String>,
+    ) {
+        self.found.push(Finding {
+            kind,
+            source_id: source_id.to_owned(),
+            message: message.into(),
+            at: at.into(),
+        });
+    }
+
+    pub fn warn(&mut self, message: impl Into<String>) {
+        self.warnings.push(message.into());
+    }
+
+    /// How many there are of each kind.
+    pub fn counts(&self) -> std::collections::BTreeMap<Kind, usize> {
+        let mut counts = std::collections::BTreeMap::new();
+        self.found.iter().for_each(|finding| *counts.entry(finding.kind).or_default() += 1);
+        counts
+    }
+}

@@ -1,0 +1,115 @@
+//! Dijkstra's search, reusable without paying for the whole graph each time.
+
+use super::{Direction, Graph, LinkId, UNREACHABLE, Vertex, Weight};
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+/// A visitor's answer: go on, or stop the search here.
+pub type Flow = std::ops::ControlFlow<()>;
+
+/// Tentative distances and the queue over them.
+pub(super) struct Frontier {
+    distance: Vec<Weight>,
+    reached: Vec<u32>,
+    // Distance and vertex share a word, which halves the heap's comparisons.
+    queue: BinaryHeap<Reverse<u64>>,
+}
+
+impl Frontier {
+    pub fn new(vertices: usize) -> Self {
+        Self { distance: vec![UNREACHABLE; vertices], reached: Vec::new(), queue: BinaryHeap::new() }
+    }
+
+    pub fn clear(&mut self) {
+        for vertex in self.reached.drain(..) {
+            self.distance[vertex as usize] = UNREACHABLE;
+        }
+        self.queue.clear();
+    }
+
+    #[inline]
+    pub fn distance(&self, vertex: Vertex) -> Weight {
+        self.distance[vertex.index()]
+    }
+
+    /// Returns whether this is the shortest way to the vertex so far.
+    #[inline]
+    pub fn offer(&mut self, vertex: Vertex, distance: Weight) -> bool {
+        let known = &mut self.distance[vertex.index()];
+        if distance >= *known {
+            return false;
+        }
+        if *known == UNREACHABLE {
+            self.reached.push(vertex.0);
+        }
+        *known = distance;
+        self.queue.push(Reverse(u64::from(distance) << 32 | u64::from(vertex.0)));
+        true
+    }
+
+    #[inline]
+    pub fn settle(&mut self) -> Option<(Vertex, Weight)> {
+        loop {
+            let Reverse(key) = self.queue.pop()?;
+            let (vertex, distance) = (Vertex(key as u32), (key >> 32) as Weight);
+            if distance == self.distance(vertex) {
+                return Some((vertex, distance));
+            }
+        }
+    }
+}
+
+/// A shortest-path search over one graph.
+pub struct Dijkstra<'a> {
+    graph: &'a Graph,
+    frontier: Frontier,
+    reached_by: Vec<LinkId>,
+}
+
+impl<'a> Dijkstra<'a> {
+    pub fn new(graph: &'a Graph) -> Self {
+        let vertices = graph.vertex_count();
+        Self { graph, frontier: Frontier::new(vertices), reached_by: vec![LinkId(0); vertices] }
+    }
+
+    /// Visits vertices from the nearest outward, until the visitor stops it.
+    pub fn explore(
+        &mut self,
+        sources: &[Vertex],
+        direction: Direction,
+        mut visit: impl FnMut(Vertex, Weight) -> Flow,
+    ) {
+        self.frontier.clear();
+        for &source in sources {
+            self.frontier.offer(source, 0);
+        }
+        while let Some((vertex, distance)) = self.frontier.settle() {
+            if visit(vertex, distance).is_break() {
+                return;
+            }
+            for hop in self.graph.hops(vertex, direction) {
+                if self.frontier.offer(hop.to, distance.saturating_add(hop.weight)) {
+                    self.reached_by[hop.to.index()] = hop.link;
+                }
+            }
+        }
+    }
+
+    /// The links of a shortest path, or `None` if there is no path.
+    pub fn path(&mut self, from: Vertex, to: Vertex) -> Option<Vec<LinkId>> {
+        self.explore(&[from], Direction::Forward, |vertex, _| {
+            if vertex == to { Flow::Break(()) } else { Flow::Continue(()) }
+        });
+        if self.frontier.distance(to) == UNREACHABLE {
+            return None;
+        }
+        let (mut links, mut at) = (Vec::new(), to);
+        while at != from {
+            let link = self.reached_by[at.index()];
+            links.push(link);
+            at = self.graph.link(link).tail;
+        }
+        links.reverse();
+        Some(links)
+    }
+}

@@ -1,0 +1,146 @@
+//! The XML format, plain, gzipped or bzipped, as the API, Overpass and JOSM write it.
+
+use super::{Extract, MemberKind, Node, Object, Relation, Way, is_restriction, is_road};
+use crate::error::{Error, Result};
+use crate::{geometry, text};
+use geo::Coord;
+use quick_xml::events::{BytesStart, Event};
+use quick_xml::{Reader, XmlVersion};
+use std::io::{BufRead, BufReader, Cursor, Read};
+use std::path::Path;
+
+const NOWHERE: Coord = Coord { x: f64::NAN, y: f64::NAN };
+
+/// The node, way or relation whose children are being read.
+#[derive(Default)]
+struct Open {
+    id: i64,
+    version: i32,
+    deleted: bool,
+    at: Coord,
+    tags: Vec<(String, String)>,
+    nodes: Vec<i64>,
+    places: Vec<Coord>,
+    members: Vec<(String, MemberKind, i64)>,
+}
+
+pub(super) fn read(path: &Path) -> Result<Extract> {
+    let mut reader = Reader::from_reader(open(path)?);
+    let (mut extract, mut current, mut buffer, mut depth) =
+        (Extract::default(), Open::default(), Vec::new(), 0usize);
+    let damaged = |at: u64, cause: &dyn std::fmt::Display| {
+        Error::in_file(path, format!("its XML is cut off or damaged near byte {at}: {cause}"))
+            .cure("download or export it again")
+    };
+    loop {
+        buffer.clear();
+        let at = reader.buffer_position();
+        match reader.read_event_into(&mut buffer).map_err(|cause| damaged(at, &cause))? {
+            Event::Start(element) => {
+                depth += 1;
+                current.begin(&element).map_err(|cause| damaged(at, &cause))?;
+            }
+            Event::Empty(element) => {
+                current.begin(&element).map_err(|cause| damaged(at, &cause))?;
+                current.finish(element.name().0, &mut extract);
+            }
+            Event::End(element) => {
+                depth = depth.saturating_sub(1);
+                current.finish(element.name().0, &mut extract);
+            }
+            Event::Eof if depth > 0 => return Err(damaged(at, &"it ends before `</osm>`")),
+            Event::Eof => return Ok(extract),
+            _ => {}
+        }
+    }
+}
+
+/// The content decides how to unpack, since browsers unpack downloads and keep their names.
+fn open(path: &Path) -> Result<Box<dyn BufRead>> {
+    let unreadable = |cause: std::io::Error| Error::unreadable(path, &cause);
+    let mut file = BufReader::new(std::fs::File::open(path).map_err(unreadable)?);
+    let mut content: Box<dyn BufRead> = match file.fill_buf().map_err(unreadable)? {
+        [0x1f, 0x8b, ..] => Box::new(BufReader::new(flate2::bufread::MultiGzDecoder::new(file))),
+        [b'B', b'Z', b'h', ..] => Box::new(BufReader::new(bzip2::bufread::MultiBzDecoder::new(file))),
+        _ => Box::new(file),
+    };
+    if let [0xff | 0xfe | 0, ..] | [_, 0, ..] = content.fill_buf().map_err(unreadable)? {
+        let mut utf16 = Vec::new();
+        content.read_to_end(&mut utf16).map_err(unreadable)?;
+        return Ok(Box::new(Cursor::new(text::decode(path, &utf16)?)));
+    }
+    Ok(content)
+}
+
+impl Open {
+    fn begin(&mut self, element: &BytesStart) -> std::result::Result<(), String> {
+        let mut attributes = Vec::new();
+        for attribute in element.attributes().with_checks(false) {
+            let attribute = attribute.map_err(|cause| cause.to_string())?;
+            attributes.push((
+                attribute.key.0,
+                attribute.normalized_value(XmlVersion::Implicit1_0).map_err(|cause| cause.to_string())?,
+            ));
+        }
+        let get = |name: &str| {
+            attributes.iter().find(|(key, _)| *key == name).map_or("", |(_, value)| value.as_ref())
+        };
+        let id =
+            |name: &str| get(name).trim().parse::<i64>().map_err(|_| format!("`{}` is not an id", get(name)));
+        let place = || {
+            text::number(get("lon"))
+                .zip(text::number(get("lat")))
+                .map_or(NOWHERE, |at| geometry::rounded(at.into()))
+        };
+        match element.name().0 {
+            "node" | "way" | "relation" => {
+                let deleted = get("action") == "delete" || get("visible") == "false";
+                *self = Self {
+                    id: id("id")?,
+                    version: get("version").parse().unwrap_or(0),
+                    deleted,
+                    at: place(),
+                    ..Self::default()
+                };
+            }
+            "tag" => self.tags.push((get("k").to_owned(), get("v").to_owned())),
+            "nd" if !get("ref").is_empty() => {
+                self.nodes.push(id("ref")?);
+                self.places.push(place());
+            }
+            "member" => {
+                let kind = match get("type") {
+                    "node" => MemberKind::Node,
+                    "way" => MemberKind::Way,
+                    _ => MemberKind::Other,
+                };
+                self.members.push((get("role").to_owned(), kind, id("ref")?));
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn finish(&mut self, name: &str, extract: &mut Extract) {
+        let (id, version, kept) = (self.id, self.version, !self.deleted);
+        let tags = self.tags.iter().map(|(key, value)| (key.as_str(), value.as_str()));
+        match name {
+            "node" => {
+                extract.nodes.push(Object { id, version, content: kept.then(|| Node::new(self.at, tags)) })
+            }
+            "way" => {
+                let (nodes, places) = (std::mem::take(&mut self.nodes), std::mem::take(&mut self.places));
+                let content =
+                    (kept && is_road(tags.clone())).then(|| Way { nodes, places, tags: tags.collect() });
+                extract.ways.push(Object { id, version, content });
+            }
+            "relation" => {
+                let members = std::mem::take(&mut self.members);
+                let content = (kept && is_restriction(tags.clone()))
+                    .then(|| Relation { members, tags: tags.collect() });
+                extract.relations.push(Object { id, version, content });
+            }
+            _ => {}
+        }
+    }
+}

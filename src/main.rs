@@ -1,0 +1,5 @@
+//! The `plowline` command.
+
+fn main() -> std::process::ExitCode {
+    plowline::command_line()
+}

@@ -1,0 +1,44 @@
+//! Solves a published benchmark file with the search that plans real maps.
+
+use super::{Limits, Watcher};
+use crate::error::{Error, Result};
+use crate::problem::instance::{Instance, Traversal};
+use crate::text;
+use crate::units::Seconds;
+use serde::Serialize;
+use std::path::Path;
+use std::time::Instant;
+
+#[derive(Serialize)]
+pub struct Solution {
+    pub cost: i64,
+    pub lower_bound: i64,
+    pub optimal: bool,
+    pub seconds: Seconds,
+    pub routes: Vec<Vec<Traversal>>,
+}
+
+pub fn solve(path: &Path, limits: &Limits, watcher: &Watcher) -> Result<Solution> {
+    let started = Instant::now();
+    let instance = Instance::parse(path, &text::read(path)?)?;
+    let (problem, traversals) = instance.problem(path)?;
+    let routes = limits.route(&problem, started, watcher).into_iter().map(|route| {
+        route
+            .steps
+            .iter()
+            .map(|step| Traversal { serve: step.task.is_some(), ..traversals[step.link.index()] })
+            .collect()
+    });
+    let routes: Vec<Vec<_>> = routes.collect();
+    let cost = instance
+        .walk(&routes)
+        .map_err(|fault| Error::internal(format!("the routes failed their own check: {fault}")))?;
+    let lower_bound = problem.least_cost().0;
+    Ok(Solution {
+        cost,
+        lower_bound,
+        optimal: cost == lower_bound,
+        seconds: Seconds(started.elapsed().as_secs_f64()),
+        routes,
+    })
+}

@@ -1,0 +1,190 @@
+//! A postman tour. A minimum-cost flow pairs the end of every task with the start of another,
+//! turn costs included. That gives closed loops, which are then joined where it is cheapest.
+
+use crate::graph::{Direction, Graph, Groups, LinkId, Lists, Vertex};
+use crate::problem::Cost;
+use crate::routing::Effort;
+use crate::routing::gaps::{Entry, Exit};
+use crate::routing::model::{ModeId, Model};
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::time::Instant;
+
+/// The flow is given up after this many vertices settled per task, or this share of the time left.
+const WORK_PER_TASK: usize = 400;
+const TIME_SHARE: f64 = 0.75;
+
+/// The tour through these modes, or `None` if there is none or it would take too long to find.
+pub fn tour(model: &Model, depot: usize, modes: &[ModeId], effort: &Effort) -> Option<Vec<ModeId>> {
+    let (graph, yard) = (&model.problem.graph, model.problem.depots[depot]);
+    // The depot takes part as one more task, the last.
+    let links = modes.iter().map(|&mode| graph.link(model.mode(mode).link));
+    let ends: Vec<_> = links.map(|link| (link.tail, link.head)).chain([(yard.arrive, yard.leave)]).collect();
+    let mut flow = Circulation::new(graph, &ends);
+    let give_up = effort.deadline.filter(|_| effort.iterations.is_none()).map(|deadline| {
+        Instant::now() + deadline.saturating_duration_since(Instant::now()).mul_f64(TIME_SHARE)
+    });
+    let mut work = 0;
+    for &(_, head) in &ends {
+        if flow.surplus[head.index()] > 0 {
+            work += flow.send_one(head)?;
+            let late = effort.is_over() || give_up.is_some_and(|moment| Instant::now() > moment);
+            if late || work > WORK_PER_TASK * ends.len() + 1_000_000 {
+                return None;
+            }
+        }
+    }
+    let mut next = flow.successors(&ends)?;
+    join_loops(model, depot, modes, &mut next);
+    let order = std::iter::successors(Some(next[modes.len()]), |&task| Some(next[task]));
+    Some(order.map_while(|task| modes.get(task).copied()).collect())
+}
+
+/// Successive shortest paths, with potentials that keep every link's price non-negative.
+struct Circulation<'a> {
+    graph: &'a Graph,
+    /// Trucks that end here less those that must start here, still to be moved.
+    surplus: Vec<i32>,
+    on_link: Vec<u32>,
+    potential: Vec<i64>,
+    distance: Vec<Option<i64>>,
+    reached_by: Vec<(LinkId, Direction)>,
+}
+
+impl<'a> Circulation<'a> {
+    fn new(graph: &'a Graph, ends: &[(Vertex, Vertex)]) -> Self {
+        let vertices = graph.vertex_count();
+        let mut surplus = vec![0; vertices];
+        for (tail, head) in ends {
+            surplus[tail.index()] -= 1;
+            surplus[head.index()] += 1;
+        }
+        Self {
+            graph,
+            surplus,
+            on_link: vec![0; graph.links().len()],
+            potential: vec![0; vertices],
+            distance: vec![None; vertices],
+            reached_by: vec![(LinkId(0), Direction::Forward); vertices],
+        }
+    }
+
+    /// Moves one truck to the nearest vertex that lacks one. Returns how many vertices that took.
+    fn send_one(&mut self, source: Vertex) -> Option<usize> {
+        // Ties go to the vertex reached first, which crosses a flat stretch by the shortest way.
+        let (mut queue, mut reached) = (BinaryHeap::from([Reverse((0, 0, source))]), vec![source]);
+        self.distance[source.index()] = Some(0);
+        let (sink, length) = loop {
+            let Reverse((distance, _, at)) = queue.pop()?;
+            if self.distance[at.index()] != Some(distance) {
+                continue;
+            }
+            if self.surplus[at.index()] < 0 {
+                break (at, distance);
+            }
+            for (direction, sign) in [(Direction::Forward, 1), (Direction::Backward, -1)] {
+                for hop in self
+                    .graph
+                    .hops(at, direction)
+                    .iter()
+                    .filter(|hop| sign > 0 || self.on_link[hop.link.index()] > 0)
+                {
+                    let price = sign * i64::from(hop.weight) + self.potential[at.index()]
+                        - self.potential[hop.to.index()];
+                    let known = &mut self.distance[hop.to.index()];
+                    if known.is_none_or(|known| distance + price < known) {
+                        reached.extend(known.replace(distance + price).is_none().then_some(hop.to));
+                        self.reached_by[hop.to.index()] = (hop.link, direction);
+                        queue.push(Reverse((distance + price, reached.len(), hop.to)));
+                    }
+                }
+            }
+        };
+        for vertex in &reached {
+            self.potential[vertex.index()] += (self.distance[vertex.index()].take()? - length).min(0);
+        }
+        let mut at = sink;
+        while at != source {
+            let (id, direction) = self.reached_by[at.index()];
+            let (link, count) = (self.graph.link(id), &mut self.on_link[id.index()]);
+            (at, *count) = if direction == Direction::Forward {
+                (link.tail, *count + 1)
+            } else {
+                (link.head, *count - 1)
+            };
+        }
+        self.surplus[source.index()] -= 1;
+        self.surplus[sink.index()] += 1;
+        Some(reached.len())
+    }
+
+    /// For each task, the task that the flow leads on to.
+    fn successors(mut self, ends: &[(Vertex, Vertex)]) -> Option<Vec<usize>> {
+        let starting = Lists::grouped(
+            self.surplus.len(),
+            ends.iter().enumerate().map(|(task, (tail, _))| (tail.index(), task)),
+        );
+        let mut taken = vec![0; self.surplus.len()];
+        let follow = |&(_, mut at): &(Vertex, Vertex)| loop {
+            if let Some(&task) = starting[at.index()].get(taken[at.index()]) {
+                taken[at.index()] += 1;
+                return Some(task);
+            }
+            let hop = self
+                .graph
+                .hops(at, Direction::Forward)
+                .iter()
+                .find(|hop| self.on_link[hop.link.index()] > 0)?;
+            self.on_link[hop.link.index()] -= 1;
+            at = hop.to;
+        };
+        ends.iter().map(follow).collect()
+    }
+}
+
+/// Swapping the successors of two tasks on different loops makes one loop of them.
+fn join_loops(model: &Model, depot: usize, modes: &[ModeId], next: &mut [usize]) {
+    let (leave, arrive) = model.depots[depot];
+    let exit = |task: usize| -> Exit { modes.get(task).map_or(leave, |&mode| model.mode(mode).exit) };
+    let entry = |task: usize| -> Entry { modes.get(task).map_or(arrive, |&mode| model.mode(mode).entry) };
+    let gap = |from: usize, to: usize| Cost::from(model.gaps.get(exit(from), entry(to)));
+    let price = |next: &[usize], a: usize, b: usize| {
+        gap(a, next[b]) + gap(b, next[a]) - gap(a, next[a]) - gap(b, next[b])
+    };
+    let mut loops = Groups::new(next.len());
+    let mut leading_to = vec![None; model.modes.len()];
+    for (task, &after) in next.iter().enumerate() {
+        loops.unite(task, after);
+        if let Some(mode) = modes.get(after) {
+            leading_to[mode.index()] = Some(task);
+        }
+    }
+    let mut swaps = BinaryHeap::new();
+    for a in 0..next.len() {
+        for b in
+            model.successors[exit(a).index()].iter().take(8).filter_map(|(mode, _)| leading_to[mode.index()])
+        {
+            if loops.root(a) != loops.root(b) {
+                swaps.push(Reverse((price(next, a, b), a, b)));
+            }
+        }
+    }
+    while let Some(Reverse((promised, a, b))) = swaps.pop() {
+        if loops.root(a) != loops.root(b) {
+            let now = price(next, a, b);
+            if now > promised {
+                swaps.push(Reverse((now, a, b)));
+            } else {
+                loops.unite(a, b);
+                next.swap(a, b);
+            }
+        }
+    }
+    // The modes came as a nearest-first tour, so a neighbour in that list is not far away.
+    for task in 0..modes.len() {
+        let before = task.checked_sub(1).unwrap_or(modes.len());
+        if loops.unite(task, before) {
+            next.swap(task, before);
+        }
+    }
+}

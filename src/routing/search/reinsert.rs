@@ -1,0 +1,213 @@
+//! The first kind of move: cut strings of tasks out around a random task, and put each task
+//! back at its cheapest place (Christiaens and Vanden Berghe's string removals).
+
+use super::edit::Journal;
+use super::region::{StopId, WayId};
+use super::repick::Repick;
+use super::settings::Settings;
+use super::tours::{Stop, Tour, Tours};
+use crate::problem::Cost;
+use crate::routing::dice::Dice;
+use std::cmp::Reverse;
+
+/// One place in this many is passed over, so that the same removal can end differently.
+const BLINK_ODDS: usize = 100;
+/// How many near places are tried on each side of a task.
+const NEAR_PLACES: usize = 16;
+/// A tour with no more stops than this is tried at every place.
+const SHORT_TOUR: u32 = 8;
+/// A ceiling that every insertion stays under.
+const NO_CEILING: Cost = Cost(i64::MAX / 2);
+
+/// The cheapest place found so far for a task.
+struct Place {
+    price: Cost,
+    way: WayId,
+    after: Option<StopId>,
+}
+
+pub struct Reinsert {
+    settings: Settings,
+    journal: Journal,
+    repick: Repick,
+    has_choices: bool,
+    removed: Vec<StopId>,
+}
+
+impl Reinsert {
+    pub fn new(tours: &Tours, settings: Settings) -> Self {
+        let has_choices = tours.region.ways.len() > tours.region.work.len();
+        Self {
+            settings,
+            journal: Journal::new(tours),
+            repick: Repick::default(),
+            has_choices,
+            removed: Vec::new(),
+        }
+    }
+
+    /// Puts the region's unrouted tasks on routes, whatever that costs.
+    pub fn route_the_rest(&mut self, tours: &mut Tours, dice: &mut Dice) {
+        self.removed.clone_from(&tours.region.unrouted);
+        self.put_back(tours, dice, NO_CEILING);
+        self.repick.around_edit(tours, &mut self.journal);
+        self.journal.keep(tours);
+    }
+
+    /// Makes one move if it raises the price by no more than `allowance`. Returns whether it did.
+    pub fn attempt(&mut self, tours: &mut Tours, dice: &mut Dice, allowance: Cost) -> bool {
+        let ceiling = tours.price + allowance;
+        let turning_gain = if self.has_choices { self.settings.turning_gain } else { Cost::ZERO };
+        self.cut_strings(tours, dice);
+        if self.put_back(tours, dice, ceiling + turning_gain) {
+            if self.has_choices {
+                self.repick.around_edit(tours, &mut self.journal);
+            }
+            if tours.price <= ceiling {
+                return self.journal.keep(tours);
+            }
+        }
+        self.journal.undo(tours);
+        false
+    }
+
+    fn cut_strings(&mut self, tours: &mut Tours, dice: &mut Dice) {
+        let (region, longest) = (tours.region, self.settings.longest_string);
+        let mut strings = 1 + (dice.fraction() * self.settings.strings) as usize;
+        self.removed.clear();
+        for &stop in &region.around[region.free[dice.below(region.free.len())].index()] {
+            let len = tours.tour(tours[stop].tour).len as usize;
+            // A long route passes the same place more than once, so it may lose several strings.
+            if tours[stop].way().is_none()
+                || (self.journal.touched_tour(tours[stop].tour) && len < 3 * longest)
+            {
+                continue;
+            }
+            let taken = 1 + dice.below(longest.min(len));
+            let kept =
+                if taken > 1 && dice.one_in(2) { dice.early((len - taken).min(longest) + 1) } else { 0 };
+            self.cut_string(tours, dice, stop, taken, kept);
+            strings -= 1;
+            if strings == 0 {
+                break;
+            }
+        }
+    }
+
+    /// Removes `taken` stops around one, sparing `kept` more in their middle.
+    fn cut_string(&mut self, tours: &mut Tours, dice: &mut Dice, around: StopId, taken: usize, kept: usize) {
+        let on_route = |tours: &Tours, stop: StopId| tours[stop].way().is_some();
+        let (mut first, mut last, mut span) = (around, around, 1);
+        let ahead = dice.below(taken + kept);
+        while span <= ahead && on_route(tours, tours[last].next) {
+            (last, span) = (tours[last].next, span + 1);
+        }
+        while span < taken + kept && on_route(tours, tours[first].prev) {
+            (first, span) = (tours[first].prev, span + 1);
+        }
+        let spared_from = 1 + dice.below(taken - 1);
+        for place in 0..taken + kept {
+            if !on_route(tours, first) {
+                break;
+            }
+            let stop = first;
+            first = tours[stop].next;
+            if !(spared_from..spared_from + kept).contains(&place) && tours.region.work[stop.index()].free {
+                self.journal.remove(tours, stop);
+                self.removed.push(stop);
+            }
+        }
+    }
+
+    /// Returns false as soon as the price passes the ceiling: insertions never lower it.
+    fn put_back(&mut self, tours: &mut Tours, dice: &mut Dice, ceiling: Cost) -> bool {
+        let region = tours.region;
+        let yard = tours[tours.tours[0].head].exit;
+        let distance =
+            |stop: &StopId| tours.gap(yard, region.way(WayId(region.work[stop.index()].ways.start)).entry);
+        match dice.below(11) {
+            0..4 => dice.shuffle(&mut self.removed),
+            4..8 => self.removed.sort_by_key(|stop| Reverse(region.work[stop.index()].load)),
+            8..10 => self.removed.sort_by_key(|stop| Reverse(distance(stop))),
+            _ => self.removed.sort_by_key(distance),
+        }
+        for &stop in &self.removed {
+            let Place { way, after, .. } = Self::cheapest_place(tours, dice, stop, ceiling - tours.price);
+            let Some(after) = after else { return false };
+            self.journal.insert(tours, way, after);
+        }
+        true
+    }
+
+    fn cheapest_place(tours: &Tours, dice: &mut Dice, stop: StopId, budget: Cost) -> Place {
+        let (region, pricing) = (tours.region, &tours.pricing);
+        let load = region.work[stop.index()].load;
+        let mut best = Place { price: budget + Cost(1), way: WayId(0), after: None };
+        let must_place = budget + tours.price == NO_CEILING;
+        // The least that taking this task adds to a tour's price.
+        let burden = |tour: &Tour| {
+            let opening = if tour.len == 0 { pricing.route_cost } else { Cost::ZERO };
+            if tour.load + load <= tour.capacity {
+                return opening;
+            }
+            opening + pricing.overload(tour.load + load, tour.capacity)
+                - pricing.overload(tour.load, tour.capacity)
+        };
+        let mut offer = |best: &mut Place, way: WayId, after: StopId, detour: Cost| {
+            if detour < best.price {
+                let tour = tours.tour(tours[after].tour);
+                let price =
+                    detour + burden(tour) + pricing.overrun(tour.cost + detour) - pricing.overrun(tour.cost);
+                if price < best.price && (must_place || !dice.one_in(BLINK_ODDS)) {
+                    *best = Place { price, way, after: Some(after) };
+                }
+            }
+        };
+        for id in region.ways_of(stop) {
+            let way = region.way(id);
+            for near in region.before[id.index()].iter().take(NEAR_PLACES) {
+                let after = &tours[near.stop];
+                let so_far = Cost::from(near.gap) + way.cost - after.gap.into();
+                if after.is_driven(near.way) && so_far < best.price {
+                    offer(&mut best, id, near.stop, so_far + tours.gap(way.exit, tours[after.next].entry));
+                }
+            }
+            for near in region.after[id.index()].iter().take(NEAR_PLACES) {
+                if tours[near.stop].is_driven(near.way) {
+                    let after = tours[near.stop].prev;
+                    let so_far = Cost::from(near.gap) + way.cost - tours[after].gap.into();
+                    if so_far < best.price {
+                        offer(&mut best, id, after, so_far + tours.gap(tours[after].exit, way.entry));
+                    }
+                }
+            }
+        }
+        for tour in &tours.tours {
+            if burden(tour) >= best.price {
+                continue;
+            }
+            let mut try_after = |after: StopId| {
+                let Stop { exit, next, gap, .. } = tours[after];
+                for id in region.ways_of(stop) {
+                    let way = region.way(id);
+                    let detour =
+                        tours.gap(exit, way.entry) + way.cost + tours.gap(way.exit, tours[next].entry);
+                    offer(&mut best, id, after, detour - gap.into());
+                }
+            };
+            if tour.len <= SHORT_TOUR {
+                let mut after = tour.head;
+                while after != tour.tail {
+                    try_after(after);
+                    after = tours[after].next;
+                }
+                continue;
+            }
+            let last = tours[tour.tail].prev;
+            try_after(tour.head);
+            try_after(last);
+            tour.long_gaps.into_iter().filter(|&s| s != last && tours[s].way().is_some()).for_each(try_after);
+        }
+        best
+    }
+}

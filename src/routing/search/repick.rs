@@ -1,0 +1,93 @@
+//! Picks the best way to drive each stop around an edit, by dynamic programming.
+
+use super::edit::Journal;
+use super::region::{StopId, WayId};
+use super::tours::Tours;
+use crate::problem::Cost;
+
+/// How many untouched stops beyond an edit may turn as well.
+const REACH: usize = 2;
+
+/// The cheapest drive from the start of a stretch to the end of one way.
+#[derive(Clone, Copy)]
+struct Step {
+    way: WayId,
+    cost: Cost,
+    from: usize,
+}
+
+#[derive(Default)]
+pub struct Repick {
+    steps: Vec<Step>,
+    turns: Vec<WayId>,
+}
+
+impl Repick {
+    pub fn around_edit(&mut self, tours: &mut Tours, journal: &mut Journal) {
+        for index in 0..journal.stops.len() {
+            let stop = journal.stops[index].0;
+            let follows_touched =
+                tours[tours[stop].prev].way().is_some() && journal.touched(tours[stop].prev);
+            if tours[stop].way().is_some() && !follows_touched {
+                self.stretch(tours, journal, stop);
+                self.turns.drain(..).for_each(|way| journal.turn(tours, way));
+            }
+        }
+    }
+
+    /// Finds the turns that pay in the run of touched stops that begins here.
+    fn stretch(&mut self, tours: &Tours, journal: &Journal, mut first: StopId) {
+        let region = tours.region;
+        let mut spare = 2 * REACH;
+        while spare > REACH && tours[tours[first].prev].way().is_some() {
+            (first, spare) = (tours[first].prev, spare - 1);
+        }
+        let start = tours[tours[first].prev];
+        let (mut at, mut layer, mut current) = (first, 0..0, Cost::from(start.gap));
+        let mut untouched = 0;
+        self.steps.clear();
+        while let Some(driven) = tours[at].way() {
+            untouched = if journal.touched(at) { 0 } else { untouched + 1 };
+            if untouched > REACH {
+                break;
+            }
+            let begin = self.steps.len();
+            for way in region.ways_of(at) {
+                let own = region.way(way);
+                let (cost, from) = self
+                    .best_into(tours, layer.clone(), own.entry)
+                    .unwrap_or_else(|| (tours.gap(start.exit, own.entry), 0));
+                self.steps.push(Step { way, cost: cost + own.cost, from });
+            }
+            layer = begin..self.steps.len();
+            current += region.way(driven).cost + tours[at].gap.into();
+            at = tours[at].next;
+        }
+        let Some((_, mut step)) =
+            self.best_into(tours, layer, tours[at].entry).filter(|&(cost, _)| cost < current)
+        else {
+            return;
+        };
+        while at != first {
+            at = tours[at].prev;
+            let Step { way, from, .. } = self.steps[step];
+            if !tours[at].is_driven(way) {
+                self.turns.push(way);
+            }
+            step = from;
+        }
+    }
+
+    #[inline]
+    fn best_into(
+        &self,
+        tours: &Tours,
+        layer: std::ops::Range<usize>,
+        entry: crate::routing::gaps::Entry,
+    ) -> Option<(Cost, usize)> {
+        let arrive = |step: usize| {
+            self.steps[step].cost + tours.gap(tours.region.way(self.steps[step].way).exit, entry)
+        };
+        layer.map(|step| (arrive(step), step)).min_by_key(|&(cost, _)| cost)
+    }
+}

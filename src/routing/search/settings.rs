@@ -1,0 +1,90 @@
+//! The search's settings. They follow from the length of the routes and from the effort, and
+//! were tuned on the instances and maps of docs/performance.md.
+
+use crate::problem::{Cost, Objective};
+use crate::routing::draft::Draft;
+use crate::routing::model::Model;
+
+/// The mean number of tasks that a removal takes out.
+const REMOVED: f64 = 10.0;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Settings {
+    /// A removal cuts up to this many strings, plus one.
+    pub strings: f64,
+    pub longest_string: usize,
+    /// The most that turning tasks round is expected to save after an insertion.
+    pub turning_gain: Cost,
+    /// Re-linking tries per removal.
+    pub relinks: usize,
+    /// The price of a unit of overload at the start.
+    pub overload_rate: f64,
+    /// By how much that price may change in one round.
+    pub overload_step: f64,
+    /// The iterations that one cooling needs before a second plan is worth more than a longer cooling.
+    pub one_cooling: f64,
+    /// 0 for routes of up to 10 tasks, 1 from 60 on.
+    long: f64,
+    tasks: f64,
+    typical_link: f64,
+    /// Even routes gain less from heat: they have no load to rearrange, and start from a good tour.
+    mild: bool,
+    hottest: f64,
+}
+
+impl Settings {
+    pub fn new(model: &Model, first: &Draft) -> Self {
+        let tasks = first.task_count().max(1) as f64;
+        let route_length = tasks / first.trips.len().max(1) as f64;
+        let long = ((route_length / 10.0).ln() / 6f64.ln()).clamp(0.0, 1.0);
+        let longest_string = between(10.0, 20.0, long).min(route_length).max(1.0);
+        let mean_load = first.trips.iter().map(|trip| trip.load.0 as f64).sum::<f64>() / tasks;
+        let one_cooling = tasks * (tasks / 2.0).clamp(30.0, 200.0) / (1.0 + long);
+        let mut settings = Self {
+            strings: (4.0 * REMOVED / (1.0 + longest_string) - 1.0).max(1.0),
+            longest_string: longest_string.ceil() as usize,
+            turning_gain: Cost((2.0 * model.typical_link) as i64),
+            relinks: between(30.0, 250.0, long) as usize,
+            overload_rate: 10.0 * model.typical_link / mean_load.max(1.0),
+            overload_step: 0.0,
+            one_cooling,
+            long,
+            tasks,
+            typical_link: model.typical_link,
+            mild: model.problem.objective == Objective::Longest,
+            hottest: 0.0,
+        };
+        settings.fit_to(one_cooling);
+        settings
+    }
+
+    /// A short cooling must move its penalties faster, and has no time to mend what great heat undoes.
+    pub fn fit_to(&mut self, iterations: f64) {
+        self.overload_step = (5000.0 / iterations).clamp(0.01, 0.2);
+        let heat = 0.13 * (iterations / self.tasks).sqrt() * if self.mild { 0.6 } else { 1.0 };
+        self.hottest = heat.clamp(0.15, between(0.7, 3.0, self.long));
+    }
+
+    /// Progress runs from 0 to 1, or from below 0 for a hotter start.
+    pub fn temperature(&self, progress: f64) -> f64 {
+        let coldest = between(0.07, 0.05, self.long).min(self.hottest / 10.0);
+        self.typical_link * between(self.hottest, coldest, progress)
+    }
+
+    /// How many of a region's routes should be overloaded at a time.
+    pub fn tolerated_overloads(&self, routes: usize, progress: f64) -> f64 {
+        let share = between(0.1, 0.25, self.long) * (1.0 - progress / 0.85);
+        (share * routes as f64).max(0.7 * (4.0 * (1.05 - progress)).clamp(0.1, 1.0))
+    }
+
+    /// `remoteness` is the longest round trip to a task as a share of a route. Dropping a truck
+    /// saves up to that much, and must not pay.
+    pub fn overrun_rate(&self, progress: f64, remoteness: f64) -> f64 {
+        between(remoteness.clamp(0.1, 1.0), 3.0, progress)
+    }
+}
+
+/// A geometric blend: `from` at 0 and `to` at 1.
+fn between(from: f64, to: f64, share: f64) -> f64 {
+    from * (to / from).powf(share)
+}

@@ -1,0 +1,83 @@
+//! Text files, paths and numbers as people really save and type them.
+
+use crate::error::{Error, Result};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use std::path::{Component, Path, PathBuf};
+
+pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+    std::fs::read(path).map_err(|cause| Error::unreadable(path, &cause))
+}
+
+pub fn read(path: &Path) -> Result<String> {
+    decode(path, &read_bytes(path)?)
+}
+
+/// Decodes UTF-8 or UTF-16, with or without a byte-order mark, and gives every line a plain end.
+pub fn decode(path: &Path, bytes: &[u8]) -> Result<String> {
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or(match bytes {
+        [0, 1..=255, ..] => (UTF_16BE, 0),
+        [1..=255, 0, ..] => (UTF_16LE, 0),
+        _ => (UTF_8, 0),
+    });
+    let (text, damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\u{1a}', '\0']);
+    let text =
+        if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.to_owned() };
+    if damaged {
+        let line = text.lines().position(|line| line.contains('\u{fffd}')).unwrap_or(0) + 1;
+        return Err(Error::at_line(path, line, format!("this line is not {} text", encoding.name()))
+            .cure("the file may be in an older code page, which it does not name: save it as UTF-8"));
+    }
+    Ok(text)
+}
+
+/// Finds a file as Windows would: with either slash, in any letter case.
+pub fn locate(base: &Path, written: &str) -> PathBuf {
+    let (exact, mut found) = (base.join(written), base.to_path_buf());
+    if exact.exists() {
+        return exact;
+    }
+    for part in Path::new(&written.trim().replace('\\', "/")).components() {
+        let alike = || {
+            let wanted = part.as_os_str().to_string_lossy().to_lowercase();
+            let folder = std::fs::read_dir(Path::new(".").join(&found)).ok()?;
+            folder
+                .flatten()
+                .map(|entry| entry.file_name())
+                .filter(|name| name.to_string_lossy().to_lowercase() == wanted)
+                .min()
+        };
+        match part {
+            Component::Normal(name) if !found.join(name).exists() => {
+                found.push(alike().as_deref().unwrap_or(name))
+            }
+            _ => found.push(part),
+        }
+    }
+    found
+}
+
+/// A finite number, with a decimal point or a decimal comma.
+pub fn number(text: &str) -> Option<f64> {
+    let text = text.trim();
+    let parsed = text.parse().or_else(|_| text.replacen(',', ".", 1).parse::<f64>());
+    parsed.ok().filter(|value| value.is_finite())
+}
+
+/// Splits `12.5 mph` into its number and its unit, which may be empty.
+pub fn split_unit(text: &str) -> (&str, &str) {
+    let text = text.trim();
+    let end = text.find(|c: char| !(c.is_ascii_digit() || c.is_whitespace() || ".,+-".contains(c)));
+    let (number, unit) = text.split_at(end.unwrap_or(text.len()));
+    (number.trim(), unit.trim())
+}
+
+pub fn same(a: &str, b: &str) -> bool {
+    a.eq_ignore_ascii_case(b) || (!a.is_ascii() && a.to_lowercase() == b.to_lowercase())
+}
+
+/// `1 road`, `2 roads`.
+pub fn counted(count: usize, noun: &str) -> String {
+    let plural = if noun.ends_with('s') { "es" } else { "s" };
+    format!("{count} {noun}{}", if count == 1 { "" } else { plural })
+}

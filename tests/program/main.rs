@@ -1,0 +1,16 @@
+//! The whole program, run as a user runs it, on files that each test builds.
+//! One binary holds them all, since each would otherwise link PROJ anew.
+
+mod corrections;
+mod fleets;
+mod formats;
+mod init;
+mod messages;
+mod osm_input;
+mod planning;
+mod shapefile_input;
+mod solve;
+mod support;
+mod topology;
+#[path = "../../fixtures/town.rs"]
+mod town;

@@ -16,7 +16,7 @@ pub use turn_table::read as read_turn_table;
 use crate::error::{Error, Result};
 use crate::findings::Findings;
 use crate::text;
-use crate::units::{Kilograms, Measure, Metres, Seconds, Speed};
+use crate::units::{Kilograms, Metres, Seconds, Speed};
 use geo::Coord;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -74,6 +74,20 @@ pub struct Closure {
 pub struct Limits {
     pub weight: Option<Kilograms>,
     pub height: Option<Metres>,
+}
+
+impl Limits {
+    /// The limit that a truck of this size exceeds, in words.
+    pub fn bar(self, size: Self) -> Option<String> {
+        let weight = self
+            .weight
+            .filter(|&limit| size.weight > Some(limit))
+            .map(|limit| format!("a weight limit of {:.1} t", limit.0 / 1000.0));
+        weight.or(self
+            .height
+            .filter(|&limit| size.height > Some(limit))
+            .map(|limit| format!("a height limit of {:.2} m", limit.0)))
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -221,23 +235,4 @@ impl Map {
 pub fn has_ending(path: &Path, endings: &[&str]) -> bool {
     let name = path.to_string_lossy().to_lowercase();
     endings.iter().any(|ending| name.ends_with(ending))
-}
-
-impl Limits {
-    /// The limit that a truck of this size exceeds, in words.
-    pub fn bar(self, size: Self) -> Option<String> {
-        let weight = self
-            .weight
-            .filter(|&limit| size.weight > Some(limit))
-            .map(|limit| format!("a weight limit of {:.1} t", limit.0 / 1000.0));
-        weight.or(self
-            .height
-            .filter(|&limit| size.height > Some(limit))
-            .map(|limit| format!("a height limit of {:.2} m", limit.0)))
-    }
-
-    pub fn tighten(&mut self, other: Self) {
-        self.weight = self.weight.into_iter().chain(other.weight).reduce(Measure::smaller);
-        self.height = self.height.into_iter().chain(other.height).reduce(Measure::smaller);
-    }
 }

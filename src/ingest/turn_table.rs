@@ -89,9 +89,12 @@ fn restriction(path: &Path, row: &csv::StringRecord, columns: [Option<usize>; 6]
     Ok(Restriction { source_id, only, from: vec![id(from)], via, to: vec![id(to)], turn })
 }
 
-/// Spreadsheets write the id 17 as `17.0` once its column has a blank, and `'17` to keep it text.
+/// Spreadsheets write the id 17 as `17.0` once its column has a blank, as `1.7E+01`, or as `'17` to keep it text.
 fn id(cell: &str) -> String {
     let cell = cell.trim_start_matches('\'');
+    if let Some(number) = text::number(cell).filter(|_| cell.to_uppercase().contains("E+")) {
+        return number.to_string();
+    }
     match cell.split_once(['.', ',']) {
         Some((whole, zeros))
             if whole.parse::<i64>().is_ok() && zeros.len() != 3 && zeros.bytes().all(|b| b == b'0') =>
@@ -99,5 +102,14 @@ fn id(cell: &str) -> String {
             whole.to_owned()
         }
         _ => cell.to_owned(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn an_id_survives_a_spreadsheet() {
+        assert_eq!(["17.0", "17,00", "1.7E+01", "'17", "17"].map(super::id), ["17"; 5]);
+        assert_eq!(["017", "17.5", "1E5"].map(super::id), ["017", "17.5", "1E5"]);
     }
 }

@@ -1,4 +1,4 @@
-//! Barriers on nodes, and weight and height limits that no truck meets.
+//! Barriers on nodes, and weight and height limits that the largest truck exceeds.
 
 use super::{Gates, Network, NodeId, Settings, Status};
 use crate::findings::{Findings, Kind};
@@ -28,11 +28,7 @@ pub fn apply(network: &mut Network, barriers: &[Barrier], settings: &Settings, f
             (Passage::Gate, Gates::Closed, _) => {
                 "has no access tag, and is taken as shut; `gates = \"open\"` lets trucks through".to_owned()
             }
-            // Larger trucks keep off both sides of a limit that smaller ones pass.
-            _ => {
-                open.iter().for_each(|&(index, _)| network.segments[index].limits.tighten(barrier.limits));
-                continue;
-            }
+            _ => continue,
         };
         let source_id = &network.roads[network.segments[first].road].source_id;
         findings.add(
@@ -56,7 +52,7 @@ pub fn apply(network: &mut Network, barriers: &[Barrier], settings: &Settings, f
                 findings,
                 Kind::Closed,
                 segment,
-                format!("it has {limit}, which no truck meets; {lost:.0} m of lane are lost"),
+                format!("it has {limit}, which the largest truck exceeds; {lost:.0} m of lane are lost"),
             );
             network.segments[index].status = Status::Closed;
         }

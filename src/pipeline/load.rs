@@ -21,6 +21,7 @@ const LIST_KEYS: [&str; 5] = ["class", "depot", "truck", "correction", "ban"];
 pub struct Pipeline {
     pub spec: Spec,
     pub origin: Origin,
+    pub unbuilt: Vec<unbuilt::Unbuilt>,
 }
 
 impl Pipeline {
@@ -54,11 +55,11 @@ impl Pipeline {
         sets.iter().try_for_each(|set| set.apply(tree.get_mut(), &origin))?;
         tidy(tree.get_mut(), &origin, 0)?;
         check_version(tree.get_ref(), &origin)?;
-        unbuilt::refuse(tree.get_mut(), &origin)?;
+        let unbuilt = unbuilt::take(tree.get_mut());
         let mut spec = Spec::deserialize(Deserializer::from(tree))
             .map_err(|error| origin.error(error.span().unwrap_or(NOWHERE), &reworded(error.message())))?;
         defaults::fill(&mut spec, &origin);
-        Ok(Self { spec, origin })
+        Ok(Self { spec, origin, unbuilt })
     }
 }
 

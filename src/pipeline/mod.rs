@@ -237,6 +237,12 @@ pub fn network(request: &Request, out: &Path, watcher: &Watcher) -> Result<Surve
     Folder::check(out)?;
     let (pipeline, mut surveyed, ()) = request.survey(watcher, |_| Ok(()))?;
     let Surveyed { network, findings, stranded, .. } = &mut surveyed;
+    let unbuilt: std::collections::BTreeSet<_> =
+        pipeline.unbuilt.iter().map(|key| format!("`{}`", key.name.get_ref())).collect();
+    if !unbuilt.is_empty() {
+        let names = Vec::from_iter(unbuilt).join(", ");
+        findings.warn(format!("not built yet: {names}. The network does not depend on them, but `run` refuses them, and pipeline.toml leaves them out"));
+    }
     let yards: Vec<_> = pipeline.sites(network, findings)?.iter().map(|site| site.node).collect();
     *stranded = network.mark_unreachable(&yards, pipeline.spec.turns.u_turn.0.is_some(), findings);
     (watcher.on_stage)(Stage::Writing);

@@ -12,6 +12,11 @@ use toml::Spanned;
 impl Pipeline {
     pub fn rules(&self) -> Result<Rules> {
         let (spec, origin) = (&self.spec, &self.origin);
+        if let Some(key) = self.unbuilt.first() {
+            return Err(
+                origin.at(&key.name, format!("`{}` is not built yet\n{}", key.name.get_ref(), key.cure))
+            );
+        }
         let operation = &spec.operation;
         self.check_names("depot", spec.depot.iter().map(|depot| &depot.name))?;
         self.check_names("truck", spec.truck.iter().map(|truck| &truck.name))?;

@@ -98,6 +98,13 @@ fn a_mistake_in_an_override_names_the_override() {
 }
 
 #[test]
+fn a_network_can_be_checked_under_rules_that_cannot_be_planned() {
+    let (desk, clean) = desk();
+    desk.put("p.toml", clean.replace("kind = \"plow\"", "shift = \"8 h\""));
+    desk.run(&["network", "p.toml"]).ok().says(&["not built yet: `operation.shift`"]);
+}
+
+#[test]
 fn a_condition_that_matches_nothing_warns() {
     let (desk, clean) = desk();
     desk.put("p.toml", clean.replace("'tertiary'", "'terciary'"))

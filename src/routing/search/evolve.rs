@@ -5,23 +5,32 @@ use super::{Search, breed};
 use crate::routing::draft::{Draft, Score};
 
 const POPULATION: (usize, usize) = (4, 16);
-/// The share of the effort that goes to the first generation.
-const FOUNDING: f64 = 0.35;
 /// Founders start up to this far before the usual start of a cooling. Heat decides how the work is
 /// shared among routes, and no one heat suits every problem.
 const HOTTEST_START: f64 = -0.6;
-/// A child gets this share of a founder's effort, and joins the cooling at this progress.
-const CHILD_EFFORT: f64 = 0.15;
-const REHEAT: f64 = 0.3;
 /// At first, plans that differ by less than this count as one. It falls to nothing by the end.
 const APART: f64 = 0.15;
+
+struct Breeding {
+    /// The share of the effort that goes to the first generation.
+    founding: f64,
+    /// A child gets this share of a founder's effort, and joins the cooling at this progress.
+    child_effort: f64,
+    reheat: f64,
+}
+
+const THOROUGH: Breeding = Breeding { founding: 0.35, child_effort: 0.15, reheat: 0.3 };
+const BRISK: Breeding = Breeding { founding: 0.2, child_effort: 0.05, reheat: 0.4 };
 
 impl Search<'_> {
     pub(super) fn evolve(&mut self, first: &Draft, coolings: f64) {
         let lanes = self.clock.lanes();
-        let size = ((coolings * FOUNDING) as usize).clamp(POPULATION.0, POPULATION.1).next_multiple_of(lanes);
-        let portion = FOUNDING * lanes as f64 / size as f64;
-        self.settings.fit_to(self.clock.expected_iterations() * FOUNDING / size as f64);
+        let size = ((coolings * THOROUGH.founding) as usize)
+            .clamp(POPULATION.0, POPULATION.1)
+            .next_multiple_of(lanes);
+        self.settings.fit_to(self.clock.expected_iterations() * THOROUGH.founding / size as f64);
+        let breeding = if self.settings.steady_if_small() { BRISK } else { THOROUGH };
+        let portion = breeding.founding * lanes as f64 / size as f64;
         let mut population = Vec::new();
         while population.len() < size && !self.clock.is_over() {
             let start = HOTTEST_START * (population.len() + lanes) as f64 / size as f64;
@@ -34,7 +43,7 @@ impl Search<'_> {
                 breed::cross(self.model, &population[host].1, &population[donor].1, &mut self.dice)
             });
             let children = children.collect();
-            population.extend(self.raise(children, REHEAT..1.0, portion * CHILD_EFFORT));
+            population.extend(self.raise(children, breeding.reheat..1.0, portion * breeding.child_effort));
             self.cull(&mut population, size);
         }
     }

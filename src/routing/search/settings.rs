@@ -7,6 +7,8 @@ use crate::routing::model::Model;
 
 /// The mean number of tasks that a removal takes out.
 const REMOVED: f64 = 10.0;
+/// The slowest and the fastest that the price of overload moves in a round.
+const OVERLOAD_STEP: (f64, f64) = (0.01, 0.2);
 
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
@@ -30,6 +32,8 @@ pub struct Settings {
     /// Even routes gain less from heat: they have no load to rearrange, and start from a good tour.
     mild: bool,
     hottest: f64,
+    /// Whether the price of overload moves slowly, and is not driven up at the end of a cooling.
+    steady: bool,
 }
 
 impl Settings {
@@ -53,6 +57,7 @@ impl Settings {
             typical_link: model.typical_link,
             mild: model.problem.objective == Objective::Longest,
             hottest: 0.0,
+            steady: false,
         };
         settings.fit_to(one_cooling);
         settings
@@ -60,9 +65,19 @@ impl Settings {
 
     /// A short cooling must move its penalties faster, and has no time to mend what great heat undoes.
     pub fn fit_to(&mut self, iterations: f64) {
-        self.overload_step = (5000.0 / iterations).clamp(0.01, 0.2);
+        self.overload_step = (5000.0 / iterations).clamp(OVERLOAD_STEP.0, OVERLOAD_STEP.1);
         let heat = 0.13 * (iterations / self.tasks).sqrt() * if self.mild { 0.6 } else { 1.0 };
         self.hottest = heat.clamp(0.15, between(0.7, 3.0, self.long));
+    }
+
+    /// Few, short routes are packed tightly and cool quickly. Their population does best with many
+    /// brief children under one steady price. Returns whether these routes are such.
+    pub fn steady_if_small(&mut self) -> bool {
+        self.steady = self.long < 0.5 && self.tasks <= 256.0;
+        if self.steady {
+            self.overload_step = OVERLOAD_STEP.0;
+        }
+        self.steady
     }
 
     /// Progress runs from 0 to 1, or from below 0 for a hotter start.
@@ -74,7 +89,8 @@ impl Settings {
     /// How many of a region's routes should be overloaded at a time.
     pub fn tolerated_overloads(&self, routes: usize, progress: f64) -> f64 {
         let share = between(0.1, 0.25, self.long) * (1.0 - progress / 0.85);
-        (share * routes as f64).max(0.7 * (4.0 * (1.05 - progress)).clamp(0.1, 1.0))
+        let closing = if self.steady { 1.0 } else { (4.0 * (1.05 - progress)).clamp(0.1, 1.0) };
+        (share * routes as f64).max(0.7 * closing)
     }
 
     /// `remoteness` is the longest round trip to a task as a share of a route. Dropping a truck

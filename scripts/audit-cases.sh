@@ -16,7 +16,7 @@ audit() {
   "$kit/tools/py" "$kit/tools/audit.py" "$work/plan" "$work/plan/pipeline.toml"
 }
 
-for name in town-plow city-plow peer-town peer-city; do
+for name in town-plow city-plow peer-town peer-city city-priorities city-echelon county-salt boone-depots; do
   audit "$kit/cases/$name.toml"
 done
 audit "$kit/cases/city-plow.toml" --set siting.open=3 --set siting.candidates=junctions

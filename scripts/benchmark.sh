@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Measures the figures of docs/performance.md. Run it on an idle machine; all parts take 40 minutes.
 # Usage: scripts/benchmark.sh KIT [PART...], where KIT holds cases/, data/ and tools/,
-# and a part is an instance set, `peer`, `region` or `reading`.
+# and a part is an instance set, `peer`, `rules`, `region` or `reading`.
 set -euo pipefail
 kit=$(realpath "${1:?usage: scripts/benchmark.sh KIT [PART...]}")
 shift
@@ -18,10 +18,15 @@ trap 'rm -rf "$work"' EXIT
 tool() { "$kit/tools/py" "$kit/tools/$1.py" "${@:2}"; }
 timed() { /usr/bin/time -f '%e s, %M kB at most' "$@"; }
 plan() { timed "$PLOWLINE" run "$@" --threads 2 --out "$work/plan" 2>&1 >/dev/null | grep -E '^\[|at most$|^error'; }
+audited() {
+  plan "$@"
+  tool audit "$work/plan" "$work/plan/pipeline.toml"
+  grep -F '"completed_s"' "$work/plan/summary.json"
+}
 instances() { timed "$kit/tools/py" "$kit/tools/bench.py" "$PLOWLINE" "$1" "$2" -- --threads 2 2>&1; }
 
 parts=("$@")
-(($#)) || parts=(gdb val mval egl lpr egl-large beijing kw peer region reading)
+(($#)) || parts=(gdb val mval egl lpr egl-large beijing kw peer rules region reading)
 for part in "${parts[@]}"; do
   echo "== $part"
   case $part in
@@ -36,9 +41,14 @@ for part in "${parts[@]}"; do
       plan "$kit/cases/peer-city.toml" --time-limit 15s
       tool peer "$work/plan" 300
       ;;
+    rules)
+      for name in city-plow county-salt city-priorities city-echelon; do
+        audited "$kit/cases/$name.toml" --time-limit 30s
+      done
+      audited "$kit/cases/city-plow.toml" --time-limit 30s --set operation.territories=free
+      ;;
     region)
-      plan "$kit/data/osm/porto.osm.pbf" --depot -8.560152,41.185260 --trucks 150 --time-limit 60s
-      tool audit "$work/plan" "$work/plan/pipeline.toml"
+      audited "$kit/data/osm/porto.osm.pbf" --depot -8.560152,41.185260 --trucks 150 --time-limit 60s
       ;;
     reading)
       for _ in 1 2 3; do

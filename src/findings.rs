@@ -23,7 +23,9 @@ pub enum Kind {
     Corrected,
     Island,
     OneWayTrap,
+    /// This and those after it are about a plan, not the map.
     Unserved,
+    RuleBroken,
 }
 
 impl Kind {
@@ -58,6 +60,7 @@ impl Kind {
             Self::Island => ("island", "islands"),
             Self::OneWayTrap => ("one_way_trap", "one-way traps"),
             Self::Unserved => ("unserved", "roads left unserved"),
+            Self::RuleBroken => ("rule_broken", "places where a rule is broken"),
         }
     }
 }

@@ -116,7 +116,7 @@ impl Run {
         let planned = on_threads(self.threads, || pipeline::run(&self.request, folder, &watcher))?;
         Ok(Outcome {
             trucks: planned.plan.trucks.into_iter().map(|truck| truck.id).collect(),
-            shortfalls: planned.shortfalls,
+            shortfalls: planned.review.shortfalls,
             warnings: planned.surveyed.findings.warnings,
         })
     }

@@ -77,7 +77,7 @@ fn execute(command: Command, watcher: &Watcher) -> Result<Answer> {
             Ok(Answer {
                 output: report::plan(&planned),
                 warnings: report::warnings(&planned.surveyed),
-                shortfalls: planned.shortfalls,
+                shortfalls: planned.review.shortfalls,
                 written: Some(out),
             })
         }

@@ -55,7 +55,7 @@ pub fn warnings(surveyed: &Surveyed) -> Vec<String> {
             units.distance(unclassed)
         ));
     }
-    let counts = surveyed.findings.counts().into_iter().filter(|&(kind, _)| kind != Kind::Unserved);
+    let counts = surveyed.findings.counts().into_iter().filter(|&(kind, _)| kind < Kind::Unserved);
     let counts: Vec<_> = counts.map(|(kind, count)| format!("{}: {count}", kind.caption())).collect();
     if !counts.is_empty() {
         warnings
@@ -96,25 +96,45 @@ pub fn plan(planned: &Planned) -> String {
     let classes = network.classes.iter().zip(&all.classes).filter(|(_, (service, _))| *service > Metres(0.0));
     let classes = classes
         .map(|(class, (service, done))| vec![class.name.clone(), units.distance(*service), done.to_string()]);
-    let row = |name: &str, depot: &str, own: &Figures| {
+    let row = |name: &str, depot: &str, trips: usize, own: &Figures| {
         vec![
             name.to_owned(),
             depot.to_owned(),
+            trips.to_string(),
             units.distance(own.service),
             units.distance(own.deadhead),
             own.end.to_string(),
             units.mass(own.load),
         ]
     };
-    let trucks = plan
-        .trucks
-        .iter()
-        .map(|truck| row(&truck.id, &plan.sites[truck.site].name, &Figures::of(network, &truck.legs)));
-    let header = ["Truck", "Depot", "Service", "Deadhead", "Home after", "Spread"];
+    let trucks = plan.trucks.iter().map(|truck| {
+        row(
+            &truck.id,
+            &plan.sites[truck.site].name,
+            truck.trips().count(),
+            &Figures::of(network, &truck.legs),
+        )
+    });
+    let header = ["Truck", "Depot", "Trips", "Service", "Deadhead", "Home after", "Spread"];
     let trucks = table(
-        &header[..5 + usize::from(rules.rate.is_some())],
+        &header[..6 + usize::from(rules.rate.is_some())],
         2,
-        trucks.chain([row(&format!("All {}", plan.trucks.len()), "", &all)]),
+        trucks.chain([row(
+            &format!("All {}", plan.trucks.len()),
+            "",
+            plan.trucks.iter().map(|truck| truck.trips().count()).sum(),
+            &all,
+        )]),
     );
-    format!("{}\n\n{}\n\n{trucks}\n", surveyed.name, table(&["Class", "Service", "Done after"], 1, classes))
+    let compactness = planned
+        .review
+        .compactness
+        .iter()
+        .map(|own| format!("\n{}\n", own.sentence(units)))
+        .collect::<String>();
+    format!(
+        "{}\n\n{}\n\n{trucks}\n{compactness}",
+        surveyed.name,
+        table(&["Class", "Service", "Done after"], 1, classes)
+    )
 }

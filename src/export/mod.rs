@@ -15,7 +15,7 @@ pub use folder::Folder;
 use crate::error::Result;
 use crate::findings::Findings;
 use crate::network::Network;
-use crate::plan::Plan;
+use crate::plan::{Plan, Review};
 use crate::problem::rules::Rules;
 use rayon::prelude::*;
 
@@ -38,7 +38,7 @@ pub fn write_plan(
     survey: &Survey,
     rules: &Rules,
     plan: &Plan,
-    shortfalls: &[String],
+    review: &Review,
 ) -> Result<()> {
     let network = survey.network;
     let trucks = || {
@@ -53,7 +53,7 @@ pub fn write_plan(
         geojson::write(&folder, "depots", &layers::depots(network, plan))?;
         geojson::write(&folder, "sectors", &layers::sectors(network, plan))?;
         tables::schedule(&folder, plan)?;
-        summary::of_plan(&folder, survey, rules, plan, shortfalls)
+        summary::of_plan(&folder, survey, rules, plan, review)
     };
     let (trucks, the_rest) = rayon::join(trucks, the_rest);
     trucks.and(the_rest)?;

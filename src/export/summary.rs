@@ -3,18 +3,12 @@
 use super::{FORMAT_VERSION, Folder, Survey};
 use crate::error::Result;
 use crate::network::Status;
-use crate::plan::{Figures, Plan};
+use crate::plan::{Figures, Plan, Review};
 use crate::problem::rules::Rules;
 use serde_json::{Map, Value, json};
 use std::io::Write;
 
-pub fn of_plan(
-    folder: &Folder,
-    survey: &Survey,
-    rules: &Rules,
-    plan: &Plan,
-    shortfalls: &[String],
-) -> Result<()> {
+pub fn of_plan(folder: &Folder, survey: &Survey, rules: &Rules, plan: &Plan, review: &Review) -> Result<()> {
     let network = survey.network;
     let all = Figures::of(network, plan.legs());
     let trucks = plan.trucks.iter().map(|truck| {
@@ -28,6 +22,7 @@ pub fn of_plan(
             "deadhead_m": own.deadhead,
             "duration_s": own.end,
             "load_kg": own.load,
+        "trips": truck.trips().count(),
         })
     });
     let classes = network.classes.iter().zip(&all.classes);
@@ -37,13 +32,14 @@ pub fn of_plan(
             "trucks": plan.trucks.len(),
             "service_m": all.service,
             "deadhead_m": all.deadhead,
-            "weighted_deadhead_s": all.deadhead_time,
+            "weighted_deadhead_s": plan.weighted_deadhead(network),
             "makespan_s": all.end,
             "load_kg": all.load,
         },
         "trucks": trucks.collect::<Value>(),
         "classes": classes.collect::<Value>(),
-        "shortfalls": shortfalls,
+        "shortfalls": review.shortfalls,
+    "compactness": review.compactness,
     });
     write(folder, survey, &results)
 }

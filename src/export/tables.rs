@@ -21,8 +21,8 @@ pub fn schedule(folder: &Folder, plan: &Plan) -> Result<()> {
         let mut table = csv::Writer::from_writer(out);
         table.write_record(["truck", "trip", "start_s", "end_s"])?;
         for truck in &plan.trucks {
-            for trip in truck.trips() {
-                table.serialize((&truck.id, trip[0].trip, trip[0].start, trip[trip.len() - 1].end))?;
+            for run in &truck.runs {
+                table.serialize((&truck.id, run.trip, run.start, run.end))?;
             }
         }
         table.flush()

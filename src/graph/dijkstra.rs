@@ -1,6 +1,6 @@
 //! Dijkstra's search, reusable without paying for the whole graph each time.
 
-use super::{Direction, Graph, LinkId, UNREACHABLE, Vertex, Weight};
+use super::{Direction, Graph, LinkId, Span, Vertex, Weight};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -9,51 +9,52 @@ pub type Flow = std::ops::ControlFlow<()>;
 
 /// Tentative distances and the queue over them.
 pub(super) struct Frontier {
-    distance: Vec<Weight>,
+    distance: Vec<Span>,
     reached: Vec<u32>,
-    // Distance and vertex share a word, which halves the heap's comparisons.
+    // Distance and vertex share a word, which halves the heap's comparisons. A vertex
+    // whose aside improves at the same weight is settled again.
     queue: BinaryHeap<Reverse<u64>>,
 }
 
 impl Frontier {
     pub fn new(vertices: usize) -> Self {
-        Self { distance: vec![UNREACHABLE; vertices], reached: Vec::new(), queue: BinaryHeap::new() }
+        Self { distance: vec![Span::NONE; vertices], reached: Vec::new(), queue: BinaryHeap::new() }
     }
 
     pub fn clear(&mut self) {
         for vertex in self.reached.drain(..) {
-            self.distance[vertex as usize] = UNREACHABLE;
+            self.distance[vertex as usize] = Span::NONE;
         }
         self.queue.clear();
     }
 
     #[inline]
-    pub fn distance(&self, vertex: Vertex) -> Weight {
+    pub fn distance(&self, vertex: Vertex) -> Span {
         self.distance[vertex.index()]
     }
 
     /// Returns whether this is the shortest way to the vertex so far.
     #[inline]
-    pub fn offer(&mut self, vertex: Vertex, distance: Weight) -> bool {
+    pub fn offer(&mut self, vertex: Vertex, distance: Span) -> bool {
         let known = &mut self.distance[vertex.index()];
         if distance >= *known {
             return false;
         }
-        if *known == UNREACHABLE {
+        if *known == Span::NONE {
             self.reached.push(vertex.0);
         }
         *known = distance;
-        self.queue.push(Reverse(u64::from(distance) << 32 | u64::from(vertex.0)));
+        self.queue.push(Reverse(u64::from(distance.weight()) << 32 | u64::from(vertex.0)));
         true
     }
 
     #[inline]
-    pub fn settle(&mut self) -> Option<(Vertex, Weight)> {
+    pub fn settle(&mut self) -> Option<(Vertex, Span)> {
         loop {
             let Reverse(key) = self.queue.pop()?;
             let (vertex, distance) = (Vertex(key as u32), (key >> 32) as Weight);
-            if distance == self.distance(vertex) {
-                return Some((vertex, distance));
+            if distance == self.distance(vertex).weight() {
+                return Some((vertex, self.distance(vertex)));
             }
         }
     }
@@ -81,26 +82,38 @@ impl<'a> Dijkstra<'a> {
     ) {
         self.frontier.clear();
         for &source in sources {
-            self.frontier.offer(source, 0);
+            self.frontier.offer(source, Span::ZERO);
         }
         while let Some((vertex, distance)) = self.frontier.settle() {
-            if visit(vertex, distance).is_break() {
+            if visit(vertex, distance.weight()).is_break() {
                 return;
             }
             for hop in self.graph.hops(vertex, direction) {
-                if self.frontier.offer(hop.to, distance.saturating_add(hop.weight)) {
+                if self.frontier.offer(hop.to, distance.plus(self.graph.span(hop.link, hop.weight))) {
                     self.reached_by[hop.to.index()] = hop.link;
                 }
             }
         }
     }
 
+    /// How far the last search found a vertex to be.
+    pub fn span(&self, vertex: Vertex) -> Span {
+        self.frontier.distance(vertex)
+    }
+
     /// The links of a shortest path, or `None` if there is no path.
     pub fn path(&mut self, from: Vertex, to: Vertex) -> Option<Vec<LinkId>> {
-        self.explore(&[from], Direction::Forward, |vertex, _| {
-            if vertex == to { Flow::Break(()) } else { Flow::Continue(()) }
+        // With asides, every path of the same weight must be seen.
+        let (ties_matter, mut found) = (self.graph.has_asides(), None);
+        self.explore(&[from], Direction::Forward, |vertex, distance| {
+            found = found.or((vertex == to).then_some(distance));
+            if found.is_some_and(|found| !ties_matter || distance > found) {
+                Flow::Break(())
+            } else {
+                Flow::Continue(())
+            }
         });
-        if self.frontier.distance(to) == UNREACHABLE {
+        if self.frontier.distance(to) == Span::NONE {
             return None;
         }
         let (mut links, mut at) = (Vec::new(), to);

@@ -2,7 +2,7 @@
 //! shortest path climbs in rank and then descends. The hub labels are read off it.
 
 use super::dijkstra::Frontier;
-use super::{Graph, Vertex, Weight};
+use super::{Graph, LinkId, Span, UNREACHABLE, Vertex};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -13,9 +13,9 @@ const WITNESS_EFFORT: usize = 60;
 #[derive(Clone, Copy)]
 pub struct Edge {
     pub other: Vertex,
-    pub weight: Weight,
+    pub weight: Span,
     /// How many links of the graph it stands for.
-    span: u32,
+    links: u32,
 }
 
 pub struct Hierarchy {
@@ -35,8 +35,14 @@ impl Hierarchy {
             leaving: vec![Vec::new(); count],
             entering: vec![Vec::new(); count],
         };
-        for link in graph.links().iter().filter(|link| link.tail != link.head) {
-            hierarchy.connect(link.tail, Edge { other: link.head, weight: link.weight, span: 1 });
+        for (id, link) in graph
+            .links()
+            .iter()
+            .enumerate()
+            .filter(|(_, link)| link.tail != link.head && link.weight < UNREACHABLE)
+        {
+            let weight = graph.span(LinkId::from(id), link.weight);
+            hierarchy.connect(link.tail, Edge { other: link.head, weight, links: 1 });
         }
         let mut frontier = Frontier::new(count);
         let mut shortcuts = Vec::new();
@@ -78,9 +84,9 @@ impl Hierarchy {
         found.clear();
         let onward = &self.leaving[vertex.index()];
         for inward in &self.entering[vertex.index()] {
-            let through = |out: &Edge| inward.weight.saturating_add(out.weight);
+            let through = |out: &Edge| inward.weight.plus(out.weight);
             frontier.clear();
-            frontier.offer(inward.other, 0);
+            frontier.offer(inward.other, Span::ZERO);
             for _ in 0..WITNESS_EFFORT {
                 let Some((at, distance)) = frontier.settle() else { break };
                 let in_doubt =
@@ -89,12 +95,12 @@ impl Hierarchy {
                     break;
                 }
                 for edge in self.leaving[at.index()].iter().filter(|edge| edge.other != vertex) {
-                    frontier.offer(edge.other, distance.saturating_add(edge.weight));
+                    frontier.offer(edge.other, distance.plus(edge.weight));
                 }
             }
             for out in onward.iter().filter(|out| frontier.distance(out.other) > through(out)) {
-                let span = inward.span.saturating_add(out.span);
-                found.push((inward.other, Edge { other: out.other, weight: through(out), span }));
+                let links = inward.links.saturating_add(out.links);
+                found.push((inward.other, Edge { other: out.other, weight: through(out), links }));
             }
         }
     }
@@ -102,9 +108,9 @@ impl Hierarchy {
     /// How much contracting a vertex would thicken the graph, in thousandths.
     fn growth(&self, vertex: Vertex, shortcuts: &[(Vertex, Edge)]) -> u32 {
         let removed = self.edges(vertex).count().max(1) as u64;
-        let removed_span = self.edges(vertex).map(|e| u64::from(e.span)).sum::<u64>().max(1);
-        let added_span: u64 = shortcuts.iter().map(|(_, e)| u64::from(e.span)).sum();
-        (1000 * shortcuts.len() as u64 / removed + 1000 * added_span / removed_span).min(1 << 28) as u32
+        let removed_links = self.edges(vertex).map(|e| u64::from(e.links)).sum::<u64>().max(1);
+        let added_links: u64 = shortcuts.iter().map(|(_, e)| u64::from(e.links)).sum();
+        (1000 * shortcuts.len() as u64 / removed + 1000 * added_links / removed_links).min(1 << 28) as u32
     }
 
     fn contract(&mut self, vertex: Vertex, shortcuts: &[(Vertex, Edge)]) {

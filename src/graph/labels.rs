@@ -4,10 +4,10 @@
 //! it. Every shortest path passes a hub on both lists.
 
 use super::hierarchy::{Edge, Hierarchy};
-use super::{Graph, UNREACHABLE, Vertex, Weight};
+use super::{Graph, Span, Vertex};
 
 /// Hubs by rising number, each with its distance.
-type Label = Box<[(u32, Weight)]>;
+type Label = Box<[(u32, Span)]>;
 
 pub struct Labels {
     sources: Vec<Label>,
@@ -26,11 +26,11 @@ impl Labels {
     }
 
     /// The distance from a source to a target, each given by its place in its list.
-    pub fn distance(&self, source: usize, target: usize) -> Weight {
+    pub fn span(&self, source: usize, target: usize) -> Span {
         let (out, back) = (&self.sources[source], &self.targets[target]);
-        let (mut i, mut j, mut best) = (0, 0, UNREACHABLE);
+        let (mut i, mut j, mut best) = (0, 0, Span::NONE);
         while let (Some(&(a, there)), Some(&(b, onward))) = (out.get(i), back.get(j)) {
-            best = best.min(if a == b { there.saturating_add(onward) } else { UNREACHABLE });
+            best = best.min(if a == b { there.plus(onward) } else { Span::NONE });
             i += usize::from(a <= b);
             j += usize::from(b <= a);
         }
@@ -49,7 +49,7 @@ fn labels_of(wanted: &[Vertex], order: &[Vertex], up: &[Vec<Edge>], down: &[Vec<
         }
     }
     let mut labels = vec![Label::default(); order.len()];
-    let mut distance = vec![UNREACHABLE; order.len()];
+    let mut distance = vec![Span::NONE; order.len()];
     let (mut hubs, mut label) = (Vec::new(), Vec::new());
     for vertex in order.iter().rev() {
         if readers[vertex.index()] == 0 {
@@ -59,10 +59,10 @@ fn labels_of(wanted: &[Vertex], order: &[Vertex], up: &[Vec<Edge>], down: &[Vec<
         for edge in edges {
             for &(hub, onward) in &labels[edge.other.index()] {
                 let known = &mut distance[hub as usize];
-                if *known == UNREACHABLE {
+                if *known == Span::NONE {
                     hubs.push(hub);
                 }
-                *known = (*known).min(edge.weight.saturating_add(onward));
+                *known = (*known).min(edge.weight.plus(onward));
             }
             readers[edge.other.index()] -= 1;
             if readers[edge.other.index()] == 0 {
@@ -71,14 +71,14 @@ fn labels_of(wanted: &[Vertex], order: &[Vertex], up: &[Vec<Edge>], down: &[Vec<
         }
         // A hub that is reached sooner by way of a higher one lies on no shortest path.
         let outrun = |hub: u32| {
-            let by_way_of = |e: &Edge| distance[e.other.index()].saturating_add(e.weight);
+            let by_way_of = |e: &Edge| distance[e.other.index()].plus(e.weight);
             edges.len() > 1 && down[hub as usize].iter().any(|e| by_way_of(e) < distance[hub as usize])
         };
         label.extend(hubs.iter().filter(|&&hub| !outrun(hub)).map(|&hub| (hub, distance[hub as usize])));
-        label.push((vertex.0, 0));
+        label.push((vertex.0, Span::ZERO));
         label.sort_by_key(|&(hub, _)| hub);
         labels[vertex.index()] = label.drain(..).collect();
-        hubs.drain(..).for_each(|hub| distance[hub as usize] = UNREACHABLE);
+        hubs.drain(..).for_each(|hub| distance[hub as usize] = Span::NONE);
     }
     wanted.iter().map(|vertex| std::mem::take(&mut labels[vertex.index()])).collect()
 }

@@ -18,6 +18,37 @@ pub type Weight = u32;
 /// The weight of a path that does not exist. Sums saturate here.
 pub const UNREACHABLE: Weight = Weight::MAX;
 
+/// A weight, and a second measure taken along the same path, such as the time of the shortest
+/// drive. The weight decides which path is shorter, and the aside breaks ties.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[repr(Rust, packed(4))]
+pub struct Span(u64);
+
+impl Span {
+    pub const ZERO: Self = Self(0);
+    pub const NONE: Self = Self(u64::MAX);
+
+    #[inline]
+    pub fn new(weight: Weight, aside: Weight) -> Self {
+        Self(u64::from(weight) << 32 | u64::from(aside))
+    }
+
+    #[inline]
+    pub fn weight(self) -> Weight {
+        (self.0 >> 32) as Weight
+    }
+
+    #[inline]
+    pub fn aside(self) -> Weight {
+        self.0 as Weight
+    }
+
+    #[inline]
+    pub fn plus(self, other: Self) -> Self {
+        Self(self.0.saturating_add(other.0))
+    }
+}
+
 crate::index_type!(
     /// A vertex of a [`Graph`].
     Vertex
@@ -111,6 +142,8 @@ pub struct Graph {
     links: Vec<Link>,
     leaving: Lists<Hop>,
     entering: Lists<Hop>,
+    /// By link, or empty.
+    asides: Vec<Weight>,
 }
 
 impl Graph {
@@ -123,7 +156,29 @@ impl Graph {
             Lists::grouped(vertices, keyed)
         };
         let (leaving, entering) = (hops(|l| (l.tail, l.head)), hops(|l| (l.head, l.tail)));
-        Self { links, leaving, entering }
+        Self { links, leaving, entering, asides: Vec::new() }
+    }
+
+    /// Gives each link a second measure.
+    pub fn with_asides(self, asides: Vec<Weight>) -> Self {
+        Self { asides, ..self }
+    }
+
+    /// Whether the two have the same links at the same prices.
+    pub fn weighs_as(&self, other: &Self) -> bool {
+        self.links == other.links && self.asides == other.asides
+    }
+
+    pub fn has_asides(&self) -> bool {
+        !self.asides.is_empty()
+    }
+
+    #[inline]
+    pub fn span(&self, link: LinkId, weight: Weight) -> Span {
+        match weight {
+            UNREACHABLE => Span::NONE,
+            _ => Span::new(weight, self.asides.get(link.index()).copied().unwrap_or(0)),
+        }
     }
 
     pub fn vertex_count(&self) -> usize {
@@ -216,8 +271,24 @@ mod tests {
             let labels = Labels::new(&graph, &all, &all);
             for (u, row) in exact.iter().enumerate() {
                 prop_assert_eq!(&graph.distances(&[all[u]], Direction::Forward), row);
-                let labelled: Vec<_> = (0..25).map(|v| labels.distance(u, v)).collect();
+                let labelled: Vec<_> = (0..25).map(|v| labels.span(u, v).weight()).collect();
                 prop_assert_eq!(&labelled, row);
+            }
+        }
+
+        #[test]
+        fn the_aside_is_that_of_the_path_that_is_driven(
+            links in prop::collection::vec((0..15usize, 0..15usize, 0..3u32, 0..9u32), 0..60)
+        ) {
+            let link = |&(u, v, weight, _)| Link { tail: Vertex::from(u), head: Vertex::from(v), weight };
+            let graph = Graph::new(15, links.iter().map(link).collect()).with_asides(links.iter().map(|l| l.3).collect());
+            let all: Vec<_> = (0..15).map(Vertex::from).collect();
+            let (labels, mut search) = (Labels::new(&graph, &all, &all), Dijkstra::new(&graph));
+            for (u, v) in (0..15 * 15).map(|i| (i / 15, i % 15)) {
+                let driven = search.path(all[u], all[v]).map_or(Span::NONE, |path| {
+                    path.iter().fold(Span::ZERO, |sum, &id| sum.plus(graph.span(id, graph.link(id).weight)))
+                });
+                prop_assert_eq!(labels.span(u, v), driven);
             }
         }
     }

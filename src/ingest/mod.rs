@@ -77,6 +77,14 @@ pub struct Limits {
 }
 
 impl Limits {
+    /// The lower of each limit.
+    pub fn and(self, other: Self) -> Self {
+        fn lower<T: crate::units::Measure>(a: Option<T>, b: Option<T>) -> Option<T> {
+            a.into_iter().chain(b).reduce(T::smaller)
+        }
+        Self { weight: lower(self.weight, other.weight), height: lower(self.height, other.height) }
+    }
+
     /// The limit that a truck of this size exceeds, in words.
     pub fn bar(self, size: Self) -> Option<String> {
         let weight = self

@@ -1,10 +1,14 @@
-//! Barriers on nodes, and weight and height limits that the largest truck exceeds.
+//! Barriers on nodes, and weight and height limits that trucks exceed.
 
 use super::{Gates, Network, NodeId, Settings, Status};
 use crate::findings::{Findings, Kind};
 use crate::graph::Lists;
-use crate::ingest::{Barrier, Passage};
+use crate::ingest::{Barrier, Limits, Passage};
 use rustc_hash::FxHashMap;
+
+fn bars_all(limits: Limits, settings: &Settings) -> Option<String> {
+    settings.truck_sizes.iter().map(|&size| limits.bar(size)).reduce(Option::and)?
+}
 
 pub fn apply(network: &mut Network, barriers: &[Barrier], settings: &Settings, findings: &mut Findings) {
     let ends = network
@@ -22,13 +26,21 @@ pub fn apply(network: &mut Network, barriers: &[Barrier], settings: &Settings, f
             .filter(|&(index, _)| network.segments[index].status.is_drivable())
             .collect();
         let [(first, _), _, ..] = open[..] else { continue };
-        let outcome = match (barrier.passage, settings.gates, barrier.limits.bar(settings.fleet_size)) {
+        let outcome = match (barrier.passage, settings.gates, bars_all(barrier.limits, settings)) {
             (_, _, Some(limit)) => format!("has {limit}, so no truck passes"),
             (Passage::Blocked, ..) => "blocks the road".to_owned(),
             (Passage::Gate, Gates::Closed, _) => {
                 "has no access tag, and is taken as shut; `gates = \"open\"` lets trucks through".to_owned()
             }
-            _ => continue,
+            _ => {
+                // Whoever passes drives all but one of these. The shortest take the limit.
+                let mut sides: Vec<_> = open.iter().map(|&(index, _)| index).collect();
+                sides.sort_by(|&a, &b| network.segments[b].length.0.total_cmp(&network.segments[a].length.0));
+                for &index in &sides[1..] {
+                    network.segments[index].limits = network.segments[index].limits.and(barrier.limits);
+                }
+                continue;
+            }
         };
         let source_id = &network.roads[network.segments[first].road].source_id;
         findings.add(
@@ -45,14 +57,13 @@ pub fn apply(network: &mut Network, barriers: &[Barrier], settings: &Settings, f
     }
     for index in 0..network.segments.len() {
         let segment = &network.segments[index];
-        if let Some(limit) = segment.limits.bar(settings.fleet_size).filter(|_| segment.status.is_drivable())
-        {
+        if let Some(limit) = bars_all(segment.limits, settings).filter(|_| segment.status.is_drivable()) {
             let lost = segment.length.0 * segment.lanes.total();
             network.report(
                 findings,
                 Kind::Closed,
                 segment,
-                format!("it has {limit}, which the largest truck exceeds; {lost:.0} m of lane are lost"),
+                format!("it has {limit}, which every truck exceeds; {lost:.0} m of lane are lost"),
             );
             network.segments[index].status = Status::Closed;
         }

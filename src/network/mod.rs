@@ -299,6 +299,11 @@ impl Network {
         self.arc(from).twin == Some(to) && self.exits(self.arc(from).to).nth(1).is_some()
     }
 
+    /// An arc, and its twin where one pass serves them both.
+    pub fn sides(&self, id: ArcId) -> impl Iterator<Item = ArcId> + use<> {
+        std::iter::once(id).chain(self.arc(id).twin.filter(|_| self.arc(id).either))
+    }
+
     /// The work of the network: each group of arcs that share their passes, as far as trucks can serve them.
     pub fn duties(&self) -> impl Iterator<Item = Duty> {
         self.arc_ids().filter_map(|id| {

@@ -21,8 +21,8 @@ pub struct Settings {
     pub boundary: Vec<Vec<Vec<Coord>>>,
     pub corrections: Vec<Correction>,
     pub bans: Vec<Ban>,
-    /// The weight and the height of the largest trucks. A lower limit closes a road.
-    pub fleet_size: Limits,
+    /// The weight and the height of each type of truck. A limit that stops them all closes a road.
+    pub truck_sizes: Vec<Limits>,
 }
 
 #[derive(Clone, Debug)]

@@ -1,8 +1,9 @@
 //! The defaults that depend on other keys. They are filled in, so that pipeline.toml states them.
 
+use super::load::plain_key;
 use super::origin::{NOWHERE, Origin};
 use super::quantity::Quantity;
-use super::spec::{self, Class, Spec, Truck, Work};
+use super::spec::{self, Class, Side, Spec, Truck, Work};
 use super::values::{Count, Text};
 use crate::ingest::{LengthUnit, OnewayField, SpeedUnit};
 use crate::problem::rules::{Goal, Rate};
@@ -24,6 +25,10 @@ pub fn fill(spec: &mut Spec, origin: &Origin) {
             lanes_per_pass: None,
             service_speed: spec::usual_service_speed(),
             deadhead_speed: spec::usual_deadhead_speed(),
+            deadline: None,
+            cycle: None,
+            echelon: None,
+            after: None,
         });
     }
     if spec.truck.is_empty() {
@@ -34,12 +39,24 @@ pub fn fill(spec: &mut Spec, origin: &Origin) {
             capacity: None,
             weight: None,
             height: None,
+            serves: None,
+            avoids: None,
+            partner: None,
+            speeds: None,
         });
     }
     let operation = &mut spec.operation;
     let work = *operation.kind.get_or_insert(given(Work::Plow)).get_ref();
     let counted = spec.truck.iter().all(|truck| truck.count.is_some());
-    operation.objective.get_or_insert(given(if counted { Goal::Makespan } else { Goal::Distance }));
+    let timed = operation.shift.is_some() || spec.class.iter().any(|class| class.deadline.is_some());
+    let open_ended = if timed { Goal::Trucks } else { Goal::Distance };
+    operation.objective.get_or_insert(given(if counted { Goal::Makespan } else { open_ended }));
+    operation.upgrade.get_or_insert(true);
+    // The slower turn is the one across the traffic, whichever way round the file has them.
+    let turns = &mut spec.turns;
+    if turns.traffic == Side::Left && turns.left.value > turns.right.value {
+        std::mem::swap(&mut turns.left, &mut turns.right);
+    }
     if operation.rate.as_ref().is_some_and(|rate| matches!(rate.get_ref().value, Rate::PerArea(_))) {
         operation.lane_width.get_or_insert(Quantity::of(3.5, 0));
     }
@@ -49,8 +66,31 @@ pub fn fill(spec: &mut Spec, origin: &Origin) {
     for class in &mut spec.class {
         class.lanes_per_pass.get_or_insert(Count(if work == Work::Spread { 2 } else { 1 }));
     }
+    respell_classes(spec);
     if let Some(fields) = &mut spec.roads.fields {
         fill_fields(fields.get_mut(), spec.units);
+    }
+}
+
+/// Wherever a class is named, gives it the spelling of its own table.
+fn respell_classes(spec: &mut Spec) {
+    let known: Vec<_> = spec.class.iter().map(|class| class.name.get_ref().0.clone()).collect();
+    let spelled = |typed: String| {
+        let exact = known.iter().find(|name| crate::text::same(name, &typed));
+        exact
+            .or_else(|| known.iter().find(|name| plain_key(name) == plain_key(&typed)))
+            .cloned()
+            .unwrap_or(typed)
+    };
+    for speeds in spec.truck.iter_mut().filter_map(|truck| truck.speeds.as_mut()).map(Spanned::get_mut) {
+        *speeds = std::mem::take(speeds).into_iter().map(|(class, own)| (spelled(class), own)).collect();
+    }
+    let lists = spec.truck.iter_mut().flat_map(|truck| truck.serves.iter_mut().chain(&mut truck.avoids));
+    for name in lists
+        .chain(spec.class.iter_mut().flat_map(|class| &mut class.after))
+        .flat_map(|names| &mut names.get_mut().0)
+    {
+        *name = spelled(std::mem::take(name));
     }
 }
 

@@ -12,9 +12,20 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue, Deserializer};
 
 /// Keys whose values are words of ours, and so may come in any letter case.
-const WORD_KEYS: [&str; 9] =
-    ["units", "kind", "objective", "territories", "crossings", "gates", "unit", "direction", "turn"];
-const TRUTH_KEYS: [&str; 4] = ["candidate", "closed", "echelon", "upgrade"];
+const WORD_KEYS: [&str; 10] = [
+    "traffic",
+    "units",
+    "kind",
+    "objective",
+    "territories",
+    "crossings",
+    "gates",
+    "unit",
+    "direction",
+    "turn",
+];
+const TRUTH_KEYS: [&str; 6] =
+    ["one_class_per_route", "serve_first", "candidate", "closed", "echelon", "upgrade"];
 const PATH_KEYS: [&str; 4] = ["file", "boundary", "turns", "candidates"];
 const LIST_KEYS: [&str; 5] = ["class", "depot", "truck", "correction", "ban"];
 

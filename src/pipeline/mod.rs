@@ -25,11 +25,11 @@ use crate::export::{self, Folder, Survey};
 use crate::findings::{Findings, Kind};
 use crate::ingest::has_ending;
 use crate::network::{Network, Stranded};
-use crate::plan::{self, Plan, Violation};
+use crate::plan::{self, Comparison, Plan, Review, Reviewer};
 use crate::problem::rules::Rules;
 use crate::routing::{self, Effort};
 use crate::units::{Seconds, Units};
-use crate::{problem, sectors, text};
+use crate::{problem, text};
 use load::Pipeline;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::AtomicBool;
@@ -86,13 +86,12 @@ pub struct Planned {
     pub surveyed: Surveyed,
     pub rules: Rules,
     pub plan: Plan,
-    /// Each rule broken or piece of work left undone, with its cure.
-    pub shortfalls: Vec<String>,
+    pub review: Review,
 }
 
 impl Limits {
     /// Runs the search with the time counted from `started`.
-    fn route(&self, problem: &problem::Problem, started: Instant, watcher: &Watcher) -> Vec<routing::Route> {
+    fn route(&self, problem: &problem::Problem, started: Instant, watcher: &Watcher) -> routing::Solution {
         // Filling in the deadhead after the search takes about this long for each task.
         const TRACING: Duration = Duration::from_micros(5);
         let searching = |limit: &Quantity<Seconds>| {
@@ -106,7 +105,7 @@ impl Limits {
             on_progress: &|done| (watcher.on_stage)(Stage::Routing(done)),
         };
         (effort.on_progress)(0.0);
-        routing::solve(problem, &sectors::design(problem), &effort)
+        routing::solve(problem, &effort)
     }
 
     /// The command line's effort replaces the file's, and is kept for pipeline.toml.
@@ -212,24 +211,37 @@ pub fn run(request: &Request, out: &Path, watcher: &Watcher) -> Result<Planned> 
         let noticed: String = findings.warnings.iter().map(|warning| format!("; {warning}")).collect();
         return Err(pipeline.origin.whole(&format!("no road that trucks can reach is in a class{noticed}\ncheck each `where`, the boundary and the depots")));
     }
-    let problem = problem::roads::build(network, &rules, &sites);
-    let routes =
+    let mut problem = problem::roads::build(network, &rules, &sites, false);
+    if rules.goal.counts_distance() && rules.limits_time() && routing::is_out_of_time(&problem.problem) {
+        findings
+            .warn("some roads cannot be reached in time by the shortest way, so trucks take the quickest");
+        problem = problem::roads::build(network, &rules, &sites, true);
+    }
+    let solution =
         request.limits.merged_with(&mut pipeline.spec.search).route(&problem.problem, started, watcher);
 
     (watcher.on_stage)(Stage::Writing);
-    let plan = Plan::new(network, &rules, sites, &problem, &routes);
+    let free =
+        solution.free_routes.map(|routes| Plan::new(network, &rules, sites.clone(), &problem, &routes));
+    let plan = Plan::new(network, &rules, sites, &problem, &solution.routes);
+    let compactness = free.map(|free| Comparison::new(network, &rules, &plan, &free));
+    let more_trucks = solution.reinforcements.map(|more| problem.by_pipeline_type(&more, &rules));
     drop(problem);
-    let violations = plan::verify(network, &rules, &plan);
-    if let Some(Violation::Illegal(fault)) =
-        violations.iter().find(|violation| matches!(violation, Violation::Illegal(_)))
+    if pipeline.spec.operation.reload.is_none() && rules.rate.is_some() && plan.legs().any(|leg| leg.trip > 1)
     {
+        findings.warn(
+            "trucks reload in no time; say how long it takes under [operation], like `reload = \"20 min\"`",
+        );
+    }
+    let violations = plan::verify(network, &rules, &plan);
+    if let Some(fault) = violations.iter().find_map(|violation| violation.illegality(&plan)) {
         return Err(Error::internal(format!("the plan failed its own check, and was not written: {fault}")));
     }
-    let shortfalls = plan::shortfalls(network, &rules, &plan, &violations, pipeline.spec.units, findings);
-    surveyed.write(&pipeline, out, |folder, survey| {
-        export::write_plan(folder, survey, &rules, &plan, &shortfalls)
-    })?;
-    Ok(Planned { surveyed, rules, plan, shortfalls })
+    let reviewer = Reviewer { network, rules: &rules, plan: &plan, units: pipeline.spec.units, more_trucks };
+    let review = Review { shortfalls: reviewer.shortfalls(&violations, findings), compactness };
+    surveyed
+        .write(&pipeline, out, |folder, survey| export::write_plan(folder, survey, &rules, &plan, &review))?;
+    Ok(Planned { surveyed, rules, plan, review })
 }
 
 /// Converts and checks the map, and plans nothing. Every listed depot counts as open.

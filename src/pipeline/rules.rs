@@ -1,12 +1,15 @@
 //! A pipeline's operating rules, checked against each other.
 
 use super::load::Pipeline;
-use super::quantity::Capacity;
-use super::spec::{Truck, Work};
-use super::values::Text;
+use super::quantity::{Capacity, Quantity};
+use super::spec::{Territories, Truck, Work};
+use super::values::{Names, Text};
 use crate::error::{Result, suggestion};
-use crate::problem::rules::{Goal, Rules, Speeds, TruckRules, Turns};
+use crate::problem::rules::{ClassRules, Rules, Speeds, TruckRules, Turns};
+use crate::problem::timetable::MOST_FRAMES;
+use crate::problem::{RANKS, roads};
 use crate::text;
+use crate::units::Measure;
 use toml::Spanned;
 
 impl Pipeline {
@@ -38,53 +41,168 @@ impl Pipeline {
         let mut rules = Rules {
             goal: operation.objective.as_ref().map(|goal| *goal.get_ref()).unwrap_or_default(),
             rate: operation.rate.as_ref().map(|rate| rate.get_ref().value),
-            lane_width: operation.lane_width.as_ref().map(|width| width.value).unwrap_or_default(),
+            lane_width: value(&operation.lane_width).unwrap_or_default(),
             turns: Turns {
-                u_turn: spec.turns.u_turn.0.as_ref().map(|time| time.value),
+                u_turn: value(&spec.turns.u_turn.0),
                 left: spec.turns.left.value,
                 right: spec.turns.right.value,
+                cul_de_sac: spec.turns.cul_de_sac.value,
             },
-            speeds: spec
-                .class
-                .iter()
-                .map(|class| Speeds {
-                    service: class.service_speed.value,
-                    deadhead: class.deadhead_speed.value,
-                })
-                .collect(),
-            deadhead_speed: operation.deadhead_speed.as_ref().map(|speed| speed.value).unwrap_or_default(),
+            classes: self.class_rules()?,
+            deadhead_speed: value(&operation.deadhead_speed).unwrap_or_default(),
+            unplowed_speed: value(&operation.unplowed_speed),
             trucks: Vec::new(),
+            shift: self.limit(&operation.shift)?,
+            reload: value(&operation.reload).unwrap_or_default(),
+            max_trips: operation.max_trips.as_ref().map(|trips| trips.get_ref().0),
+            max_route_length: self.limit(&operation.max_route_length)?,
+            max_route_time: self.limit(&operation.max_route_time)?,
+            max_upgrade: operation.max_upgrade.as_ref().map(|most| most.get_ref().value).unwrap_or_default(),
+            one_class_per_route: operation.one_class_per_route,
+            serve_first: operation.serve_first,
+            balance: value(&operation.balance),
+            compact: operation.territories == Territories::Compact,
         };
         rules.trucks = spec.truck.iter().map(|truck| self.truck(truck, &rules)).collect::<Result<_>>()?;
+        self.check_fleet(&rules)?;
+        if roads::ranks(&rules).is_none() {
+            return Err(origin.whole(&format!("more than {RANKS} classes differ in their deadline, cycle or order\nmerge some classes, or give them the same rules")));
+        }
         Ok(rules)
+    }
+
+    fn limit<T: Measure>(&self, given: &Option<Spanned<Quantity<T>>>) -> Result<Option<T>> {
+        match given {
+            Some(limit) if limit.get_ref().value.si() < 1.0 => Err(self.origin.at(
+                limit,
+                "nothing can be done within this limit\nraise it, or remove the line to have no limit",
+            )),
+            _ => Ok(given.as_ref().map(|limit| limit.get_ref().value)),
+        }
+    }
+
+    fn class_rules(&self) -> Result<Vec<ClassRules>> {
+        let (origin, operation) = (&self.origin, &self.spec.operation);
+        let is_strict = operation.upgrade == Some(false);
+        if let Some(cap) = operation.max_upgrade.as_ref().filter(|_| is_strict) {
+            return Err(
+                origin.at(cap, "`upgrade = false` allows no upgrading at all\nremove one of the two keys")
+            );
+        }
+        let in_line = is_strict
+            || (operation.max_upgrade.is_some() && self.spec.class.iter().all(|class| class.after.is_none()));
+        let mut classes: Vec<ClassRules> = Vec::new();
+        for (index, class) in self.spec.class.iter().enumerate() {
+            let named = self.classes(&class.after)?.unwrap_or_default();
+            if let Some(after) = class.after.as_ref().filter(|_| named.iter().any(|&other| other >= index)) {
+                return Err(origin.at(after, "a class can only come after classes that are listed above it\nreorder the [[class]] tables: their order is the priority"));
+            }
+            let is_due = |other: &usize| {
+                in_line || named.iter().any(|named| named == other || classes[*named].after.contains(other))
+            };
+            let cycle = self.limit(&class.cycle)?;
+            match (&class.cycle, self.limit(&operation.shift)?.zip(cycle)) {
+                (Some(given), None) => return Err(origin.at(given, "a cycle repeats until the shift ends, and there is no shift\nadd one under [operation], like `shift = \"12 h\"`")),
+                (Some(given), Some((shift, cycle))) if shift > cycle * MOST_FRAMES as f64 => {
+                    return Err(origin.at(given, format!("this cycle fits into the shift more than {MOST_FRAMES} times\nlengthen it, or plan a shorter shift")));
+                }
+                _ => {}
+            }
+            classes.push(ClassRules {
+                speeds: Speeds { service: class.service_speed.value, deadhead: class.deadhead_speed.value },
+                deadline: self.limit(&class.deadline)?,
+                echelon: class.echelon.unwrap_or(operation.echelon),
+                after: (0..index).filter(is_due).collect(),
+                cycle,
+            });
+        }
+        Ok(classes)
+    }
+
+    fn class_names(&self) -> Vec<String> {
+        self.spec.class.iter().map(|class| class.name.get_ref().0.clone()).collect()
+    }
+
+    fn classes(&self, names: &Option<Spanned<Names>>) -> Result<Option<Vec<usize>>> {
+        let places = |names: &Spanned<Names>| {
+            names.get_ref().0.iter().map(|name| self.class(names.span(), name)).collect()
+        };
+        names.as_ref().map(places).transpose()
+    }
+
+    fn class(&self, span: std::ops::Range<usize>, name: &str) -> Result<usize> {
+        self.find("class", &Spanned::new(span, Text(name.to_owned())), &self.class_names())
     }
 
     fn truck(&self, truck: &Truck, rules: &Rules) -> Result<TruckRules> {
         let (origin, name) = (&self.origin, &truck.name.get_ref().0);
-        if rules.goal == Goal::Makespan && truck.count.is_none() {
+        if rules.goal.races() && truck.count.is_none() {
             let message = format!(
                 "the earliest finish needs a limit on trucks\ngive the [[truck]] `{name}` a `count`, or set `objective = \"distance\"`"
             );
             return Err(origin.at(&truck.name, message));
         }
-        let capacity = truck.capacity.as_ref().map(|capacity| match (capacity.get_ref().value, &self.spec.operation.max_trips) {
+        let capacity = truck.capacity.as_ref().map(|capacity| match capacity.get_ref().value {
             _ if rules.rate.is_none() => Err(origin.at(capacity, "a capacity needs something to spread\nset `kind = \"spread\"` and a `rate` under [operation], or remove it")),
-            (_, None) => Err(origin.at(capacity, "reloading is not built yet, and `operation.max_trips` has no limit by default\nadd `max_trips = 1` under [operation]")),
-            (_, Some(trips)) if trips.get_ref().0 > 1 => Err(origin.at(trips, "`operation.max_trips` above 1 is not built yet\nset it to 1")),
-            (Capacity::Mass(mass), _) => Ok(mass),
-            (Capacity::Lane(length), _) => Ok(rules.per_lane_metre(None) * length.0),
+            Capacity::Mass(mass) => Ok(mass),
+            Capacity::Lane(length) => Ok(rules.per_lane_metre(None) * length.0),
         });
         let depots: Vec<_> = self.spec.depot.iter().map(|depot| depot.name.get_ref().0.clone()).collect();
         let depot = truck
             .depot
             .as_ref()
             .map(|depot| self.find("depot", depot, &depots).map(|place| depots[place].clone()));
+        let (serves, avoids) =
+            (self.classes(&truck.serves)?, self.classes(&truck.avoids)?.unwrap_or_default());
+        if let Some(given) =
+            truck.avoids.as_ref().filter(|_| serves.iter().flatten().any(|class| avoids.contains(class)))
+        {
+            return Err(origin.at(given, "a truck cannot serve a class that it may not drive\ntake the class out of `serves` or `avoids`"));
+        }
+        let mut speeds: Vec<_> = rules.classes.iter().map(|class| class.speeds).collect();
+        for (span, (class, own)) in
+            truck.speeds.iter().flat_map(|all| all.get_ref().iter().map(|own| (all.span(), own)))
+        {
+            let usual = &mut speeds[self.class(span, class)?];
+            *usual = Speeds {
+                service: value(&own.service).unwrap_or(usual.service),
+                deadhead: value(&own.deadhead).unwrap_or(usual.deadhead),
+            };
+        }
+        let is_barred = |class: &usize| {
+            avoids.contains(class) || serves.as_ref().is_some_and(|serves| !serves.contains(class))
+        };
+        let types: Vec<_> = self.spec.truck.iter().map(|truck| truck.name.get_ref().0.clone()).collect();
         Ok(TruckRules {
             name: name.clone(),
             count: truck.count.map(|count| count.0),
             depot: depot.transpose()?,
             capacity: capacity.transpose()?,
+            barred: (0..rules.classes.len()).filter(is_barred).collect(),
+            size: truck.size(),
+            partner: truck.partner.as_ref().map(|partner| self.find("truck", partner, &types)).transpose()?,
+            speeds,
+            avoids,
         })
+    }
+
+    fn check_fleet(&self, rules: &Rules) -> Result<()> {
+        for (given, own) in self.spec.truck.iter().zip(&rules.trucks) {
+            let (Some(key), Some(partner)) =
+                (&given.partner, own.partner.map(|partner| &rules.trucks[partner]))
+            else {
+                continue;
+            };
+            if !rules.classes.iter().any(|class| class.echelon) {
+                return Err(self.origin.at(key, "a pair has no lanes to share\nset `echelon = true` under [operation] or on a class, or remove `partner`"));
+            }
+            if own.depot.is_some() && partner.depot.is_some() && own.depot != partner.depot {
+                return Err(self
+                    .origin
+                    .at(key, "these two types are based at different depots\ngive them one depot"));
+            }
+        }
+        Ok(())
     }
 
     /// The place of a name among those of one kind of table.
@@ -108,4 +226,8 @@ impl Pipeline {
         }
         Ok(())
     }
+}
+
+fn value<T: Copy>(given: &Option<Quantity<T>>) -> Option<T> {
+    given.as_ref().map(|quantity| quantity.value)
 }

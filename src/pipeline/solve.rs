@@ -22,10 +22,11 @@ pub fn solve(path: &Path, limits: &Limits, watcher: &Watcher) -> Result<Solution
     let started = Instant::now();
     let instance = Instance::parse(path, &text::read(path)?)?;
     let (problem, traversals) = instance.problem(path)?;
-    let routes = limits.route(&problem, started, watcher).into_iter().map(|route| {
+    let routes = limits.route(&problem, started, watcher).routes.into_iter().map(|route| {
         route
-            .steps
+            .trips
             .iter()
+            .flat_map(|trip| &trip.steps)
             .map(|step| Traversal { serve: step.task.is_some(), ..traversals[step.link.index()] })
             .collect()
     });

@@ -1,12 +1,13 @@
 //! The pipeline file, key for key. It is written back, defaults filled in, as pipeline.toml.
 
 use super::quantity::{Capacity, Quantity};
-use super::values::{Count, Place, Short, Text, Texts, TimeOrNever};
-use crate::ingest::{LengthUnit, SpeedUnit, Turn};
+use super::values::{Count, Names, Place, Short, Text, Texts, TimeOrNever};
+use crate::ingest::{LengthUnit, Limits, SpeedUnit, Turn};
 use crate::network::{Condition, Crossings, Gates, Heading};
 use crate::problem::rules::{Goal, Rate};
 use crate::units::{Kilograms, Metres, Seconds, Speed, Units};
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 use toml::Spanned;
 
 #[derive(Clone, Debug, Deserialize, Serialize)]
@@ -157,6 +158,7 @@ pub enum Work {
 #[serde(rename_all = "lowercase")]
 pub enum Territories {
     #[default]
+    Compact,
     Free,
 }
 
@@ -170,6 +172,26 @@ pub struct Operation {
     pub max_trips: Option<Spanned<Count<1000>>>,
     pub territories: Territories,
     pub deadhead_speed: Option<Quantity<Speed>>,
+    pub unplowed_speed: Option<Quantity<Speed>>,
+    pub shift: Option<Spanned<Quantity<Seconds>>>,
+    pub reload: Option<Quantity<Seconds>>,
+    pub max_route_length: Option<Spanned<Quantity<Metres>>>,
+    pub max_route_time: Option<Spanned<Quantity<Seconds>>>,
+    pub balance: Option<Quantity<Seconds>>,
+    pub echelon: bool,
+    pub upgrade: Option<bool>,
+    pub max_upgrade: Option<Spanned<Quantity<Metres>>>,
+    pub one_class_per_route: bool,
+    pub serve_first: bool,
+}
+
+/// The side of the road that traffic keeps to.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Side {
+    Left,
+    #[default]
+    Right,
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize)]
@@ -178,12 +200,20 @@ pub struct Turns {
     pub u_turn: TimeOrNever,
     pub left: Quantity<Seconds>,
     pub right: Quantity<Seconds>,
+    pub cul_de_sac: Quantity<Seconds>,
+    pub traffic: Side,
 }
 
 impl Default for Turns {
     fn default() -> Self {
         let seconds = |number| Quantity::of(number, 0);
-        Self { u_turn: TimeOrNever(Some(seconds(60.0))), left: seconds(10.0), right: seconds(0.0) }
+        Self {
+            u_turn: TimeOrNever(Some(seconds(60.0))),
+            left: seconds(10.0),
+            right: seconds(0.0),
+            cul_de_sac: seconds(0.0),
+            traffic: Side::Right,
+        }
     }
 }
 
@@ -198,6 +228,10 @@ pub struct Class {
     pub service_speed: Quantity<Speed>,
     #[serde(default = "usual_deadhead_speed")]
     pub deadhead_speed: Quantity<Speed>,
+    pub deadline: Option<Spanned<Quantity<Seconds>>>,
+    pub cycle: Option<Spanned<Quantity<Seconds>>>,
+    pub echelon: Option<bool>,
+    pub after: Option<Spanned<Names>>,
 }
 
 pub fn usual_service_speed() -> Quantity<Speed> {
@@ -233,6 +267,13 @@ impl LayerFile {
 
 #[derive(Clone, Debug, Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
+pub struct Speeds {
+    pub service: Option<Quantity<Speed>>,
+    pub deadhead: Option<Quantity<Speed>>,
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
 pub struct Truck {
     pub name: Spanned<Text>,
     pub count: Option<Count<100_000>>,
@@ -240,6 +281,20 @@ pub struct Truck {
     pub capacity: Option<Spanned<Quantity<Capacity>>>,
     pub weight: Option<Quantity<Kilograms>>,
     pub height: Option<Quantity<Metres>>,
+    pub serves: Option<Spanned<Names>>,
+    pub avoids: Option<Spanned<Names>>,
+    pub partner: Option<Spanned<Text>>,
+    /// By the name of a class.
+    pub speeds: Option<Spanned<BTreeMap<String, Speeds>>>,
+}
+
+impl Truck {
+    pub fn size(&self) -> Limits {
+        Limits {
+            weight: self.weight.as_ref().map(|weight| weight.value),
+            height: self.height.as_ref().map(|height| height.value),
+        }
+    }
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize)]

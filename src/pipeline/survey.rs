@@ -7,10 +7,10 @@ use super::values::{Short, Text, Texts};
 use crate::error::{Result, suggestion};
 use crate::findings::Findings;
 use crate::ingest::layer::{self, Feature, Options, Wanted};
-use crate::ingest::{self, Fields, LevelField, Limits, Map, OnewayField, Road, UnitField};
+use crate::ingest::{self, Fields, LevelField, Map, OnewayField, Road, UnitField};
 use crate::network::{self, Condition, ID_FIELDS, Network, Settings};
 use crate::text;
-use crate::units::{Measure, Metres};
+use crate::units::Metres;
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 use toml::Spanned;
@@ -235,18 +235,7 @@ impl Pipeline {
             boundary: areas.iter().flatten().map(|area| area.shape.rings()).collect(),
             corrections: corrections.collect::<Result<_>>()?,
             bans: bans.collect::<Result<_>>()?,
-            fleet_size: Limits {
-                weight: spec
-                    .truck
-                    .iter()
-                    .filter_map(|truck| Some(truck.weight.as_ref()?.value))
-                    .reduce(Measure::larger),
-                height: spec
-                    .truck
-                    .iter()
-                    .filter_map(|truck| Some(truck.height.as_ref()?.value))
-                    .reduce(Measure::larger),
-            },
+            truck_sizes: spec.truck.iter().map(super::spec::Truck::size).collect(),
         })
     }
 

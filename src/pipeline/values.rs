@@ -64,6 +64,17 @@ impl Serialize for Texts {
     }
 }
 
+/// One name or several, always written back as a list.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+#[serde(from = "Texts")]
+pub struct Names(pub Vec<String>);
+
+impl From<Texts> for Names {
+    fn from(texts: Texts) -> Self {
+        Self(texts.0)
+    }
+}
+
 /// A whole number from 1 to `MOST`.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub struct Count<const MOST: usize>(pub usize);

@@ -1,14 +1,21 @@
 //! A finished plan: each truck's legs with their times, and the figures that follow from them.
 
+mod compactness;
 mod figures;
 mod shortfalls;
 #[cfg(test)]
 mod tests;
+mod timing;
 mod verify;
+mod verify_order;
+mod verify_times;
+mod violation;
 
+pub use compactness::Comparison;
 pub use figures::Figures;
-pub use shortfalls::shortfalls;
-pub use verify::{Violation, verify};
+pub use shortfalls::Reviewer;
+pub use verify::verify;
+pub use violation::{Fault, Violation};
 
 use crate::geometry;
 use crate::network::{ArcId, Network};
@@ -39,7 +46,25 @@ pub struct Truck {
     pub kind: usize,
     /// Its depot's place among the sites.
     pub site: usize,
+    /// Each trip once, at the time of its first run.
     pub legs: Vec<Leg>,
+    /// Every run of the shift, in order.
+    pub runs: Vec<Run>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Run {
+    pub trip: usize,
+    pub start: Seconds,
+    pub end: Seconds,
+}
+
+/// What there is to say about a plan.
+#[derive(Default)]
+pub struct Review {
+    /// Each rule broken or piece of work left undone, with its cure.
+    pub shortfalls: Vec<String>,
+    pub compactness: Option<Comparison>,
 }
 
 impl Truck {
@@ -62,13 +87,7 @@ impl Plan {
         problem: &RoadProblem,
         routes: &[Route],
     ) -> Self {
-        let trucks = routes.iter().map(|route| Truck {
-            id: String::new(),
-            kind: route.truck_type,
-            site: problem.sites[route.depot],
-            legs: legs(network, rules, problem, route),
-        });
-        let mut trucks: Vec<_> = trucks.collect();
+        let mut trucks = timing::drive(network, rules, problem, routes);
         // Trucks are numbered clockwise around their depot, so that near numbers work near each other.
         trucks.sort_by_cached_key(|truck| {
             let served: Vec<_> =
@@ -90,22 +109,17 @@ impl Plan {
         Self { sites, trucks }
     }
 
+    /// The time spent deadheading, with each trip counted as often as it runs.
+    pub fn weighted_deadhead(&self, network: &Network) -> Seconds {
+        let trips = self.trucks.iter().flat_map(|truck| truck.trips().map(move |trip| (truck, trip)));
+        let runs =
+            |truck: &Truck, trip: usize| truck.runs.iter().filter(|run| run.trip == trip).count() as f64;
+        trips.map(|(truck, trip)| Figures::of(network, trip).deadhead_time * runs(truck, trip[0].trip)).sum()
+    }
+
     pub fn legs(&self) -> impl Iterator<Item = &Leg> {
         self.trucks.iter().flat_map(|truck| &truck.legs)
     }
-}
-
-fn legs(network: &Network, rules: &Rules, problem: &RoadProblem, route: &Route) -> Vec<Leg> {
-    let mut legs: Vec<Leg> = Vec::new();
-    for step in &route.steps {
-        let Some(arc) = problem.arcs[step.link.index()] else { continue };
-        let start =
-            legs.last().map_or(Seconds(0.0), |last| last.end + rules.turn_time(network, last.arc, arc));
-        let end = start + rules.driving_time(network, arc, step.task.is_some());
-        let load = step.task.map_or(Kilograms(0.0), |task| problem.loads[task.index()]);
-        legs.push(Leg { arc, trip: 1, serves: step.task.is_some(), start, end, load });
-    }
-    legs
 }
 
 /// The letters and digits of a name, so that it can neither leave the output folder nor start a formula.

@@ -1,86 +1,265 @@
-//! Says what a plan leaves undone, why, and what would mend it.
+//! Says which rules a plan breaks: where, by how much, and what would mend it.
 
-use super::{Plan, Violation};
+use super::{Fault, Plan, Violation};
 use crate::findings::{Findings, Kind};
 use crate::geometry;
 use crate::network::{Duty, Network};
-use crate::problem::rules::Rules;
+use crate::problem::rules::{Rules, TruckRules};
 use crate::text::counted;
-use crate::units::{Kilograms, Measure, Metres, Units};
+use crate::units::{Kilograms, Measure, Metres, Seconds, Units};
 use std::collections::BTreeMap;
+
+/// How many trucks a sentence names.
+const NAMED: usize = 4;
+
+/// Faults of one kind share a sentence.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+enum Topic {
+    Illegal(String),
+    Unserved(Cause),
+    Deadline(usize),
+    Cycle(usize),
+    Shift,
+    RouteTime,
+    RouteLength,
+    Balance,
+    Apart,
+    Upgraded,
+    MixedClasses,
+    PassedOver,
+}
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Cause {
+    NoTypeMay,
     OnePassIsTooHeavy,
     FleetIsFull,
     OutOfReach,
 }
 
-/// One sentence for each cause. Each road left undone also becomes a finding.
-pub fn shortfalls(
-    network: &Network,
-    rules: &Rules,
-    plan: &Plan,
-    violations: &[Violation],
-    units: Units,
-    findings: &mut Findings,
-) -> Vec<String> {
-    let capacities = rules.trucks.iter().map(|truck| truck.capacity).collect::<Option<Vec<_>>>();
-    let largest = capacities.and_then(|all| all.into_iter().reduce(Measure::larger));
-    let carriers_are_out = |load: Kilograms| {
-        let mut carriers = rules.trucks.iter().enumerate().filter(|(_, rule)| rule.capacity >= Some(load));
-        carriers.all(|(kind, rule)| {
-            rule.count == Some(plan.trucks.iter().filter(|truck| truck.kind == kind).count())
-        })
-    };
-    let heaviest = |duty: Duty| rules.loads(network, duty).fold(Kilograms(0.0), Measure::larger);
-    let mut by_cause = BTreeMap::<Cause, Vec<(Duty, f64)>>::new();
-    for violation in violations {
-        let &Violation::Unserved { duty, passes } = violation else { continue };
-        let cause = match largest {
-            Some(largest) if heaviest(duty) > largest => Cause::OnePassIsTooHeavy,
-            Some(_) if carriers_are_out(heaviest(duty)) => Cause::FleetIsFull,
-            _ => Cause::OutOfReach,
-        };
-        by_cause.entry(cause).or_default().push((duty, passes.into()));
-        let message = format!("{} of {} left undone", passes, counted(duty.passes as usize, "pass"));
-        findings.add(
-            Kind::Unserved,
-            &network.road_of(duty.arc).source_id,
-            geometry::middle(&network.segment_of(duty.arc).points),
-            message,
-        );
+pub struct Reviewer<'a> {
+    pub network: &'a Network,
+    pub rules: &'a Rules,
+    pub plan: &'a Plan,
+    pub units: Units,
+    /// By type: how many more trucks would keep every limit on time, if that is known.
+    pub more_trucks: Option<Vec<usize>>,
+}
+
+impl Reviewer<'_> {
+    /// One sentence for each kind of fault. Each place also becomes a finding.
+    pub fn shortfalls(&self, violations: &[Violation], findings: &mut Findings) -> Vec<String> {
+        let mut by_topic = BTreeMap::<Topic, Vec<&Violation>>::new();
+        for violation in violations {
+            let (topic, _, note) = self.describe(violation);
+            let kind = if matches!(topic, Topic::Unserved(_)) { Kind::Unserved } else { Kind::RuleBroken };
+            let note = violation
+                .truck
+                .map_or(note.clone(), |truck| format!("{} {note}", self.plan.trucks[truck].id));
+            if let Some(arc) = violation.arc {
+                findings.add(
+                    kind,
+                    &self.network.road_of(arc).source_id,
+                    geometry::middle(&self.network.segment_of(arc).points),
+                    note,
+                );
+            }
+            by_topic.entry(topic).or_default().push(violation);
+        }
+        by_topic.iter().map(|(topic, all)| self.sentence(topic, all)).collect()
     }
-    let sentences = by_cause.into_iter().map(|(cause, undone)| {
-        let length: Metres = undone.iter().map(|&(duty, passes)| network.segment_of(duty.arc).length * passes).sum();
+
+    /// Its topic, its figure in SI units, and a note for its place.
+    fn describe(&self, violation: &Violation) -> (Topic, f64, String) {
+        match violation.fault {
+            Fault::Illegal(ref words) => (Topic::Illegal(words.clone()), 0.0, words.clone()),
+            Fault::Unserved { duty, passes } => (
+                Topic::Unserved(self.cause(duty)),
+                0.0,
+                format!("{passes} of {} left undone", counted(duty.passes as usize, "pass")),
+            ),
+            Fault::Deadline { class, done } => {
+                (Topic::Deadline(class), done.0, format!("serves this after {done}, past its deadline"))
+            }
+            Fault::Cycle { class, took } => {
+                (Topic::Cycle(class), took.0, format!("takes {took} to come round, longer than the cycle"))
+            }
+            Fault::Shift { home } => (Topic::Shift, home.0, format!("is home after {home}, past the shift")),
+            Fault::RouteTime(time) => (Topic::RouteTime, time.0, format!("has a route of {time}")),
+            Fault::RouteLength(length) => {
+                (Topic::RouteLength, length.0, format!("has a route of {}", self.units.distance(length)))
+            }
+            Fault::Balance(spread) => (Topic::Balance, spread.0, String::new()),
+            Fault::Apart => (Topic::Apart, 0.0, "the lanes do not start together".to_owned()),
+            Fault::Upgraded(length) => {
+                (Topic::Upgraded, length.0, "serves this before a class that comes first".to_owned())
+            }
+            Fault::MixedClasses => {
+                (Topic::MixedClasses, 0.0, "serves this on a route of another class".to_owned())
+            }
+            Fault::PassedOver => (Topic::PassedOver, 0.0, "drives this before serving it".to_owned()),
+        }
+    }
+
+    fn sentence(&self, topic: &Topic, all: &[&Violation]) -> String {
+        let (network, rules, units) = (self.network, self.rules, self.units);
+        let arcs: Vec<_> = all.iter().filter_map(|violation| violation.arc).collect();
+        let length = units.distance(arcs.iter().map(|&arc| network.segment_of(arc).length).sum());
+        let (streets, trucks) = (network.streets(&arcs), self.trucks(all));
+        let worst = all.iter().map(|violation| self.describe(violation).1).fold(0.0, f64::max);
+        let (time, enough) = (Seconds(worst), roomy(Seconds(worst)));
+        let over = |limit: Option<Seconds>| (time - limit.unwrap_or_default()).larger(Seconds(1.0));
+        let more = self.more_trucks();
+        match *topic {
+            Topic::Illegal(ref words) if arcs.is_empty() => words.clone(),
+            Topic::Illegal(ref words) => format!(
+                "{trucks}{}{words}, in {} ({streets})",
+                if trucks.is_empty() { "" } else { " " },
+                counted(all.len(), "place")
+            ),
+            Topic::Unserved(cause) => self.undone(cause, all, &streets),
+            Topic::Deadline(class) => format!(
+                "class `{}` misses its deadline by {}, on {length} ({streets}); it needs {more}a {enough} deadline",
+                network.classes[class].name,
+                over(rules.classes[class].deadline)
+            ),
+            Topic::Cycle(class) => format!(
+                "class `{}` misses its cycle by {}, for {trucks} ({streets}); it needs {more}a longer cycle: the slowest round takes {time}",
+                network.classes[class].name,
+                over(rules.classes[class].cycle)
+            ),
+            Topic::Shift => format!(
+                "the shift is overrun by up to {}, by {trucks}; it needs {more}a {enough} shift",
+                over(rules.shift)
+            ),
+            Topic::RouteTime => format!(
+                "`max_route_time` is passed by up to {}, by {trucks} ({streets}); it needs {more}a limit of {enough}",
+                over(rules.max_route_time)
+            ),
+            Topic::RouteLength => format!(
+                "`max_route_length` is passed by up to {}, by {trucks} ({streets}); it needs {more}a limit above {}",
+                units.distance(Metres(worst) - rules.max_route_length.unwrap_or_default()),
+                units.distance(Metres(worst))
+            ),
+            Topic::Balance => format!(
+                "{trucks} works {time} longer than the truck that is home first, {} more than `balance`; it needs a balance of {enough}",
+                over(rules.balance)
+            ),
+            Topic::Apart => {
+                let lanes = arcs.iter().map(|&arc| network.arc(arc).passes).max().unwrap_or(0);
+                format!(
+                    "the lanes of {length} are not plowed side by side ({streets}); it needs {lanes} trucks from one depot that may serve them, or `echelon = false` on their class"
+                )
+            }
+            Topic::Upgraded => format!(
+                "up to {} is served before a higher class, by {trucks} ({streets}); it needs a `max_upgrade` that large",
+                units.distance(Metres(worst))
+            ),
+            Topic::MixedClasses => format!(
+                "{length} is on a route of another class, by {trucks} ({streets}); it needs more trucks, or more trips"
+            ),
+            Topic::PassedOver => format!(
+                "{length} is driven before it is served, by {trucks} ({streets}); serve it then, or remove `serve_first`"
+            ),
+        }
+    }
+
+    fn trucks(&self, all: &[&Violation]) -> String {
+        let mut ids: Vec<_> =
+            all.iter().filter_map(|violation| Some(self.plan.trucks[violation.truck?].id.as_str())).collect();
+        ids.dedup();
+        match ids.len() {
+            count if count > NAMED => format!("{} and {} more", ids[..NAMED].join(", "), count - NAMED),
+            _ => ids.join(", "),
+        }
+    }
+
+    /// `2 more trucks, or `, if that would do.
+    fn more_trucks(&self) -> String {
+        let more = self.more_trucks.iter().flatten().zip(&self.rules.trucks).filter(|&(&more, _)| more > 0);
+        let more = more.map(|(&more, truck)| match self.rules.trucks.len() {
+            1 => counted(more, "more truck"),
+            _ => format!("{} of type `{}`", counted(more, "more truck"), truck.name),
+        });
+        Some(more.collect::<Vec<_>>().join(" and "))
+            .filter(|words| !words.is_empty())
+            .map_or_else(String::new, |words| words + ", or ")
+    }
+
+    /// The types that may serve a road.
+    fn able(&self, duty: Duty) -> impl Iterator<Item = (usize, &TruckRules)> {
+        let class = self.network.segment_of(duty.arc).class.unwrap_or(0);
+        let kinds = self.rules.trucks.iter().enumerate();
+        kinds.filter(move |&(kind, truck)| {
+            !truck.barred.contains(&class) && self.rules.may_drive(self.network, kind, duty.arc)
+        })
+    }
+
+    fn heaviest(&self, duty: Duty) -> Kilograms {
+        self.rules.loads(self.network, duty).fold(Kilograms(0.0), Measure::larger)
+    }
+
+    fn cause(&self, duty: Duty) -> Cause {
+        let carriers: Vec<_> = self
+            .able(duty)
+            .filter(|(_, truck)| truck.capacity.is_none_or(|most| most >= self.heaviest(duty)))
+            .collect();
+        let is_spent = |&(kind, truck): &(usize, &TruckRules)| {
+            let out = self.plan.trucks.iter().filter(|own| own.kind == kind).count();
+            truck.count == Some(out) && truck.capacity.is_some() && self.rules.max_trips.is_some()
+        };
+        match carriers[..] {
+            [] if self.able(duty).next().is_none() => Cause::NoTypeMay,
+            [] => Cause::OnePassIsTooHeavy,
+            _ if carriers.iter().all(is_spent) => Cause::FleetIsFull,
+            _ => Cause::OutOfReach,
+        }
+    }
+
+    fn undone(&self, cause: Cause, all: &[&Violation], streets: &str) -> String {
+        let undone = all.iter().filter_map(|violation| match violation.fault {
+            Fault::Unserved { duty, passes } => Some((duty, passes)),
+            _ => None,
+        });
+        let (undone, units) = (undone.collect::<Vec<_>>(), self.units);
+        let length: Metres = undone
+            .iter()
+            .map(|&(duty, passes)| self.network.segment_of(duty.arc).length * f64::from(passes))
+            .sum();
         let cure = match cause {
+            Cause::NoTypeMay => "no type of truck may serve it; check `serves`, `avoids`, `weight` and `height`".to_owned(),
             Cause::OnePassIsTooHeavy => {
-                let most = undone.iter().map(|&(duty, _)| heaviest(duty)).fold(Kilograms(0.0), Measure::larger);
+                let most = undone.iter().map(|&(duty, _)| self.heaviest(duty)).fold(Kilograms(0.0), Measure::larger);
                 format!("one pass takes up to {}, more than any truck holds; raise `capacity` or lower `rate`", units.mass(most))
             }
             Cause::FleetIsFull => {
-                let loads = undone.iter().flat_map(|&(duty, passes)| rules.loads(network, duty).take(passes as usize));
-                let loads: Vec<_> = loads.collect();
-                let (load, trucks) = (loads.iter().copied().sum(), trucks_for(loads, largest.unwrap_or_default()));
-                format!("the fleet is {} short; add {}", units.mass(load), counted(trucks, "truck"))
+                let loads: Vec<_> = undone.iter().flat_map(|&(duty, passes)| self.rules.loads(self.network, duty).take(passes as usize)).collect();
+                let capacities = undone.iter().flat_map(|&(duty, _)| self.able(duty)).filter_map(|(_, truck)| truck.capacity);
+                let (load, trips) = (loads.iter().copied().sum(), trips_for(loads, capacities.fold(Kilograms(0.0), Measure::larger)));
+                let trucks = trips.div_ceil(self.rules.max_trips.unwrap_or(1));
+                format!("the fleet is {} short; add {}, or raise `max_trips`", units.mass(load), counted(trucks, "truck"))
             }
-            Cause::OutOfReach => "no truck with room for it can get there from its depot; add a truck at a depot that reaches it".to_owned(),
+            Cause::OutOfReach => "no truck that may serve it can get there from its depot, with room and a trip to spare; add a truck at a depot that reaches it".to_owned(),
         };
-        let streets = network.streets(&undone.iter().map(|(duty, _)| duty.arc).collect::<Vec<_>>());
         format!("{} of service is left undone ({streets}): {cure}", units.distance(length))
-    });
-    sentences.collect()
+    }
 }
 
-/// How many trucks carry these passes, packed heaviest first. A pass cannot be split.
-fn trucks_for(mut loads: Vec<Kilograms>, capacity: Kilograms) -> usize {
+/// A round figure a little above a time, since the next search will not find the very same plan.
+fn roomy(time: Seconds) -> Seconds {
+    let step = if time.0 > 3600.0 { 300.0 } else { 60.0 };
+    Seconds((time.0 * 1.02 / step).ceil() * step)
+}
+
+/// How many trips carry these passes, packed heaviest first. A pass cannot be split.
+fn trips_for(mut loads: Vec<Kilograms>, capacity: Kilograms) -> usize {
     loads.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let mut trucks: Vec<Kilograms> = Vec::new();
+    let mut trips: Vec<Kilograms> = Vec::new();
     for load in loads {
-        match trucks.iter_mut().find(|carried| **carried + load <= capacity) {
+        match trips.iter_mut().find(|carried| **carried + load <= capacity) {
             Some(carried) => *carried += load,
-            None => trucks.push(load),
+            None => trips.push(load),
         }
     }
-    trucks.len()
+    trips.len()
 }

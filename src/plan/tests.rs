@@ -1,9 +1,10 @@
 //! The verifier must catch each kind of damage.
 
-use super::{Plan, Violation, verify};
+use super::{Fault, Plan, Violation, verify};
 use crate::network::ArcId;
 use crate::pipeline::{self, Limits, Planned, Request, Watcher};
-use crate::units::{Kilograms, Seconds};
+use crate::problem::rules::Rules;
+use crate::units::{Kilograms, Metres, Seconds, Speed};
 
 fn planned() -> Planned {
     let limits = Limits { iterations: Some(50), ..Limits::default() };
@@ -23,7 +24,7 @@ fn first_service(plan: &mut Plan) -> &mut super::Leg {
 #[test]
 fn each_kind_of_damage_is_named() {
     type Damage = fn(&mut Planned);
-    let damages: [(&str, Damage); 11] = [
+    let damages: [(&str, Damage); 17] = [
         ("jumps", |p| _ = p.plan.trucks[0].legs.remove(3)),
         ("does not start and end", |p| _ = p.plan.trucks[0].legs.pop()),
         ("does not start and end", |p| p.plan.sites[0].open = false),
@@ -39,6 +40,12 @@ fn each_kind_of_damage_is_named() {
                 .bans
                 .push(p.plan.trucks[0].legs[4..7].iter().map(|leg| leg.arc).collect::<Vec<ArcId>>())
         }),
+        ("closed to its type", |p| p.rules.trucks[0].avoids = vec![0]),
+        ("class that it may not", |p| p.rules.trucks[0].barred = vec![2]),
+        ("too fast", |p| p.rules.unplowed_speed = Some(Speed(0.5))),
+        ("turns too fast", |p| p.rules.turns.cul_de_sac = Seconds(30.0)),
+        ("`max_trips`", |p| p.plan.trucks[0].legs[5..].iter_mut().for_each(|leg| leg.trip = 2)),
+        ("reloads away", |p| p.plan.trucks[0].legs[5..].iter_mut().for_each(|leg| leg.trip = 2)),
         ("off limits", |p| {
             p.surveyed.network.arcs[p.plan.trucks[0].legs[1].arc.index()].status =
                 crate::network::Status::Closed
@@ -52,9 +59,41 @@ fn each_kind_of_damage_is_named() {
         assert!(
             found
                 .iter()
-                .any(|violation| matches!(violation, Violation::Illegal(text) if text.contains(expected))),
+                .any(|violation| matches!(&violation.fault, Fault::Illegal(text) if text.contains(expected))),
             "{expected}: {found:?}"
         );
+    }
+}
+
+#[test]
+fn each_rule_that_a_plan_was_not_made_for_is_found_broken() {
+    type Tightening = fn(&mut Rules);
+    const MINUTE: Option<Seconds> = Some(Seconds(60.0));
+    let tightenings: [(&str, Tightening); 9] = [
+        ("Deadline", |rules| rules.classes[2].deadline = MINUTE),
+        ("Cycle", |rules| rules.classes[2].cycle = MINUTE),
+        ("Shift", |rules| rules.shift = MINUTE),
+        ("RouteTime", |rules| rules.max_route_time = MINUTE),
+        ("RouteLength", |rules| rules.max_route_length = Some(Metres(500.0))),
+        ("Balance", |rules| rules.balance = Some(Seconds(1.0))),
+        ("Upgraded", |rules| rules.classes[2].after = vec![0, 1]),
+        ("MixedClasses", |rules| rules.one_class_per_route = true),
+        ("PassedOver", |rules| rules.serve_first = true),
+    ];
+    let mut planned = planned();
+    // One truck drives the end of its trip once more beforehand.
+    let legs = &mut planned.plan.trucks[0].legs;
+    let served = *legs.iter().rfind(|leg| leg.serves).unwrap();
+    legs.insert(0, super::Leg { serves: false, ..served });
+    for (expected, tighten) in tightenings {
+        let is_found = |rules: &Rules| {
+            let found = verify(&planned.surveyed.network, rules, &planned.plan);
+            found.iter().any(|violation| format!("{:?}", violation.fault).starts_with(expected))
+        };
+        let mut rules = planned.rules.clone();
+        assert!(!is_found(&rules), "{expected}");
+        tighten(&mut rules);
+        assert!(is_found(&rules), "{expected}");
     }
 }
 
@@ -66,7 +105,7 @@ fn a_missed_pass_is_a_shortfall() {
     leg.serves = false;
     let found = verify(&planned.surveyed.network, &planned.rules, &planned.plan);
     assert!(
-        matches!(found[..], [Violation::Unserved { duty, passes: 1 }] if duty.arcs().any(|own| own == arc)),
+        matches!(found[..], [Violation { fault: Fault::Unserved { duty, passes: 1 }, .. }] if duty.arcs().any(|own| own == arc)),
         "{found:?}"
     );
 }

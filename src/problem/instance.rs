@@ -1,8 +1,8 @@
 //! The published arc-routing benchmark files, in their Spanish, English and mixed dialects.
 
-use super::{Cost, Depot, Load, Mode, Objective, Problem, Task, TruckType};
+use super::{Cost, Depot, Load, Objective, Problem, Profile, Task, Terms, TruckType};
 use crate::error::{Error, Result};
-use crate::graph::{Direction, Graph, Link, LinkId, UNREACHABLE, Vertex};
+use crate::graph::{Direction, Graph, Link, LinkId, Span, UNREACHABLE, Vertex};
 use std::collections::BTreeMap;
 use std::path::Path;
 
@@ -117,11 +117,13 @@ impl Instance {
         };
         let depot = vertex(self.depot);
         let (mut links, mut driven, mut tasks, mut lines) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let mut service = Vec::new();
         for (link, listed) in self.links.iter().enumerate() {
             let (u, v) = listed.ends;
             let mut modes = Vec::new();
             for (from, to) in [(u, v), (v, u)].into_iter().take(1 + usize::from(listed.two_way)) {
-                modes.push(Mode { link: LinkId::from(links.len()), cost: listed.serve_cost.into() });
+                modes.push(LinkId::from(links.len()));
+                service.push(Span::new(listed.serve_cost, 0));
                 links.push(Link { tail: vertex(from), head: vertex(to), weight: listed.drive_cost });
                 driven.push(Traversal { link, from, to, serve: false });
             }
@@ -132,14 +134,14 @@ impl Instance {
                     return Err(Error::at_line(path, listed.line, message)
                         .cure("raise the capacity or split the link"));
                 }
-                tasks.push(Task { modes, load: Load(demand.into()), priority: 0 });
+                tasks.push(Task { modes, load: Load(demand.into()), ..Task::default() });
                 lines.push(listed.line);
             }
         }
         let graph = Graph::new(vertices.len(), links);
         let [out, back] = [Direction::Forward, Direction::Backward].map(|way| graph.distances(&[depot], way));
         for (task, line) in tasks.iter().zip(lines) {
-            let link = graph.link(task.modes[0].link);
+            let link = graph.link(task.modes[0]);
             if out[link.tail.index()].max(back[link.head.index()]) >= UNREACHABLE / 2 {
                 let message = format!(
                     "no route from depot {} reaches this link and returns at a cost under 2^31",
@@ -150,10 +152,12 @@ impl Instance {
             }
         }
         let problem = Problem {
-            graph,
+            profiles: vec![Profile { graph, service }],
+            streets: None,
+            terms: Terms::default(),
             tasks,
             depots: vec![Depot { leave: depot, arrive: depot }],
-            fleet: vec![TruckType { capacity: Load(self.capacity.into()), count: None, depot: None }],
+            fleet: vec![TruckType { capacity: Load(self.capacity.into()), ..TruckType::default() }],
             objective: Objective::Total,
             route_cost: Cost::from(self.route_cost),
         };

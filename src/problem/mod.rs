@@ -1,11 +1,19 @@
 //! Tasks, fleet and objective, free of geography. A map and a benchmark file both become a
 //! [`Problem`], so one search serves both.
 
+mod fleet;
 pub mod instance;
 pub mod roads;
 pub mod rules;
+mod tally;
+mod terms;
+pub mod timetable;
+mod turn_graph;
 
-use crate::graph::{Graph, LinkId, Vertex, Weight};
+pub use tally::{Drive, Order, Tally};
+pub use terms::{Aside, Millis, RANKS, Terms};
+
+use crate::graph::{Graph, LinkId, Span, Vertex, Weight};
 use derive_more::{Add, AddAssign, Neg, Sub, SubAssign, Sum};
 
 /// What the objective counts: centimetres, milliseconds, or a benchmark's own unit.
@@ -48,21 +56,57 @@ crate::index_type!(
     TaskId
 );
 
-/// One way to do a task: a link, driven at the price of serving it.
-#[derive(Clone, Copy, Debug)]
-pub struct Mode {
-    pub link: LinkId,
-    pub cost: Cost,
-}
-
-/// One pass over one road.
+/// One pass over one road, or the passes of one direction that trucks make side by side.
 #[derive(Clone, Debug)]
 pub struct Task {
-    /// At least one. Exactly one of them is driven.
-    pub modes: Vec<Mode>,
+    /// The links that do it, of which exactly one is driven.
+    pub modes: Vec<LinkId>,
+    /// For each truck that takes part.
     pub load: Load,
-    /// If the fleet cannot do everything, tasks with the highest number are left first.
+    /// Its class. If the fleet cannot do everything, the highest numbers are left first.
     pub priority: usize,
+    /// Classes that the rules treat alike share a rank, which is below [`RANKS`].
+    pub rank: usize,
+    /// How many trucks do it together.
+    pub width: usize,
+    /// At least 1.
+    pub decimetres: u32,
+    /// Its place among the blocks of the [`Streets`].
+    pub block: usize,
+}
+
+impl Default for Task {
+    fn default() -> Self {
+        Self { modes: Vec::new(), load: Load::ZERO, priority: 0, rank: 0, width: 1, decimetres: 1, block: 0 }
+    }
+}
+
+/// The roads as one kind of truck drives them. All profiles share their vertices and links.
+#[derive(Clone, Debug)]
+pub struct Profile {
+    pub graph: Graph,
+    /// By link: the price of serving it.
+    pub service: Vec<Span>,
+}
+
+/// The roads without their directions and turns, which is how a territory is seen.
+#[derive(Clone, Debug)]
+pub struct Streets {
+    /// Links `2 * block` and `2 * block + 1` run along a block, each way.
+    pub graph: Graph,
+    /// By depot: where it stands.
+    pub yards: Vec<Vertex>,
+}
+
+impl Streets {
+    pub fn corners(&self, block: usize) -> [Vertex; 2] {
+        let link = self.graph.links()[2 * block];
+        [link.tail, link.head]
+    }
+
+    pub fn block_count(&self) -> usize {
+        self.graph.links().len() / 2
+    }
 }
 
 /// Where routes start and end. A free link leads from `leave` to `arrive`, unless they are one.
@@ -79,11 +123,44 @@ pub struct TruckType {
     pub count: Option<usize>,
     /// `None` is wherever the planner needs it.
     pub depot: Option<usize>,
+    pub profile: usize,
+    /// The most trips that one truck makes.
+    pub trips: usize,
+    /// Whether it stops at a depot between trips. If not, its trips only mark where crews change.
+    pub reloads: bool,
+    /// The time between two trips.
+    pub pause: Millis,
+    /// How many trucks always work as this one.
+    pub abreast: usize,
+    /// The classes that it may not serve.
+    pub barred: Vec<usize>,
+}
+
+impl Default for TruckType {
+    fn default() -> Self {
+        Self {
+            capacity: Load::UNLIMITED,
+            count: None,
+            depot: None,
+            profile: 0,
+            trips: 1,
+            reloads: true,
+            pause: Millis::ZERO,
+            abreast: 1,
+            barred: Vec::new(),
+        }
+    }
 }
 
 impl TruckType {
     pub fn may_use(&self, depot: usize) -> bool {
         self.depot.is_none_or(|own| own == depot)
+    }
+
+    /// Whether so many of these together may do a task.
+    #[inline]
+    pub fn may_do(&self, task: &Task, together: usize) -> bool {
+        task.width <= together * self.abreast && !self.barred.contains(&task.priority)
     }
 }
 
@@ -91,29 +168,56 @@ impl TruckType {
 pub enum Objective {
     /// The least cost over all routes together.
     Total,
-    /// The least cost of the longest route, and then the least total.
+    /// The fewest trucks, and then the least total.
+    Trucks,
+    /// The earliest return of the last truck, and then the least total.
     Longest,
+    /// The earliest finish of each rank in turn, and then as `Longest`.
+    Priority,
+}
+
+impl Objective {
+    pub fn races(self) -> bool {
+        matches!(self, Self::Longest | Self::Priority)
+    }
 }
 
 /// Every task can be reached from some depot, and that depot from the task.
 #[derive(Clone, Debug)]
 pub struct Problem {
-    pub graph: Graph,
+    /// The first is the least restricted.
+    pub profiles: Vec<Profile>,
+    /// A benchmark file has none.
+    pub streets: Option<Streets>,
     pub tasks: Vec<Task>,
     pub depots: Vec<Depot>,
     pub fleet: Vec<TruckType>,
     pub objective: Objective,
+    pub terms: Terms,
     /// Paid once by each route that serves anything.
     pub route_cost: Cost,
 }
 
 impl Problem {
+    pub fn graph(&self) -> &Graph {
+        &self.profiles[0].graph
+    }
+
+    #[inline]
     pub fn task(&self, id: TaskId) -> &Task {
         &self.tasks[id.index()]
     }
 
     pub fn task_ids(&self) -> impl Iterator<Item = TaskId> + use<> {
         (0..self.tasks.len()).map(TaskId::from)
+    }
+
+    /// Whether capacity is the only rule, and each truck makes one trip.
+    pub fn is_plain(&self) -> bool {
+        self.profiles.len() == 1
+            && self.terms == Terms::default()
+            && self.fleet.iter().all(|kind| kind.trips == 1 && kind.abreast == 1 && kind.barred.is_empty())
+            && self.tasks.iter().all(|task| task.width == 1)
     }
 
     /// The largest type of truck of which a depot can have as many as it needs.
@@ -123,11 +227,18 @@ impl Problem {
         endless.max_by_key(|&kind| self.fleet[kind].capacity)
     }
 
+    /// The least that serving a task costs any truck.
+    pub fn least_service(&self, task: &Task) -> Cost {
+        let prices =
+            self.profiles.iter().flat_map(|own| task.modes.iter().map(|link| own.service[link.index()]));
+        prices.min().map_or(Cost::ZERO, |span| span.weight().into())
+    }
+
     /// A cost that no plan can beat: the service itself, and the fewest routes that carry it.
     pub fn least_cost(&self) -> Cost {
-        let service = self.tasks.iter().filter_map(|task| task.modes.iter().map(|mode| mode.cost).min());
+        let service: Cost = self.tasks.iter().map(|task| self.least_service(task)).sum();
         let load: Load = self.tasks.iter().map(|task| task.load).sum();
         let largest = self.fleet.iter().map(|truck| truck.capacity.0).max().unwrap_or(1).max(1);
-        service.sum::<Cost>() + Cost(self.route_cost.0 * ((load.0 + largest - 1) / largest))
+        service + Cost(self.route_cost.0 * ((load.0 + largest - 1) / largest))
     }
 }

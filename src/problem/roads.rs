@@ -1,14 +1,15 @@
 //! A road network and its rules as a [`Problem`].
-//!
-//! Each arc is a link between two vertices of its own, and each legal turn a link between
-//! arcs, so shortest paths pay for turns and obey bans. Where every turn at a node is legal
-//! and free, its vertices are merged into one.
 
+use super::fleet::{self, Unit, millis};
 use super::rules::{Goal, Rules};
-use super::{Cost, Depot, Load, Mode, Objective, Problem, Task, TruckType};
-use crate::graph::{Direction, Graph, Link, LinkId, Lists, UNREACHABLE, Vertex, Weight};
-use crate::network::{ArcId, Moves, Network, NodeId, StateId};
+use super::turn_graph::{Meter, TurnGraph, centimetres};
+use super::{
+    Aside, Cost, Depot, Load, Millis, Objective, Problem, Profile, RANKS, Streets, Task, Terms, TruckType,
+};
+use crate::graph::{Direction, Graph, Link, LinkId, Lists, Span, UNREACHABLE, Vertex};
+use crate::network::{ArcId, Network, NodeId};
 use crate::units::{Kilograms, Seconds};
+use rayon::prelude::*;
 
 /// A place where a depot stands or could stand.
 #[derive(Clone, Debug)]
@@ -23,172 +24,243 @@ pub struct RoadProblem {
     pub problem: Problem,
     /// By link: the arc that it drives, or `None` for a turn.
     pub arcs: Vec<Option<ArcId>>,
-    /// By task.
-    pub loads: Vec<Kilograms>,
+    /// By task, for each truck that takes part.
+    pub loads: Lists<Kilograms>,
     /// By depot: its place among the sites.
     pub sites: Vec<usize>,
+    /// By truck type: the pipeline's type of each truck that it stands for.
+    pub members: Vec<Vec<usize>>,
 }
 
-/// Prices in the objective's unit: centimetres or milliseconds.
-struct Meter<'a> {
-    network: &'a Network,
-    rules: &'a Rules,
-}
-
-impl Meter<'_> {
-    fn drive(&self, arc: ArcId, serving: bool) -> Weight {
-        match self.rules.goal {
-            Goal::Distance => (self.network.segment_of(arc).length.0 * 100.0).round() as Weight,
-            Goal::Makespan => self.pause(self.rules.driving_time(self.network, arc, serving), arc),
+impl RoadProblem {
+    /// Counts by truck type, as counts by the pipeline's types.
+    pub fn by_pipeline_type(&self, counts: &[usize], rules: &Rules) -> Vec<usize> {
+        let mut by_kind = vec![0; rules.trucks.len()];
+        for (members, count) in self.members.iter().zip(counts) {
+            members.iter().for_each(|&kind| by_kind[kind] += count);
         }
-    }
-
-    /// Under `distance`, time counts as what the truck would deadhead in it.
-    fn pause(&self, time: Seconds, after: ArcId) -> Weight {
-        match self.rules.goal {
-            Goal::Distance => {
-                ((self.rules.speed(self.network, after, false) * time).0 * 100.0).round() as Weight
-            }
-            Goal::Makespan => (time.0 * 1000.0).round() as Weight,
-        }
-    }
-
-    fn turn(&self, from: ArcId, to: ArcId) -> Weight {
-        self.pause(self.rules.turn_time(self.network, from, to), from)
+        by_kind
     }
 }
 
 /// The drivable network from node to node, turns aside, and the service at each node.
 pub fn junction_graph(network: &Network, rules: &Rules) -> (Graph, Vec<f64>) {
-    let meter = Meter { network, rules };
+    let weight = |arc: ArcId, serving: bool| {
+        let kinds = 0..rules.trucks.len();
+        let spans = kinds.map(|kind| {
+            let counts_distance = rules.goal.counts_distance();
+            Meter { network, rules, members: &[kind], aside: Aside::Nothing, counts_distance }
+                .drive(arc, serving)
+        });
+        spans.min().unwrap_or(Span::NONE).weight()
+    };
     let drivable = network.arc_ids().filter(|&id| network.arc(id).status.is_drivable());
     let links = drivable.map(|id| Link {
         tail: Vertex(network.arc(id).from.0),
         head: Vertex(network.arc(id).to.0),
-        weight: meter.drive(id, false),
+        weight: weight(id, false),
     });
     let mut work = vec![0.0; network.nodes.len()];
-    for duty in network.duties() {
+    for duty in network.duties().filter(|duty| weight(duty.arc, true) < UNREACHABLE) {
         for end in network.segment_of(duty.arc).ends {
-            work[end.index()] += f64::from(duty.passes) * f64::from(meter.drive(duty.arc, true)) / 2.0;
+            work[end.index()] += f64::from(duty.passes) * f64::from(weight(duty.arc, true)) / 2.0;
         }
     }
     (Graph::new(network.nodes.len(), links.collect()), work)
 }
 
-/// A pass that no truck can make, for its weight or from the trucks' depots, is left out.
-pub fn build(network: &Network, rules: &Rules, sites: &[Site]) -> RoadProblem {
-    let meter = Meter { network, rules };
-    let moves = Moves::new(network, rules.turns.u_turn.is_some());
-    let open: Vec<usize> = (0..sites.len()).filter(|&site| sites[site].open).collect();
-    let TurnGraph { graph, states, depots } =
-        turn_graph(&meter, &moves, open.iter().map(|&site| sites[site].node));
-    let fleet = rules.trucks.iter().map(|truck| TruckType {
-        capacity: truck
-            .capacity
-            .map_or(Load::UNLIMITED, |capacity| Load((capacity.0 * 1000.0) as i64).min(Load::UNLIMITED)),
-        count: truck.count,
-        depot: truck.depot.as_ref().and_then(|name| open.iter().position(|&site| sites[site].name == *name)),
+/// By class: its rank. Classes share one unless a rule tells them apart. `None` if that takes too many.
+pub fn ranks(rules: &Rules) -> Option<Vec<usize>> {
+    let mut known = Vec::new();
+    let ranks = rules.classes.iter().enumerate().map(|(index, class)| {
+        let ordered =
+            !class.after.is_empty() || rules.classes.iter().any(|other| other.after.contains(&index));
+        let place = match rules.goal {
+            _ if ordered || rules.one_class_per_route => Some(index),
+            Goal::Priority => Some(index.min(RANKS - 1)),
+            _ => None,
+        };
+        let mark = (place, class.deadline, class.cycle);
+        known.iter().position(|&other| other == mark).unwrap_or_else(|| {
+            known.push(mark);
+            known.len() - 1
+        })
     });
-    let fleet: Vec<_> = fleet.collect();
+    ranks.map(|rank| (rank < RANKS).then_some(rank)).collect()
+}
 
-    // The heaviest load that any truck can take along each link and bring back.
-    let mut bearable = vec![None; states.len()];
-    for (index, depot) in depots.iter().enumerate() {
-        let largest = fleet.iter().filter(|truck| truck.may_use(index)).map(|truck| truck.capacity).max();
-        let (out, back) = (
-            graph.distances(&[depot.leave], Direction::Forward),
-            graph.distances(&[depot.arrive], Direction::Backward),
-        );
-        for (link, bearable) in graph.links().iter().zip(&mut bearable) {
-            if out[link.tail.index()].max(back[link.head.index()]) < UNREACHABLE {
-                *bearable = largest.max(*bearable);
-            }
-        }
-    }
-    let links_of = Lists::grouped(
-        network.arcs.len(),
-        states.iter().enumerate().map(|(link, &state)| (moves.arc(state).index(), LinkId::from(link))),
-    );
-    let (mut tasks, mut loads) = (Vec::new(), Vec::new());
-    for duty in network.duties() {
-        for mass in rules.loads(network, duty) {
-            let load = Load((mass.0 * 1000.0).ceil() as i64);
-            let modes = duty.arcs().flat_map(|arc| {
-                let cost = Cost::from(meter.drive(arc, true));
-                links_of[arc.index()].iter().map(move |&link| Mode { link, cost })
-            });
-            let modes: Vec<_> = modes.filter(|mode| bearable[mode.link.index()] >= Some(load)).collect();
-            if !modes.is_empty() {
-                tasks.push(Task { modes, load, priority: network.segment_of(duty.arc).class.unwrap_or(0) });
-                loads.push(mass);
-            }
-        }
-    }
-    let objective = match rules.goal {
-        Goal::Distance => Objective::Total,
-        Goal::Makespan => Objective::Longest,
+/// A pass that no truck can make, for its weight or from the trucks' depots, is left out.
+/// With `quickest`, routes follow time even where the objective counts distance.
+pub fn build(network: &Network, rules: &Rules, sites: &[Site], quickest: bool) -> RoadProblem {
+    let open: Vec<usize> = (0..sites.len()).filter(|&site| sites[site].open).collect();
+    let yards: Vec<_> = open.iter().map(|&site| sites[site].node).collect();
+    let turn_graph = TurnGraph::new(network, rules, &yards);
+    let (units, ranks) = (fleet::units(network, rules), ranks(rules).unwrap_or_default());
+    let names: Vec<_> = open.iter().map(|&site| sites[site].name.as_str()).collect();
+    let mut fleet: Vec<_> = units.iter().map(|unit| unit.truck_type(rules, &names, 0)).collect();
+    let counts_distance = rules.goal.counts_distance() && !quickest;
+    let terms = terms(rules, &ranks, aside(rules, &fleet, counts_distance));
+    let meter = |unit: &Unit| {
+        turn_graph.profile(&Meter {
+            network,
+            rules,
+            members: &unit.members,
+            aside: terms.aside,
+            counts_distance,
+        })
     };
-    let arcs = (0..graph.links().len()).map(|link| states.get(link).map(|&state| moves.arc(state))).collect();
+    let profiles = distinct_profiles(units.par_iter().map(meter).collect(), &mut fleet);
+    let arcs = turn_graph.arcs();
+    let mut problem = Problem {
+        streets: Some(streets(network, &yards)),
+        tasks: Vec::new(),
+        depots: turn_graph.depots,
+        objective: match rules.goal {
+            Goal::Distance | Goal::Time => Objective::Total,
+            Goal::Trucks => Objective::Trucks,
+            Goal::Makespan => Objective::Longest,
+            Goal::Priority => Objective::Priority,
+        },
+        route_cost: Cost::ZERO,
+        profiles,
+        fleet,
+        terms,
+    };
+    let loads = add_tasks(&mut problem, network, rules, &arcs, &ranks);
     RoadProblem {
-        problem: Problem { graph, tasks, depots, fleet, objective, route_cost: Cost::ZERO },
+        problem,
         arcs,
         loads,
         sites: open,
+        members: units.into_iter().map(|unit| unit.members).collect(),
     }
 }
 
-struct TurnGraph {
-    graph: Graph,
-    /// The state that each of the first links drives. The links after those are turns.
-    states: Vec<StateId>,
-    depots: Vec<Depot>,
+fn aside(rules: &Rules, fleet: &[TruckType], counts_distance: bool) -> Aside {
+    let needs_clock = rules.limits_time() || rules.goal.races() || fleet.iter().any(|kind| kind.trips > 1);
+    match (counts_distance, rules.max_route_length) {
+        (false, Some(_)) => Aside::Length,
+        (true, Some(_)) if !rules.limits_time() => Aside::Length,
+        _ if needs_clock && (counts_distance || rules.compact) => Aside::Time,
+        _ => Aside::Nothing,
+    }
 }
 
-fn turn_graph(meter: &Meter, moves: &Moves, depot_nodes: impl Iterator<Item = NodeId>) -> TurnGraph {
-    let network = meter.network;
-    let states: Vec<_> =
-        moves.states().filter(|&state| network.arc(moves.arc(state)).status.is_drivable()).collect();
-    let mut merged = vec![true; network.nodes.len()];
-    for &state in &states {
-        let (arc, next) = (moves.arc(state), moves.next(state));
-        let node = network.arc(arc).to;
-        let unrestricted = next.iter().copied().eq(network.exits(node).map(StateId::from));
-        merged[node.index()] &=
-            unrestricted && next.iter().all(|&onto| meter.turn(arc, moves.arc(onto)) == 0);
-    }
-    let mut vertices = 0usize;
-    let mut fresh = || {
-        vertices += 1;
-        Vertex::from(vertices - 1)
+fn terms(rules: &Rules, ranks: &[usize], aside: Aside) -> Terms {
+    let limit = |time: Option<Seconds>| time.map_or(Millis::NEVER, millis);
+    let mut terms = Terms {
+        aside,
+        shift: limit(rules.shift),
+        trip_time: limit(rules.max_route_time),
+        trip_length: rules.max_route_length.map(|length| Cost((length.0 * 100.0) as i64)),
+        balance: rules.balance.map(millis),
+        upgrade_decimetres: (rules.max_upgrade.0 * 10.0) as u32,
+        one_rank_a_trip: rules.one_class_per_route,
+        serve_first: rules.serve_first,
+        compact: rules.compact,
+        ..Terms::default()
     };
-    let (mut shared, mut ends) = (vec![None; merged.len()], vec![[Vertex(0); 2]; moves.states().count()]);
-    let mut links = Vec::new();
-    for &state in &states {
-        let arc = network.arc(moves.arc(state));
-        let [tail, head] = [arc.from, arc.to].map(|node| {
-            if merged[node.index()] { *shared[node.index()].get_or_insert_with(&mut fresh) } else { fresh() }
-        });
-        ends[state.index()] = [tail, head];
-        links.push(Link { tail, head, weight: meter.drive(moves.arc(state), false) });
+    for (class, &rank) in rules.classes.iter().zip(ranks) {
+        (terms.deadlines[rank], terms.cycles[rank]) = (limit(class.deadline), limit(class.cycle));
+        terms.after[rank] = class.after.iter().fold(0, |bits, &other| bits | 1 << ranks[other]);
     }
-    for &state in states.iter().filter(|&&state| !merged[network.arc(moves.arc(state)).to.index()]) {
-        let turn = |&onto: &StateId| Link {
-            tail: ends[state.index()][1],
-            head: ends[onto.index()][0],
-            weight: meter.turn(moves.arc(state), moves.arc(onto)),
-        };
-        links.extend(moves.next(state).iter().map(turn));
-    }
-    let depots = depot_nodes.map(|node| {
-        let (leave, arrive) = (fresh(), fresh());
-        let gates = network.exits(node).map(|arc| (leave, ends[arc.index()][0]));
-        let gates = gates
-            .chain(moves.arriving(network, node).map(|state| (ends[state.index()][1], arrive)))
-            .chain([(leave, arrive)]);
-        links.extend(gates.map(|(tail, head)| Link { tail, head, weight: 0 }));
-        Depot { leave, arrive }
+    terms
+}
+
+/// Takes one profile for each type, and keeps those that differ, the quickest first.
+fn distinct_profiles(all: Vec<Profile>, fleet: &mut [TruckType]) -> Vec<Profile> {
+    let mut all: Vec<_> = all.into_iter().zip(fleet).collect();
+    all.sort_by_cached_key(|(profile, _)| {
+        profile.graph.links().iter().map(|link| u64::from(link.weight)).sum::<u64>()
     });
-    let depots = depots.collect();
-    TurnGraph { graph: Graph::new(vertices, links), states, depots }
+    let mut distinct: Vec<Profile> = Vec::new();
+    for (profile, kind) in all {
+        let known = distinct
+            .iter()
+            .position(|known| known.service == profile.service && known.graph.weighs_as(&profile.graph));
+        kind.profile = known.unwrap_or(distinct.len());
+        distinct.extend(known.is_none().then_some(profile));
+    }
+    distinct
+}
+
+fn streets(network: &Network, yards: &[NodeId]) -> Streets {
+    let mut open = vec![false; network.segments.len()];
+    network.arcs.iter().for_each(|arc| open[arc.segment] |= arc.status.is_drivable());
+    let links = network.segments.iter().zip(open).flat_map(|(segment, open)| {
+        let ([a, b], weight) = (
+            segment.ends.map(|node| Vertex(node.0)),
+            if open { centimetres(segment.length) } else { UNREACHABLE },
+        );
+        [Link { tail: a, head: b, weight }, Link { tail: b, head: a, weight }]
+    });
+    Streets {
+        graph: Graph::new(network.nodes.len(), links.collect()),
+        yards: yards.iter().map(|node| Vertex(node.0)).collect(),
+    }
+}
+
+/// By link along an arc: whether a truck of this type can serve it and get home.
+fn within_reach(problem: &Problem, kind: &TruckType) -> Vec<bool> {
+    let Profile { graph, service } = &problem.profiles[kind.profile];
+    let from = |depot: &Depot| {
+        let out = graph.distances(&[depot.leave], Direction::Forward);
+        let back = graph.distances(&[depot.arrive], Direction::Backward);
+        let links = graph.links()[..service.len()].iter();
+        links
+            .map(|link| out[link.tail.index()].max(back[link.head.index()]).max(link.weight) < UNREACHABLE)
+            .collect()
+    };
+    let homes = problem.depots.par_iter().enumerate().filter(|&(index, _)| kind.may_use(index));
+    homes.map(|(_, depot)| from(depot)).reduce(
+        || vec![false; service.len()],
+        |a: Vec<bool>, b| a.iter().zip(b).map(|(a, b)| a | b).collect(),
+    )
+}
+
+fn add_tasks(
+    problem: &mut Problem,
+    network: &Network,
+    rules: &Rules,
+    arcs: &[Option<ArcId>],
+    ranks: &[usize],
+) -> Lists<Kilograms> {
+    let reach: Vec<_> = problem.fleet.iter().map(|kind| within_reach(problem, kind)).collect();
+    let along =
+        arcs.iter().enumerate().filter_map(|(link, arc)| Some((arc.as_ref()?.index(), LinkId::from(link))));
+    let (links_of, mut loads) = (Lists::grouped(network.arcs.len(), along), Lists::default());
+    let grams = |mass: &Kilograms| Load((mass.0 * 1000.0).ceil() as i64);
+    for duty in network.duties() {
+        let segment = network.segment_of(duty.arc);
+        let (class, passes) = (segment.class.unwrap_or(0), rules.loads(network, duty).collect::<Vec<_>>());
+        let able = |link: LinkId, load: Load| {
+            let kinds = problem.fleet.iter().zip(&reach);
+            kinds.filter(move |(kind, reach)| {
+                reach[link.index()] && kind.capacity >= load && !kind.barred.contains(&class)
+            })
+        };
+        let links = || duty.arcs().flat_map(|arc| links_of[arc.index()].iter().copied());
+        let heaviest = passes.iter().map(grams).max().unwrap_or_default();
+        let crews = links()
+            .flat_map(|link| able(link, heaviest))
+            .map(|(kind, _)| kind.count.unwrap_or(passes.len()) * kind.abreast);
+        let width = if rules.in_echelon(network, duty.arc) { crews.max().unwrap_or(1) } else { 1 };
+        for together in passes.chunks(width) {
+            let load = together.iter().map(grams).max().unwrap_or_default();
+            let modes: Vec<_> = links().filter(|&link| able(link, load).next().is_some()).collect();
+            if !modes.is_empty() {
+                problem.tasks.push(Task {
+                    modes,
+                    load,
+                    priority: class,
+                    rank: ranks.get(class).copied().unwrap_or(0),
+                    width: together.len(),
+                    decimetres: ((segment.length.0 * 10.0).ceil() as u32).max(1),
+                    block: network.arc(duty.arc).segment,
+                });
+                loads.push(together.iter().copied());
+            }
+        }
+    }
+    loads
 }

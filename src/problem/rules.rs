@@ -1,5 +1,6 @@
 //! The operating rules in physical units: what a plan for a road network must keep.
 
+use crate::ingest::Limits;
 use crate::network::{ArcId, Duty, Network};
 use crate::units::{Kilograms, Measure, Metres, Seconds, Speed};
 use serde::{Deserialize, Serialize};
@@ -15,8 +16,22 @@ const HAIRPIN_WITHOUT_U_TURNS: Seconds = Seconds(120.0);
 #[serde(rename_all = "lowercase")]
 pub enum Goal {
     Distance,
+    Time,
+    Trucks,
     #[default]
     Makespan,
+    Priority,
+}
+
+impl Goal {
+    pub fn counts_distance(self) -> bool {
+        matches!(self, Self::Distance | Self::Trucks)
+    }
+
+    /// Whether it asks for an early finish, which more trucks would always bring.
+    pub fn races(self) -> bool {
+        matches!(self, Self::Makespan | Self::Priority)
+    }
 }
 
 /// How much material a road takes.
@@ -28,47 +43,103 @@ pub enum Rate {
     PerArea(Kilograms),
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Speeds {
     pub service: Speed,
     pub deadhead: Speed,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Turns {
     /// `None` is never.
     pub u_turn: Option<Seconds>,
     pub left: Seconds,
     pub right: Seconds,
+    /// Turning round where the road ends.
+    pub cul_de_sac: Seconds,
 }
 
-#[derive(Clone, Debug)]
+impl Turns {
+    /// The longest that a turn takes.
+    pub fn slowest(self) -> Seconds {
+        self.u_turn
+            .unwrap_or(HAIRPIN_WITHOUT_U_TURNS)
+            .larger(self.left)
+            .larger(self.right)
+            .larger(self.cul_de_sac)
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct ClassRules {
+    pub speeds: Speeds,
+    pub deadline: Option<Seconds>,
+    pub cycle: Option<Seconds>,
+    pub echelon: bool,
+    /// The classes that a truck finishes before it serves this one. They are all higher.
+    pub after: Vec<usize>,
+}
+
+#[derive(Clone, Debug, Default)]
 pub struct TruckRules {
     pub name: String,
     pub count: Option<usize>,
     /// The name of its depot.
     pub depot: Option<String>,
     pub capacity: Option<Kilograms>,
+    /// By class.
+    pub speeds: Vec<Speeds>,
+    /// The classes that it may not serve, and those among them that it may not even drive.
+    pub barred: Vec<usize>,
+    pub avoids: Vec<usize>,
+    pub size: Limits,
+    /// The type that each of these trucks is paired with, all shift.
+    pub partner: Option<usize>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Rules {
     pub goal: Goal,
     pub rate: Option<Rate>,
     /// For a rate per area, on roads with no width.
     pub lane_width: Metres,
     pub turns: Turns,
-    /// By class.
-    pub speeds: Vec<Speeds>,
+    pub classes: Vec<ClassRules>,
     /// On roads in no class.
     pub deadhead_speed: Speed,
+    /// The most on a road that still waits for its first pass.
+    pub unplowed_speed: Option<Speed>,
     pub trucks: Vec<TruckRules>,
+    pub shift: Option<Seconds>,
+    pub reload: Seconds,
+    pub max_trips: Option<usize>,
+    pub max_route_length: Option<Metres>,
+    pub max_route_time: Option<Seconds>,
+    /// How much one truck may serve before a class that should come first.
+    pub max_upgrade: Metres,
+    pub one_class_per_route: bool,
+    pub serve_first: bool,
+    /// The most by which two trucks' days differ.
+    pub balance: Option<Seconds>,
+    pub compact: bool,
 }
 
 impl Rules {
-    /// The class's speed, or the posted limit where that is lower.
-    pub fn speed(&self, network: &Network, arc: ArcId, serving: bool) -> Speed {
-        let speed = match network.segment_of(arc).class.map(|class| self.speeds[class]) {
+    /// Whether any rule limits a time.
+    pub fn limits_time(&self) -> bool {
+        self.shift.or(self.max_route_time).or(self.balance).is_some()
+            || self.classes.iter().any(|class| class.deadline.or(class.cycle).is_some())
+    }
+
+    pub fn may_drive(&self, network: &Network, kind: usize, arc: ArcId) -> bool {
+        let (truck, segment) = (&self.trucks[kind], network.segment_of(arc));
+        segment.limits.bar(truck.size).is_none()
+            && segment.class.is_none_or(|class| !truck.avoids.contains(&class))
+    }
+
+    /// The type's speed on this class, or the posted limit where that is lower.
+    pub fn speed(&self, network: &Network, kind: usize, arc: ArcId, serving: bool) -> Speed {
+        let speed = match network.segment_of(arc).class.map(|class| self.trucks[kind].speeds[class]) {
             Some(speeds) if serving => speeds.service,
             Some(speeds) => speeds.deadhead,
             None => self.deadhead_speed,
@@ -76,8 +147,21 @@ impl Rules {
         network.road_of(arc).speed_limit.map_or(speed, |limit| limit.smaller(speed))
     }
 
-    pub fn driving_time(&self, network: &Network, arc: ArcId, serving: bool) -> Seconds {
-        network.segment_of(arc).length / self.speed(network, arc, serving)
+    pub fn driving_time(&self, network: &Network, kind: usize, arc: ArcId, serving: bool) -> Seconds {
+        network.segment_of(arc).length / self.speed(network, kind, arc, serving)
+    }
+
+    /// The deadhead along a road before its first pass.
+    pub fn unplowed_time(&self, network: &Network, kind: usize, arc: ArcId) -> Seconds {
+        let slow = self.unplowed_speed.filter(|_| network.arc(arc).passes > 0);
+        let usual = self.driving_time(network, kind, arc, false);
+        slow.map_or(usual, |speed| usual.larger(network.segment_of(arc).length / speed))
+    }
+
+    /// Whether the passes of this arc are made side by side.
+    pub fn in_echelon(&self, network: &Network, arc: ArcId) -> bool {
+        network.arc(arc).passes > 1
+            && network.segment_of(arc).class.is_some_and(|class| self.classes[class].echelon)
     }
 
     /// The time between the end of one arc and the start of the next.
@@ -88,12 +172,14 @@ impl Rules {
         if network.is_u_turn(from, to) {
             return u_turn;
         }
-        if network.arc(from).twin == Some(to) || !network.is_junction(network.arc(from).to) {
+        if network.arc(from).twin == Some(to) {
+            return self.turns.cul_de_sac;
+        }
+        if !network.is_junction(network.arc(from).to) {
             return wait;
         }
         let angle = network.turn_angle(from, to);
-        let share = ((angle.abs() - TURN_RAMP.0) / (TURN_RAMP.1 - TURN_RAMP.0)).clamp(0.0, 1.0);
-        let turn = if angle < 0.0 { self.turns.left } else { self.turns.right } * share;
+        let turn = if angle < 0.0 { self.turns.left } else { self.turns.right } * sharpness(angle);
         wait + if angle.abs() >= HAIRPIN { turn.larger(u_turn) } else { turn }
     }
 
@@ -114,4 +200,9 @@ impl Rules {
         let width = segment.class.map_or(1.0, |class| f64::from(network.classes[class].lanes_per_pass));
         (0..duty.passes).map(move |pass| per_lane * (duty.lanes - f64::from(pass) * width).min(width))
     }
+}
+
+/// How much of a turn an angle is, from 0 to 1.
+pub fn sharpness(angle: f64) -> f64 {
+    ((angle.abs() - TURN_RAMP.0) / (TURN_RAMP.1 - TURN_RAMP.0)).clamp(0.0, 1.0)
 }

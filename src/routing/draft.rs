@@ -1,7 +1,9 @@
-//! A plan while it is being searched for: routes as lists of modes.
+//! A plan while it is being searched for: teams, their trips, and each trip a list of modes.
 
 use super::model::{ModeId, Model};
-use crate::problem::{Cost, Load, Objective};
+use super::score::{Score, Standing};
+use crate::problem::timetable::Crew;
+use crate::problem::{Cost, Drive, Load, Tally, TaskId, TruckType};
 
 /// A truck of some type at some depot.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,98 +19,188 @@ impl Truck {
         let pairs = (0..fleet.len()).flat_map(|kind| (0..depots).map(move |depot| Self { kind, depot }));
         pairs.filter(|truck| fleet[truck.kind].may_use(truck.depot)).collect()
     }
+
+    pub fn of<'a>(self, model: &Model<'a>) -> &'a TruckType {
+        &model.problem.fleet[self.kind]
+    }
 }
 
-/// One truck's tasks in order, with their totals.
+/// Tasks in order, from one depot to another or the same.
 #[derive(Clone, Debug)]
 pub struct Trip {
-    pub truck: Truck,
+    pub ends: [usize; 2],
+    pub crew: Crew,
     pub modes: Vec<ModeId>,
-    pub load: Load,
-    pub cost: Cost,
+    pub tally: Tally,
 }
 
 impl Trip {
-    pub fn new(model: &Model, truck: Truck, modes: Vec<ModeId>) -> Self {
-        let (mut at, home) = model.depots[truck.depot];
-        let (mut load, mut cost) = (Load::ZERO, Cost::ZERO);
+    pub fn new(model: &Model, truck: Truck, ends: [usize; 2], crew: Crew, modes: Vec<ModeId>) -> Self {
+        let (profile, mut at, mut tally) =
+            (truck.of(model).profile, model.depots[ends[0]].0, Tally::default());
         for &id in &modes {
-            let mode = model.mode(id);
-            cost += Cost::from(model.gaps.get(at, mode.entry)) + mode.cost;
-            load += model.load_of(id);
-            at = mode.exit;
+            tally.drive += model.deadhead(at, model.mode(id).entry, profile);
+            tally.serve(&model.terms, model.work_of(id), model.service(id, profile));
+            at = model.mode(id).exit;
         }
-        Self { truck, modes, load, cost: cost + model.gaps.get(at, home).into() }
+        tally.drive += model.deadhead(at, model.depots[ends[1]].1, profile);
+        Self { ends, crew, modes, tally }
     }
 
-    pub fn overload(&self, model: &Model) -> Load {
-        self.load.over(model.problem.fleet[self.truck.kind].capacity)
+    /// One truck's trip from home and back.
+    pub fn lone(model: &Model, truck: Truck, modes: Vec<ModeId>) -> Self {
+        Self::new(model, truck, [truck.depot; 2], Crew::ALONE, modes)
     }
 
-    /// Bases the truck at whichever depot is nearest to the trip's ends, if its type may move.
-    pub fn rehome(&mut self, model: &Model) {
-        let (Some(&first), Some(&last)) = (self.modes.first(), self.modes.last()) else { return };
-        let ends = |depot: usize| {
-            let (leave, arrive) = model.depots[depot];
-            Cost::from(model.gaps.get(leave, model.mode(first).entry))
-                + model.gaps.get(model.mode(last).exit, arrive).into()
-        };
-        let kind = &model.problem.fleet[self.truck.kind];
-        for depot in (0..model.depots.len()).filter(|&depot| kind.may_use(depot)) {
-            let saving = ends(self.truck.depot) - ends(depot);
-            if saving > Cost::ZERO {
-                self.cost -= saving;
-                self.truck.depot = depot;
-            }
-        }
+    /// The same trip with other tasks.
+    pub fn with(&self, model: &Model, truck: Truck, modes: Vec<ModeId>) -> Self {
+        Self::new(model, truck, self.ends, self.crew, modes)
+    }
+
+    fn way_out(&self, model: &Model, depot: usize, profile: usize) -> Drive {
+        self.modes.first().map_or_else(Drive::default, |&first| {
+            model.deadhead(model.depots[depot].0, model.mode(first).entry, profile)
+        })
+    }
+
+    fn way_back(&self, model: &Model, depot: usize, profile: usize) -> Drive {
+        self.modes.last().map_or_else(Drive::default, |&last| {
+            model.deadhead(model.mode(last).exit, model.depots[depot].1, profile)
+        })
     }
 }
 
-/// How good a plan is. Lower is better, field by field.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Score {
-    pub overload: Load,
-    /// Zero unless the objective is the longest route.
-    pub longest: Cost,
-    pub total: Cost,
-}
-
-impl Score {
-    /// Scores the routes in use, each given as its overload and cost.
-    pub fn of(model: &Model, routes: impl Iterator<Item = (Load, Cost)>) -> Self {
-        let mut score = Self::default();
-        for (overload, cost) in routes {
-            score.overload += overload;
-            score.total += cost + model.problem.route_cost;
-            if model.problem.objective == Objective::Longest {
-                score.longest = score.longest.max(cost);
-            }
-        }
-        score
-    }
-}
-
-/// Trips, none of them empty.
-#[derive(Clone, Debug, Default)]
-pub struct Draft {
+/// One truck, or a few of one type and depot that plow side by side, with their trips in order.
+#[derive(Clone, Debug)]
+pub struct Team {
+    pub truck: Truck,
     pub trips: Vec<Trip>,
+    pub sprawl: Cost,
 }
 
-impl Draft {
-    pub fn score(&self, model: &Model) -> Score {
-        Score::of(model, self.trips.iter().map(|trip| (trip.overload(model), trip.cost)))
+impl Team {
+    /// Drops the empty trips, and bases and reloads the team wherever that is best.
+    pub fn new(model: &Model, truck: Truck, mut trips: Vec<Trip>) -> Self {
+        trips.retain(|trip| !trip.modes.is_empty());
+        let mut team = Self { truck, trips, sprawl: Cost::ZERO };
+        team.sprawl = model.territories().map_or(Cost::ZERO, |ground| ground.sprawl(team.tasks(model)));
+        if model.depots.len() > 1 {
+            team.choose_depots(model);
+        }
+        team
+    }
+
+    /// A truck with nothing to do yet.
+    pub fn idle(model: &Model, truck: Truck) -> Self {
+        Self { truck, trips: vec![Trip::lone(model, truck, Vec::new())], sprawl: Cost::ZERO }
+    }
+
+    pub fn modes(&self) -> impl Iterator<Item = ModeId> + Clone {
+        self.trips.iter().flat_map(|trip| &trip.modes).copied()
+    }
+
+    pub fn tasks(&self, model: &Model) -> impl Iterator<Item = TaskId> {
+        self.modes().map(|mode| model.task_of(mode))
     }
 
     pub fn task_count(&self) -> usize {
         self.trips.iter().map(|trip| trip.modes.len()).sum()
     }
+
+    pub fn members(&self) -> Crew {
+        Crew(self.trips.iter().fold(0, |all, trip| all | trip.crew.0))
+    }
+
+    pub fn tallies(&self) -> impl Iterator<Item = (&Tally, Crew)> + Clone {
+        self.trips.iter().map(|trip| (&trip.tally, trip.crew))
+    }
+
+    pub fn standing(&self, model: &Model) -> Standing {
+        Standing::of(model, self.truck.of(model), self.tallies())
+    }
+
+    /// The same trips, each with what `change` makes of its tasks.
+    pub fn edited(&self, model: &Model, truck: Truck, mut change: impl FnMut(&Trip) -> Vec<ModeId>) -> Self {
+        Self::new(model, truck, self.trips.iter().map(|trip| trip.with(model, truck, change(trip))).collect())
+    }
+
+    /// Trips that repeat, or that crews share, all start at home. Others reload wherever is nearest.
+    fn choose_depots(&mut self, model: &Model) {
+        let (kind, trips) = (self.truck.of(model), &self.trips);
+        let (Some(first), Some(last)) = (trips.first(), trips.last()) else { return };
+        let stays_home = model.terms.has_cycles() || !kind.reloads || self.members().size() > 1;
+        let visit = |depot: usize, before: &Trip, after: &Trip| {
+            before.way_back(model, depot, kind.profile) + after.way_out(model, depot, kind.profile)
+        };
+        let homes = (0..model.depots.len()).filter(|&depot| kind.may_use(depot));
+        let home = cheapest(homes, self.truck.depot, |depot| match stays_home {
+            true => trips.iter().map(|trip| visit(depot, trip, trip)).sum(),
+            false => visit(depot, last, first),
+        });
+        let reloads = trips.windows(2).map(|pair| match stays_home {
+            true => home,
+            false => {
+                cheapest(0..model.depots.len(), pair[0].ends[1], |depot| visit(depot, &pair[0], &pair[1]))
+            }
+        });
+        let stops: Vec<_> = [home].into_iter().chain(reloads).chain([home]).collect();
+        let truck = Truck { depot: home, ..self.truck };
+        let moved = trips.iter().zip(stops.windows(2)).map(|(trip, ends)| match trip.ends == ends {
+            true => trip.clone(),
+            false => Trip::new(model, truck, [ends[0], ends[1]], trip.crew, trip.modes.clone()),
+        });
+        let moved = Self { truck, trips: moved.collect(), sprawl: self.sprawl };
+        let is_chain = trips.windows(2).all(|pair| pair[0].ends[1] == pair[1].ends[0])
+            && [first.ends[0], last.ends[1]] == [self.truck.depot; 2];
+        if !is_chain || moved.standing(model).breach.late <= self.standing(model).breach.late {
+            *self = moved;
+        }
+    }
 }
 
-/// How many trucks of each type these trips leave idle.
-pub fn idle_trucks(model: &Model, trips: &[Trip]) -> Vec<usize> {
+/// The present depot wins a tie.
+fn cheapest(depots: impl Iterator<Item = usize>, present: usize, drive: impl Fn(usize) -> Drive) -> usize {
+    depots.min_by_key(|&depot| (drive(depot).cost, depot != present)).unwrap_or(present)
+}
+
+/// Teams, none of them idle.
+#[derive(Clone, Debug, Default)]
+pub struct Draft {
+    pub teams: Vec<Team>,
+}
+
+impl Draft {
+    pub fn score(&self, model: &Model) -> Score {
+        let sprawl = self.teams.iter().map(|team| team.sprawl).sum();
+        let score = Score::of(model, self.teams.iter().map(|team| team.standing(model)), sprawl);
+        Score { undone: model.problem.tasks.len() - self.task_count(), ..score }
+    }
+
+    pub fn trips(&self) -> impl Iterator<Item = &Trip> {
+        self.teams.iter().flat_map(|team| &team.trips)
+    }
+
+    pub fn task_count(&self) -> usize {
+        self.teams.iter().map(Team::task_count).sum()
+    }
+
+    pub fn load(&self) -> Load {
+        self.trips().map(|trip| trip.tally.load).sum()
+    }
+
+    /// The tasks that are on no trip.
+    pub fn undone(&self, model: &Model) -> Vec<TaskId> {
+        let mut done = vec![false; model.problem.tasks.len()];
+        self.teams.iter().flat_map(|team| team.tasks(model)).for_each(|task| done[task.index()] = true);
+        model.problem.task_ids().filter(|task| !done[task.index()]).collect()
+    }
+}
+
+/// How many trucks of each type these teams leave idle.
+pub fn idle_trucks<'t>(model: &Model, teams: impl IntoIterator<Item = &'t Team>) -> Vec<usize> {
     let mut idle: Vec<_> = model.problem.fleet.iter().map(|kind| kind.count.unwrap_or(usize::MAX)).collect();
-    for trip in trips {
-        idle[trip.truck.kind] = idle[trip.truck.kind].saturating_sub(1);
+    for team in teams {
+        idle[team.truck.kind] = idle[team.truck.kind].saturating_sub(team.members().size());
     }
     idle
 }

@@ -1,6 +1,6 @@
 //! The deadhead from the end of any task to the start of any other.
 
-use crate::graph::{Dijkstra, Direction, Flow, Graph, Labels, UNREACHABLE, Vertex, Weight};
+use crate::graph::{Dijkstra, Direction, Flow, Graph, Labels, Span, UNREACHABLE, Vertex, Weight};
 use rayon::prelude::*;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 const TABLE_WORK: usize = 10_000_000;
 /// The cache holds about this many answers, within the bounds per exit below.
 const CACHE_SIZE: usize = 1 << 25;
-const CACHE_ROW: (usize, usize) = (64, 1024);
+const CACHE_ROW: (usize, usize) = (32, 1024);
 
 crate::index_type!(
     /// A place where a task ends or a truck sets out.
@@ -47,60 +47,79 @@ pub enum Gaps {
     Table {
         width: usize,
         weights: Vec<Weight>,
+        /// Empty if the graph has none.
+        asides: Vec<Weight>,
     },
-    /// Each cache word holds an entry's number plus one above its distance; zero is empty.
-    Labelled {
-        labels: Labels,
-        width: usize,
-        cache: Vec<AtomicU64>,
-    },
+    /// Each cache word holds an entry's number plus one above a measure; zero is empty.
+    /// With asides, each answer takes two words.
+    Labelled { labels: Labels, width: usize, has_asides: bool, cache: Vec<AtomicU64> },
 }
 
 impl Gaps {
-    pub fn new(graph: &Graph, exits: &Places, entries: &Places) -> Self {
+    /// `rivals` is how many such caches share the memory.
+    pub fn new(graph: &Graph, exits: &Places, entries: &Places, rivals: usize) -> Self {
         if exits.vertices.len() * graph.vertex_count() <= TABLE_WORK {
             return Self::table(graph, exits, entries);
         }
-        let rows = exits.vertices.len();
-        let width = ((CACHE_SIZE / rows + 1).next_power_of_two() / 2).clamp(CACHE_ROW.0, CACHE_ROW.1);
+        let has_asides = graph.has_asides();
+        let rows = exits.vertices.len() << usize::from(has_asides);
+        let width =
+            ((CACHE_SIZE / rivals / rows + 1).next_power_of_two() / 2).clamp(CACHE_ROW.0, CACHE_ROW.1);
         let (labels, cache) = rayon::join(
             || Labels::new(graph, &exits.vertices, &entries.vertices),
             || (0..rows * width).map(|_| AtomicU64::new(0)).collect(),
         );
-        Self::Labelled { labels, width, cache }
+        Self::Labelled { labels, width, has_asides, cache }
     }
 
     fn table(graph: &Graph, exits: &Places, entries: &Places) -> Self {
         let width = entries.vertices.len().max(1);
-        let mut weights = vec![UNREACHABLE; exits.vertices.len() * width];
-        let rows = weights.par_chunks_mut(width).zip(&exits.vertices);
+        let mut spans = vec![Span::NONE; exits.vertices.len() * width];
+        let rows = spans.par_chunks_mut(width).zip(&exits.vertices);
         rows.for_each_init(
             || Dijkstra::new(graph),
             |search, (row, &exit)| {
-                search.explore(&[exit], Direction::Forward, |vertex, distance| {
-                    if let Some(entry) = entries.number(vertex) {
-                        row[entry as usize] = distance;
-                    }
-                    Flow::Continue(())
-                });
+                search.explore(&[exit], Direction::Forward, |_, _| Flow::Continue(()));
+                row.iter_mut().zip(&entries.vertices).for_each(|(span, &entry)| *span = search.span(entry));
             },
         );
-        Self::Table { width, weights }
+        let asides = spans.iter().filter(|_| graph.has_asides()).map(|span| span.aside()).collect();
+        Self::Table { width, weights: spans.iter().map(|span| span.weight()).collect(), asides }
     }
 
     #[inline(always)]
     pub fn get(&self, from: Exit, to: Entry) -> Weight {
         match self {
-            Self::Table { width, weights } => weights[from.index() * width + to.index()],
-            Self::Labelled { labels, width, cache } => {
-                let slot = &cache[from.index() * width + (to.index() & (width - 1))];
-                let (word, tag) = (slot.load(Relaxed), u64::from(to.0) + 1);
-                if word >> 32 == tag {
-                    return word as Weight;
+            Self::Table { width, weights, .. } => weights[from.index() * width + to.index()],
+            Self::Labelled { .. } => self.span(from, to).weight(),
+        }
+    }
+
+    pub fn leads(&self, from: Exit, to: Entry) -> bool {
+        self.get(from, to) < UNREACHABLE
+    }
+
+    #[inline(always)]
+    pub fn span(&self, from: Exit, to: Entry) -> Span {
+        match self {
+            Self::Table { width, weights, asides } => {
+                let place = from.index() * width + to.index();
+                Span::new(weights[place], asides.get(place).copied().unwrap_or(0))
+            }
+            Self::Labelled { labels, width, has_asides, cache } => {
+                let slot = (from.index() * width + (to.index() & (width - 1))) << usize::from(*has_asides);
+                let (word, tag) = (cache[slot].load(Relaxed), u64::from(to.0) + 1);
+                let second = if *has_asides { cache[slot + 1].load(Relaxed) } else { tag << 32 };
+                if word >> 32 == tag && second >> 32 == tag {
+                    return Span::new(word as Weight, second as Weight);
                 }
-                let distance = labels.distance(from.index(), to.index());
-                slot.store(tag << 32 | u64::from(distance), Relaxed);
-                distance
+                let span = labels.span(from.index(), to.index());
+                cache[slot].store(tag << 32 | u64::from(span.weight()), Relaxed);
+                if !has_asides {
+                    return Span::new(span.weight(), 0);
+                }
+                cache[slot + 1].store(tag << 32 | u64::from(span.aside()), Relaxed);
+                span
             }
         }
     }

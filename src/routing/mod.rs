@@ -1,21 +1,27 @@
-//! Finds the routes: a [`Problem`] and its sectors in, every link to drive out.
+//! Finds the routes: a [`Problem`] in, every link to drive out.
 
 mod dice;
 mod draft;
 mod first_plan;
+mod floors;
 mod gaps;
 mod model;
+mod reach;
+mod score;
 mod search;
 mod shed;
+mod territory;
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod tests_of_rules;
+mod trace;
 
-use crate::graph::{Dijkstra, LinkId};
-use crate::problem::{Problem, TaskId};
-use crate::sectors::Sector;
-use draft::Trip;
+pub use reach::is_out_of_time;
+pub use trace::Route;
+
+use crate::problem::{Millis, Problem};
 use model::Model;
-use rayon::prelude::*;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Instant;
 
@@ -37,48 +43,56 @@ impl Effort<'_> {
     }
 }
 
-/// One link driven, and the task that this does, if any.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Step {
-    pub link: LinkId,
-    pub task: Option<TaskId>,
+pub struct Solution {
+    /// The best found. A task that the fleet cannot do is on none of them.
+    pub routes: Vec<Route>,
+    /// Under compact territories: what a brief search made of them with the territories set free.
+    pub free_routes: Option<Vec<Route>>,
+    /// If the plan is late: by type, how many more trucks give a plan that is not.
+    pub reinforcements: Option<Vec<usize>>,
 }
 
-/// One truck's drive from its depot and back.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Route {
-    pub truck_type: usize,
-    pub depot: usize,
-    pub steps: Vec<Step>,
+/// The share of the effort that goes to finding what compact territories cost.
+const COMPARISON: f64 = 0.06;
+
+impl Effort<'_> {
+    /// This effort with its time, counted from `started`, and its iterations each cut to a share.
+    fn part<'p>(
+        &'p self,
+        started: Instant,
+        time: f64,
+        iterations: f64,
+        on_progress: &'p (dyn Fn(f64) + Sync),
+    ) -> Effort<'p> {
+        Effort {
+            deadline: self
+                .deadline
+                .map(|deadline| started + deadline.saturating_duration_since(started).mul_f64(time)),
+            iterations: self.iterations.map(|all| (all as f64 * iterations) as u64),
+            on_progress,
+            ..*self
+        }
+    }
 }
 
-/// The best routes found. A task that the fleet cannot do is on none of them.
-pub fn solve(problem: &Problem, sectors: &[Sector], effort: &Effort) -> Vec<Route> {
-    let model = Model::new(problem);
-    let first = first_plan::build(&model, sectors, effort);
-    let mut best = search::improve(&model, first, effort);
+pub fn solve(problem: &Problem, effort: &Effort) -> Solution {
+    let mut model = Model::new(problem);
+    let first = first_plan::build(&model, effort);
+    let suitable = effort.deadline.is_none().then(|| search::suitable_iterations(problem.tasks.len()));
+    let effort = &Effort { iterations: effort.iterations.or(suitable), ..*effort };
+    let (started, main) = (Instant::now(), if problem.terms.compact { 1.0 - COMPARISON } else { 1.0 });
+    let report = |done: f64| (effort.on_progress)(done * main);
+    let mut best = search::improve(&model, first, &effort.part(started, main, main, &report));
     shed::until_drivable(&model, &mut best);
     shed::take_up_the_rest(&model, &mut best);
-    best.trips.sort_by_key(|trip| (trip.truck.kind, trip.truck.depot));
-    let routes = best
-        .trips
-        .par_iter()
-        .map_init(|| Dijkstra::new(&problem.graph), |search, trip| trace(&model, search, trip));
-    routes.collect()
-}
-
-/// Fills in the deadhead between a trip's tasks.
-fn trace(model: &Model, search: &mut Dijkstra, trip: &Trip) -> Route {
-    let (graph, depot) = (&model.problem.graph, model.problem.depots[trip.truck.depot]);
-    let mut deadhead =
-        |from, to| search.path(from, to).into_iter().flatten().map(|link| Step { link, task: None });
-    let (mut steps, mut at) = (Vec::new(), depot.leave);
-    for &id in &trip.modes {
-        let mode = model.mode(id);
-        steps.extend(deadhead(at, graph.link(mode.link).tail));
-        steps.push(Step { link: mode.link, task: Some(mode.task) });
-        at = graph.link(mode.link).head;
-    }
-    steps.extend(deadhead(at, depot.arrive));
-    Route { truck_type: trip.truck.kind, depot: trip.truck.depot, steps }
+    let reinforcements = (best.score(&model).late > Millis::ZERO && model.terms == problem.terms)
+        .then(|| first_plan::reinforcements(&model, effort));
+    let routes = trace::routes(&model, &best);
+    let free_routes = (problem.terms.compact && !effort.is_over()).then(|| {
+        model.terms.compact = false;
+        best.teams.iter_mut().for_each(|team| team.sprawl = Default::default());
+        let report = |done: f64| (effort.on_progress)(main + done * COMPARISON);
+        trace::routes(&model, &search::loosen(&model, best, &effort.part(started, 1.0, COMPARISON, &report)))
+    });
+    Solution { routes, free_routes, reinforcements: reinforcements.flatten() }
 }

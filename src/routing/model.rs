@@ -1,8 +1,11 @@
 //! A problem prepared for searching: numbered modes, the gaps between them, and who is near whom.
 
+use super::floors::Floors;
 use super::gaps::{Entry, Exit, Gaps, Places};
-use crate::graph::{Dijkstra, Direction, Flow, Graph, LinkId, Lists, Vertex, Weight};
-use crate::problem::{Cost, Load, Problem, TaskId};
+use super::reach;
+use super::territory::Ground;
+use crate::graph::{Dijkstra, Direction, Flow, Graph, LinkId, Lists, UNREACHABLE, Vertex, Weight};
+use crate::problem::{Cost, Drive, Load, Millis, Objective, Problem, Task, TaskId, Terms};
 use rayon::prelude::*;
 use std::ops::Range;
 
@@ -20,12 +23,24 @@ pub struct ModeInfo {
     pub link: LinkId,
     pub entry: Entry,
     pub exit: Exit,
-    pub cost: Cost,
 }
 
 pub struct Model<'a> {
     pub problem: &'a Problem,
-    pub gaps: Gaps,
+    /// The problem's terms, eased where not even a truck sent for one task could keep them.
+    pub terms: Terms,
+    /// Whether there is more to keep than capacity.
+    pub ruled: bool,
+    /// Whether it matters when, within a trip, each rank is served.
+    pub ranked: bool,
+    /// By profile.
+    pub gaps: Vec<Gaps>,
+    /// Under the gaps of the first profile.
+    pub floors: Floors,
+    /// Where the model is ruled and has streets.
+    pub ground: Option<Ground<'a>>,
+    /// By task, where the model is ruled: the quickest drive there and back.
+    pub round_trips: Vec<Millis>,
     pub modes: Vec<ModeInfo>,
     first_mode: Vec<u32>,
     /// Where each depot's trucks set out and come home.
@@ -38,12 +53,14 @@ pub struct Model<'a> {
     pub reversible: bool,
     /// The mean deadhead along a task: the yardstick for temperatures.
     pub typical_link: f64,
+    /// What a millisecond of driving usually costs.
+    pub time_price: f64,
 }
 
 impl<'a> Model<'a> {
     pub fn new(problem: &'a Problem) -> Self {
-        let graph = &problem.graph;
-        let links = || problem.tasks.iter().flat_map(|task| &task.modes).map(|mode| graph.link(mode.link));
+        let (graph, terms) = (problem.graph(), &problem.terms);
+        let links = || problem.tasks.iter().flat_map(|task| &task.modes).map(|&link| graph.link(link));
         let order = graph.patch_order();
         let exits =
             Places::new(&order, links().map(|l| l.head).chain(problem.depots.iter().map(|d| d.leave)));
@@ -53,38 +70,96 @@ impl<'a> Model<'a> {
         let entry = |vertex| Entry(entries.number(vertex).unwrap_or_default());
         let (mut modes, mut first_mode) = (Vec::new(), vec![0]);
         for task in problem.task_ids() {
-            modes.extend(problem.task(task).modes.iter().map(|mode| {
-                let link = graph.link(mode.link);
-                ModeInfo {
-                    task,
-                    link: mode.link,
-                    entry: entry(link.tail),
-                    exit: exit(link.head),
-                    cost: mode.cost,
-                }
+            modes.extend(problem.task(task).modes.iter().map(|&link| ModeInfo {
+                task,
+                link,
+                entry: entry(graph.link(link).tail),
+                exit: exit(graph.link(link).head),
             }));
             first_mode.push(modes.len() as u32);
         }
-        let (gaps, (successors, predecessors)) = rayon::join(
-            || Gaps::new(graph, &exits, &entries),
+        let (gaps, (successors, predecessors)): (Vec<_>, _) = rayon::join(
+            || {
+                problem
+                    .profiles
+                    .par_iter()
+                    .map(|own| Gaps::new(&own.graph, &exits, &entries, problem.profiles.len()))
+                    .collect()
+            },
             || {
                 let after = nearest(graph, &exits, links().map(|link| link.tail), Direction::Forward);
                 (after, nearest(graph, &entries, links().map(|link| link.head), Direction::Backward))
             },
         );
-        let typical_link =
-            links().map(|link| f64::from(link.weight)).sum::<f64>() / modes.len().max(1) as f64;
-        Self {
+        let open = modes.iter().filter(|mode| graph.link(mode.link).weight < UNREACHABLE);
+        let along: Drive =
+            open.map(|mode| Drive::from(graph.span(mode.link, graph.link(mode.link).weight))).sum();
+        let typical_link = (along.cost.0 as f64 / modes.len().max(1) as f64).max(1.0);
+        let ruled = !problem.is_plain() || problem.objective != Objective::Total;
+        let mut model = Self {
+            terms: terms.clone(),
+            ruled,
+            floors: if matches!(gaps[0], Gaps::Table { .. }) {
+                Floors::default()
+            } else {
+                Floors::new(graph, &exits, &entries)
+            },
+            ranked: terms.has_deadlines()
+                || terms.has_cycles()
+                || terms.orders_ranks()
+                || problem.objective == Objective::Priority,
+            ground: problem
+                .streets
+                .as_ref()
+                .filter(|_| ruled)
+                .map(|streets| Ground::new(problem, streets, typical_link)),
+            round_trips: Vec::new(),
+            time_price: along.cost.0.max(1) as f64 / terms.time(along).0.max(1) as f64,
             depots: problem.depots.iter().map(|depot| (exit(depot.leave), entry(depot.arrive))).collect(),
-            reversible: is_reversible(problem),
-            typical_link: typical_link.max(1.0),
+            reversible: !ruled && is_reversible(problem),
+            typical_link,
             problem,
             gaps,
             modes,
             first_mode,
             successors,
             predecessors,
+        };
+        if ruled {
+            (model.round_trips, model.terms) = reach::survey(&model);
         }
+        model
+    }
+
+    /// Under compact territories.
+    pub fn territories(&self) -> Option<&Ground<'a>> {
+        self.ground.as_ref().filter(|_| self.terms.compact)
+    }
+
+    #[inline]
+    pub fn service(&self, id: ModeId, profile: usize) -> Drive {
+        self.problem.profiles[profile].service[self.mode(id).link.index()].into()
+    }
+
+    #[inline]
+    pub fn deadhead(&self, from: Exit, to: Entry, profile: usize) -> Drive {
+        self.gaps[profile].span(from, to).into()
+    }
+
+    #[inline]
+    pub fn work_of(&self, id: ModeId) -> &Task {
+        self.problem.task(self.task_of(id))
+    }
+
+    /// The modes in which a truck from this depot can do a task and get back.
+    pub fn modes_from(&self, task: TaskId, depot: usize, profile: usize) -> impl Iterator<Item = ModeId> {
+        let ((leave, arrive), gaps) = (self.depots[depot], &self.gaps[profile]);
+        self.modes_of(task).filter(move |&id| {
+            let mode = self.mode(id);
+            self.service(id, profile).cost < UNREACHABLE.into()
+                && gaps.leads(leave, mode.entry)
+                && gaps.leads(mode.exit, arrive)
+        })
     }
 
     #[inline]
@@ -120,7 +195,7 @@ impl<'a> Model<'a> {
     }
 
     pub fn gap(&self, from: ModeId, to: ModeId) -> Cost {
-        self.gaps.get(self.mode(from).exit, self.mode(to).entry).into()
+        self.gaps[0].get(self.mode(from).exit, self.mode(to).entry).into()
     }
 
     /// The tasks near either end of a mode, nearest first at each end.
@@ -161,8 +236,12 @@ fn nearest(
 fn is_reversible(problem: &Problem) -> bool {
     let mirrored = problem.tasks.iter().all(|task| {
         let [there, back] = task.modes[..] else { return false };
-        let (a, b) = (problem.graph.link(there.link), problem.graph.link(back.link));
-        there.cost == back.cost && a.tail == b.head && a.head == b.tail
+        let (a, b) = (problem.graph().link(there), problem.graph().link(back));
+        problem.profiles[0].service[there.index()] == problem.profiles[0].service[back.index()]
+            && a.tail == b.head
+            && a.head == b.tail
     });
-    mirrored && problem.depots.iter().all(|depot| depot.leave == depot.arrive) && problem.graph.is_symmetric()
+    mirrored
+        && problem.depots.iter().all(|depot| depot.leave == depot.arrive)
+        && problem.graph().is_symmetric()
 }

@@ -9,8 +9,7 @@ use crate::plan::{Figures, Plan, verify};
 use crate::problem::Problem;
 use crate::problem::instance::{Instance, Traversal};
 use crate::problem::roads::{self, Site};
-use crate::problem::rules::{Goal, Rate, Rules, Speeds, TruckRules, Turns};
-use crate::sectors;
+use crate::problem::rules::{ClassRules, Goal, Rate, Rules, Speeds, TruckRules, Turns};
 use crate::testing::seeded;
 use crate::units::{Kilograms, Metres, Seconds, Speed};
 use geo::Coord;
@@ -28,7 +27,7 @@ fn search(problem: &Problem, iterations: u64) -> Vec<super::Route> {
         stop: &Default::default(),
         on_progress: &|_| {},
     };
-    solve(problem, &sectors::design(problem), &effort)
+    solve(problem, &effort).routes
 }
 
 /// A road between two corners of a 3 by 2 grid: its ends, whether it is one-way, and whether it is served.
@@ -139,10 +138,12 @@ proptest! {
             goal: if earliest { Goal::Makespan } else { Goal::Distance },
             rate: Some(Rate::PerLane(Kilograms(0.001))),
             lane_width: Metres(0.0),
-            turns: Turns { u_turn: turns.0, left: Seconds(turns.1), right: Seconds(0.0) },
-            speeds: vec![Speeds { service: SPEED, deadhead: SPEED }],
+            turns: Turns { u_turn: turns.0, left: Seconds(turns.1), ..Turns::default() },
+            classes: vec![ClassRules::default()],
+            max_trips: Some(1),
             deadhead_speed: SPEED,
-            trucks: vec![TruckRules { name: "truck".into(), count: earliest.then_some(trucks), depot: None, capacity: (!earliest).then_some(Kilograms(capacity)) }],
+            trucks: vec![TruckRules { name: "truck".into(), count: earliest.then_some(trucks), speeds: vec![Speeds { service: SPEED, deadhead: SPEED }], capacity: (!earliest).then_some(Kilograms(capacity)), ..TruckRules::default() }],
+            ..Rules::default()
         };
         let passes = network.duties().flat_map(|duty| rules.loads(&network, duty).map(move |load| (duty.arcs().collect(), load.0)));
         let passes: Vec<_> = passes.collect();
@@ -156,10 +157,10 @@ proptest! {
         let best = if earliest { best_split(&trips, trucks, f64::max) } else { best_split(&trips, passes.len(), |a, b| a + b) };
 
         let sites = vec![Site { name: "yard".into(), node: depot, open: true }];
-        let problem = roads::build(&network, &rules, &sites);
+        let problem = roads::build(&network, &rules, &sites, false);
         let plan = Plan::new(&network, &rules, sites, &problem, &search(&problem.problem, 3000));
         let violations = verify(&network, &rules, &plan);
-        prop_assert!(!violations.iter().any(|violation| matches!(violation, crate::plan::Violation::Illegal(_))), "{violations:?}");
+        prop_assert!(!violations.iter().any(|violation| violation.illegality(&plan).is_some()), "{violations:?}");
         prop_assert_eq!(violations.is_empty(), best.is_finite());
         let times = plan.trucks.iter().map(|truck| Figures::of(&network, &truck.legs).end.0);
         let found = if earliest { times.fold(0.0, f64::max) } else { times.sum() };
@@ -179,7 +180,7 @@ fn grid(side: usize, capacity: usize) -> Instance {
 fn cost_of(instance: &Instance, iterations: u64) -> i64 {
     let (problem, links) = instance.problem(Path::new("grid")).unwrap();
     let drive = |route: &super::Route| {
-        route
+        route.trips[0]
             .steps
             .iter()
             .map(|step| Traversal { serve: step.task.is_some(), ..links[step.link.index()] })

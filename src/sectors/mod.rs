@@ -2,7 +2,7 @@
 //! then moves work between depots wherever that pays.
 
 use crate::graph::{Direction, UNREACHABLE};
-use crate::problem::{Cost, Load, Objective, Problem, TaskId};
+use crate::problem::{Cost, Load, Problem, TaskId};
 use rayon::prelude::*;
 use std::cmp::Reverse;
 
@@ -12,8 +12,7 @@ const MOST_SHARE: f64 = 1.15;
 /// The share of one depot.
 #[derive(Clone, Debug, Default)]
 pub struct Sector {
-    /// Each task, with a mode in which this depot can serve it.
-    pub tasks: Vec<(TaskId, usize)>,
+    pub tasks: Vec<TaskId>,
     /// The type of each truck based here. A type with no limit may send more.
     pub trucks: Vec<usize>,
 }
@@ -23,7 +22,6 @@ pub struct Sector {
 struct Offer {
     drive: Cost,
     depot: usize,
-    mode: usize,
 }
 
 /// One sector per depot. What the fleet cannot carry is in none, the least important tasks first.
@@ -44,17 +42,14 @@ pub fn design(problem: &Problem) -> Vec<Sector> {
 }
 
 fn offers_of(problem: &Problem, depot: usize) -> Vec<Option<Offer>> {
-    let out = problem.graph.distances(&[problem.depots[depot].leave], Direction::Forward);
-    let back = problem.graph.distances(&[problem.depots[depot].arrive], Direction::Backward);
+    let out = problem.graph().distances(&[problem.depots[depot].leave], Direction::Forward);
+    let back = problem.graph().distances(&[problem.depots[depot].arrive], Direction::Backward);
     let cheapest = problem.tasks.iter().map(|task| {
-        let trips = task.modes.iter().enumerate().filter_map(|(mode, own)| {
-            let link = problem.graph.link(own.link);
+        let trips = task.modes.iter().filter_map(|own| {
+            let link = problem.graph().link(*own);
             let (there, home) = (out[link.tail.index()], back[link.head.index()]);
-            (there.max(home) < UNREACHABLE).then(|| Offer {
-                drive: Cost::from(there) + Cost::from(home),
-                depot,
-                mode,
-            })
+            (there.max(home) < UNREACHABLE)
+                .then(|| Offer { drive: Cost::from(there) + Cost::from(home), depot })
         });
         trips.min()
     });
@@ -75,7 +70,7 @@ struct Demand {
 fn allot_trucks(problem: &Problem, offers: &[Vec<Offer>]) -> Vec<Sector> {
     let mut demands = vec![Demand::default(); problem.depots.len()];
     for (task, offers) in problem.tasks.iter().zip(offers).filter(|(_, offers)| !offers.is_empty()) {
-        let (demand, work) = (&mut demands[offers[0].depot], task.modes[0].cost);
+        let (demand, work) = (&mut demands[offers[0].depot], problem.least_service(task));
         demand.tasks += 1;
         demand.work += work;
         demand.uncarried += task.load;
@@ -90,8 +85,7 @@ fn allot_trucks(problem: &Problem, offers: &[Vec<Offer>]) -> Vec<Sector> {
         for _ in 0..truck.count.unwrap_or(usual).min(problem.tasks.len()) {
             let needs = demands.iter().zip(&sectors).enumerate().filter_map(|(depot, (demand, sector))| {
                 let trucks = sector.trucks.len();
-                let wanted =
-                    trucks == 0 || demand.uncarried > Load::ZERO || problem.objective == Objective::Longest;
+                let wanted = trucks == 0 || demand.uncarried > Load::ZERO || problem.objective.races();
                 let first = (trucks == 0).then_some(demand.sole_work);
                 (wanted && trucks < demand.tasks)
                     .then(|| (first, demand.uncarried, demand.work.0 / trucks.max(1) as i64, depot))
@@ -106,7 +100,7 @@ fn allot_trucks(problem: &Problem, offers: &[Vec<Offer>]) -> Vec<Sector> {
 
 /// Gives each task to the nearest depot whose trucks have the room for it and, if possible, the time.
 fn share_out(problem: &Problem, offers: &[Vec<Offer>], sectors: &mut [Sector]) {
-    let work: Cost = problem.tasks.iter().map(|task| task.modes[0].cost).sum();
+    let work: Cost = problem.tasks.iter().map(|task| problem.least_service(task)).sum();
     let trucks: usize = sectors.iter().map(|sector| sector.trucks.len()).sum();
     let left = sectors.iter().enumerate().map(|(depot, sector)| {
         let capacities = || sector.trucks.iter().map(|&kind| problem.fleet[kind].capacity);
@@ -117,9 +111,9 @@ fn share_out(problem: &Problem, offers: &[Vec<Offer>], sectors: &mut [Sector]) {
         let room = capacities()
             .chain(endless.map(|_| Load::UNLIMITED))
             .fold(Load::ZERO, |sum, more| (sum + more).min(Load::UNLIMITED));
-        let share = match problem.objective {
-            Objective::Longest => MOST_SHARE * sector.trucks.len() as f64 / trucks.max(1) as f64,
-            Objective::Total => 1.0,
+        let share = match problem.objective.races() {
+            true => MOST_SHARE * sector.trucks.len() as f64 / trucks.max(1) as f64,
+            false => 1.0,
         };
         (capacities().chain(endless).max(), room, Cost((work.0 as f64 * share) as i64))
     });
@@ -139,9 +133,9 @@ fn share_out(problem: &Problem, offers: &[Vec<Offer>], sectors: &mut [Sector]) {
             .iter()
             .filter(|offer| left[offer.depot].0 >= Some(task.load) && left[offer.depot].1 >= task.load);
         if let Some(offer) = fitting.min_by_key(|offer| left[offer.depot].2 < Cost::ZERO) {
-            sectors[offer.depot].tasks.push((id, offer.mode));
+            sectors[offer.depot].tasks.push(id);
             left[offer.depot].1 -= task.load;
-            left[offer.depot].2 -= task.modes[0].cost;
+            left[offer.depot].2 -= problem.least_service(task);
         }
     }
 }

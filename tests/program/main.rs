@@ -8,6 +8,7 @@ mod init;
 mod messages;
 mod osm_input;
 mod planning;
+mod rules;
 mod shapefile_input;
 mod solve;
 mod support;

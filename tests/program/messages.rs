@@ -73,9 +73,13 @@ fn a_mistake_is_pointed_at_with_its_cure() {
         ("at = [", "at = [-89.8893, 45.1] # ", &["9.9 mi from the nearest road"]),
         ("at = [", "at = [-89,8893, 44,9515] # ", &["decimal points"]),
         ("at = [", "at = [1997000, 407000] # ", &["not in degrees"]),
-        ("kind = \"plow\"", "shift = \"8 h\"", &["`operation.shift` is not built yet"]),
-        ("\"makespan\"", "\"trucks\"", &["`operation.objective = \"trucks\"` is not built yet"]),
-        ("service_speed", "cycle", &["`class.cycle` is not built yet"]),
+        ("kind = \"plow\"", "shift = \"0 h\"", &["nothing can be done within this limit"]),
+        ("\"makespan\"", "\"truks\"", &["did you mean `trucks`"]),
+        ("service_speed = \"20 mph\"", "cycle = \"2 h\"", &["there is no shift"]),
+        ("service_speed = \"20 mph\"", "after = \"local\"", &["listed above it"]),
+        ("count = 3", "serves = [\"mian\"]\ncount = 3", &["did you mean `main`"]),
+        ("count = 3", "speeds.locl.service = \"5 mph\"\ncount = 3", &["did you mean `local`"]),
+        ("count = 3", "partner = \"plow\"\ncount = 3", &["no lanes to share"]),
         ("[turns]", "[study]", &["`study` is not built yet"]),
     ] {
         let line = clean[..clean.find(right).unwrap()].lines().count()
@@ -95,13 +99,6 @@ fn a_mistake_in_an_override_names_the_override() {
     desk.plan("p.toml", &["units=us", "turns.left=5 kg"]).refused(&["--set turns.left=5 kg", "not a unit"]);
     desk.plan("p.toml", &["siting.opne=2"]).refused(&["--set siting.opne=2", "did you mean `open`"]);
     desk.plan("p.toml", &["siting.open=2"]).refused(&["choice of 1 site", "junctions"]);
-}
-
-#[test]
-fn a_network_can_be_checked_under_rules_that_cannot_be_planned() {
-    let (desk, clean) = desk();
-    desk.put("p.toml", clean.replace("kind = \"plow\"", "shift = \"8 h\""));
-    desk.run(&["network", "p.toml"]).ok().says(&["not built yet: `operation.shift`"]);
 }
 
 #[test]

@@ -51,15 +51,17 @@ fn every_example_pipeline_gives_a_sound_plan() {
             let id = plain(&truck["id"]);
             assert!(
                 ran.stdout.contains(&id)
-                    && ran.text("schedule.csv").contains(&format!("{id},1,0.0,{}", truck["duration_s"]))
+                    && ran.text("schedule.csv").lines().any(|run| run.starts_with(&format!("{id},"))
+                        && run.ends_with(&format!(",{}", truck["duration_s"])))
             );
             assert_eq!(
                 shapefile::read(desk.path(&format!("out/trucks/{id}.shp"))).unwrap().len(),
                 legs.len()
             );
-            assert!(
-                truck["capacity_kg"].is_null() || truck["load_kg"].as_f64() <= truck["capacity_kg"].as_f64()
-            );
+            for trip in legs.chunk_by(|a, b| a["trip"] == b["trip"]) {
+                let load: f64 = trip.iter().map(|leg| leg["load_kg"].as_f64().unwrap()).sum();
+                assert!(truck["capacity_kg"].as_f64().is_none_or(|most| load <= most + 0.05));
+            }
         }
     }
 }

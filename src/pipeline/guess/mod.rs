@@ -199,7 +199,7 @@ impl Guess {
             let rules = pipeline.rules()?;
             let work: Seconds = network
                 .duties()
-                .map(|duty| rules.driving_time(&network, duty.arc, true) * duty.passes.into())
+                .map(|duty| rules.driving_time(&network, 0, duty.arc, true) * duty.passes.into())
                 .sum();
             self.trucks = (work.0 / (SHIFT_HOURS * 3600.0 * SERVICE_SHARE)).ceil().max(1.0) as usize;
         }

@@ -1,85 +1,123 @@
-//! The first plan: one tour through each sector, cut into routes.
+//! The first plan. Under capacity alone it is one tour through each sector, cut into loads.
+//! Under more rules it is peeled off the map, one patch for each trip.
 
+mod land;
+mod peel;
 mod postman;
+mod seats;
+mod tiers;
+mod tour;
+
+pub use tiers::fleet_is_short;
 
 use super::Effort;
-use super::draft::{Draft, Trip, Truck};
+use super::draft::{Draft, Team, Trip, Truck};
 use super::model::{ModeId, Model};
-use crate::graph::{Dijkstra, Direction, Flow, Lists, UNREACHABLE};
 use crate::problem::{Cost, Load, Objective};
-use crate::sectors::Sector;
+use crate::sectors::{self, Sector};
+use peel::{Manner, Pace};
 use rayon::prelude::*;
+use std::time::{Duration, Instant};
+use tour::Tourer;
 
-pub fn build(model: &Model, sectors: &[Sector], effort: &Effort) -> Draft {
+/// An even plan is peeled again this often, while the time left is this many times what it has taken.
+const RETRIES: usize = 2;
+const PATIENCE: u32 = 7;
+
+pub fn build(model: &Model, effort: &Effort) -> Draft {
+    if !model.problem.is_plain() || matches!(model.problem.objective, Objective::Priority) {
+        return peeled(model, effort);
+    }
+    let sectors = sectors::design(model.problem);
     let manned = sectors.par_iter().enumerate().filter(|(_, sector)| !sector.tasks.is_empty());
-    let trips = manned.flat_map_iter(|(depot, sector)| {
-        let greedy = nearest_first(model, depot, sector);
-        let tour = postman::tour(model, depot, &greedy, effort).unwrap_or(greedy);
-        cut(model, depot, sector, &tour)
+    let teams = manned.flat_map_iter(|(depot, sector)| {
+        cut(model, depot, sector, &Tourer::new(model, 0, effort).through_depot(depot, &sector.tasks))
     });
-    Draft { trips: trips.collect() }
+    Draft { teams: teams.collect() }
 }
 
-/// A tour that always goes on to the nearest task. It also settles each task's mode.
-fn nearest_first(model: &Model, depot: usize, sector: &Sector) -> Vec<ModeId> {
-    let (graph, yard) = (&model.problem.graph, model.problem.depots[depot]);
-    let home = graph.distances(&[yard.arrive], Direction::Backward);
-    let link = |mode: ModeId| graph.link(model.mode(mode).link);
-    let modes = sector.tasks.iter().flat_map(|&(task, _)| model.modes_of(task));
-    let returning = modes.filter(|&mode| home[link(mode).head.index()] < UNREACHABLE);
-    let starting =
-        Lists::grouped(graph.vertex_count(), returning.map(|mode| (link(mode).tail.index(), mode)));
-    let mut done = vec![false; model.problem.tasks.len()];
-    let (mut search, mut tour) = (Dijkstra::new(graph), Vec::with_capacity(sector.tasks.len()));
-    let mut waiting = sector.tasks.iter();
-    while tour.len() < sector.tasks.len() {
-        let mut found = None;
-        let at = tour.last().map_or(yard.leave, |&mode| link(mode).head);
-        search.explore(&[at], Direction::Forward, |vertex, _| {
-            found = starting[vertex.index()].iter().copied().find(|&mode| !done[model.task_of(mode).index()]);
-            if found.is_some() { Flow::Break(()) } else { Flow::Continue(()) }
-        });
-        // Some tasks can be reached from the depot alone, and not from another task.
-        let from_depot =
-            || waiting.find(|(task, _)| !done[task.index()]).map(|&(task, mode)| model.nth_mode(task, mode));
-        let Some(mode) = found.or_else(from_depot) else { break };
-        done[model.task_of(mode).index()] = true;
-        tour.push(mode);
+/// Tries to keep the limits on time, and failing that, to do all the work.
+fn peeled(model: &Model, effort: &Effort) -> Draft {
+    let (problem, counted) = (model.problem, model.problem.fleet.iter().all(|kind| kind.count.is_some()));
+    let usual = match problem.objective {
+        objective if objective.races() => Pace::Even,
+        Objective::Total if counted && model.terms.balance.is_some() => Pace::Even,
+        Objective::Total if counted => Pace::EvenLoads,
+        _ => Pace::Full,
+    };
+    let mut manners = vec![(usual, true), (Pace::Full, true), (Pace::Even, false)];
+    manners.dedup();
+    let (mut best, started) = (Draft::default(), Instant::now());
+    let has_time_for = |spent: Duration| {
+        effort.iterations.is_some()
+            || effort.deadline.is_none_or(|deadline| started + spent * PATIENCE < deadline)
+    };
+    for (pace, punctual) in manners {
+        if best.task_count() < problem.tasks.len() {
+            let manner = Manner { pace, punctual, hires: false, levels: &[] };
+            let mut draft = peel::all(model, effort, manner);
+            // A first go shows how long the work really takes.
+            for _ in (0..RETRIES).take_while(|_| pace == Pace::Even && has_time_for(started.elapsed())) {
+                let again = peel::all(
+                    model,
+                    effort,
+                    Manner { levels: &peel::mean_finishes(model, &draft), ..manner },
+                );
+                if again.score(model) >= draft.score(model) {
+                    break;
+                }
+                draft = again;
+            }
+            best = if draft.task_count() > best.task_count() { draft } else { best };
+        }
     }
-    tour
+    best
+}
+
+/// By type: how many trucks beyond the fleet it takes to build a plan that keeps every limit.
+pub fn reinforcements(model: &Model, effort: &Effort) -> Option<Vec<usize>> {
+    let unhurried = Effort { deadline: None, ..*effort };
+    let draft =
+        peel::all(model, &unhurried, Manner { pace: Pace::Full, punctual: true, hires: true, levels: &[] });
+    let more = model.problem.fleet.iter().enumerate().map(|(index, kind)| {
+        let used: usize = draft
+            .teams
+            .iter()
+            .filter(|team| team.truck.kind == index)
+            .map(|team| team.members().size())
+            .sum();
+        used.saturating_sub(kind.count.unwrap_or(used))
+    });
+    Some(more.collect::<Vec<_>>())
+        .filter(|more| more.iter().any(|&more| more > 0) && draft.score(model).keeps_the_rules())
 }
 
 /// Cuts a tour into equal times, or into full loads. The last truck takes whatever is left.
-fn cut(model: &Model, depot: usize, sector: &Sector, tour: &[ModeId]) -> Vec<Trip> {
+fn cut(model: &Model, depot: usize, sector: &Sector, mut tour: &[ModeId]) -> Vec<Team> {
     let problem = model.problem;
     let mut kinds =
         sector.trucks.iter().copied().chain(problem.endless_type(depot).into_iter().cycle()).peekable();
-    let step = |place: usize| {
+    let steps = |tour: &[ModeId], place: usize| {
         let approach = place.checked_sub(1).map_or(Cost::ZERO, |before| model.gap(tour[before], tour[place]));
-        approach + model.mode(tour[place]).cost
+        approach + model.service(tour[place], 0).cost
     };
-    let (mut trips, mut next) = (Vec::new(), 0);
-    let mut remaining: Cost = (0..tour.len()).map(step).sum();
-    while next < tour.len()
+    let (mut teams, mut remaining) =
+        (Vec::new(), (0..tour.len()).map(|place| steps(tour, place)).sum::<Cost>());
+    while !tour.is_empty()
         && let Some(kind) = kinds.next()
     {
-        let trucks_left = sector.trucks.len().saturating_sub(trips.len()).max(1);
-        let quota = match problem.objective {
-            Objective::Longest => Cost(remaining.0 / trucks_left as i64),
-            Objective::Total => remaining,
-        };
-        let (first, mut load, mut cost) = (next, Load::ZERO, Cost::ZERO);
-        while let Some(&mode) = tour.get(next) {
-            load += model.load_of(mode);
-            let full = load > problem.fleet[kind].capacity || cost + Cost(step(next).0 / 2) > quota;
-            if full && next > first && kinds.peek().is_some() {
-                break;
-            }
-            cost += step(next);
-            next += 1;
-        }
-        remaining -= cost;
-        trips.push(Trip::new(model, Truck { kind, depot }, tour[first..next].to_vec()));
+        let trucks_left = sector.trucks.len().saturating_sub(teams.len()).max(1) as i64;
+        let quota = if problem.objective.races() { Cost(remaining.0 / trucks_left) } else { Cost(i64::MAX) };
+        let (truck, mut load, mut cost) = (Truck { kind, depot }, Load::ZERO, Cost::ZERO);
+        let fitting = (0..tour.len()).take_while(|&place| {
+            (load, cost) = (load + model.load_of(tour[place]), cost + steps(tour, place));
+            load <= problem.fleet[kind].capacity && cost - Cost(steps(tour, place).0 / 2) <= quota
+        });
+        let (own, rest) =
+            tour.split_at(if kinds.peek().is_some() { fitting.count().max(1) } else { tour.len() });
+        teams.push(Team::new(model, truck, vec![Trip::lone(model, truck, own.to_vec())]));
+        remaining -= (0..own.len()).map(|place| steps(own, place)).sum();
+        tour = rest;
     }
-    trips
+    teams
 }

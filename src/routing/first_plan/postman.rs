@@ -1,11 +1,12 @@
 //! A postman tour. A minimum-cost flow pairs the end of every task with the start of another,
 //! turn costs included. That gives closed loops, which are then joined where it is cheapest.
 
-use crate::graph::{Direction, Graph, Groups, LinkId, Lists, Vertex};
+use crate::graph::{Direction, Graph, Groups, LinkId, Vertex};
 use crate::problem::Cost;
 use crate::routing::Effort;
-use crate::routing::gaps::{Entry, Exit};
+use crate::routing::gaps::{Entry, Exit, Gaps};
 use crate::routing::model::{ModeId, Model};
+use rustc_hash::FxHashMap;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::time::Instant;
@@ -15,12 +16,19 @@ const WORK_PER_TASK: usize = 400;
 const TIME_SHARE: f64 = 0.75;
 
 /// The tour through these modes, or `None` if there is none or it would take too long to find.
-pub fn tour(model: &Model, depot: usize, modes: &[ModeId], effort: &Effort) -> Option<Vec<ModeId>> {
-    let (graph, yard) = (&model.problem.graph, model.problem.depots[depot]);
+/// With a depot, the tour starts there. With none, it is a closed circuit that may start anywhere.
+pub fn tour(
+    model: &Model,
+    flow: &mut Circulation,
+    depot: Option<usize>,
+    modes: &[ModeId],
+    effort: &Effort,
+) -> Option<Vec<ModeId>> {
     // The depot takes part as one more task, the last.
-    let links = modes.iter().map(|&mode| graph.link(model.mode(mode).link));
-    let ends: Vec<_> = links.map(|link| (link.tail, link.head)).chain([(yard.arrive, yard.leave)]).collect();
-    let mut flow = Circulation::new(graph, &ends);
+    let yard = depot.map(|depot| model.problem.depots[depot]).map(|yard| (yard.arrive, yard.leave));
+    let links = modes.iter().map(|&mode| flow.graph.link(model.mode(mode).link));
+    let ends: Vec<_> = links.map(|link| (link.tail, link.head)).chain(yard).collect();
+    flow.start(&ends);
     let give_up = effort.deadline.filter(|_| effort.iterations.is_none()).map(|deadline| {
         Instant::now() + deadline.saturating_duration_since(Instant::now()).mul_f64(TIME_SHARE)
     });
@@ -35,14 +43,17 @@ pub fn tour(model: &Model, depot: usize, modes: &[ModeId], effort: &Effort) -> O
         }
     }
     let mut next = flow.successors(&ends)?;
-    join_loops(model, depot, modes, &mut next);
-    let order = std::iter::successors(Some(next[modes.len()]), |&task| Some(next[task]));
-    Some(order.map_while(|task| modes.get(task).copied()).collect())
+    join_loops(model, &model.gaps[flow.profile], depot.unwrap_or(0), modes, &mut next);
+    let order = std::iter::successors(next.last().copied(), |&task| Some(next[task]));
+    Some(order.take(modes.len()).map(|task| modes[task]).collect())
 }
 
 /// Successive shortest paths, with potentials that keep every link's price non-negative.
-struct Circulation<'a> {
+pub struct Circulation<'a> {
     graph: &'a Graph,
+    profile: usize,
+    /// The vertices that the last tour may have left a mark on.
+    marked: Vec<Vertex>,
     /// Trucks that end here less those that must start here, still to be moved.
     surplus: Vec<i32>,
     on_link: Vec<u32>,
@@ -52,20 +63,35 @@ struct Circulation<'a> {
 }
 
 impl<'a> Circulation<'a> {
-    fn new(graph: &'a Graph, ends: &[(Vertex, Vertex)]) -> Self {
+    pub fn new(model: &'a Model, profile: usize) -> Self {
+        let graph = &model.problem.profiles[profile].graph;
         let vertices = graph.vertex_count();
-        let mut surplus = vec![0; vertices];
-        for (tail, head) in ends {
-            surplus[tail.index()] -= 1;
-            surplus[head.index()] += 1;
-        }
         Self {
             graph,
-            surplus,
+            profile,
+            marked: Vec::new(),
+            surplus: vec![0; vertices],
             on_link: vec![0; graph.links().len()],
             potential: vec![0; vertices],
             distance: vec![None; vertices],
             reached_by: vec![(LinkId(0), Direction::Forward); vertices],
+        }
+    }
+
+    /// Forgets the last tour, at a cost that follows its size and not the graph's.
+    fn start(&mut self, ends: &[(Vertex, Vertex)]) {
+        for vertex in self.marked.drain(..) {
+            (self.surplus[vertex.index()], self.potential[vertex.index()], self.distance[vertex.index()]) =
+                (0, 0, None);
+            self.graph
+                .hops(vertex, Direction::Forward)
+                .iter()
+                .for_each(|hop| self.on_link[hop.link.index()] = 0);
+        }
+        for &(tail, head) in ends {
+            self.surplus[tail.index()] -= 1;
+            self.surplus[head.index()] += 1;
+            self.marked.extend([tail, head]);
         }
     }
 
@@ -74,13 +100,13 @@ impl<'a> Circulation<'a> {
         // Ties go to the vertex reached first, which crosses a flat stretch by the shortest way.
         let (mut queue, mut reached) = (BinaryHeap::from([Reverse((0, 0, source))]), vec![source]);
         self.distance[source.index()] = Some(0);
-        let (sink, length) = loop {
-            let Reverse((distance, _, at)) = queue.pop()?;
+        let found = loop {
+            let Some(Reverse((distance, _, at))) = queue.pop() else { break None };
             if self.distance[at.index()] != Some(distance) {
                 continue;
             }
             if self.surplus[at.index()] < 0 {
-                break (at, distance);
+                break Some((at, distance));
             }
             for (direction, sign) in [(Direction::Forward, 1), (Direction::Backward, -1)] {
                 for hop in self
@@ -100,6 +126,8 @@ impl<'a> Circulation<'a> {
                 }
             }
         };
+        self.marked.extend(reached.iter().filter(|vertex| self.potential[vertex.index()] == 0));
+        let (sink, length) = found?;
         for vertex in &reached {
             self.potential[vertex.index()] += (self.distance[vertex.index()].take()? - length).min(0);
         }
@@ -119,15 +147,14 @@ impl<'a> Circulation<'a> {
     }
 
     /// For each task, the task that the flow leads on to.
-    fn successors(mut self, ends: &[(Vertex, Vertex)]) -> Option<Vec<usize>> {
-        let starting = Lists::grouped(
-            self.surplus.len(),
-            ends.iter().enumerate().map(|(task, (tail, _))| (tail.index(), task)),
-        );
-        let mut taken = vec![0; self.surplus.len()];
+    fn successors(&mut self, ends: &[(Vertex, Vertex)]) -> Option<Vec<usize>> {
+        let mut starting = FxHashMap::<Vertex, Vec<usize>>::default();
+        ends.iter()
+            .enumerate()
+            .rev()
+            .for_each(|(task, &(tail, _))| starting.entry(tail).or_default().push(task));
         let follow = |&(_, mut at): &(Vertex, Vertex)| loop {
-            if let Some(&task) = starting[at.index()].get(taken[at.index()]) {
-                taken[at.index()] += 1;
+            if let Some(task) = starting.get_mut(&at).and_then(Vec::pop) {
                 return Some(task);
             }
             let hop = self
@@ -143,26 +170,28 @@ impl<'a> Circulation<'a> {
 }
 
 /// Swapping the successors of two tasks on different loops makes one loop of them.
-fn join_loops(model: &Model, depot: usize, modes: &[ModeId], next: &mut [usize]) {
+fn join_loops(model: &Model, gaps: &Gaps, depot: usize, modes: &[ModeId], next: &mut [usize]) {
     let (leave, arrive) = model.depots[depot];
     let exit = |task: usize| -> Exit { modes.get(task).map_or(leave, |&mode| model.mode(mode).exit) };
     let entry = |task: usize| -> Entry { modes.get(task).map_or(arrive, |&mode| model.mode(mode).entry) };
-    let gap = |from: usize, to: usize| Cost::from(model.gaps.get(exit(from), entry(to)));
+    let gap = |from: usize, to: usize| Cost::from(gaps.get(exit(from), entry(to)));
     let price = |next: &[usize], a: usize, b: usize| {
         gap(a, next[b]) + gap(b, next[a]) - gap(a, next[a]) - gap(b, next[b])
     };
     let mut loops = Groups::new(next.len());
-    let mut leading_to = vec![None; model.modes.len()];
+    let mut leading_to = FxHashMap::default();
     for (task, &after) in next.iter().enumerate() {
         loops.unite(task, after);
         if let Some(mode) = modes.get(after) {
-            leading_to[mode.index()] = Some(task);
+            leading_to.insert(*mode, task);
         }
     }
     let mut swaps = BinaryHeap::new();
     for a in 0..next.len() {
-        for b in
-            model.successors[exit(a).index()].iter().take(8).filter_map(|(mode, _)| leading_to[mode.index()])
+        for b in model.successors[exit(a).index()]
+            .iter()
+            .take(8)
+            .filter_map(|(mode, _)| leading_to.get(mode).copied())
         {
             if loops.root(a) != loops.root(b) {
                 swaps.push(Reverse((price(next, a, b), a, b)));
@@ -182,7 +211,7 @@ fn join_loops(model: &Model, depot: usize, modes: &[ModeId], next: &mut [usize])
     }
     // The modes came as a nearest-first tour, so a neighbour in that list is not far away.
     for task in 0..modes.len() {
-        let before = task.checked_sub(1).unwrap_or(modes.len());
+        let before = task.checked_sub(1).unwrap_or(next.len() - 1);
         if loops.unite(task, before) {
             next.swap(task, before);
         }

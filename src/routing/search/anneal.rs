@@ -2,15 +2,17 @@
 
 use super::clock::{Clock, Shift};
 use super::pricing::Pricing;
+use super::rates::{Finish, Rates};
 use super::region::{Region, Share, WayId};
 use super::reinsert::Reinsert;
 use super::relink::Relink;
 use super::settings::Settings;
 use super::tours::{TourId, Tours};
-use crate::problem::{Cost, Objective};
+use crate::problem::Cost;
 use crate::routing::dice::Dice;
-use crate::routing::draft::{Score, Trip};
+use crate::routing::draft::Team;
 use crate::routing::model::Model;
+use crate::routing::score::Score;
 use std::ops::Range;
 
 /// Iterations between two looks at the clock, the temperature and the penalties.
@@ -24,25 +26,17 @@ pub struct Job {
     pub cooling: Range<f64>,
     pub shift: Shift,
     pub overload_rate: f64,
-    pub pace: Pace,
-}
-
-/// How long routes should be, when the longest one counts.
-#[derive(Clone, Copy, Default)]
-pub struct Pace {
-    /// The cost of all routes outside the share.
-    pub elsewhere: Cost,
-    pub trucks: usize,
-    /// No plan's longest route is shorter than this.
-    pub floor: Cost,
-    /// Where tasks are too few or too large to share evenly, the best longest route so far is
-    /// the better guide. The limit then lies this share of the way from it to the even length.
-    pub to_beat: Option<(Cost, f64)>,
+    pub lateness_rate: f64,
+    /// Those of the teams outside the share.
+    pub elsewhere: Vec<Finish>,
+    /// From 1 up: how much more than usual an early finish is worth.
+    pub zeal: f64,
 }
 
 pub struct Outcome {
-    pub last: Vec<Trip>,
-    pub best: Vec<Trip>,
+    pub last: Vec<Team>,
+    pub best: Vec<Team>,
+    pub lateness_rate: f64,
     pub overload_rate: f64,
     pub iterations: u64,
 }
@@ -77,22 +71,24 @@ impl Record {
         }
     }
 
-    fn trips(&self, region: &Region) -> Vec<Trip> {
-        let used = region.routes.iter().zip(&self.ways).filter(|(_, ways)| !ways.is_empty());
-        used.map(|((truck, _), ways)| region.trip(*truck, ways)).collect()
+    fn teams(&self, region: &Region) -> Vec<Team> {
+        let teams = region.teams.iter().map(|(truck, routes)| {
+            let trips = routes.clone().map(|route| region.trip(&region.routes[route], &self.ways[route]));
+            Team::new(region.model, *truck, trips.collect())
+        });
+        teams.filter(|team| !team.trips.is_empty()).collect()
     }
 }
 
 pub fn anneal(model: &Model, settings: &Settings, clock: &Clock, mut job: Job) -> Outcome {
     let region = Region::new(model, &job.share);
-    let pricing = Pricing {
-        route_cost: model.problem.route_cost,
-        overload_rate: job.overload_rate,
-        limit: Cost(i64::MAX),
-        overrun_rate: 0.0,
-    };
+    let pricing = Pricing { route_cost: model.problem.route_cost, overload_rate: job.overload_rate };
     let mut tours = Tours::new(&region, pricing);
     let (mut reinsert, mut relink) = (Reinsert::new(&tours, *settings), Relink::default());
+    if model.ruled {
+        tours.open_books(job.lateness_rate);
+        adapt(&mut tours, settings, &job, job.cooling.start);
+    }
     reinsert.route_the_rest(&mut tours, &mut job.dice);
     let mut best = Record::of(&mut tours);
     // Drawing from a table of -ln(u) is far cheaper than a logarithm for every try.
@@ -101,7 +97,7 @@ pub fn anneal(model: &Model, settings: &Settings, clock: &Clock, mut job: Job) -
     while let Some(done) = timer.progress(iterations).filter(|_| !region.free.is_empty()) {
         let progress = job.cooling.start + done * (job.cooling.end - job.cooling.start);
         let temperature = settings.temperature(progress);
-        tours.reprice(adapt(&tours, settings, job.pace, progress));
+        adapt(&mut tours, settings, &job, progress);
         let dice = &mut job.dice;
         for _ in 0..ROUND {
             let allowance = Cost((temperature * -dice.fraction().ln()) as i64);
@@ -113,42 +109,47 @@ pub fn anneal(model: &Model, settings: &Settings, clock: &Clock, mut job: Job) -
                 let allowance = Cost((temperature * luck[dice.below(luck.len())]) as i64);
                 changed |= relink.attempt(&mut tours, dice, allowance);
             }
+            if model.ruled {
+                changed |= relink.swap_trips(&mut tours, dice, allowance);
+            }
             if changed {
                 best.update(&mut tours);
             }
         }
         iterations += ROUND;
     }
-    let best = best.trips(&region);
+    let best = best.teams(&region);
     tours.tours.iter_mut().for_each(|tour| tour.changed = true);
     Outcome {
-        last: Record::of(&mut tours).trips(&region),
+        last: Record::of(&mut tours).teams(&region),
+        lateness_rate: tours.ledger.rates.lateness,
         best,
         overload_rate: tours.pricing.overload_rate,
         iterations,
     }
 }
 
-/// Steers the penalties: overload towards a few routes at a time, and the limit on a route's
-/// cost towards the mean over all trucks.
-fn adapt(tours: &Tours, settings: &Settings, pace: Pace, progress: f64) -> Pricing {
-    let mut pricing = tours.pricing;
-    let overloaded = tours.tours.iter().filter(|tour| tour.load > tour.capacity).count() as f64;
-    let tolerated = settings.tolerated_overloads(tours.tours.len(), progress);
-    let pressure = (overloaded / tolerated).min(4.0) - 1.0;
-    let rates = settings.overload_rate;
-    pricing.overload_rate =
-        (pricing.overload_rate * (1.0 + settings.overload_step * pressure)).clamp(rates * 1e-3, rates * 1e6);
-    if tours.region.model.problem.objective == Objective::Longest {
-        let total = pace.elsewhere + tours.tours.iter().map(|tour| tour.cost).sum();
-        let even = Cost(total.0 / pace.trucks.max(1) as i64).max(pace.floor);
-        pricing.limit = even + Cost(settings.temperature(progress) as i64);
-        pricing.overrun_rate = settings.overrun_rate(progress, pace.floor.0 as f64 / even.0.max(1) as f64);
-        if let Some((record, share)) = pace.to_beat {
-            let margin = ((record - even).0 as f64 * share).max(1.0);
-            pricing.limit = record - Cost(margin as i64);
-            pricing.overrun_rate /= share * share;
-        }
+/// Steers the penalties towards a few routes overloaded, and a few teams late, at a time.
+fn adapt(tours: &mut Tours, settings: &Settings, job: &Job, progress: f64) {
+    let steered = |rate: f64, broken: usize, among: usize| {
+        let pressure = (broken as f64 / settings.tolerated_overloads(among, progress)).min(4.0) - 1.0;
+        rate * (1.0 + settings.overload_step * pressure)
+    };
+    let overloaded = tours.tours.iter().filter(|tour| tour.load > tour.capacity).count();
+    let (usual, rate) =
+        (settings.overload_rate, steered(tours.pricing.overload_rate, overloaded, tours.tours.len()));
+    tours.reprice(Pricing { overload_rate: rate.clamp(usual * 1e-3, usual * 1e6), ..tours.pricing });
+    if tours.region.model.ruled {
+        let rate = steered(tours.ledger.rates.lateness, tours.late_teams(), tours.region.teams.len());
+        let (cheapest, dearest) = settings.lateness_rates(progress);
+        let (model, finishes) = (tours.region.model, tours.finishes());
+        let rates = Rates::new(
+            model,
+            &[&job.elsewhere, &finishes],
+            rate.clamp(cheapest, dearest),
+            progress,
+            job.zeal,
+        );
+        tours.rerate(rates);
     }
-    pricing
 }

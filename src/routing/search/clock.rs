@@ -25,10 +25,8 @@ pub struct Timer<'a> {
 }
 
 impl<'a> Clock<'a> {
-    /// `suitable` is the number of iterations to run if the effort sets no limit.
-    pub fn new(effort: &'a Effort<'a>, suitable: u64) -> Self {
-        let planned = effort.iterations.or(effort.deadline.is_none().then_some(suitable));
-        Self { effort, started: Instant::now(), planned, done: 0 }
+    pub fn new(effort: &'a Effort<'a>) -> Self {
+        Self { effort, started: Instant::now(), planned: effort.iterations, done: 0 }
     }
 
     pub fn count(&mut self, iterations: u64) {

@@ -2,12 +2,12 @@
 
 use super::region::{StopId, WayId};
 use super::tours::{Stop, Tour, TourId, Tours};
-use crate::problem::{Cost, Load};
+use crate::problem::{Drive, Load};
 
 /// What the stops and tours were before the open edit first touched them.
 pub struct Journal {
     pub stops: Vec<(StopId, Stop)>,
-    tours: Vec<(TourId, Tour)>,
+    pub tours: Vec<(TourId, Tour)>,
     stop_saved: Vec<bool>,
     tour_saved: Vec<bool>,
 }
@@ -48,7 +48,8 @@ impl Journal {
         let own @ Stop { prev, next, tour, gap, .. } = tours[stop];
         let Some(way) = own.way() else { return };
         self.save(tours, tour, [prev, stop, next]);
-        let old = Cost::from(tours[prev].gap) + tours.region.way(way).cost + gap.into();
+        let old =
+            Drive::from(tours[prev].gap) + tours.region.drive(way, tours.tour(tour).profile) + gap.into();
         let new = tours.join(prev, next);
         tours.stops[stop.index()].take_off();
         tours.adjust(tour, -1, Load::ZERO - tours.region.work[stop.index()].load, new - old);
@@ -59,7 +60,9 @@ impl Journal {
         self.save(tours, tour, [after, stop, next]);
         tours.set_way(way);
         tours.stops[stop.index()].tour = tour;
-        let new = tours.join(after, stop) + tours.region.way(way).cost + tours.join(stop, next);
+        let new = tours.join(after, stop)
+            + tours.region.drive(way, tours.tour(tour).profile)
+            + tours.join(stop, next);
         tours.adjust(tour, 1, tours.region.work[stop.index()].load, new - gap.into());
     }
 
@@ -90,6 +93,9 @@ impl Journal {
         for &(tour, was) in &self.tours {
             tours.price += was.price - tours.tour(tour).price;
             tours.tours[tour.index()] = was;
+        }
+        if tours.region.model.ruled {
+            tours.rebook(self.tours.iter().map(|&(tour, _)| tour));
         }
         self.close();
     }

@@ -2,7 +2,8 @@
 
 use super::region::Share;
 use super::{Search, breed};
-use crate::routing::draft::{Draft, Score};
+use crate::routing::draft::Draft;
+use crate::routing::score::Score;
 
 const POPULATION: (usize, usize) = (4, 16);
 /// Founders start up to this far before the usual start of a cooling. Heat decides how the work is

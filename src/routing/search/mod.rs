@@ -4,12 +4,16 @@
 //! time for many, a population of plans is cooled and crossed.
 
 mod anneal;
+mod borders;
 mod breed;
 mod clock;
 mod divide;
 mod edit;
 mod evolve;
+mod fleet;
+mod ledger;
 mod pricing;
+mod rates;
 mod region;
 mod reinsert;
 mod relink;
@@ -17,15 +21,19 @@ mod repick;
 mod settings;
 mod splice;
 mod tours;
+mod trade;
 
 use super::dice::Dice;
-use super::draft::{Draft, Score, idle_trucks};
+use super::draft::{Draft, Team};
 use super::model::Model;
-use super::{Effort, shed};
-use crate::problem::{Cost, Load, Objective};
-use anneal::{Job, Outcome, Pace, anneal};
+use super::score::Score;
+use super::trace::Tracer;
+use super::{Effort, first_plan, shed};
+use crate::problem::{Load, Objective, timetable};
+use anneal::{Job, Outcome, anneal};
 use clock::Clock;
-use divide::{Divider, spare_trucks};
+use divide::Divider;
+use rates::Finish;
 use rayon::prelude::*;
 use region::Share;
 use settings::Settings;
@@ -37,7 +45,11 @@ const FEWEST_COOLINGS: f64 = 12.0;
 const ITERATIONS_PER_DEAL: f64 = 2.0;
 /// From this progress on, each round goes on from its best plan and not from its last.
 const SETTLING: f64 = 0.97;
-/// With fewer tasks a route than this, routes cannot all be made equally long.
+/// With fewer iterations a task than this, a large plan is not back often enough to mend a rule that
+/// a share was left breaking. Each share then goes on from its best.
+const HURRIED: f64 = 30.0;
+const HURRIED_SIZE: usize = 8 * Divider::LARGEST_SHARE;
+/// With fewer tasks a team than this, days cannot all be made equally long.
 const LUMPY: usize = 20;
 
 /// The best plan found, starting from a first one.
@@ -46,53 +58,50 @@ pub fn improve(model: &Model, first: Draft, effort: &Effort) -> Draft {
     if tasks == 0 {
         return first;
     }
-    let settings = Settings::new(model, &first);
-    let mut search = Search {
-        model,
-        dice: Dice::new(effort.seed),
-        overload_rate: settings.overload_rate,
-        pace: pace(model, &first),
-        best: (first.score(model), first.clone()),
-        settings,
-        clock: Clock::new(effort, suitable_iterations(tasks)),
-    };
-    let fits_one_share = tasks <= Divider::LARGEST_SHARE;
+    let mut search = Search::new(model, first, effort);
+    search.route_the_rest();
+    if model.problem.objective == Objective::Trucks {
+        search.shrink_fleet();
+    }
+    let (first, fits_one_share) = (search.best.1.clone(), tasks <= Divider::LARGEST_SHARE);
     if fits_one_share && search.clock.is_timed() {
         // A short trial shows how many iterations the time will hold.
         search.raise(vec![Share::whole(&first); search.clock.lanes()], 0.5..1.0, 0.01);
     }
-    let coolings = search.clock.expected_iterations() / settings.one_cooling;
+    let coolings =
+        search.clock.expected_iterations() * (1.0 - search.clock.progress()) / search.settings.one_cooling;
     if fits_one_share && coolings >= FEWEST_COOLINGS {
         search.evolve(&first, coolings);
     } else {
-        search.cool_in_regions(first);
+        let last = search.cool_in_regions(first, 0.0..1.0, 1.0, |_| false);
+        search.mend(last);
+    }
+    fleet::downsize(model, &mut search.best.1);
+    search.best.1
+}
+
+/// What a brief, mild search makes of a finished plan under a model with fewer rules.
+pub fn loosen(model: &Model, plan: Draft, effort: &Effort) -> Draft {
+    let mut search = Search::new(model, plan.clone(), effort);
+    if plan.task_count() > 0 {
+        search.cool_in_regions(plan, 0.2..1.0, 1.0, |_| false);
     }
     search.best.1
 }
 
 /// The effort when none is given: about a second for a village, and a minute for a region.
-fn suitable_iterations(tasks: usize) -> u64 {
+pub fn suitable_iterations(tasks: usize) -> u64 {
     (150.0 * tasks as f64).min(4000.0 * (tasks as f64).sqrt()) as u64 + 10_000
 }
 
-fn pace(model: &Model, draft: &Draft) -> Pace {
-    if model.problem.objective != Objective::Longest {
-        return Pace::default();
-    }
-    let round_trip = |id| {
-        let mode = model.mode(id);
-        let drives = model.depots.iter().map(|&(leave, arrive)| {
-            Cost::from(model.gaps.get(leave, mode.entry))
-                + mode.cost
-                + model.gaps.get(mode.exit, arrive).into()
+fn finishes<'t>(model: &Model, teams: impl Iterator<Item = &'t Team>) -> Vec<Finish> {
+    let mut finishes = Vec::new();
+    for team in teams.filter(|_| model.ruled) {
+        timetable::assess(&model.terms, team.truck.of(model), team.tallies(), |what, time| {
+            finishes.push((what, time))
         });
-        drives.min()
-    };
-    let tasks = draft.trips.iter().flat_map(|trip| &trip.modes).map(|&mode| model.task_of(mode));
-    let floor = tasks.filter_map(|task| model.modes_of(task).filter_map(round_trip).min()).max();
-    let trucks =
-        model.problem.fleet.iter().map(|kind| kind.count.unwrap_or(0)).sum::<usize>().max(draft.trips.len());
-    Pace { elsewhere: Cost::ZERO, trucks, floor: floor.unwrap_or_default(), to_beat: None }
+    }
+    finishes
 }
 
 struct Search<'a> {
@@ -101,55 +110,92 @@ struct Search<'a> {
     clock: Clock<'a>,
     dice: Dice,
     overload_rate: f64,
-    pace: Pace,
+    lateness_rate: f64,
     best: (Score, Draft),
 }
 
-impl Search<'_> {
+impl<'a> Search<'a> {
+    fn new(model: &'a Model<'a>, first: Draft, effort: &'a Effort<'a>) -> Self {
+        let (settings, first) =
+            (Settings::new(model, &first), Draft { teams: as_driven(model, first.teams) });
+        Self {
+            dice: Dice::new(effort.seed),
+            overload_rate: settings.overload_rate,
+            lateness_rate: model.time_price,
+            best: (first.score(model), first),
+            clock: Clock::new(effort),
+            model,
+            settings,
+        }
+    }
+
+    /// The first plan packs loosely, so what it left over may still fit.
+    fn route_the_rest(&mut self) {
+        let unrouted = self.best.1.undone(self.model);
+        if self.model.ruled && !unrouted.is_empty() && !first_plan::fleet_is_short(self.model) {
+            self.raise(vec![Share { unrouted, ..Share::whole(&self.best.1) }], 0.0..0.0, 0.0);
+        }
+    }
+
     /// Anneals the shares side by side, using `portion` of the whole search.
-    /// `total` is the cost of the plan that they are parts of, unless each is a whole plan.
+    /// `rest` is what is left of the plan that they are parts of, unless each is a whole plan.
     fn run(
         &mut self,
-        shares: Vec<Share>,
-        total: Option<Cost>,
+        mut shares: Vec<Share>,
+        rest: Option<&Draft>,
         cooling: Range<f64>,
         portion: f64,
     ) -> Vec<Outcome> {
-        let shift = self.clock.shift(portion.min(1.0 - self.clock.progress()), shares.len());
-        let jobs = shares.into_iter().map(|share| {
-            let own = share.trips.iter().map(|trip| trip.cost).sum();
-            let lumpy =
-                share.trips.iter().map(|trip| trip.modes.len()).sum::<usize>() < LUMPY * share.trips.len();
-            let to_beat = (lumpy && self.dice.one_in(2))
-                .then(|| (self.best.0.longest, 0.01f64.powf(self.dice.fraction())));
-            let pace = Pace { elsewhere: total.unwrap_or(own) - own, to_beat, ..self.pace };
+        let (model, shift) =
+            (self.model, self.clock.shift(portion.min(1.0 - self.clock.progress()), shares.len()));
+        let elsewhere = (0..shares.len()).map(|own| {
+            let others = shares
+                .iter()
+                .enumerate()
+                .filter(|&(other, _)| other != own)
+                .flat_map(|(_, share)| &share.teams);
+            rest.map_or_else(Vec::new, |rest| finishes(model, others.chain(&rest.teams)))
+        });
+        let elsewhere: Vec<_> = elsewhere.collect();
+        let mut idle =
+            rest.map(|rest| self.idle(rest.teams.iter().chain(shares.iter().flat_map(|share| &share.teams))));
+        for share in &mut shares {
+            let mut own = self.idle(&share.teams);
+            fleet::add_spares(model, share, idle.as_mut().unwrap_or(&mut own), &mut self.dice);
+        }
+        let jobs = shares.into_iter().zip(elsewhere).map(|(share, elsewhere)| {
+            let is_lumpy =
+                share.teams.iter().map(Team::task_count).sum::<usize>() < LUMPY * share.teams.len();
+            let is_zealous = model.problem.objective.races() && is_lumpy && self.dice.one_in(2);
             Job {
-                share,
+                zeal: if is_zealous { 100f64.powf(self.dice.fraction()) } else { 1.0 },
                 dice: self.dice.split(),
                 cooling: cooling.clone(),
-                shift,
                 overload_rate: self.overload_rate,
-                pace,
+                lateness_rate: self.lateness_rate,
+                share,
+                shift,
+                elsewhere,
             }
         });
-        let jobs = jobs.collect::<Vec<_>>().into_par_iter().with_max_len(1);
-        let outcomes: Vec<_> = jobs.map(|job| anneal(self.model, &self.settings, &self.clock, job)).collect();
+        let outcomes = jobs.collect::<Vec<_>>().into_par_iter().with_max_len(1).map(|job| {
+            let outcome = anneal(model, &self.settings, &self.clock, job);
+            Outcome { best: as_driven(model, outcome.best), last: as_driven(model, outcome.last), ..outcome }
+        });
+        let outcomes: Vec<_> = outcomes.collect();
         self.clock.count(outcomes.iter().map(|outcome| outcome.iterations).sum());
-        // The share that finds it hardest to keep within capacity sets the price.
+        // The share that finds it hardest to keep a limit sets the price.
         self.overload_rate = outcomes.iter().map(|outcome| outcome.overload_rate).fold(0.0, f64::max);
+        self.lateness_rate = outcomes.iter().map(|outcome| outcome.lateness_rate).fold(0.0, f64::max);
         self.clock.report();
         outcomes
     }
 
     /// Anneals whole plans side by side, and returns the best of each.
-    fn raise(&mut self, mut shares: Vec<Share>, cooling: Range<f64>, portion: f64) -> Vec<(Score, Draft)> {
-        for share in &mut shares {
-            share.spare =
-                spare_trucks(self.model, &mut idle_trucks(self.model, &share.trips), &mut self.dice);
-        }
+    fn raise(&mut self, shares: Vec<Share>, cooling: Range<f64>, portion: f64) -> Vec<(Score, Draft)> {
         let plans = self.run(shares, None, cooling, portion).into_iter().map(|outcome| {
-            let mut draft = Draft { trips: outcome.best };
-            draft.trips.iter_mut().for_each(|trip| trip.rehome(self.model));
+            let mut draft = Draft { teams: outcome.best };
+            fleet::try_other_types(self.model, &mut draft, &mut self.dice);
             (self.offer(&draft), draft)
         });
         plans.collect()
@@ -163,27 +209,43 @@ impl Search<'_> {
         score
     }
 
-    fn cool_in_regions(&mut self, mut draft: Draft) {
-        let (mut divider, lanes) = (Divider::new(self.model), self.clock.lanes());
+    /// Goes through `cooling` by the time that the search is at `until`, unless the best plan is
+    /// good enough sooner. Returns the plan that it ends on.
+    fn cool_in_regions(
+        &mut self,
+        mut draft: Draft,
+        cooling: Range<f64>,
+        until: f64,
+        is_enough: impl Fn(&Score) -> bool,
+    ) -> Draft {
+        let (mut divider, lanes, begun) =
+            (Divider::new(self.model), self.clock.lanes(), self.clock.progress());
         let per_deal = ITERATIONS_PER_DEAL * (divider.share_size(lanes) * lanes) as f64;
-        while !self.clock.is_over() {
+        let cooled = |progress: f64| {
+            cooling.start + (cooling.end - cooling.start) * ((progress - begun) / (until - begun)).min(1.0)
+        };
+        while self.clock.progress() < until.min(1.0) && !is_enough(&self.best.0) {
             let (progress, iterations) = (self.clock.progress(), self.clock.expected_iterations());
-            self.settings.fit_to(iterations);
-            let portion = (per_deal / iterations).min(0.01);
-            let total = draft.trips.iter().map(|trip| trip.cost).sum();
+            self.settings.fit_to(iterations * (until - begun));
+            let portion = (per_deal / iterations).min(0.01 * (until - begun).max(0.25));
+            let is_hurried = self.model.ruled
+                && iterations < HURRIED * self.model.problem.tasks.len() as f64
+                && self.model.problem.tasks.len() > HURRIED_SIZE;
             let shares = divider.divide(self.model, &mut draft, lanes, &mut self.dice);
             let mut peak = draft.clone();
-            for outcome in self.run(shares, Some(total), progress..progress + portion, portion) {
-                peak.trips.extend(outcome.best);
-                draft.trips.extend(outcome.last);
+            for outcome in
+                self.run(shares, Some(&peak), cooled(progress)..cooled(progress + portion), portion)
+            {
+                draft.teams.extend(if is_hurried { outcome.best.clone() } else { outcome.last });
+                peak.teams.extend(outcome.best);
             }
             self.offer(&peak);
-            if progress > SETTLING {
+            if cooled(progress) > SETTLING {
                 draft = peak;
             }
-            draft.trips.iter_mut().for_each(|trip| trip.rehome(self.model));
+            fleet::try_other_types(self.model, &mut draft, &mut self.dice);
         }
-        self.mend(draft);
+        draft
     }
 
     /// A search that is cut short may stand on a good plan with a few trucks overloaded.
@@ -191,9 +253,19 @@ impl Search<'_> {
     fn mend(&mut self, mut draft: Draft) {
         let score = draft.score(self.model);
         if score.overload > Load::ZERO && score.total < self.best.0.total {
-            let unrouted = draft.trips.iter_mut().flat_map(|trip| shed::overload(self.model, trip)).collect();
+            let unrouted = draft.teams.iter_mut().flat_map(|team| shed::overload(self.model, team)).collect();
+            draft.teams.retain(|team| !team.trips.is_empty());
             self.overload_rate = f64::MAX;
             self.raise(vec![Share { unrouted, ..Share::whole(&draft) }], 1.0..1.0, 0.0);
         }
     }
+}
+
+/// Serving a road when it is first driven delays what follows, which a deadline must see.
+fn as_driven(model: &Model, teams: Vec<Team>) -> Vec<Team> {
+    if !model.terms.serve_first || !model.ranked {
+        return teams;
+    }
+    let mut tracer = Tracer::new(model);
+    teams.into_iter().map(|team| tracer.serving_first(team)).collect()
 }

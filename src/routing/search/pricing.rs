@@ -11,24 +11,18 @@ pub struct Pricing {
     pub route_cost: Cost,
     /// The price of one unit of load beyond a truck's capacity.
     pub overload_rate: f64,
-    /// The cost that no route should exceed. A bare maximum would give annealing no slope.
-    pub limit: Cost,
-    /// The extra price of one unit of cost beyond the limit.
-    pub overrun_rate: f64,
+}
+
+/// A penalty as a price.
+#[inline]
+pub fn capped(penalty: f64) -> Cost {
+    Cost(penalty.min(DEAREST) as i64)
 }
 
 impl Pricing {
     #[inline]
     pub fn overload(&self, load: Load, capacity: Load) -> Cost {
-        Cost((load.over(capacity).0 as f64 * self.overload_rate).min(DEAREST) as i64)
-    }
-
-    #[inline]
-    pub fn overrun(&self, cost: Cost) -> Cost {
-        if cost <= self.limit {
-            return Cost::ZERO;
-        }
-        Cost(((cost - self.limit).0 as f64 * self.overrun_rate).min(DEAREST) as i64)
+        capped(load.over(capacity).0 as f64 * self.overload_rate)
     }
 
     /// The whole price of a route with this many stops.
@@ -37,6 +31,6 @@ impl Pricing {
         if stops == 0 {
             return Cost::ZERO;
         }
-        cost + self.route_cost + self.overload(load, capacity) + self.overrun(cost)
+        cost + self.route_cost + self.overload(load, capacity)
     }
 }

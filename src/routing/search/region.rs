@@ -4,10 +4,12 @@
 //! folded into one fixed stop, so a move costs the same on a town and on a province.
 
 use crate::graph::{Lists, Weight};
-use crate::problem::{Cost, Load, TaskId};
-use crate::routing::draft::{Draft, Trip, Truck};
+use crate::problem::timetable::Crew;
+use crate::problem::{Cost, Drive, Load, Tally, TaskId};
+use crate::routing::draft::{Draft, Team, Trip, Truck};
 use crate::routing::gaps::{Entry, Exit};
 use crate::routing::model::{ModeId, Model};
+use crate::routing::territory::TeamId;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::Range;
 
@@ -23,9 +25,8 @@ crate::index_type!(
 /// The routes that one job may change.
 #[derive(Clone, Default)]
 pub struct Share {
-    pub trips: Vec<Trip>,
-    /// Idle trucks that it may put to work.
-    pub spare: Vec<Truck>,
+    /// An empty trip is one that may be put to use.
+    pub teams: Vec<Team>,
     /// The tasks that may move; `None` is all of them.
     pub free: Option<FxHashSet<TaskId>>,
     /// Tasks that are on no route yet.
@@ -34,7 +35,7 @@ pub struct Share {
 
 impl Share {
     pub fn whole(draft: &Draft) -> Self {
-        Self { trips: draft.trips.clone(), ..Self::default() }
+        Self { teams: draft.teams.clone(), ..Self::default() }
     }
 }
 
@@ -43,6 +44,18 @@ pub struct Work {
     pub ways: Range<u32>,
     /// False for a folded stretch.
     pub free: bool,
+    /// That of its first task.
+    pub rank: u8,
+    /// For a folded stretch of a ranked model: where its tallies start.
+    tallies: u32,
+}
+
+/// A trip as it came.
+pub struct Route {
+    pub team: TeamId,
+    pub ends: [usize; 2],
+    pub crew: Crew,
+    pub ways: Vec<WayId>,
 }
 
 #[derive(Clone, Copy)]
@@ -50,6 +63,7 @@ pub struct Way {
     pub stop: StopId,
     pub entry: Entry,
     pub exit: Exit,
+    /// For the first profile.
     pub cost: Cost,
 }
 
@@ -68,14 +82,21 @@ pub struct Region<'a> {
     pub free: Vec<StopId>,
     pub ways: Vec<Way>,
     /// By way: the modes that it drives.
-    members: Lists<ModeId>,
+    pub members: Lists<ModeId>,
+    /// By way, then by profile.
+    drives: Vec<Drive>,
+    /// By folded stretch, then by profile.
+    tallies: Vec<Tally>,
+    /// Under compact territories, by task.
+    pub stop_of: FxHashMap<TaskId, StopId>,
     /// By way, nearest first.
     pub after: Lists<Near>,
     pub before: Lists<Near>,
     /// By stop: itself, then the free stops around it.
     pub around: Lists<StopId>,
-    /// The routes as they came, the spare trucks last.
-    pub routes: Vec<(Truck, Vec<WayId>)>,
+    /// Those of one team follow each other.
+    pub routes: Vec<Route>,
+    pub teams: Vec<(Truck, Range<usize>)>,
     pub unrouted: Vec<StopId>,
 }
 
@@ -91,18 +112,30 @@ impl<'a> Region<'a> {
             before: Lists::default(),
             around: Lists::default(),
             routes: Vec::new(),
+            teams: Vec::new(),
+            drives: Vec::new(),
+            tallies: Vec::new(),
+            stop_of: FxHashMap::default(),
             unrouted: Vec::new(),
         };
         let is_free =
             |&mode: &ModeId| share.free.as_ref().is_none_or(|free| free.contains(&model.task_of(mode)));
-        for trip in &share.trips {
+        for (team, trip) in share
+            .teams
+            .iter()
+            .enumerate()
+            .flat_map(|(team, own)| own.trips.iter().map(move |trip| (team, trip)))
+        {
             let stretches = trip.modes.chunk_by(|a, b| !is_free(a) && !is_free(b));
             let ways =
                 stretches.map(|s| if is_free(&s[0]) { region.add_task(s[0]) } else { region.add_folded(s) });
             let ways = ways.collect();
-            region.routes.push((trip.truck, ways));
+            region.routes.push(Route { team: TeamId::from(team), ends: trip.ends, crew: trip.crew, ways });
         }
-        region.routes.extend(share.spare.iter().map(|&truck| (truck, Vec::new())));
+        for team in &share.teams {
+            let first = region.teams.last().map_or(0, |(_, routes)| routes.end);
+            region.teams.push((team.truck, first..first + team.trips.len()));
+        }
         for &task in &share.unrouted {
             let way = region.add_task(model.nth_mode(task, 0));
             region.unrouted.push(region.way(way).stop);
@@ -127,46 +160,97 @@ impl<'a> Region<'a> {
         WayId(way.0 ^ 1)
     }
 
-    pub fn trip(&self, truck: Truck, ways: &[WayId]) -> Trip {
-        Trip::new(
-            self.model,
-            truck,
-            ways.iter().flat_map(|way| &self.members[way.index()]).copied().collect(),
-        )
+    #[inline]
+    pub fn drive(&self, way: WayId, profile: usize) -> Drive {
+        self.drives[way.index() * self.model.gaps.len() + profile]
+    }
+
+    /// Adds a way to the end of a tally. Only a ranked model keeps more than the totals.
+    #[inline]
+    pub fn add_to(&self, tally: &mut Tally, way: WayId, profile: usize) {
+        let (terms, work) = (&self.model.terms, &self.work[self.way(way).stop.index()]);
+        if self.model.ranked && !work.free {
+            return tally.append(terms, &self.tallies[work.tallies as usize + profile]);
+        }
+        tally.stops += 1;
+        tally.load += work.load;
+        tally.drive += self.drive(way, profile);
+        if self.model.ranked {
+            tally.last[usize::from(work.rank)] = Tally::stamp(terms.time(tally.drive));
+            if terms.orders_ranks() {
+                tally.order.serve(
+                    terms,
+                    work.rank.into(),
+                    self.model.work_of(self.members[way.index()][0]).decimetres,
+                );
+            }
+        }
+    }
+
+    pub fn tasks_of(&self, way: WayId) -> impl Iterator<Item = TaskId> {
+        self.members[way.index()].iter().map(|&mode| self.model.task_of(mode))
+    }
+
+    pub fn trip(&self, route: &Route, ways: &[WayId]) -> Trip {
+        let modes = ways.iter().flat_map(|way| &self.members[way.index()]).copied().collect();
+        Trip::new(self.model, self.teams[route.team.index()].0, route.ends, route.crew, modes)
     }
 
     /// Adds a free stop, and returns the way that drives it in this mode.
     fn add_task(&mut self, mode: ModeId) -> WayId {
         let (task, first) = (self.model.task_of(mode), self.ways.len() as u32);
-        self.model.modes_of(task).for_each(|option| self.add_way(&[option]));
+        self.model.modes_of(task).for_each(|option| self.add_way(&[option], false));
         self.free.push(StopId::from(self.work.len()));
+        if self.model.territories().is_some() {
+            self.stop_of.insert(task, StopId::from(self.work.len()));
+        }
         self.work.push(Work {
             load: self.model.load_of(mode),
             ways: first..self.ways.len() as u32,
             free: true,
+            rank: self.model.work_of(mode).rank as u8,
+            tallies: 0,
         });
         WayId(first + mode.0 - self.model.nth_mode(task, 0).0)
     }
 
     fn add_folded(&mut self, modes: &[ModeId]) -> WayId {
-        let (model, first) = (self.model, self.ways.len() as u32);
-        self.add_way(modes);
+        let (model, first, tallies) = (self.model, self.ways.len() as u32, self.tallies.len() as u32);
+        self.add_way(modes, true);
         if model.reversible {
-            self.add_way(&modes.iter().rev().map(|&mode| model.mirrored(mode)).collect::<Vec<_>>());
+            self.add_way(&modes.iter().rev().map(|&mode| model.mirrored(mode)).collect::<Vec<_>>(), true);
         }
         let load = modes.iter().map(|&mode| model.load_of(mode)).sum();
-        self.work.push(Work { load, ways: first..self.ways.len() as u32, free: false });
+        self.work.push(Work {
+            load,
+            ways: first..self.ways.len() as u32,
+            free: false,
+            rank: model.work_of(modes[0]).rank as u8,
+            tallies,
+        });
         WayId(first)
     }
 
-    fn add_way(&mut self, modes: &[ModeId]) {
+    fn add_way(&mut self, modes: &[ModeId], is_folded: bool) {
         let model = self.model;
-        let service: Cost = modes.iter().map(|&mode| model.mode(mode).cost).sum();
+        let first = self.drives.len();
+        for profile in 0..model.gaps.len() {
+            let mut tally = Tally::default();
+            for (place, &mode) in modes.iter().enumerate() {
+                if place > 0 {
+                    tally.drive +=
+                        model.deadhead(model.mode(modes[place - 1]).exit, model.mode(mode).entry, profile);
+                }
+                tally.serve(&model.terms, model.work_of(mode), model.service(mode, profile));
+            }
+            self.drives.push(tally.drive);
+            self.tallies.extend((is_folded && model.ranked).then_some(Tally { stops: 1, ..tally }));
+        }
         self.ways.push(Way {
             stop: StopId::from(self.work.len()),
             entry: model.mode(modes[0]).entry,
             exit: model.mode(modes[modes.len() - 1]).exit,
-            cost: service + modes.windows(2).map(|pair| model.gap(pair[0], pair[1])).sum(),
+            cost: self.drives[first].cost,
         });
         self.members.push(modes.iter().copied());
     }

@@ -1,12 +1,13 @@
 //! The first kind of move: cut strings of tasks out around a random task, and put each task
 //! back at its cheapest place (Christiaens and Vanden Berghe's string removals).
 
+use super::borders::Borders;
 use super::edit::Journal;
 use super::region::{StopId, WayId};
 use super::repick::Repick;
 use super::settings::Settings;
 use super::tours::{Stop, Tour, Tours};
-use crate::problem::Cost;
+use crate::problem::{Cost, Objective};
 use crate::routing::dice::Dice;
 use std::cmp::Reverse;
 
@@ -22,6 +23,7 @@ const NO_CEILING: Cost = Cost(i64::MAX / 2);
 /// The cheapest place found so far for a task.
 struct Place {
     price: Cost,
+    detour: Cost,
     way: WayId,
     after: Option<StopId>,
 }
@@ -32,6 +34,7 @@ pub struct Reinsert {
     repick: Repick,
     has_choices: bool,
     removed: Vec<StopId>,
+    borders: Borders,
 }
 
 impl Reinsert {
@@ -43,39 +46,70 @@ impl Reinsert {
             repick: Repick::default(),
             has_choices,
             removed: Vec::new(),
+            borders: Borders::default(),
         }
     }
 
     /// Puts the region's unrouted tasks on routes, whatever that costs.
     pub fn route_the_rest(&mut self, tours: &mut Tours, dice: &mut Dice) {
         self.removed.clone_from(&tours.region.unrouted);
+        self.borders.lift(tours, &self.removed, false);
         self.put_back(tours, dice, NO_CEILING);
         self.repick.around_edit(tours, &mut self.journal);
+        self.borders.settle(tours);
+        self.rebook(tours);
         self.journal.keep(tours);
     }
 
     /// Makes one move if it raises the price by no more than `allowance`. Returns whether it did.
     pub fn attempt(&mut self, tours: &mut Tours, dice: &mut Dice, allowance: Cost) -> bool {
-        let ceiling = tours.price + allowance;
-        let turning_gain = if self.has_choices { self.settings.turning_gain } else { Cost::ZERO };
-        self.cut_strings(tours, dice);
-        if self.put_back(tours, dice, ceiling + turning_gain) {
-            if self.has_choices {
-                self.repick.around_edit(tours, &mut self.journal);
-            }
-            if tours.price <= ceiling {
-                return self.journal.keep(tours);
+        let before = tours.whole_price();
+        self.removed.clear();
+        match self.borders.patch(tours, dice) {
+            [] => self.cut_strings(tours, dice),
+            patch => {
+                patch.iter().for_each(|&stop| self.journal.remove(tours, stop));
+                self.removed.extend(patch);
             }
         }
+        let ceiling = before + tours.levered(allowance, self.removed.iter().copied());
+        let hope = self.borders.lift(tours, &self.removed, true);
+        self.rebook(tours);
+        let turning_gain = if self.has_choices { self.settings.turning_gain } else { Cost::ZERO };
+        let turning_gain = tours.levered(turning_gain, self.removed.iter().copied());
+        if self.put_back(tours, dice, ceiling + turning_gain + hope) {
+            if self.has_choices {
+                self.repick.around_edit(tours, &mut self.journal);
+                self.rebook(tours);
+            }
+            if tours.whole_price() <= ceiling + hope {
+                self.borders.settle(tours);
+                if tours.whole_price() <= ceiling {
+                    debug_assert!(tours.books_agree(tours.whole_price()));
+                    return self.journal.keep(tours);
+                }
+            }
+        }
+        self.borders.restore(tours);
         self.journal.undo(tours);
         false
+    }
+
+    fn rebook(&self, tours: &mut Tours) {
+        if tours.region.model.ruled {
+            tours.rebook(self.journal.tours.iter().map(|&(tour, _)| tour));
+        }
     }
 
     fn cut_strings(&mut self, tours: &mut Tours, dice: &mut Dice) {
         let (region, longest) = (tours.region, self.settings.longest_string);
         let mut strings = 1 + (dice.fraction() * self.settings.strings) as usize;
-        self.removed.clear();
-        for &stop in &region.around[region.free[dice.below(region.free.len())].index()] {
+        let seed = region.free[dice.below(region.free.len())];
+        // A higher rank is cooled at a greater heat, which must not reach the lower ones.
+        let one_rank = region.model.problem.objective == Objective::Priority && !dice.one_in(4);
+        let rank = |stop: StopId| region.work[stop.index()].rank;
+        for &stop in region.around[seed.index()].iter().filter(|&&stop| !one_rank || rank(stop) == rank(seed))
+        {
             let len = tours.tour(tours[stop].tour).len as usize;
             // A long route passes the same place more than once, so it may lose several strings.
             if tours[stop].way().is_none()
@@ -132,21 +166,44 @@ impl Reinsert {
             _ => self.removed.sort_by_key(distance),
         }
         for &stop in &self.removed {
-            let Place { way, after, .. } = Self::cheapest_place(tours, dice, stop, ceiling - tours.price);
-            let Some(after) = after else { return false };
-            self.journal.insert(tours, way, after);
+            let budget = if ceiling == NO_CEILING { ceiling } else { ceiling - tours.whole_price() };
+            let Place { way, after, .. } = match region.model.ruled {
+                true => {
+                    self.borders.survey(tours, stop);
+                    Self::cheapest_place::<true>(tours, &self.borders, dice, stop, budget)
+                }
+                false => Self::cheapest_place::<false>(tours, &self.borders, dice, stop, budget),
+            };
+            match after {
+                Some(after) => self.journal.insert(tours, way, after),
+                None if ceiling == NO_CEILING => continue,
+                None => return false,
+            }
+            if region.model.ruled {
+                Borders::put_down(tours, stop);
+                tours.rebook([tours[stop].tour].into_iter());
+            }
         }
         true
     }
 
-    fn cheapest_place(tours: &Tours, dice: &mut Dice, stop: StopId, budget: Cost) -> Place {
+    fn cheapest_place<const RULED: bool>(
+        tours: &Tours,
+        borders: &Borders,
+        dice: &mut Dice,
+        stop: StopId,
+        budget: Cost,
+    ) -> Place {
         let (region, pricing) = (tours.region, &tours.pricing);
         let load = region.work[stop.index()].load;
-        let mut best = Place { price: budget + Cost(1), way: WayId(0), after: None };
-        let must_place = budget + tours.price == NO_CEILING;
+        let mut best = Place { price: budget + Cost(1), detour: Cost::ZERO, way: WayId(0), after: None };
+        let must_place = budget == NO_CEILING;
         // The least that taking this task adds to a tour's price.
         let burden = |tour: &Tour| {
-            let opening = if tour.len == 0 { pricing.route_cost } else { Cost::ZERO };
+            let mut opening = if tour.len == 0 { pricing.route_cost } else { Cost::ZERO };
+            if RULED {
+                opening += borders.toll(tour.team);
+            }
             if tour.load + load <= tour.capacity {
                 return opening;
             }
@@ -156,10 +213,20 @@ impl Reinsert {
         let mut offer = |best: &mut Place, way: WayId, after: StopId, detour: Cost| {
             if detour < best.price {
                 let tour = tours.tour(tours[after].tour);
-                let price =
-                    detour + burden(tour) + pricing.overrun(tour.cost + detour) - pricing.overrun(tour.cost);
+                let mut price = detour + burden(tour);
+                if RULED && price < best.price {
+                    // Where only a trip's length counts, a longer detour on the same trip cannot win.
+                    let is_beaten = !region.model.ranked
+                        && region.model.gaps.len() == 1
+                        && best.detour <= detour
+                        && best.after.is_some_and(|best| tours[best].tour == tours[after].tour);
+                    let Some(own) = (!is_beaten).then(|| tours.insertion_price(way, after)).flatten() else {
+                        return;
+                    };
+                    price += own - detour;
+                }
                 if price < best.price && (must_place || !dice.one_in(BLINK_ODDS)) {
-                    *best = Place { price, way, after: Some(after) };
+                    *best = Place { price, detour, way, after: Some(after) };
                 }
             }
         };
@@ -167,17 +234,19 @@ impl Reinsert {
             let way = region.way(id);
             for near in region.before[id.index()].iter().take(NEAR_PLACES) {
                 let after = &tours[near.stop];
-                let so_far = Cost::from(near.gap) + way.cost - after.gap.into();
+                let so_far = Cost::from(near.gap) + way.cost - after.gap_cost();
                 if after.is_driven(near.way) && so_far < best.price {
-                    offer(&mut best, id, near.stop, so_far + tours.gap(way.exit, tours[after.next].entry));
+                    let onward = tours.gap_up_to(best.price - so_far, way.exit, tours[after.next].entry);
+                    offer(&mut best, id, near.stop, so_far + onward);
                 }
             }
             for near in region.after[id.index()].iter().take(NEAR_PLACES) {
                 if tours[near.stop].is_driven(near.way) {
                     let after = tours[near.stop].prev;
-                    let so_far = Cost::from(near.gap) + way.cost - tours[after].gap.into();
+                    let so_far = Cost::from(near.gap) + way.cost - tours[after].gap_cost();
                     if so_far < best.price {
-                        offer(&mut best, id, after, so_far + tours.gap(tours[after].exit, way.entry));
+                        let there = tours.gap_up_to(best.price - so_far, tours[after].exit, way.entry);
+                        offer(&mut best, id, after, so_far + there);
                     }
                 }
             }
@@ -190,9 +259,15 @@ impl Reinsert {
                 let Stop { exit, next, gap, .. } = tours[after];
                 for id in region.ways_of(stop) {
                     let way = region.way(id);
-                    let detour =
-                        tours.gap(exit, way.entry) + way.cost + tours.gap(way.exit, tours[next].entry);
-                    offer(&mut best, id, after, detour - gap.into());
+                    let (own, onward) = (way.cost - gap.weight().into(), tours[next].entry);
+                    if own + tours.floor(exit, way.entry) + tours.floor(way.exit, onward) < best.price {
+                        offer(
+                            &mut best,
+                            id,
+                            after,
+                            own + tours.gap(exit, way.entry) + tours.gap(way.exit, onward),
+                        );
+                    }
                 }
             };
             if tour.len <= SHORT_TOUR {
@@ -206,6 +281,9 @@ impl Reinsert {
             let last = tours[tour.tail].prev;
             try_after(tour.head);
             try_after(last);
+            if RULED && region.model.ranked {
+                tours.turning_points(tours[last].tour).for_each(&mut try_after);
+            }
             tour.long_gaps.into_iter().filter(|&s| s != last && tours[s].way().is_some()).for_each(try_after);
         }
         best

@@ -39,7 +39,7 @@ impl Relink {
         if a == b || opened > self.reach(tours, a, b) {
             return false;
         }
-        let exchange = opened + bridge(tours, b, a);
+        let exchange = opened + bridge(tours, self.reach(tours, a, b) - opened, b, a);
         let same_tour = tours[a].tour == tours[b].tour;
         if exchange <= self.reach(tours, a, b) {
             if !same_tour && self.swap_tails(tours, a, b, exchange) {
@@ -53,9 +53,25 @@ impl Relink {
         if reversed {
             same_tour && place(tours, a) < place(tours, b) && self.move_reversed(tours, a, b, c, opened)
         } else {
-            let driving = opened - gap_after(tours, c) + bridge(tours, b, c) + bridge(tours, c, a);
-            c != a && c != b && self.rotate(tours, [a, b, c], driving)
+            let (opened, most) = (
+                opened - gap_after(tours, c),
+                self.reach(tours, a, b) + tours.tour(tours[c].tour).surcharge(),
+            );
+            let homeward = tours.floor(tours[c].exit, tours[tours[a].next].entry);
+            let onward = opened + bridge(tours, most - opened - homeward, b, c);
+            if c == a || c == b || onward + homeward > most {
+                return false;
+            }
+            let driving = onward + tours.gap(tours[c].exit, tours[tours[a].next].entry);
+            driving <= most && self.rotate(tours, [a, b, c], driving)
         }
+    }
+
+    /// Swaps the whole work of two trips, which reorders a day or hands a trip to another truck.
+    pub fn swap_trips(&mut self, tours: &mut Tours, dice: &mut Dice, allowance: Cost) -> bool {
+        let [a, b] = [(); 2].map(|()| TourId::from(dice.below(tours.tours.len())));
+        let [first, second] = [a, b].map(|tour| [Piece::after(tours, tours.tour(tour).head)]);
+        a != b && self.splicer.attempt(tours, &[(a, &second), (b, &first)], Cost::ZERO, allowance)
     }
 
     /// The largest change in deadhead that could still be accepted, if both tours' penalties fell away.
@@ -78,9 +94,6 @@ impl Relink {
     /// Each cut leads on to what followed the next: a stretch of any length changes place.
     #[inline]
     fn rotate(&mut self, tours: &mut Tours, [a, b, c]: [StopId; 3], driving: Cost) -> bool {
-        if driving > self.reach(tours, a, b) + tours.tour(tours[c].tour).surcharge() {
-            return false;
-        }
         for [from, through, to] in [[a, b, c], [b, c, a], [c, a, b]] {
             if is_stretch(tours, from, through) && !is_within(tours, to, from, through) {
                 return self.move_stretch(tours, (from, through), to, false, driving);
@@ -96,12 +109,10 @@ impl Relink {
         else {
             return false;
         };
-        let driving = opened - gap_after(tours, c)
-            + tours.gap(tours[c].exit, entry)
-            + tours.gap(exit, tours[tours[c].next].entry);
-        driving <= self.reach(tours, a, c)
-            && !is_within(tours, c, a, b)
-            && self.move_stretch(tours, (a, b), c, true, driving)
+        let (most, opened) = (self.reach(tours, a, c), opened - gap_after(tours, c));
+        let onward = opened + tours.gap_up_to(most - opened, tours[c].exit, entry);
+        let driving = onward + tours.gap_up_to(most - onward, exit, tours[tours[c].next].entry);
+        driving <= most && !is_within(tours, c, a, b) && self.move_stretch(tours, (a, b), c, true, driving)
     }
 
     fn move_stretch(
@@ -136,7 +147,8 @@ impl Relink {
             return false;
         }
         let turned = mirrored_ends(tours, tours[a].next).map_or(tours[tours[a].next].exit, |(_, exit)| exit);
-        let driving = opened + tours.gap(turned, tours[tours[b].next].entry);
+        let driving =
+            opened + tours.gap_up_to(self.reach(tours, a, b) - opened, turned, tours[tours[b].next].entry);
         let (own, other) = (tours[a].tour, tours[b].tour);
         if driving <= self.reach(tours, a, b) {
             let made = if own == other {
@@ -181,8 +193,8 @@ impl Relink {
             if !fits || !tours[near.stop].is_driven(near.way) {
                 continue;
             }
-            let driving =
-                exchange + near.gap.into() + bridge(tours, d, c) - gap_after(tours, c) - gap_after(tours, d);
+            let opened = exchange + near.gap.into() - gap_after(tours, c) - gap_after(tours, d);
+            let driving = opened + bridge(tours, self.reach(tours, a, d) - opened, d, c);
             if driving <= self.reach(tours, a, d) && self.exchange_twice(tours, [a, b, c, d], driving) {
                 return true;
             }
@@ -255,13 +267,13 @@ fn near_after(tours: &Tours, dice: &mut Dice, stop: StopId) -> Option<Near> {
 
 #[inline]
 fn gap_after(tours: &Tours, cut: StopId) -> Cost {
-    tours[cut].gap.into()
+    tours[cut].gap_cost()
 }
 
-/// The deadhead from one cut to what follows another.
+/// The deadhead from one cut to what follows another, unless it is surely more than `most`.
 #[inline(always)]
-fn bridge(tours: &Tours, from: StopId, to: StopId) -> Cost {
-    tours.gap(tours[from].exit, tours[tours[to].next].entry)
+fn bridge(tours: &Tours, most: Cost, from: StopId, to: StopId) -> Cost {
+    tours.gap_up_to(most, tours[from].exit, tours[tours[to].next].entry)
 }
 
 #[inline]

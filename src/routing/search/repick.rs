@@ -4,6 +4,7 @@ use super::edit::Journal;
 use super::region::{StopId, WayId};
 use super::tours::Tours;
 use crate::problem::Cost;
+use crate::routing::gaps::{Entry, Gaps};
 
 /// How many untouched stops beyond an edit may turn as well.
 const REACH: usize = 2;
@@ -42,8 +43,9 @@ impl Repick {
         while spare > REACH && tours[tours[first].prev].way().is_some() {
             (first, spare) = (tours[first].prev, spare - 1);
         }
-        let start = tours[tours[first].prev];
-        let (mut at, mut layer, mut current) = (first, 0..0, Cost::from(start.gap));
+        let (start, profile) = (tours[tours[first].prev], tours.tour(tours[first].tour).profile);
+        let gaps = &region.model.gaps[profile];
+        let (mut at, mut layer, mut current) = (first, 0..0, start.gap_cost());
         let mut untouched = 0;
         self.steps.clear();
         while let Some(driven) = tours[at].way() {
@@ -55,16 +57,16 @@ impl Repick {
             for way in region.ways_of(at) {
                 let own = region.way(way);
                 let (cost, from) = self
-                    .best_into(tours, layer.clone(), own.entry)
-                    .unwrap_or_else(|| (tours.gap(start.exit, own.entry), 0));
-                self.steps.push(Step { way, cost: cost + own.cost, from });
+                    .best_into(tours, gaps, layer.clone(), own.entry)
+                    .unwrap_or_else(|| (gaps.get(start.exit, own.entry).into(), 0));
+                self.steps.push(Step { way, cost: cost + region.drive(way, profile).cost, from });
             }
             layer = begin..self.steps.len();
-            current += region.way(driven).cost + tours[at].gap.into();
+            current += region.drive(driven, profile).cost + tours[at].gap_cost();
             at = tours[at].next;
         }
         let Some((_, mut step)) =
-            self.best_into(tours, layer, tours[at].entry).filter(|&(cost, _)| cost < current)
+            self.best_into(tours, gaps, layer, tours[at].entry).filter(|&(cost, _)| cost < current)
         else {
             return;
         };
@@ -82,11 +84,12 @@ impl Repick {
     fn best_into(
         &self,
         tours: &Tours,
+        gaps: &Gaps,
         layer: std::ops::Range<usize>,
-        entry: crate::routing::gaps::Entry,
+        entry: Entry,
     ) -> Option<(Cost, usize)> {
         let arrive = |step: usize| {
-            self.steps[step].cost + tours.gap(tours.region.way(self.steps[step].way).exit, entry)
+            self.steps[step].cost + gaps.get(tours.region.way(self.steps[step].way).exit, entry).into()
         };
         layer.map(|step| (arrive(step), step)).min_by_key(|&(cost, _)| cost)
     }

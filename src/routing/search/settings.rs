@@ -1,7 +1,7 @@
 //! The search's settings. They follow from the length of the routes and from the effort, and
 //! were tuned on the instances and maps of docs/performance.md.
 
-use crate::problem::{Cost, Objective};
+use crate::problem::Cost;
 use crate::routing::draft::Draft;
 use crate::routing::model::Model;
 
@@ -29,6 +29,7 @@ pub struct Settings {
     long: f64,
     tasks: f64,
     typical_link: f64,
+    time_price: f64,
     /// Even routes gain less from heat: they have no load to rearrange, and start from a good tour.
     mild: bool,
     hottest: f64,
@@ -39,10 +40,10 @@ pub struct Settings {
 impl Settings {
     pub fn new(model: &Model, first: &Draft) -> Self {
         let tasks = first.task_count().max(1) as f64;
-        let route_length = tasks / first.trips.len().max(1) as f64;
+        let route_length = tasks / first.trips().count().max(1) as f64;
         let long = ((route_length / 10.0).ln() / 6f64.ln()).clamp(0.0, 1.0);
         let longest_string = between(10.0, 20.0, long).min(route_length).max(1.0);
-        let mean_load = first.trips.iter().map(|trip| trip.load.0 as f64).sum::<f64>() / tasks;
+        let mean_load = first.load().0 as f64 / tasks;
         let one_cooling = tasks * (tasks / 2.0).clamp(30.0, 200.0) / (1.0 + long);
         let mut settings = Self {
             strings: (4.0 * REMOVED / (1.0 + longest_string) - 1.0).max(1.0),
@@ -55,9 +56,10 @@ impl Settings {
             long,
             tasks,
             typical_link: model.typical_link,
-            mild: model.problem.objective == Objective::Longest,
+            mild: model.problem.objective.races(),
             hottest: 0.0,
             steady: false,
+            time_price: model.time_price,
         };
         settings.fit_to(one_cooling);
         settings
@@ -93,14 +95,14 @@ impl Settings {
         (share * routes as f64).max(0.7 * closing)
     }
 
-    /// `remoteness` is the longest round trip to a task as a share of a route. Dropping a truck
-    /// saves up to that much, and must not pay.
-    pub fn overrun_rate(&self, progress: f64, remoteness: f64) -> f64 {
-        between(remoteness.clamp(0.1, 1.0), 3.0, progress)
+    /// The least and the most that a millisecond of lateness costs. With no upper limit, a
+    /// lateness that cannot be mended at once would freeze the search.
+    pub fn lateness_rates(&self, progress: f64) -> (f64, f64) {
+        (0.1 * self.time_price, between(3.0, 300.0, progress) * self.time_price)
     }
 }
 
 /// A geometric blend: `from` at 0 and `to` at 1.
-fn between(from: f64, to: f64, share: f64) -> f64 {
+pub fn between(from: f64, to: f64, share: f64) -> f64 {
     from * (to / from).powf(share)
 }

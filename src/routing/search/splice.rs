@@ -2,13 +2,15 @@
 
 use super::region::{Region, StopId};
 use super::tours::{TourId, Tours};
+use super::trade::Trade;
+use crate::graph::Span;
 use crate::problem::{Cost, Load};
 
 /// The stops of one tour that follow `after`, up to and including `through`. It may be empty.
 #[derive(Clone, Copy)]
 pub struct Piece {
-    after: StopId,
-    through: StopId,
+    pub after: StopId,
+    pub through: StopId,
     reversed: bool,
 }
 
@@ -44,6 +46,7 @@ pub type Rebuilt<'p> = (TourId, &'p [Piece]);
 pub struct Splicer {
     /// The ends of each piece, read before any link is rewritten.
     joints: Vec<(StopId, StopId)>,
+    trade: Trade,
 }
 
 impl Splicer {
@@ -66,6 +69,15 @@ impl Splicer {
         }
         if least > allowance {
             return false;
+        }
+        if tours.region.model.ruled {
+            let agreed = self.trade.agree(tours, rebuilt, allowance);
+            if let Some(predicted) = agreed {
+                self.apply(tours, rebuilt);
+                tours.rebook(rebuilt.iter().map(|&(id, _)| id));
+                debug_assert!(tours.books_agree(predicted));
+            }
+            return agreed.is_some();
         }
         let change: Cost =
             rebuilt.iter().map(|&(id, pieces)| price_of(tours, id, pieces) - tours.tour(id).price).sum();
@@ -106,7 +118,7 @@ impl Splicer {
 
 /// Turns the links inside a stretch round. Its two outer links are left to the caller.
 fn reverse(tours: &mut Tours, first: StopId, last: StopId) {
-    let (mut at, mut gap_before) = (first, 0);
+    let (mut at, mut gap_before) = (first, Span::ZERO);
     loop {
         let old = tours[at];
         if let Some(way) = old.way() {
@@ -139,7 +151,7 @@ fn price_of(tours: &Tours, id: TourId, pieces: &[Piece]) -> Cost {
             ),
             _ => (first.entry, last.exit),
         };
-        cost += tours.gap(at, entry) + to.cost - from.cost - before.gap.into();
+        cost += tours.gap(at, entry) + to.drive.cost - from.drive.cost - before.gap_cost();
         stops += to.place - from.place;
         at = exit;
     }

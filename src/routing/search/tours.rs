@@ -1,11 +1,13 @@
 //! The routes of a region as linked lists, with running totals that price a move in constant time.
 
+use super::ledger::Ledger;
 use super::pricing::Pricing;
 use super::region::{Region, StopId, WayId};
-use crate::graph::Weight;
-use crate::problem::{Cost, Load};
-use crate::routing::draft::Score;
+use crate::graph::Span;
+use crate::problem::{Cost, Drive, Load};
 use crate::routing::gaps::{Entry, Exit, Gaps};
+use crate::routing::score::Score;
+use crate::routing::territory::TeamId;
 
 /// How many of its longest deadheads each tour remembers.
 const LONG_GAPS: usize = 4;
@@ -25,7 +27,7 @@ pub struct Stop {
     pub entry: Entry,
     pub exit: Exit,
     /// The deadhead to the next stop.
-    pub gap: Weight,
+    pub gap: Span,
 }
 
 /// An `Option<WayId>` in one word, which keeps a stop within half a cache line.
@@ -43,6 +45,11 @@ impl Stop {
     }
 
     #[inline]
+    pub fn gap_cost(&self) -> Cost {
+        self.gap.weight().into()
+    }
+
+    #[inline]
     pub fn is_driven(&self, way: WayId) -> bool {
         self.way.0 == way.0
     }
@@ -57,7 +64,7 @@ impl Stop {
 pub struct Mark {
     pub place: u32,
     pub load: Load,
-    pub cost: Cost,
+    pub drive: Drive,
 }
 
 #[derive(Clone, Copy)]
@@ -65,10 +72,15 @@ pub struct Tour {
     pub head: StopId,
     pub tail: StopId,
     pub capacity: Load,
+    pub team: TeamId,
+    pub profile: usize,
     pub len: u32,
     pub load: Load,
-    pub cost: Cost,
+    pub drive: Drive,
+    /// What it costs on its own. The ledger has the price of its team's day.
     pub price: Cost,
+    /// The most that one move is expected to take off its team's price.
+    pub relief: Cost,
     /// The stops before its longest deadheads. Those pass many tasks that are near neither end.
     pub long_gaps: [StopId; LONG_GAPS],
     /// Whether it has changed since the best plan was last copied.
@@ -79,19 +91,21 @@ impl Tour {
     /// The part of the price that is not driving.
     #[inline]
     pub fn surcharge(&self) -> Cost {
-        self.price - self.cost
+        self.price - self.drive.cost + self.relief
     }
 }
 
 pub struct Tours<'a> {
     pub region: &'a Region<'a>,
-    pub gaps: &'a Gaps,
+    /// Those of the first profile, which are good enough to sift moves with.
+    gaps: &'a Gaps,
     pub pricing: Pricing,
     pub stops: Vec<Stop>,
     /// Out of date while a removal is open.
     pub marks: Vec<Mark>,
     pub tours: Vec<Tour>,
     pub price: Cost,
+    pub ledger: Ledger<'a>,
 }
 
 impl<'a> std::ops::Index<StopId> for Tours<'a> {
@@ -113,35 +127,41 @@ impl<'a> Tours<'a> {
             way: OptionalWay::NONE,
             entry: Entry(0),
             exit: Exit(0),
-            gap: 0,
+            gap: Span::ZERO,
         };
         let mut all = Self {
             region,
-            gaps: &model.gaps,
+            gaps: &model.gaps[0],
+            ledger: Ledger::new(region),
             pricing,
             stops: vec![loose; region.work.len()],
             marks: vec![Mark::default(); region.work.len() + 2 * region.routes.len()],
             tours: Vec::new(),
             price: Cost::ZERO,
         };
-        for (truck, ways) in &region.routes {
-            let (tour, (exit, entry)) = (TourId::from(all.tours.len()), model.depots[truck.depot]);
+        for route in &region.routes {
+            let (tour, kind) = (TourId::from(all.tours.len()), region.teams[route.team.index()].0.of(model));
+            let (exit, entry) = (model.depots[route.ends[0]].0, model.depots[route.ends[1]].1);
             let (head, tail) = (StopId::from(all.stops.len()), StopId::from(all.stops.len() + 1));
             all.stops.extend([Stop { next: tail, prev: head, tour, entry, exit, ..loose }; 2]);
             all.tours.push(Tour {
                 head,
                 tail,
-                capacity: model.problem.fleet[truck.kind].capacity,
+                capacity: kind.capacity,
+                team: route.team,
+                profile: kind.profile,
+                relief: Cost::ZERO,
                 len: 0,
                 load: Load::ZERO,
-                cost: Cost::ZERO,
+                drive: Drive::default(),
                 price: Cost::ZERO,
                 long_gaps: [head; LONG_GAPS],
                 changed: true,
             });
             let mut last = head;
-            for &way in ways {
+            for &way in &route.ways {
                 let stop = all.set_way(way);
+                all.stops[stop.index()].tour = tour;
                 all.join(last, stop);
                 last = stop;
             }
@@ -166,6 +186,17 @@ impl<'a> Tours<'a> {
         self.gaps.get(from, to).into()
     }
 
+    #[inline(always)]
+    pub fn floor(&self, from: Exit, to: Entry) -> Cost {
+        self.region.model.floors.under(from, to)
+    }
+
+    /// The gap, or a bound under it if even that is more than `most`.
+    #[inline(always)]
+    pub fn gap_up_to(&self, most: Cost, from: Exit, to: Entry) -> Cost {
+        Some(self.floor(from, to)).filter(|&floor| floor > most).unwrap_or_else(|| self.gap(from, to))
+    }
+
     /// Sets how a stop is driven. The gaps on either side are the caller's to renew.
     #[inline]
     pub fn set_way(&mut self, id: WayId) -> StopId {
@@ -177,8 +208,12 @@ impl<'a> Tours<'a> {
 
     /// Makes one stop follow another, and returns the deadhead between them.
     #[inline]
-    pub fn join(&mut self, from: StopId, to: StopId) -> Cost {
-        let gap = self.gaps.get(self[from].exit, self[to].entry);
+    pub fn join(&mut self, from: StopId, to: StopId) -> Drive {
+        let (exit, entry, model) = (self[from].exit, self[to].entry, self.region.model);
+        let gap = match model.ruled {
+            true => model.gaps[self.tour(self[from].tour).profile].span(exit, entry),
+            false => Span::new(self.gaps.get(exit, entry), 0),
+        };
         let first = &mut self.stops[from.index()];
         (first.next, first.gap) = (to, gap);
         self.stops[to.index()].prev = from;
@@ -187,30 +222,34 @@ impl<'a> Tours<'a> {
 
     /// Adds to a tour's totals and prices it again.
     #[inline]
-    pub fn adjust(&mut self, id: TourId, stops: i32, load: Load, cost: Cost) {
+    pub fn adjust(&mut self, id: TourId, stops: i32, load: Load, drive: Drive) {
         let tour = &mut self.tours[id.index()];
         tour.len = tour.len.wrapping_add_signed(stops);
         tour.load += load;
-        tour.cost += cost;
-        let price = self.pricing.route(tour.len, tour.cost, tour.load, tour.capacity);
+        tour.drive += drive;
+        let price = self.pricing.route(tour.len, tour.drive.cost, tour.load, tour.capacity);
         self.price += price - tour.price;
         tour.price = price;
     }
 
     pub fn reprice(&mut self, pricing: Pricing) {
         self.pricing = pricing;
-        (0..self.tours.len()).for_each(|tour| self.adjust(TourId::from(tour), 0, Load::ZERO, Cost::ZERO));
+        (0..self.tours.len())
+            .for_each(|tour| self.adjust(TourId::from(tour), 0, Load::ZERO, Drive::default()));
     }
 
     /// Walks a tour and renews its marks, its totals and the tour of each stop.
     pub fn recount(&mut self, id: TourId) {
-        let Tour { head, tail, .. } = *self.tour(id);
+        let Tour { head, tail, profile, .. } = *self.tour(id);
+        if self.region.model.gaps.len() > 1 {
+            self.adopt(id);
+        }
         let (mut at, mut mark) = (head, Mark::default());
         let mut longest = [(0, head); LONG_GAPS];
         while at != tail {
             let Stop { next, gap, .. } = self[at];
-            if gap > longest[0].0 {
-                longest[0] = (gap, at);
+            if gap.weight() > longest[0].0 {
+                longest[0] = (gap.weight(), at);
                 for i in 1..LONG_GAPS {
                     if longest[i - 1].0 > longest[i].0 {
                         longest.swap(i - 1, i);
@@ -218,9 +257,9 @@ impl<'a> Tours<'a> {
                 }
             }
             mark.place += 1;
-            mark.cost += gap.into();
+            mark.drive += gap.into();
             if let Some(way) = self[next].way() {
-                mark.cost += self.region.way(way).cost;
+                mark.drive += self.region.drive(way, profile);
                 mark.load += self.region.work[next.index()].load;
             }
             self.stops[next.index()].tour = id;
@@ -228,9 +267,25 @@ impl<'a> Tours<'a> {
             at = next;
         }
         let tour = &mut self.tours[id.index()];
-        (tour.len, tour.load, tour.cost) = (mark.place - 1, mark.load, mark.cost);
+        (tour.len, tour.load, tour.drive) = (mark.place - 1, mark.load, mark.drive);
         (tour.long_gaps, tour.changed) = (longest.map(|(_, stop)| stop), true);
-        self.adjust(id, 0, Load::ZERO, Cost::ZERO);
+        self.adjust(id, 0, Load::ZERO, Drive::default());
+        if self.region.model.ruled {
+            self.retally(id, true);
+        }
+    }
+
+    /// Renews the deadhead after each stop that came from a truck that drives differently.
+    fn adopt(&mut self, id: TourId) {
+        let Tour { head, tail, profile, .. } = *self.tour(id);
+        let mut at = self[head].next;
+        while at != tail {
+            if self.tour(self[at].tour).profile != profile {
+                self.stops[at.index()].tour = id;
+                self.join(at, self[at].next);
+            }
+            at = self[at].next;
+        }
     }
 
     /// The ways that a tour drives, in order.
@@ -240,17 +295,23 @@ impl<'a> Tours<'a> {
     }
 
     pub fn score(&self) -> Score {
+        if self.region.model.ruled {
+            return self.ruled_score();
+        }
         let used = self.tours.iter().filter(|tour| tour.len > 0);
-        Score::of(self.region.model, used.map(|tour| (tour.load.over(tour.capacity), tour.cost)))
+        used.fold(Score::default(), |score, tour| Score {
+            overload: score.overload + tour.load.over(tour.capacity),
+            total: score.total + tour.drive.cost + self.pricing.route_cost,
+            ..score
+        })
     }
 
     /// The price of every tour, from its modes alone. Debug builds hold each move against it.
     pub fn price_from_scratch(&self) -> Cost {
-        let prices =
-            self.region.routes.iter().zip(&self.tours).enumerate().map(|(id, ((truck, _), tour))| {
-                let trip = self.region.trip(*truck, &self.ways(TourId::from(id)).collect::<Vec<_>>());
-                self.pricing.route(trip.modes.len() as u32, trip.cost, trip.load, tour.capacity)
-            });
+        let prices = self.region.routes.iter().zip(&self.tours).enumerate().map(|(id, (route, tour))| {
+            let trip = self.region.trip(route, &self.ways(TourId::from(id)).collect::<Vec<_>>());
+            self.pricing.route(trip.modes.len() as u32, trip.tally.drive.cost, trip.tally.load, tour.capacity)
+        });
         prices.sum()
     }
 }

@@ -1,0 +1,68 @@
+//! What the verifier can find wrong.
+
+use super::Plan;
+use crate::network::{ArcId, Duty};
+use crate::units::{Metres, Seconds};
+
+#[derive(Clone, Debug)]
+pub enum Fault {
+    /// A plan with this must never reach a driver. One with any other may, as long as it says so.
+    Illegal(String),
+    Unserved {
+        duty: Duty,
+        passes: u32,
+    },
+    Deadline {
+        class: usize,
+        done: Seconds,
+    },
+    Cycle {
+        class: usize,
+        took: Seconds,
+    },
+    Shift {
+        home: Seconds,
+    },
+    RouteTime(Seconds),
+    RouteLength(Metres),
+    Balance(Seconds),
+    /// The lanes of an echelon do not start together, each with its own truck.
+    Apart,
+    Upgraded(Metres),
+    MixedClasses,
+    /// A truck drives its own road before the pass on which it serves it.
+    PassedOver,
+}
+
+#[derive(Clone, Debug)]
+pub struct Violation {
+    pub fault: Fault,
+    /// Its place among the plan's trucks.
+    pub truck: Option<usize>,
+    pub arc: Option<ArcId>,
+}
+
+impl Fault {
+    pub fn illegal(words: impl Into<String>) -> Self {
+        Self::Illegal(words.into())
+    }
+
+    pub fn by(self, truck: usize, arc: ArcId) -> Violation {
+        Violation { fault: self, truck: Some(truck), arc: Some(arc) }
+    }
+
+    pub fn at(self, arc: Option<ArcId>) -> Violation {
+        Violation { fault: self, truck: None, arc }
+    }
+}
+
+impl Violation {
+    pub fn illegality(&self, plan: &Plan) -> Option<String> {
+        let Fault::Illegal(words) = &self.fault else { return None };
+        let truck = self.truck.map_or_else(String::new, |truck| format!("truck {} ", plan.trucks[truck].id));
+        Some(format!(
+            "{truck}{words}{}",
+            self.arc.map_or_else(String::new, |arc| format!(" (arc {})", arc.0))
+        ))
+    }
+}

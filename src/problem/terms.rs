@@ -1,0 +1,99 @@
+//! The operating rules in the search's own integers.
+
+use super::{Cost, Drive};
+use derive_more::{Add, AddAssign, Sub, SubAssign, Sum};
+
+/// How many groups of classes the rules can tell apart.
+pub const RANKS: usize = 8;
+
+/// A time, or a moment counted from the start of the shift.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Add, AddAssign, Sub, SubAssign, Sum,
+)]
+pub struct Millis(pub i64);
+
+impl Millis {
+    pub const ZERO: Self = Self(0);
+    /// Later than any plan ends, and small enough to add up.
+    pub const NEVER: Self = Self(1 << 50);
+
+    /// How far this is past a limit, or zero.
+    #[inline]
+    pub fn past(self, limit: Self) -> Self {
+        (self - limit).max(Self::ZERO)
+    }
+}
+
+/// What is measured beside the cost. The cost stands in for whatever is not.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Aside {
+    Nothing,
+    Time,
+    Length,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Terms {
+    pub aside: Aside,
+    pub shift: Millis,
+    pub trip_time: Millis,
+    /// In centimetres.
+    pub trip_length: Option<Cost>,
+    pub balance: Option<Millis>,
+    /// By rank.
+    pub deadlines: [Millis; RANKS],
+    pub cycles: [Millis; RANKS],
+    /// By rank: a bit for each rank that a truck finishes first.
+    pub after: [u8; RANKS],
+    /// How much a truck may serve out of that order.
+    pub upgrade_decimetres: u32,
+    pub one_rank_a_trip: bool,
+    pub serve_first: bool,
+    pub compact: bool,
+}
+
+impl Default for Terms {
+    fn default() -> Self {
+        Self {
+            aside: Aside::Nothing,
+            shift: Millis::NEVER,
+            trip_time: Millis::NEVER,
+            trip_length: None,
+            balance: None,
+            deadlines: [Millis::NEVER; RANKS],
+            cycles: [Millis::NEVER; RANKS],
+            after: [0; RANKS],
+            upgrade_decimetres: 0,
+            one_rank_a_trip: false,
+            serve_first: false,
+            compact: false,
+        }
+    }
+}
+
+impl Terms {
+    #[inline]
+    pub fn time(&self, drive: Drive) -> Millis {
+        Millis(if self.aside == Aside::Time { drive.aside } else { drive.cost }.0)
+    }
+
+    #[inline]
+    pub fn length(&self, drive: Drive) -> Cost {
+        if self.aside == Aside::Length { drive.aside } else { drive.cost }
+    }
+
+    #[inline]
+    pub fn has_cycles(&self) -> bool {
+        self.cycles != [Millis::NEVER; RANKS]
+    }
+
+    pub fn has_deadlines(&self) -> bool {
+        self.deadlines != [Millis::NEVER; RANKS]
+    }
+
+    /// Whether it matters how much of each rank a trip serves, and in what order.
+    #[inline]
+    pub fn orders_ranks(&self) -> bool {
+        self.one_rank_a_trip || self.after != [0; RANKS]
+    }
+}

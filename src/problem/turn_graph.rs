@@ -1,0 +1,197 @@
+//! The graph that routes are found on, and what its links cost each kind of truck.
+//!
+//! Each arc is a link between two vertices of its own, and each legal turn a link between
+//! arcs, so shortest paths pay for turns and obey bans. Where every turn at a node is legal
+//! and free, its vertices are merged into one.
+
+use super::rules::{Rules, sharpness};
+use super::{Aside, Depot, Profile};
+use crate::graph::{Graph, Link, Span, Vertex, Weight};
+use crate::network::{ArcId, Moves, Network, NodeId, StateId};
+use crate::units::{Measure, Metres, Seconds};
+
+/// Under compact territories, turning off a street that goes on is worth this much time, and a
+/// U-turn this much beyond its own. Neither is spent.
+const ZIGZAG: Seconds = Seconds(2.0);
+const U_TURN_DISLIKE: Seconds = Seconds(5.0);
+
+#[derive(Clone, Copy)]
+enum Move {
+    Along(ArcId),
+    Turn(ArcId, ArcId),
+    /// In or out of a depot.
+    Gate,
+}
+
+pub struct TurnGraph {
+    vertices: usize,
+    /// The links along arcs come first.
+    links: Vec<(Vertex, Vertex, Move)>,
+    pub depots: Vec<Depot>,
+}
+
+impl TurnGraph {
+    pub fn new(network: &Network, rules: &Rules, depot_nodes: &[NodeId]) -> Self {
+        let moves = Moves::new(network, rules.turns.u_turn.is_some());
+        let states: Vec<_> =
+            moves.states().filter(|&state| network.arc(moves.arc(state)).status.is_drivable()).collect();
+        let mut merged = vec![true; network.nodes.len()];
+        for &state in &states {
+            let (arc, next) = (moves.arc(state), moves.next(state));
+            let node = network.arc(arc).to;
+            let unrestricted = next.iter().copied().eq(network.exits(node).map(StateId::from));
+            let is_free = |onto: ArcId| {
+                (rules.turn_time(network, arc, onto) + dislike(network, rules, arc, onto)).0 == 0.0
+            };
+            merged[node.index()] &= unrestricted && next.iter().all(|&onto| is_free(moves.arc(onto)));
+        }
+        let mut vertices = 0usize;
+        let mut fresh = || {
+            vertices += 1;
+            Vertex::from(vertices - 1)
+        };
+        let (mut shared, mut ends) = (vec![None; merged.len()], vec![[Vertex(0); 2]; moves.states().count()]);
+        let mut links = Vec::new();
+        for &state in &states {
+            let arc = network.arc(moves.arc(state));
+            let [tail, head] = [arc.from, arc.to].map(|node| {
+                if merged[node.index()] {
+                    *shared[node.index()].get_or_insert_with(&mut fresh)
+                } else {
+                    fresh()
+                }
+            });
+            ends[state.index()] = [tail, head];
+            links.push((tail, head, Move::Along(moves.arc(state))));
+        }
+        for &state in states.iter().filter(|&&state| !merged[network.arc(moves.arc(state)).to.index()]) {
+            let turn = |&onto: &StateId| {
+                (ends[state.index()][1], ends[onto.index()][0], Move::Turn(moves.arc(state), moves.arc(onto)))
+            };
+            links.extend(moves.next(state).iter().map(turn));
+        }
+        let depots = depot_nodes.iter().map(|&node| {
+            let (leave, arrive) = (fresh(), fresh());
+            let gates = network.exits(node).map(|arc| (leave, ends[arc.index()][0]));
+            let gates = gates
+                .chain(moves.arriving(network, node).map(|state| (ends[state.index()][1], arrive)))
+                .chain([(leave, arrive)]);
+            links.extend(gates.map(|(tail, head)| (tail, head, Move::Gate)));
+            Depot { leave, arrive }
+        });
+        let depots = depots.collect();
+        Self { vertices, links, depots }
+    }
+
+    /// By link: the arc that it drives, if any.
+    pub fn arcs(&self) -> Vec<Option<ArcId>> {
+        self.links
+            .iter()
+            .map(|&(.., what)| if let Move::Along(arc) = what { Some(arc) } else { None })
+            .collect()
+    }
+
+    pub fn profile(&self, meter: &Meter) -> Profile {
+        let spans = self.links.iter().map(|&(.., what)| match what {
+            Move::Along(arc) => meter.drive(arc, false),
+            Move::Turn(from, to) => meter.turn(from, to),
+            Move::Gate => Span::ZERO,
+        });
+        let spans: Vec<_> = spans.collect();
+        let links = self.links.iter().zip(&spans).map(|(&(tail, head, _), span)| Link {
+            tail,
+            head,
+            weight: span.weight(),
+        });
+        let asides = spans.iter().filter(|_| meter.aside != Aside::Nothing).map(|span| span.aside());
+        Profile {
+            graph: Graph::new(self.vertices, links.collect()).with_asides(asides.collect()),
+            service: self.arcs().into_iter().flatten().map(|arc| meter.drive(arc, true)).collect(),
+        }
+    }
+}
+
+fn dislike(network: &Network, rules: &Rules, from: ArcId, to: ArcId) -> Seconds {
+    let node = network.arc(from).to;
+    if !rules.compact {
+        return Seconds(0.0);
+    }
+    if network.is_u_turn(from, to) {
+        return U_TURN_DISLIKE;
+    }
+    let follows = |onto: ArcId| {
+        network.arc(from).twin != Some(onto)
+            && match network.name_of(from) {
+                Some(name) => network.name_of(onto) == Some(name),
+                None => sharpness(network.turn_angle(from, onto)) < 1.0,
+            }
+    };
+    if !follows(to) && network.is_junction(node) && network.exits(node).any(follows) {
+        ZIGZAG
+    } else {
+        Seconds(0.0)
+    }
+}
+
+/// Prices in the objective's unit, centimetres or milliseconds, for trucks that drive together.
+pub struct Meter<'a> {
+    pub network: &'a Network,
+    pub rules: &'a Rules,
+    pub members: &'a [usize],
+    pub aside: Aside,
+    pub counts_distance: bool,
+}
+
+impl Meter<'_> {
+    pub fn drive(&self, arc: ArcId, serving: bool) -> Span {
+        let (network, rules) = (self.network, self.rules);
+        if !self.members.iter().all(|&kind| rules.may_drive(network, kind, arc)) {
+            return Span::NONE;
+        }
+        // Whether a road is plowed by then depends on the whole plan. Under a limit on time it is
+        // taken as unplowed, so that no truck can be later than planned.
+        let unplowed = if serving {
+            0.0
+        } else if rules.limits_time() {
+            1.0
+        } else {
+            0.5
+        };
+        let times = self.members.iter().map(|&kind| {
+            let usual = rules.driving_time(network, kind, arc, serving);
+            usual + (rules.unplowed_time(network, kind, arc) - usual) * unplowed
+        });
+        let (time, length) = (times.fold(Seconds(0.001), Measure::larger), network.segment_of(arc).length);
+        self.span(if self.counts_distance { centimetres(length) } else { millis(time) }, time, length)
+    }
+
+    /// Where distance counts, a turn counts as what the truck would deadhead in its time.
+    fn turn(&self, from: ArcId, to: ArcId) -> Span {
+        let time = self.rules.turn_time(self.network, from, to);
+        let felt = time + dislike(self.network, self.rules, from, to);
+        let speed = self.rules.speed(self.network, self.members[0], from, false);
+        self.span(
+            if self.counts_distance { centimetres(speed * felt) } else { millis(felt) },
+            time,
+            Metres(0.0),
+        )
+    }
+
+    fn span(&self, cost: Weight, time: Seconds, length: Metres) -> Span {
+        let aside = match self.aside {
+            Aside::Nothing => 0,
+            Aside::Time => millis(time),
+            Aside::Length => centimetres(length),
+        };
+        Span::new(cost, aside)
+    }
+}
+
+/// Both round up, so that what fits a limit in the search fits it on the road.
+fn millis(time: Seconds) -> Weight {
+    (time.0 * 1000.0).ceil() as Weight
+}
+
+pub fn centimetres(length: Metres) -> Weight {
+    (length.0 * 100.0).ceil() as Weight
+}

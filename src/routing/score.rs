@@ -1,0 +1,97 @@
+//! How good a plan is.
+
+use super::model::Model;
+use crate::problem::timetable::{self, Breach, Crew, HOME};
+use crate::problem::{Cost, Load, Millis, Objective, RANKS, Tally, TruckType};
+
+/// Under `Priority`, a second of one rank counts as this many of the next.
+const RANK_RATIO: i128 = 64;
+
+/// What one team adds to a score.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Standing {
+    pub overload: Load,
+    pub breach: Breach,
+    pub trucks: usize,
+    /// When each rank is done, and when the last truck is [`HOME`].
+    pub finishes: [Millis; RANKS + 1],
+    pub first_home: Millis,
+    pub cost: Cost,
+}
+
+impl Standing {
+    pub fn of<'a>(
+        model: &Model,
+        kind: &TruckType,
+        trips: impl Iterator<Item = (&'a Tally, Crew)> + Clone,
+    ) -> Self {
+        let (mut own, mut working) = (Self { first_home: Millis::NEVER, ..Self::default() }, 0);
+        for (tally, crew) in trips.clone().filter(|(tally, _)| tally.stops > 0) {
+            own.overload += tally.load.over(kind.capacity);
+            own.cost +=
+                Cost(tally.drive.cost.0 * (crew.size() * kind.abreast) as i64) + model.problem.route_cost;
+            working |= crew.0;
+        }
+        if model.ruled {
+            own.trucks = Crew(working).size() * kind.abreast;
+            own.cost += Cost(truck_price(model, kind).0 * own.trucks as i64);
+            own.breach = timetable::assess(&model.terms, kind, trips, |what, time| {
+                own.finishes[what] = own.finishes[what].max(time);
+                own.first_home = if what == HOME { own.first_home.min(time) } else { own.first_home };
+            });
+        }
+        own
+    }
+}
+
+/// Of two plans that drive as far, the better takes fewer trucks from an endless supply.
+pub fn truck_price(model: &Model, kind: &TruckType) -> Cost {
+    if kind.count.is_none() && kind.trips > 1 { Cost(model.typical_link as i64) } else { Cost::ZERO }
+}
+
+/// Lower is better, field by field. What the objective does not count is zero.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Score {
+    pub undone: usize,
+    pub overload: Load,
+    pub misplaced: i64,
+    pub late: Millis,
+    pub trucks: usize,
+    pub finish: i128,
+    pub total: Cost,
+    pub last_home: Millis,
+}
+
+impl Score {
+    pub fn of(model: &Model, teams: impl Iterator<Item = Standing>, sprawl: Cost) -> Self {
+        let (mut score, mut finishes) =
+            (Self { total: sprawl, ..Self::default() }, [Millis::ZERO; RANKS + 1]);
+        let (mut trucks, mut first_home) = (0, Millis::NEVER);
+        for team in teams {
+            score.overload += team.overload;
+            score.misplaced += team.breach.misplaced;
+            score.late += team.breach.late;
+            score.total += team.cost;
+            finishes = std::array::from_fn(|what| finishes[what].max(team.finishes[what]));
+            (trucks, first_home) = (trucks + team.trucks, first_home.min(team.first_home));
+        }
+        score.last_home = finishes[HOME];
+        score.late += model.terms.balance.map_or(Millis::ZERO, |most| finishes[HOME].past(first_home + most));
+        // Sprawl counts as the same time would, shared among all trucks.
+        let home = i128::from(finishes[HOME].0 + sprawl.0 / trucks.max(1) as i64);
+        match model.problem.objective {
+            Objective::Total => {}
+            Objective::Trucks => score.trucks = trucks,
+            Objective::Longest => score.finish = home,
+            Objective::Priority => {
+                let ranks = finishes[..RANKS].iter().filter(|&&time| time > Millis::ZERO);
+                score.finish = ranks.fold(0, |sum, time| (sum + i128::from(time.0)) * RANK_RATIO) + home;
+            }
+        }
+        score
+    }
+
+    pub fn keeps_the_rules(&self) -> bool {
+        self.overload == Load::ZERO && self.misplaced == 0 && self.late == Millis::ZERO
+    }
+}

@@ -1,0 +1,154 @@
+//! Changes to the fleet, between two rounds of annealing: spare trucks and trips, other types, fewer trucks.
+
+use super::Search;
+use super::region::Share;
+use crate::problem::timetable::Crew;
+use crate::problem::{Cost, Objective};
+use crate::routing::dice::Dice;
+use crate::routing::draft::{Draft, Team, Trip, Truck, idle_trucks};
+use crate::routing::model::Model;
+use crate::routing::score::Score;
+
+/// The most idle trucks of one type at one depot that a share is offered.
+const SPARES: usize = 2;
+/// The fleet shrinks until this much of the effort is used, by tries that each get this much at a time.
+const SHRINKING: (f64, f64) = (0.6, 0.07);
+/// A try goes on while each spell leaves no more than this share of what was broken before it.
+const HEADWAY: f64 = 0.7;
+const FAILURES: usize = 2;
+
+/// Gives each team an empty trip if it may make one more, and the share a few of the idle trucks.
+pub fn add_spares(model: &Model, share: &mut Share, idle: &mut [usize], dice: &mut Dice) {
+    for team in &mut share.teams {
+        let (kind, members) = (team.truck.of(model), team.members());
+        if team.trips.len() < kind.trips && (kind.reloads || members.size() > 1) {
+            let place = dice.below(team.trips.len() + 1);
+            let depot = team.trips.get(place).map_or(team.truck.depot, |next| next.ends[0]);
+            let one = members.members().nth(dice.below(members.size())).unwrap_or(0);
+            let crew =
+                if dice.one_in(2) { Crew(1 << one) } else { team.trips[dice.below(team.trips.len())].crew };
+            team.trips.insert(place, Trip::new(model, team.truck, [depot; 2], crew, Vec::new()));
+        }
+    }
+    let mut offered = Truck::all(model);
+    dice.shuffle(&mut offered);
+    let mut spare = offered.repeat(if offered.len() > 2 { 1 } else { SPARES });
+    spare.retain(|truck| idle[truck.kind].checked_sub(1).inspect(|&left| idle[truck.kind] = left).is_some());
+    share.teams.extend(spare.into_iter().map(|truck| Team::idle(model, truck)));
+}
+
+/// The same day on another type of truck, if that may do it.
+fn retyped(model: &Model, team: &Team, kind: usize) -> Option<Team> {
+    let (new, truck) = (&model.problem.fleet[kind], Truck { kind, ..team.truck });
+    let may_drive =
+        |trip: &Trip| trip.modes.iter().all(|&mode| new.may_do(model.work_of(mode), trip.crew.size()));
+    let fits = kind != team.truck.kind
+        && new.may_use(truck.depot)
+        && team.trips.len() <= new.trips
+        && team.trips.iter().all(may_drive);
+    fits.then(|| team.edited(model, truck, |trip| trip.modes.clone()))
+}
+
+/// Gives a team another type, from the idle trucks or by a swap, if `accept` likes the new score.
+fn retype(
+    model: &Model,
+    draft: &mut Draft,
+    index: usize,
+    kind: usize,
+    other: Option<usize>,
+    accept: impl Fn(Score, Score) -> bool,
+) {
+    let own = &draft.teams[index];
+    let swapped = other.map(|other| Some((other, retyped(model, &draft.teams[other], own.truck.kind)?)));
+    let (Some(team), None | Some(Some(_))) = (retyped(model, own, kind), &swapped) else { return };
+    let (before, mut changes) = (draft.score(model), Vec::from_iter(swapped.flatten()));
+    changes.push((index, team));
+    let mut exchange = |draft: &mut Draft| {
+        changes.iter_mut().for_each(|(index, team)| std::mem::swap(&mut draft.teams[*index], team))
+    };
+    exchange(draft);
+    let used = |kind: usize| {
+        draft
+            .teams
+            .iter()
+            .filter(|team| team.truck.kind == kind)
+            .map(|team| team.members().size())
+            .sum::<usize>()
+    };
+    let are_there = model
+        .problem
+        .fleet
+        .iter()
+        .enumerate()
+        .all(|(kind, own)| own.count.is_none_or(|count| used(kind) <= count));
+    if !are_there || !accept(draft.score(model), before) {
+        exchange(draft);
+    }
+}
+
+pub fn try_other_types(model: &Model, draft: &mut Draft, dice: &mut Dice) {
+    if model.problem.fleet.len() > 1 && !draft.teams.is_empty() {
+        let [index, other] = [(); 2].map(|()| dice.below(draft.teams.len()));
+        retype(model, draft, index, dice.below(model.problem.fleet.len()), None, |new, old| new < old);
+        retype(model, draft, index, draft.teams[other].truck.kind, Some(other), |new, old| new < old);
+    }
+}
+
+/// Gives each day to the smallest truck that does it as well.
+pub fn downsize(model: &Model, draft: &mut Draft) {
+    let fleet = &model.problem.fleet;
+    for (index, kind) in
+        (0..draft.teams.len()).flat_map(|index| (0..fleet.len()).map(move |kind| (index, kind)))
+    {
+        let is_smaller = fleet[kind].capacity < draft.teams[index].truck.of(model).capacity;
+        retype(model, draft, index, kind, None, |new, old| new < old || (is_smaller && new == old));
+    }
+}
+
+impl Search<'_> {
+    /// Under `Trucks`, no idle truck is called up while the rules are kept.
+    pub(super) fn idle<'t>(&self, teams: impl IntoIterator<Item = &'t Team>) -> Vec<usize> {
+        let is_closed = self.model.problem.objective == Objective::Trucks
+            && self.best.0.keeps_the_rules()
+            && self.best.0.undone == 0;
+        idle_trucks(self.model, teams).into_iter().map(|idle| if is_closed { 0 } else { idle }).collect()
+    }
+
+    /// Takes one truck away, and holds the fleet there until the rules are kept again.
+    pub(super) fn shrink_fleet(&mut self) {
+        let mut failures = 0;
+        while failures < FAILURES && self.clock.progress() < SHRINKING.0 && self.best.0.keeps_the_rules() {
+            let (trucks, mut broken) = (self.best.0.trucks, f64::MAX);
+            let Some(mut draft) = self.without_a_team(failures) else { return };
+            while self.best.0.trucks >= trucks && self.clock.progress() < SHRINKING.0 {
+                let until = self.clock.progress() + SHRINKING.1;
+                draft = self.cool_in_regions(draft, 0.2..1.0, until, |best| best.trucks < trucks);
+                let score = draft.score(self.model);
+                let left = score.late.0 as f64 * self.model.time_price
+                    + score.overload.0 as f64 * self.settings.overload_rate;
+                if left >= HEADWAY * std::mem::replace(&mut broken, left) {
+                    break;
+                }
+            }
+            failures = if self.best.0.trucks < trucks { 0 } else { failures + 1 };
+        }
+    }
+
+    /// The best plan with one of its least busy teams disbanded, if the others may do that work.
+    fn without_a_team(&mut self, passed_over: usize) -> Option<Draft> {
+        let (model, best) = (self.model, self.best.1.clone());
+        let mut order: Vec<_> = (0..best.teams.len()).filter(|_| best.teams.len() > 1).collect();
+        order.sort_by_key(|&team| {
+            best.teams[team].trips.iter().map(|trip| trip.tally.drive.cost).sum::<Cost>()
+        });
+        order.into_iter().skip(passed_over).take(4).find_map(|victim| {
+            let mut share = Share::whole(&best);
+            share.unrouted = share.teams.swap_remove(victim).tasks(model).collect();
+            self.lateness_rate = model.time_price;
+            self.raise(vec![share], 0.0..0.0, 0.0)
+                .pop()
+                .filter(|(score, _)| score.undone <= self.best.0.undone)
+                .map(|(_, draft)| draft)
+        })
+    }
+}

@@ -1,0 +1,173 @@
+//! What it costs a team to be spread out: a price for each block that it serves, for each corner
+//! that it touches, and for each piece that its roads fall into. A block or a corner that two teams
+//! share is paid for twice, so sharing costs and short borders pay.
+
+use crate::graph::{Direction, Groups, Lists, Vertex};
+use crate::problem::{Cost, Problem, Streets, TaskId};
+use rustc_hash::FxHashMap;
+use std::collections::VecDeque;
+
+/// In typical links.
+const BLOCK_PRICE: f64 = 1.0;
+const CORNER_PRICE: f64 = 0.15;
+const PIECE_PRICE: f64 = 8.0;
+
+crate::index_type!(
+    /// A team of a region.
+    TeamId
+);
+
+pub struct Ground<'a> {
+    problem: &'a Problem,
+    pub streets: &'a Streets,
+    /// By block.
+    pub tasks_on: Lists<TaskId>,
+    /// By corner: the blocks with work on them, each with its other corner.
+    blocks_at: Lists<(usize, Vertex)>,
+    block_price: Cost,
+    corner_price: Cost,
+    piece_price: Cost,
+}
+
+impl<'a> Ground<'a> {
+    pub fn new(problem: &'a Problem, streets: &'a Streets, typical_link: f64) -> Self {
+        let tasks_on =
+            Lists::grouped(streets.block_count(), problem.task_ids().map(|id| (problem.task(id).block, id)));
+        let worked = |corner: usize| {
+            let hops = streets.graph.hops(Vertex::from(corner), Direction::Forward).iter();
+            hops.map(|hop| (hop.link.index() / 2, hop.to)).filter(|&(block, _)| !tasks_on[block].is_empty())
+        };
+        let blocks_at = (0..streets.graph.vertex_count()).map(worked).collect();
+        let [block_price, corner_price, piece_price] =
+            [BLOCK_PRICE, CORNER_PRICE, PIECE_PRICE].map(|links| Cost((links * typical_link) as i64));
+        Self { problem, streets, tasks_on, blocks_at, block_price, corner_price, piece_price }
+    }
+
+    pub fn blocks_at(&self, corner: Vertex) -> &[(usize, Vertex)] {
+        &self.blocks_at[corner.index()]
+    }
+
+    /// The most that mending one place is expected to save.
+    pub fn mending_gain(&self) -> Cost {
+        self.piece_price + self.block_price + self.block_price
+    }
+
+    pub fn sprawl(&self, tasks: impl Iterator<Item = TaskId>) -> Cost {
+        let mut blocks: Vec<_> = tasks.map(|task| self.problem.task(task).block).collect();
+        blocks.sort_unstable();
+        blocks.dedup();
+        let (mut numbers, mut pieces, mut joined) = (FxHashMap::default(), Groups::new(2 * blocks.len()), 0);
+        for &block in &blocks {
+            let [a, b] = self.streets.corners(block).map(|corner| {
+                let next = numbers.len();
+                *numbers.entry(corner).or_insert(next)
+            });
+            joined += i64::from(pieces.unite(a, b));
+        }
+        self.price(blocks.len() as i64, numbers.len() as i64, numbers.len() as i64 - joined)
+    }
+
+    fn price(&self, blocks: i64, corners: i64, pieces: i64) -> Cost {
+        Cost(self.block_price.0 * blocks + self.corner_price.0 * corners + self.piece_price.0 * pieces)
+    }
+}
+
+/// Which team has which task, with the exact price of each change.
+pub struct Territories<'a> {
+    ground: &'a Ground<'a>,
+    /// By task. `NOBODY` outside the region.
+    owners: Vec<u16>,
+    /// By corner: the last search that reached it. Each search has two numbers, one for each side.
+    seen: Vec<u32>,
+    searches: u32,
+    rims: [VecDeque<Vertex>; 2],
+}
+
+const NOBODY: u16 = u16::MAX;
+
+impl<'a> Territories<'a> {
+    pub fn new(ground: &'a Ground<'a>) -> Self {
+        let (owners, seen) = (vec![NOBODY; ground.problem.tasks.len()], vec![0; ground.blocks_at.len()]);
+        Self { ground, owners, seen, searches: 0, rims: Default::default() }
+    }
+
+    /// Changes the owner, and prices nothing.
+    #[inline]
+    pub fn set(&mut self, task: TaskId, team: Option<TeamId>) {
+        self.owners[task.index()] = team.map_or(NOBODY, |team| team.0 as u16);
+    }
+
+    #[inline]
+    fn holds(&self, team: TeamId, block: usize) -> bool {
+        self.ground.tasks_on[block].iter().any(|task| self.owners[task.index()] == team.0 as u16)
+    }
+
+    #[inline]
+    fn touches(&self, team: TeamId, corner: Vertex) -> bool {
+        self.ground.blocks_at(corner).iter().any(|&(block, _)| self.holds(team, block))
+    }
+
+    /// The teams that work at either end of a task, some of them more than once.
+    pub fn around(&self, task: TaskId) -> impl Iterator<Item = TeamId> {
+        let corners = self.ground.streets.corners(self.ground.problem.task(task).block);
+        let blocks = corners.into_iter().flat_map(|corner| self.ground.blocks_at(corner));
+        let owners =
+            blocks.flat_map(|&(block, _)| &self.ground.tasks_on[block]).map(|task| self.owners[task.index()]);
+        owners.filter(|&owner| owner != NOBODY).map(|owner| TeamId(owner.into()))
+    }
+
+    /// What taking a task would cost a team, if it joined no two pieces. `None` is a team far away.
+    pub fn toll(&self, team: Option<TeamId>, task: TaskId) -> Cost {
+        let block = self.ground.problem.task(task).block;
+        if team.is_some_and(|team| self.holds(team, block)) {
+            return Cost::ZERO;
+        }
+        let [a, b] = self.ground.streets.corners(block);
+        let [new_a, new_b] = [a, b].map(|corner| team.is_none_or(|team| !self.touches(team, corner)));
+        self.ground.price(1, i64::from(new_a) + i64::from(new_b && a != b), i64::from(new_a && new_b))
+    }
+
+    /// Hands a task over, and returns what that adds to the sprawl of the two teams.
+    pub fn transfer(&mut self, task: TaskId, from: Option<TeamId>, to: TeamId) -> Cost {
+        self.set(task, None);
+        let change = self.exact_toll(to, task) - from.map_or(Cost::ZERO, |from| self.exact_toll(from, task));
+        self.set(task, Some(to));
+        change
+    }
+
+    fn exact_toll(&mut self, team: TeamId, task: TaskId) -> Cost {
+        let block = self.ground.problem.task(task).block;
+        let [a, b] = self.ground.streets.corners(block);
+        let bridges = !self.holds(team, block)
+            && a != b
+            && self.touches(team, a)
+            && self.touches(team, b)
+            && !self.are_joined(team, [a, b]);
+        self.toll(Some(team), task) - if bridges { self.ground.piece_price } else { Cost::ZERO }
+    }
+
+    /// Spreads from both corners in turn, so the work follows the smaller side.
+    fn are_joined(&mut self, team: TeamId, corners: [Vertex; 2]) -> bool {
+        self.searches += 2;
+        for (side, corner) in corners.into_iter().enumerate() {
+            self.seen[corner.index()] = self.searches + side as u32;
+            self.rims[side].clear();
+            self.rims[side].push_back(corner);
+        }
+        let mut side = 0;
+        while let Some(corner) = self.rims[side].pop_front() {
+            for &(block, next) in self.ground.blocks_at(corner) {
+                let seen = self.seen[next.index()];
+                if seen != self.searches + side as u32 && self.holds(team, block) {
+                    if seen >= self.searches {
+                        return true;
+                    }
+                    self.seen[next.index()] = self.searches + side as u32;
+                    self.rims[side].push_back(next);
+                }
+            }
+            side = 1 - side;
+        }
+        false
+    }
+}

@@ -55,6 +55,14 @@ impl Error {
         Self { excerpt: Some(excerpt), ..self.at(format!("{}:{line}:{}", path.display(), column + 1)) }
     }
 
+    /// Says what was being done, such as which scenario was read.
+    pub(crate) fn within(self, context: &str) -> Self {
+        Self {
+            place: Some(self.place.map_or_else(|| context.to_owned(), |place| format!("{context}: {place}"))),
+            ..self
+        }
+    }
+
     pub(crate) fn cure(self, cure: impl Into<String>) -> Self {
         Self { cure: Some(cure.into()), ..self }
     }

@@ -32,9 +32,11 @@ mod problem;
 mod routing;
 mod sectors;
 mod siting;
+mod study;
 #[cfg(test)]
 mod testing;
 mod text;
+mod threads;
 mod units;
 
 #[doc(hidden)]
@@ -113,22 +115,11 @@ impl Run {
     pub fn write_to(&self, folder: impl AsRef<Path>) -> Result<Outcome, Error> {
         let (folder, watcher) =
             (folder.as_ref(), pipeline::Watcher { on_stage: &|_| {}, stop: &Default::default() });
-        let planned = on_threads(self.threads, || pipeline::run(&self.request, folder, &watcher))?;
+        let planned = threads::on(self.threads, || pipeline::run(&self.request, folder, &watcher))?;
         Ok(Outcome {
             trucks: planned.plan.trucks.into_iter().map(|truck| truck.id).collect(),
             shortfalls: planned.review.shortfalls,
             warnings: planned.surveyed.findings.warnings,
         })
     }
-}
-
-fn on_threads<T: Send>(
-    threads: Option<usize>,
-    work: impl FnOnce() -> Result<T, Error> + Send,
-) -> Result<T, Error> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0)).stack_size(8 << 20).build();
-    pool.map_err(|cause| {
-        Error::input(format!("cannot start the threads: {cause}")).cure("ask for fewer with --threads")
-    })?
-    .install(work)
 }

@@ -81,3 +81,15 @@ pub fn counted(count: usize, noun: &str) -> String {
     let plural = if noun.ends_with('s') { "es" } else { "s" };
     format!("{count} {noun}{}", if count == 1 { "" } else { plural })
 }
+
+/// The letters and digits of a name, so that it can neither leave the output folder nor start a formula.
+pub fn file_safe(name: &str, otherwise: &str) -> String {
+    let words: Vec<_> = name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
+    if words.is_empty() { otherwise.to_owned() } else { words.join("-").chars().take(50).collect() }
+}
+
+/// Text for a table that a spreadsheet may open. An apostrophe keeps it from being run as a formula.
+pub fn inert(text: &str) -> String {
+    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
+    format!("{}{text}", if is_formula { "'" } else { "" })
+}

@@ -11,7 +11,7 @@ pub const KILOGRAMS_PER_POUND: f64 = 0.453_592_37;
 macro_rules! quantity {
     ($(#[$doc:meta])* $name:ident) => {
         $(#[$doc])*
-        #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd, Add, AddAssign, Sub, Sum)]
+        #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd, Add, AddAssign, Sub, Sum, Deserialize)]
         pub struct $name(pub f64);
 
         impl Mul<f64> for $name {
@@ -72,9 +72,26 @@ quantity!(
     Kilograms
 );
 quantity!(
+    /// An amount in the pipeline's currency.
+    Money
+);
+quantity!(
     /// Metres per second.
     Speed
 );
+
+impl Money {
+    /// In whole units, with a sign such as `$` before it and a code such as `CHF` after it.
+    pub fn written(self, currency: &str) -> String {
+        let digits = format!("{:.0}", self.0.abs());
+        let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
+        let (sign, amount) = (if self.0 <= -0.5 { "-" } else { "" }, groups.join(","));
+        match currency.chars().any(char::is_alphabetic) {
+            true => format!("{sign}{amount} {currency}"),
+            false => format!("{sign}{currency}{amount}"),
+        }
+    }
+}
 
 impl Speed {
     pub const fn km_per_hour(value: f64) -> Self {

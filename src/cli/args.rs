@@ -1,6 +1,7 @@
 //! The command line.
 
 use crate::pipeline::{Limits, Place, Quantity, Request};
+use crate::study::Shard;
 use crate::units::Seconds;
 use clap::{Args, Parser, Subcommand};
 use std::path::PathBuf;
@@ -10,6 +11,7 @@ const EXAMPLES: &str = "Examples:
   plowline init roads.zip --depot -92.33,38.95 > county.toml
   plowline network county.toml --out check
   plowline run county.toml --time-limit 30s --set truck.plow.count=6
+  plowline study county.toml --time-limit 30s
 
 Exit codes: 0 done, 1 internal fault, 2 bad input, 3 a plan with shortfalls was written.";
 
@@ -56,8 +58,22 @@ pub enum Command {
         #[command(flatten)]
         search: Search,
     },
-    #[command(hide = true)]
-    Study(Unbuilt),
+    /// Run the scenarios under [study], and compare them; a stopped study resumes
+    Study {
+        /// A pipeline with a [study] table
+        pipeline: PathBuf,
+        /// Change a pipeline key in every scenario; may be repeated
+        #[arg(long, value_name = "KEY=VALUE")]
+        set: Vec<String>,
+        /// The folder to write
+        #[arg(long, value_name = "DIR", default_value = "study")]
+        out: PathBuf,
+        /// Run only share K of N, counted from 1; a last run with no --shard gathers them
+        #[arg(long, value_name = "K/N")]
+        shard: Option<Shard>,
+        #[command(flatten)]
+        search: Search,
+    },
     #[command(hide = true)]
     Check(Unbuilt),
     #[command(hide = true)]

@@ -5,7 +5,8 @@ mod progress;
 mod report;
 
 use crate::error::{Error, Result};
-use crate::pipeline::{self, Stage, Watcher};
+use crate::pipeline::{self, Request, Stage, Watcher};
+use crate::study;
 use args::{Cli, Command, Search};
 use clap::Parser;
 use progress::Progress;
@@ -46,7 +47,7 @@ pub fn main() -> ExitCode {
         progress.show(stage);
     };
     let work = || {
-        crate::on_threads(cli.threads.map(usize::from), || {
+        crate::threads::on(cli.threads.map(usize::from), || {
             execute(cli.command, &Watcher { on_stage: &on_stage, stop: &STOP })
         })
     };
@@ -69,7 +70,18 @@ fn execute(command: Command, watcher: &Watcher) -> Result<Answer> {
     match command {
         Command::Run { search: Search { method: Some(_), .. }, .. }
         | Command::Solve { search: Search { method: Some(_), .. }, .. } => unbuilt("--method"),
-        Command::Study(_) => unbuilt("plowline study"),
+        Command::Study { search: Search { method: Some(_), .. }, .. } => unbuilt("--method"),
+        Command::Study { pipeline, set, out, shard, search } => {
+            let request =
+                Request { inputs: vec![pipeline], sets: set, limits: search.limits(), ..Request::default() };
+            let studied = study::run(&request, &out, shard, watcher)?;
+            Ok(Answer {
+                output: report::study(&studied),
+                shortfalls: studied.shortfalls(),
+                warnings: studied.warnings,
+                written: Some(out),
+            })
+        }
         Command::Check(_) => unbuilt("plowline check"),
         Command::Replan(_) => unbuilt("plowline replan"),
         Command::Run { input, out, search } => {

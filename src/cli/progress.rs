@@ -1,9 +1,9 @@
 //! Progress on standard error: a bar on a terminal, and a line for each stage elsewhere.
 
 use crate::pipeline::Stage;
+use crate::text::counted;
 use indicatif::{ProgressBar, ProgressStyle};
 use std::io::Write;
-use std::mem::{Discriminant, discriminant};
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
@@ -11,7 +11,7 @@ const STEPS: u64 = 1000;
 
 pub struct Progress {
     bar: ProgressBar,
-    stage: Mutex<Option<Discriminant<Stage>>>,
+    stage: Mutex<Option<String>>,
     /// Whether a log gets a line for each stage.
     logged: bool,
 }
@@ -25,18 +25,27 @@ impl Progress {
         if let Stage::Routing(done) = stage {
             self.bar.set_position((done * STEPS as f64) as u64);
         }
-        if self.stage.lock().unwrap_or_else(PoisonError::into_inner).replace(discriminant(&stage))
-            == Some(discriminant(&stage))
-        {
-            return;
-        }
+        let scenarios;
         let (words, gauge) = match stage {
             Stage::Reading => ("Reading the map", ""),
             Stage::Building => ("Building the network", ""),
             Stage::Siting => ("Placing the depots", ""),
             Stage::Routing(_) => ("Routing", " {bar:30} {percent:>3}%  Ctrl-C keeps the best so far"),
             Stage::Writing => ("Checking and writing", ""),
+            Stage::Studying(done, all) => {
+                scenarios = format!("{done} of {} done", counted(all, "scenario"));
+                (scenarios.as_str(), "")
+            }
         };
+        if self
+            .stage
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .replace(words.to_owned())
+            .is_some_and(|last| last == words)
+        {
+            return;
+        }
         if !self.bar.is_hidden() {
             self.bar.set_style(
                 ProgressStyle::with_template(&format!("{{spinner}} {{elapsed:>3}} {words}{gauge}"))

@@ -3,7 +3,8 @@
 use crate::findings::Kind;
 use crate::network::{Status, Stock};
 use crate::pipeline::{Planned, Surveyed};
-use crate::plan::Figures;
+use crate::plan::{Bill, Figures};
+use crate::study::Studied;
 use crate::text::counted;
 use crate::units::Metres;
 use comfy_table::{CellAlignment, Table, presets};
@@ -126,6 +127,21 @@ pub fn plan(planned: &Planned) -> String {
             &all,
         )]),
     );
+    let bill = rules.costs.iter().map(|costs| {
+        format!(
+            "\nYearly cost, at {} storms: {}\n",
+            costs.storms,
+            Bill::of(network, rules, plan).total().written(&costs.currency)
+        )
+    });
+    let notes: String = planned
+        .review
+        .siting
+        .sentence()
+        .map(|words| format!("\n{words}\n"))
+        .into_iter()
+        .chain(bill)
+        .collect();
     let compactness = planned
         .review
         .compactness
@@ -133,8 +149,40 @@ pub fn plan(planned: &Planned) -> String {
         .map(|own| format!("\n{}\n", own.sentence(units)))
         .collect::<String>();
     format!(
-        "{}\n\n{}\n\n{trucks}\n{compactness}",
+        "{}\n\n{}\n\n{trucks}\n{notes}{compactness}",
         surveyed.name,
         table(&["Class", "Service", "Done after"], 1, classes)
+    )
+}
+
+pub fn study(studied: &Studied) -> String {
+    let rows = studied.rows.iter().map(|row| {
+        let (summary, totals) = (&row.summary, &row.summary.totals);
+        let cost = summary
+            .costs
+            .as_ref()
+            .zip(totals.yearly_cost)
+            .map(|(costs, total)| total.written(&costs.currency));
+        let figures = [
+            row.depots.len().to_string(),
+            totals.trucks.to_string(),
+            studied.units.distance(totals.deadhead_m),
+            totals.weighted_deadhead_s.to_string(),
+        ];
+        let rules = if summary.shortfalls.is_empty() { "kept" } else { "broken" };
+        [row.name.clone()]
+            .into_iter()
+            .chain(figures)
+            .chain([rules.to_owned(), cost.unwrap_or_default()])
+            .collect()
+    });
+    let header = ["Scenario", "Depots", "Trucks", "Deadhead", "Weighted", "Rules", "Yearly cost"];
+    let has_costs = studied.rows.iter().any(|row| row.summary.costs.is_some());
+    format!(
+        "{}: {} planned, {} kept from before\n\n{}\n",
+        studied.name,
+        counted(studied.planned, "scenario"),
+        studied.rows.len() - studied.planned,
+        table(&header[..6 + usize::from(has_costs)], 1, rows)
     )
 }

@@ -11,6 +11,9 @@ use tempfile::TempDir;
 
 /// Lists the files that plowline wrote, one a line.
 const MANIFEST: &str = ".plowline-files";
+/// Whoever writes to the folder holds this, so that two runs cannot mix.
+const LOCK: &str = ".plowline-lock";
+const STAGING: &str = ".plowline-staging-";
 /// Checked before planning, so that a refusal does not waste a long search.
 const ALWAYS_WRITTEN: [&str; 5] =
     ["pipeline.toml", "summary.json", "network.geojson", "findings.geojson", "turns.csv"];
@@ -19,6 +22,7 @@ pub struct Folder {
     path: PathBuf,
     staging: TempDir,
     written: Mutex<BTreeSet<String>>,
+    _lock: File,
 }
 
 impl Folder {
@@ -29,13 +33,31 @@ impl Folder {
         refuse_strangers(path, ALWAYS_WRITTEN.into_iter())
     }
 
+    /// Whether every file that was last written here is still there.
+    pub fn is_whole(path: &Path) -> bool {
+        let files = own_files(path);
+        !files.is_empty() && files.iter().all(|name| path.join(name).exists())
+    }
+
     pub fn stage(path: &Path) -> Result<Self> {
-        let staging = fs::create_dir_all(path).and_then(|()| TempDir::with_prefix_in(".plowline-", path));
-        Ok(Self {
-            staging: staging.map_err(|cause| unwritable(path, &cause))?,
-            path: path.to_owned(),
-            written: Mutex::default(),
-        })
+        let stage = || {
+            fs::create_dir_all(path)?;
+            let lock = File::options().create(true).append(true).open(path.join(LOCK))?;
+            // Some network file systems have no locks. What a killed run left is then not safe to clear.
+            if lock.lock().is_ok() {
+                let left = fs::read_dir(path)?
+                    .flatten()
+                    .filter(|entry| entry.file_name().to_string_lossy().starts_with(STAGING));
+                left.for_each(|entry| _ = fs::remove_dir_all(entry.path()));
+            }
+            Ok(Self {
+                staging: TempDir::with_prefix_in(STAGING, path)?,
+                path: path.to_owned(),
+                written: Mutex::default(),
+                _lock: lock,
+            })
+        };
+        stage().map_err(|cause| unwritable(path, &cause))
     }
 
     /// Lets `create` make a file at the path that it is given.
@@ -110,7 +132,7 @@ fn refuse_strangers<'a>(folder: &Path, mut names: impl Iterator<Item = &'a str>)
     }
 }
 
-fn unwritable(path: &Path, cause: &io::Error) -> Error {
+pub fn unwritable(path: &Path, cause: &io::Error) -> Error {
     Error::in_file(path, format!("cannot be written: {cause}"))
         .cure("free some space, close the file in other programs, or choose another folder with --out")
 }

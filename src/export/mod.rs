@@ -4,13 +4,15 @@ mod areas;
 mod folder;
 mod geojson;
 mod geopackage;
+pub mod html;
 mod layer;
 mod layers;
+pub mod palette;
 mod shapefile;
 mod summary;
 mod tables;
 
-pub use folder::Folder;
+pub use folder::{Folder, unwritable};
 
 use crate::error::Result;
 use crate::findings::Findings;

@@ -3,14 +3,14 @@
 use super::{FORMAT_VERSION, Folder, Survey};
 use crate::error::Result;
 use crate::network::Status;
-use crate::plan::{Figures, Plan, Review};
+use crate::plan::{Bill, Figures, Plan, Review};
 use crate::problem::rules::Rules;
 use serde_json::{Map, Value, json};
 use std::io::Write;
 
 pub fn of_plan(folder: &Folder, survey: &Survey, rules: &Rules, plan: &Plan, review: &Review) -> Result<()> {
     let network = survey.network;
-    let all = Figures::of(network, plan.legs());
+    let (all, bill) = (Figures::of(network, plan.legs()), Bill::of(network, rules, plan));
     let trucks = plan.trucks.iter().map(|truck| {
         let (own, kind) = (Figures::of(network, &truck.legs), &rules.trucks[truck.kind]);
         json!({
@@ -35,7 +35,11 @@ pub fn of_plan(folder: &Folder, survey: &Survey, rules: &Rules, plan: &Plan, rev
             "weighted_deadhead_s": plan.weighted_deadhead(network),
             "makespan_s": all.end,
             "load_kg": all.load,
+    "shift_driven_m": bill.driven, "shift_working_s": bill.working, "yearly_cost": rules.costs.as_ref().map(|_| bill.total()),
         },
+    "costs": rules.costs.as_ref().map(|costs| json!({ "currency": costs.currency, "storms": costs.storms, "driving": bill.driving, "hours": bill.hours, "trucks": bill.trucks, "depots": bill.depots })),
+    "siting": review.siting,
+    "objective": rules.goal,
         "trucks": trucks.collect::<Value>(),
         "classes": classes.collect::<Value>(),
         "shortfalls": review.shortfalls,

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 /// A road this near the boundary is on it, and is served. No shorter piece is cut off.
 const ON_THE_LINE: Metres = Metres(10.0);
 
-struct Area {
+pub struct Area {
     edges: EdgeIndex,
     /// The polygon that each ring belongs to.
     owners: Vec<usize>,
@@ -18,7 +18,7 @@ struct Area {
 }
 
 impl Area {
-    fn new(polygons: &[Vec<Vec<Coord>>]) -> Self {
+    pub fn new(polygons: &[Vec<Vec<Coord>>]) -> Self {
         let rings = polygons.iter().flatten().map(Vec::as_slice);
         Self {
             north: rings.clone().flatten().map(|point| point.y).fold(-90.0, f64::max),
@@ -28,13 +28,23 @@ impl Area {
     }
 
     fn contains(&self, place: Coord) -> bool {
+        self.polygon_at(place).is_some()
+    }
+
+    /// The first polygon that holds a place, or else one whose edge it is on.
+    pub fn polygon_at(&self, place: Coord) -> Option<usize> {
         // Off the grid of rounded coordinates, the ray north cannot pass through a corner.
         let start = Coord { x: place.x + 3.3e-8, ..place };
         let crossed = self.edges.crossed_by(start, Coord { y: self.north.max(place.y) + 0.01, ..start });
         let mut owners: Vec<_> = crossed.iter().map(|hit| self.owners[hit.edge.line]).collect();
         owners.sort_unstable();
-        owners.chunk_by(|a, b| a == b).any(|crossings| crossings.len() % 2 == 1)
-            || !self.edges.within(place, ON_THE_LINE).is_empty()
+        let around = owners
+            .chunk_by(|a, b| a == b)
+            .find(|crossings| crossings.len() % 2 == 1)
+            .map(|crossings| crossings[0]);
+        around.or_else(|| {
+            self.edges.within(place, ON_THE_LINE).iter().map(|hit| self.owners[hit.edge.line]).min()
+        })
     }
 
     /// Whether a line starts inside, and each edge and place where that changes.

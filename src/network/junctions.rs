@@ -51,6 +51,7 @@ pub fn cut(
                 points: line.vertices[start..=end].iter().map(|&vertex| sketch.places[vertex]).collect(),
                 length: Metres(0.0),
                 class: uses[index].class,
+                district: None,
                 travel: road.travel,
                 lanes: road.lanes,
                 limits: road.limits,

@@ -7,6 +7,7 @@ mod boundary;
 mod condition;
 mod corrections;
 mod crossings;
+mod districts;
 mod inventory;
 mod junctions;
 mod moves;
@@ -21,7 +22,7 @@ pub use condition::{Condition, ID_FIELDS};
 pub use inventory::Stock;
 pub use moves::{Moves, StateId};
 pub use reach::Stranded;
-pub use settings::{Ban, Class, Correction, Crossings, Gates, Heading, Settings};
+pub use settings::{Ban, Class, Correction, Crossings, Districts, Gates, Heading, Settings};
 
 use crate::findings::{Findings, Kind};
 use crate::geometry;
@@ -87,6 +88,7 @@ pub struct Segment {
     pub points: Vec<Coord>,
     pub length: Metres,
     pub class: Option<usize>,
+    pub district: Option<usize>,
     pub travel: Travel,
     pub lanes: Lanes,
     pub limits: Limits,
@@ -117,9 +119,12 @@ pub struct Arc {
     bearings: [f64; 2],
 }
 
+#[derive(Clone)]
 pub struct Network {
     pub roads: Vec<Road>,
     pub classes: Vec<Class>,
+    /// The names of the user's own districts.
+    pub districts: Vec<String>,
     pub nodes: Vec<Node>,
     pub segments: Vec<Segment>,
     pub arcs: Vec<Arc>,
@@ -147,6 +152,7 @@ impl Network {
         let mut network = Self {
             roads: map.roads,
             classes: settings.classes.clone(),
+            districts: Vec::new(),
             nodes,
             segments,
             arcs: Vec::new(),
@@ -159,6 +165,7 @@ impl Network {
         select::report_closures(&network, &uses, findings);
         barriers::apply(&mut network, &map.barriers, settings, findings);
         boundary::apply(&mut network, &settings.boundary, findings);
+        districts::apply(&mut network, &settings.districts, findings);
         crossings::report(&network, &uses, (!map.is_osm).then_some(settings.snap), findings);
         network.link(findings);
         network

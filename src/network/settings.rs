@@ -19,10 +19,21 @@ pub struct Settings {
     pub gates: Gates,
     /// The rings of each area to serve. With none, everything is served.
     pub boundary: Vec<Vec<Vec<Coord>>>,
+    pub districts: Districts,
     pub corrections: Vec<Correction>,
     pub bans: Vec<Ban>,
     /// The weight and the height of each type of truck. A limit that stops them all closes a road.
     pub truck_sizes: Vec<Limits>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub enum Districts {
+    #[default]
+    None,
+    /// The field or tag of a road that names its district.
+    Field(String),
+    /// Each with its name and its rings.
+    Areas(Vec<(String, Vec<Vec<Coord>>)>),
 }
 
 #[derive(Clone, Debug)]

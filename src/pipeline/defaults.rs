@@ -42,6 +42,7 @@ pub fn fill(spec: &mut Spec, origin: &Origin) {
             serves: None,
             avoids: None,
             partner: None,
+            cost: None,
             speeds: None,
         });
     }

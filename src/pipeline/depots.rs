@@ -1,17 +1,13 @@
-//! Puts a pipeline's depots on the network, and lets siting choose among the candidates.
+//! Puts a pipeline's depots on the network.
 
 use super::load::Pipeline;
-use super::spec::Siting;
 use crate::error::Result;
 use crate::findings::Findings;
-use crate::graph::Vertex;
 use crate::ingest::layer::Wanted;
 use crate::network::{Anchor, Network, NodeId};
-use crate::problem::roads::{Site, junction_graph};
-use crate::problem::rules::Rules;
-use crate::text::counted;
+use crate::problem::roads::Site;
+use crate::text;
 use crate::units::Metres;
-use crate::{siting, text};
 use geo::Coord;
 
 /// A depot further than this from a road is refused.
@@ -64,7 +60,14 @@ impl Pipeline {
                 .filter_map(|truck| truck.depot.as_ref())
                 .any(|home| text::same(&home.get_ref().0, &name));
             let open = spec.depot.get(index).is_some_and(|depot| !depot.candidate || has_trucks);
-            sites.push(Site { name: unique(name, &sites), node: anchor.node, open });
+            let listed = spec.depot.get(index);
+            sites.push(Site {
+                max_trucks: listed.and_then(|depot| depot.max_trucks).map(|most| most.0),
+                stock: listed.and_then(|depot| depot.stock.as_ref()).map(|stock| stock.get_ref().value),
+                yearly_cost: self
+                    .yearly_cost(&listed.and_then(|depot| depot.cost.clone()), |costs| costs.per_depot)?,
+                ..Site::new(unique(name, &sites), anchor.node, open)
+            });
         }
         Ok(sites)
     }
@@ -102,64 +105,19 @@ impl Pipeline {
         });
         Ok(points.collect())
     }
-
-    /// Opens as many sites as `[siting]` asks for, adding junctions where it allows them.
-    pub fn open_depots(&self, network: &Network, rules: &Rules, sites: &mut Vec<Site>) -> Result<()> {
-        let fixed = sites.iter().filter(|site| site.open).count();
-        let Some(Siting { open, candidates }) = &self.spec.siting else {
-            return match self.spec.depot.iter().find(|depot| depot.candidate) {
-                Some(depot) => Err(self.origin.at(&depot.name, "this depot is a candidate, and nothing says how many depots open\nadd [siting] with `open = 1` or more")),
-                None if fixed == 0 => Err(self.origin.whole("there is no depot\nadd a [[depot]] with `name` and `at = [longitude, latitude]`")),
-                None => Ok(()),
-            };
-        };
-        let wanted = open.get_ref().0;
-        let mut junctions = if candidates.as_ref().is_some_and(|file| file.get_ref().0.means_junctions()) {
-            network.yard_sites()
-        } else {
-            Vec::new()
-        };
-        junctions.retain(|&node| sites.iter().all(|site| site.node != node));
-        if wanted < fixed {
-            return Err(self.origin.at(open, format!("{} must stay open, which is more than this\nraise it, or mark depots with `candidate = true`", counted(fixed, "depot"))));
-        }
-        if wanted > sites.len() + junctions.len() {
-            let message = format!(
-                "there is only a choice of {}\nlower it, add [[depot]] tables, or set `candidates = \"junctions\"`",
-                counted(sites.len() + junctions.len(), "site")
-            );
-            return Err(self.origin.at(open, message));
-        }
-        let mut order: Vec<usize> = (0..sites.len()).collect();
-        order.sort_by_key(|&site| !sites[site].open);
-        let nodes: Vec<NodeId> = order.iter().map(|&site| sites[site].node).chain(junctions).collect();
-        let (graph, work) = junction_graph(network, rules);
-        for chosen in siting::choose(
-            &graph,
-            &work,
-            &nodes.iter().map(|node| Vertex(node.0)).collect::<Vec<_>>(),
-            fixed,
-            wanted,
-        ) {
-            match order.get(chosen) {
-                Some(&site) => sites[site].open = true,
-                None => sites.push(Site {
-                    name: unique(junction_name(network, nodes[chosen]), sites),
-                    node: nodes[chosen],
-                    open: true,
-                }),
-            }
-        }
-        Ok(())
-    }
 }
 
-fn junction_name(network: &Network, node: NodeId) -> String {
+pub fn junction_site(network: &Network, node: NodeId, others: &[Site]) -> Site {
     let mut names: Vec<_> =
         network.exits(node).chain(network.approaches(node)).filter_map(|arc| network.name_of(arc)).collect();
     names.sort_unstable();
     names.dedup();
-    if names.is_empty() { format!("Junction {}", node.0) } else { names[..names.len().min(2)].join(" & ") }
+    let name = if names.is_empty() {
+        format!("Junction {}", node.0)
+    } else {
+        names[..names.len().min(2)].join(" & ")
+    };
+    Site::new(unique(name, others), node, true)
 }
 
 fn unique(name: String, sites: &[Site]) -> String {

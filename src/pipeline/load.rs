@@ -1,9 +1,9 @@
 //! Reads a pipeline's text into a [`Spec`], forgiving what is harmless and pointing at the rest.
 
+use super::defaults;
 use super::origin::{NOWHERE, Origin};
 use super::overrides::Override;
 use super::spec::Spec;
-use super::{defaults, unbuilt};
 use crate::error::{Result, suggestion};
 use crate::export::FORMAT_VERSION;
 use serde::Deserialize;
@@ -26,13 +26,12 @@ const WORD_KEYS: [&str; 10] = [
 ];
 const TRUTH_KEYS: [&str; 6] =
     ["one_class_per_route", "serve_first", "candidate", "closed", "echelon", "upgrade"];
-const PATH_KEYS: [&str; 4] = ["file", "boundary", "turns", "candidates"];
+const PATH_KEYS: [&str; 5] = ["districts", "file", "boundary", "turns", "candidates"];
 const LIST_KEYS: [&str; 5] = ["class", "depot", "truck", "correction", "ban"];
 
 pub struct Pipeline {
     pub spec: Spec,
     pub origin: Origin,
-    pub unbuilt: Vec<unbuilt::Unbuilt>,
 }
 
 impl Pipeline {
@@ -66,11 +65,10 @@ impl Pipeline {
         sets.iter().try_for_each(|set| set.apply(tree.get_mut(), &origin))?;
         tidy(tree.get_mut(), &origin, 0)?;
         check_version(tree.get_ref(), &origin)?;
-        let unbuilt = unbuilt::take(tree.get_mut());
         let mut spec = Spec::deserialize(Deserializer::from(tree))
             .map_err(|error| origin.error(error.span().unwrap_or(NOWHERE), &reworded(error.message())))?;
         defaults::fill(&mut spec, &origin);
-        Ok(Self { spec, origin, unbuilt })
+        Ok(Self { spec, origin })
     }
 }
 
@@ -129,6 +127,8 @@ fn tidy(table: &mut DeTable, origin: &Origin, depth: usize) -> Result<()> {
                     _ => {}
                 }
             }
+            // These hold the user's own names in their keys, and are tidied once they are applied.
+            DeValue::Table(_) if depth > 0 && ["vary", "set"].contains(&name.as_str()) => {}
             DeValue::Table(inner) => {
                 tidy(inner, origin, depth + 1)?;
                 if depth == 0 && LIST_KEYS.contains(&name.as_str()) {

@@ -2,35 +2,42 @@
 
 mod defaults;
 mod depots;
+mod districts;
+mod fingerprint;
 mod guess;
 mod load;
 mod origin;
 mod overrides;
+mod planning;
 mod quantity;
 mod rules;
 mod save;
+mod scenarios;
+mod site_choice;
 mod solve;
 mod spec;
+pub mod stored;
 mod survey;
-mod unbuilt;
 mod values;
 
 pub use guess::init;
+pub use load::Pipeline;
+pub use planning::Job;
 pub use quantity::Quantity;
+pub use scenarios::Scenario;
 pub use solve::solve;
 pub use values::Place;
 
 use crate::error::{Error, Result};
 use crate::export::{self, Folder, Survey};
 use crate::findings::{Findings, Kind};
-use crate::ingest::has_ending;
+use crate::ingest::{Map, has_ending};
 use crate::network::{Network, Stranded};
-use crate::plan::{self, Comparison, Plan, Review, Reviewer};
+use crate::plan::{Plan, Review};
 use crate::problem::rules::Rules;
-use crate::routing::{self, Effort};
+use crate::routing::{self, Brief, Effort};
 use crate::units::{Seconds, Units};
 use crate::{problem, text};
-use load::Pipeline;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
@@ -63,6 +70,8 @@ pub enum Stage {
     /// With the share done, from 0 to 1.
     Routing(f64),
     Writing,
+    /// So many scenarios of so many are done.
+    Studying(usize, usize),
 }
 
 /// The line between a run and whoever waits for it.
@@ -73,6 +82,7 @@ pub struct Watcher<'a> {
 }
 
 /// A network, and what was noticed while making it.
+#[derive(Clone)]
 pub struct Surveyed {
     pub name: String,
     pub units: Units,
@@ -83,6 +93,7 @@ pub struct Surveyed {
 }
 
 pub struct Planned {
+    pub pipeline: Pipeline,
     pub surveyed: Surveyed,
     pub rules: Rules,
     pub plan: Plan,
@@ -91,7 +102,13 @@ pub struct Planned {
 
 impl Limits {
     /// Runs the search with the time counted from `started`.
-    fn route(&self, problem: &problem::Problem, started: Instant, watcher: &Watcher) -> routing::Solution {
+    fn route(
+        &self,
+        problem: &problem::Problem,
+        brief: Brief,
+        started: Instant,
+        watcher: &Watcher,
+    ) -> routing::Solution {
         // Filling in the deadhead after the search takes about this long for each task.
         const TRACING: Duration = Duration::from_micros(5);
         let searching = |limit: &Quantity<Seconds>| {
@@ -105,7 +122,7 @@ impl Limits {
             on_progress: &|done| (watcher.on_stage)(Stage::Routing(done)),
         };
         (effort.on_progress)(0.0);
-        routing::solve(problem, &effort)
+        routing::solve(problem, &effort, brief)
     }
 
     /// The command line's effort replaces the file's, and is kept for pipeline.toml.
@@ -119,7 +136,7 @@ impl Limits {
 }
 
 impl Request {
-    fn pipeline_file(&self) -> Option<&Path> {
+    pub fn pipeline_file(&self) -> Option<&Path> {
         match &self.inputs[..] {
             [only] if has_ending(only, &[".toml", ".toml.txt"]) => Some(only),
             _ => None,
@@ -145,6 +162,19 @@ impl Request {
             None => guess::pipeline(self, &mut findings).map(|(pipeline, map)| (pipeline, Some(map)))?,
         };
         let checked = check(&pipeline)?;
+        let surveyed = Surveyed::new(&mut pipeline, map, findings, watcher)?;
+        Ok((pipeline, surveyed, checked))
+    }
+}
+
+impl Surveyed {
+    /// Reads the pipeline's map, unless it is given.
+    pub fn new(
+        pipeline: &mut Pipeline,
+        map: Option<Map>,
+        mut findings: Findings,
+        watcher: &Watcher,
+    ) -> Result<Self> {
         let map = map.map_or_else(|| pipeline.read_map(&mut findings), Ok)?;
         (watcher.on_stage)(Stage::Building);
         let (network, records) = pipeline.survey(map, &mut findings)?;
@@ -160,13 +190,19 @@ impl Request {
             ));
         }
         let name = pipeline.spec.name.clone().unwrap_or_default().0;
-        let surveyed =
-            Surveyed { name, units: pipeline.spec.units, network, records, findings, stranded: Vec::new() };
-        Ok((pipeline, surveyed, checked))
+        Ok(Self { name, units: pipeline.spec.units, network, records, findings, stranded: Vec::new() })
     }
-}
 
-impl Surveyed {
+    /// The same network for another pipeline that describes it alike.
+    pub fn lent(&self, owner: &Pipeline, borrower: &mut Pipeline) -> Self {
+        borrower.spec.roads = owner.spec.roads.clone();
+        Self {
+            name: borrower.spec.name.clone().unwrap_or_default().0,
+            units: borrower.spec.units,
+            ..self.clone()
+        }
+    }
+
     fn write(
         &self,
         pipeline: &Pipeline,
@@ -188,6 +224,14 @@ impl Surveyed {
     }
 }
 
+impl Planned {
+    pub fn write(&self, out: &Path) -> Result<()> {
+        self.surveyed.write(&self.pipeline, out, |folder, survey| {
+            export::write_plan(folder, survey, &self.rules, &self.plan, &self.review)
+        })
+    }
+}
+
 /// Every stage, from the map to the exports.
 pub fn run(request: &Request, out: &Path, watcher: &Watcher) -> Result<Planned> {
     if request.pipeline_file().is_none() && request.depots.is_empty() {
@@ -198,50 +242,10 @@ pub fn run(request: &Request, out: &Path, watcher: &Watcher) -> Result<Planned> 
             .cure("add --depot LON,LAT, or let `plowline init` write a pipeline"));
     }
     Folder::check(out)?;
-    let (mut pipeline, mut surveyed, rules) = request.survey(watcher, Pipeline::rules)?;
-    let Surveyed { network, findings, stranded, .. } = &mut surveyed;
-
-    let started = Instant::now();
-    (watcher.on_stage)(Stage::Siting);
-    let mut sites = pipeline.sites(network, findings)?;
-    pipeline.open_depots(network, &rules, &mut sites)?;
-    let yards: Vec<_> = sites.iter().filter(|site| site.open).map(|site| site.node).collect();
-    *stranded = network.mark_unreachable(&yards, rules.turns.u_turn.is_some(), findings);
-    if network.duties().next().is_none() {
-        let noticed: String = findings.warnings.iter().map(|warning| format!("; {warning}")).collect();
-        return Err(pipeline.origin.whole(&format!("no road that trucks can reach is in a class{noticed}\ncheck each `where`, the boundary and the depots")));
-    }
-    let mut problem = problem::roads::build(network, &rules, &sites, false);
-    if rules.goal.counts_distance() && rules.limits_time() && routing::is_out_of_time(&problem.problem) {
-        findings
-            .warn("some roads cannot be reached in time by the shortest way, so trucks take the quickest");
-        problem = problem::roads::build(network, &rules, &sites, true);
-    }
-    let solution =
-        request.limits.merged_with(&mut pipeline.spec.search).route(&problem.problem, started, watcher);
-
-    (watcher.on_stage)(Stage::Writing);
-    let free =
-        solution.free_routes.map(|routes| Plan::new(network, &rules, sites.clone(), &problem, &routes));
-    let plan = Plan::new(network, &rules, sites, &problem, &solution.routes);
-    let compactness = free.map(|free| Comparison::new(network, &rules, &plan, &free));
-    let more_trucks = solution.reinforcements.map(|more| problem.by_pipeline_type(&more, &rules));
-    drop(problem);
-    if pipeline.spec.operation.reload.is_none() && rules.rate.is_some() && plan.legs().any(|leg| leg.trip > 1)
-    {
-        findings.warn(
-            "trucks reload in no time; say how long it takes under [operation], like `reload = \"20 min\"`",
-        );
-    }
-    let violations = plan::verify(network, &rules, &plan);
-    if let Some(fault) = violations.iter().find_map(|violation| violation.illegality(&plan)) {
-        return Err(Error::internal(format!("the plan failed its own check, and was not written: {fault}")));
-    }
-    let reviewer = Reviewer { network, rules: &rules, plan: &plan, units: pipeline.spec.units, more_trucks };
-    let review = Review { shortfalls: reviewer.shortfalls(&violations, findings), compactness };
-    surveyed
-        .write(&pipeline, out, |folder, survey| export::write_plan(folder, survey, &rules, &plan, &review))?;
-    Ok(Planned { surveyed, rules, plan, review })
+    let (pipeline, surveyed, rules) = request.survey(watcher, Pipeline::rules)?;
+    let planned = Job::new(pipeline, rules, &request.limits).plan(surveyed, watcher)?;
+    planned.write(out)?;
+    Ok(planned)
 }
 
 /// Converts and checks the map, and plans nothing. Every listed depot counts as open.
@@ -249,12 +253,6 @@ pub fn network(request: &Request, out: &Path, watcher: &Watcher) -> Result<Surve
     Folder::check(out)?;
     let (pipeline, mut surveyed, ()) = request.survey(watcher, |_| Ok(()))?;
     let Surveyed { network, findings, stranded, .. } = &mut surveyed;
-    let unbuilt: std::collections::BTreeSet<_> =
-        pipeline.unbuilt.iter().map(|key| format!("`{}`", key.name.get_ref())).collect();
-    if !unbuilt.is_empty() {
-        let names = Vec::from_iter(unbuilt).join(", ");
-        findings.warn(format!("not built yet: {names}. The network does not depend on them, but `run` refuses them, and pipeline.toml leaves them out"));
-    }
     let yards: Vec<_> = pipeline.sites(network, findings)?.iter().map(|site| site.node).collect();
     *stranded = network.mark_unreachable(&yards, pipeline.spec.turns.u_turn.0.is_some(), findings);
     (watcher.on_stage)(Stage::Writing);

@@ -198,7 +198,7 @@ fn singular(unit: &str) -> String {
 }
 
 /// A number of zero or more. The error says what is wrong, where it is a number at all.
-fn number(digits: &str) -> Result<f64, Option<String>> {
+pub fn number(digits: &str) -> Result<f64, Option<String>> {
     if let Some((whole, tail)) = digits.split_once(',')
         && tail.len() >= 3
         && !whole.starts_with('0')

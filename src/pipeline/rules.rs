@@ -2,24 +2,19 @@
 
 use super::load::Pipeline;
 use super::quantity::{Capacity, Quantity};
-use super::spec::{Territories, Truck, Work};
-use super::values::{Names, Text};
+use super::spec::{self, Territories, Truck, Work};
+use super::values::{Amount, Names, Text};
 use crate::error::{Result, suggestion};
-use crate::problem::rules::{ClassRules, Rules, Speeds, TruckRules, Turns};
+use crate::problem::rules::{ClassRules, Costs, Rules, Speeds, TruckRules, Turns};
 use crate::problem::timetable::MOST_FRAMES;
 use crate::problem::{RANKS, roads};
 use crate::text;
-use crate::units::Measure;
+use crate::units::{METRES_PER_MILE, Measure, Money};
 use toml::Spanned;
 
 impl Pipeline {
     pub fn rules(&self) -> Result<Rules> {
         let (spec, origin) = (&self.spec, &self.origin);
-        if let Some(key) = self.unbuilt.first() {
-            return Err(
-                origin.at(&key.name, format!("`{}` is not built yet\n{}", key.name.get_ref(), key.cure))
-            );
-        }
         let operation = &spec.operation;
         self.check_names("depot", spec.depot.iter().map(|depot| &depot.name))?;
         self.check_names("truck", spec.truck.iter().map(|truck| &truck.name))?;
@@ -61,6 +56,12 @@ impl Pipeline {
             one_class_per_route: operation.one_class_per_route,
             serve_first: operation.serve_first,
             balance: value(&operation.balance),
+            sector_balance: spec
+                .sectors
+                .as_ref()
+                .and_then(|sectors| sectors.balance)
+                .map(|percent| percent.0 / 100.0),
+            costs: self.costs()?,
             compact: operation.territories == Territories::Compact,
         };
         rules.trucks = spec.truck.iter().map(|truck| self.truck(truck, &rules)).collect::<Result<_>>()?;
@@ -78,6 +79,34 @@ impl Pipeline {
                 "nothing can be done within this limit\nraise it, or remove the line to have no limit",
             )),
             _ => Ok(given.as_ref().map(|limit| limit.get_ref().value)),
+        }
+    }
+
+    fn costs(&self) -> Result<Option<Costs>> {
+        let Some(costs) = &self.spec.costs else { return Ok(None) };
+        let per_metre = match (&costs.per_km, costs.per_mi) {
+            (Some(per_km), Some(_)) => {
+                return Err(self
+                    .origin
+                    .at(per_km, "`per_km` and `per_mi` say the same thing\nremove one of the two"));
+            }
+            (Some(per_km), None) => per_km.get_ref().0 / 1000.0,
+            (None, per_mi) => per_mi.map_or(0.0, |per_mi| per_mi.0 / METRES_PER_MILE),
+        };
+        let (currency, per_second) = (costs.currency.0.clone(), Money(costs.per_hour.0 / 3600.0));
+        Ok(Some(Costs { currency, per_metre: Money(per_metre), per_second, storms: costs.storms.0 }))
+    }
+
+    /// A truck's or a depot's own cost, or else the usual one.
+    pub fn yearly_cost(
+        &self,
+        own: &Option<Spanned<Amount>>,
+        usual: fn(&spec::Costs) -> Amount,
+    ) -> Result<Money> {
+        match (own, &self.spec.costs) {
+            (Some(own), None) => Err(self.origin.at(own, "a yearly cost cannot be weighed against driving that costs nothing\nadd a [costs] table, with `per_hour` and `per_km` or `per_mi`")),
+            (Some(own), _) => Ok(Money(own.get_ref().0)),
+            (None, costs) => Ok(Money(costs.as_ref().map_or(0.0, |costs| usual(costs).0))),
         }
     }
 
@@ -181,12 +210,18 @@ impl Pipeline {
             barred: (0..rules.classes.len()).filter(is_barred).collect(),
             size: truck.size(),
             partner: truck.partner.as_ref().map(|partner| self.find("truck", partner, &types)).transpose()?,
+            yearly_cost: self.yearly_cost(&truck.cost, |costs| costs.per_truck)?,
             speeds,
             avoids,
         })
     }
 
     fn check_fleet(&self, rules: &Rules) -> Result<()> {
+        if let Some(stock) =
+            self.spec.depot.iter().find_map(|depot| depot.stock.as_ref()).filter(|_| rules.rate.is_none())
+        {
+            return Err(self.origin.at(stock, "a stock needs something to spread\nset `kind = \"spread\"` and a `rate` under [operation], or remove it"));
+        }
         for (given, own) in self.spec.truck.iter().zip(&rules.trucks) {
             let (Some(key), Some(partner)) =
                 (&given.partner, own.partner.map(|partner| &rules.trucks[partner]))

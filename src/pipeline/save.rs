@@ -1,6 +1,7 @@
 //! The pipeline as it was run, written so that it runs again from the output folder.
 
 use super::load::Pipeline;
+use super::spec::Spec;
 use crate::error::{Error, Result};
 use crate::text;
 use std::path::{Component, Path, PathBuf};
@@ -8,23 +9,7 @@ use std::path::{Component, Path, PathBuf};
 impl Pipeline {
     pub fn as_run(&self, out: &Path) -> Result<String> {
         let mut spec = self.spec.clone();
-        let roads = &mut spec.roads;
-        let layers =
-            roads.boundary.iter_mut().chain(spec.siting.iter_mut().flat_map(|siting| &mut siting.candidates));
-        let layers = layers
-            .map(|layer| &mut layer.get_mut().0)
-            .filter(|layer| !layer.means_junctions())
-            .flat_map(|layer| &mut layer.file.0);
-        for path in roads
-            .file
-            .get_mut()
-            .0
-            .iter_mut()
-            .chain(roads.turns.iter_mut().map(|table| &mut table.get_mut().0))
-            .chain(layers)
-        {
-            *path = seen_from(out, &text::locate(self.origin.folder(), path));
-        }
+        paths(&mut spec).for_each(|path| *path = seen_from(out, &text::locate(self.origin.folder(), path)));
         let keys = toml::to_string(&spec)
             .map_err(|cause| Error::internal(format!("the pipeline cannot be written: {cause}")))?;
         let guessed = if self.origin.guessed {
@@ -36,6 +21,28 @@ impl Pipeline {
             "# The pipeline as it was run, with every default filled in. It runs again from here.\n{guessed}{keys}"
         ))
     }
+}
+
+/// Every path in a pipeline.
+pub fn paths(spec: &mut Spec) -> impl Iterator<Item = &mut String> {
+    let roads = &mut spec.roads;
+    let layers =
+        roads.boundary.iter_mut().chain(spec.siting.iter_mut().flat_map(|siting| &mut siting.candidates));
+    let layers = layers
+        .map(|layer| &mut layer.get_mut().0)
+        .filter(|layer| !layer.means_junctions())
+        .flat_map(|layer| &mut layer.file.0);
+    let districts = spec.sectors.iter_mut().flat_map(|sectors| &mut sectors.districts);
+    let districts =
+        districts.flat_map(|districts| &mut districts.get_mut().0.file).flat_map(|files| &mut files.0);
+    roads
+        .file
+        .get_mut()
+        .0
+        .iter_mut()
+        .chain(roads.turns.iter_mut().map(|table| &mut table.get_mut().0))
+        .chain(layers)
+        .chain(districts)
 }
 
 /// A relative path where the two share a folder, so that they can move together.

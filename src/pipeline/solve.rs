@@ -3,6 +3,7 @@
 use super::{Limits, Watcher};
 use crate::error::{Error, Result};
 use crate::problem::instance::{Instance, Traversal};
+use crate::routing::Brief;
 use crate::text;
 use crate::units::Seconds;
 use serde::Serialize;
@@ -22,7 +23,7 @@ pub fn solve(path: &Path, limits: &Limits, watcher: &Watcher) -> Result<Solution
     let started = Instant::now();
     let instance = Instance::parse(path, &text::read(path)?)?;
     let (problem, traversals) = instance.problem(path)?;
-    let routes = limits.route(&problem, started, watcher).routes.into_iter().map(|route| {
+    let routes = limits.route(&problem, Brief::default(), started, watcher).routes.into_iter().map(|route| {
         route
             .trips
             .iter()

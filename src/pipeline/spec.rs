@@ -1,7 +1,7 @@
 //! The pipeline file, key for key. It is written back, defaults filled in, as pipeline.toml.
 
 use super::quantity::{Capacity, Quantity};
-use super::values::{Count, Names, Place, Short, Text, Texts, TimeOrNever};
+use super::values::{Amount, Count, Names, Percent, Place, Short, Text, Texts, TimeOrNever};
 use crate::ingest::{LengthUnit, Limits, SpeedUnit, Turn};
 use crate::network::{Condition, Crossings, Gates, Heading};
 use crate::problem::rules::{Goal, Rate};
@@ -34,8 +34,13 @@ pub struct Spec {
     pub correction: Vec<Spanned<Correction>>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub ban: Vec<Spanned<Ban>>,
+    pub sectors: Option<Sectors>,
+    pub costs: Option<Costs>,
     #[serde(default)]
     pub search: Search,
+    /// A plan's pipeline.toml is that of one scenario.
+    #[serde(skip_serializing)]
+    pub study: Option<Spanned<Study>>,
 }
 
 fn current_version() -> i64 {
@@ -49,6 +54,8 @@ pub struct Roads {
     pub layer: Option<Text>,
     pub crs: Option<Text>,
     pub encoding: Option<Text>,
+    /// Whose data it is.
+    pub credit: Option<Text>,
     pub drive: Option<Spanned<Condition>>,
     pub grade_separated: Option<Spanned<Condition>>,
     pub snap: Option<Spanned<Quantity<Metres>>>,
@@ -249,6 +256,79 @@ pub struct Depot {
     pub at: Spanned<Place>,
     #[serde(default)]
     pub candidate: bool,
+    pub cost: Option<Spanned<Amount>>,
+    pub max_trucks: Option<Count<100_000>>,
+    pub stock: Option<Spanned<Quantity<Kilograms>>>,
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+pub struct Sectors {
+    pub balance: Option<Percent>,
+    pub districts: Option<Spanned<Short<Districts>>>,
+}
+
+/// A field of the roads or, with a file, of its polygons.
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+pub struct Districts {
+    pub field: Option<Text>,
+    pub file: Option<Texts>,
+    pub layer: Option<Text>,
+    pub crs: Option<Text>,
+}
+
+impl From<Texts> for Districts {
+    fn from(texts: Texts) -> Self {
+        match &texts.0[..] {
+            [field] if !field.contains('.') => Self { field: Some(Text(field.clone())), ..Self::default() },
+            _ => Self { file: Some(texts), ..Self::default() },
+        }
+    }
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize)]
+#[serde(deny_unknown_fields, default)]
+pub struct Costs {
+    pub currency: Text,
+    pub per_km: Option<Spanned<Amount>>,
+    pub per_mi: Option<Amount>,
+    pub per_hour: Amount,
+    pub per_truck: Amount,
+    pub per_depot: Amount,
+    pub storms: Amount,
+}
+
+impl Default for Costs {
+    fn default() -> Self {
+        let free = Amount(0.0);
+        Self {
+            currency: Text::default(),
+            per_km: None,
+            per_mi: None,
+            per_hour: free,
+            per_truck: free,
+            per_depot: free,
+            storms: Amount(20.0),
+        }
+    }
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Study {
+    #[serde(default)]
+    pub vary: toml::Table,
+    #[serde(default)]
+    pub scenario: Vec<Scenario>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Scenario {
+    pub name: Spanned<Text>,
+    #[serde(default)]
+    pub set: toml::Table,
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize)]
@@ -284,6 +364,7 @@ pub struct Truck {
     pub serves: Option<Spanned<Names>>,
     pub avoids: Option<Spanned<Names>>,
     pub partner: Option<Spanned<Text>>,
+    pub cost: Option<Spanned<Amount>>,
     /// By the name of a class.
     pub speeds: Option<Spanned<BTreeMap<String, Speeds>>>,
 }

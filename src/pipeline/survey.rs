@@ -57,6 +57,35 @@ fn warn_of_missing_fields(
 }
 
 impl Pipeline {
+    /// What a map of this data must say of its source.
+    pub fn credit(&self) -> String {
+        let roads = &self.spec.roads;
+        let is_osm =
+            roads.file.get_ref().0.iter().any(|name| {
+                ingest::has_ending(name.as_ref(), &[".pbf", ".osm", ".osm.gz", ".osm.bz2", ".xml"])
+            });
+        let sources = is_osm
+            .then(|| "© OpenStreetMap contributors".to_owned())
+            .into_iter()
+            .chain(text_of(&roads.credit));
+        let names = || {
+            roads
+                .file
+                .get_ref()
+                .0
+                .iter()
+                .map(|path| path.rsplit('/').next().unwrap_or(path))
+                .collect::<Vec<_>>()
+                .join(", ")
+        };
+        format!(
+            "Road data: {}",
+            Some(sources.collect::<Vec<_>>().join("; "))
+                .filter(|words| !words.is_empty())
+                .unwrap_or_else(names)
+        )
+    }
+
     pub fn read_map(&self, findings: &mut Findings) -> Result<Map> {
         let roads = &self.spec.roads;
         let options = Options {
@@ -151,7 +180,7 @@ impl Pipeline {
         Ok(layer.features)
     }
 
-    fn check_fields<'a, T>(
+    pub fn check_fields<'a, T>(
         &self,
         value: &Spanned<T>,
         named: impl IntoIterator<Item = &'a str>,
@@ -233,6 +262,7 @@ impl Pipeline {
             crossings: roads.crossings.as_ref().map(|rule| *rule.get_ref()).unwrap_or_default(),
             gates: roads.gates.unwrap_or_default(),
             boundary: areas.iter().flatten().map(|area| area.shape.rings()).collect(),
+            districts: self.districts(known, findings)?,
             corrections: corrections.collect::<Result<_>>()?,
             bans: bans.collect::<Result<_>>()?,
             truck_sizes: spec.truck.iter().map(super::spec::Truck::size).collect(),

@@ -2,7 +2,7 @@
 //!
 //! An error's first line says what is wrong, and a second line gives the cure.
 
-use super::quantity::Quantity;
+use super::quantity::{self, Quantity};
 use crate::network::Condition;
 use crate::units::Seconds;
 use crate::{geometry, text};
@@ -72,6 +72,43 @@ pub struct Names(pub Vec<String>);
 impl From<Texts> for Names {
     fn from(texts: Texts) -> Self {
         Self(texts.0)
+    }
+}
+
+/// A plain number of zero or more, such as a price.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Amount(pub f64);
+
+impl<'de> Deserialize<'de> for Amount {
+    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+        let Text(written) = Text::deserialize(input)?;
+        let digits = written.trim_matches(['$', '€', '£']).replace(char::is_whitespace, "");
+        quantity::number(&digits).map(Self).map_err(|why| {
+            de::Error::custom(format!(
+                "`{written}` {}",
+                why.unwrap_or_else(|| "is not a number\nwrite it with no unit, like 2.5".to_owned())
+            ))
+        })
+    }
+}
+
+/// A share, written as `"10%"`.
+#[derive(Clone, Copy, Debug)]
+pub struct Percent(pub f64);
+
+impl<'de> Deserialize<'de> for Percent {
+    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+        let Text(written) = Text::deserialize(input)?;
+        let number = written.strip_suffix('%').and_then(text::number).filter(|&number| number >= 0.0);
+        number.map(Self).ok_or_else(|| {
+            de::Error::custom(format!("`{written}` is not a percentage\nwrite it like \"10%\""))
+        })
+    }
+}
+
+impl Serialize for Percent {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        format!("{}%", self.0).serialize(out)
     }
 }
 

@@ -1,19 +1,27 @@
 //! A finished plan: each truck's legs with their times, and the figures that follow from them.
 
 mod compactness;
+mod costs;
 mod figures;
+mod merit;
+mod outline;
 mod shortfalls;
+mod siting;
 #[cfg(test)]
 mod tests;
 mod timing;
 mod verify;
+mod verify_depots;
 mod verify_order;
 mod verify_times;
 mod violation;
 
 pub use compactness::Comparison;
+pub use costs::Bill;
 pub use figures::Figures;
+pub use merit::Merit;
 pub use shortfalls::Reviewer;
+pub use siting::{Closing, Routed, Siting, TriedSet};
 pub use verify::verify;
 pub use violation::{Fault, Violation};
 
@@ -22,6 +30,7 @@ use crate::network::{ArcId, Network};
 use crate::problem::roads::{RoadProblem, Site};
 use crate::problem::rules::Rules;
 use crate::routing::Route;
+use crate::text;
 use crate::units::{Kilograms, Seconds};
 use std::collections::BTreeMap;
 
@@ -65,11 +74,18 @@ pub struct Review {
     /// Each rule broken or piece of work left undone, with its cure.
     pub shortfalls: Vec<String>,
     pub compactness: Option<Comparison>,
+    pub siting: Siting,
 }
 
 impl Truck {
     pub fn trips(&self) -> impl Iterator<Item = &[Leg]> {
         self.legs.chunk_by(|a, b| a.trip == b.trip)
+    }
+
+    /// Each trip as often as it runs.
+    pub fn driven(&self) -> impl Iterator<Item = &[Leg]> {
+        self.trips()
+            .flat_map(|trip| self.runs.iter().filter(|run| run.trip == trip[0].trip).map(move |_| trip))
     }
 }
 
@@ -102,7 +118,7 @@ impl Plan {
         });
         let (digits, mut numbers) = (trucks.len().to_string().len(), BTreeMap::new());
         for truck in &mut trucks {
-            let stem = file_safe(&rules.trucks[truck.kind].name);
+            let stem = text::file_safe(&rules.trucks[truck.kind].name, "truck");
             let number = numbers.entry(stem.to_lowercase()).and_modify(|number| *number += 1).or_insert(1);
             truck.id = format!("{stem}-{number:0digits$}");
         }
@@ -111,19 +127,10 @@ impl Plan {
 
     /// The time spent deadheading, with each trip counted as often as it runs.
     pub fn weighted_deadhead(&self, network: &Network) -> Seconds {
-        let trips = self.trucks.iter().flat_map(|truck| truck.trips().map(move |trip| (truck, trip)));
-        let runs =
-            |truck: &Truck, trip: usize| truck.runs.iter().filter(|run| run.trip == trip).count() as f64;
-        trips.map(|(truck, trip)| Figures::of(network, trip).deadhead_time * runs(truck, trip[0].trip)).sum()
+        self.trucks.iter().flat_map(Truck::driven).map(|trip| Figures::of(network, trip).deadhead_time).sum()
     }
 
     pub fn legs(&self) -> impl Iterator<Item = &Leg> {
         self.trucks.iter().flat_map(|truck| &truck.legs)
     }
-}
-
-/// The letters and digits of a name, so that it can neither leave the output folder nor start a formula.
-fn file_safe(name: &str) -> String {
-    let words: Vec<_> = name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
-    if words.is_empty() { "truck".to_owned() } else { words.join("-").chars().take(40).collect() }
 }

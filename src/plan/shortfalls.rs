@@ -27,6 +27,9 @@ enum Topic {
     Upgraded,
     MixedClasses,
     PassedOver,
+    Stock(usize),
+    SectorBalance(usize),
+    OutOfDistrict,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -90,6 +93,11 @@ impl Reviewer<'_> {
                 (Topic::RouteLength, length.0, format!("has a route of {}", self.units.distance(length)))
             }
             Fault::Balance(spread) => (Topic::Balance, spread.0, String::new()),
+            Fault::Stock { site, used } => (Topic::Stock(site), used.0, String::new()),
+            Fault::SectorBalance { site, share } => (Topic::SectorBalance(site), share, String::new()),
+            Fault::OutOfDistrict => {
+                (Topic::OutOfDistrict, 0.0, "serves this outside its district".to_owned())
+            }
             Fault::Apart => (Topic::Apart, 0.0, "the lanes do not start together".to_owned()),
             Fault::Upgraded(length) => {
                 (Topic::Upgraded, length.0, "serves this before a class that comes first".to_owned())
@@ -144,6 +152,20 @@ impl Reviewer<'_> {
             Topic::Balance => format!(
                 "{trucks} works {time} longer than the truck that is home first, {} more than `balance`; it needs a balance of {enough}",
                 over(rules.balance)
+            ),
+            Topic::Stock(site) => format!(
+                "depot `{}` hands out {} more than its stock; it needs a `stock` of {}, or a lower `rate`",
+                self.plan.sites[site].name,
+                units.mass(Kilograms(worst) - self.plan.sites[site].stock.unwrap_or_default()),
+                units.mass(Kilograms(worst))
+            ),
+            Topic::SectorBalance(site) => format!(
+                "depot `{}` has {:.0}% more work than the even share; it needs a `sectors.balance` that large, or more trucks at the others",
+                self.plan.sites[site].name,
+                (100.0 * (worst - 1.0)).ceil()
+            ),
+            Topic::OutOfDistrict => format!(
+                "{length} is served from outside its district, by {trucks} ({streets}); give it to a truck of that district"
             ),
             Topic::Apart => {
                 let lanes = arcs.iter().map(|&arc| network.arc(arc).passes).max().unwrap_or(0);
@@ -248,7 +270,7 @@ impl Reviewer<'_> {
 /// A round figure a little above a time, since the next search will not find the very same plan.
 fn roomy(time: Seconds) -> Seconds {
     let step = if time.0 > 3600.0 { 300.0 } else { 60.0 };
-    Seconds((time.0 * 1.02 / step).ceil() * step)
+    Seconds((time.0 * 1.04 / step).ceil() * step)
 }
 
 /// How many trips carry these passes, packed heaviest first. A pass cannot be split.

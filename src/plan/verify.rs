@@ -1,7 +1,7 @@
 //! Re-walks a plan against the network and the rules. It shares no pricing code with the
 //! search, and knows nothing of tasks, states or distance tables.
 
-use super::{Fault, Leg, Plan, Truck, Violation, verify_order, verify_times};
+use super::{Fault, Leg, Plan, Truck, Violation, verify_depots, verify_order, verify_times};
 use crate::network::{ArcId, Network};
 use crate::problem::rules::Rules;
 use crate::units::{Kilograms, Measure, Seconds};
@@ -41,6 +41,7 @@ pub fn verify(network: &Network, rules: &Rules, plan: &Plan) -> Vec<Violation> {
         }
     }
     violations.extend(verify_times::balance(rules, plan));
+    violations.extend(verify_depots::all(network, rules, plan));
     violations
 }
 

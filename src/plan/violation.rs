@@ -2,7 +2,7 @@
 
 use super::Plan;
 use crate::network::{ArcId, Duty};
-use crate::units::{Metres, Seconds};
+use crate::units::{Kilograms, Metres, Seconds};
 
 #[derive(Clone, Debug)]
 pub enum Fault {
@@ -32,6 +32,16 @@ pub enum Fault {
     MixedClasses,
     /// A truck drives its own road before the pass on which it serves it.
     PassedOver,
+    Stock {
+        site: usize,
+        used: Kilograms,
+    },
+    /// `share` is the depot's work over the even share.
+    SectorBalance {
+        site: usize,
+        share: f64,
+    },
+    OutOfDistrict,
 }
 
 #[derive(Clone, Debug)]

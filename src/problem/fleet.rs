@@ -76,7 +76,7 @@ impl Unit {
     }
 
     /// `depots` are the names of the open ones.
-    pub fn truck_type(&self, rules: &Rules, depots: &[&str], profile: usize) -> TruckType {
+    pub fn truck_type(&self, rules: &Rules, depots: &[&str]) -> TruckType {
         let capacities = self.trucks(rules).filter_map(|truck| truck.capacity);
         let capacity = capacities.map(|capacity| Load((capacity.0 * 1000.0) as i64)).min();
         let has_cycles = rules.classes.iter().any(|class| class.cycle.is_some());
@@ -103,7 +103,8 @@ impl Unit {
             capacity: capacity.map_or(Load::UNLIMITED, |capacity| capacity.min(Load::UNLIMITED)),
             count: self.count,
             depot: home.and_then(|home| depots.iter().position(|&name| name == home)),
-            profile,
+            annexes: depots.iter().filter(|&&name| Some(name) == home).count().saturating_sub(1),
+            profile: 0,
             trips,
             reloads: needs_trips,
             // Crews change with a turn on the road, or failing that, with a stop at the depot.

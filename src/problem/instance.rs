@@ -1,6 +1,6 @@
 //! The published arc-routing benchmark files, in their Spanish, English and mixed dialects.
 
-use super::{Cost, Depot, Load, Objective, Problem, Profile, Task, Terms, TruckType};
+use super::{Cost, Depot, Load, Objective, Problem, Profile, Task, Terms, TruckType, Yard};
 use crate::error::{Error, Result};
 use crate::graph::{Direction, Graph, Link, LinkId, Span, UNREACHABLE, Vertex};
 use std::collections::BTreeMap;
@@ -156,7 +156,8 @@ impl Instance {
             streets: None,
             terms: Terms::default(),
             tasks,
-            depots: vec![Depot { leave: depot, arrive: depot }],
+            depots: vec![Depot { leave: depot, arrive: depot, yard: 0 }],
+            yards: vec![Yard::ENDLESS],
             fleet: vec![TruckType { capacity: Load(self.capacity.into()), ..TruckType::default() }],
             objective: Objective::Total,
             route_cost: Cost::from(self.route_cost),

@@ -1,6 +1,7 @@
 //! Tasks, fleet and objective, free of geography. A map and a benchmark file both become a
 //! [`Problem`], so one search serves both.
 
+pub mod demand;
 mod fleet;
 pub mod instance;
 pub mod roads;
@@ -73,11 +74,22 @@ pub struct Task {
     pub decimetres: u32,
     /// Its place among the blocks of the [`Streets`].
     pub block: usize,
+    /// The depot whose trucks must do it.
+    pub depot: Option<usize>,
 }
 
 impl Default for Task {
     fn default() -> Self {
-        Self { modes: Vec::new(), load: Load::ZERO, priority: 0, rank: 0, width: 1, decimetres: 1, block: 0 }
+        Self {
+            modes: Vec::new(),
+            load: Load::ZERO,
+            priority: 0,
+            rank: 0,
+            width: 1,
+            decimetres: 1,
+            block: 0,
+            depot: None,
+        }
     }
 }
 
@@ -114,6 +126,19 @@ impl Streets {
 pub struct Depot {
     pub leave: Vertex,
     pub arrive: Vertex,
+    /// A yard with several districts is a depot for each, so that no truck works in two.
+    pub yard: usize,
+}
+
+/// What one yard can supply.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Yard {
+    pub trucks: usize,
+    pub stock: Load,
+}
+
+impl Yard {
+    pub const ENDLESS: Self = Self { trucks: usize::MAX, stock: Load::UNLIMITED };
 }
 
 #[derive(Clone, Debug)]
@@ -123,6 +148,8 @@ pub struct TruckType {
     pub count: Option<usize>,
     /// `None` is wherever the planner needs it.
     pub depot: Option<usize>,
+    /// How many depots after that one share its yard.
+    pub annexes: usize,
     pub profile: usize,
     /// The most trips that one truck makes.
     pub trips: usize,
@@ -142,6 +169,7 @@ impl Default for TruckType {
             capacity: Load::UNLIMITED,
             count: None,
             depot: None,
+            annexes: 0,
             profile: 0,
             trips: 1,
             reloads: true,
@@ -154,7 +182,7 @@ impl Default for TruckType {
 
 impl TruckType {
     pub fn may_use(&self, depot: usize) -> bool {
-        self.depot.is_none_or(|own| own == depot)
+        self.depot.is_none_or(|own| (own..=own + self.annexes).contains(&depot))
     }
 
     /// Whether so many of these together may do a task.
@@ -191,6 +219,7 @@ pub struct Problem {
     pub streets: Option<Streets>,
     pub tasks: Vec<Task>,
     pub depots: Vec<Depot>,
+    pub yards: Vec<Yard>,
     pub fleet: Vec<TruckType>,
     pub objective: Objective,
     pub terms: Terms,

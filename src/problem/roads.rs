@@ -5,10 +5,11 @@ use super::rules::{Goal, Rules};
 use super::turn_graph::{Meter, TurnGraph, centimetres};
 use super::{
     Aside, Cost, Depot, Load, Millis, Objective, Problem, Profile, RANKS, Streets, Task, Terms, TruckType,
+    Yard,
 };
-use crate::graph::{Direction, Graph, Link, LinkId, Lists, Span, UNREACHABLE, Vertex};
+use crate::graph::{Direction, Graph, Link, LinkId, Lists, UNREACHABLE, Vertex};
 use crate::network::{ArcId, Network, NodeId};
-use crate::units::{Kilograms, Seconds};
+use crate::units::{Kilograms, Money, Seconds};
 use rayon::prelude::*;
 
 /// A place where a depot stands or could stand.
@@ -17,6 +18,26 @@ pub struct Site {
     pub name: String,
     pub node: NodeId,
     pub open: bool,
+    pub max_trucks: Option<usize>,
+    /// What it can hand out in one shift.
+    pub stock: Option<Kilograms>,
+    pub yearly_cost: Money,
+    /// Those of the network that its trucks serve.
+    pub districts: Vec<usize>,
+}
+
+impl Site {
+    pub fn new(name: String, node: NodeId, open: bool) -> Self {
+        Self {
+            name,
+            node,
+            open,
+            max_trucks: None,
+            stock: None,
+            yearly_cost: Money(0.0),
+            districts: Vec::new(),
+        }
+    }
 }
 
 /// A problem, and the way back from it to the map.
@@ -43,32 +64,6 @@ impl RoadProblem {
     }
 }
 
-/// The drivable network from node to node, turns aside, and the service at each node.
-pub fn junction_graph(network: &Network, rules: &Rules) -> (Graph, Vec<f64>) {
-    let weight = |arc: ArcId, serving: bool| {
-        let kinds = 0..rules.trucks.len();
-        let spans = kinds.map(|kind| {
-            let counts_distance = rules.goal.counts_distance();
-            Meter { network, rules, members: &[kind], aside: Aside::Nothing, counts_distance }
-                .drive(arc, serving)
-        });
-        spans.min().unwrap_or(Span::NONE).weight()
-    };
-    let drivable = network.arc_ids().filter(|&id| network.arc(id).status.is_drivable());
-    let links = drivable.map(|id| Link {
-        tail: Vertex(network.arc(id).from.0),
-        head: Vertex(network.arc(id).to.0),
-        weight: weight(id, false),
-    });
-    let mut work = vec![0.0; network.nodes.len()];
-    for duty in network.duties().filter(|duty| weight(duty.arc, true) < UNREACHABLE) {
-        for end in network.segment_of(duty.arc).ends {
-            work[end.index()] += f64::from(duty.passes) * f64::from(weight(duty.arc, true)) / 2.0;
-        }
-    }
-    (Graph::new(network.nodes.len(), links.collect()), work)
-}
-
 /// By class: its rank. Classes share one unless a rule tells them apart. `None` if that takes too many.
 pub fn ranks(rules: &Rules) -> Option<Vec<usize>> {
     let mut known = Vec::new();
@@ -92,14 +87,27 @@ pub fn ranks(rules: &Rules) -> Option<Vec<usize>> {
 /// A pass that no truck can make, for its weight or from the trucks' depots, is left out.
 /// With `quickest`, routes follow time even where the objective counts distance.
 pub fn build(network: &Network, rules: &Rules, sites: &[Site], quickest: bool) -> RoadProblem {
-    let open: Vec<usize> = (0..sites.len()).filter(|&site| sites[site].open).collect();
-    let yards: Vec<_> = open.iter().map(|&site| sites[site].node).collect();
+    let opened = || (0..sites.len()).filter(|&site| sites[site].open);
+    let depots = opened().enumerate().flat_map(|(yard, site)| {
+        (0..sites[site].districts.len().max(1))
+            .map(move |place| (site, ((sites[site].node, yard), sites[site].districts.get(place).copied())))
+    });
+    let (open, (yards, districts)): (Vec<_>, (Vec<_>, Vec<_>)) = depots.unzip();
+    let supplies = opened().map(|site| Yard {
+        trucks: sites[site].max_trucks.unwrap_or(usize::MAX),
+        stock: sites[site].stock.map_or(Load::UNLIMITED, |stock| Load((stock.0 * 1000.0) as i64)),
+    });
+    let supplies: Vec<_> = supplies.collect();
     let turn_graph = TurnGraph::new(network, rules, &yards);
     let (units, ranks) = (fleet::units(network, rules), ranks(rules).unwrap_or_default());
     let names: Vec<_> = open.iter().map(|&site| sites[site].name.as_str()).collect();
-    let mut fleet: Vec<_> = units.iter().map(|unit| unit.truck_type(rules, &names, 0)).collect();
+    let mut fleet: Vec<_> = units.iter().map(|unit| unit.truck_type(rules, &names)).collect();
     let counts_distance = rules.goal.counts_distance() && !quickest;
-    let terms = terms(rules, &ranks, aside(rules, &fleet, counts_distance));
+    let terms = Terms {
+        districts: districts.iter().any(Option::is_some),
+        quotas: rules.sector_balance.is_some() || supplies.iter().any(|&yard| yard != Yard::ENDLESS),
+        ..terms(rules, &ranks, aside(rules, &fleet, counts_distance))
+    };
     let meter = |unit: &Unit| {
         turn_graph.profile(&Meter {
             network,
@@ -115,6 +123,7 @@ pub fn build(network: &Network, rules: &Rules, sites: &[Site], quickest: bool) -
         streets: Some(streets(network, &yards)),
         tasks: Vec::new(),
         depots: turn_graph.depots,
+        yards: supplies,
         objective: match rules.goal {
             Goal::Distance | Goal::Time => Objective::Total,
             Goal::Trucks => Objective::Trucks,
@@ -126,7 +135,7 @@ pub fn build(network: &Network, rules: &Rules, sites: &[Site], quickest: bool) -
         fleet,
         terms,
     };
-    let loads = add_tasks(&mut problem, network, rules, &arcs, &ranks);
+    let loads = add_tasks(&mut problem, network, rules, &arcs, &ranks, &districts);
     RoadProblem {
         problem,
         arcs,
@@ -137,7 +146,10 @@ pub fn build(network: &Network, rules: &Rules, sites: &[Site], quickest: bool) -
 }
 
 fn aside(rules: &Rules, fleet: &[TruckType], counts_distance: bool) -> Aside {
-    let needs_clock = rules.limits_time() || rules.goal.races() || fleet.iter().any(|kind| kind.trips > 1);
+    let needs_clock = rules.limits_time()
+        || rules.goal.races()
+        || rules.sector_balance.is_some()
+        || fleet.iter().any(|kind| kind.trips > 1);
     match (counts_distance, rules.max_route_length) {
         (false, Some(_)) => Aside::Length,
         (true, Some(_)) if !rules.limits_time() => Aside::Length,
@@ -158,6 +170,7 @@ fn terms(rules: &Rules, ranks: &[usize], aside: Aside) -> Terms {
         one_rank_a_trip: rules.one_class_per_route,
         serve_first: rules.serve_first,
         compact: rules.compact,
+        sector_balance: rules.sector_balance,
         ..Terms::default()
     };
     for (class, &rank) in rules.classes.iter().zip(ranks) {
@@ -184,7 +197,7 @@ fn distinct_profiles(all: Vec<Profile>, fleet: &mut [TruckType]) -> Vec<Profile>
     distinct
 }
 
-fn streets(network: &Network, yards: &[NodeId]) -> Streets {
+fn streets(network: &Network, yards: &[(NodeId, usize)]) -> Streets {
     let mut open = vec![false; network.segments.len()];
     network.arcs.iter().for_each(|arc| open[arc.segment] |= arc.status.is_drivable());
     let links = network.segments.iter().zip(open).flat_map(|(segment, open)| {
@@ -196,7 +209,7 @@ fn streets(network: &Network, yards: &[NodeId]) -> Streets {
     });
     Streets {
         graph: Graph::new(network.nodes.len(), links.collect()),
-        yards: yards.iter().map(|node| Vertex(node.0)).collect(),
+        yards: yards.iter().map(|(node, _)| Vertex(node.0)).collect(),
     }
 }
 
@@ -224,6 +237,7 @@ fn add_tasks(
     rules: &Rules,
     arcs: &[Option<ArcId>],
     ranks: &[usize],
+    districts: &[Option<usize>],
 ) -> Lists<Kilograms> {
     let reach: Vec<_> = problem.fleet.iter().map(|kind| within_reach(problem, kind)).collect();
     let along =
@@ -257,6 +271,9 @@ fn add_tasks(
                     width: together.len(),
                     decimetres: ((segment.length.0 * 10.0).ceil() as u32).max(1),
                     block: network.arc(duty.arc).segment,
+                    depot: segment
+                        .district
+                        .and_then(|own| districts.iter().position(|&district| district == Some(own))),
                 });
                 loads.push(together.iter().copied());
             }

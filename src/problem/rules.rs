@@ -2,7 +2,7 @@
 
 use crate::ingest::Limits;
 use crate::network::{ArcId, Duty, Network};
-use crate::units::{Kilograms, Measure, Metres, Seconds, Speed};
+use crate::units::{Kilograms, Measure, Metres, Money, Seconds, Speed};
 use serde::{Deserialize, Serialize};
 
 /// Turn penalties rise from nothing at the first angle to their full value at the second.
@@ -95,6 +95,17 @@ pub struct TruckRules {
     pub size: Limits,
     /// The type that each of these trucks is paired with, all shift.
     pub partner: Option<usize>,
+    pub yearly_cost: Money,
+}
+
+/// What it costs to run a plan. Trucks and depots have their own yearly costs.
+#[derive(Clone, Debug, Default)]
+pub struct Costs {
+    pub currency: String,
+    pub per_metre: Money,
+    pub per_second: Money,
+    /// How often the plan is driven in a year.
+    pub storms: f64,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -122,6 +133,9 @@ pub struct Rules {
     /// The most by which two trucks' days differ.
     pub balance: Option<Seconds>,
     pub compact: bool,
+    /// How far above the even share a depot's work may be, as a part of that share.
+    pub sector_balance: Option<f64>,
+    pub costs: Option<Costs>,
 }
 
 impl Rules {

@@ -50,6 +50,12 @@ pub struct Terms {
     pub one_rank_a_trip: bool,
     pub serve_first: bool,
     pub compact: bool,
+    /// Whether some tasks are bound to a depot.
+    pub districts: bool,
+    /// Whether some yard has a limit on trucks, on stock, or on its share of the work.
+    pub quotas: bool,
+    /// How far above the even share a yard's work may be, as a part of that share.
+    pub sector_balance: Option<f64>,
 }
 
 impl Default for Terms {
@@ -67,6 +73,9 @@ impl Default for Terms {
             one_rank_a_trip: false,
             serve_first: false,
             compact: false,
+            districts: false,
+            quotas: false,
+            sector_balance: None,
         }
     }
 }

@@ -31,7 +31,8 @@ pub struct TurnGraph {
 }
 
 impl TurnGraph {
-    pub fn new(network: &Network, rules: &Rules, depot_nodes: &[NodeId]) -> Self {
+    /// Each depot comes with its yard.
+    pub fn new(network: &Network, rules: &Rules, depot_nodes: &[(NodeId, usize)]) -> Self {
         let moves = Moves::new(network, rules.turns.u_turn.is_some());
         let states: Vec<_> =
             moves.states().filter(|&state| network.arc(moves.arc(state)).status.is_drivable()).collect();
@@ -70,14 +71,14 @@ impl TurnGraph {
             };
             links.extend(moves.next(state).iter().map(turn));
         }
-        let depots = depot_nodes.iter().map(|&node| {
+        let depots = depot_nodes.iter().map(|&(node, yard)| {
             let (leave, arrive) = (fresh(), fresh());
             let gates = network.exits(node).map(|arc| (leave, ends[arc.index()][0]));
             let gates = gates
                 .chain(moves.arriving(network, node).map(|state| (ends[state.index()][1], arrive)))
                 .chain([(leave, arrive)]);
             links.extend(gates.map(|(tail, head)| (tail, head, Move::Gate)));
-            Depot { leave, arrive }
+            Depot { leave, arrive, yard }
         });
         let depots = depots.collect();
         Self { vertices, links, depots }

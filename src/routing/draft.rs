@@ -1,9 +1,10 @@
 //! A plan while it is being searched for: teams, their trips, and each trip a list of modes.
 
 use super::model::{ModeId, Model};
+use super::quota::{self, Usage};
 use super::score::{Score, Standing};
-use crate::problem::timetable::Crew;
-use crate::problem::{Cost, Drive, Load, Tally, TaskId, TruckType};
+use crate::problem::timetable::{Crew, LARGEST_TEAM};
+use crate::problem::{Cost, Drive, Load, Millis, Tally, Task, TaskId, TruckType};
 
 /// A truck of some type at some depot.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,6 +19,12 @@ impl Truck {
         let (fleet, depots) = (&model.problem.fleet, model.depots.len());
         let pairs = (0..fleet.len()).flat_map(|kind| (0..depots).map(move |depot| Self { kind, depot }));
         pairs.filter(|truck| fleet[truck.kind].may_use(truck.depot)).collect()
+    }
+
+    /// Whether so many such trucks together may do a task.
+    #[inline]
+    pub fn may_do(self, model: &Model, task: &Task, together: usize) -> bool {
+        self.of(model).may_do(task, together) && task.depot.is_none_or(|own| own == self.depot)
     }
 
     pub fn of<'a>(self, model: &Model<'a>) -> &'a TruckType {
@@ -115,6 +122,18 @@ impl Team {
         self.trips.iter().map(|trip| (&trip.tally, trip.crew))
     }
 
+    /// When each trip starts, if they run once and in order.
+    pub fn starts(&self, model: &Model) -> Vec<Millis> {
+        let mut ready = [Millis::ZERO; LARGEST_TEAM];
+        let starts = self.trips.iter().map(|trip| {
+            let start = trip.crew.members().map(|member| ready[member]).max().unwrap_or_default();
+            let rested = start + model.terms.time(trip.tally.drive) + self.truck.of(model).pause;
+            trip.crew.members().for_each(|member| ready[member] = rested);
+            start
+        });
+        starts.collect()
+    }
+
     pub fn standing(&self, model: &Model) -> Standing {
         Standing::of(model, self.truck.of(model), self.tallies())
     }
@@ -132,13 +151,17 @@ impl Team {
         let visit = |depot: usize, before: &Trip, after: &Trip| {
             before.way_back(model, depot, kind.profile) + after.way_out(model, depot, kind.profile)
         };
-        let homes = (0..model.depots.len()).filter(|&depot| kind.may_use(depot));
+        // Where yards have districts or limits, a move must be weighed against the whole plan.
+        let is_settled = model.terms.districts || model.terms.quotas;
+        let has_stocks = model.problem.yards.iter().any(|yard| yard.stock < Load::UNLIMITED);
+        let homes = (0..model.depots.len()).filter(|&depot| kind.may_use(depot) && !is_settled);
         let home = cheapest(homes, self.truck.depot, |depot| match stays_home {
             true => trips.iter().map(|trip| visit(depot, trip, trip)).sum(),
             false => visit(depot, last, first),
         });
         let reloads = trips.windows(2).map(|pair| match stays_home {
             true => home,
+            false if has_stocks => pair[0].ends[1],
             false => {
                 cheapest(0..model.depots.len(), pair[0].ends[1], |depot| visit(depot, &pair[0], &pair[1]))
             }
@@ -173,7 +196,12 @@ impl Draft {
     pub fn score(&self, model: &Model) -> Score {
         let sprawl = self.teams.iter().map(|team| team.sprawl).sum();
         let score = Score::of(model, self.teams.iter().map(|team| team.standing(model)), sprawl);
-        Score { undone: model.problem.tasks.len() - self.task_count(), ..score }
+        Score {
+            undone: model.problem.tasks.len() - self.task_count(),
+            misplaced: score.misplaced + quota::surplus_trucks(model, &self.teams) as i64,
+            late: score.late + Usage::of(model, &self.teams).excess(model),
+            ..score
+        }
     }
 
     pub fn trips(&self) -> impl Iterator<Item = &Trip> {

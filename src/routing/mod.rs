@@ -6,6 +6,8 @@ mod first_plan;
 mod floors;
 mod gaps;
 mod model;
+mod outline;
+mod quota;
 mod reach;
 mod score;
 mod search;
@@ -17,7 +19,9 @@ mod tests;
 mod tests_of_rules;
 mod trace;
 
+pub use outline::{Outline, TeamOutline, TripOutline};
 pub use reach::is_out_of_time;
+pub use search::suitable_iterations;
 pub use trace::Route;
 
 use crate::problem::{Millis, Problem};
@@ -46,6 +50,7 @@ impl Effort<'_> {
 pub struct Solution {
     /// The best found. A task that the fleet cannot do is on none of them.
     pub routes: Vec<Route>,
+    pub outline: Outline,
     /// Under compact territories: what a brief search made of them with the territories set free.
     pub free_routes: Option<Vec<Route>>,
     /// If the plan is late: by type, how many more trucks give a plan that is not.
@@ -75,24 +80,35 @@ impl Effort<'_> {
     }
 }
 
-pub fn solve(problem: &Problem, effort: &Effort) -> Solution {
-    let mut model = Model::new(problem);
-    let first = first_plan::build(&model, effort);
+/// What a search is asked for, beyond the problem.
+#[derive(Clone, Copy, Default)]
+pub struct Brief<'a> {
+    /// A plan to go on from.
+    pub start: Option<&'a Outline>,
+    /// Whether only the routes are wanted, with no comparison and no advice.
+    pub is_trial: bool,
+}
+
+pub fn solve(problem: &Problem, effort: &Effort, brief: Brief) -> Solution {
+    let (mut model, compares) = (Model::new(problem), problem.terms.compact && !brief.is_trial);
+    let first =
+        brief.start.map_or_else(|| first_plan::build(&model, effort), |outline| outline.draft(&model));
     let suitable = effort.deadline.is_none().then(|| search::suitable_iterations(problem.tasks.len()));
     let effort = &Effort { iterations: effort.iterations.or(suitable), ..*effort };
-    let (started, main) = (Instant::now(), if problem.terms.compact { 1.0 - COMPARISON } else { 1.0 });
+    let (started, main) = (Instant::now(), if compares { 1.0 - COMPARISON } else { 1.0 });
     let report = |done: f64| (effort.on_progress)(done * main);
     let mut best = search::improve(&model, first, &effort.part(started, main, main, &report));
     shed::until_drivable(&model, &mut best);
     shed::take_up_the_rest(&model, &mut best);
-    let reinforcements = (best.score(&model).late > Millis::ZERO && model.terms == problem.terms)
-        .then(|| first_plan::reinforcements(&model, effort));
-    let routes = trace::routes(&model, &best);
-    let free_routes = (problem.terms.compact && !effort.is_over()).then(|| {
+    let reinforcements =
+        (best.score(&model).late > Millis::ZERO && model.terms == problem.terms && !brief.is_trial)
+            .then(|| first_plan::reinforcements(&model, effort));
+    let (routes, outline) = (trace::routes(&model, &best), Outline::of(&model, &best));
+    let free_routes = (compares && !effort.is_over()).then(|| {
         model.terms.compact = false;
         best.teams.iter_mut().for_each(|team| team.sprawl = Default::default());
         let report = |done: f64| (effort.on_progress)(main + done * COMPARISON);
         trace::routes(&model, &search::loosen(&model, best, &effort.part(started, 1.0, COMPARISON, &report)))
     });
-    Solution { routes, free_routes, reinforcements: reinforcements.flatten() }
+    Solution { routes, outline, free_routes, reinforcements: reinforcements.flatten() }
 }

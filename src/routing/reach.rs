@@ -51,7 +51,8 @@ fn errands(problem: &Problem) -> Vec<Errand> {
             })
         };
         let tasks = problem.tasks.iter().map(|task| {
-            let able = kinds.iter().any(|kind| kind.may_do(task, task.width) && kind.capacity >= task.load);
+            let able = kinds.iter().any(|kind| kind.may_do(task, task.width) && kind.capacity >= task.load)
+                && task.depot.is_none_or(|own| own == depot);
             task.modes.iter().filter(|_| able).filter_map(errand).fold(Errand::NONE, Errand::least)
         });
         tasks.collect()

@@ -2,6 +2,7 @@
 
 use super::draft::{Draft, Team, Trip, Truck, idle_trucks};
 use super::model::{ModeId, Model};
+use super::quota;
 use crate::graph::UNREACHABLE;
 use crate::problem::{Cost, Load, TaskId};
 
@@ -68,7 +69,10 @@ pub fn take_up_the_rest(model: &Model, draft: &mut Draft) {
             team.trips.push(Trip::new(model, team.truck, [team.truck.depot; 2], team.members(), Vec::new()));
             offer(model, std::slice::from_mut(team), task).is_some() || team.trips.pop().is_none()
         });
-        let trucks = Truck::all(model).into_iter().filter(|truck| !taken && idle[truck.kind] > 0);
+        let room = quota::room(model, &draft.teams);
+        let trucks = Truck::all(model)
+            .into_iter()
+            .filter(|truck| !taken && idle[truck.kind] > 0 && room[quota::yard(model, truck.depot)] > 0);
         let mut fresh: Vec<_> = trucks.map(|truck| Team::idle(model, truck)).collect();
         if let Some(index) = offer(model, &mut fresh, task) {
             idle[fresh[index].truck.kind] -= 1;
@@ -84,7 +88,8 @@ fn offer(model: &Model, teams: &mut [Team], id: TaskId) -> Option<usize> {
         teams.iter().enumerate().flat_map(|(team, own)| (0..own.trips.len()).map(move |trip| (team, trip)));
     let places = trips.filter_map(|(team, trip)| {
         let (kind, own) = (teams[team].truck.of(model), &teams[team].trips[trip]);
-        let fits = own.tally.load + task.load <= kind.capacity && kind.may_do(task, own.crew.size());
+        let fits = own.tally.load + task.load <= kind.capacity
+            && teams[team].truck.may_do(model, task, own.crew.size());
         Some((fits.then(|| cheapest_place(model, own, kind.profile, id))??, team, trip))
     });
     let mut places: Vec<_> = places.collect();

@@ -27,7 +27,7 @@ fn search(problem: &Problem, iterations: u64) -> Vec<super::Route> {
         stop: &Default::default(),
         on_progress: &|_| {},
     };
-    solve(problem, &effort).routes
+    solve(problem, &effort, super::Brief::default()).routes
 }
 
 /// A road between two corners of a 3 by 2 grid: its ends, whether it is one-way, and whether it is served.
@@ -156,7 +156,7 @@ proptest! {
         }
         let best = if earliest { best_split(&trips, trucks, f64::max) } else { best_split(&trips, passes.len(), |a, b| a + b) };
 
-        let sites = vec![Site { name: "yard".into(), node: depot, open: true }];
+        let sites = vec![Site::new("yard".into(), depot, true)];
         let problem = roads::build(&network, &rules, &sites, false);
         let plan = Plan::new(&network, &rules, sites, &problem, &search(&problem.problem, 3000));
         let violations = verify(&network, &rules, &plan);

@@ -84,6 +84,7 @@ fn rules(random: &mut Random) -> Rules {
         avoids: Vec::from_iter(maybe(0.3 * kind as f64, 0.0, 1.0).map(|_| 0)),
         size: Limits { weight: maybe(0.3, 6000.0, 7000.0).map(Kilograms), height: None },
         partner: echelon.and(maybe(0.2 * kind as f64, 0.0, 2.0)).map(|partner| partner as usize),
+        ..TruckRules::default()
     });
     Rules {
         trucks: trucks.collect(),
@@ -106,6 +107,8 @@ fn rules(random: &mut Random) -> Rules {
         serve_first: maybe(0.2, 0.0, 1.0).is_some(),
         balance: maybe(0.1, 100.0, 400.0).map(Seconds),
         compact: maybe(0.5, 0.0, 1.0).is_some(),
+        sector_balance: maybe(0.1, 0.1, 0.5),
+        costs: None,
         lane_width: Metres(0.0),
         goal,
         classes,
@@ -121,7 +124,16 @@ proptest! {
         let (mut network, rules) = (network(random), rules(random));
         let yards = &[NodeId(0), NodeId(7)][..random.random_range(1..=2)];
         network.mark_unreachable(yards, rules.turns.u_turn.is_some(), &mut Findings::default());
-        let sites: Vec<_> = yards.iter().map(|&node| Site { name: node.0.to_string(), node, open: true }).collect();
+        let has_districts = random.random_bool(0.2);
+        for segment in network.segments.iter_mut().filter(|_| has_districts) {
+            segment.district = Some(yards[segment.ends[0].index() / 6 % yards.len()].index() + segment.road / 9);
+        }
+        let sites: Vec<_> = yards.iter().map(|&node| Site {
+            max_trucks: random.random_bool(0.1).then_some(3),
+            stock: random.random_bool(0.1).then_some(Kilograms(5000.0)),
+            districts: if has_districts { vec![node.index(), node.index() + 1] } else { Vec::new() },
+            ..Site::new(node.0.to_string(), node, true)
+        }).collect();
         let problem = roads::build(&network, &rules, &sites, false);
         let effort = Effort { seed, deadline: None, iterations: Some(60), stop: &Default::default(), on_progress: &|_| {} };
         let model = Model::new(&problem.problem);
@@ -134,18 +146,19 @@ proptest! {
         let is_on_time = score.keeps_the_rules() && model.terms == problem.problem.terms;
         for violation in verify(&network, &rules, &plan) {
             let is_expected = match violation.fault {
-                Fault::Illegal(_) | Fault::PassedOver => false,
+                Fault::Illegal(_) | Fault::PassedOver | Fault::OutOfDistrict => false,
+                Fault::Stock { .. } if rules.classes.iter().any(|class| class.cycle.is_some()) => true,
                 Fault::Upgraded(_) | Fault::MixedClasses => score.misplaced > 0,
                 // The fleet may lack a truck for a road, or enough of them.
                 Fault::Unserved { .. } => true,
                 Fault::Apart => problem.problem.fleet.iter().any(|kind| kind.count.is_some()),
                 // The search sees the longest that a day can take, which does not bound the spread.
-                Fault::Balance(_) => !is_on_time || rules.unplowed_speed.is_some() || rules.classes.iter().any(|class| class.echelon),
+                Fault::Balance(_) | Fault::SectorBalance { .. } => !is_on_time || rules.unplowed_speed.is_some() || rules.classes.iter().any(|class| class.echelon || class.cycle.is_some()),
                 _ => !is_on_time,
             };
             prop_assert!(is_expected, "{violation:?} with {score:?} under {rules:?}");
         }
-        let is_endless = problem.problem.fleet.iter().all(|kind| kind.count.is_none());
+        let is_endless = problem.problem.fleet.iter().all(|kind| kind.count.is_none()) && !problem.problem.terms.quotas && !has_districts;
         prop_assert!(score.undone == 0 || !is_endless, "{score:?} under {rules:?}");
     }
 }

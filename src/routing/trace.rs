@@ -21,7 +21,7 @@ pub struct Step {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Outing {
     pub steps: Vec<Step>,
-    /// Under cycles: when each run of it starts.
+    /// When each run of it starts. With none, it runs once, as soon as it can.
     pub starts: Vec<Millis>,
 }
 
@@ -184,7 +184,15 @@ impl<'a> Tracer<'a> {
 /// The trips in the order of their first runs, each with its starts under cycles.
 fn schedule<'t>(model: &Model, team: &'t Team) -> Vec<(&'t Trip, Vec<Millis>)> {
     if !model.terms.has_cycles() {
-        return team.trips.iter().map(|trip| (trip, Vec::new())).collect();
+        // A crew that has reloaded sets out together, and not to wait on the road.
+        let (kind, starts) = (team.truck.of(model), team.starts(model));
+        let is_joint = |trip: &Trip| kind.reloads && trip.crew.size() * kind.abreast > 1;
+        return team
+            .trips
+            .iter()
+            .zip(starts)
+            .map(|(trip, start)| (trip, Vec::from_iter(is_joint(trip).then_some(start))))
+            .collect();
     }
     let mut slots = vec![Slot::default(); team.trips.len()];
     timetable::into_frames(

@@ -1,153 +1,132 @@
-//! Which depots open: a p-median on the drive out to the work and back, solved by swaps.
+//! Which depots open: a p-median on the drive out to the work and back, with a lower bound.
 
-use crate::graph::{Dijkstra, Direction, Flow, Graph, Groups, UNREACHABLE, Vertex};
-use rayon::prelude::*;
+mod bound;
+mod table;
+
+use crate::graph::{Graph, Vertex};
+use table::{Table, cluster};
 
 /// Shortest-path searches may visit about this many vertices in all.
 const SEARCH_WORK: usize = 12_000_000;
 const FEWEST_CLUSTERS: usize = 100;
-/// Work that a depot cannot reach counts as this many times the longest real drive.
-const OUT_OF_REACH: f32 = 10.0;
+/// Up to this many sets are all tried.
+const MOST_SETS: f64 = 3000.0;
+/// A set that is this much worse than the best is not worth routing.
+const RUNNER_UP: f64 = 1.15;
 
-/// The places in `sites` of the `open` best ones. The first `fixed` sites are always among them.
-/// `work` gives the amount of work at each vertex.
-pub fn choose(graph: &Graph, work: &[f64], sites: &[Vertex], fixed: usize, open: usize) -> Vec<usize> {
-    if open <= fixed || open >= sites.len() {
-        return (0..open.min(sites.len())).collect();
-    }
-    let searches = (SEARCH_WORK / 2 / graph.vertex_count().max(1)).max(FEWEST_CLUSTERS).max(4 * open);
-    let mut clients: Vec<_> = (0..work.len())
-        .filter(|&vertex| work[vertex] > 0.0)
-        .map(|vertex| (Vertex::from(vertex), work[vertex]))
-        .collect();
-    if sites.len() > searches && clients.len() > searches {
-        clients = cluster(graph, &clients, searches);
-    }
-    let table = Table::new(graph, sites, &clients);
-    let mut chosen: Vec<usize> = (0..fixed).collect();
-    while chosen.len() < open {
-        chosen.extend(table.best_addition(&chosen).map(|(_, site)| site));
-    }
-    while let Some((leaving, entering)) = table.best_swap(&chosen, fixed) {
-        chosen[leaving] = entering;
-    }
-    chosen.sort_unstable();
-    chosen
+pub struct Question<'a> {
+    pub graph: &'a Graph,
+    /// By vertex: how many round trips its work takes.
+    pub work: &'a [f64],
+    pub sites: &'a [Vertex],
+    /// By site: what opening it costs, as weight times trips.
+    pub fees: Vec<f64>,
+    /// The first `fixed` sites stay open. The first `listed` are those that the user named.
+    pub fixed: usize,
+    pub listed: usize,
+    pub open: usize,
 }
 
-/// Gathers the work at fewer vertices, picked evenly by amount. Each takes the work nearest to it.
-fn cluster(graph: &Graph, clients: &[(Vertex, f64)], count: usize) -> Vec<(Vertex, f64)> {
-    let mut work = vec![0.0; graph.vertex_count()];
-    clients.iter().for_each(|&(vertex, amount)| work[vertex.index()] = amount);
-    let step = work.iter().sum::<f64>() / count as f64;
-    let (mut centres, mut passed) = (Vec::new(), step / 2.0);
-    for vertex in graph.patch_order() {
-        passed += work[vertex.index()];
-        if passed >= step {
-            passed %= step;
-            centres.push(vertex);
-        }
-    }
-    let (mut cells, mut settled) = (Groups::new(work.len()), vec![UNREACHABLE; work.len()]);
-    Dijkstra::new(graph).explore(&centres, Direction::Forward, |vertex, distance| {
-        let came_from = graph
-            .hops(vertex, Direction::Backward)
-            .iter()
-            .find(|hop| settled[hop.to.index()].saturating_add(hop.weight) == distance);
-        came_from.inspect(|hop| _ = cells.unite(vertex.index(), hop.to.index()));
-        settled[vertex.index()] = distance;
-        Flow::Continue(())
-    });
-    let mut gathered = vec![0.0; work.len()];
-    clients.iter().for_each(|&(vertex, amount)| gathered[cells.root(vertex.index())] += amount);
-    centres
-        .into_iter()
-        .map(|centre| (centre, std::mem::take(&mut gathered[cells.root(centre.index())])))
+pub struct Answer {
+    /// The best first, each as places among the sites and its total. At least one.
+    pub sets: Vec<(Vec<usize>, f64)>,
+    /// No set has a lower total.
+    pub bound: f64,
+    /// How many places the work was gathered at.
+    pub clients: usize,
+}
+
+fn clients(work: &[f64]) -> Vec<(Vertex, f64)> {
+    work.iter()
+        .enumerate()
+        .filter(|&(_, &amount)| amount > 0.0)
+        .map(|(vertex, &amount)| (Vertex::from(vertex), amount))
         .collect()
 }
 
-/// By site, then by client: the round trip times the client's work.
-struct Table(Vec<Vec<f32>>);
+pub fn choose(question: &Question) -> Answer {
+    let Question { graph, sites, fixed, listed, open, .. } = *question;
+    let searches = (SEARCH_WORK / 2 / graph.vertex_count().max(1)).max(FEWEST_CLUSTERS).max(4 * open);
+    let mut clients = clients(question.work);
+    if sites.len() > searches && clients.len() > searches {
+        clients = cluster(graph, &clients, searches);
+    }
+    let table = Table::new(graph, sites, question.fees.clone(), &clients);
+    let (mut sets, bound) = match every_set(fixed, open, sites.len()) {
+        Some(sets) => (sets, f64::MAX),
+        None => bound::search(&table, fixed, open),
+    };
+    sets.extend(every_set(fixed, open, listed).unwrap_or_default());
+    sets.sort_unstable();
+    sets.dedup();
+    let mut sets: Vec<_> =
+        sets.into_iter().map(|set| (table.total(&set), set)).map(|(total, set)| (set, total)).collect();
+    sets.sort_by(|a, b| a.1.total_cmp(&b.1));
+    let best = sets.first().map_or(0.0, |set| set.1);
+    sets.retain(|set| set.1 <= RUNNER_UP * best);
+    Answer { sets, bound: bound.min(best), clients: clients.len() }
+}
 
-impl Table {
-    fn new(graph: &Graph, sites: &[Vertex], clients: &[(Vertex, f64)]) -> Self {
-        let round_trips = |from: &[Vertex], to: &[Vertex]| -> Vec<Vec<f32>> {
-            let rows = from.par_iter().map(|&vertex| {
-                let [out, back] =
-                    [Direction::Forward, Direction::Backward].map(|way| graph.distances(&[vertex], way));
-                let trip = |v: &Vertex| {
-                    Some(out[v.index()].saturating_add(back[v.index()])).filter(|&trip| trip < UNREACHABLE)
-                };
-                to.iter().map(|v| trip(v).map_or(f32::INFINITY, |trip| trip as f32)).collect()
-            });
-            rows.collect()
+/// Every way to open so many of the first `among` sites, if there are few.
+fn every_set(fixed: usize, open: usize, among: usize) -> Option<Vec<Vec<usize>>> {
+    let count: f64 =
+        (fixed..open).map(|place| (among as f64 - place as f64) / (place - fixed + 1) as f64).product();
+    let mut sets = (open <= among && count <= MOST_SETS).then(|| vec![Vec::from_iter(0..fixed)])?;
+    for place in fixed..open {
+        let longer = |set: Vec<usize>| {
+            (set.last().map_or(0, |last| last + 1)..=among - open + place)
+                .map(move |site| [&set[..], &[site]].concat())
         };
-        let places: Vec<_> = clients.iter().map(|&(vertex, _)| vertex).collect();
-        let mut rows = if sites.len() <= clients.len() {
-            round_trips(sites, &places)
-        } else {
-            let columns = round_trips(&places, sites);
-            (0..sites.len()).map(|site| columns.iter().map(|column| column[site]).collect()).collect()
-        };
-        let longest = rows.iter().flatten().copied().filter(|trip| trip.is_finite()).fold(1.0, f32::max);
-        for row in &mut rows {
-            row.iter_mut()
-                .zip(clients)
-                .for_each(|(trip, (_, work))| *trip = trip.min(OUT_OF_REACH * longest) * *work as f32);
-        }
-        Self(rows)
+        sets = sets.into_iter().flat_map(longer).collect();
     }
+    Some(sets)
+}
 
-    /// For each client: its best open site's place in `chosen`, that cost, and the second best cost.
-    fn nearest(&self, chosen: &[usize]) -> Vec<(usize, f32, f32)> {
-        let mut nearest = vec![(0, f32::MAX, f32::MAX); self.0[0].len()];
-        for (place, &site) in chosen.iter().enumerate() {
-            for (client, &cost) in nearest.iter_mut().zip(&self.0[site]) {
-                *client = if cost < client.1 {
-                    (place, cost, client.1)
-                } else {
-                    (client.0, client.1, client.2.min(cost))
-                };
-            }
-        }
-        nearest
-    }
-
-    fn closed<'a>(&'a self, chosen: &'a [usize]) -> impl ParallelIterator<Item = (usize, &'a Vec<f32>)> {
-        self.0.par_iter().enumerate().filter(|(site, _)| !chosen.contains(site))
-    }
-
-    fn best_addition(&self, chosen: &[usize]) -> Option<(f64, usize)> {
-        let nearest = self.nearest(chosen);
-        let totals = self.closed(chosen).map(|(site, row)| {
-            (row.iter().zip(&nearest).map(|(cost, now)| f64::from(cost.min(now.1))).sum::<f64>(), site)
-        });
-        totals.min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)))
-    }
-
-    /// The place in `chosen` to give up and the site to open, if any such swap lowers the total.
-    fn best_swap(&self, chosen: &[usize], fixed: usize) -> Option<(usize, usize)> {
-        let nearest = self.nearest(chosen);
-        let total: f64 = nearest.iter().map(|now| f64::from(now.1)).sum();
-        let swaps = self.closed(chosen).filter_map(|(site, row)| {
-            let (mut gain, mut loss) = (0.0, vec![0.0; chosen.len()]);
-            for (&cost, &(place, first, second)) in row.iter().zip(&nearest) {
-                gain += f64::from(first) - f64::from(cost.min(first));
-                loss[place] += f64::from(cost.min(second)) - f64::from(cost.min(first));
-            }
-            (fixed..chosen.len())
-                .map(|place| (loss[place] - gain, place, site))
-                .min_by(|a, b| a.0.total_cmp(&b.0))
-        });
-        let (change, leaving, entering) = swaps.min_by(|a, b| a.0.total_cmp(&b.0).then(a.2.cmp(&b.2)))?;
-        (change < -1e-9 * total).then_some((leaving, entering))
-    }
+/// For each of two or more open sites: how much the total rises if its work goes to the others.
+pub fn closing_costs(graph: &Graph, work: &[f64], open: &[Vertex]) -> Vec<f64> {
+    let table = Table::new(graph, open, vec![0.0; open.len()], &clients(work));
+    let without =
+        |closed: usize| table.total(&Vec::from_iter((0..open.len()).filter(|&site| site != closed)));
+    let all = without(open.len());
+    (0..open.len()).map(|closed| without(closed) - all).collect()
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::graph::Link;
+    use crate::graph::{Direction, Link};
+    use crate::testing::seeded;
+    use proptest::prelude::*;
+
+    fn choose(graph: &Graph, work: &[f64], sites: &[Vertex], fixed: usize, open: usize) -> Vec<usize> {
+        let fees = vec![0.0; sites.len()];
+        super::choose(&Question { graph, work, sites, fees, fixed, listed: 0, open }).sets.remove(0).0
+    }
+
+    proptest! {
+        #![proptest_config(seeded(25))]
+
+        /// With 40 sites, two are enumerated, and three are left to the swaps and the bound.
+        #[test]
+        fn the_choice_is_that_of_brute_force_and_the_bound_lies_under_it(
+            (weights, work) in (prop::collection::vec(1..99u32, 80), prop::collection::vec(0.1..9.0f64, 40)),
+            (fees, open) in (prop::collection::vec(0.0..900.0f64, 40), 2..4usize),
+        ) {
+            let ends = (0..40).flat_map(|v| [(v, (v + 1) % 40), (v, (v + 7) % 40)]);
+            let links = ends.zip(weights).flat_map(|((a, b), weight)| [(a, b), (b, a)].map(|(a, b)| Link { tail: Vertex(a), head: Vertex(b), weight }));
+            let (graph, sites) = (Graph::new(40, links.collect()), (0..40).map(Vertex).collect::<Vec<_>>());
+            let far: Vec<_> = sites.iter().map(|&site| graph.distances(&[site], Direction::Forward)).collect();
+            let total = |set: &[usize]| {
+                let drives = (0..40).map(|v| 2.0 * work[v] * f64::from(set.iter().map(|&site| far[site][v]).min().unwrap()));
+                drives.chain(set.iter().map(|&site| fees[site])).sum::<f64>()
+            };
+            let triples = (0..40).flat_map(|a| (0..a).flat_map(move |b| (0..40).map(move |c| [a, b, c])));
+            let best = triples.filter(|set| open == 2 || set[2] < set[1]).map(|set| total(&set[..open])).fold(f64::MAX, f64::min);
+            let answer = super::choose(&Question { graph: &graph, work: &work, sites: &sites, fees: fees.clone(), fixed: 0, listed: 0, open });
+            prop_assert!((total(&answer.sets[0].0) - best).abs() < 1e-5 * best);
+            prop_assert!(answer.bound <= best * (1.0 + 1e-6) && answer.bound > 0.9 * best);
+        }
+    }
 
     /// A road of 300 vertices, with a town around vertex 20, 150 and 280.
     fn towns() -> (Graph, Vec<f64>) {

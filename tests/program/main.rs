@@ -11,6 +11,7 @@ mod planning;
 mod rules;
 mod shapefile_input;
 mod solve;
+mod study;
 mod support;
 mod topology;
 #[path = "../../fixtures/town.rs"]

@@ -80,7 +80,7 @@ fn a_mistake_is_pointed_at_with_its_cure() {
         ("count = 3", "serves = [\"mian\"]\ncount = 3", &["did you mean `main`"]),
         ("count = 3", "speeds.locl.service = \"5 mph\"\ncount = 3", &["did you mean `local`"]),
         ("count = 3", "partner = \"plow\"\ncount = 3", &["no lanes to share"]),
-        ("[turns]", "[study]", &["`study` is not built yet"]),
+        ("count = 3", "cost = 9000\ncount = 3", &["add a [costs] table"]),
     ] {
         let line = clean[..clean.find(right).unwrap()].lines().count()
             + usize::from(clean.contains(&format!("\n{right}")));

@@ -82,11 +82,10 @@ fn trucks_share_the_work_evenly_and_more_of_them_finish_earlier() {
 #[test]
 fn siting_opens_the_site_across_the_river() {
     assert_eq!(open_depots(&plan(&Desk::new(), "siting", &[]).ok()), ["Town garage", "West yard"]);
-    let (one, three) = (
-        plan(&Desk::new(), "plow", &["truck.plow.count=9"]).ok(),
-        plan(&Desk::new(), "plow", &["truck.plow.count=9", "siting.open=3", "siting.candidates=junctions"])
-            .ok(),
-    );
+    let nine =
+        ["run", &project_file("pipelines/plow.toml"), "--iterations", "4000", "--set", "truck.plow.count=9"];
+    let [one, three] = [&[][..], &["--set", "siting.open=3", "--set", "siting.candidates=junctions"]]
+        .map(|sets| Desk::new().run(&[&nine, sets].concat()).ok());
     assert_sound(&three);
     assert_eq!(open_depots(&three).len(), 3);
     assert!(three.total("makespan_s") < one.total("makespan_s"));

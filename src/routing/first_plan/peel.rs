@@ -11,6 +11,7 @@ use crate::problem::{Aside, Cost, Millis, Objective, Tally, TaskId};
 use crate::routing::Effort;
 use crate::routing::draft::{Draft, Team, Trip, Truck, idle_trucks};
 use crate::routing::model::Model;
+use crate::routing::quota::{self, Usage};
 
 /// A patch is large enough when its trip leaves no more than this share of its time unused.
 const SNUG: f64 = 0.012;
@@ -60,6 +61,7 @@ pub fn all<'a>(model: &'a Model<'a>, effort: &'a Effort<'a>, manner: Manner<'a>)
     let mut peeler = Peeler { model, manner, land, tourers, rosters: Vec::new(), idle, spent: (0.0, 0.0) };
     let tiers = tiers::sort(model);
     peeler.reserve_wide_teams(&tiers);
+    peeler.man_the_districts(&tiers);
     for place in 0..tiers.len() {
         peeler.hand_out(&tiers[place], &tiers[place + 1..]);
     }
@@ -93,6 +95,40 @@ impl Peeler<'_> {
             let seats = seats::offer(self.model, tier, &self.rosters, &self.idle);
             if seats.iter().all(|seat| seat.roster.is_none()) {
                 seats.into_iter().find_map(|seat| self.enlist(seat));
+            }
+        }
+    }
+
+    /// A limited fleet is shared among the districts by their work, since no truck can help in another.
+    fn man_the_districts(&mut self, tiers: &[Tier]) {
+        let district = |tier: &Tier| self.model.problem.task(tier.sample).depot;
+        let mut short: Vec<_> = tiers.iter().filter(|tier| district(tier).is_some()).collect();
+        while self.idle.iter().all(|&idle| idle < usize::MAX / 2) {
+            let crew = |depot| {
+                self.rosters
+                    .iter()
+                    .filter(|roster| Some(roster.team.truck.depot) == depot)
+                    .map(|roster| roster.size)
+                    .sum::<usize>()
+            };
+            let need = |tier: &Tier| {
+                let work: Millis = tiers
+                    .iter()
+                    .filter(|other| district(other) == district(tier))
+                    .map(|other| other.service[0])
+                    .sum();
+                let is_manned = seats::offer(self.model, tier, &self.rosters, &self.idle)
+                    .iter()
+                    .any(|seat| seat.roster.is_some());
+                (!is_manned, work.0 / crew(district(tier)).max(1) as i64)
+            };
+            let Some(place) = (0..short.len()).max_by_key(|&place| need(short[place])) else { return };
+            let is_full = crew(district(short[place])) >= short[place].tasks.len();
+            self.land.open(&short[place].tasks);
+            let seats = seats::offer(self.model, short[place], &self.rosters, &self.idle);
+            if is_full || !seats.into_iter().any(|seat| seat.roster.is_none() && self.enlist(seat).is_some())
+            {
+                short.swap_remove(place);
             }
         }
     }
@@ -172,7 +208,7 @@ impl Peeler<'_> {
         let width = |tier: &Tier| model.problem.task(tier.sample).width as f64;
         let to_come: f64 = later
             .iter()
-            .filter(|other| other.heat == tier.heat)
+            .filter(|other| other.heat == tier.heat && !model.terms.districts)
             .map(|other| 1.2 * other.service[0].0 as f64 * width(other))
             .sum();
         let busy: f64 = self
@@ -187,7 +223,8 @@ impl Peeler<'_> {
             .map(|kind| (kind.count.unwrap_or(1 << 20) * kind.abreast) as f64)
             .sum();
         let overall = if to_come > 0.0 { (busy + work * width(tier) + to_come) / trucks } else { 0.0 };
-        let known = self.manner.levels.get(tier.heat).copied().unwrap_or_default();
+        let known =
+            self.manner.levels.get(tier.heat).copied().filter(|_| !model.terms.districts).unwrap_or_default();
         seats::level(model, tier, seats, work).max(Millis(overall as i64)).max(known)
     }
 
@@ -205,9 +242,24 @@ impl Peeler<'_> {
                 })
                 .min()
         };
+        let teams = || self.rosters.iter().map(|roster| &roster.team);
+        let (mut room, usage) = (quota::room(model, []), Usage::of(model, teams()));
+        for roster in &self.rosters {
+            room[quota::yard(model, roster.team.truck.depot)] -= roster.size;
+        }
+        let district = self.land.deepest().next().and_then(|task| model.problem.task(task).depot);
+        let has_room = |depot: usize| room[quota::yard(model, depot)] >= seat.crew.size();
+        let homes: Vec<_> = (0..model.depots.len())
+            .filter(|&depot| {
+                kind.may_use(depot) && has_room(depot) && district.is_none_or(|own| own == depot)
+            })
+            .collect();
         let depots = || 0..model.depots.len();
         let fitting = || self.land.deepest().filter(|&task| model.problem.task(task).load <= kind.capacity);
-        let (seed, depot) = match kind.depot.filter(|_| model.depots.len() > 1) {
+        let (seed, depot) = match kind
+            .depot
+            .filter(|&own| model.depots.len() > 1 && homes.contains(&own) && district.is_none())
+        {
             // A truck that is bound to a depot starts where the other depots are worst placed.
             Some(own) => {
                 let lead = |task| {
@@ -218,7 +270,10 @@ impl Peeler<'_> {
                 (fitting().filter_map(|task| Some((lead(task)?, task))).max()?.1, own)
             }
             None => fitting().find_map(|task| {
-                Some((task, depots().filter_map(|depot| Some((drive(task, depot)?, depot))).min()?.1))
+                let offers = homes
+                    .iter()
+                    .filter_map(|&depot| Some((usage.is_spent(model, depot), drive(task, depot)?, depot)));
+                Some((task, offers.min()?.2))
             })?,
         };
         self.idle[seat.kind] -= seat.crew.size();

@@ -18,10 +18,8 @@ pub struct Roster {
 impl Roster {
     /// By member: when it is back.
     pub fn back(&self, model: &Model) -> [Millis; LARGEST_TEAM] {
-        let (mut back, pause) = ([Millis::ZERO; LARGEST_TEAM], self.team.truck.of(model).pause);
-        for trip in &self.team.trips {
-            let last = trip.crew.members().map(|member| back[member]).max().unwrap_or_default();
-            let start = if last > Millis::ZERO { last + pause } else { last };
+        let mut back = [Millis::ZERO; LARGEST_TEAM];
+        for (trip, start) in self.team.trips.iter().zip(self.team.starts(model)) {
             trip.crew.members().for_each(|member| back[member] = start + model.terms.time(trip.tally.drive));
         }
         back
@@ -47,6 +45,9 @@ pub fn offer(model: &Model, tier: &Tier, rosters: &[Roster], idle: &[usize]) -> 
     };
     for (index, roster) in rosters.iter().enumerate() {
         let kind = roster.team.truck.kind;
+        if task.depot.is_some_and(|own| own != roster.team.truck.depot) {
+            continue;
+        }
         let Some(needed) = together(kind).filter(|&needed| needed <= roster.size) else { continue };
         // With few trips to spend, a team that split could not gather again.
         let (size, back) =
@@ -73,7 +74,9 @@ pub fn offer(model: &Model, tier: &Tier, rosters: &[Roster], idle: &[usize]) -> 
         )
     });
     seats.extend(kinds.into_iter().filter_map(|kind| {
-        let size = together(kind).filter(|&size| size <= idle[kind].min(LARGEST_TEAM))?;
+        let size = together(kind).filter(|&size| {
+            size <= idle[kind].min(LARGEST_TEAM) && task.depot.is_none_or(|own| fleet[kind].may_use(own))
+        })?;
         Some(Seat {
             roster: None,
             kind,

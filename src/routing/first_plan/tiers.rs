@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 pub struct Tier {
     pub tasks: Vec<TaskId>,
-    /// Any of its tasks. They have one width, and the same types may do them.
+    /// Any of its tasks. They have one width, and the same trucks may do them.
     pub sample: TaskId,
     /// Tiers of one heat race for one finish.
     pub heat: usize,
@@ -37,7 +37,15 @@ pub fn sort(model: &Model) -> Vec<Tier> {
         let able: Vec<_> =
             (0..problem.fleet.len()).filter(|&kind| problem.fleet[kind].may_do(task, task.width)).collect();
         tiers
-            .entry((due, task.rank, is_short.then_some(task.priority), Reverse(task.width), able.len(), able))
+            .entry((
+                due,
+                task.rank,
+                is_short.then_some(task.priority),
+                Reverse(task.width),
+                able.len(),
+                able,
+                task.depot,
+            ))
             .or_default()
             .push(id);
     }

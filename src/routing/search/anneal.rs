@@ -12,6 +12,7 @@ use crate::problem::Cost;
 use crate::routing::dice::Dice;
 use crate::routing::draft::Team;
 use crate::routing::model::Model;
+use crate::routing::quota::Usage;
 use crate::routing::score::Score;
 use std::ops::Range;
 
@@ -29,6 +30,7 @@ pub struct Job {
     pub lateness_rate: f64,
     /// Those of the teams outside the share.
     pub elsewhere: Vec<Finish>,
+    pub drawn_elsewhere: Usage,
     /// From 1 up: how much more than usual an early finish is worth.
     pub zeal: f64,
 }
@@ -86,7 +88,7 @@ pub fn anneal(model: &Model, settings: &Settings, clock: &Clock, mut job: Job) -
     let mut tours = Tours::new(&region, pricing);
     let (mut reinsert, mut relink) = (Reinsert::new(&tours, *settings), Relink::default());
     if model.ruled {
-        tours.open_books(job.lateness_rate);
+        tours.open_books(job.lateness_rate, job.drawn_elsewhere.clone());
         adapt(&mut tours, settings, &job, job.cooling.start);
     }
     reinsert.route_the_rest(&mut tours, &mut job.dice);

@@ -7,6 +7,7 @@ use crate::problem::{Cost, Objective};
 use crate::routing::dice::Dice;
 use crate::routing::draft::{Draft, Team, Trip, Truck, idle_trucks};
 use crate::routing::model::Model;
+use crate::routing::quota;
 use crate::routing::score::Score;
 
 /// The most idle trucks of one type at one depot that a share is offered.
@@ -16,9 +17,16 @@ const SHRINKING: (f64, f64) = (0.6, 0.07);
 /// A try goes on while each spell leaves no more than this share of what was broken before it.
 const HEADWAY: f64 = 0.7;
 const FAILURES: usize = 2;
+const YARD_TRIES: usize = 4;
+
+/// How many more trucks may be put to work.
+pub struct Idle {
+    by_type: Vec<usize>,
+    by_yard: Vec<usize>,
+}
 
 /// Gives each team an empty trip if it may make one more, and the share a few of the idle trucks.
-pub fn add_spares(model: &Model, share: &mut Share, idle: &mut [usize], dice: &mut Dice) {
+pub fn add_spares(model: &Model, share: &mut Share, idle: &mut Idle, dice: &mut Dice) {
     for team in &mut share.teams {
         let (kind, members) = (team.truck.of(model), team.members());
         if team.trips.len() < kind.trips && (kind.reloads || members.size() > 1) {
@@ -33,7 +41,12 @@ pub fn add_spares(model: &Model, share: &mut Share, idle: &mut [usize], dice: &m
     let mut offered = Truck::all(model);
     dice.shuffle(&mut offered);
     let mut spare = offered.repeat(if offered.len() > 2 { 1 } else { SPARES });
-    spare.retain(|truck| idle[truck.kind].checked_sub(1).inspect(|&left| idle[truck.kind] = left).is_some());
+    spare.retain(|truck| {
+        let left = [&mut idle.by_type[truck.kind], &mut idle.by_yard[quota::yard(model, truck.depot)]];
+        let is_there = left.iter().all(|left| **left > 0);
+        left.into_iter().for_each(|left| *left -= usize::from(is_there));
+        is_there
+    });
     share.teams.extend(spare.into_iter().map(|truck| Team::idle(model, truck)));
 }
 
@@ -86,7 +99,40 @@ fn retype(
     }
 }
 
-pub fn try_other_types(model: &Model, draft: &mut Draft, dice: &mut Dice) {
+/// Bases a team at another yard, or has it reload at one, if that gives a better plan.
+fn try_another_yard(model: &Model, draft: &mut Draft, dice: &mut Dice) {
+    let (index, depot) = (dice.below(draft.teams.len()), dice.below(model.depots.len()));
+    let (team, before) = (&draft.teams[index], draft.score(model));
+    let reload = dice.below(team.trips.len());
+    let truck = if reload == 0 { Truck { depot, ..team.truck } } else { team.truck };
+    if !truck.of(model).may_use(truck.depot)
+        || team.modes().any(|mode| model.work_of(mode).depot.is_some_and(|own| own != truck.depot))
+    {
+        return;
+    }
+    let stop = |place: usize, old: usize| {
+        if place == reload || (reload == 0 && old == team.truck.depot) { depot } else { old }
+    };
+    let trips = team.trips.iter().enumerate().map(|(place, trip)| {
+        Trip::new(
+            model,
+            truck,
+            [stop(place, trip.ends[0]), stop(place + 1, trip.ends[1])],
+            trip.crew,
+            trip.modes.clone(),
+        )
+    });
+    let moved = Team::new(model, truck, trips.collect());
+    let old = std::mem::replace(&mut draft.teams[index], moved);
+    if draft.score(model) >= before {
+        draft.teams[index] = old;
+    }
+}
+
+pub fn try_other_trucks(model: &Model, draft: &mut Draft, dice: &mut Dice) {
+    if model.terms.quotas && model.depots.len() > 1 && !draft.teams.is_empty() {
+        (0..YARD_TRIES).for_each(|_| try_another_yard(model, draft, dice));
+    }
     if model.problem.fleet.len() > 1 && !draft.teams.is_empty() {
         let [index, other] = [(); 2].map(|()| dice.below(draft.teams.len()));
         retype(model, draft, index, dice.below(model.problem.fleet.len()), None, |new, old| new < old);
@@ -107,11 +153,13 @@ pub fn downsize(model: &Model, draft: &mut Draft) {
 
 impl Search<'_> {
     /// Under `Trucks`, no idle truck is called up while the rules are kept.
-    pub(super) fn idle<'t>(&self, teams: impl IntoIterator<Item = &'t Team>) -> Vec<usize> {
+    pub(super) fn idle<'t>(&self, teams: impl IntoIterator<Item = &'t Team> + Clone) -> Idle {
         let is_closed = self.model.problem.objective == Objective::Trucks
             && self.best.0.keeps_the_rules()
             && self.best.0.undone == 0;
-        idle_trucks(self.model, teams).into_iter().map(|idle| if is_closed { 0 } else { idle }).collect()
+        let by_type =
+            idle_trucks(self.model, teams.clone()).into_iter().map(|idle| if is_closed { 0 } else { idle });
+        Idle { by_type: by_type.collect(), by_yard: quota::room(self.model, teams) }
     }
 
     /// Takes one truck away, and holds the fleet there until the rules are kept again.

@@ -1,10 +1,12 @@
 //! The books of a ruled region: a tally for each tour, and a price for each team's day.
 
+use super::pricing::capped;
 use super::rates::{Finish, Rates};
 use super::region::{Region, StopId, WayId};
 use super::tours::{Tour, TourId, Tours};
 use crate::problem::timetable::{self, Crew};
 use crate::problem::{Cost, Drive, Millis, Order, RANKS, Tally, TruckType};
+use crate::routing::quota::Usage;
 use crate::routing::score::{Score, Standing};
 use crate::routing::territory::{TeamId, Territories};
 
@@ -34,6 +36,9 @@ pub struct Ledger<'a> {
     pub territories: Option<Territories<'a>>,
     /// Counted from where the region began.
     pub sprawl: Cost,
+    /// What the teams outside the region take from each yard.
+    drawn_elsewhere: Usage,
+    pub quota_price: Cost,
 }
 
 impl<'a> Ledger<'a> {
@@ -51,6 +56,8 @@ impl<'a> Ledger<'a> {
             orders: vec![Order::default(); stops(model.terms.orders_ranks())],
             territories: model.territories().map(Territories::new),
             sprawl: Cost::ZERO,
+            drawn_elsewhere: Usage::default(),
+            quota_price: Cost::ZERO,
         }
     }
 
@@ -62,8 +69,8 @@ impl<'a> Ledger<'a> {
 }
 
 impl<'a> Tours<'a> {
-    pub fn open_books(&mut self, lateness: f64) {
-        self.ledger.rates.lateness = lateness;
+    pub fn open_books(&mut self, lateness: f64, drawn_elsewhere: Usage) {
+        (self.ledger.rates.lateness, self.ledger.drawn_elsewhere) = (lateness, drawn_elsewhere);
         let Some(territories) = &mut self.ledger.territories else { return };
         for route in &self.region.routes {
             route
@@ -76,7 +83,10 @@ impl<'a> Tours<'a> {
 
     #[inline]
     pub fn whole_price(&self) -> Cost {
-        self.price + self.ledger.total + self.ledger.sprawl_price(self.ledger.sprawl)
+        self.price
+            + self.ledger.total
+            + self.ledger.quota_price
+            + self.ledger.sprawl_price(self.ledger.sprawl)
     }
 
     /// An amount of driving as the least that it costs at any of these stops.
@@ -122,6 +132,27 @@ impl<'a> Tours<'a> {
         self.ledger.rates.price(self.region.model, self.kind(team), self.trips(team, changed))
     }
 
+    /// How far the yards are over their quotas, with other tallies in place of some.
+    fn over_quota(&self, changed: &[(TourId, Tally)]) -> Millis {
+        let (model, mut usage) = (self.region.model, self.ledger.drawn_elsewhere.clone());
+        for (team, (truck, tours)) in self.teams().zip(&self.region.teams).take_while(|_| model.terms.quotas)
+        {
+            for ((tally, crew), route) in self.trips(team, changed).zip(&self.region.routes[tours.clone()]) {
+                usage.add(model, *truck, route.ends[0], tally, crew);
+            }
+        }
+        usage.excess(model)
+    }
+
+    #[inline]
+    pub fn quota_price(&self, changed: &[(TourId, Tally)]) -> Cost {
+        let rates = &self.ledger.rates;
+        match self.region.model.terms.quotas {
+            true => capped(self.over_quota(changed).0 as f64 * rates.lateness * rates.leverage[0]),
+            false => Cost::ZERO,
+        }
+    }
+
     fn teams(&self) -> impl Iterator<Item = TeamId> + use<> {
         (0..self.region.teams.len()).map(TeamId::from)
     }
@@ -129,12 +160,14 @@ impl<'a> Tours<'a> {
     pub fn rerate(&mut self, rates: Rates) {
         self.ledger.rates = rates;
         self.teams().for_each(|team| self.book(team));
+        self.ledger.quota_price = self.quota_price(&[]);
     }
 
     /// Brings the books up to date with these tours.
     pub fn rebook(&mut self, tours: impl Iterator<Item = TourId> + Clone) {
         tours.clone().for_each(|tour| self.retally(tour, false));
         tours.for_each(|tour| self.book(self.tour(tour).team));
+        self.ledger.quota_price = self.quota_price(&[]);
     }
 
     fn book(&mut self, team: TeamId) {
@@ -188,7 +221,7 @@ impl<'a> Tours<'a> {
         let (region, before, model) = (self.region, &self[after], self.region.model);
         let (Tour { team, profile, len, .. }, terms) = (*self.tour(before.tour), &model.terms);
         let (own, task) = (region.way(way), model.work_of(region.members[way.index()][0]));
-        if !self.kind(team).may_do(task, region.routes[before.tour.index()].crew.size()) {
+        if !region.teams[team.index()].0.may_do(model, task, region.routes[before.tour.index()].crew.size()) {
             return None;
         }
         let served = model.deadhead(before.exit, own.entry, profile) + region.drive(way, profile);
@@ -197,6 +230,7 @@ impl<'a> Tours<'a> {
         let mut tally = self.ledger.tallies[before.tour.index()];
         let unpaid = if len == 0 { tally.drive.cost } else { Cost::ZERO };
         tally.stops += 1;
+        tally.load += task.load;
         tally.drive += detour;
         if model.ranked {
             let now = if before.way().is_some() { self.ledger.clock[after.index()] } else { Millis::ZERO };
@@ -208,10 +242,12 @@ impl<'a> Tours<'a> {
             }
             tally.last[task.rank] = tally.last[task.rank].max(Tally::stamp(now + terms.time(served)));
         }
-        Some(
-            unpaid + detour.cost + self.team_price(team, &[(before.tour, tally)])
-                - self.ledger.prices[team.index()],
-        )
+        let changed = [(before.tour, tally)];
+        let (now, then) = (
+            self.ledger.prices[team.index()] + self.ledger.quota_price,
+            self.team_price(team, &changed) + self.quota_price(&changed),
+        );
+        Some(unpaid + detour.cost + then - now)
     }
 
     /// Whatever lower rank it overtakes is taken to lie evenly in time.
@@ -255,12 +291,15 @@ impl<'a> Tours<'a> {
     }
 
     pub fn late_teams(&self) -> usize {
-        let unbalanced = self.region.model.terms.balance.is_some() && self.ruled_score().late > Millis::ZERO;
+        let terms = &self.region.model.terms;
+        let unbalanced = (terms.balance.is_some() || terms.quotas) && self.ruled_score().late > Millis::ZERO;
         self.teams().filter(|&team| unbalanced || self.standing(team).breach.late > Millis::ZERO).count()
     }
 
     pub fn ruled_score(&self) -> Score {
-        Score::of(self.region.model, self.teams().map(|team| self.standing(team)), self.ledger.sprawl)
+        let score =
+            Score::of(self.region.model, self.teams().map(|team| self.standing(team)), self.ledger.sprawl);
+        Score { late: score.late + self.over_quota(&[]), ..score }
     }
 
     /// Whether a price is that of every team, from its modes alone. Debug builds hold each move against it.
@@ -291,6 +330,6 @@ impl<'a> Tours<'a> {
         }
         // Times on a trip that cannot be driven are clipped, and do not add up.
         let is_drivable = trips.iter().all(|trip| trip.tally.drive.cost < crate::graph::UNREACHABLE.into());
-        !is_drivable || predicted == price + self.ledger.sprawl_price(sprawl)
+        !is_drivable || predicted == price + self.quota_price(&[]) + self.ledger.sprawl_price(sprawl)
     }
 }

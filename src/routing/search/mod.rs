@@ -26,6 +26,7 @@ mod trade;
 use super::dice::Dice;
 use super::draft::{Draft, Team};
 use super::model::Model;
+use super::quota::Usage;
 use super::score::Score;
 use super::trace::Tracer;
 use super::{Effort, first_plan, shed};
@@ -132,7 +133,7 @@ impl<'a> Search<'a> {
     /// The first plan packs loosely, so what it left over may still fit.
     fn route_the_rest(&mut self) {
         let unrouted = self.best.1.undone(self.model);
-        if self.model.ruled && !unrouted.is_empty() && !first_plan::fleet_is_short(self.model) {
+        if !unrouted.is_empty() && !first_plan::fleet_is_short(self.model) {
             self.raise(vec![Share { unrouted, ..Share::whole(&self.best.1) }], 0.0..0.0, 0.0);
         }
     }
@@ -154,7 +155,9 @@ impl<'a> Search<'a> {
                 .enumerate()
                 .filter(|&(other, _)| other != own)
                 .flat_map(|(_, share)| &share.teams);
-            rest.map_or_else(Vec::new, |rest| finishes(model, others.chain(&rest.teams)))
+            let others: Vec<_> =
+                rest.into_iter().flat_map(|rest| others.clone().chain(&rest.teams)).collect();
+            (finishes(model, others.iter().copied()), Usage::of(model, others))
         });
         let elsewhere: Vec<_> = elsewhere.collect();
         let mut idle =
@@ -163,7 +166,7 @@ impl<'a> Search<'a> {
             let mut own = self.idle(&share.teams);
             fleet::add_spares(model, share, idle.as_mut().unwrap_or(&mut own), &mut self.dice);
         }
-        let jobs = shares.into_iter().zip(elsewhere).map(|(share, elsewhere)| {
+        let jobs = shares.into_iter().zip(elsewhere).map(|(share, (elsewhere, drawn_elsewhere))| {
             let is_lumpy =
                 share.teams.iter().map(Team::task_count).sum::<usize>() < LUMPY * share.teams.len();
             let is_zealous = model.problem.objective.races() && is_lumpy && self.dice.one_in(2);
@@ -176,6 +179,7 @@ impl<'a> Search<'a> {
                 share,
                 shift,
                 elsewhere,
+                drawn_elsewhere,
             }
         });
         let outcomes = jobs.collect::<Vec<_>>().into_par_iter().with_max_len(1).map(|job| {
@@ -195,7 +199,7 @@ impl<'a> Search<'a> {
     fn raise(&mut self, shares: Vec<Share>, cooling: Range<f64>, portion: f64) -> Vec<(Score, Draft)> {
         let plans = self.run(shares, None, cooling, portion).into_iter().map(|outcome| {
             let mut draft = Draft { teams: outcome.best };
-            fleet::try_other_types(self.model, &mut draft, &mut self.dice);
+            fleet::try_other_trucks(self.model, &mut draft, &mut self.dice);
             (self.offer(&draft), draft)
         });
         plans.collect()
@@ -243,7 +247,7 @@ impl<'a> Search<'a> {
             if cooled(progress) > SETTLING {
                 draft = peak;
             }
-            fleet::try_other_types(self.model, &mut draft, &mut self.dice);
+            fleet::try_other_trucks(self.model, &mut draft, &mut self.dice);
         }
         draft
     }

@@ -16,6 +16,8 @@ const RACE: f64 = 3.0;
 const FAIRNESS: f64 = 0.01;
 /// Under `Priority`, each rank weighs this much more than the next.
 const RANK_STEP: f64 = 3.0;
+/// The last rank and the last return nearly always pull the same way.
+const HOME_STEP: f64 = 1.5;
 /// How far below the latest finish others still count, as a share of it, at the start and the end.
 const SOFTNESS: (f64, f64) = (0.02, 0.0015);
 /// Beyond this many softnesses, the price of a finish grows in a straight line.
@@ -80,7 +82,7 @@ impl Rates {
             * model.time_price
             * match objective {
                 Objective::Longest => RACE,
-                Objective::Priority => 2.0 * RACE / RANK_STEP,
+                Objective::Priority => 1.4 * RACE,
                 Objective::Total if !is_counted => 0.0,
                 Objective::Total | Objective::Trucks => FAIRNESS,
             };
@@ -98,7 +100,7 @@ impl Rates {
                 // The weight falls on the trucks that are in the running, if only a few may serve this rank.
                 let runners = if what == HOME { trucks } else { (all * all / squares).max(trucks / 3.0) };
                 leverage += weight / model.time_price / runners;
-                weight *= RANK_STEP;
+                weight *= if what == HOME { HOME_STEP } else { RANK_STEP };
             }
             rates.leverage[..=what.min(RANKS - 1)].fill(leverage);
         }

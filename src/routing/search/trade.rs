@@ -42,6 +42,7 @@ impl Trade {
         for team in first.into_iter().chain(second.filter(|_| second != first)) {
             change += tours.team_price(team, &self.tallies) - tours.ledger.prices[team.index()];
         }
+        change += tours.quota_price(&self.tallies) - tours.ledger.quota_price;
         let joints = rebuilt.iter().flat_map(|(_, pieces)| *pieces).map(|piece| piece.after);
         let ceiling = tours.whole_price() + tours.levered(allowance, joints);
         if let Some(ground) = tours.region.model.territories().filter(|_| crossing > 0) {
@@ -67,7 +68,10 @@ impl Trade {
         for piece in pieces.iter().filter(|piece| piece.after != piece.through) {
             let from = tours[piece.after].tour;
             let own_kind = tours.kind(tours.tour(from).team);
+            let (truck, own_truck) =
+                (region.teams[tour.team.index()].0, region.teams[tours.tour(from).team.index()].0);
             let is_alike = own_kind.profile == kind.profile
+                && (!model.terms.districts || truck.depot == own_truck.depot)
                 && (std::ptr::eq(own_kind, kind)
                     || kind.barred.iter().all(|class| own_kind.barred.contains(class)))
                 && region.routes[from.index()].crew.size() * own_kind.abreast <= crew * kind.abreast;
@@ -79,7 +83,7 @@ impl Trade {
             }
             self.spend(stops_in(tours, piece) / WALKS_PER_TRANSFER)?;
             for way in ways(tours, piece) {
-                if !region.tasks_of(way).all(|task| kind.may_do(model.problem.task(task), crew)) {
+                if !region.tasks_of(way).all(|task| truck.may_do(model, model.problem.task(task), crew)) {
                     return None;
                 }
                 tally.drive += model.deadhead(at, region.way(way).entry, tour.profile);

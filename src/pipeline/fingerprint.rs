@@ -1,0 +1,62 @@
+//! Tells whether two pipelines describe the same network, or the same plan.
+
+use super::load::Pipeline;
+use super::save;
+use crate::error::{Error, Result};
+use crate::text;
+use sha2::{Digest, Sha256};
+use std::collections::BTreeMap;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+/// The files that belong to a shapefile.
+const SIDECARS: [&str; 4] = ["shx", "dbf", "prj", "cpg"];
+
+/// The digest of each file that has been read.
+pub type Digests = BTreeMap<PathBuf, String>;
+
+fn hex(digest: Sha256) -> String {
+    digest.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+fn digest(path: &Path) -> std::io::Result<String> {
+    let (mut digest, mut buffer) = (Sha256::new(), vec![0; 1 << 16]);
+    let name = path.with_extension("").file_name().unwrap_or_default().to_string_lossy().into_owned();
+    let sidecars = SIDECARS
+        .map(|ending| text::locate(path.parent().unwrap_or(Path::new("")), &format!("{name}.{ending}")));
+    for part in
+        std::iter::once(path).chain(sidecars.iter().map(PathBuf::as_path).filter(|part| part.is_file()))
+    {
+        let mut file = std::fs::File::open(part)?;
+        while let read @ 1.. = file.read(&mut buffer)? {
+            digest.update(&buffer[..read]);
+        }
+    }
+    Ok(hex(digest))
+}
+
+impl Pipeline {
+    /// Changes with any key, with the contents of any file that it names, and with plowline's version.
+    pub fn fingerprint(&self, known: &mut Digests) -> Result<String> {
+        let mut spec = self.spec.clone();
+        for written in save::paths(&mut spec) {
+            let path = text::locate(self.origin.folder(), written);
+            if !known.contains_key(&path) {
+                known.insert(path.clone(), digest(&path).map_err(|cause| Error::unreadable(&path, &cause))?);
+            }
+            written.clone_from(&known[&path]);
+        }
+        let keys = toml::to_string(&spec).map_err(|cause| Error::internal(cause.to_string()))?;
+        Ok(hex(Sha256::new().chain_update(env!("CARGO_PKG_VERSION")).chain_update(keys)))
+    }
+
+    /// The same for two pipelines exactly when one network serves both.
+    pub fn network_key(&self) -> String {
+        let spec = &self.spec;
+        let classes: Vec<_> =
+            spec.class.iter().map(|class| (&class.name, &class.condition, class.lanes_per_pass)).collect();
+        let sizes: Vec<_> = spec.truck.iter().map(|truck| (&truck.weight, &truck.height)).collect();
+        let districts = spec.sectors.as_ref().and_then(|sectors| sectors.districts.as_ref());
+        serde_json::json!([spec.roads, classes, sizes, districts, spec.correction, spec.ban]).to_string()
+    }
+}

@@ -1,0 +1,256 @@
+//! From a network to a checked plan: the depots are chosen, and the best few sets routed.
+
+use super::load::Pipeline;
+use super::site_choice::{closing_costs, tried};
+use super::stored::Stored;
+use super::{Limits, Planned, Quantity, Stage, Surveyed, Watcher};
+use crate::error::{Error, Result};
+use crate::plan::{self, Bill, Comparison, Merit, Plan, Review, Reviewer, Routed, Siting, Violation};
+use crate::problem::roads::{self, Site};
+use crate::problem::rules::Rules;
+use crate::routing::{self, Brief, Outline};
+use crate::threads;
+use std::time::Instant;
+
+/// The share of the effort that goes to trying several sets of depots.
+const TRIALS: f64 = 0.4;
+/// About how many seconds an arc adds to preparing a search. A trial needs twice that to tell anything.
+const PREPARING: f64 = 70e-6;
+/// With no time limit, sets are tried on networks of up to this many arcs.
+const LARGEST_TRIAL: usize = 80_000;
+/// The share of the effort for going on from another scenario's plan.
+const FOLLOWING: f64 = 0.4;
+
+/// A pipeline that is ready to be planned.
+pub struct Job {
+    pub pipeline: Pipeline,
+    pub rules: Rules,
+    limits: Limits,
+}
+
+/// A plan from one set of depots.
+struct Attempt {
+    surveyed: Surveyed,
+    plan: Plan,
+    violations: Vec<Violation>,
+    outline: Outline,
+    compactness: Option<Comparison>,
+    more_trucks: Option<Vec<usize>>,
+}
+
+#[derive(Clone, Copy)]
+enum Start<'a> {
+    Fresh,
+    Trial,
+    After(&'a Outline),
+    Like(&'a Plan),
+}
+
+impl Attempt {
+    fn merit(&self) -> Merit {
+        Merit::of(&self.surveyed.network, &self.plan, self.violations.len())
+    }
+
+    fn routed(&self) -> Routed {
+        let merit = self.merit();
+        Routed {
+            trucks: merit.trucks,
+            deadhead_m: merit.deadhead,
+            makespan_s: merit.makespan,
+            keeps_the_rules: merit.faults == 0,
+        }
+    }
+}
+
+impl Limits {
+    fn share(&self, time: f64, iterations: f64, tasks: usize) -> Self {
+        let all = self.iterations.or(self.time.is_none().then(|| routing::suitable_iterations(tasks)));
+        Self {
+            time: self.time.as_ref().map(|limit| Quantity::of(limit.value.0 * time, 0)),
+            iterations: all.map(|all| (all as f64 * iterations) as u64),
+            seed: self.seed,
+        }
+    }
+}
+
+impl Job {
+    pub fn new(mut pipeline: Pipeline, rules: Rules, limits: &Limits) -> Self {
+        Self { limits: limits.merged_with(&mut pipeline.spec.search), pipeline, rules }
+    }
+
+    /// Fails where planning would, for want of depots.
+    pub fn check_depots(&self, mut surveyed: Surveyed) -> Result<()> {
+        let sites = self.pipeline.sites(&mut surveyed.network, &mut surveyed.findings)?;
+        self.pipeline.spare_junctions(&surveyed.network, &sites).map(drop)
+    }
+
+    pub fn plan(self, mut surveyed: Surveyed, watcher: &Watcher) -> Result<Planned> {
+        let started = Instant::now();
+        (watcher.on_stage)(Stage::Siting);
+        let sites = self.pipeline.sites(&mut surveyed.network, &mut surveyed.findings)?;
+        let (mut sets, mut siting) = self.pipeline.site_sets(&surveyed.network, &self.rules, &sites)?;
+        sets.truncate(self.affordable_trials(&surveyed).max(1));
+        let (mut best, mut outline, mut limits) = (0, None, self.limits.clone());
+        if sets.len() > 1 {
+            (watcher.on_stage)(Stage::Routing(0.0));
+            let (turns, tasks) = (sets.len().div_ceil(rayon::current_num_threads()), passes(&surveyed));
+            let each = self.limits.share(TRIALS / turns as f64, TRIALS / sets.len() as f64, tasks);
+            let quiet = Watcher { on_stage: &|_| {}, ..*watcher };
+            let trials = threads::side_by_side(sets.clone(), |sites| {
+                let trial =
+                    self.attempt(surveyed.clone(), sites, Start::Trial, (&each, Instant::now()), &quiet)?;
+                Ok((self.rank(&trial, &sets), trial.routed(), trial.outline))
+            })?;
+            best = (0..trials.len())
+                .fold(0, |best, other| if trials[other].0 < trials[best].0 { other } else { best });
+            siting.sets.iter_mut().zip(&trials).for_each(|(set, trial)| set.routed = Some(trial.1));
+            (outline, limits) = (
+                trials.into_iter().nth(best).map(|trial| trial.2),
+                self.limits.share(1.0, 1.0 - TRIALS, tasks),
+            );
+        }
+        siting.sets.iter_mut().enumerate().for_each(|(place, set)| set.chosen = place == best);
+        let start = outline.as_ref().map_or(Start::Fresh, Start::After);
+        let attempt = self.attempt(surveyed, sets.swap_remove(best), start, (&limits, started), watcher)?;
+        (watcher.on_stage)(Stage::Writing);
+        Ok(self.finish(attempt, siting))
+    }
+
+    /// A plan at least as good as one that was made for another scenario, if that one is allowed here.
+    pub fn follow(
+        self,
+        mut surveyed: Surveyed,
+        other: &Stored,
+        watcher: &Watcher,
+    ) -> Result<Option<Planned>> {
+        let (started, pipeline) = (Instant::now(), &self.pipeline);
+        let listed = pipeline.sites(&mut surveyed.network, &mut surveyed.findings)?;
+        let Some(sites) = other.opened(pipeline, &surveyed.network, &listed)? else { return Ok(None) };
+        let sites = pipeline.site_sets(&surveyed.network, &self.rules, &sites)?.0.swap_remove(0);
+        let mut same = surveyed.clone();
+        self.mark_reach(&mut same, &sites)?;
+        let plan = other.plan(&same.network, &self.rules, sites.clone());
+        let Some(plan) = plan.filter(|plan| plan::verify(&same.network, &self.rules, plan).is_empty()) else {
+            return Ok(None);
+        };
+        let mut siting = pipeline.site_sets(&surveyed.network, &self.rules, &listed)?.1;
+        let limits = self.limits.share(FOLLOWING, FOLLOWING, passes(&surveyed));
+        let mut attempt = self.attempt(surveyed, sites, Start::Like(&plan), (&limits, started), watcher)?;
+        if Merit::of(&same.network, &plan, 0).key(self.rules.goal) < attempt.merit().key(self.rules.goal) {
+            attempt = Attempt { surveyed: same, plan, violations: Vec::new(), compactness: None, ..attempt };
+        }
+        let own = tried(&attempt.plan.sites);
+        if siting.bound_s.is_some() && siting.sets.iter().all(|set| set.depots != own.depots) {
+            siting.sets.push(own.clone());
+        }
+        siting.sets.iter_mut().for_each(|set| set.chosen = set.depots == own.depots);
+        Ok(Some(self.finish(attempt, siting)))
+    }
+
+    fn affordable_trials(&self, surveyed: &Surveyed) -> usize {
+        let arcs = surveyed.network.arcs.len();
+        match (&self.limits.time, self.limits.iterations) {
+            (Some(limit), None) => {
+                (TRIALS * limit.value.0 / (2.0 * PREPARING * arcs as f64)) as usize
+                    * rayon::current_num_threads()
+            }
+            _ if arcs <= LARGEST_TRIAL => 3,
+            _ => 1,
+        }
+    }
+
+    /// Lower is better. Where the sets differ in what their depots cost, the yearly cost decides.
+    fn rank(&self, trial: &Attempt, sets: &[Vec<Site>]) -> Vec<f64> {
+        let rent = |sites: &[Site]| {
+            sites.iter().filter(|site| site.open).map(|site| site.yearly_cost.0).sum::<f64>()
+        };
+        let mut key = trial.merit().key(self.rules.goal);
+        if sets.iter().any(|sites| rent(sites) != rent(&sets[0])) {
+            key.insert(2, Bill::of(&trial.surveyed.network, &self.rules, &trial.plan).total().0);
+        }
+        key
+    }
+
+    fn mark_reach(&self, surveyed: &mut Surveyed, sites: &[Site]) -> Result<()> {
+        let Surveyed { network, findings, stranded, .. } = surveyed;
+        let yards: Vec<_> = sites.iter().filter(|site| site.open).map(|site| site.node).collect();
+        *stranded = network.mark_unreachable(&yards, self.rules.turns.u_turn.is_some(), findings);
+        if network.duties().next().is_none() {
+            let noticed: String = findings.warnings.iter().map(|warning| format!("; {warning}")).collect();
+            return Err(self.pipeline.origin.whole(&format!("no road that trucks can reach is in a class{noticed}\ncheck each `where`, the boundary and the depots")));
+        }
+        Ok(())
+    }
+
+    fn attempt(
+        &self,
+        mut surveyed: Surveyed,
+        sites: Vec<Site>,
+        start: Start,
+        (limits, started): (&Limits, Instant),
+        watcher: &Watcher,
+    ) -> Result<Attempt> {
+        self.mark_reach(&mut surveyed, &sites)?;
+        let (network, rules) = (&surveyed.network, &self.rules);
+        let mut problem = roads::build(network, rules, &sites, false);
+        if rules.goal.counts_distance() && rules.limits_time() && routing::is_out_of_time(&problem.problem) {
+            surveyed.findings.warn(
+                "some roads cannot be reached in time by the shortest way, so trucks take the quickest",
+            );
+            problem = roads::build(network, rules, &sites, true);
+        }
+        let like = if let Start::Like(plan) = start { plan.outline(network, &problem) } else { None };
+        let brief = Brief {
+            start: if let Start::After(outline) = start { Some(outline) } else { like.as_ref() },
+            is_trial: matches!(start, Start::Trial),
+        };
+        let solution = limits.route(&problem.problem, brief, started, watcher);
+        let free =
+            solution.free_routes.map(|routes| Plan::new(network, rules, sites.clone(), &problem, &routes));
+        let plan = Plan::new(network, rules, sites, &problem, &solution.routes);
+        let violations = plan::verify(network, rules, &plan);
+        if let Some(fault) = violations.iter().find_map(|violation| violation.illegality(&plan)) {
+            return Err(Error::internal(format!(
+                "the plan failed its own check, and was not written: {fault}"
+            )));
+        }
+        Ok(Attempt {
+            compactness: free.map(|free| Comparison::new(network, rules, &plan, &free)),
+            more_trucks: solution.reinforcements.map(|more| problem.by_pipeline_type(&more, rules)),
+            outline: solution.outline,
+            surveyed,
+            plan,
+            violations,
+        })
+    }
+
+    fn finish(self, attempt: Attempt, mut siting: Siting) -> Planned {
+        siting
+            .sets
+            .iter_mut()
+            .filter(|set| set.chosen)
+            .for_each(|set| set.routed = set.routed.or(Some(attempt.routed())));
+        let Attempt { mut surveyed, plan, violations, compactness, more_trucks, .. } = attempt;
+        let (Surveyed { network, findings, units, .. }, rules) = (&mut surveyed, &self.rules);
+        if self.pipeline.spec.operation.reload.is_none()
+            && rules.rate.is_some()
+            && plan.trucks.iter().any(|truck| truck.runs.len() > 1)
+        {
+            findings.warn("trucks reload in no time; say how long it takes under [operation], like `reload = \"20 min\"`");
+        }
+        siting.closing = closing_costs(network, rules, &plan.sites);
+        let shortfalls = Reviewer { network, rules, plan: &plan, units: *units, more_trucks }
+            .shortfalls(&violations, findings);
+        Planned {
+            pipeline: self.pipeline,
+            rules: self.rules,
+            review: Review { shortfalls, compactness, siting },
+            surveyed,
+            plan,
+        }
+    }
+}
+
+fn passes(surveyed: &Surveyed) -> usize {
+    surveyed.network.duties().map(|duty| duty.passes as usize).sum()
+}

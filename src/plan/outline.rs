@@ -1,0 +1,61 @@
+//! The way back from a finished plan to one that the search can go on from.
+
+use super::{Leg, Plan, Truck};
+use crate::graph::Lists;
+use crate::network::{Network, NodeId};
+use crate::problem::roads::RoadProblem;
+use crate::problem::timetable::Crew;
+use crate::routing::{Outline, TeamOutline, TripOutline};
+
+impl Plan {
+    /// `None` if its trucks work in crews, or are not those of the problem.
+    pub fn outline(&self, network: &Network, problem: &RoadProblem) -> Option<Outline> {
+        let tasks = &problem.problem.tasks;
+        if tasks.iter().any(|task| task.width > 1) {
+            return None;
+        }
+        let modes = problem
+            .problem
+            .task_ids()
+            .flat_map(|id| tasks[id.index()].modes.iter().map(move |&link| (id, link)));
+        let on_arc = Lists::grouped(
+            network.arcs.len(),
+            modes.filter_map(|(id, link)| Some((problem.arcs[link.index()]?.index(), (id, link)))),
+        );
+        let mut taken = vec![false; tasks.len()];
+        let depot_at = |node: NodeId| problem.sites.iter().position(|&site| self.sites[site].node == node);
+        let mut team = |truck: &Truck| {
+            let mut stop = |leg: &Leg| {
+                // The passes of one road may differ in load.
+                let open = on_arc[leg.arc.index()].iter().copied().filter(|(task, _)| !taken[task.index()]);
+                let stop = open.min_by_key(|(task, _)| {
+                    ((problem.loads[task.index()][0] - leg.load).0.abs() * 1000.0) as i64
+                })?;
+                taken[stop.0.index()] = true;
+                Some(stop)
+            };
+            let trips = truck.trips().map(|legs| {
+                let ends = [
+                    depot_at(network.arc(legs[0].arc).from)?,
+                    depot_at(network.arc(legs[legs.len() - 1].arc).to)?,
+                ];
+                Some(TripOutline {
+                    ends,
+                    crew: Crew::ALONE,
+                    stops: legs.iter().filter(|leg| leg.serves).filter_map(&mut stop).collect(),
+                })
+            });
+            let mut trips: Vec<_> = trips.collect::<Option<_>>()?;
+            let district =
+                trips.iter().flat_map(|trip| &trip.stops).find_map(|(task, _)| tasks[task.index()].depot);
+            let depot = district.or(problem.sites.iter().position(|&site| site == truck.site))?;
+            (trips.first_mut()?.ends[0], trips.last_mut()?.ends[1]) = (depot, depot);
+            Some(TeamOutline {
+                truck_type: problem.members.iter().position(|members| members[..] == [truck.kind])?,
+                depot,
+                trips,
+            })
+        };
+        self.trucks.iter().map(&mut team).collect::<Option<_>>().map(Outline)
+    }
+}

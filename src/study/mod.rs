@@ -1,0 +1,104 @@
+//! Runs a pipeline's scenarios, each into a folder of its own, and compares them.
+
+mod charts;
+mod maps;
+mod page;
+mod runner;
+mod table;
+
+use crate::error::{Error, Result};
+use crate::export::Folder;
+use crate::pipeline::stored::{self, Summary};
+use crate::pipeline::{Pipeline, Request, Scenario, Stage, Watcher};
+use crate::units::Units;
+use runner::Runner;
+use std::path::{Path, PathBuf};
+
+/// One share of the scenarios, counted from 1.
+#[derive(Clone, Copy, Debug)]
+pub struct Shard {
+    number: usize,
+    of: usize,
+}
+
+impl std::str::FromStr for Shard {
+    type Err = &'static str;
+
+    fn from_str(written: &str) -> std::result::Result<Self, Self::Err> {
+        let numbers = written
+            .split_once('/')
+            .and_then(|(number, of)| Some((number.trim().parse().ok()?, of.trim().parse().ok()?)));
+        let shard = numbers
+            .filter(|&(number, of)| (1..=of).contains(&number))
+            .map(|(number, of)| Self { number, of });
+        shard.ok_or("write it like 2/3, for the second of three; they count from 1")
+    }
+}
+
+/// A scenario that has its plan.
+pub struct Row {
+    pub name: String,
+    pub summary: Summary,
+    /// The names of those that are open.
+    pub depots: Vec<String>,
+    scenario: Scenario,
+    folder: PathBuf,
+}
+
+pub struct Studied {
+    pub name: String,
+    pub units: Units,
+    pub rows: Vec<Row>,
+    /// How many were planned in this run.
+    pub planned: usize,
+    pub warnings: Vec<String>,
+    credit: String,
+}
+
+impl Studied {
+    pub fn shortfalls(&self) -> Vec<String> {
+        self.rows
+            .iter()
+            .flat_map(|row| row.summary.shortfalls.iter().map(|words| format!("in `{}`, {words}", row.name)))
+            .collect()
+    }
+}
+
+pub fn run(request: &Request, out: &Path, shard: Option<Shard>, watcher: &Watcher) -> Result<Studied> {
+    let path = request.pipeline_file().ok_or_else(|| {
+        Error::input("a study needs a pipeline file")
+            .cure("let `plowline init MAP` write one, and add a [study] table")
+    })?;
+    let base = Pipeline::read(path, &request.sets)?;
+    let mut scenarios: Vec<_> = base.scenarios()?.into_iter().enumerate().collect();
+    scenarios.retain(|(place, _)| shard.is_none_or(|shard| place % shard.of == shard.number - 1));
+    let scenarios: Vec<_> = scenarios.into_iter().map(|(_, scenario)| scenario).collect();
+    Folder::check(&out.join("scenarios"))?;
+    let runner = Runner::new(path, request, &scenarios, out, watcher)?;
+    let planned = runner.plan_the_missing()?;
+    if shard.is_none() {
+        runner.pass_on_better_plans()?;
+    }
+    let (warnings, folders) = runner.into_results();
+    let rows = scenarios.into_iter().zip(folders).map(|(scenario, folder)| {
+        let open = stored::depots(&folder)?.into_iter().filter(|depot| depot.properties.open);
+        Ok(Row {
+            name: scenario.name.clone(),
+            summary: Summary::read(&folder)?,
+            depots: open.map(|depot| depot.properties.name).collect(),
+            scenario,
+            folder,
+        })
+    });
+    let (name, units) = (base.spec.name.clone().unwrap_or_default().0, base.spec.units);
+    let studied =
+        Studied { rows: rows.collect::<Result<_>>()?, name, units, planned, warnings, credit: base.credit() };
+    if shard.is_none() {
+        (watcher.on_stage)(Stage::Writing);
+        let folder = Folder::stage(out)?;
+        table::write(&folder, &studied)?;
+        page::write(&folder, &studied)?;
+        folder.commit()?;
+    }
+    Ok(studied)
+}

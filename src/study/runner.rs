@@ -1,0 +1,188 @@
+//! Plans the scenarios that have no plan for their present inputs.
+
+use crate::error::Result;
+use crate::export::{Folder, unwritable};
+use crate::findings::Findings;
+use crate::pipeline::stored::{Stored, Summary};
+use crate::pipeline::{Job, Pipeline, Planned, Request, Scenario, Stage, Surveyed, Watcher};
+use crate::threads;
+use std::collections::{BTreeMap, BTreeSet};
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError};
+
+/// Holds the fingerprint of a scenario's inputs, and is there only while its plan is whole.
+const STAMP: &str = ".plowline-done";
+/// A scenario tries to follow no more than this many better plans.
+const MOST_LEADERS: usize = 8;
+
+struct Entry {
+    name: String,
+    sets: Vec<String>,
+    folder: PathBuf,
+    fingerprint: String,
+    network: String,
+}
+
+pub struct Runner<'a> {
+    path: &'a Path,
+    request: &'a Request,
+    watcher: &'a Watcher<'a>,
+    entries: Vec<Entry>,
+    /// Each network is built once, when it is first needed.
+    networks: Mutex<BTreeMap<String, (Pipeline, Surveyed)>>,
+    warnings: Mutex<BTreeSet<String>>,
+}
+
+fn job(path: &Path, request: &Request, name: &str, sets: &[String]) -> Result<Job> {
+    let read = Pipeline::read(path, sets).and_then(|pipeline| Ok((pipeline.rules()?, pipeline)));
+    read.map(|(rules, pipeline)| Job::new(pipeline, rules, &request.limits))
+        .map_err(|error| error.within(&format!("scenario `{name}`")))
+}
+
+impl<'a> Runner<'a> {
+    /// Reads every scenario, so that a mistake in the last one does not wait for the others.
+    pub fn new(
+        path: &'a Path,
+        request: &'a Request,
+        scenarios: &[Scenario],
+        out: &Path,
+        watcher: &'a Watcher<'a>,
+    ) -> Result<Self> {
+        let mut digests = BTreeMap::new();
+        let entries = scenarios.iter().map(|scenario| {
+            let (name, sets) = (
+                scenario.name.clone(),
+                request.sets.iter().cloned().chain(scenario.sets()).collect::<Vec<_>>(),
+            );
+            let (pipeline, folder) =
+                (job(path, request, &name, &sets)?.pipeline, out.join("scenarios").join(&name));
+            Folder::check(&folder)?;
+            Ok(Entry {
+                fingerprint: pipeline.fingerprint(&mut digests)?,
+                network: pipeline.network_key(),
+                name,
+                sets,
+                folder,
+            })
+        });
+        Ok(Self {
+            entries: entries.collect::<Result<_>>()?,
+            networks: Mutex::default(),
+            warnings: Mutex::default(),
+            path,
+            request,
+            watcher,
+        })
+    }
+
+    fn quiet(&self) -> Watcher<'_> {
+        Watcher { on_stage: &|_| {}, stop: self.watcher.stop }
+    }
+
+    fn prepare(&self, entry: &Entry) -> Result<(Job, Surveyed)> {
+        let job = || job(self.path, self.request, &entry.name, &entry.sets);
+        let (mut own, mut networks) = (job()?, self.networks.lock().unwrap_or_else(PoisonError::into_inner));
+        if !networks.contains_key(&entry.network) {
+            let mut owner = job()?.pipeline;
+            let surveyed = Surveyed::new(&mut owner, None, Findings::default(), &self.quiet())?;
+            networks.insert(entry.network.clone(), (owner, surveyed));
+        }
+        let (owner, surveyed) = &networks[&entry.network];
+        let surveyed = surveyed.lent(owner, &mut own.pipeline);
+        Ok((own, surveyed))
+    }
+
+    fn keep(&self, entry: &Entry, planned: &Planned) -> Result<()> {
+        let stamp = entry.folder.join(STAMP);
+        _ = fs::remove_file(&stamp);
+        planned.write(&entry.folder)?;
+        self.warnings
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .extend(planned.surveyed.findings.warnings.iter().cloned());
+        fs::write(&stamp, &entry.fingerprint).map_err(|cause| unwritable(&stamp, &cause))
+    }
+
+    /// Returns how many there were.
+    pub fn plan_the_missing(&self) -> Result<usize> {
+        let is_done = |entry: &Entry| {
+            fs::read_to_string(entry.folder.join(STAMP)).is_ok_and(|stamp| stamp == entry.fingerprint)
+                && Folder::is_whole(&entry.folder)
+        };
+        let missing: Vec<_> = self.entries.iter().filter(|entry| !is_done(entry)).collect();
+        let done = AtomicUsize::new(self.entries.len() - missing.len());
+        // Whatever siting would refuse is refused before any plan is made.
+        for entry in &missing {
+            let (job, surveyed) = self.prepare(entry)?;
+            job.check_depots(surveyed)
+                .map_err(|error| error.within(&format!("scenario `{}`", entry.name)))?;
+        }
+        (self.watcher.on_stage)(Stage::Studying(done.load(Relaxed), self.entries.len()));
+        let planned = threads::side_by_side(missing, |entry| {
+            let (job, surveyed) = self.prepare(entry)?;
+            self.keep(
+                entry,
+                &job.plan(surveyed, &self.quiet())
+                    .map_err(|error| error.within(&format!("scenario `{}`", entry.name)))?,
+            )?;
+            (self.watcher.on_stage)(Stage::Studying(done.fetch_add(1, Relaxed) + 1, self.entries.len()));
+            Ok(())
+        });
+        planned.map(|all| all.len())
+    }
+
+    /// A search is partly luck, so a scenario can come out worse than one with fewer depots or a
+    /// stricter rule, whose plan it could simply use. It then goes on from that plan.
+    pub fn pass_on_better_plans(&self) -> Result<()> {
+        let summaries = self.entries.iter().map(|entry| Summary::read(&entry.folder));
+        let (mut summaries, mut tried) = (summaries.collect::<Result<Vec<_>>>()?, BTreeSet::new());
+        let key = |summary: &Summary| summary.merit().key(summary.objective.unwrap_or_default());
+        let mut is_settled = false;
+        // Each change makes a plan better, and a chain of scenarios is no longer than their number.
+        for _ in 0..self.entries.len() {
+            if std::mem::replace(&mut is_settled, true) {
+                break;
+            }
+            for (follower, entry) in self.entries.iter().enumerate() {
+                let is_ahead = |&leader: &usize| {
+                    let (own, other) = (&summaries[follower], &summaries[leader]);
+                    self.entries[leader].network == entry.network
+                        && other.shortfalls.is_empty()
+                        && other.objective == own.objective
+                        && key(other) < key(own)
+                };
+                let mut leaders: Vec<_> = (0..summaries.len()).filter(is_ahead).collect();
+                leaders.sort_by_key(|&leader| leader.abs_diff(follower));
+                leaders.truncate(MOST_LEADERS);
+                leaders.sort_by(|&a, &b| {
+                    key(&summaries[a]).partial_cmp(&key(&summaries[b])).unwrap_or(std::cmp::Ordering::Equal)
+                });
+                for leader in leaders
+                    .into_iter()
+                    .filter(|&leader| !tried.contains(&(follower, leader)))
+                    .collect::<Vec<_>>()
+                {
+                    tried.insert((follower, leader));
+                    let (job, surveyed) = self.prepare(entry)?;
+                    if let Some(planned) =
+                        job.follow(surveyed, &Stored::read(&self.entries[leader].folder)?, &self.quiet())?
+                    {
+                        self.keep(entry, &planned)?;
+                        (summaries[follower], is_settled) = (Summary::read(&entry.folder)?, false);
+                        tried.retain(|&(_, leader)| leader != follower);
+                        break;
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The warnings of this run, and each scenario's folder.
+    pub fn into_results(self) -> (Vec<String>, Vec<PathBuf>) {
+        let warnings = self.warnings.into_inner().unwrap_or_else(PoisonError::into_inner);
+        (warnings.into_iter().collect(), self.entries.into_iter().map(|entry| entry.folder).collect())
+    }
+}

@@ -9,4 +9,5 @@ if [[ -z ${PLOWLINE:-} ]]; then
 fi
 npm ci --no-audit --no-fund
 npx eslint .
+npx tsc
 node --test tests/browser/*.test.js

@@ -2,5 +2,5 @@
 # Runs every test in a debug build, where the search checks each move against a full re-pricing.
 set -euo pipefail
 cd "$(dirname "$0")/.."
-scripts/build-tools.sh
+scripts/build-tools.sh pdftotext:poppler-utils
 cargo test --locked "$@"

@@ -113,6 +113,9 @@ pub struct Search {
     /// Another seed gives another plan [default: 0]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(..=i64::MAX as u64))]
     seed: Option<u64>,
+    /// What to write beside the GeoJSON: shapefile, gpkg, gpx, cues, pdf, svg, report, or only geojson [default: all]
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    export: Vec<String>,
     #[arg(long, hide = true)]
     pub method: Option<String>,
 }
@@ -128,6 +131,12 @@ fn time(written: &str) -> Result<Quantity<Seconds>, String> {
 }
 
 impl Search {
+    /// `--export` as the key that it stands for.
+    pub fn export_set(&self) -> Option<String> {
+        (!self.export.is_empty())
+            .then(|| format!("export.formats={}", toml::Value::from(self.export.clone())))
+    }
+
     pub fn limits(self) -> Limits {
         Limits { seed: self.seed, time: self.time_limit, iterations: self.iterations }
     }
@@ -137,7 +146,7 @@ impl Input {
     pub fn request(self, search: Search) -> Request {
         Request {
             inputs: self.files,
-            sets: self.set,
+            sets: self.set.into_iter().chain(search.export_set()).collect(),
             depots: self.depot,
             trucks: self.trucks.map(usize::from),
             limits: search.limits(),

@@ -7,6 +7,7 @@ mod report;
 use crate::error::{Error, Result};
 use crate::pipeline::{self, Request, Stage, Watcher};
 use crate::study;
+use crate::text::printable;
 use args::{Cli, Command, Search};
 use clap::Parser;
 use progress::Progress;
@@ -72,8 +73,12 @@ fn execute(command: Command, watcher: &Watcher) -> Result<Answer> {
         | Command::Solve { search: Search { method: Some(_), .. }, .. } => unbuilt("--method"),
         Command::Study { search: Search { method: Some(_), .. }, .. } => unbuilt("--method"),
         Command::Study { pipeline, set, out, shard, search } => {
-            let request =
-                Request { inputs: vec![pipeline], sets: set, limits: search.limits(), ..Request::default() };
+            let request = Request {
+                inputs: vec![pipeline],
+                sets: set.into_iter().chain(search.export_set()).collect(),
+                limits: search.limits(),
+                ..Request::default()
+            };
             let studied = study::run(&request, &out, shard, watcher)?;
             Ok(Answer {
                 output: report::study(&studied),
@@ -124,7 +129,7 @@ fn print(answer: Answer) -> Result<ExitCode> {
         say("Written to ", &format!("{}\n", folder.display()));
     }
     let mut out = std::io::stdout();
-    match out.write_all(report::printable(&answer.output).as_bytes()).and_then(|()| out.flush()) {
+    match out.write_all(printable(&answer.output).as_bytes()).and_then(|()| out.flush()) {
         Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => {
             return Err(Error::input(format!("standard output cannot be written: {cause}")));
         }
@@ -136,5 +141,5 @@ fn print(answer: Answer) -> Result<ExitCode> {
 
 /// There is nowhere to report that standard error is closed.
 fn say(prefix: &str, message: &str) {
-    _ = writeln!(std::io::stderr(), "{prefix}{}", report::printable(message));
+    _ = writeln!(std::io::stderr(), "{prefix}{}", printable(message));
 }

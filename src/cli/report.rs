@@ -12,11 +12,6 @@ use comfy_table::{CellAlignment, Table, presets};
 /// The largest unreachable pieces are named; findings.geojson has them all.
 const PIECES_NAMED: usize = 8;
 
-/// Text from a map must not steer the terminal.
-pub fn printable(text: &str) -> String {
-    text.replace(|c: char| c.is_control() && c != '\n', " ")
-}
-
 /// The first `labels` columns are words, and the others figures.
 fn table(header: &[&str], labels: usize, rows: impl Iterator<Item = Vec<String>>) -> String {
     let mut table = Table::new();
@@ -134,22 +129,10 @@ pub fn plan(planned: &Planned) -> String {
             Bill::of(network, rules, plan).total().written(&costs.currency)
         )
     });
-    let notes: String = planned
-        .review
-        .siting
-        .sentence()
-        .map(|words| format!("\n{words}\n"))
-        .into_iter()
-        .chain(bill)
-        .collect();
-    let compactness = planned
-        .review
-        .compactness
-        .iter()
-        .map(|own| format!("\n{}\n", own.sentence(units)))
-        .collect::<String>();
+    let notes: String =
+        bill.chain(planned.review.notes(units).iter().map(|words| format!("\n{words}\n"))).collect();
     format!(
-        "{}\n\n{}\n\n{trucks}\n{notes}{compactness}",
+        "{}\n\n{}\n\n{trucks}\n{notes}",
         surveyed.name,
         table(&["Class", "Service", "Done after"], 1, classes)
     )

@@ -30,7 +30,23 @@ impl HasPosition for Seed {
     }
 }
 
-pub struct Territories {
+pub struct Sectors {
+    pub by_truck: Vec<MultiPolygon>,
+    /// By site. That of a closed one is empty.
+    pub by_depot: Vec<MultiPolygon>,
+}
+
+impl Sectors {
+    pub fn new(network: &Network, plan: &Plan) -> Self {
+        let cells = Territories::new(network, plan);
+        Self {
+            by_truck: cells.merged(cells.trucks, |seed| seed.truck),
+            by_depot: cells.merged(cells.sites, |seed| seed.site),
+        }
+    }
+}
+
+struct Territories {
     plane: Plane,
     cells: DelaunayTriangulation<Seed>,
     trucks: usize,
@@ -38,7 +54,7 @@ pub struct Territories {
 }
 
 impl Territories {
-    pub fn new(network: &Network, plan: &Plan) -> Self {
+    fn new(network: &Network, plan: &Plan) -> Self {
         let owners = owners(network, plan);
         let roads = EdgeIndex::new(
             owners.keys().map(|&segment| (segment, network.segments[segment].points.as_slice())),
@@ -96,14 +112,6 @@ impl Territories {
             trucks: plan.trucks.len(),
             sites: plan.sites.len(),
         }
-    }
-
-    pub fn by_truck(&self) -> Vec<MultiPolygon> {
-        self.merged(self.trucks, |seed| seed.truck)
-    }
-
-    pub fn by_depot(&self) -> Vec<MultiPolygon> {
-        self.merged(self.sites, |seed| seed.site)
     }
 
     fn merged(&self, owners: usize, owner: impl Fn(&Seed) -> Option<usize>) -> Vec<MultiPolygon> {

@@ -1,4 +1,4 @@
-//! Layers of lines or points in one GeoPackage, version 1.3.
+//! Styled layers in one GeoPackage, version 1.3.
 
 use super::Folder;
 use super::layer::{Layer, Type, Value};
@@ -28,6 +28,11 @@ const SCHEMA: &str = "
         table_name TEXT NOT NULL UNIQUE REFERENCES gpkg_contents(table_name), column_name TEXT NOT NULL,
         geometry_type_name TEXT NOT NULL, srs_id INTEGER NOT NULL REFERENCES gpkg_spatial_ref_sys(srs_id),
         z TINYINT NOT NULL, m TINYINT NOT NULL, PRIMARY KEY (table_name, column_name));
+    CREATE TABLE layer_styles (
+        id INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, f_table_catalog TEXT(256), f_table_schema TEXT(256),
+        f_table_name TEXT(256), f_geometry_column TEXT(256), styleName TEXT(30), styleQML TEXT, styleSLD TEXT,
+        useAsDefault BOOLEAN, description TEXT, owner TEXT(30), ui TEXT(30), update_time DATETIME);
+    INSERT INTO gpkg_contents (table_name, data_type, identifier) VALUES ('layer_styles', 'attributes', 'layer_styles');
     INSERT INTO gpkg_spatial_ref_sys VALUES
         ('Undefined Cartesian SRS', -1, 'NONE', -1, 'undefined', NULL),
         ('Undefined geographic SRS', 0, 'NONE', 0, 'undefined', NULL);";
@@ -44,14 +49,25 @@ impl ToSql for Value<'_> {
     }
 }
 
-pub fn write(folder: &Folder, stem: &str, layers: &[(&str, &Layer)]) -> Result<()> {
+/// Each layer comes with its table's name and its QGIS style. Layers of one name follow each other.
+pub fn write<'a>(
+    folder: &Folder,
+    stem: &str,
+    layers: impl Iterator<Item = (&'static str, Layer<'a>, String)>,
+) -> Result<()> {
     let fill = |database: Connection| -> std::result::Result<(), Failure> {
         database.execute_batch(SCHEMA)?;
         database.execute(
             "INSERT INTO gpkg_spatial_ref_sys VALUES ('WGS 84', 4326, 'EPSG', 4326, ?1, NULL)",
             [WGS_84],
         )?;
-        layers.iter().try_for_each(|(name, layer)| add(&database, name, layer))?;
+        let mut last = "";
+        for (name, layer, style) in layers {
+            if std::mem::replace(&mut last, name) != name {
+                create(&database, name, &layer, &style)?;
+            }
+            append(&database, name, &layer)?;
+        }
         Ok(database.execute_batch("COMMIT")?)
     };
     folder.create(&format!("{stem}.gpkg"), |path| {
@@ -59,9 +75,12 @@ pub fn write(folder: &Folder, stem: &str, layers: &[(&str, &Layer)]) -> Result<(
     })
 }
 
-fn add(database: &Connection, name: &str, layer: &Layer) -> std::result::Result<(), Failure> {
-    let shape =
-        if matches!(layer.rows.first(), Some((Geometry::LineString(_), _))) { "LINESTRING" } else { "POINT" };
+fn create(database: &Connection, name: &str, layer: &Layer, style: &str) -> std::result::Result<(), Failure> {
+    let shape = match layer.rows.first() {
+        Some((Geometry::LineString(_), _)) => "LINESTRING",
+        Some((Geometry::MultiPolygon(_), _)) => "MULTIPOLYGON",
+        _ => "POINT",
+    };
     let columns = layer.fields.iter().map(|(field, kind)| match kind {
         Type::Integer => format!(", \"{field}\" INTEGER"),
         Type::Real => format!(", \"{field}\" REAL"),
@@ -72,15 +91,27 @@ fn add(database: &Connection, name: &str, layer: &Layer) -> std::result::Result<
     database.execute_batch(&format!(
         "CREATE TABLE \"{name}\" (fid INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, geom {shape}{columns})"
     ))?;
-    let boxes: GeometryCollection =
-        layer.rows.iter().filter_map(|(geometry, _)| geometry.bounding_rect()).collect();
-    let (low, high) = boxes.bounding_rect().map(|bounds| (bounds.min(), bounds.max())).unzip();
-    database.execute(
-        "INSERT INTO gpkg_contents (table_name, data_type, identifier, min_x, min_y, max_x, max_y, srs_id) VALUES (?1, 'features', ?1, ?2, ?3, ?4, ?5, 4326)",
-        params![name, low.map(|at| at.x), low.map(|at| at.y), high.map(|at| at.x), high.map(|at| at.y)],
-    )?;
+    database.execute("INSERT INTO gpkg_contents (table_name, data_type, identifier, srs_id) VALUES (?1, 'features', ?1, 4326)", [name])?;
     database
         .execute("INSERT INTO gpkg_geometry_columns VALUES (?1, 'geom', ?2, 4326, 0, 0)", [name, shape])?;
+    database.execute(
+        "INSERT INTO layer_styles (f_table_catalog, f_table_schema, f_table_name, f_geometry_column, styleName, styleQML, useAsDefault)
+         VALUES ('', '', ?1, 'geom', ?1, ?2, 1)",
+        [name, style],
+    )?;
+    Ok(())
+}
+
+fn append(database: &Connection, name: &str, layer: &Layer) -> std::result::Result<(), Failure> {
+    let boxes: GeometryCollection =
+        layer.rows.iter().filter_map(|(geometry, _)| geometry.bounding_rect()).collect();
+    if let Some(bounds) = boxes.bounding_rect() {
+        database.execute(
+            "UPDATE gpkg_contents SET min_x = min(?2, ifnull(min_x, ?2)), min_y = min(?3, ifnull(min_y, ?3)),
+             max_x = max(?4, ifnull(max_x, ?4)), max_y = max(?5, ifnull(max_y, ?5)) WHERE table_name = ?1",
+            params![name, bounds.min().x, bounds.min().y, bounds.max().x, bounds.max().y],
+        )?;
+    }
     let mut insert = database
         .prepare(&format!("INSERT INTO \"{name}\" VALUES (NULL, ?{})", ", ?".repeat(layer.fields.len())))?;
     for (geometry, values) in &layer.rows {

@@ -1,6 +1,6 @@
 //! What each output layer holds.
 
-use super::areas::Territories;
+use super::areas::Sectors;
 use super::layer::Type::{Boolean, Integer, Real, Text};
 use super::layer::{Layer, Value};
 use crate::findings::Findings;
@@ -9,10 +9,6 @@ use crate::plan::{Plan, Truck};
 use geo::{LineString, MultiPolygon, Point};
 
 const DEPOT_COLOUR: &str = "#222222";
-
-fn colour(truck: usize) -> Value<'static> {
-    Value::Text(super::palette::colour(truck).into())
-}
 
 pub fn network(network: &Network) -> Layer<'_> {
     let fields = &[
@@ -68,7 +64,7 @@ pub fn findings(findings: &Findings) -> Layer<'_> {
 }
 
 /// Service is drawn bold, and deadhead thin and pale in the same colour.
-pub fn truck<'a>(network: &'a Network, truck: &'a Truck, number: usize) -> Layer<'a> {
+pub fn truck<'a>(network: &'a Network, truck: &'a Truck, colour: &'a str) -> Layer<'a> {
     let fields = &[
         ("truck", Text),
         ("trip", Integer),
@@ -100,7 +96,7 @@ pub fn truck<'a>(network: &'a Network, truck: &'a Truck, number: usize) -> Layer
             Value::measure(leg.start),
             Value::measure(leg.end),
             Value::measure(leg.load),
-            colour(number),
+            colour.into(),
             Value::Real(width),
             Value::Real(opacity),
         ];
@@ -133,7 +129,7 @@ pub fn depots<'a>(network: &Network, plan: &'a Plan) -> Layer<'a> {
 }
 
 /// The depots' areas as outlines, then the trucks' areas in their colours.
-pub fn sectors<'a>(network: &Network, plan: &'a Plan) -> Layer<'a> {
+pub fn sectors<'a>(plan: &'a Plan, areas: &Sectors, colours: &'a [String]) -> Layer<'a> {
     let fields = &[
         ("depot", Text),
         ("truck", Text),
@@ -142,8 +138,7 @@ pub fn sectors<'a>(network: &Network, plan: &'a Plan) -> Layer<'a> {
         ("fill", Text),
         ("fill-opacity", Real),
     ];
-    let territories = Territories::new(network, plan);
-    let row = |area: MultiPolygon, site: usize, truck: Option<&'a Truck>, colour: Value<'static>| {
+    let row = |area: MultiPolygon, site: usize, truck: Option<&'a Truck>, colour: Value<'a>| {
         let (width, opacity) = if truck.is_some() { (0.5, 0.25) } else { (2.0, 0.0) };
         let values = vec![
             plan.sites[site].name.as_str().into(),
@@ -155,13 +150,15 @@ pub fn sectors<'a>(network: &Network, plan: &'a Plan) -> Layer<'a> {
         ];
         (area.into(), values)
     };
-    let depots = territories.by_depot().into_iter().enumerate().filter(|&(site, _)| plan.sites[site].open);
-    let trucks = territories.by_truck().into_iter().zip(&plan.trucks).enumerate();
+    let depots = areas.by_depot.iter().cloned().enumerate().filter(|&(site, _)| plan.sites[site].open);
+    let trucks = areas.by_truck.iter().cloned().zip(&plan.trucks).enumerate();
     let rows = depots.map(|(site, area)| row(area, site, None, DEPOT_COLOUR.into()));
     Layer {
         fields,
         rows: rows
-            .chain(trucks.map(|(number, (area, truck))| row(area, truck.site, Some(truck), colour(number))))
+            .chain(trucks.map(|(number, (area, truck))| {
+                row(area, truck.site, Some(truck), colours[number].as_str().into())
+            }))
             .collect(),
     }
 }

@@ -1,24 +1,37 @@
 //! Writes a plan or a network to its folder.
 
 mod areas;
+mod cues;
 mod folder;
 mod geojson;
 mod geopackage;
+mod gpx;
 pub mod html;
 mod layer;
 mod layers;
+mod options;
 pub mod palette;
+mod projection;
+mod report;
 mod shapefile;
+mod sheets;
+mod styles;
 mod summary;
 mod tables;
 
 pub use folder::{Folder, unwritable};
+pub use options::{Format, Logo, Options, Paper};
+pub use projection::Projection;
+pub use sheets::can_print;
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::findings::Findings;
 use crate::network::Network;
 use crate::plan::{Plan, Review};
 use crate::problem::rules::Rules;
+use crate::units::Units;
+use areas::Sectors;
+use projection::Projected;
 use rayon::prelude::*;
 
 /// The version of the pipeline file and of the output folder.
@@ -27,6 +40,7 @@ pub const FORMAT_VERSION: i64 = 1;
 /// What is written with a plan and with a network alike.
 pub struct Survey<'a> {
     pub name: &'a str,
+    pub units: Units,
     /// The pipeline as it was run.
     pub pipeline: &'a str,
     pub network: &'a Network,
@@ -35,42 +49,98 @@ pub struct Survey<'a> {
     pub records: usize,
 }
 
-pub fn write_plan(
-    folder: Folder,
-    survey: &Survey,
-    rules: &Rules,
-    plan: &Plan,
-    review: &Review,
-) -> Result<()> {
-    let network = survey.network;
+/// A plan with all that its exports need.
+pub struct Publication<'a> {
+    pub survey: &'a Survey<'a>,
+    pub rules: &'a Rules,
+    pub plan: &'a Plan,
+    pub review: &'a Review,
+    pub options: &'a Options,
+    /// By truck.
+    pub colours: Vec<String>,
+}
+
+pub fn write_plan(folder: Folder, publication: &Publication) -> Result<()> {
+    let Publication { survey, rules, plan, review, options, colours } = publication;
+    let (network, wants) = (survey.network, |format| options.wants(format));
+    let (cues, sectors) = rayon::join(|| cues::of_all(publication), || Sectors::new(network, plan));
+    let (route_style, projected) = (styles::routes(options.keeps_left), projected(options, network)?);
+    let route = |number: usize| layers::truck(network, &plan.trucks[number], &colours[number]);
     let trucks = || {
         plan.trucks.par_iter().enumerate().try_for_each(|(number, truck)| {
-            let (layer, stem) = (layers::truck(network, truck, number), format!("trucks/{}", truck.id));
+            let (layer, stem) = (route(number), format!("trucks/{}", truck.id));
             geojson::write(&folder, &stem, &layer)?;
-            shapefile::write(&folder, &stem, &layer)
+            when(wants(Format::Shapefile), || {
+                shapefile::write(&folder, &stem, &layer, &route_style, projected.as_ref())
+            })?;
+            when(wants(Format::Gpx), || gpx::write(&folder, publication, truck, &cues[number]))?;
+            when(wants(Format::Cues), || cues::write(&folder, publication, truck, &cues[number]))
         })
     };
-    let the_rest = || {
-        write_survey(&folder, survey, &layers::network(network))?;
-        geojson::write(&folder, "depots", &layers::depots(network, plan))?;
-        geojson::write(&folder, "sectors", &layers::sectors(network, plan))?;
+    let overall = || {
+        let (arcs, depots, areas) = (
+            layers::network(network),
+            layers::depots(network, plan),
+            layers::sectors(plan, &sectors, colours),
+        );
+        write_survey(&folder, survey, &arcs)?;
+        geojson::write(&folder, "depots", &depots)?;
+        geojson::write(&folder, "sectors", &areas)?;
         tables::schedule(&folder, plan)?;
-        summary::of_plan(&folder, survey, rules, plan, review)
+        summary::of_plan(&folder, survey, rules, plan, review)?;
+        when(wants(Format::Gpkg), || {
+            let tables = [
+                ("depots", depots, styles::points("square", "4", Some("marker-color"))),
+                ("findings", layers::findings(survey.findings), styles::points("triangle", "2", None)),
+                ("network", arcs, styles::network()),
+                ("sectors", areas, styles::sectors()),
+            ];
+            let routes = (0..plan.trucks.len()).map(|number| ("routes", route(number), route_style.clone()));
+            geopackage::write(&folder, "plan", tables.into_iter().chain(routes))
+        })
     };
-    let (trucks, the_rest) = rayon::join(trucks, the_rest);
-    trucks.and(the_rest)?;
+    let jobs: [&(dyn Fn() -> Result<()> + Sync); 4] = [
+        &|| {
+            when(wants(Format::Pdf) || wants(Format::Svg), || {
+                sheets::write(&folder, publication, &cues, &sectors)
+            })
+        },
+        &trucks,
+        &overall,
+        &|| when(wants(Format::Report), || report::write(&folder, publication)),
+    ];
+    jobs.par_iter().try_for_each(|job| job())?;
     folder.commit()
 }
 
-pub fn write_network(folder: Folder, survey: &Survey) -> Result<()> {
+fn when(is_wanted: bool, write: impl FnOnce() -> Result<()>) -> Result<()> {
+    if is_wanted { write() } else { Ok(()) }
+}
+
+fn projected<'a>(options: &'a Options, network: &Network) -> Result<Option<Projected<'a>>> {
+    let projected = |own: &'a Projection| {
+        own.of(network).ok_or_else(|| Error::internal("a CRS that was checked cannot be used"))
+    };
+    options.projection.as_ref().map(projected).transpose()
+}
+
+pub fn write_network(folder: Folder, survey: &Survey, options: &Options) -> Result<()> {
     let arcs = layers::network(survey.network);
     write_survey(&folder, survey, &arcs)?;
-    shapefile::write(&folder, "network", &arcs)?;
-    geopackage::write(
-        &folder,
-        "network",
-        &[("network", &arcs), ("findings", &layers::findings(survey.findings))],
-    )?;
+    when(options.wants(Format::Shapefile), || {
+        shapefile::write(
+            &folder,
+            "network",
+            &arcs,
+            &styles::network(),
+            projected(options, survey.network)?.as_ref(),
+        )
+    })?;
+    let tables = [
+        ("network", arcs, styles::network()),
+        ("findings", layers::findings(survey.findings), styles::points("triangle", "2", None)),
+    ];
+    when(options.wants(Format::Gpkg), || geopackage::write(&folder, "network", tables.into_iter()))?;
     summary::of_network(&folder, survey)?;
     folder.commit()
 }

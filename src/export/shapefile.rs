@@ -1,7 +1,8 @@
-//! A layer of lines as a shapefile set, in WGS 84 and UTF-8.
+//! A layer of lines as a shapefile set, in UTF-8, with a QGIS style.
 
 use super::Folder;
 use super::layer::{Layer, Type, Value};
+use super::projection::Projected;
 use crate::error::Result;
 use dbase::{FieldError, FieldName, FieldWriter, TableWriterBuilder, WritableRecord};
 use geo::Geometry;
@@ -36,33 +37,43 @@ impl WritableRecord for Row<'_> {
     }
 }
 
-pub fn write(folder: &Folder, stem: &str, layer: &Layer) -> Result<()> {
+pub fn write(
+    folder: &Folder,
+    stem: &str,
+    layer: &Layer,
+    style: &str,
+    projected: Option<&Projected>,
+) -> Result<()> {
     let mut index = Cursor::new(Vec::new());
     folder.write(&format!("{stem}.shp"), |out| {
         let mut shapes = Cursor::new(Vec::new());
-        write_shapes(layer, &mut shapes, &mut index).map_err(io::Error::other)?;
+        write_shapes(layer, projected, &mut shapes, &mut index).map_err(io::Error::other)?;
         out.write_all(shapes.get_ref())
     })?;
     folder.write(&format!("{stem}.shx"), |out| out.write_all(index.get_ref()))?;
     folder.write(&format!("{stem}.dbf"), |out| write_table(layer, out))?;
-    folder.write(&format!("{stem}.prj"), |out| out.write_all(WGS_84.as_bytes()))?;
+    folder.write(&format!("{stem}.prj"), |out| {
+        out.write_all(projected.map_or(WGS_84, |own| own.wkt).as_bytes())
+    })?;
+    folder.write(&format!("{stem}.qml"), |out| out.write_all(style.as_bytes()))?;
     folder.write(&format!("{stem}.cpg"), |out| out.write_all(b"UTF-8"))
 }
 
 fn write_shapes(
     layer: &Layer,
+    projected: Option<&Projected>,
     shapes: &mut Cursor<Vec<u8>>,
     index: &mut Cursor<Vec<u8>>,
-) -> std::result::Result<(), shapefile::Error> {
+) -> std::result::Result<(), Box<dyn std::error::Error + Send + Sync>> {
     let mut writer = ShapeWriter::with_shx(shapes, index);
     for (geometry, _) in &layer.rows {
         if let Geometry::LineString(line) = geometry {
-            writer.write_shape(&Polyline::new(
-                line.coords().map(|point| Point::new(point.x, point.y)).collect(),
-            ))?;
+            let places = line.coords().map(|&place| projected.map_or(Some(place), |own| own.place(place)));
+            let points = places.map(|place| place.map(|at| Point::new(at.x, at.y))).collect::<Option<_>>();
+            writer.write_shape(&Polyline::new(points.ok_or("a road lies outside `export.crs`")?))?;
         }
     }
-    writer.finalize()
+    Ok(writer.finalize()?)
 }
 
 fn write_table(layer: &Layer, out: impl Write + io::Seek) -> io::Result<()> {

@@ -5,6 +5,7 @@ use super::origin::{NOWHERE, Origin};
 use super::quantity::Quantity;
 use super::spec::{self, Class, Side, Spec, Truck, Work};
 use super::values::{Count, Text};
+use crate::export::Paper;
 use crate::ingest::{LengthUnit, OnewayField, SpeedUnit};
 use crate::problem::rules::{Goal, Rate};
 use crate::units::Units;
@@ -67,6 +68,7 @@ pub fn fill(spec: &mut Spec, origin: &Origin) {
     for class in &mut spec.class {
         class.lanes_per_pass.get_or_insert(Count(if work == Work::Spread { 2 } else { 1 }));
     }
+    spec.export.paper.get_or_insert(if spec.units == Units::Us { Paper::Letter } else { Paper::A4 });
     respell_classes(spec);
     if let Some(fields) = &mut spec.roads.fields {
         fill_fields(fields.get_mut(), spec.units);

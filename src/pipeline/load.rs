@@ -12,7 +12,8 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue, Deserializer};
 
 /// Keys whose values are words of ours, and so may come in any letter case.
-const WORD_KEYS: [&str; 10] = [
+const WORD_KEYS: [&str; 11] = [
+    "paper",
     "traffic",
     "units",
     "kind",
@@ -26,7 +27,7 @@ const WORD_KEYS: [&str; 10] = [
 ];
 const TRUTH_KEYS: [&str; 6] =
     ["one_class_per_route", "serve_first", "candidate", "closed", "echelon", "upgrade"];
-const PATH_KEYS: [&str; 5] = ["districts", "file", "boundary", "turns", "candidates"];
+const PATH_KEYS: [&str; 6] = ["logo", "districts", "file", "boundary", "turns", "candidates"];
 const LIST_KEYS: [&str; 5] = ["class", "depot", "truck", "correction", "ban"];
 
 pub struct Pipeline {
@@ -172,7 +173,7 @@ fn check_version(tree: &DeTable, origin: &Origin) -> Result<()> {
 }
 
 /// Puts serde's messages in a user's words.
-fn reworded(message: &str) -> String {
+pub fn reworded(message: &str) -> String {
     let quoted: Vec<&str> = message.split('`').skip(1).step_by(2).collect();
     match quoted.split_first() {
         Some((typed, known)) if message.starts_with("unknown field") => format!("`{typed}` is not a key here\n{}", suggestion(typed, known)),

@@ -3,6 +3,7 @@
 mod defaults;
 mod depots;
 mod districts;
+mod exports;
 mod fingerprint;
 mod guess;
 mod load;
@@ -29,7 +30,7 @@ pub use solve::solve;
 pub use values::Place;
 
 use crate::error::{Error, Result};
-use crate::export::{self, Folder, Survey};
+use crate::export::{self, Folder, Options, Publication, Survey, palette};
 use crate::findings::{Findings, Kind};
 use crate::ingest::{Map, has_ending};
 use crate::network::{Network, Stranded};
@@ -88,6 +89,8 @@ pub struct Surveyed {
     pub units: Units,
     pub network: Network,
     pub records: usize,
+    /// The one that the map was drawn in, unless that is WGS 84 by default.
+    pub crs: Option<String>,
     pub findings: Findings,
     pub stranded: Vec<Stranded>,
 }
@@ -96,6 +99,7 @@ pub struct Planned {
     pub pipeline: Pipeline,
     pub surveyed: Surveyed,
     pub rules: Rules,
+    options: Options,
     pub plan: Plan,
     pub review: Review,
 }
@@ -177,6 +181,7 @@ impl Surveyed {
     ) -> Result<Self> {
         let map = map.map_or_else(|| pipeline.read_map(&mut findings), Ok)?;
         (watcher.on_stage)(Stage::Building);
+        let crs = if let Map::Layer(layer) = &map { layer.crs.clone() } else { None };
         let (network, records) = pipeline.survey(map, &mut findings)?;
         let shapeless = findings
             .found
@@ -190,7 +195,7 @@ impl Surveyed {
             ));
         }
         let name = pipeline.spec.name.clone().unwrap_or_default().0;
-        Ok(Self { name, units: pipeline.spec.units, network, records, findings, stranded: Vec::new() })
+        Ok(Self { name, units: pipeline.spec.units, network, records, crs, findings, stranded: Vec::new() })
     }
 
     /// The same network for another pipeline that describes it alike.
@@ -203,32 +208,36 @@ impl Surveyed {
         }
     }
 
-    fn write(
-        &self,
-        pipeline: &Pipeline,
-        out: &Path,
-        write: impl FnOnce(Folder, &Survey) -> Result<()>,
-    ) -> Result<()> {
-        let folder = Folder::stage(out)?;
-        let pipeline = &pipeline.as_run(out)?;
-        write(
-            folder,
-            &Survey {
-                name: &self.name,
-                pipeline,
-                network: &self.network,
-                findings: &self.findings,
-                records: self.records,
-            },
-        )
+    fn survey<'a>(&'a self, pipeline: &'a str) -> Survey<'a> {
+        Survey {
+            name: &self.name,
+            units: self.units,
+            pipeline,
+            network: &self.network,
+            findings: &self.findings,
+            records: self.records,
+        }
     }
 }
 
 impl Planned {
-    pub fn write(&self, out: &Path) -> Result<()> {
-        self.surveyed.write(&self.pipeline, out, |folder, survey| {
-            export::write_plan(folder, survey, &self.rules, &self.plan, &self.review)
+    /// Hands `use_it` all that the exports need. `pipeline` is the text of pipeline.toml.
+    pub fn publish<T>(&self, pipeline: &str, use_it: impl FnOnce(&Publication) -> T) -> T {
+        let (survey, colours) =
+            (&self.surveyed.survey(pipeline), palette::of_trucks(&self.surveyed.network, &self.plan));
+        use_it(&Publication {
+            survey,
+            rules: &self.rules,
+            plan: &self.plan,
+            review: &self.review,
+            options: &self.options,
+            colours,
         })
+    }
+
+    pub fn write(&self, out: &Path) -> Result<()> {
+        let folder = Folder::stage(out)?;
+        self.publish(&self.pipeline.as_run(out)?, |publication| export::write_plan(folder, publication))
     }
 }
 
@@ -256,6 +265,7 @@ pub fn network(request: &Request, out: &Path, watcher: &Watcher) -> Result<Surve
     let yards: Vec<_> = pipeline.sites(network, findings)?.iter().map(|site| site.node).collect();
     *stranded = network.mark_unreachable(&yards, pipeline.spec.turns.u_turn.0.is_some(), findings);
     (watcher.on_stage)(Stage::Writing);
-    surveyed.write(&pipeline, out, export::write_network)?;
+    let options = pipeline.export_options(&mut surveyed)?;
+    export::write_network(Folder::stage(out)?, &surveyed.survey(&pipeline.as_run(out)?), &options)?;
     Ok(surveyed)
 }

@@ -5,6 +5,7 @@ use super::site_choice::{closing_costs, tried};
 use super::stored::Stored;
 use super::{Limits, Planned, Quantity, Stage, Surveyed, Watcher};
 use crate::error::{Error, Result};
+use crate::export::Options;
 use crate::plan::{self, Bill, Comparison, Merit, Plan, Review, Reviewer, Routed, Siting, Violation};
 use crate::problem::roads::{self, Site};
 use crate::problem::rules::Rules;
@@ -85,7 +86,7 @@ impl Job {
     }
 
     pub fn plan(self, mut surveyed: Surveyed, watcher: &Watcher) -> Result<Planned> {
-        let started = Instant::now();
+        let (options, started) = (self.pipeline.export_options(&mut surveyed)?, Instant::now());
         (watcher.on_stage)(Stage::Siting);
         let sites = self.pipeline.sites(&mut surveyed.network, &mut surveyed.findings)?;
         let (mut sets, mut siting) = self.pipeline.site_sets(&surveyed.network, &self.rules, &sites)?;
@@ -113,7 +114,7 @@ impl Job {
         let start = outline.as_ref().map_or(Start::Fresh, Start::After);
         let attempt = self.attempt(surveyed, sets.swap_remove(best), start, (&limits, started), watcher)?;
         (watcher.on_stage)(Stage::Writing);
-        Ok(self.finish(attempt, siting))
+        Ok(self.finish(attempt, siting, options))
     }
 
     /// A plan at least as good as one that was made for another scenario, if that one is allowed here.
@@ -124,6 +125,7 @@ impl Job {
         watcher: &Watcher,
     ) -> Result<Option<Planned>> {
         let (started, pipeline) = (Instant::now(), &self.pipeline);
+        let options = pipeline.export_options(&mut surveyed)?;
         let listed = pipeline.sites(&mut surveyed.network, &mut surveyed.findings)?;
         let Some(sites) = other.opened(pipeline, &surveyed.network, &listed)? else { return Ok(None) };
         let sites = pipeline.site_sets(&surveyed.network, &self.rules, &sites)?.0.swap_remove(0);
@@ -144,7 +146,7 @@ impl Job {
             siting.sets.push(own.clone());
         }
         siting.sets.iter_mut().for_each(|set| set.chosen = set.depots == own.depots);
-        Ok(Some(self.finish(attempt, siting)))
+        Ok(Some(self.finish(attempt, siting, options)))
     }
 
     fn affordable_trials(&self, surveyed: &Surveyed) -> usize {
@@ -224,7 +226,7 @@ impl Job {
         })
     }
 
-    fn finish(self, attempt: Attempt, mut siting: Siting) -> Planned {
+    fn finish(self, attempt: Attempt, mut siting: Siting, options: Options) -> Planned {
         siting
             .sets
             .iter_mut()
@@ -242,6 +244,7 @@ impl Job {
         let shortfalls = Reviewer { network, rules, plan: &plan, units: *units, more_trucks }
             .shortfalls(&violations, findings);
         Planned {
+            options,
             pipeline: self.pipeline,
             rules: self.rules,
             review: Review { shortfalls, compactness, siting },

@@ -43,6 +43,7 @@ pub fn paths(spec: &mut Spec) -> impl Iterator<Item = &mut String> {
         .chain(roads.turns.iter_mut().map(|table| &mut table.get_mut().0))
         .chain(layers)
         .chain(districts)
+        .chain(spec.export.logo.iter_mut().map(|logo| &mut logo.get_mut().0))
 }
 
 /// A relative path where the two share a folder, so that they can move together.

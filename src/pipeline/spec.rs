@@ -2,6 +2,7 @@
 
 use super::quantity::{Capacity, Quantity};
 use super::values::{Amount, Count, Names, Percent, Place, Short, Text, Texts, TimeOrNever};
+use crate::export::Paper;
 use crate::ingest::{LengthUnit, Limits, SpeedUnit, Turn};
 use crate::network::{Condition, Crossings, Gates, Heading};
 use crate::problem::rules::{Goal, Rate};
@@ -36,6 +37,8 @@ pub struct Spec {
     pub ban: Vec<Spanned<Ban>>,
     pub sectors: Option<Sectors>,
     pub costs: Option<Costs>,
+    #[serde(default)]
+    pub export: Export,
     #[serde(default)]
     pub search: Search,
     /// A plan's pipeline.toml is that of one scenario.
@@ -312,6 +315,18 @@ impl Default for Costs {
             storms: Amount(20.0),
         }
     }
+}
+
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+pub struct Export {
+    pub formats: Option<Spanned<Names>>,
+    pub paper: Option<Paper>,
+    pub title: Option<Text>,
+    pub agency: Option<Text>,
+    pub logo: Option<Spanned<Text>>,
+    /// For shapefiles: `"input"`, or any that PROJ knows.
+    pub crs: Option<Spanned<Text>>,
 }
 
 #[derive(Clone, Debug, Deserialize)]

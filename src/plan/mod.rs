@@ -31,7 +31,7 @@ use crate::problem::roads::{RoadProblem, Site};
 use crate::problem::rules::Rules;
 use crate::routing::Route;
 use crate::text;
-use crate::units::{Kilograms, Seconds};
+use crate::units::{Kilograms, Seconds, Units};
 use std::collections::BTreeMap;
 
 /// One arc driven. Turns are the gaps between legs.
@@ -75,6 +75,13 @@ pub struct Review {
     pub shortfalls: Vec<String>,
     pub compactness: Option<Comparison>,
     pub siting: Siting,
+}
+
+impl Review {
+    /// What is worth saying beside the figures.
+    pub fn notes(&self, units: Units) -> Vec<String> {
+        self.siting.sentence().into_iter().chain(self.compactness.map(|own| own.sentence(units))).collect()
+    }
 }
 
 impl Truck {

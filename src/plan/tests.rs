@@ -2,19 +2,12 @@
 
 use super::{Fault, Plan, Violation, verify};
 use crate::network::ArcId;
-use crate::pipeline::{self, Limits, Planned, Request, Watcher};
+use crate::pipeline::Planned;
 use crate::problem::rules::Rules;
 use crate::units::{Kilograms, Metres, Seconds, Speed};
 
 fn planned() -> Planned {
-    let limits = Limits { iterations: Some(50), ..Limits::default() };
-    let request = Request { inputs: vec!["pipelines/salt.toml".into()], limits, ..Request::default() };
-    pipeline::run(
-        &request,
-        tempfile::tempdir().unwrap().path(),
-        &Watcher { on_stage: &|_| {}, stop: &Default::default() },
-    )
-    .unwrap()
+    crate::testing::example("salt", &[])
 }
 
 fn first_service(plan: &mut Plan) -> &mut super::Leg {

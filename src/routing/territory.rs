@@ -3,7 +3,7 @@
 //! share is paid for twice, so sharing costs and short borders pay.
 
 use crate::graph::{Direction, Groups, Lists, Vertex};
-use crate::problem::{Cost, Problem, Streets, TaskId};
+use crate::problem::{Cost, Objective, Problem, Streets, TaskId};
 use rustc_hash::FxHashMap;
 use std::collections::VecDeque;
 
@@ -11,6 +11,9 @@ use std::collections::VecDeque;
 const BLOCK_PRICE: f64 = 1.0;
 const CORNER_PRICE: f64 = 0.15;
 const PIECE_PRICE: f64 = 8.0;
+
+/// Each shift in a higher class must be made up for in the last, whose borders then have to move freely.
+const UNDER_PRIORITY: f64 = 0.4;
 
 crate::index_type!(
     /// A team of a region.
@@ -38,8 +41,9 @@ impl<'a> Ground<'a> {
             hops.map(|hop| (hop.link.index() / 2, hop.to)).filter(|&(block, _)| !tasks_on[block].is_empty())
         };
         let blocks_at = (0..streets.graph.vertex_count()).map(worked).collect();
+        let ease = if problem.objective == Objective::Priority { UNDER_PRIORITY } else { 1.0 };
         let [block_price, corner_price, piece_price] =
-            [BLOCK_PRICE, CORNER_PRICE, PIECE_PRICE].map(|links| Cost((links * typical_link) as i64));
+            [BLOCK_PRICE, CORNER_PRICE, PIECE_PRICE].map(|links| Cost((links * typical_link * ease) as i64));
         Self { problem, streets, tasks_on, blocks_at, block_price, corner_price, piece_price }
     }
 

@@ -122,7 +122,7 @@ impl Page<'_> {
             (count > 0).then(|| json!({ "name": name, "count": count, "share": 100.0 * count as f64 / most as f64, "colour": type_colour(place) }))
         });
         json!({
-            "name": row.name, "title": row.scenario.title, "depots": row.depots.join(", "), "trucks": totals.trucks,
+            "name": row.name, "title": row.scenario.title, "depots": row.depots.join("; "), "trucks": totals.trucks,
             "deadhead": whole(self.studied.units.distance(totals.deadhead_m)), "home": totals.makespan_s.to_string(),
             "cost": totals.yearly_cost.map(|cost| (self.money)(cost.0)), "broken": !summary.shortfalls.is_empty(), "mix": mix.collect::<Value>(),
         })

@@ -2,6 +2,7 @@
 //! One binary holds them all, since each would otherwise link PROJ anew.
 
 mod corrections;
+mod exports;
 mod fleets;
 mod formats;
 mod init;

@@ -51,6 +51,7 @@ pub(super) fn to_degrees(
         }
     };
     let transform = definition.map(|definition| transform(path, definition)).transpose()?;
+    layer.crs = definition.map(with_authority);
     let mut placed = 0;
     for point in layer.features.iter_mut().flat_map(|feature| feature.shape.parts_mut()).flatten() {
         if let Some(transform) = &transform {

@@ -141,6 +141,8 @@ pub struct Layer {
     pub features: Vec<Feature>,
     /// Whether the file was drawn in feet.
     pub in_feet: bool,
+    /// The one that it was drawn in, unless that is WGS 84 by default.
+    pub crs: Option<String>,
     /// Where several files are read as one: each, with its own fields.
     pub files: Vec<(PathBuf, Vec<String>)>,
 }
@@ -168,6 +170,7 @@ pub fn read_all(
             layer.features.iter_mut().for_each(|feature| feature.id = format!("{number}:{}", feature.id));
         }
         layer.fields.retain(|field| !all.fields.iter().any(|known| text::same(known, field)));
+        all.crs = all.crs.or(layer.crs);
         all.in_feet |= layer.in_feet;
         all.fields.extend(layer.fields);
         all.features.extend(layer.features);

@@ -1,0 +1,173 @@
+//! A truck's first page: its day in figures, a map of all of it, and the index of its pages.
+
+use super::chart::Chart;
+use super::scene::{GREY, Layer, Page, Pen, Rect, Type};
+use super::space::step;
+use super::stationery::{NOTE, PLAIN, STRONG, Stationery};
+use super::{names, route};
+use crate::export::cues::Cue;
+use crate::plan::{Figures, Truck};
+use crate::text::counted;
+use rustc_hash::FxHashSet;
+use std::ops::Range;
+
+const LEADING: f64 = 12.0;
+/// So many runs, and so many pages, are listed at most. The map marks no more pages than the index.
+const MOST_RUNS: usize = 14;
+
+/// Writes lines down a column.
+struct Column {
+    layer: Layer,
+    frame: Rect,
+    baseline: f64,
+}
+
+impl Column {
+    fn row(&mut self, label: &str, words: &str, indent: f64) {
+        self.baseline += LEADING;
+        self.layer.write(&PLAIN.fitted(label, indent - 4.0), [self.frame.low[0], self.baseline], PLAIN);
+        self.layer.write(
+            &PLAIN.fitted(words, self.frame.size()[0] - indent),
+            [self.frame.low[0] + indent, self.baseline],
+            PLAIN,
+        );
+    }
+
+    fn heading(&mut self, words: &str) {
+        self.baseline += 1.6 * LEADING;
+        self.layer.write(words, [self.frame.low[0], self.baseline], STRONG);
+        self.layer.stroke(
+            vec![vec![[self.frame.low[0], self.baseline + 3.0], [self.frame.high[0], self.baseline + 3.0]]],
+            Pen::new(GREY, 0.6),
+        );
+        self.baseline += 2.0;
+    }
+
+    fn rows_left(&self) -> usize {
+        ((self.frame.high[1] - self.baseline) / LEADING).max(1.0) as usize
+    }
+}
+
+pub fn page(stationery: &Stationery, index: usize, cues: &[Cue], pages: &[Range<usize>]) -> Page {
+    let (publication, [frame, beside]) = (stationery.publication, stationery.frames());
+    let (network, truck) = (publication.survey.network, &publication.plan.trucks[index]);
+    let mut column = Column { layer: Layer::new("figures", None), frame: beside, baseline: beside.low[1] };
+    figures(stationery, truck, &mut column);
+    runs(
+        stationery,
+        truck,
+        |trip| 2 + pages.iter().position(|page| cues[page.start].trip == trip).unwrap_or(0),
+        &mut column,
+    );
+    column.heading("Pages");
+    let listed: Vec<_> = (2..).zip(pages).step_by(pages.len().div_ceil(column.rows_left()).max(1)).collect();
+    let start_of = |page: &Range<usize>| truck.legs[cues[page.start].legs.start].arc;
+    for &(number, page) in &listed {
+        let street = network.name_of(start_of(page)).map_or_else(String::new, |name| format!(", on {name}"));
+        column.row(&number.to_string(), &format!("from cue {}{street}", page.start + 1), 24.0);
+    }
+
+    let mut chart = Chart::new(
+        &stationery.ground,
+        frame,
+        stationery.ground.extent(truck.legs.iter().map(|leg| leg.arc)),
+        publication.survey.units,
+    );
+    let [mut driven, mut served, mut stops, mut places] =
+        ["deadhead", "service", "stops", "places"].map(|name| chart.layer(name));
+    let (mut drawn, mut own) = (FxHashSet::default(), FxHashSet::default());
+    let mut lines = |serves: bool| -> Vec<_> {
+        let segments =
+            truck.legs.iter().filter(|leg| leg.serves == serves).map(|leg| network.arc(leg.arc).segment);
+        segments.filter(|&segment| drawn.insert(segment)).map(|segment| chart.line(segment, true)).collect()
+    };
+    route::service(&mut served, lines(true), stationery.colour(index), (14.0 / chart.scale).clamp(1.8, 3.4));
+    route::deadhead(&mut driven, lines(false));
+    for site in publication.plan.sites.iter().filter(|site| site.open) {
+        chart.depot(&mut places, &site.name, network.nodes[site.node.index()].at, STRONG);
+    }
+    for &(number, page) in &listed {
+        let anchor = chart.spot(network.nodes[network.arc(start_of(page)).from.index()].at);
+        chart.badge(&mut stops, &number.to_string(), anchor, &[step(anchor, [1.0, -1.0], 8.0)], false);
+    }
+    own.extend(
+        truck
+            .legs
+            .iter()
+            .filter(|leg| network.segment_of(leg.arc).class == Some(0) || !leg.serves)
+            .filter_map(|leg| network.name_of(leg.arc)),
+    );
+    let streets = names::set(
+        &mut chart,
+        |name| own.contains(name),
+        |segment| drawn.contains(&segment),
+        [Type { size: 7.5, ..PLAIN }, Type { size: 6.5, ..NOTE }],
+    );
+    let layers =
+        vec![chart.other_roads(0.9), driven, served, streets, stops, places, chart.furniture, column.layer];
+    stationery.page(index, "Route sheet", [1, pages.len() + 1], &[(false, "where that page starts")], layers)
+}
+
+fn figures(stationery: &Stationery, truck: &Truck, column: &mut Column) {
+    let (publication, frame) = (stationery.publication, column.frame);
+    let (options, units, own) =
+        (publication.options, publication.survey.units, Figures::of(publication.survey.network, &truck.legs));
+    let logo = stationery.logo(&mut column.layer, Rect::new(frame.high[0] - 80.0, frame.low[1], 80.0, 44.0));
+    for (words, style) in [(&options.title, Type { size: 13.0, ..STRONG }), (&options.agency, PLAIN)]
+        .into_iter()
+        .filter(|(words, _)| !words.is_empty())
+    {
+        for line in style.wrapped(words, frame.size()[0] - logo - 6.0, 2) {
+            column.baseline += style.size * 1.15;
+            column.layer.write(&line, [frame.low[0], column.baseline], style);
+        }
+    }
+    column.baseline = column.baseline.max(frame.low[1] + if logo > 0.0 { 36.0 } else { 0.0 });
+    column.heading("The day");
+    let rows = [
+        ("Truck", format!("{} ({})", truck.id, publication.rules.trucks[truck.kind].name)),
+        ("Depot", publication.plan.sites[truck.site].name.clone()),
+        ("Trips", format!("{}, in {}", truck.trips().count(), counted(truck.runs.len(), "run"))),
+        (
+            "Distance",
+            format!(
+                "{} to {}, {} to drive",
+                units.distance(own.service),
+                options.verb,
+                units.distance(own.deadhead)
+            ),
+        ),
+        ("Time", truck.runs.last().map_or(own.end, |run| run.end).to_string()),
+        ("Salt", units.mass(truck.driven().flatten().map(|leg| leg.load).sum())),
+    ];
+    rows.iter()
+        .take(5 + usize::from(publication.rules.rate.is_some()))
+        .for_each(|(label, words)| column.row(label, words, 52.0));
+}
+
+fn runs(stationery: &Stationery, truck: &Truck, first_page: impl Fn(usize) -> usize, column: &mut Column) {
+    column.heading("Runs, in time from the start of the shift");
+    for run in truck.runs.iter().take(MOST_RUNS) {
+        let load = Figures::of(
+            stationery.publication.survey.network,
+            truck.legs.iter().filter(|leg| leg.trip == run.trip),
+        )
+        .load;
+        let load = if load.0 > 0.0 {
+            format!(", load {}", stationery.publication.survey.units.mass(load))
+        } else {
+            String::new()
+        };
+        let [start, end] = [run.start, run.end]
+            .map(|time| (time.0 / 60.0).round() as u32)
+            .map(|minutes| format!("{}:{:02}", minutes / 60, minutes % 60));
+        column.row(
+            &format!("{start} to {end}"),
+            &format!("trip {}, page {}{load}", run.trip, first_page(run.trip)),
+            78.0,
+        );
+    }
+    if truck.runs.len() > MOST_RUNS {
+        column.row("", &format!("and {} more, in schedule.csv", truck.runs.len() - MOST_RUNS), 78.0);
+    }
+}

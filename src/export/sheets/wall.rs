@@ -1,0 +1,151 @@
+//! One large map of all sectors.
+
+use super::chart::{Chart, house};
+use super::names;
+use super::scene::{BLACK, Colour, GREY, Layer, Page, Pen, Rect, Type};
+use super::stationery::{MARGIN, NOTE, PLAIN, STRONG, Stationery, TITLE};
+use crate::export::areas::Sectors;
+use crate::export::options::Paper;
+use crate::geometry::{self, Flat};
+use crate::network::Status;
+use crate::plan::Figures;
+use geo::MultiPolygon;
+use std::collections::BTreeMap;
+
+const ZOOM: f64 = 1.5;
+const LEGEND_WIDTH: f64 = 250.0;
+const UNSERVED: Pen = Pen { colour: Colour([200, 0, 0]), width: 1.2, dash: Some([1.0, 2.5]) };
+
+/// On Arch D beside American paper, and on A1 beside ISO paper, turned to suit the map.
+pub fn page(stationery: &Stationery, sectors: &Sectors) -> Page {
+    let publication = stationery.publication;
+    let (network, plan, options) = (publication.survey.network, publication.plan, publication.options);
+    let extent = stationery.ground.extent(plan.legs().map(|leg| leg.arc));
+    let [long, short] = if matches!(options.paper, Paper::Letter | Paper::Tabloid) {
+        [2592.0, 1728.0]
+    } else {
+        [2383.94, 1683.78]
+    }
+    .map(|side: f64| side / ZOOM);
+    let size = if extent.size()[1] > 1.3 * extent.size()[0] { [short, long] } else { [long, short] };
+    let frame = Rect::new(
+        MARGIN,
+        MARGIN + 56.0,
+        size[0] - 2.0 * MARGIN - LEGEND_WIDTH,
+        size[1] - 2.0 * MARGIN - 70.0,
+    );
+    let mut chart = Chart::new(&stationery.ground, frame, extent, publication.survey.units);
+    let [mut areas, mut served, mut unserved, mut places] =
+        ["sectors", "service", "unserved", "places"].map(|name| chart.layer(name));
+    let rings = |area: &MultiPolygon| -> Vec<Vec<Flat>> {
+        let rings = area.iter().flat_map(|polygon| polygon.interiors().iter().chain([polygon.exterior()]));
+        rings.map(|ring| ring.coords().map(|&place| chart.spot(place)).collect()).collect()
+    };
+    sectors
+        .by_truck
+        .iter()
+        .enumerate()
+        .for_each(|(truck, area)| areas.fill(rings(area), stationery.colour(truck).paled(0.86), None));
+    sectors
+        .by_depot
+        .iter()
+        .filter(|_| plan.sites.len() > 1)
+        .for_each(|area| areas.stroke(rings(area), Pen::new(BLACK.paled(0.4), 1.0)));
+    let owners: BTreeMap<_, _> = plan
+        .trucks
+        .iter()
+        .enumerate()
+        .flat_map(|(truck, own)| {
+            own.legs.iter().filter(|leg| leg.serves).map(move |leg| (network.arc(leg.arc).segment, truck))
+        })
+        .collect();
+    let mut by_truck = vec![Vec::new(); plan.trucks.len()];
+    owners.iter().for_each(|(&segment, &truck)| by_truck[truck].push(chart.line(segment, true)));
+    let missed = network.arcs.iter().filter(|arc| {
+        arc.passes > 0
+            && matches!(arc.status, Status::Ok | Status::Unreachable)
+            && !owners.contains_key(&arc.segment)
+    });
+    unserved.stroke(
+        missed
+            .filter(|arc| arc.forward || arc.twin.is_none())
+            .map(|arc| chart.line(arc.segment, true))
+            .collect(),
+        UNSERVED,
+    );
+    for site in plan.sites.iter().filter(|site| site.open) {
+        chart.depot(
+            &mut places,
+            &site.name,
+            network.nodes[site.node.index()].at,
+            Type { size: 14.0, ..STRONG },
+        );
+    }
+    for (truck, lines) in by_truck.into_iter().enumerate() {
+        let middle = Rect::around(lines.iter().map(|line| line[0])).map(Rect::centre).unwrap_or_default();
+        let spots = lines.iter().map(|line| line[line.len() / 2]);
+        if let Some(heart) = spots.min_by_key(|&spot| geometry::separation(spot, middle) as u64) {
+            chart.caption(&mut places, &plan.trucks[truck].id, heart, Type { size: 13.0, ..STRONG });
+        }
+        served.stroke(lines, Pen::new(stationery.colour(truck), (14.0 / chart.scale).clamp(0.7, 4.0)));
+    }
+    let streets = names::set(&mut chart, |_| false, |_| false, [Type { size: 5.0, ..NOTE }; 2]);
+    let mut heading = Layer::new("heading", None);
+    let width = size[0]
+        - 2.0 * MARGIN
+        - stationery.logo(&mut heading, Rect::new(size[0] - MARGIN - 200.0, MARGIN, 200.0, 50.0));
+    for (words, style, baseline) in [
+        (&options.title, Type { size: 30.0, ..TITLE }, 26.0),
+        (&options.agency, Type { size: 14.0, ..PLAIN }, 46.0),
+    ] {
+        heading.write(&style.fitted(words, width), [MARGIN, MARGIN + baseline], style);
+    }
+    stationery.footer(&mut heading, size);
+    let legend = legend(
+        stationery,
+        Rect::new(frame.high[0] + 14.0, frame.low[1], LEGEND_WIDTH - 14.0, frame.size()[1]),
+    );
+    Page {
+        size,
+        zoom: ZOOM,
+        layers: vec![
+            areas,
+            chart.other_roads(0.5),
+            served,
+            unserved,
+            streets,
+            places,
+            chart.furniture,
+            heading,
+            legend,
+        ],
+    }
+}
+
+fn legend(stationery: &Stationery, frame: Rect) -> Layer {
+    let (publication, mut layer, [left, top]) =
+        (stationery.publication, Layer::new("legend", None), frame.low);
+    let trucks = &publication.plan.trucks;
+    let leading = ((frame.size()[1] - 60.0) / trucks.len() as f64).clamp(6.0, 15.0);
+    let sample = |y: f64| vec![vec![[left, y - 3.0], [left + 16.0, y - 3.0]]];
+    layer.fill(vec![house([left + 8.0, top + 7.0])], BLACK, None);
+    layer.stroke(sample(top + 26.0), UNSERVED);
+    layer.stroke(sample(top + 41.0), Pen::new(GREY, 1.0));
+    for (words, y) in [("Depot", 11.0), ("Not served", 26.0), ("Other road", 41.0)] {
+        layer.write(words, [left + 24.0, top + y], PLAIN);
+    }
+    let style = Type { size: PLAIN.size.min(leading * 0.8), ..PLAIN };
+    for (index, truck) in trucks.iter().enumerate().take(((frame.size()[1] - 60.0) / leading) as usize) {
+        let (y, own) =
+            (top + 60.0 + leading * index as f64, Figures::of(publication.survey.network, &truck.legs));
+        let words = format!(
+            "{}: {}, from {}",
+            truck.id,
+            publication.survey.units.distance(own.service),
+            publication.plan.sites[truck.site].name
+        );
+        layer.stroke(sample(y), Pen::new(stationery.colour(index), 4.0));
+        layer.write(&style.fitted(&words, frame.size()[0] - 24.0), [left + 24.0, y], style);
+    }
+    layer
+}

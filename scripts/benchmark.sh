@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Measures the figures of docs/performance.md. Run it on an idle machine; all parts take 40 minutes.
 # Usage: scripts/benchmark.sh KIT [PART...], where KIT holds cases/, data/ and tools/,
-# and a part is an instance set, `peer`, `rules`, `studies`, `region` or `reading`.
+# and a part is an instance set, `peer`, `rules`, `studies`, `exports`, `region` or `reading`.
 set -euo pipefail
 kit=$(realpath "${1:?usage: scripts/benchmark.sh KIT [PART...]}")
 shift
@@ -26,7 +26,7 @@ audited() {
 instances() { timed "$kit/tools/py" "$kit/tools/bench.py" "$PLOWLINE" "$1" "$2" -- --threads 2 2>&1; }
 
 parts=("$@")
-(($#)) || parts=(gdb val mval egl lpr egl-large beijing kw peer rules studies region reading)
+(($#)) || parts=(gdb val mval egl lpr egl-large beijing kw peer rules studies exports region reading)
 for part in "${parts[@]}"; do
   echo "== $part"
   case $part in
@@ -51,6 +51,11 @@ for part in "${parts[@]}"; do
       audited "$kit/cases/boone-depots.toml" --time-limit 30s
       for name in boone-depots county-salt; do
         timed "$PLOWLINE" study "$kit/cases/$name.toml" --time-limit 30s --threads 2 --out "$work/$name" || (($? == 3))
+      done
+      ;;
+    exports)
+      for _ in 1 2 3; do
+        plan "$kit/cases/city-plow.toml" --time-limit 10s | tail -n 2
       done
       ;;
     region)

@@ -83,7 +83,10 @@ impl<'a> Tracer<'a> {
             }
             let mut trips: Vec<_> =
                 courses.into_iter().map(|course| self.drive(course, kind.profile)).collect();
-            if self.model.terms.serve_first {
+            // Where it costs nothing, this also spares a driver from lifting the blade every other block.
+            let is_free =
+                self.model.terms.compact && !self.model.ranked && team.members().size() * kind.abreast == 1;
+            if self.model.terms.serve_first || is_free {
                 serve_first(self.model, &mut trips);
             }
             Route { truck_type: team.truck.kind, seat, depot: team.truck.depot, trips }

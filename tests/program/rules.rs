@@ -232,8 +232,8 @@ fn a_truck_serves_its_own_road_the_first_time_and_is_slow_on_snow() {
                 && served(&route[place..]).any(|later| later["arc"] == route[place]["arc"])
         })
     };
-    assert!(example("plow", &[]).ok().routes().iter().any(passed_over));
-    assert!(!example("plow", &["operation.serve_first=true"]).ok().routes().iter().any(passed_over));
+    assert!(example("priorities", &[]).ok().routes().iter().any(passed_over));
+    assert!(!example("priorities", &["operation.serve_first=true"]).ok().routes().iter().any(passed_over));
     let ran = example("plow", &["operation.unplowed_speed=2 m/s"]).ok();
     let (legs, arcs) = (ran.routes().concat(), ran.layer("network"));
     let clears = |pass: &Value, leg: &Value| {

@@ -23,6 +23,8 @@ pub struct Cue {
     /// Places among the truck's legs. Empty for a stop at a depot.
     pub legs: Range<usize>,
     pub serves: bool,
+    /// Whether it starts with more than going straight on.
+    pub turns: bool,
     pub length: Metres,
     /// Such as `Left on Elm St`.
     pub heading: String,
@@ -94,8 +96,9 @@ fn stretches(publication: &Publication, truck: &Truck, lane: impl Fn(&Leg) -> La
         let goes_on = last.is_some_and(|last| {
             last.serves == leg.serves && junction::straight_on(network, last.arc) == Some(leg.arc)
         });
-        match all.last_mut().filter(|open| goes_on && open.lane == lane) {
-            Some(open) => open.legs.end += 1,
+        match all.last_mut().filter(|open| goes_on && open.lane == Lane { of: open.lane.of, ..lane.clone() })
+        {
+            Some(open) => (open.legs.end, open.lane.of) = (place + 1, open.lane.of.max(lane.of)),
             None => {
                 let alike = junction::look_alikes(network, from, leg.arc);
                 let fork = alike.iter().position(|&arc| arc == leg.arc).filter(|_| alike.len() > 1);

@@ -5,7 +5,7 @@ use super::{Cue, Stretch};
 use crate::export::Publication;
 use crate::network::{ArcId, Network, NodeId};
 use crate::plan::{Leg, Truck};
-use crate::units::{Kilograms, Metres};
+use crate::units::{Kilograms, METRES_PER_FOOT, Metres, Units};
 
 /// An unnamed road is followed this many arcs on, to find a name to describe it by.
 const LOOK_AHEAD: usize = 12;
@@ -19,7 +19,7 @@ pub fn cues(publication: &Publication, truck: &Truck, stretches: &[Stretch]) -> 
         let verb = if serves { publication.options.verb } else { "drive" };
         let detail = format!(
             "{verb} {} to {}{}",
-            publication.survey.units.distance(length),
+            distance(length, publication.survey.units),
             writer.goal(stretch),
             writer.lane(stretch, before)
         );
@@ -27,6 +27,7 @@ pub fn cues(publication: &Publication, truck: &Truck, stretches: &[Stretch]) -> 
             trip,
             legs: stretch.legs.clone(),
             serves,
+            turns: stretch.turn != Turn::Straight,
             length,
             heading: writer.heading(stretch),
             detail,
@@ -36,6 +37,17 @@ pub fn cues(publication: &Publication, truck: &Truck, stretches: &[Stretch]) -> 
         }
     }
     cues
+}
+
+/// As exact as a driver can use.
+fn distance(length: Metres, units: Units) -> String {
+    let (number, unit) =
+        if units == Units::Us { (length.0 / METRES_PER_FOOT, "ft") } else { (length.0, "m") };
+    if number < 995.0 {
+        format!("{:.0} {unit}", 10.0 * (number / 10.0).round().max(1.0))
+    } else {
+        units.distance(length)
+    }
 }
 
 pub fn ordinal(place: usize) -> String {
@@ -182,7 +194,12 @@ impl Writer<'_> {
             None if network.name_of(next).is_none() && own.is_some() => self.street(stretch.legs.end),
             None if network.is_junction(node) => "the junction".to_owned(),
             None if network.arc(last).twin == Some(next) => "your turnaround".to_owned(),
-            None => "where the road changes".to_owned(),
+            None if self.truck.legs[stretch.legs.end].serves
+                != self.truck.legs[stretch.legs.start].serves =>
+            {
+                "mid-block".to_owned()
+            }
+            None => "where the lanes change".to_owned(),
         }
     }
 
@@ -232,6 +249,14 @@ impl Writer<'_> {
             ),
             None => (format!("Finish at {depot}"), format!("about {} into the shift", last.end)),
         };
-        Cue { trip: last.trip, legs: place..place, serves: false, length: Metres(0.0), heading, detail }
+        Cue {
+            trip: last.trip,
+            legs: place..place,
+            serves: false,
+            turns: false,
+            length: Metres(0.0),
+            heading,
+            detail,
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::chart::Chart;
 use super::scene::{GREY, Layer, Page, Pen, Rect, Type};
-use super::space::step;
+use super::space::{Patch, step};
 use super::stationery::{NOTE, PLAIN, STRONG, Stationery};
 use super::{names, route};
 use crate::export::cues::Cue;
@@ -81,8 +81,14 @@ pub fn page(stationery: &Stationery, index: usize, cues: &[Cue], pages: &[Range<
             truck.legs.iter().filter(|leg| leg.serves == serves).map(|leg| network.arc(leg.arc).segment);
         segments.filter(|&segment| drawn.insert(segment)).map(|segment| chart.line(segment, true)).collect()
     };
-    route::service(&mut served, lines(true), stationery.colour(index), (14.0 / chart.scale).clamp(1.8, 3.4));
-    route::deadhead(&mut driven, lines(false));
+    let (service, deadhead) = (lines(true), lines(false));
+    let spots: Vec<_> = service.iter().chain(&deadhead).step_by(8).map(|line| line[0]).collect();
+    service
+        .iter()
+        .flat_map(|line| line.windows(2))
+        .for_each(|edge| chart.ink.take(Patch::between(edge[0], edge[1], 1.0)));
+    route::service(&mut served, service, stationery.colour(index), (14.0 / chart.scale).clamp(1.8, 3.4));
+    route::deadhead(&mut driven, deadhead);
     for site in publication.plan.sites.iter().filter(|site| site.open) {
         chart.depot(&mut places, &site.name, network.nodes[site.node.index()].at, STRONG);
     }
@@ -100,7 +106,7 @@ pub fn page(stationery: &Stationery, index: usize, cues: &[Cue], pages: &[Range<
     let streets = names::set(
         &mut chart,
         |name| own.contains(name),
-        |segment| drawn.contains(&segment),
+        &spots,
         [Type { size: 7.5, ..PLAIN }, Type { size: 6.5, ..NOTE }],
     );
     let layers =

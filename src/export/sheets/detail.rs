@@ -1,7 +1,7 @@
 //! The pages that a driver follows: a map of a few cues, and those cues beside it.
 
 use super::chart::{Chart, scale};
-use super::scene::{BLACK, Layer, MIST, Page, Rect, SLATE, Type};
+use super::scene::{BLACK, Layer, MIST, Page, Pen, Rect, SLATE, Type, WHITE};
 use super::space::{Patch, right_of, step};
 use super::stationery::{NOTE, PLAIN, STRONG, Stationery};
 use super::{names, route};
@@ -15,10 +15,10 @@ use std::ops::Range;
 const LEADING: (f64, f64) = (11.2, 5.0);
 /// Where the words of a cue start, right of its number.
 const INDENT: f64 = 30.0;
-/// A cue that is drawn shorter than this is hard to make out. A page has two such, and this share more.
-const LEGIBLE: (f64, f64) = (13.0, 0.15);
+/// A cue that is drawn shorter than this is hard to make out. A page has one such, and this share more.
+const LEGIBLE: (f64, f64) = (15.0, 0.15);
 /// Two turns this near in metres are one manoeuvre, and call for no closer map.
-const JOG: f64 = 25.0;
+const JOG: f64 = 40.0;
 /// A page drives no arc more often than this.
 const MOST_PASSES: usize = 2;
 
@@ -58,9 +58,11 @@ pub fn paginate(stationery: &Stationery, legs: &[Leg], cues: &[Cue]) -> Vec<Rang
             if place > first && (room < 0.0 || is_crowded) {
                 break;
             }
-            let cramped =
-                cues[first..=place].iter().filter(|cue| cue.length.0.max(JOG) / metres < LEGIBLE.0).count();
-            if cramped as f64 <= 2.0 + LEGIBLE.1 * (place - first) as f64 {
+            let cramped = cues[first..=place]
+                .iter()
+                .filter(|cue| cue.turns && cue.length.0.max(JOG) / metres < LEGIBLE.0)
+                .count();
+            if cramped as f64 <= 1.0 + LEGIBLE.1 * (place - first) as f64 {
                 end = place + 1 + usize::from(stop.is_some());
             }
         }
@@ -91,7 +93,7 @@ pub fn page(
         .iter()
         .map(|cue| (by_leg[cue.legs.start - first..cue.legs.end - first].concat(), cue.serves))
         .collect();
-    let mut layers = vec![chart.other_roads(2.0)];
+    let mut layers = vec![chart.other_roads((5.0 / chart.scale).clamp(1.0, 2.0))];
     layers.extend(route::draw(&mut chart, &by_cue, stationery.colour(truck)));
 
     let (mut stops, mut places) = (chart.layer("stops"), chart.layer("places"));
@@ -109,11 +111,7 @@ pub fn page(
         ends.iter().zip([true, false]).filter_map(|(at, is_start)| Some(((*at)?, is_start)))
     {
         let flag = Rect::new(at[0] - 3.5, at[1] - 3.5, 7.0, 7.0).ring();
-        places.fill(
-            vec![flag],
-            if is_start { super::scene::WHITE } else { BLACK },
-            Some(super::scene::Pen::new(BLACK, 1.4)),
-        );
+        places.fill(vec![flag], if is_start { WHITE } else { BLACK }, Some(Pen::new(BLACK, 1.4)));
         chart.labels.take(Patch::upright(at, [8.0, 8.0]));
         chart.caption(
             &mut places,
@@ -134,7 +132,6 @@ pub fn page(
             .collect();
         chart.badge(&mut stops, &count.to_string(), anchor, &wanted, *serves);
     }
-    let driven: FxHashSet<_> = legs.iter().map(|leg| network.arc(leg.arc).segment).collect();
     let turns = cues
         .iter()
         .filter_map(|cue| legs.get((cue.legs.end - first).checked_sub(1)?))
@@ -144,19 +141,25 @@ pub fn page(
         legs.iter().map(|leg| leg.arc).chain(met).filter_map(|arc| network.name_of(arc)).collect();
     let styles = [Type { size: 8.5, ..PLAIN }, Type { size: 7.0, colour: SLATE.paled(0.15), ..NOTE }];
     layers.extend([
-        names::set(&mut chart, |name| needed.contains(name), |segment| driven.contains(&segment), styles),
+        names::set(
+            &mut chart,
+            |name| needed.contains(name),
+            &by_leg.iter().filter_map(|line| line.last().copied()).collect::<Vec<_>>(),
+            styles,
+        ),
         stops,
         places,
         chart.furniture,
     ]);
     layers.push(list(cues, range.start + 1, column, number[0]));
+    let moment =
+        if legs[0].start.0 < 60.0 { String::new() } else { format!(" · {} into the shift", legs[0].start) };
     let heading = format!(
-        "Trip {} of {} · cues {} to {} · from {} into the shift",
+        "Trip {} of {} · cues {} to {}{moment}",
         cues[0].trip,
         all[all.len() - 1].trip,
         range.start + 1,
-        range.end,
-        legs[0].start
+        range.end
     );
     stationery.page(
         truck,

@@ -11,6 +11,10 @@ const REPEAT: f64 = 4.0;
 /// Only so many of a street's straight pieces are tried, the longest first.
 const MOST_TRIES: usize = 14;
 
+/// Streets are named within this many points of the route, the nearest first in steps of the second.
+const SURROUNDINGS: f64 = 130.0;
+const NEAR: f64 = 25.0;
+
 const SHORT_FORMS: [(&str, &str); 20] = [
     ("Northeast", "NE"),
     ("Northwest", "NW"),
@@ -40,6 +44,9 @@ fn shortened(name: &str) -> String {
     let short = words.iter().enumerate().map(|(place, &word)| {
         let forms = match place {
             0 if words.len() > 2 => compass,
+            0 if words.len() == 2 && kinds.iter().all(|(kind, _)| !kind.eq_ignore_ascii_case(words[1])) => {
+                &compass[..4]
+            }
             1.. if place == words.len() - 1 => kinds,
             _ => &[],
         };
@@ -54,22 +61,27 @@ fn distance_to([a, b]: [Flat; 2], point: Flat) -> f64 {
 }
 
 /// A name that the route needs is set first, in `strong`, and may cross the route if it must.
-/// `is_driven` picks the segments that it had best stand beside.
+/// Names stand as near to the spots of `route` as they can. With none, they stand anywhere.
 pub fn set(
     chart: &mut Chart,
     is_needed: impl Fn(&str) -> bool,
-    is_driven: impl Fn(usize) -> bool,
+    route: &[Flat],
     [strong, weak]: [Type; 2],
 ) -> Layer {
     let (network, mut layer) = (chart.ground.network, chart.layer("street-names"));
-    let mut streets = BTreeMap::<_, Vec<(bool, [Flat; 2])>>::new();
+    let mut streets = BTreeMap::<_, Vec<(u32, [Flat; 2])>>::new();
     for (segment, line) in &chart.roads {
         let own = &network.segments[*segment];
-        if let Some(name) = own.roads().find_map(|road| network.roads[road].name.as_deref()) {
+        let Some(name) = own.roads().find_map(|road| network.roads[road].name.as_deref()) else { continue };
+        let squared = |spot: &Flat| {
+            [line[0], line[line.len() - 1]].map(|end| step(end, *spot, -1.0)).map(|apart| dot(apart, apart))
+        };
+        let remoteness = route.iter().flat_map(squared).reduce(f64::min).unwrap_or(0.0).sqrt();
+        if remoteness < SURROUNDINGS {
             streets
                 .entry((!is_needed(name), name))
                 .or_default()
-                .extend(line.windows(2).map(|edge| (is_driven(*segment), [edge[0], edge[1]])));
+                .extend(line.windows(2).map(|edge| ((remoteness / NEAR) as u32, [edge[0], edge[1]])));
         }
     }
     let mut streets: Vec<_> = streets.into_iter().collect();
@@ -82,7 +94,7 @@ pub fn set(
         edges.retain(|(_, [a, b])| {
             [*a, *b, Patch::between(*a, *b, 0.0).centre].iter().any(|&point| chart.frame.holds(point))
         });
-        edges.sort_by_cached_key(|&(is_driven, [a, b])| (!is_driven, -(separation(a, b) * 10.0) as i64));
+        edges.sort_by_cached_key(|&(remoteness, [a, b])| (remoteness, -(separation(a, b) * 10.0) as i64));
         let mut placed: Vec<Flat> = Vec::new();
         // The first round keeps to the street and off the route. The second is for a name that must be set.
         for is_forced in [false, true].into_iter().take(if is_spare { 1 } else { 2 }) {

@@ -82,14 +82,18 @@ pub fn page(stationery: &Stationery, sectors: &Sectors) -> Page {
         );
     }
     for (truck, lines) in by_truck.into_iter().enumerate() {
-        let middle = Rect::around(lines.iter().map(|line| line[0])).map(Rect::centre).unwrap_or_default();
+        let middle = [0, 1].map(|axis| {
+            let mut places: Vec<_> = lines.iter().map(|line| line[0][axis]).collect();
+            places.sort_by(f64::total_cmp);
+            places.get(places.len() / 2).copied().unwrap_or_default()
+        });
         let spots = lines.iter().map(|line| line[line.len() / 2]);
         if let Some(heart) = spots.min_by_key(|&spot| geometry::separation(spot, middle) as u64) {
             chart.caption(&mut places, &plan.trucks[truck].id, heart, Type { size: 13.0, ..STRONG });
         }
         served.stroke(lines, Pen::new(stationery.colour(truck), (14.0 / chart.scale).clamp(0.7, 4.0)));
     }
-    let streets = names::set(&mut chart, |_| false, |_| false, [Type { size: 5.0, ..NOTE }; 2]);
+    let streets = names::set(&mut chart, |_| false, &[], [Type { size: 5.0, ..NOTE }; 2]);
     let mut heading = Layer::new("heading", None);
     let width = size[0]
         - 2.0 * MARGIN

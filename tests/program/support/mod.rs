@@ -98,7 +98,12 @@ impl Desk {
 
     pub fn plan(&self, pipeline: &str, sets: &[&str]) -> Ran {
         let sets = sets.iter().flat_map(|set| ["--set", set]);
-        self.run(&["run", pipeline, "--iterations", "300", "--export", "shapefile"].into_iter().chain(sets).collect::<Vec<_>>())
+        self.run(
+            &["run", pipeline, "--iterations", "300", "--export", "shapefile"]
+                .into_iter()
+                .chain(sets)
+                .collect::<Vec<_>>(),
+        )
     }
 }
 

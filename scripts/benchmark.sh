@@ -1,7 +1,8 @@
 #!/usr/bin/env bash
-# Measures the figures of docs/performance.md. Run it on an idle machine; all parts take 40 minutes.
+# Measures the figures of docs/performance.md. Run it on an idle machine; all parts take 90 minutes.
 # Usage: scripts/benchmark.sh KIT [PART...], where KIT holds cases/, data/ and tools/,
-# and a part is an instance set, `peer`, `rules`, `studies`, `exports`, `region` or `reading`.
+# and a part is an instance set, `peer`, `methods`, `grasp`, `exact`, `rules`, `studies`, `exports`, `region` or `reading`.
+# PLOWLINE names a program that is already built, and THREADS replaces the two threads of a search.
 set -euo pipefail
 kit=$(realpath "${1:?usage: scripts/benchmark.sh KIT [PART...]}")
 shift
@@ -17,16 +18,23 @@ trap 'rm -rf "$work"' EXIT
 
 tool() { "$kit/tools/py" "$kit/tools/$1.py" "${@:2}"; }
 timed() { /usr/bin/time -f '%e s, %M kB at most' "$@"; }
-plan() { timed "$PLOWLINE" run "$@" --threads 2 --out "$work/plan" 2>&1 >/dev/null | grep -E '^\[|at most$|^error'; }
+plan() { timed "$PLOWLINE" run "$@" --threads "${THREADS:-2}" --out "$work/plan" 2>&1 >/dev/null | grep -E '^\[|at most$|^error'; }
 audited() {
   plan "$@"
   tool audit "$work/plan" "$work/plan/pipeline.toml"
   grep -F '"completed_s"' "$work/plan/summary.json"
 }
-instances() { timed "$kit/tools/py" "$kit/tools/bench.py" "$PLOWLINE" "$1" "$2" -- --threads 2 2>&1; }
+instances() { timed "$kit/tools/py" "$kit/tools/bench.py" "$PLOWLINE" "$1" "$2" -- --threads "${THREADS:-2}" "${@:3}" 2>&1; }
+beside_default() {
+  local pipeline=$1 method
+  for method in "" "${@:2}"; do
+    echo "-- $(basename "$pipeline") ${method:-default}"
+    audited "$pipeline" --time-limit 10s --export geojson,shapefile --set operation.territories=free ${method:+--method "$method"}
+  done
+}
 
 parts=("$@")
-(($#)) || parts=(gdb val mval egl lpr egl-large beijing kw peer rules studies exports region reading)
+(($#)) || parts=(gdb val mval egl lpr egl-large beijing kw peer methods grasp exact rules studies exports region reading)
 for part in "${parts[@]}"; do
   echo "== $part"
   case $part in
@@ -41,6 +49,22 @@ for part in "${parts[@]}"; do
       plan "$kit/cases/peer-city.toml" --time-limit 15s
       tool peer "$work/plan" 300
       ;;
+    methods)
+      beside_default "$kit/cases/county-salt.toml" augment-merge
+      beside_default "$kit/cases/boone-depots.toml" postman-split
+      beside_default "$kit/cases/peer-town.toml" grasp-annealing
+      beside_default "$kit/cases/city-priorities.toml" class-by-class cluster-first
+      beside_default "$kit/cases/city-echelon.toml" alns
+      for vertices in 42 180 300; do
+        python3 scripts/make_grid.py "$vertices" "$work/grid"
+        beside_default "$work/grid/grid.toml" alns
+      done
+      ;;
+    grasp)
+      for set in gdb val mval; do instances "$set" 5 --method grasp-annealing; done
+      instances egl 20 --method grasp-annealing
+      ;;
+    exact) for set in gdb val mval egl; do instances "$set" 10 --method exact; done ;;
     rules)
       for name in city-plow county-salt city-priorities city-echelon; do
         audited "$kit/cases/$name.toml" --time-limit 30s

@@ -1,6 +1,7 @@
 //! The command line.
 
 use crate::pipeline::{Limits, Place, Quantity, Request};
+use crate::routing::Method;
 use crate::study::Shard;
 use crate::units::Seconds;
 use clap::{Args, Parser, Subcommand};
@@ -116,8 +117,9 @@ pub struct Search {
     /// What to write beside the GeoJSON: shapefile, gpkg, gpx, cues, pdf, svg, report, or only geojson [default: all]
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     export: Vec<String>,
-    #[arg(long, hide = true)]
-    pub method: Option<String>,
+    /// A published method, in place of the default search
+    #[arg(long, value_name = "NAME", ignore_case = true)]
+    method: Option<Method>,
 }
 
 fn place(written: &str) -> Result<Place, String> {
@@ -138,7 +140,7 @@ impl Search {
     }
 
     pub fn limits(self) -> Limits {
-        Limits { seed: self.seed, time: self.time_limit, iterations: self.iterations }
+        Limits { seed: self.seed, time: self.time_limit, iterations: self.iterations, method: self.method }
     }
 }
 

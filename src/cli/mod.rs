@@ -69,9 +69,6 @@ fn execute(command: Command, watcher: &Watcher) -> Result<Answer> {
         Err(Error::input(format!("`{what}` is not built yet")).cure("`plowline --help` lists what is"))
     };
     match command {
-        Command::Run { search: Search { method: Some(_), .. }, .. }
-        | Command::Solve { search: Search { method: Some(_), .. }, .. } => unbuilt("--method"),
-        Command::Study { search: Search { method: Some(_), .. }, .. } => unbuilt("--method"),
         Command::Study { pipeline, set, out, shard, search } => {
             let request = Request {
                 inputs: vec![pipeline],

@@ -6,7 +6,7 @@ use crate::pipeline::{Planned, Surveyed};
 use crate::plan::{Bill, Figures};
 use crate::study::Studied;
 use crate::text::counted;
-use crate::units::Metres;
+use crate::units::{Measure, Metres, Seconds};
 use comfy_table::{CellAlignment, Table, presets};
 
 /// The largest unreachable pieces are named; findings.geojson has them all.
@@ -129,8 +129,17 @@ pub fn plan(planned: &Planned) -> String {
             Bill::of(network, rules, plan).total().written(&costs.currency)
         )
     });
-    let notes: String =
-        bill.chain(planned.review.notes(units).iter().map(|words| format!("\n{words}\n"))).collect();
+    let runs = || plan.trucks.iter().flat_map(|truck| &truck.runs);
+    let repeats = plan.trucks.iter().any(|truck| truck.runs.len() > truck.trips().count()).then(|| {
+        let (load, end) = (plan.trucks.iter().flat_map(|truck| truck.driven().flatten()).map(|leg| leg.load).sum(), runs().map(|run| run.end).fold(Seconds(0.0), Measure::larger));
+        let spread = rules.rate.map_or_else(String::new, |_| format!(", and {} is spread", units.mass(load)));
+        format!("\nThe table counts each trip once. With its repeats the shift has {}, the last truck is home after {end}{spread}.\n", counted(runs().count(), "run"))
+    });
+    let notes: String = repeats
+        .into_iter()
+        .chain(bill)
+        .chain(planned.review.notes(units).iter().map(|words| format!("\n{words}\n")))
+        .collect();
     format!(
         "{}\n\n{}\n\n{trucks}\n{notes}",
         surveyed.name,

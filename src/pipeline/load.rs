@@ -12,7 +12,8 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue, Deserializer};
 
 /// Keys whose values are words of ours, and so may come in any letter case.
-const WORD_KEYS: [&str; 11] = [
+const WORD_KEYS: [&str; 12] = [
+    "method",
     "paper",
     "traffic",
     "units",

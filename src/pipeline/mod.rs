@@ -36,7 +36,7 @@ use crate::ingest::{Map, has_ending};
 use crate::network::{Network, Stranded};
 use crate::plan::{Plan, Review};
 use crate::problem::rules::Rules;
-use crate::routing::{self, Brief, Effort};
+use crate::routing::{self, Brief, Effort, Method, bound::Care};
 use crate::units::{Seconds, Units};
 use crate::{problem, text};
 use std::path::{Path, PathBuf};
@@ -61,6 +61,7 @@ pub struct Limits {
     pub seed: Option<u64>,
     pub time: Option<Quantity<Seconds>>,
     pub iterations: Option<u64>,
+    pub method: Option<Method>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -126,16 +127,52 @@ impl Limits {
             on_progress: &|done| (watcher.on_stage)(Stage::Routing(done)),
         };
         (effort.on_progress)(0.0);
-        routing::solve(problem, &effort, brief)
+        routing::solve(problem, &effort, Brief { method: self.method, ..brief })
+    }
+
+    /// How hard to try for a lower bound, from now on.
+    fn care(&self) -> Care {
+        const SHARE: f64 = 0.06;
+        const ROUNDS: (usize, usize) = (12, 500);
+        let deadline = self
+            .time
+            .as_ref()
+            .filter(|_| self.iterations.is_none())
+            .map(|limit| Instant::now() + Duration::from_secs_f64(SHARE * limit.value.0));
+        Care {
+            deadline,
+            rounds: if deadline.is_some() { ROUNDS.1 } else { ROUNDS.0 },
+            is_exact: false,
+            enough: problem::Cost(i64::MAX),
+        }
+    }
+
+    /// What the method cannot honour, and the cure, as two lines.
+    fn refusal(&self, problem: &problem::Problem) -> Option<String> {
+        let objections = Some(self.method?.objections(problem)).filter(|all| !all.is_empty())?;
+        let name = clap::ValueEnum::to_possible_value(&self.method?)?;
+        let cure =
+            if problem.terms.compact { "; `--set operation.territories=free` lifts the first" } else { "" };
+        Some(format!(
+            "the method `{}` cannot honour {}\nchange the pipeline, or leave out --method{cure}",
+            name.get_name(),
+            objections.join(", ")
+        ))
     }
 
     /// The command line's effort replaces the file's, and is kept for pipeline.toml.
     fn merged_with(&self, search: &mut spec::Search) -> Self {
+        search.method = self.method.or(search.method);
         search.seed = self.seed.unwrap_or(search.seed);
         if self.time.is_some() || self.iterations.is_some() {
             (search.time_limit, search.iterations) = (self.time.clone(), self.iterations);
         }
-        Self { seed: Some(search.seed), time: search.time_limit.clone(), iterations: search.iterations }
+        Self {
+            seed: Some(search.seed),
+            time: search.time_limit.clone(),
+            iterations: search.iterations,
+            method: search.method,
+        }
     }
 }
 

@@ -6,7 +6,9 @@ use super::stored::Stored;
 use super::{Limits, Planned, Quantity, Stage, Surveyed, Watcher};
 use crate::error::{Error, Result};
 use crate::export::Options;
-use crate::plan::{self, Bill, Comparison, Merit, Plan, Review, Reviewer, Routed, Siting, Violation};
+use crate::plan::{
+    self, Bill, Bound, Comparison, Floor, Merit, Plan, Review, Reviewer, Routed, Siting, Violation,
+};
 use crate::problem::roads::{self, Site};
 use crate::problem::rules::Rules;
 use crate::routing::{self, Brief, Outline};
@@ -37,6 +39,8 @@ struct Attempt {
     outline: Outline,
     compactness: Option<Comparison>,
     more_trucks: Option<Vec<usize>>,
+    floor: Option<Floor>,
+    proof: Option<Bound>,
 }
 
 #[derive(Clone, Copy)]
@@ -69,7 +73,7 @@ impl Limits {
         Self {
             time: self.time.as_ref().map(|limit| Quantity::of(limit.value.0 * time, 0)),
             iterations: all.map(|all| (all as f64 * iterations) as u64),
-            seed: self.seed,
+            ..self.clone()
         }
     }
 }
@@ -125,6 +129,10 @@ impl Job {
         watcher: &Watcher,
     ) -> Result<Option<Planned>> {
         let (started, pipeline) = (Instant::now(), &self.pipeline);
+        // A baseline must stand on its own.
+        if self.limits.method.is_some() {
+            return Ok(None);
+        }
         let options = pipeline.export_options(&mut surveyed)?;
         let listed = pipeline.sites(&mut surveyed.network, &mut surveyed.findings)?;
         let Some(sites) = other.opened(pipeline, &surveyed.network, &listed)? else { return Ok(None) };
@@ -201,10 +209,17 @@ impl Job {
             );
             problem = roads::build(network, rules, &sites, true);
         }
+        if let Some(refusal) = limits.refusal(&problem.problem) {
+            return Err(self.pipeline.origin.whole(&refusal));
+        }
+        let yards: Vec<_> = sites.iter().filter(|site| site.open).map(|site| site.node).collect();
+        let floor =
+            (!matches!(start, Start::Trial)).then(|| Floor::new(network, rules, &yards, limits.care()));
         let like = if let Start::Like(plan) = start { plan.outline(network, &problem) } else { None };
         let brief = Brief {
             start: if let Start::After(outline) = start { Some(outline) } else { like.as_ref() },
             is_trial: matches!(start, Start::Trial),
+            method: None,
         };
         let solution = limits.route(&problem.problem, brief, started, watcher);
         let free =
@@ -220,6 +235,15 @@ impl Job {
             compactness: free.map(|free| Comparison::new(network, rules, &plan, &free)),
             more_trucks: solution.reinforcements.map(|more| problem.by_pipeline_type(&more, rules)),
             outline: solution.outline,
+            proof: solution.proof.filter(|[floor, total]| floor == total).map(|[floor, total]| {
+                let (measure, unit) = if rules.goal.counts_distance() {
+                    ("distance_with_turns_m", 100.0)
+                } else {
+                    ("time_s", 1000.0)
+                };
+                Bound { measure, value: floor.0 as f64 / unit, plan: total.0 as f64 / unit }
+            }),
+            floor,
             surveyed,
             plan,
             violations,
@@ -232,7 +256,7 @@ impl Job {
             .iter_mut()
             .filter(|set| set.chosen)
             .for_each(|set| set.routed = set.routed.or(Some(attempt.routed())));
-        let Attempt { mut surveyed, plan, violations, compactness, more_trucks, .. } = attempt;
+        let Attempt { mut surveyed, plan, violations, compactness, more_trucks, floor, proof, .. } = attempt;
         let (Surveyed { network, findings, units, .. }, rules) = (&mut surveyed, &self.rules);
         if self.pipeline.spec.operation.reload.is_none()
             && rules.rate.is_some()
@@ -240,6 +264,7 @@ impl Job {
         {
             findings.warn("trucks reload in no time; say how long it takes under [operation], like `reload = \"20 min\"`");
         }
+        let bound = proof.or(floor.map(|floor| floor.under(network, rules, &plan)));
         siting.closing = closing_costs(network, rules, &plan.sites);
         let shortfalls = Reviewer { network, rules, plan: &plan, units: *units, more_trucks }
             .shortfalls(&violations, findings);
@@ -247,7 +272,7 @@ impl Job {
             options,
             pipeline: self.pipeline,
             rules: self.rules,
-            review: Review { shortfalls, compactness, siting },
+            review: Review { shortfalls, compactness, siting, bound },
             surveyed,
             plan,
         }

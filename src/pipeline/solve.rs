@@ -2,8 +2,10 @@
 
 use super::{Limits, Watcher};
 use crate::error::{Error, Result};
+use crate::problem::Cost;
 use crate::problem::instance::{Instance, Traversal};
-use crate::routing::Brief;
+use crate::problem::sketch::Sketch;
+use crate::routing::{Brief, Method, bound};
 use crate::text;
 use crate::units::Seconds;
 use serde::Serialize;
@@ -23,7 +25,15 @@ pub fn solve(path: &Path, limits: &Limits, watcher: &Watcher) -> Result<Solution
     let started = Instant::now();
     let instance = Instance::parse(path, &text::read(path)?)?;
     let (problem, traversals) = instance.problem(path)?;
-    let routes = limits.route(&problem, Brief::default(), started, watcher).routes.into_iter().map(|route| {
+    if let Some(refusal) = limits.refusal(&problem) {
+        return Err(Error::in_file(path, refusal.lines().next().unwrap_or_default())
+            .cure("a benchmark file takes augment-merge, postman-split, grasp-annealing or exact"));
+    }
+    let sketch = Sketch::of_problem(&problem).filter(|_| limits.method != Some(Method::Exact));
+    let floor = problem.least_cost()
+        + sketch.map_or(Cost::ZERO, |sketch| bound::least_deadhead(&sketch, limits.care()));
+    let solution = limits.route(&problem, Brief::default(), started, watcher);
+    let routes = solution.routes.into_iter().map(|route| {
         route
             .trips
             .iter()
@@ -35,7 +45,7 @@ pub fn solve(path: &Path, limits: &Limits, watcher: &Watcher) -> Result<Solution
     let cost = instance
         .walk(&routes)
         .map_err(|fault| Error::internal(format!("the routes failed their own check: {fault}")))?;
-    let lower_bound = problem.least_cost().0;
+    let lower_bound = solution.proof.map_or(floor, |[proved, _]| proved).0;
     Ok(Solution {
         cost,
         lower_bound,

@@ -6,6 +6,7 @@ use crate::export::Paper;
 use crate::ingest::{LengthUnit, Limits, SpeedUnit, Turn};
 use crate::network::{Condition, Crossings, Gates, Heading};
 use crate::problem::rules::{Goal, Rate};
+use crate::routing::Method;
 use crate::units::{Kilograms, Metres, Seconds, Speed, Units};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -422,4 +423,5 @@ pub struct Search {
     pub seed: u64,
     pub time_limit: Option<Quantity<Seconds>>,
     pub iterations: Option<u64>,
+    pub method: Option<Method>,
 }

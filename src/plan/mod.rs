@@ -1,5 +1,6 @@
 //! A finished plan: each truck's legs with their times, and the figures that follow from them.
 
+mod bound;
 mod compactness;
 mod costs;
 mod figures;
@@ -16,6 +17,7 @@ mod verify_order;
 mod verify_times;
 mod violation;
 
+pub use bound::{Bound, Floor};
 pub use compactness::Comparison;
 pub use costs::Bill;
 pub use figures::Figures;
@@ -75,12 +77,18 @@ pub struct Review {
     pub shortfalls: Vec<String>,
     pub compactness: Option<Comparison>,
     pub siting: Siting,
+    pub bound: Option<Bound>,
 }
 
 impl Review {
     /// What is worth saying beside the figures.
     pub fn notes(&self, units: Units) -> Vec<String> {
-        self.siting.sentence().into_iter().chain(self.compactness.map(|own| own.sentence(units))).collect()
+        let bound = self.bound.filter(|_| self.shortfalls.is_empty()).map(|bound| bound.sentence());
+        bound
+            .into_iter()
+            .chain(self.siting.sentence())
+            .chain(self.compactness.map(|own| own.sentence(units)))
+            .collect()
     }
 }
 

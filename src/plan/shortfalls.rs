@@ -7,7 +7,7 @@ use crate::network::{Duty, Network};
 use crate::problem::rules::{Rules, TruckRules};
 use crate::text::counted;
 use crate::units::{Kilograms, Measure, Metres, Seconds, Units};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// How many trucks a sentence names.
 const NAMED: usize = 4;
@@ -37,6 +37,8 @@ enum Cause {
     NoTypeMay,
     OnePassIsTooHeavy,
     FleetIsFull,
+    DepotsAreFull,
+    DistrictHasNoTruck,
     OutOfReach,
 }
 
@@ -234,8 +236,32 @@ impl Reviewer<'_> {
             [] if self.able(duty).next().is_none() => Cause::NoTypeMay,
             [] => Cause::OnePassIsTooHeavy,
             _ if carriers.iter().all(is_spent) => Cause::FleetIsFull,
+            _ if self.are_depots_full() => Cause::DepotsAreFull,
+            _ if self
+                .network
+                .segment_of(duty.arc)
+                .district
+                .is_some_and(|own| !self.manned_districts().contains(&own)) =>
+            {
+                Cause::DistrictHasNoTruck
+            }
             _ => Cause::OutOfReach,
         }
+    }
+
+    fn are_depots_full(&self) -> bool {
+        let based = |site: usize| self.plan.trucks.iter().filter(|truck| truck.site == site).count();
+        self.plan
+            .sites
+            .iter()
+            .enumerate()
+            .all(|(index, site)| !site.open || site.max_trucks.is_some_and(|most| based(index) >= most))
+    }
+
+    fn manned_districts(&self) -> Vec<usize> {
+        let first_passes =
+            self.plan.trucks.iter().filter_map(|truck| truck.legs.iter().find(|leg| leg.serves));
+        first_passes.filter_map(|leg| self.network.segment_of(leg.arc).district).collect()
     }
 
     fn undone(&self, cause: Cause, all: &[&Violation], streets: &str) -> String {
@@ -256,12 +282,19 @@ impl Reviewer<'_> {
             }
             Cause::FleetIsFull => {
                 let loads: Vec<_> = undone.iter().flat_map(|&(duty, passes)| self.rules.loads(self.network, duty).take(passes as usize)).collect();
-                let capacities = undone.iter().flat_map(|&(duty, _)| self.able(duty)).filter_map(|(_, truck)| truck.capacity);
-                let (load, trips) = (loads.iter().copied().sum(), trips_for(loads, capacities.fold(Kilograms(0.0), Measure::larger)));
+                let types = undone.iter().flat_map(|&(duty, _)| self.able(duty)).filter_map(|(_, truck)| Some((truck.capacity?, &truck.name)));
+                let largest = types.max_by(|a, b| a.0.0.total_cmp(&b.0.0));
+                let of_type = largest.filter(|_| self.rules.trucks.len() > 1).map_or_else(String::new, |(_, name)| format!(" of type `{name}`"));
+                let (load, trips) = (loads.iter().copied().sum(), trips_for(loads, largest.map_or(Kilograms(0.0), |(capacity, _)| capacity)));
                 let trucks = trips.div_ceil(self.rules.max_trips.unwrap_or(1));
-                format!("the fleet is {} short; add {}, or raise `max_trips`", units.mass(load), counted(trucks, "truck"))
+                format!("the fleet is {} short; add {}{of_type}, or raise `max_trips`", units.mass(load), counted(trucks, "truck"))
             }
-            Cause::OutOfReach => "no truck that may serve it can get there from its depot, with room and a trip to spare; add a truck at a depot that reaches it".to_owned(),
+            Cause::DepotsAreFull => "every depot holds its `max_trucks`, and those trucks cannot do it; raise `max_trucks`".to_owned(),
+            Cause::DistrictHasNoTruck => {
+                let districts: BTreeSet<_> = undone.iter().map(|&(duty, _)| self.network.segment_of(duty.arc).district).collect();
+                format!("a truck keeps to one district, which leaves {} with none; add at least {}", counted(districts.len(), "district"), counted(districts.len(), "truck"))
+            }
+            Cause::OutOfReach => "no truck that may serve it can get there from its depot, with room and a trip to spare; see whether `avoids`, `weight` or `height` cuts it off, or add a truck at a depot that reaches it".to_owned(),
         };
         format!("{} of service is left undone ({streets}): {cure}", units.distance(length))
     }

@@ -1,6 +1,7 @@
 //! The work of a network as siting sees it: so many trips a shift to each node.
 
 use super::rules::Rules;
+use super::sketch::quickest;
 use crate::graph::{Graph, Link, UNREACHABLE, Vertex, Weight};
 use crate::network::{ArcId, Duty, Network};
 use crate::units::{Kilograms, Measure, Seconds};
@@ -17,10 +18,7 @@ pub struct Demand {
 
 impl Demand {
     pub fn new(network: &Network, rules: &Rules) -> Self {
-        let quickest = |arc: ArcId, serving: bool| {
-            let kinds = (0..rules.trucks.len()).filter(|&kind| rules.may_drive(network, kind, arc));
-            kinds.map(|kind| rules.driving_time(network, kind, arc, serving)).reduce(Measure::smaller)
-        };
+        let quickest = |arc: ArcId, serving: bool| quickest(network, rules, arc, serving);
         let drivable = network.arc_ids().filter(|&id| network.arc(id).status.is_drivable());
         let links = drivable.map(|id| Link {
             tail: Vertex(network.arc(id).from.0),

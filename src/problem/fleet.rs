@@ -13,11 +13,15 @@ pub struct Unit {
     pub count: Option<usize>,
 }
 
-pub fn units(network: &Network, rules: &Rules) -> Vec<Unit> {
+/// No unit has more trucks than `housed`, the most that one depot can hold.
+pub fn units(network: &Network, rules: &Rules, housed: usize) -> Vec<Unit> {
     let mut left: Vec<_> = rules.trucks.iter().map(|truck| truck.count).collect();
     let mut units = Vec::new();
-    for (kind, partner) in
-        rules.trucks.iter().enumerate().filter_map(|(kind, truck)| Some((kind, truck.partner?)))
+    for (kind, partner) in rules
+        .trucks
+        .iter()
+        .enumerate()
+        .filter_map(|(kind, truck)| Some((kind, truck.partner.filter(|_| housed > 1)?)))
     {
         let shares = 1 + usize::from(kind == partner);
         let count = [kind, partner].iter().filter_map(|&own| left[own]).min().map(|most| most / shares);
@@ -31,7 +35,7 @@ pub fn units(network: &Network, rules: &Rules) -> Vec<Unit> {
     let mut widest = vec![0; rules.classes.len()];
     for duty in network.duties().filter(|duty| rules.in_echelon(network, duty.arc)) {
         let class = network.segment_of(duty.arc).class.unwrap_or(0);
-        widest[class] = widest[class].max(duty.passes as usize);
+        widest[class] = widest[class].max(housed.min(duty.passes as usize));
     }
     let mut needs: Vec<_> = widest.into_iter().enumerate().filter(|&(_, width)| width > 0).collect();
     needs.sort_by_key(|&(_, width)| std::cmp::Reverse(width));

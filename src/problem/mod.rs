@@ -6,6 +6,7 @@ mod fleet;
 pub mod instance;
 pub mod roads;
 pub mod rules;
+pub mod sketch;
 mod tally;
 mod terms;
 pub mod timetable;

@@ -99,7 +99,8 @@ pub fn build(network: &Network, rules: &Rules, sites: &[Site], quickest: bool) -
     });
     let supplies: Vec<_> = supplies.collect();
     let turn_graph = TurnGraph::new(network, rules, &yards);
-    let (units, ranks) = (fleet::units(network, rules), ranks(rules).unwrap_or_default());
+    let (units, ranks) =
+        (fleet::units(network, rules, most_housed(&supplies)), ranks(rules).unwrap_or_default());
     let names: Vec<_> = open.iter().map(|&site| sites[site].name.as_str()).collect();
     let mut fleet: Vec<_> = units.iter().map(|unit| unit.truck_type(rules, &names)).collect();
     let counts_distance = rules.goal.counts_distance() && !quickest;
@@ -143,6 +144,10 @@ pub fn build(network: &Network, rules: &Rules, sites: &[Site], quickest: bool) -
         sites: open,
         members: units.into_iter().map(|unit| unit.members).collect(),
     }
+}
+
+fn most_housed(yards: &[Yard]) -> usize {
+    yards.iter().map(|yard| yard.trucks).max().unwrap_or(1).max(1)
 }
 
 fn aside(rules: &Rules, fleet: &[TruckType], counts_distance: bool) -> Aside {
@@ -243,6 +248,7 @@ fn add_tasks(
     let along =
         arcs.iter().enumerate().filter_map(|(link, arc)| Some((arc.as_ref()?.index(), LinkId::from(link))));
     let (links_of, mut loads) = (Lists::grouped(network.arcs.len(), along), Lists::default());
+    let housed = most_housed(&problem.yards);
     let grams = |mass: &Kilograms| Load((mass.0 * 1000.0).ceil() as i64);
     for duty in network.duties() {
         let segment = network.segment_of(duty.arc);
@@ -255,9 +261,9 @@ fn add_tasks(
         };
         let links = || duty.arcs().flat_map(|arc| links_of[arc.index()].iter().copied());
         let heaviest = passes.iter().map(grams).max().unwrap_or_default();
-        let crews = links()
-            .flat_map(|link| able(link, heaviest))
-            .map(|(kind, _)| kind.count.unwrap_or(passes.len()) * kind.abreast);
+        let crews = links().flat_map(|link| able(link, heaviest)).map(|(kind, _)| {
+            kind.count.unwrap_or(passes.len()).min(housed / kind.abreast).max(1) * kind.abreast
+        });
         let width = if rules.in_echelon(network, duty.arc) { crews.max().unwrap_or(1) } else { 1 };
         for together in passes.chunks(width) {
             let load = together.iter().map(grams).max().unwrap_or_default();

@@ -162,7 +162,12 @@ impl Meter<'_> {
             let usual = rules.driving_time(network, kind, arc, serving);
             usual + (rules.unplowed_time(network, kind, arc) - usual) * unplowed
         });
-        let (time, length) = (times.fold(Seconds(0.001), Measure::larger), network.segment_of(arc).length);
+        // A truck with no lane on a road may follow its crew along it, and must keep up.
+        let is_followed = serving && rules.limits_time() && rules.classes.iter().any(|class| class.echelon);
+        let following =
+            self.members.iter().filter(|_| is_followed).map(|&kind| rules.unplowed_time(network, kind, arc));
+        let (time, length) =
+            (times.chain(following).fold(Seconds(0.001), Measure::larger), network.segment_of(arc).length);
         self.span(if self.counts_distance { centimetres(length) } else { millis(time) }, time, length)
     }
 

@@ -1,10 +1,12 @@
 //! Finds the routes: a [`Problem`] in, every link to drive out.
 
+pub mod bound;
 mod dice;
 mod draft;
 mod first_plan;
 mod floors;
 mod gaps;
+mod methods;
 mod model;
 mod outline;
 mod quota;
@@ -16,15 +18,18 @@ mod territory;
 #[cfg(test)]
 mod tests;
 #[cfg(test)]
+mod tests_of_bounds;
+#[cfg(test)]
 mod tests_of_rules;
 mod trace;
 
+pub use methods::Method;
 pub use outline::{Outline, TeamOutline, TripOutline};
 pub use reach::is_out_of_time;
 pub use search::suitable_iterations;
 pub use trace::Route;
 
-use crate::problem::{Millis, Problem};
+use crate::problem::{Cost, Millis, Problem};
 use model::Model;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Instant;
@@ -51,6 +56,8 @@ pub struct Solution {
     /// The best found. A task that the fleet cannot do is on none of them.
     pub routes: Vec<Route>,
     pub outline: Outline,
+    /// From the exact method: a total that no plan beats, and this plan's.
+    pub proof: Option<[Cost; 2]>,
     /// Under compact territories: what a brief search made of them with the territories set free.
     pub free_routes: Option<Vec<Route>>,
     /// If the plan is late: by type, how many more trucks give a plan that is not.
@@ -87,28 +94,40 @@ pub struct Brief<'a> {
     pub start: Option<&'a Outline>,
     /// Whether only the routes are wanted, with no comparison and no advice.
     pub is_trial: bool,
+    /// In place of the main search. It must have no objection to the problem.
+    pub method: Option<Method>,
 }
 
 pub fn solve(problem: &Problem, effort: &Effort, brief: Brief) -> Solution {
     let (mut model, compares) = (Model::new(problem), problem.terms.compact && !brief.is_trial);
-    let first =
-        brief.start.map_or_else(|| first_plan::build(&model, effort), |outline| outline.draft(&model));
+    let first = brief.method.is_none().then(|| {
+        brief.start.map_or_else(|| first_plan::build(&model, effort), |outline| outline.draft(&model))
+    });
     let suitable = effort.deadline.is_none().then(|| search::suitable_iterations(problem.tasks.len()));
     let effort = &Effort { iterations: effort.iterations.or(suitable), ..*effort };
     let (started, main) = (Instant::now(), if compares { 1.0 - COMPARISON } else { 1.0 });
     let report = |done: f64| (effort.on_progress)(done * main);
-    let mut best = search::improve(&model, first, &effort.part(started, main, main, &report));
+    let (mut best, floor) = match brief.method {
+        Some(method) => method.solve(&model, effort),
+        None => (
+            search::improve(&model, first.unwrap_or_default(), &effort.part(started, main, main, &report)),
+            None,
+        ),
+    };
     shed::until_drivable(&model, &mut best);
     shed::take_up_the_rest(&model, &mut best);
-    let reinforcements =
-        (best.score(&model).late > Millis::ZERO && model.terms == problem.terms && !brief.is_trial)
-            .then(|| first_plan::reinforcements(&model, effort));
+    let reinforcements = (best.score(&model).late > Millis::ZERO
+        && model.terms == problem.terms
+        && !brief.is_trial
+        && brief.method.is_none())
+    .then(|| first_plan::reinforcements(&model, effort));
     let (routes, outline) = (trace::routes(&model, &best), Outline::of(&model, &best));
+    let proof = floor.map(|floor| [floor, best.score(&model).total]);
     let free_routes = (compares && !effort.is_over()).then(|| {
         model.terms.compact = false;
         best.teams.iter_mut().for_each(|team| team.sprawl = Default::default());
         let report = |done: f64| (effort.on_progress)(main + done * COMPARISON);
         trace::routes(&model, &search::loosen(&model, best, &effort.part(started, 1.0, COMPARISON, &report)))
     });
-    Solution { routes, outline, free_routes, reinforcements: reinforcements.flatten() }
+    Solution { routes, outline, proof, free_routes, reinforcements: reinforcements.flatten() }
 }

@@ -1,15 +1,16 @@
 //! Holds the search against brute force on tiny mixed graphs with banned turns. In a debug
 //! build, every move that it makes on the way is also checked against a full re-pricing.
 
+use super::bound::Care;
 use super::{Effort, solve};
 use crate::findings::Findings;
 use crate::ingest::{Lanes, Restriction, Road, Roads, Travel, Via};
 use crate::network::{ArcId, Class, Network, NodeId, Settings};
-use crate::plan::{Figures, Plan, verify};
-use crate::problem::Problem;
+use crate::plan::{Figures, Floor, Plan, verify};
 use crate::problem::instance::{Instance, Traversal};
 use crate::problem::roads::{self, Site};
 use crate::problem::rules::{ClassRules, Goal, Rate, Rules, Speeds, TruckRules, Turns};
+use crate::problem::{Cost, Problem};
 use crate::testing::seeded;
 use crate::units::{Kilograms, Metres, Seconds, Speed};
 use geo::Coord;
@@ -107,7 +108,7 @@ fn quickest_trips(network: &Network, rules: &Rules, depot: NodeId, passes: &[(Ve
 }
 
 /// The best way to share all passes among so many trips.
-fn best_split(trips: &[f64], trucks: usize, combine: fn(f64, f64) -> f64) -> f64 {
+pub fn best_split(trips: &[f64], trucks: usize, combine: fn(f64, f64) -> f64) -> f64 {
     let mut best = trips.to_vec();
     for _ in 1..trucks {
         let with_one_more = |all: usize| {
@@ -164,6 +165,9 @@ proptest! {
         prop_assert_eq!(violations.is_empty(), best.is_finite());
         let times = plan.trucks.iter().map(|truck| Figures::of(&network, &truck.legs).end.0);
         let found = if earliest { times.fold(0.0, f64::max) } else { times.sum() };
+        let care = Care { deadline: None, rounds: 20, is_exact: true, enough: Cost(i64::MAX) };
+        let floor = Floor::new(&network, &rules, &[depot], care).under(&network, &rules, &plan).value;
+        prop_assert!(floor <= if earliest { best } else { best * SPEED.0 } + 0.01, "{floor} is above {best}");
         prop_assert!(best.is_infinite() || (found - best).abs() < 0.05, "found {found}, and the best is {best}");
     }
 }

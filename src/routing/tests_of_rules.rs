@@ -1,12 +1,14 @@
 //! Mixes every rule at random on small networks. Whatever the search believes of its plan, the
 //! verifier must find true.
 
+use super::bound::Care;
 use super::model::Model;
 use super::{Effort, first_plan, search, shed, trace};
 use crate::findings::Findings;
 use crate::ingest::{Lanes, Limits, Road, Roads, Travel};
 use crate::network::{Class, Condition, Network, NodeId, Settings};
-use crate::plan::{Fault, Plan, verify};
+use crate::plan::{Fault, Floor, Plan, verify};
+use crate::problem::Cost;
 use crate::problem::roads::{self, Site};
 use crate::problem::rules::{ClassRules, Goal, Rate, Rules, Speeds, TruckRules, Turns};
 use crate::testing::seeded;
@@ -158,6 +160,9 @@ proptest! {
             };
             prop_assert!(is_expected, "{violation:?} with {score:?} under {rules:?}");
         }
+        let care = Care { deadline: None, rounds: 5, is_exact: false, enough: Cost(i64::MAX) };
+        let bound = Floor::new(&network, &rules, yards, care).under(&network, &rules, &plan);
+        prop_assert!(bound.value <= bound.plan || !verify(&network, &rules, &plan).is_empty(), "{bound:?} under {rules:?}");
         let is_endless = problem.problem.fleet.iter().all(|kind| kind.count.is_none()) && !problem.problem.terms.quotas && !has_districts;
         prop_assert!(score.undone == 0 || !is_endless, "{score:?} under {rules:?}");
     }

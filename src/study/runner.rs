@@ -1,10 +1,10 @@
 //! Plans the scenarios that have no plan for their present inputs.
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::export::{Folder, unwritable};
 use crate::findings::Findings;
 use crate::pipeline::stored::{Stored, Summary};
-use crate::pipeline::{Job, Pipeline, Planned, Request, Scenario, Stage, Surveyed, Watcher};
+use crate::pipeline::{Job, Limits, Pipeline, Planned, Request, Scenario, Stage, Surveyed, Watcher};
 use crate::threads;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
@@ -50,6 +50,26 @@ impl<'a> Runner<'a> {
         out: &Path,
         watcher: &'a Watcher<'a>,
     ) -> Result<Self> {
+        let Limits { seed, time, iterations, method } = &request.limits;
+        let options = [
+            ("seed", seed.is_some()),
+            ("time_limit", time.is_some()),
+            ("iterations", iterations.is_some()),
+            ("method", method.is_some()),
+        ];
+        let is_varied = |key: &str| {
+            scenarios
+                .iter()
+                .flat_map(|scenario| &scenario.changes)
+                .any(|(own, _)| own.strip_prefix("search.") == Some(key))
+        };
+        if let Some((key, _)) = options.into_iter().find(|&(key, is_given)| is_given && is_varied(key)) {
+            let option = key.replace('_', "-");
+            return Err(Error::input(format!(
+                "{}: the study changes `search.{key}`, and --{option} would replace it in every scenario\nleave out one of them",
+                path.display()
+            )));
+        }
         let mut digests = BTreeMap::new();
         let entries = scenarios.iter().map(|scenario| {
             let (name, sets) = (

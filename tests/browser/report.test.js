@@ -7,7 +7,7 @@ import { open, plowline, scrollsSideways, work } from "./support.js";
 const HOSTILE = "</script><script>alert(1)</script>";
 const [map, folder] = [join(work, "town.osm"), join(work, "plan")];
 writeFileSync(map, readFileSync("fixtures/town.osm", "utf8").replace(/k="name" v="[^"]*"/g, `k="name" v="${HOSTILE.replaceAll("<", "&lt;")}"`));
-plowline("run", "pipelines/cycles.toml", "--out", folder, "--iterations", "300", "--set", `roads.file=${map}`);
+plowline("run", "pipelines/cycles.toml", "--out", folder, "--iterations", "300", "--set", "operation.max_trips=2", "--set", `roads.file=${map}`);
 const [report, summary] = [join(folder, "report.html"), JSON.parse(readFileSync(join(folder, "summary.json"), "utf8"))];
 
 /** What the map shows, once it has been drawn. */

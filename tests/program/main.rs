@@ -7,6 +7,7 @@ mod fleets;
 mod formats;
 mod init;
 mod messages;
+mod methods;
 mod osm_input;
 mod planning;
 mod rules;

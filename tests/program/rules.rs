@@ -279,3 +279,37 @@ fn compact_territories_hang_together_and_say_what_they_cost() {
     assert!(ran.stdout.contains("With free territories"));
     assert!(example("plow", &["operation.territories=free"]).ok().summary()["compactness"].is_null());
 }
+
+#[test]
+fn depots_that_hold_one_truck_each_all_send_theirs() {
+    let sets = ["Town garage", "West yard", "Hill yard"].map(|depot| format!("depot.{depot}.max_trucks=1"));
+    let ran = example("siting", &sets.each_ref().map(String::as_str)).ok();
+    assert_eq!(ran.routes().len(), 2);
+}
+
+#[test]
+fn a_balance_does_not_cost_the_deadlines() {
+    let sets = ["truck.pickup.count=4", "class.collector.deadline=20 min", "operation.balance=2 min"];
+    assert!(finishes(&example("deadlines", &sets).ok())[..2].iter().all(|&done| done <= 20.0 * 60.0));
+}
+
+#[test]
+fn a_depot_too_small_for_an_echelon_still_serves_every_lane() {
+    let whole = example("priorities", &[]).total("service_m");
+    for partner in [&[][..], &["truck.plow.partner=plow"]] {
+        let ran = example(
+            "priorities",
+            &[&["depot.Town garage.max_trucks=1", "operation.echelon=true"], partner].concat(),
+        );
+        ran.says(&["not plowed side by side"]);
+        assert_eq!(ran.total("service_m"), whole);
+    }
+}
+
+#[test]
+fn too_few_trucks_for_the_districts_go_to_the_highest_class() {
+    let main = |ran: &Ran| number(&ran.summary()["classes"][0], "service_m");
+    let ran = example("plow", &["sectors.districts=highway"]);
+    ran.says(&["a truck keeps to one district"]);
+    assert_eq!(main(&ran), main(&example("plow", &[])));
+}

@@ -20,7 +20,7 @@ fn an_undirected_file_with_a_loop() {
     let answer = answer(SPANISH);
     assert_eq!(
         (&answer["cost"], &answer["lower_bound"], &answer["optimal"]),
-        (&json!(16), &json!(10), &json!(false))
+        (&json!(16), &json!(16), &json!(true))
     );
 }
 

@@ -33,7 +33,6 @@ pub fn turn(network: &Network, from: Option<ArcId>, to: ArcId) -> Turn {
     let angle = network.turn_angle(from, to);
     match ANGLES.iter().filter(|&&limit| angle.abs() >= limit).count() {
         _ if network.arc(from).twin == Some(to) => Turn::Around,
-        _ if !network.is_junction(network.arc(from).to) => Turn::Straight,
         0 => Turn::Straight,
         1 => Turn::Bear(angle < 0.0),
         2 => Turn::Plain(angle < 0.0),

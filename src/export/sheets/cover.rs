@@ -116,8 +116,11 @@ pub fn page(stationery: &Stationery, index: usize, cues: &[Cue], pages: &[Range<
 
 fn figures(stationery: &Stationery, truck: &Truck, column: &mut Column) {
     let (publication, frame) = (stationery.publication, column.frame);
-    let (options, units, own) =
-        (publication.options, publication.survey.units, Figures::of(publication.survey.network, &truck.legs));
+    let (options, units, own) = (
+        publication.options,
+        publication.survey.units,
+        Figures::of(publication.survey.network, truck.driven().flatten()),
+    );
     let logo = stationery.logo(&mut column.layer, Rect::new(frame.high[0] - 80.0, frame.low[1], 80.0, 44.0));
     for (words, style) in [(&options.title, Type { size: 13.0, ..STRONG }), (&options.agency, PLAIN)]
         .into_iter()
@@ -144,7 +147,7 @@ fn figures(stationery: &Stationery, truck: &Truck, column: &mut Column) {
             ),
         ),
         ("Time", truck.runs.last().map_or(own.end, |run| run.end).to_string()),
-        ("Salt", units.mass(truck.driven().flatten().map(|leg| leg.load).sum())),
+        ("Salt", units.mass(own.load)),
     ];
     rows.iter()
         .take(5 + usize::from(publication.rules.rate.is_some()))

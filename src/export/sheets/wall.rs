@@ -10,7 +10,8 @@ use crate::geometry::{self, Flat};
 use crate::network::Status;
 use crate::plan::Figures;
 use geo::MultiPolygon;
-use std::collections::BTreeMap;
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet};
 
 const ZOOM: f64 = 1.5;
 const LEGEND_WIDTH: f64 = 250.0;
@@ -51,16 +52,29 @@ pub fn page(stationery: &Stationery, sectors: &Sectors) -> Page {
         .iter()
         .filter(|_| plan.sites.len() > 1)
         .for_each(|area| areas.stroke(rings(area), Pen::new(BLACK.paled(0.4), 1.0)));
-    let owners: BTreeMap<_, _> = plan
-        .trucks
-        .iter()
-        .enumerate()
-        .flat_map(|(truck, own)| {
-            own.legs.iter().filter(|leg| leg.serves).map(move |leg| (network.arc(leg.arc).segment, truck))
-        })
-        .collect();
+    let mut owners = BTreeMap::<_, BTreeSet<_>>::new();
+    for (truck, own) in plan.trucks.iter().enumerate() {
+        for leg in own.legs.iter().filter(|leg| leg.serves) {
+            owners.entry(network.arc(leg.arc).segment).or_default().insert(truck);
+        }
+    }
+    // A road that trucks share gets a stripe of each, one inside the other. The widest are drawn first.
+    let mut stripes = BTreeMap::<_, Vec<_>>::new();
     let mut by_truck = vec![Vec::new(); plan.trucks.len()];
-    owners.iter().for_each(|(&segment, &truck)| by_truck[truck].push(chart.line(segment, true)));
+    for (&segment, trucks) in &owners {
+        for (outward, &truck) in trucks.iter().enumerate() {
+            let line = chart.line(segment, true);
+            by_truck[truck].push((
+                trucks.len() > 1,
+                [0, 1].map(|axis| line[(line.len() - 1) / 2][axis].midpoint(line[line.len() / 2][axis])),
+            ));
+            stripes.entry((Reverse(outward), truck)).or_default().push(line);
+        }
+    }
+    for ((Reverse(outward), truck), lines) in stripes {
+        let width = (14.0 / chart.scale).clamp(0.7, 4.0) * (1.0 + 1.2 * outward as f64);
+        served.stroke(lines, Pen::new(stationery.colour(truck), width));
+    }
     let missed = network.arcs.iter().filter(|arc| {
         arc.passes > 0
             && matches!(arc.status, Status::Ok | Status::Unreachable)
@@ -81,17 +95,18 @@ pub fn page(stationery: &Stationery, sectors: &Sectors) -> Page {
             Type { size: 14.0, ..STRONG },
         );
     }
-    for (truck, lines) in by_truck.into_iter().enumerate() {
+    for (truck, spots) in by_truck.into_iter().enumerate() {
         let middle = [0, 1].map(|axis| {
-            let mut places: Vec<_> = lines.iter().map(|line| line[0][axis]).collect();
+            let mut places: Vec<_> = spots.iter().map(|(_, spot)| spot[axis]).collect();
             places.sort_by(f64::total_cmp);
             places.get(places.len() / 2).copied().unwrap_or_default()
         });
-        let spots = lines.iter().map(|line| line[line.len() / 2]);
-        if let Some(heart) = spots.min_by_key(|&spot| geometry::separation(spot, middle) as u64) {
+        if let Some(&(_, heart)) = spots
+            .iter()
+            .min_by_key(|&&(is_shared, spot)| (is_shared, geometry::separation(spot, middle) as u64))
+        {
             chart.caption(&mut places, &plan.trucks[truck].id, heart, Type { size: 13.0, ..STRONG });
         }
-        served.stroke(lines, Pen::new(stationery.colour(truck), (14.0 / chart.scale).clamp(0.7, 4.0)));
     }
     let streets = names::set(&mut chart, |_| false, &[], [Type { size: 5.0, ..NOTE }; 2]);
     let mut heading = Layer::new("heading", None);

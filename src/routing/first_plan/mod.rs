@@ -9,6 +9,7 @@ mod tiers;
 mod tour;
 
 pub use tiers::fleet_is_short;
+pub use tour::Tourer;
 
 use super::Effort;
 use super::draft::{Draft, Team, Trip, Truck};
@@ -18,7 +19,6 @@ use crate::sectors::{self, Sector};
 use peel::{Manner, Pace};
 use rayon::prelude::*;
 use std::time::{Duration, Instant};
-use tour::Tourer;
 
 /// An even plan is peeled again this often, while the time left is this many times what it has taken.
 const RETRIES: usize = 2;
@@ -53,7 +53,9 @@ fn peeled(model: &Model, effort: &Effort) -> Draft {
             || effort.deadline.is_none_or(|deadline| started + spent * PATIENCE < deadline)
     };
     for (pace, punctual) in manners {
-        if best.task_count() < problem.tasks.len() {
+        // Only even shares lead to a balance, so they are worth a late start.
+        let seeks_balance = model.terms.balance.is_some() && !best.score(model).keeps_the_rules();
+        if best.task_count() < problem.tasks.len() || seeks_balance {
             let manner = Manner { pace, punctual, hires: false, levels: &[] };
             let mut draft = peel::all(model, effort, manner);
             // A first go shows how long the work really takes.
@@ -68,7 +70,9 @@ fn peeled(model: &Model, effort: &Effort) -> Draft {
                 }
                 draft = again;
             }
-            best = if draft.task_count() > best.task_count() { draft } else { best };
+            let is_better = draft.task_count() > best.task_count()
+                || (seeks_balance && draft.score(model) < best.score(model));
+            best = if is_better { draft } else { best };
         }
     }
     best

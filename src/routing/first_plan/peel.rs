@@ -120,7 +120,8 @@ impl Peeler<'_> {
                 let is_manned = seats::offer(self.model, tier, &self.rosters, &self.idle)
                     .iter()
                     .any(|seat| seat.roster.is_some());
-                (!is_manned, work.0 / crew(district(tier)).max(1) as i64)
+                let urgency = std::cmp::Reverse(self.model.problem.task(tier.sample).priority);
+                ((!is_manned).then_some(urgency), work.0 / crew(district(tier)).max(1) as i64)
             };
             let Some(place) = (0..short.len()).max_by_key(|&place| need(short[place])) else { return };
             let is_full = crew(district(short[place])) >= short[place].tasks.len();
@@ -138,9 +139,17 @@ impl Peeler<'_> {
         self.rosters.iter_mut().for_each(|roster| roster.served = 0);
         self.spent = (0.0, 0.0);
         let mut useless = vec![false; self.idle.len()];
+        // A full yard or a deadline can keep a truck from its even share. The others then get a second turn.
+        let (terms, mut is_second_turn) = (&self.model.terms, false);
+        let has_second_turn = self.manner.pace != Pace::Full && (terms.quotas || terms.balance.is_some());
         while self.land.left.tasks > 0 {
             let mut seats = seats::offer(self.model, tier, &self.rosters, &self.idle);
             seats.retain(|seat| seat.roster.is_some() || !useless[seat.kind]);
+            let room = self.room().into_iter().fold(0, usize::saturating_add);
+            for seat in seats.iter_mut().filter(|seat| seat.roster.is_none()) {
+                seat.copies = seat.copies.min(room / seat.crew.size());
+            }
+            seats.retain(|seat| seat.copies > 0);
             // Under priority the trucks that are still in the yard have the most time to give.
             seats.sort_by_key(|seat| {
                 seat.roster.is_some()
@@ -148,6 +157,10 @@ impl Peeler<'_> {
                     && seat.ready > Millis::ZERO
             });
             let Some(&seat) = seats.first() else {
+                if has_second_turn && !std::mem::replace(&mut is_second_turn, true) {
+                    self.rosters.iter_mut().for_each(|roster| roster.served = 0);
+                    continue;
+                }
                 if !self.manner.hires || self.idle.iter().all(|&idle| idle > usize::MAX / 2) {
                     return;
                 }
@@ -163,7 +176,7 @@ impl Peeler<'_> {
                 .and_then(|task| seats.iter().copied().min_by_key(|&seat| self.distance(seat, task)))
                 .unwrap_or(seat);
             let is_last = seats.len() == 1 && seat.copies == 1;
-            let level = if self.manner.pace == Pace::Full || is_last {
+            let level = if self.manner.pace == Pace::Full || is_last || is_second_turn {
                 Millis::NEVER
             } else {
                 self.level(tier, later, &seats)
@@ -228,6 +241,15 @@ impl Peeler<'_> {
         seats::level(model, tier, seats, work).max(Millis(overall as i64)).max(known)
     }
 
+    /// By yard: how many more trucks it can house.
+    fn room(&self) -> Vec<usize> {
+        let mut room = quota::room(self.model, []);
+        for roster in &self.rosters {
+            room[quota::yard(self.model, roster.team.truck.depot)] -= roster.size;
+        }
+        room
+    }
+
     /// Starts a team at the depot nearest to the deepest task that it can do, and returns both.
     fn enlist(&mut self, seat: Seat) -> Option<(usize, Option<TaskId>)> {
         let (model, kind) = (self.model, &self.model.problem.fleet[seat.kind]);
@@ -243,10 +265,7 @@ impl Peeler<'_> {
                 .min()
         };
         let teams = || self.rosters.iter().map(|roster| &roster.team);
-        let (mut room, usage) = (quota::room(model, []), Usage::of(model, teams()));
-        for roster in &self.rosters {
-            room[quota::yard(model, roster.team.truck.depot)] -= roster.size;
-        }
+        let (room, usage) = (self.room(), Usage::of(model, teams()));
         let district = self.land.deepest().next().and_then(|task| model.problem.task(task).depot);
         let has_room = |depot: usize| room[quota::yard(model, depot)] >= seat.crew.size();
         let homes: Vec<_> = (0..model.depots.len())

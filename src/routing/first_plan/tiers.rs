@@ -40,7 +40,7 @@ pub fn sort(model: &Model) -> Vec<Tier> {
             .entry((
                 due,
                 task.rank,
-                is_short.then_some(task.priority),
+                (is_short || terms.districts).then_some(task.priority),
                 Reverse(task.width),
                 able.len(),
                 able,

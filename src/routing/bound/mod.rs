@@ -1,0 +1,41 @@
+//! Lower bounds on the deadhead of any plan.
+//!
+//! Every vertex is left as often as it is entered. Every set of vertices is crossed an even number
+//! of times and, if it holds no depot, twice for each trip that its work takes.
+
+mod ascent;
+mod cuts;
+mod program;
+
+use crate::problem::Cost;
+use crate::problem::sketch::Sketch;
+use std::time::Instant;
+
+/// Beyond this many links, a linear program is slower than it is worth.
+const LARGEST_PROGRAM: usize = 1600;
+
+/// How hard to try.
+#[derive(Clone, Copy)]
+pub struct Care {
+    pub deadline: Option<Instant>,
+    /// Rounds of adding cuts.
+    pub rounds: usize,
+    /// Whether the program is then solved in whole numbers.
+    pub is_exact: bool,
+    /// A bound this high needs no improving.
+    pub enough: Cost,
+}
+
+impl Care {
+    fn is_over(&self) -> bool {
+        self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+}
+
+pub fn least_deadhead(sketch: &Sketch, care: Care) -> Cost {
+    let quick = ascent::bound(sketch, &care);
+    if quick >= care.enough || sketch.graph.links().len() > LARGEST_PROGRAM {
+        return quick;
+    }
+    quick.max(program::bound(sketch, &care))
+}

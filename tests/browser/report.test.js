@@ -6,7 +6,10 @@ import { open, plowline, scrollsSideways, work } from "./support.js";
 
 const HOSTILE = "</script><script>alert(1)</script>";
 const [map, folder] = [join(work, "town.osm"), join(work, "plan")];
-writeFileSync(map, readFileSync("fixtures/town.osm", "utf8").replace(/k="name" v="[^"]*"/g, `k="name" v="${HOSTILE.replaceAll("<", "&lt;")}"`));
+// A road that no truck can reach gives the report a finding to show.
+const ISLAND = `<node id="9001" lat="44.962" lon="-89.89"/><node id="9002" lat="44.963" lon="-89.89"/>
+  <way id="9001"><nd ref="9001"/><nd ref="9002"/><tag k="highway" v="residential"/><tag k="name" v=""/></way>`;
+writeFileSync(map, readFileSync("fixtures/town.osm", "utf8").replace("<way ", `${ISLAND}<way `).replace(/k="name" v="[^"]*"/g, `k="name" v="${HOSTILE.replaceAll("<", "&lt;")}"`));
 plowline("run", "pipelines/cycles.toml", "--out", folder, "--iterations", "300", "--set", "operation.max_trips=2", "--set", `roads.file=${map}`);
 const [report, summary] = [join(folder, "report.html"), JSON.parse(readFileSync(join(folder, "summary.json"), "utf8"))];
 

@@ -213,3 +213,9 @@ fn districts_are_kept_from_polygons_and_from_a_field() {
     }
     desk.plan("p.toml", &["sectors.districts=higway"]).refused(&["did you mean `highway`"]);
 }
+
+#[test]
+fn an_option_may_not_replace_what_the_study_varies() {
+    let desk = desk("plow", "[study]\nvary = { 'search.iterations' = [10, 1000] }");
+    study(&desk, &[]).refused(&["`search.iterations`", "--iterations would replace it"]);
+}

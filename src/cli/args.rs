@@ -59,9 +59,9 @@ pub enum Command {
         #[command(flatten)]
         search: Search,
     },
-    /// Run the scenarios under [study], and compare them; a stopped study resumes
+    /// Run the scenarios of a pipeline, and compare them; a stopped study resumes
     Study {
-        /// A pipeline with a [study] table
+        /// A pipeline with a `[study]` table
         pipeline: PathBuf,
         /// Change a pipeline key in every scenario; may be repeated
         #[arg(long, value_name = "KEY=VALUE")]

@@ -83,7 +83,8 @@ for part in "${parts[@]}"; do
       done
       ;;
     region)
-      audited "$kit/data/osm/porto.osm.pbf" --depot -8.560152,41.185260 --trucks 150 --time-limit 60s
+      audited "$kit/data/osm/porto.osm.pbf" --depot -8.560152,41.185260 --trucks 150 --time-limit 60s \
+        --set operation.territories=free --export geojson,shapefile
       ;;
     reading)
       for _ in 1 2 3; do

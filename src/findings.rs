@@ -26,6 +26,13 @@ pub enum Kind {
     /// This and those after it are about a plan, not the map.
     Unserved,
     RuleBroken,
+    ServedTwice,
+    WrongWay,
+    BannedTurn,
+    Overload,
+    Jump,
+    OffMap,
+    CutOff,
 }
 
 impl Kind {
@@ -61,6 +68,13 @@ impl Kind {
             Self::OneWayTrap => ("one_way_trap", "one-way traps"),
             Self::Unserved => ("unserved", "roads left unserved"),
             Self::RuleBroken => ("rule_broken", "places where a rule is broken"),
+            Self::ServedTwice => ("served_twice", "roads served too often"),
+            Self::WrongWay => ("wrong_way", "roads driven the wrong way"),
+            Self::BannedTurn => ("banned_turn", "banned turns taken"),
+            Self::Overload => ("overload", "trips that run out"),
+            Self::Jump => ("jump", "jumps in a route"),
+            Self::OffMap => ("off_map", "stretches off the map's roads"),
+            Self::CutOff => ("cut_off", "roads closed or cut off in the storm"),
         }
     }
 }

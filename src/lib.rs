@@ -25,6 +25,7 @@ mod geometry;
 mod graph;
 mod index;
 mod ingest;
+mod matching;
 mod network;
 mod pipeline;
 mod plan;

@@ -82,6 +82,21 @@ pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { plural })
 }
 
+/// The few names with most length among these pieces of street.
+pub fn longest_streets<'a>(pieces: impl Iterator<Item = (&'a str, f64)>) -> String {
+    const NAMES: usize = 5;
+    let mut lengths = std::collections::BTreeMap::<&str, f64>::new();
+    pieces.for_each(|(name, length)| *lengths.entry(name).or_default() += length);
+    let mut names: Vec<_> = lengths.into_iter().collect();
+    names.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let listed = names.iter().take(NAMES).map(|(name, _)| *name).collect::<Vec<_>>().join(", ");
+    match names.len() {
+        0 => "unnamed road".to_owned(),
+        1..=NAMES => listed,
+        all => format!("{listed} and {} more", all - NAMES),
+    }
+}
+
 /// The letters and digits of a name, so that it can neither leave the output folder nor start a formula.
 pub fn file_safe(name: &str, otherwise: &str) -> String {
     let words: Vec<_> = name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();

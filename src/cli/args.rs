@@ -1,9 +1,10 @@
 //! The command line.
 
+use crate::ingest::routes::Form;
 use crate::pipeline::{Limits, Place, Quantity, Request};
 use crate::routing::Method;
 use crate::study::Shard;
-use crate::units::Seconds;
+use crate::units::{Seconds, to_thousandths};
 use clap::{Args, Parser, Subcommand};
 use std::path::PathBuf;
 
@@ -13,8 +14,24 @@ const EXAMPLES: &str = "Examples:
   plowline network county.toml --out check
   plowline run county.toml --time-limit 30s --set truck.plow.count=6
   plowline study county.toml --time-limit 30s
+  plowline check county.toml routes.shp --field ROUTE
+  plowline replan county.toml out --at 80min --lose plow-2
 
 Exit codes: 0 done, 1 internal fault, 2 bad input, 3 a plan with shortfalls was written.";
+
+const RUN_EXAMPLES: &str = "Examples:
+  plowline run town.osm.pbf --depot -92.33,38.95 --trucks 4
+  plowline run county.toml --time-limit 30s --set truck.plow.count=6
+  plowline run county.toml --from last-winter --max-moved 5%";
+
+const CHECK_EXAMPLES: &str = "Examples:
+  plowline check county.toml out
+  plowline check county.toml routes.shp --field ROUTE --against out
+  plowline check county.toml tracks/*.gpx";
+
+const REPLAN_EXAMPLES: &str = "Examples:
+  plowline replan county.toml out --at 80min --lose plow-2,plow-5 --time-limit 5s
+  plowline replan county.toml replanned --at 3h --close 'Mill Bridge' --out again";
 
 /// Plans winter road maintenance: a road map in, one route per truck out.
 #[derive(Parser)]
@@ -30,12 +47,15 @@ pub struct Cli {
 #[derive(Subcommand)]
 pub enum Command {
     /// Plan routes from a pipeline file, or from a map with --depot and --trucks
+    #[command(after_help = RUN_EXAMPLES)]
     Run {
         #[command(flatten)]
         input: Input,
         /// The folder to write
         #[arg(long, value_name = "DIR", default_value = "out")]
         out: PathBuf,
+        #[command(flatten)]
+        start: Start,
         #[command(flatten)]
         search: Search,
     },
@@ -75,16 +95,80 @@ pub enum Command {
         #[command(flatten)]
         search: Search,
     },
-    #[command(hide = true)]
-    Check(Unbuilt),
-    #[command(hide = true)]
-    Replan(Unbuilt),
+    /// Score routes made or edited elsewhere, and write what `run` would
+    #[command(after_help = CHECK_EXAMPLES)]
+    Check {
+        /// A pipeline (.toml), or a map with --depot
+        pipeline: PathBuf,
+        /// A plan folder; a layer of lines or polygons that name a truck; GPX tracks; or a folder of such files
+        #[arg(required = true)]
+        routes: Vec<PathBuf>,
+        #[command(flatten)]
+        changes: Changes,
+        /// The field that names the truck [default: `truck`, or one that looks like it]
+        #[arg(long, value_name = "NAME")]
+        field: Option<String>,
+        /// What the lines say [default: drives if they have a `seq` or follow on from each other]
+        #[arg(long = "as", value_name = "FORM", ignore_case = true)]
+        form: Option<Form>,
+        /// The layer to read from a GeoPackage or a zip
+        #[arg(long, value_name = "NAME")]
+        layer: Option<String>,
+        /// The CRS of a layer that names none, like EPSG:2246
+        #[arg(long, value_name = "CODE")]
+        crs: Option<String>,
+        /// A plan folder to compare these routes with
+        #[arg(long, value_name = "PLAN")]
+        against: Option<PathBuf>,
+        /// The folder to write
+        #[arg(long, value_name = "DIR", default_value = "checked")]
+        out: PathBuf,
+        #[command(flatten)]
+        search: Search,
+    },
+    /// Plan what is left of a storm, after roads close or trucks drop out
+    #[command(after_help = REPLAN_EXAMPLES)]
+    Replan {
+        /// The pipeline of the plan
+        pipeline: PathBuf,
+        /// The folder of the plan that is being driven
+        plan: PathBuf,
+        /// The time into the shift, like 80min
+        #[arg(long, value_name = "TIME", value_parser = moment)]
+        at: Seconds,
+        /// The roads that close, by source id or by name
+        #[arg(long, value_name = "ID,..", value_delimiter = ',', allow_hyphen_values = true)]
+        close: Vec<String>,
+        /// The trucks that drop out
+        #[arg(long, value_name = "TRUCK,..", value_delimiter = ',')]
+        lose: Vec<String>,
+        #[command(flatten)]
+        changes: Changes,
+        /// The folder to write
+        #[arg(long, value_name = "DIR", default_value = "replanned")]
+        out: PathBuf,
+        #[command(flatten)]
+        search: Search,
+    },
+    /// Show what changed from one plan folder to another
+    Compare { before: PathBuf, after: PathBuf },
 }
 
+/// Where a run starts from.
 #[derive(Args)]
-pub struct Unbuilt {
-    #[arg(allow_hyphen_values = true, trailing_var_arg = true)]
-    arguments: Vec<String>,
+pub struct Start {
+    /// Start from a plan folder, a layer that names trucks, or GPX tracks, and move few roads
+    #[arg(long, value_name = "ROUTES")]
+    from: Option<PathBuf>,
+    /// How much service may change hands, like 5% or 20km
+    #[arg(long, value_name = "LIMIT")]
+    max_moved: Option<String>,
+    /// Start from no earlier plan, and keep no edit made in the output folder
+    #[arg(long, conflicts_with_all = ["from", "max_moved"])]
+    fresh: bool,
+    /// A plan folder to compare the new plan with
+    #[arg(long, value_name = "PLAN")]
+    against: Option<PathBuf>,
 }
 
 #[derive(Args)]
@@ -92,6 +176,13 @@ pub struct Input {
     /// A pipeline (.toml), or maps: .osm.pbf, .osm, .osm.gz, .osm.bz2, .shp, .zip, .geojson, .gpkg
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
+    #[command(flatten)]
+    changes: Changes,
+}
+
+/// What the command line adds to a pipeline, or gives in place of one.
+#[derive(Args)]
+pub struct Changes {
     /// A depot, for a map with no pipeline; may be repeated
     #[arg(long, value_name = "LON,LAT", allow_hyphen_values = true, value_parser = place)]
     depot: Vec<Place>,
@@ -132,6 +223,14 @@ fn time(written: &str) -> Result<Quantity<Seconds>, String> {
         .or_else(|message| Quantity::parse(&format!("{written} s")).map_err(|_| message.replace('\n', "; ")))
 }
 
+/// A bare number could be minutes or seconds, and a wrong guess would undo hours of work.
+fn moment(written: &str) -> Result<Seconds, String> {
+    let at = if written.trim() == "0" { "0 s" } else { written };
+    Quantity::parse(at)
+        .map(|at: Quantity<Seconds>| Seconds(to_thousandths(at.value.0)))
+        .map_err(|message| message.replace('\n', "; "))
+}
+
 impl Search {
     /// `--export` as the key that it stands for.
     pub fn export_set(&self) -> Option<String> {
@@ -144,14 +243,33 @@ impl Search {
     }
 }
 
-impl Input {
-    pub fn request(self, search: Search) -> Request {
+impl Changes {
+    pub fn request(self, inputs: Vec<PathBuf>, search: Search) -> Request {
         Request {
-            inputs: self.files,
+            inputs,
             sets: self.set.into_iter().chain(search.export_set()).collect(),
             depots: self.depot,
             trucks: self.trucks.map(usize::from),
             limits: search.limits(),
+            ..Request::default()
         }
+    }
+}
+
+impl Input {
+    pub fn request(self, search: Search) -> Request {
+        self.changes.request(self.files, search)
+    }
+}
+
+impl Start {
+    pub fn added_to(self, mut request: Request) -> Request {
+        // A key's path would count from the pipeline's folder.
+        let from = self.from.map(|path| std::path::absolute(&path).unwrap_or(path).display().to_string());
+        let keys = [("from", from), ("max_moved", self.max_moved)].into_iter();
+        request.sets.extend(
+            keys.filter_map(|(key, value)| Some(format!("start.{key}={}", toml::Value::from(value?)))),
+        );
+        Request { against: self.against, is_fresh: self.fresh, ..request }
     }
 }

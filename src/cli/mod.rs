@@ -5,7 +5,8 @@ mod progress;
 mod report;
 
 use crate::error::{Error, Result};
-use crate::pipeline::{self, Request, Stage, Watcher};
+use crate::ingest::routes::Options;
+use crate::pipeline::{self, Mishap, Planned, Request, Stage, Watcher};
 use crate::study;
 use crate::text::printable;
 use args::{Cli, Command, Search};
@@ -31,6 +32,17 @@ struct Answer {
     warnings: Vec<String>,
     shortfalls: Vec<String>,
     written: Option<std::path::PathBuf>,
+}
+
+impl Answer {
+    fn of(planned: Planned, out: std::path::PathBuf) -> Self {
+        Self {
+            output: report::plan(&planned),
+            warnings: report::warnings(&planned.surveyed),
+            shortfalls: planned.review.shortfalls,
+            written: Some(out),
+        }
+    }
 }
 
 /// Runs the `plowline` command on the arguments of this process.
@@ -65,9 +77,6 @@ pub fn main() -> ExitCode {
 }
 
 fn execute(command: Command, watcher: &Watcher) -> Result<Answer> {
-    let unbuilt = |what: &str| {
-        Err(Error::input(format!("`{what}` is not built yet")).cure("`plowline --help` lists what is"))
-    };
     match command {
         Command::Study { pipeline, set, out, shard, search } => {
             let request = Request {
@@ -84,16 +93,26 @@ fn execute(command: Command, watcher: &Watcher) -> Result<Answer> {
                 written: Some(out),
             })
         }
-        Command::Check(_) => unbuilt("plowline check"),
-        Command::Replan(_) => unbuilt("plowline replan"),
-        Command::Run { input, out, search } => {
-            let planned = pipeline::run(&input.request(search), &out, watcher)?;
-            Ok(Answer {
-                output: report::plan(&planned),
-                warnings: report::warnings(&planned.surveyed),
-                shortfalls: planned.review.shortfalls,
-                written: Some(out),
-            })
+        Command::Run { input, out, start, search } => {
+            Ok(Answer::of(pipeline::run(&start.added_to(input.request(search)), &out, watcher)?, out))
+        }
+        Command::Check { pipeline, routes, changes, field, form, layer, crs, against, out, search } => {
+            let request = Request { against, ..changes.request(vec![pipeline], search) };
+            Ok(Answer::of(
+                pipeline::check(&request, &routes, &Options { field, form, layer, crs }, &out, watcher)?,
+                out,
+            ))
+        }
+        Command::Replan { pipeline, plan, at, close, lose, changes, out, search } => {
+            let request = changes.request(vec![pipeline], search);
+            Ok(Answer::of(
+                pipeline::replan(&request, &plan, &Mishap { at, close, lose }, &out, watcher)?,
+                out,
+            ))
+        }
+        Command::Compare { before, after } => {
+            let (changes, units) = pipeline::compare(&before, &after)?;
+            Ok(Answer { output: report::comparison(&changes, units), ..Answer::default() })
         }
         Command::Network { input, out } => {
             let surveyed = pipeline::network(&input.request(Search::default()), &out, watcher)?;

@@ -30,6 +30,7 @@ impl Progress {
             Stage::Reading => ("Reading the map", ""),
             Stage::Building => ("Building the network", ""),
             Stage::Siting => ("Placing the depots", ""),
+            Stage::Matching => ("Matching the routes to the map", ""),
             Stage::Routing(_) => ("Routing", " {bar:30} {percent:>3}%  Ctrl-C keeps the best so far"),
             Stage::Writing => ("Checking and writing", ""),
             Stage::Studying(done, all) => {

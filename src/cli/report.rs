@@ -3,13 +3,13 @@
 use crate::findings::Kind;
 use crate::network::{Status, Stock};
 use crate::pipeline::{Planned, Surveyed};
-use crate::plan::{Bill, Figures};
+use crate::plan::{Bill, Changes, Figures};
 use crate::study::Studied;
 use crate::text::counted;
-use crate::units::{Measure, Metres, Seconds};
+use crate::units::{Measure, Metres, Seconds, Units};
 use comfy_table::{CellAlignment, Table, presets};
 
-/// The largest unreachable pieces are named; findings.geojson has them all.
+/// So many of the largest unreachable pieces, or handovers, are named. The layers have them all.
 const PIECES_NAMED: usize = 8;
 
 /// The first `labels` columns are words, and the others figures.
@@ -43,6 +43,13 @@ pub fn warnings(surveyed: &Surveyed) -> Vec<String> {
             pieces.collect::<String>()
         ));
     }
+    let strays = surveyed.findings.found.iter().filter(|finding| finding.kind == Kind::OffMap).count();
+    warnings.extend((strays > 0).then(|| {
+        format!(
+            "the routes leave the map's roads in {}; findings.geojson shows where",
+            counted(strays, "place")
+        )
+    }));
     let unclassed = surveyed.network.inventory().last().map_or(Metres(0.0), |rest| rest.road)
         - surveyed.network.length_with(Status::Outside);
     if unclassed > Metres(1.0) {
@@ -106,7 +113,11 @@ pub fn plan(planned: &Planned) -> String {
     let trucks = plan.trucks.iter().map(|truck| {
         row(
             &truck.id,
-            &plan.sites[truck.site].name,
+            &format!(
+                "{}{}",
+                plan.sites[truck.site].name,
+                if plan.storm.stop_of(truck).is_some() { " (stopped)" } else { "" }
+            ),
             truck.trips().count(),
             &Figures::of(network, &truck.legs),
         )
@@ -138,6 +149,8 @@ pub fn plan(planned: &Planned) -> String {
     let notes: String = repeats
         .into_iter()
         .chain(bill)
+        .chain(plan.storm.events.iter().map(|event| format!("\n{}\n", event.sentence())))
+        .chain(planned.review.changes.iter().map(|changes| format!("\n{}", comparison(changes, units))))
         .chain(planned.review.notes(units).iter().map(|words| format!("\n{words}\n")))
         .collect();
     format!(
@@ -145,6 +158,29 @@ pub fn plan(planned: &Planned) -> String {
         surveyed.name,
         table(&["Class", "Service", "Done after"], 1, classes)
     )
+}
+
+pub fn comparison(changes: &Changes, units: Units) -> String {
+    let (rows, transfers) = (changes.rows(units), changes.transfers());
+    let figures = match rows.is_empty() {
+        true => String::new(),
+        false => table(&["", "Before", "After", "Change"], 1, rows.into_iter().map(Vec::from)) + "\n\n",
+    };
+    let listed = transfers.iter().take(PIECES_NAMED);
+    let listed: String = listed
+        .map(|own| {
+            format!("  {:>9}  {} to {}: {}\n", units.distance(own.length), own.from, own.to, own.streets)
+        })
+        .collect();
+    let more = if transfers.len() > PIECES_NAMED {
+        format!(
+            "  and {} between other trucks\n",
+            counted(transfers.len() - PIECES_NAMED, "smaller handover")
+        )
+    } else {
+        String::new()
+    };
+    format!("Compared with {}:\n\n{figures}{}\n{listed}{more}", changes.against, changes.sentence(units))
 }
 
 pub fn study(studied: &Studied) -> String {

@@ -5,9 +5,10 @@ use super::layer::Type::{Boolean, Integer, Real, Text};
 use super::layer::{Layer, Value};
 use crate::findings::Findings;
 use crate::network::Network;
-use crate::plan::{Plan, Truck};
+use crate::plan::{Changes, Edit, Plan, Truck};
 use geo::{LineString, MultiPolygon, Point};
 
+const CHANGE_COLOUR: &str = "#d55e00";
 const DEPOT_COLOUR: &str = "#222222";
 
 pub fn network(network: &Network) -> Layer<'_> {
@@ -101,6 +102,40 @@ pub fn truck<'a>(network: &'a Network, truck: &'a Truck, colour: &'a str) -> Lay
             Value::Real(opacity),
         ];
         (LineString(network.line(leg.arc)).into(), values)
+    });
+    Layer { fields, rows: rows.collect() }
+}
+
+pub fn edits(edits: &[Edit]) -> Layer<'_> {
+    let rows = edits.iter().map(|Edit { line, truck, .. }| {
+        (
+            LineString(line.points.clone()).into(),
+            vec![truck.as_str().into(), line.source_id.as_deref().into(), line.name.as_deref().into()],
+        )
+    });
+    Layer { fields: &[("truck", Text), ("source_id", Text), ("name", Text)], rows: rows.collect() }
+}
+
+pub fn handovers(changes: &Changes) -> Layer<'_> {
+    let fields = &[
+        ("from_truck", Text),
+        ("to_truck", Text),
+        ("source_id", Text),
+        ("name", Text),
+        ("length_m", Real),
+        ("stroke", Text),
+    ];
+    let rows = changes.handovers.iter().map(|own| {
+        let (line, [from, to]) = (&own.line, [&own.from, &own.to].map(|truck| truck.as_str().into()));
+        let values = vec![
+            from,
+            to,
+            line.source_id.as_deref().into(),
+            line.name.as_deref().into(),
+            Value::measure(own.length),
+            CHANGE_COLOUR.into(),
+        ];
+        (LineString(line.points.clone()).into(), values)
     });
     Layer { fields, rows: rows.collect() }
 }

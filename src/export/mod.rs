@@ -60,7 +60,8 @@ pub struct Publication<'a> {
     pub colours: Vec<String>,
 }
 
-pub fn write_plan(folder: Folder, publication: &Publication) -> Result<()> {
+/// Says so if edited files were put aside.
+pub fn write_plan(folder: Folder, publication: &Publication) -> Result<Option<String>> {
     let Publication { survey, rules, plan, review, options, colours } = publication;
     let (network, wants) = (survey.network, |format| options.wants(format));
     let (cues, sectors) = rayon::join(|| cues::of_all(publication), || Sectors::new(network, plan));
@@ -86,6 +87,11 @@ pub fn write_plan(folder: Folder, publication: &Publication) -> Result<()> {
         write_survey(&folder, survey, &arcs)?;
         geojson::write(&folder, "depots", &depots)?;
         geojson::write(&folder, "sectors", &areas)?;
+        when(!review.edits.is_empty(), || geojson::write(&folder, "pins", &layers::edits(&review.edits)))?;
+        review
+            .changes
+            .iter()
+            .try_for_each(|changes| geojson::write(&folder, "changes", &layers::handovers(changes)))?;
         tables::schedule(&folder, plan)?;
         summary::of_plan(&folder, survey, rules, plan, review)?;
         when(wants(Format::Gpkg), || {
@@ -124,7 +130,7 @@ fn projected<'a>(options: &'a Options, network: &Network) -> Result<Option<Proje
     options.projection.as_ref().map(projected).transpose()
 }
 
-pub fn write_network(folder: Folder, survey: &Survey, options: &Options) -> Result<()> {
+pub fn write_network(folder: Folder, survey: &Survey, options: &Options) -> Result<Option<String>> {
     let arcs = layers::network(survey.network);
     write_survey(&folder, survey, &arcs)?;
     when(options.wants(Format::Shapefile), || {

@@ -23,6 +23,7 @@ pub fn of_plan(folder: &Folder, survey: &Survey, rules: &Rules, plan: &Plan, rev
             "duration_s": own.end,
             "load_kg": own.load,
         "trips": truck.trips().count(),
+            "stopped_s": plan.storm.stop_of(truck),
         })
     });
     let classes = network.classes.iter().zip(&all.classes);
@@ -45,6 +46,9 @@ pub fn of_plan(folder: &Folder, survey: &Survey, rules: &Rules, plan: &Plan, rev
         "classes": classes.collect::<Value>(),
         "shortfalls": review.shortfalls,
     "compactness": review.compactness,
+        "comparison": review.changes,
+        "pins": review.pins,
+        "storm": plan.storm.events,
     });
     write(folder, survey, &results)
 }

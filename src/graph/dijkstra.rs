@@ -113,16 +113,18 @@ impl<'a> Dijkstra<'a> {
                 Flow::Continue(())
             }
         });
-        if self.frontier.distance(to) == Span::NONE {
-            return None;
-        }
+        (self.frontier.distance(to) != Span::NONE).then(|| self.links_back(to, |vertex| vertex == from))
+    }
+
+    /// The links by which the last forward search came from one of its sources to a vertex that it reached.
+    pub fn links_back(&self, to: Vertex, is_source: impl Fn(Vertex) -> bool) -> Vec<LinkId> {
         let (mut links, mut at) = (Vec::new(), to);
-        while at != from {
+        while !is_source(at) {
             let link = self.reached_by[at.index()];
             links.push(link);
             at = self.graph.link(link).tail;
         }
         links.reverse();
-        Some(links)
+        links
     }
 }

@@ -5,6 +5,7 @@ mod lanes;
 pub mod layer;
 mod measures;
 mod osm;
+pub mod routes;
 mod turn_table;
 
 pub use fields::{Fields, LevelField, OnewayField, UnitField};

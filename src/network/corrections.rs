@@ -1,11 +1,12 @@
 //! The user's corrections to the map. They pick roads by their fields and by place, so they
 //! outlive the map that they were written for, and one that no longer fits is reported.
 
-use super::{Ban, Correction, Heading, Network, Segment, Settings, Status};
+use super::{Ban, Condition, Correction, Heading, Network, Segment, Settings, Status};
 use crate::findings::{Findings, Kind};
 use crate::geometry::{self, EdgeIndex};
 use crate::ingest::{Lanes, Restriction, Road, Travel, Via};
 use crate::units::Metres;
+use geo::Coord;
 use rustc_hash::FxHashSet;
 
 /// How far from `near` the road or junction meant may be.
@@ -13,7 +14,7 @@ pub const NEAR: Metres = Metres(100.0);
 
 pub fn apply(network: &mut Network, settings: &Settings, findings: &mut Findings) {
     for correction in &settings.corrections {
-        let picked = pick(network, correction);
+        let picked = network.pick(correction.condition.as_ref(), correction.near);
         if picked.is_empty() {
             let place = if correction.near.is_some() {
                 format!(" within {} m of `near`", NEAR.0)
@@ -38,20 +39,21 @@ pub fn apply(network: &mut Network, settings: &Settings, findings: &mut Findings
     }
 }
 
-fn pick(network: &Network, correction: &Correction) -> Vec<usize> {
-    let meant = |segment: &Segment| {
-        let matches = correction
-            .condition
-            .as_ref()
-            .is_none_or(|condition| segment.roads().any(|road| condition.matches(&network.roads[road])));
-        matches && segment.status != Status::Duplicate
-    };
-    let picked: Vec<usize> =
-        (0..network.segments.len()).filter(|&index| meant(&network.segments[index])).collect();
-    let Some(place) = correction.near else { return picked };
-    let index =
-        EdgeIndex::new(picked.iter().map(|&index| (index, network.segments[index].points.as_slice())));
-    index.nearest(place).filter(|hit| hit.distance <= NEAR).map(|hit| hit.edge.line).into_iter().collect()
+impl Network {
+    /// The segments that a condition matches or, with a place, the nearest of them.
+    pub fn pick(&self, condition: Option<&Condition>, near: Option<Coord>) -> Vec<usize> {
+        let meant = |segment: &Segment| {
+            let matches = condition
+                .is_none_or(|condition| segment.roads().any(|road| condition.matches(&self.roads[road])));
+            matches && segment.status != Status::Duplicate
+        };
+        let picked: Vec<usize> =
+            (0..self.segments.len()).filter(|&index| meant(&self.segments[index])).collect();
+        let Some(place) = near else { return picked };
+        let index =
+            EdgeIndex::new(picked.iter().map(|&index| (index, self.segments[index].points.as_slice())));
+        index.nearest(place).filter(|hit| hit.distance <= NEAR).map(|hit| hit.edge.line).into_iter().collect()
+    }
 }
 
 fn correct(segment: &mut Segment, correction: &Correction) {

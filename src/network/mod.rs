@@ -4,6 +4,7 @@ mod anchor;
 mod bans;
 mod barriers;
 mod boundary;
+mod changes;
 mod condition;
 mod corrections;
 mod crossings;
@@ -11,6 +12,7 @@ mod districts;
 mod inventory;
 mod junctions;
 mod moves;
+mod paths;
 mod reach;
 mod select;
 mod settings;
@@ -18,9 +20,11 @@ mod sketch;
 mod snap;
 
 pub use anchor::Anchor;
+pub use boundary::Area;
 pub use condition::{Condition, ID_FIELDS};
 pub use inventory::Stock;
 pub use moves::{Moves, StateId};
+pub use paths::Paths;
 pub use reach::Stranded;
 pub use settings::{Ban, Class, Correction, Crossings, Districts, Gates, Heading, Settings};
 
@@ -53,11 +57,15 @@ pub enum Status {
     Outside,
     /// The map says that it is not plowed, and the pipeline lets trucks drive it.
     NoWinterService,
+    /// It closed during the storm, or the way to it did, before it was served.
+    CutOff,
+    /// Against a one-way. It is there only because a route that was checked drives it.
+    WrongWay,
 }
 
 impl Status {
     pub fn is_drivable(self) -> bool {
-        matches!(self, Self::Ok | Self::Outside | Self::NoWinterService)
+        matches!(self, Self::Ok | Self::Outside | Self::NoWinterService | Self::CutOff)
     }
 
     pub fn name(self) -> &'static str {
@@ -68,6 +76,8 @@ impl Status {
             Self::Duplicate => "duplicate",
             Self::Outside => "outside",
             Self::NoWinterService => "no_winter_service",
+            Self::CutOff => "cut_off",
+            Self::WrongWay => "wrong_way",
         }
     }
 }
@@ -89,6 +99,8 @@ pub struct Segment {
     pub length: Metres,
     pub class: Option<usize>,
     pub district: Option<usize>,
+    /// Whether a truck serves it before any road that is not so marked.
+    pub is_first: bool,
     pub travel: Travel,
     pub lanes: Lanes,
     pub limits: Limits,

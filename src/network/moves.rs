@@ -19,44 +19,56 @@ impl From<ArcId> for StateId {
 pub struct Moves {
     arcs: Vec<ArcId>,
     next: Lists<StateId>,
+    banned: FxHashSet<Vec<ArcId>>,
+    longest_ban: usize,
+    /// The state of each beginning of a ban.
+    remembered: FxHashMap<Vec<ArcId>, StateId>,
+    u_turns_allowed: bool,
 }
 
 impl Moves {
     pub fn new(network: &Network, u_turns_allowed: bool) -> Self {
-        let banned: FxHashSet<&[ArcId]> = network.bans.iter().map(Vec::as_slice).collect();
-        let (mut remembered, mut state_of) = (Vec::new(), FxHashMap::default());
+        let mut moves = Self {
+            arcs: network.arc_ids().collect(),
+            next: Lists::default(),
+            banned: network.bans.iter().cloned().collect(),
+            longest_ban: network.bans.iter().map(Vec::len).max().unwrap_or(2),
+            remembered: FxHashMap::default(),
+            u_turns_allowed,
+        };
+        let mut histories = Vec::new();
         for start in network.bans.iter().flat_map(|ban| (2..ban.len()).map(|len| &ban[..len])) {
-            state_of.entry(start).or_insert_with(|| {
-                remembered.push(start);
-                StateId::from(network.arcs.len() + remembered.len() - 1)
+            moves.remembered.entry(start.to_vec()).or_insert_with(|| {
+                histories.push(start);
+                moves.arcs.push(start[start.len() - 1]);
+                StateId::from(moves.arcs.len() - 1)
             });
         }
-        let mut drive = Vec::new();
-        let mut onward = |history: &[ArcId]| {
-            let last = history[history.len() - 1];
-            let exits =
-                network.exits(network.arc(last).to).filter(|_| network.arc(last).status.is_drivable());
-            let next =
-                exits.filter(|&exit| u_turns_allowed || !network.is_u_turn(last, exit)).filter_map(|exit| {
-                    drive.clear();
-                    drive.extend(history.iter().copied().chain([exit]));
-                    let endings = || (0..history.len()).map(|start| &drive[start..]);
-                    let legal = !endings().any(|ending| banned.contains(ending));
-                    legal.then(|| {
-                        endings().find_map(|ending| state_of.get(ending).copied()).unwrap_or(exit.into())
-                    })
-                });
-            next.collect::<Vec<_>>()
-        };
-        let mut next: Lists<StateId> = network.arc_ids().map(|arc| onward(&[arc])).collect();
-        remembered.iter().for_each(|history| next.push(onward(history)));
-        Self {
-            arcs: network
-                .arc_ids()
-                .chain(remembered.iter().map(|history| history[history.len() - 1]))
-                .collect(),
-            next,
-        }
+        let plain = moves.arcs[..network.arcs.len()].chunks(1);
+        let next = plain.chain(histories).map(|history| {
+            match network.arc(history[history.len() - 1]).status.is_drivable() {
+                true => moves.onward(network, history),
+                false => Vec::new(),
+            }
+        });
+        Self { next: next.collect(), ..moves }
+    }
+
+    /// Where a truck that has just driven these arcs may go on to, even if the last has since closed.
+    pub fn onward(&self, network: &Network, history: &[ArcId]) -> Vec<StateId> {
+        let history = &history[history.len().saturating_sub(self.longest_ban - 1)..];
+        let Some(&last) = history.last() else { return Vec::new() };
+        let (exits, mut drive) = (network.exits(network.arc(last).to), [history, &[last]].concat());
+        let next =
+            exits.filter(|&exit| self.u_turns_allowed || !network.is_u_turn(last, exit)).filter_map(|exit| {
+                drive[history.len()] = exit;
+                let endings = || (0..history.len()).map(|start| &drive[start..]);
+                let legal = !endings().any(|ending| self.banned.contains(ending));
+                legal.then(|| {
+                    endings().find_map(|ending| self.remembered.get(ending).copied()).unwrap_or(exit.into())
+                })
+            });
+        next.collect()
     }
 
     pub fn states(&self) -> impl Iterator<Item = StateId> + use<> {

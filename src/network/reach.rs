@@ -2,14 +2,11 @@
 
 use super::{ArcId, Moves, Network, NodeId, StateId, Status};
 use crate::findings::{Findings, Kind};
-use crate::geometry;
 use crate::graph::{Direction, Groups, UNREACHABLE, Vertex};
 use crate::units::Metres;
+use crate::{geometry, text};
 use rayon::prelude::*;
 use std::collections::BTreeMap;
-
-/// How many street names describe a piece.
-const NAMES: usize = 5;
 
 /// A connected piece of road that no truck can serve.
 #[derive(Clone, Debug)]
@@ -158,17 +155,8 @@ impl Network {
 
     /// The names of the longest streets among these arcs.
     pub fn streets(&self, arcs: &[ArcId]) -> String {
-        let mut lengths = BTreeMap::<&str, f64>::new();
-        for (name, id) in arcs.iter().filter_map(|&id| Some((self.name_of(id)?, id))) {
-            *lengths.entry(name).or_default() += self.segment_of(id).length.0;
-        }
-        let mut names: Vec<_> = lengths.into_iter().collect();
-        names.sort_by(|a, b| b.1.total_cmp(&a.1));
-        let listed = names.iter().take(NAMES).map(|(name, _)| *name).collect::<Vec<_>>().join(", ");
-        match names.len() {
-            0 => "unnamed road".to_owned(),
-            1..=NAMES => listed,
-            all => format!("{listed} and {} more", all - NAMES),
-        }
+        text::longest_streets(
+            arcs.iter().filter_map(|&id| Some((self.name_of(id)?, self.segment_of(id).length.0))),
+        )
     }
 }

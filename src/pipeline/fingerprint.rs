@@ -24,9 +24,13 @@ fn digest(path: &Path) -> std::io::Result<String> {
     let name = path.with_extension("").file_name().unwrap_or_default().to_string_lossy().into_owned();
     let sidecars = SIDECARS
         .map(|ending| text::locate(path.parent().unwrap_or(Path::new("")), &format!("{name}.{ending}")));
-    for part in
-        std::iter::once(path).chain(sidecars.iter().map(PathBuf::as_path).filter(|part| part.is_file()))
-    {
+    // A folder of routes stands for the files at its top.
+    let mut parts: Vec<_> =
+        std::fs::read_dir(path).into_iter().flatten().flatten().map(|entry| entry.path()).collect();
+    parts.sort();
+    parts.extend(sidecars);
+    parts.retain(|part| part.is_file());
+    for part in (!path.is_dir()).then_some(path).into_iter().chain(parts.iter().map(PathBuf::as_path)) {
         let mut file = std::fs::File::open(part)?;
         while let read @ 1.. = file.read(&mut buffer)? {
             digest.update(&buffer[..read]);

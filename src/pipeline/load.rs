@@ -26,10 +26,10 @@ const WORD_KEYS: [&str; 12] = [
     "direction",
     "turn",
 ];
-const TRUTH_KEYS: [&str; 6] =
-    ["one_class_per_route", "serve_first", "candidate", "closed", "echelon", "upgrade"];
+const TRUTH_KEYS: [&str; 8] =
+    ["one_class_per_route", "serve_first", "candidate", "closed", "echelon", "upgrade", "first", "frozen"];
 const PATH_KEYS: [&str; 6] = ["logo", "districts", "file", "boundary", "turns", "candidates"];
-const LIST_KEYS: [&str; 5] = ["class", "depot", "truck", "correction", "ban"];
+const LIST_KEYS: [&str; 6] = ["class", "depot", "truck", "correction", "ban", "pin"];
 
 pub struct Pipeline {
     pub spec: Spec,
@@ -83,7 +83,9 @@ fn with_plain_paths(text: &str) -> String {
             line.split_once('=').map(|(key, _)| key.rsplit('.').next().unwrap_or(key).trim().to_lowercase());
         let holds_paths = in_list
             || key.is_some_and(|key| {
-                PATH_KEYS.contains(&key.as_str()) || (key == "roads" && line.contains("file"))
+                PATH_KEYS.contains(&key.as_str())
+                    || (key == "from" && !line.contains(['\'', '(']) && line.matches('=').count() == 1)
+                    || (key == "roads" && line.contains("file"))
             });
         in_list = holds_paths && (in_list || line.contains('[')) && !line.contains(']');
         let escapes_on_purpose = line.contains("\\\"") && line.contains("where");

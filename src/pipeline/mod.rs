@@ -1,30 +1,41 @@
 //! The pipeline file, and the stages run in order.
 
+mod adoption;
+mod attempt;
+mod check;
+mod claims;
+mod commands;
 mod defaults;
 mod depots;
 mod districts;
+mod earlier;
 mod exports;
 mod fingerprint;
 mod guess;
 mod load;
 mod origin;
 mod overrides;
+mod pins;
 mod planning;
 mod quantity;
+mod replan;
 mod rules;
 mod save;
 mod scenarios;
 mod site_choice;
 mod solve;
 mod spec;
+mod steering;
 pub mod stored;
 mod survey;
 mod values;
 
+pub use commands::{check, compare, network, replan, run};
 pub use guess::init;
 pub use load::Pipeline;
 pub use planning::Job;
 pub use quantity::Quantity;
+pub use replan::Mishap;
 pub use scenarios::Scenario;
 pub use solve::solve;
 pub use values::Place;
@@ -53,6 +64,10 @@ pub struct Request {
     pub depots: Vec<Place>,
     pub trucks: Option<usize>,
     pub limits: Limits,
+    /// A plan folder to compare the result with.
+    pub against: Option<PathBuf>,
+    /// Whether to start from no earlier plan, whatever the pipeline and the output folder hold.
+    pub is_fresh: bool,
 }
 
 /// The search's seed and effort.
@@ -69,6 +84,7 @@ pub enum Stage {
     Reading,
     Building,
     Siting,
+    Matching,
     /// With the share done, from 0 to 1.
     Routing(f64),
     Writing,
@@ -114,6 +130,18 @@ impl Limits {
         started: Instant,
         watcher: &Watcher,
     ) -> routing::Solution {
+        self.with_effort(problem, started, watcher, |effort| {
+            routing::solve(problem, effort, Brief { method: self.method, ..brief })
+        })
+    }
+
+    fn with_effort<T>(
+        &self,
+        problem: &problem::Problem,
+        started: Instant,
+        watcher: &Watcher,
+        work: impl FnOnce(&Effort) -> T,
+    ) -> T {
         // Filling in the deadhead after the search takes about this long for each task.
         const TRACING: Duration = Duration::from_micros(5);
         let searching = |limit: &Quantity<Seconds>| {
@@ -127,7 +155,7 @@ impl Limits {
             on_progress: &|done| (watcher.on_stage)(Stage::Routing(done)),
         };
         (effort.on_progress)(0.0);
-        routing::solve(problem, &effort, Brief { method: self.method, ..brief })
+        work(&effort)
     }
 
     /// How hard to try for a lower bound, from now on.
@@ -272,37 +300,9 @@ impl Planned {
         })
     }
 
-    pub fn write(&self, out: &Path) -> Result<()> {
+    /// Says so if edited files were put aside.
+    pub fn write(&self, out: &Path) -> Result<Option<String>> {
         let folder = Folder::stage(out)?;
         self.publish(&self.pipeline.as_run(out)?, |publication| export::write_plan(folder, publication))
     }
-}
-
-/// Every stage, from the map to the exports.
-pub fn run(request: &Request, out: &Path, watcher: &Watcher) -> Result<Planned> {
-    if request.pipeline_file().is_none() && request.depots.is_empty() {
-        request.inputs.iter().try_for_each(|path| {
-            std::fs::metadata(path).map(drop).map_err(|cause| Error::unreadable(path, &cause))
-        })?;
-        return Err(Error::input("a map with no pipeline file needs a depot")
-            .cure("add --depot LON,LAT, or let `plowline init` write a pipeline"));
-    }
-    Folder::check(out)?;
-    let (pipeline, surveyed, rules) = request.survey(watcher, Pipeline::rules)?;
-    let planned = Job::new(pipeline, rules, &request.limits).plan(surveyed, watcher)?;
-    planned.write(out)?;
-    Ok(planned)
-}
-
-/// Converts and checks the map, and plans nothing. Every listed depot counts as open.
-pub fn network(request: &Request, out: &Path, watcher: &Watcher) -> Result<Surveyed> {
-    Folder::check(out)?;
-    let (pipeline, mut surveyed, ()) = request.survey(watcher, |_| Ok(()))?;
-    let Surveyed { network, findings, stranded, .. } = &mut surveyed;
-    let yards: Vec<_> = pipeline.sites(network, findings)?.iter().map(|site| site.node).collect();
-    *stranded = network.mark_unreachable(&yards, pipeline.spec.turns.u_turn.0.is_some(), findings);
-    (watcher.on_stage)(Stage::Writing);
-    let options = pipeline.export_options(&mut surveyed)?;
-    export::write_network(Folder::stage(out)?, &surveyed.survey(&pipeline.as_run(out)?), &options)?;
-    Ok(surveyed)
 }

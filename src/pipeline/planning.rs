@@ -1,24 +1,23 @@
 //! From a network to a checked plan: the depots are chosen, and the best few sets routed.
 
+use super::attempt::{Attempt, Start};
 use super::load::Pipeline;
 use super::site_choice::{closing_costs, tried};
+use super::steering::Charter;
 use super::stored::Stored;
 use super::{Limits, Planned, Quantity, Stage, Surveyed, Watcher};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::export::Options;
-use crate::plan::{
-    self, Bill, Bound, Comparison, Floor, Merit, Plan, Review, Reviewer, Routed, Siting, Violation,
-};
-use crate::problem::roads::{self, Site};
+use crate::plan::{self, Bill, Merit, Plan, Review, Reviewer, Siting};
+use crate::problem::roads::Site;
 use crate::problem::rules::Rules;
-use crate::routing::{self, Brief, Outline};
-use crate::threads;
+use crate::{routing, threads};
 use std::time::Instant;
 
 /// The share of the effort that goes to trying several sets of depots.
 const TRIALS: f64 = 0.4;
 /// About how many seconds an arc adds to preparing a search. A trial needs twice that to tell anything.
-const PREPARING: f64 = 70e-6;
+pub const PREPARING: f64 = 70e-6;
 /// With no time limit, sets are tried on networks of up to this many arcs.
 const LARGEST_TRIAL: usize = 80_000;
 /// The share of the effort for going on from another scenario's plan.
@@ -28,47 +27,11 @@ const FOLLOWING: f64 = 0.4;
 pub struct Job {
     pub pipeline: Pipeline,
     pub rules: Rules,
-    limits: Limits,
-}
-
-/// A plan from one set of depots.
-struct Attempt {
-    surveyed: Surveyed,
-    plan: Plan,
-    violations: Vec<Violation>,
-    outline: Outline,
-    compactness: Option<Comparison>,
-    more_trucks: Option<Vec<usize>>,
-    floor: Option<Floor>,
-    proof: Option<Bound>,
-}
-
-#[derive(Clone, Copy)]
-enum Start<'a> {
-    Fresh,
-    Trial,
-    After(&'a Outline),
-    Like(&'a Plan),
-}
-
-impl Attempt {
-    fn merit(&self) -> Merit {
-        Merit::of(&self.surveyed.network, &self.plan, self.violations.len())
-    }
-
-    fn routed(&self) -> Routed {
-        let merit = self.merit();
-        Routed {
-            trucks: merit.trucks,
-            deadhead_m: merit.deadhead,
-            makespan_s: merit.makespan,
-            keeps_the_rules: merit.faults == 0,
-        }
-    }
+    pub(super) limits: Limits,
 }
 
 impl Limits {
-    fn share(&self, time: f64, iterations: f64, tasks: usize) -> Self {
+    pub(super) fn share(&self, time: f64, iterations: f64, tasks: usize) -> Self {
         let all = self.iterations.or(self.time.is_none().then(|| routing::suitable_iterations(tasks)));
         Self {
             time: self.time.as_ref().map(|limit| Quantity::of(limit.value.0 * time, 0)),
@@ -90,6 +53,10 @@ impl Job {
     }
 
     pub fn plan(self, mut surveyed: Surveyed, watcher: &Watcher) -> Result<Planned> {
+        if self.is_steered() {
+            let earlier = self.named_start(&mut surveyed.findings)?;
+            return self.steer(surveyed, earlier, watcher);
+        }
         let (options, started) = (self.pipeline.export_options(&mut surveyed)?, Instant::now());
         (watcher.on_stage)(Stage::Siting);
         let sites = self.pipeline.sites(&mut surveyed.network, &mut surveyed.findings)?;
@@ -118,7 +85,7 @@ impl Job {
         let start = outline.as_ref().map_or(Start::Fresh, Start::After);
         let attempt = self.attempt(surveyed, sets.swap_remove(best), start, (&limits, started), watcher)?;
         (watcher.on_stage)(Stage::Writing);
-        Ok(self.finish(attempt, siting, options))
+        Ok(self.finish(attempt, siting, options, None))
     }
 
     /// A plan at least as good as one that was made for another scenario, if that one is allowed here.
@@ -129,8 +96,8 @@ impl Job {
         watcher: &Watcher,
     ) -> Result<Option<Planned>> {
         let (started, pipeline) = (Instant::now(), &self.pipeline);
-        // A baseline must stand on its own.
-        if self.limits.method.is_some() {
+        // A baseline must stand on its own, and another plan knows nothing of pins.
+        if self.limits.method.is_some() || self.is_steered() {
             return Ok(None);
         }
         let options = pipeline.export_options(&mut surveyed)?;
@@ -154,7 +121,7 @@ impl Job {
             siting.sets.push(own.clone());
         }
         siting.sets.iter_mut().for_each(|set| set.chosen = set.depots == own.depots);
-        Ok(Some(self.finish(attempt, siting, options)))
+        Ok(Some(self.finish(attempt, siting, options, None)))
     }
 
     fn affordable_trials(&self, surveyed: &Surveyed) -> usize {
@@ -181,7 +148,7 @@ impl Job {
         key
     }
 
-    fn mark_reach(&self, surveyed: &mut Surveyed, sites: &[Site]) -> Result<()> {
+    pub(super) fn mark_reach(&self, surveyed: &mut Surveyed, sites: &[Site]) -> Result<()> {
         let Surveyed { network, findings, stranded, .. } = surveyed;
         let yards: Vec<_> = sites.iter().filter(|site| site.open).map(|site| site.node).collect();
         *stranded = network.mark_unreachable(&yards, self.rules.turns.u_turn.is_some(), findings);
@@ -197,60 +164,22 @@ impl Job {
         mut surveyed: Surveyed,
         sites: Vec<Site>,
         start: Start,
-        (limits, started): (&Limits, Instant),
+        effort: (&Limits, Instant),
         watcher: &Watcher,
     ) -> Result<Attempt> {
         self.mark_reach(&mut surveyed, &sites)?;
-        let (network, rules) = (&surveyed.network, &self.rules);
-        let mut problem = roads::build(network, rules, &sites, false);
-        if rules.goal.counts_distance() && rules.limits_time() && routing::is_out_of_time(&problem.problem) {
-            surveyed.findings.warn(
-                "some roads cannot be reached in time by the shortest way, so trucks take the quickest",
-            );
-            problem = roads::build(network, rules, &sites, true);
-        }
-        if let Some(refusal) = limits.refusal(&problem.problem) {
-            return Err(self.pipeline.origin.whole(&refusal));
-        }
-        let yards: Vec<_> = sites.iter().filter(|site| site.open).map(|site| site.node).collect();
-        let floor =
-            (!matches!(start, Start::Trial)).then(|| Floor::new(network, rules, &yards, limits.care()));
-        let like = if let Start::Like(plan) = start { plan.outline(network, &problem) } else { None };
-        let brief = Brief {
-            start: if let Start::After(outline) = start { Some(outline) } else { like.as_ref() },
-            is_trial: matches!(start, Start::Trial),
-            method: None,
-        };
-        let solution = limits.route(&problem.problem, brief, started, watcher);
-        let free =
-            solution.free_routes.map(|routes| Plan::new(network, rules, sites.clone(), &problem, &routes));
-        let plan = Plan::new(network, rules, sites, &problem, &solution.routes);
-        let violations = plan::verify(network, rules, &plan);
-        if let Some(fault) = violations.iter().find_map(|violation| violation.illegality(&plan)) {
-            return Err(Error::internal(format!(
-                "the plan failed its own check, and was not written: {fault}"
-            )));
-        }
-        Ok(Attempt {
-            compactness: free.map(|free| Comparison::new(network, rules, &plan, &free)),
-            more_trucks: solution.reinforcements.map(|more| problem.by_pipeline_type(&more, rules)),
-            outline: solution.outline,
-            proof: solution.proof.filter(|[floor, total]| floor == total).map(|[floor, total]| {
-                let (measure, unit) = if rules.goal.counts_distance() {
-                    ("distance_with_turns_m", 100.0)
-                } else {
-                    ("time_s", 1000.0)
-                };
-                Bound { measure, value: floor.0 as f64 / unit, plan: total.0 as f64 / unit }
-            }),
-            floor,
-            surveyed,
-            plan,
-            violations,
-        })
+        let charter = Charter { bound: Default::default(), begun: Plan::empty(sites) };
+        self.route(surveyed, None, &charter, start, effort, watcher)?.legal()
     }
 
-    fn finish(self, attempt: Attempt, mut siting: Siting, options: Options) -> Planned {
+    /// `attempted` is as [`Reviewer`] takes it.
+    pub(super) fn finish(
+        self,
+        attempt: Attempt,
+        mut siting: Siting,
+        options: Options,
+        attempted: Option<Vec<bool>>,
+    ) -> Planned {
         siting
             .sets
             .iter_mut()
@@ -266,19 +195,20 @@ impl Job {
         }
         let bound = proof.or(floor.map(|floor| floor.under(network, rules, &plan)));
         siting.closing = closing_costs(network, rules, &plan.sites);
-        let shortfalls = Reviewer { network, rules, plan: &plan, units: *units, more_trucks }
+        let shortfalls = Reviewer { network, rules, plan: &plan, units: *units, more_trucks, attempted }
             .shortfalls(&violations, findings);
+        plan.mark_closures(network);
         Planned {
             options,
             pipeline: self.pipeline,
             rules: self.rules,
-            review: Review { shortfalls, compactness, siting, bound },
+            review: Review { shortfalls, compactness, siting, bound, ..Review::default() },
             surveyed,
             plan,
         }
     }
 }
 
-fn passes(surveyed: &Surveyed) -> usize {
+pub fn passes(surveyed: &Surveyed) -> usize {
     surveyed.network.duties().map(|duty| duty.passes as usize).sum()
 }

@@ -7,7 +7,7 @@ use super::values::{Amount, Names, Text};
 use crate::error::{Result, suggestion};
 use crate::problem::rules::{ClassRules, Costs, Rules, Speeds, TruckRules, Turns};
 use crate::problem::timetable::MOST_FRAMES;
-use crate::problem::{RANKS, roads};
+use crate::problem::{RANKS, ranks::Ranks};
 use crate::text;
 use crate::units::{METRES_PER_MILE, Measure, Money};
 use toml::Spanned;
@@ -66,7 +66,7 @@ impl Pipeline {
         };
         rules.trucks = spec.truck.iter().map(|truck| self.truck(truck, &rules)).collect::<Result<_>>()?;
         self.check_fleet(&rules)?;
-        if roads::ranks(&rules).is_none() {
+        if Ranks::new(&rules, &[]).is_none() {
             return Err(origin.whole(&format!("more than {RANKS} classes differ in their deadline, cycle or order\nmerge some classes, or give them the same rules")));
         }
         Ok(rules)

@@ -43,6 +43,12 @@ pub fn paths(spec: &mut Spec) -> impl Iterator<Item = &mut String> {
         .chain(roads.turns.iter_mut().map(|table| &mut table.get_mut().0))
         .chain(layers)
         .chain(districts)
+        .chain(
+            spec.start
+                .iter_mut()
+                .flat_map(|start| &mut start.get_mut().from)
+                .map(|from| &mut from.get_mut().0),
+        )
         .chain(spec.export.logo.iter_mut().map(|logo| &mut logo.get_mut().0))
 }
 
@@ -51,7 +57,10 @@ fn seen_from(folder: &Path, file: &Path) -> String {
     let real = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.to_owned());
     // A linked file keeps its own name, since its ending says what it is and its siblings lie beside it.
     let parent = Path::new(".").join(file.parent().unwrap_or(Path::new("")));
-    let (folder, file) = (real(folder), real(&parent).join(file.file_name().unwrap_or_default()));
+    let (folder, file) = (
+        real(folder),
+        if file.is_dir() { real(file) } else { real(&parent).join(file.file_name().unwrap_or_default()) },
+    );
     let shared: Vec<_> = folder.components().zip(file.components()).take_while(|(a, b)| a == b).collect();
     let path: PathBuf = match shared.last() {
         Some((Component::Normal(_), _)) => folder
@@ -62,5 +71,6 @@ fn seen_from(folder: &Path, file: &Path) -> String {
             .collect(),
         _ => file,
     };
+    let path = if path.as_os_str().is_empty() { PathBuf::from(".") } else { path };
     path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
 }

@@ -1,7 +1,7 @@
 //! The pipeline file, key for key. It is written back, defaults filled in, as pipeline.toml.
 
 use super::quantity::{Capacity, Quantity};
-use super::values::{Amount, Count, Names, Percent, Place, Short, Text, Texts, TimeOrNever};
+use super::values::{Allowance, Amount, Count, Names, Percent, Place, Short, Text, Texts, TimeOrNever};
 use crate::export::Paper;
 use crate::ingest::{LengthUnit, Limits, SpeedUnit, Turn};
 use crate::network::{Condition, Crossings, Gates, Heading};
@@ -36,6 +36,9 @@ pub struct Spec {
     pub correction: Vec<Spanned<Correction>>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub ban: Vec<Spanned<Ban>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub pin: Vec<Spanned<Pin>>,
+    pub start: Option<Spanned<Start>>,
     pub sectors: Option<Sectors>,
     pub costs: Option<Costs>,
     #[serde(default)]
@@ -415,6 +418,30 @@ pub struct Ban {
     pub to: Spanned<Condition>,
     pub near: Option<Place>,
     pub turn: Option<Turn>,
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+pub struct Pin {
+    pub name: Option<Text>,
+    #[serde(rename = "where")]
+    pub condition: Option<Spanned<Condition>>,
+    pub near: Option<Place>,
+    pub truck: Option<Spanned<Text>>,
+    #[serde(default)]
+    pub first: bool,
+    #[serde(default)]
+    pub frozen: bool,
+}
+
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+pub struct Start {
+    pub from: Option<Spanned<Text>>,
+    pub max_moved: Option<Allowance>,
+    pub field: Option<Text>,
+    pub layer: Option<Text>,
+    pub crs: Option<Text>,
 }
 
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]

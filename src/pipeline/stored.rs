@@ -2,8 +2,10 @@
 
 use super::load::Pipeline;
 use crate::error::{Error, Result};
+use crate::export::FORMAT_VERSION;
 use crate::network::{ArcId, Network, NodeId};
-use crate::plan::{Leg, Merit, Plan, Run, Siting, Truck};
+use crate::plan::storm::Event;
+use crate::plan::{self, Leg, Merit, Plan, Run, Siting, Truck};
 use crate::problem::roads::Site;
 use crate::problem::rules::{Goal, Rules};
 use crate::text;
@@ -23,6 +25,8 @@ pub struct Summary {
     pub costs: Option<Costs>,
     #[serde(default)]
     pub siting: Siting,
+    #[serde(default)]
+    pub storm: Vec<Event>,
 }
 
 #[derive(Deserialize, Serialize)]
@@ -49,6 +53,8 @@ pub struct TruckRow {
 
 #[derive(Deserialize)]
 pub struct ClassRow {
+    pub name: String,
+    pub service_m: Metres,
     pub completed_s: Seconds,
 }
 
@@ -126,9 +132,51 @@ pub fn depots(folder: &Path) -> Result<Vec<Depot>> {
     features(&folder.join("depots.geojson"))
 }
 
+/// By arc.
+pub fn source_ids(folder: &Path) -> Result<Vec<String>> {
+    #[derive(Deserialize)]
+    struct ArcRow {
+        source_id: String,
+    }
+    let arcs = features::<ArcRow, serde::de::IgnoredAny>(&folder.join("network.geojson"))?;
+    Ok(arcs.into_iter().map(|arc| arc.properties.source_id).collect())
+}
+
+/// By truck. The runs of a truck that the summary does not list are passed over.
+pub fn runs(folder: &Path, summary: &Summary) -> Result<Vec<Vec<Run>>> {
+    let (table, mut runs) = (folder.join("schedule.csv"), vec![Vec::new(); summary.trucks.len()]);
+    for row in csv::Reader::from_reader(text::read(&table)?.as_bytes()).deserialize() {
+        let (id, trip, start, end): (String, usize, Seconds, Seconds) =
+            row.map_err(|cause| damaged(&table, cause))?;
+        if !(0.0..1e7).contains(&start.0) {
+            return Err(damaged(&table, format!("a run of {id} starts at {} s", start.0)));
+        }
+        let truck = summary.trucks.iter().position(|truck| truck.id == id);
+        truck.into_iter().for_each(|truck| runs[truck].push(Run { trip, start, end }));
+    }
+    Ok(runs)
+}
+
 impl Summary {
     pub fn read(folder: &Path) -> Result<Self> {
-        json(&folder.join("summary.json"))
+        let path = folder.join("summary.json");
+        let summary: serde_json::Value = json(&path)?;
+        if summary["format_version"].as_i64().is_some_and(|version| version > FORMAT_VERSION) {
+            return Err(Error::in_file(&path, "a later plowline wrote this plan").cure("update plowline"));
+        }
+        let summary = Self::deserialize(summary).map_err(|cause| damaged(&path, cause))?;
+        match summary.trucks.iter().find(|truck| truck.id.contains(['/', '\\']) || truck.id.is_empty()) {
+            Some(truck) => Err(damaged(&path, format!("`{}` is not the id of a truck", truck.id))),
+            None => Ok(summary),
+        }
+    }
+
+    pub fn totals(&self) -> plan::Totals {
+        let Totals { trucks, service_m, deadhead_m, makespan_s, yearly_cost, .. } = self.totals;
+        let classes = self.classes.iter().filter(|class| class.service_m > Metres(0.0));
+        let classes = classes.map(|class| (class.name.clone(), class.completed_s)).collect();
+        let currency = self.costs.as_ref().map(|costs| costs.currency.clone()).unwrap_or_default();
+        plan::Totals { trucks, service_m, deadhead_m, makespan_s, yearly_cost, currency, classes }
     }
 
     pub fn merit(&self) -> Merit {
@@ -146,23 +194,17 @@ impl Summary {
 
 impl Stored {
     pub fn read(folder: &Path) -> Result<Self> {
-        let (summary, table) = (Summary::read(folder)?, folder.join("schedule.csv"));
+        let summary = Summary::read(folder)?;
         let legs = summary
             .trucks
             .iter()
             .map(|truck| features(&folder.join("trucks").join(format!("{}.geojson", truck.id))));
-        let (legs, mut runs) = (legs.collect::<Result<_>>()?, vec![Vec::new(); summary.trucks.len()]);
-        for row in csv::Reader::from_reader(text::read(&table)?.as_bytes()).deserialize() {
-            let (id, trip, start, end): (String, usize, Seconds, Seconds) =
-                row.map_err(|cause| damaged(&table, cause))?;
-            let truck = summary
-                .trucks
-                .iter()
-                .position(|truck| truck.id == id)
-                .ok_or_else(|| damaged(&table, format!("no truck is called {id}")))?;
-            runs[truck].push(Run { trip, start, end });
-        }
-        Ok(Self { depots: depots(folder)?, summary, legs, runs })
+        Ok(Self {
+            legs: legs.collect::<Result<_>>()?,
+            depots: depots(folder)?,
+            runs: runs(folder, &summary)?,
+            summary,
+        })
     }
 
     /// A pipeline's sites with this plan's depots open as well, if the pipeline allows that.
@@ -226,6 +268,6 @@ impl Stored {
                 legs,
             });
         }
-        Some(Plan { sites, trucks })
+        Some(Plan { trucks, ..Plan::empty(sites) })
     }
 }

@@ -216,6 +216,7 @@ impl Pipeline {
         let optional = |value: &Option<Spanned<Condition>>| {
             value.as_ref().map(|value| self.condition(value, known)).transpose()
         };
+        spec.pin.iter().try_for_each(|pin| optional(&pin.get_ref().condition).map(drop))?;
         self.check_names("class", spec.class.iter().map(|class| &class.name))?;
         let classes = spec.class.iter().map(|class| {
             let lanes_per_pass = class.lanes_per_pass.map_or(1, |lanes| lanes.0 as u8);

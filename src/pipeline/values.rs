@@ -4,7 +4,7 @@
 
 use super::quantity::{self, Quantity};
 use crate::network::Condition;
-use crate::units::Seconds;
+use crate::units::{Metres, Seconds};
 use crate::{geometry, text};
 use geo::Coord;
 use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
@@ -109,6 +109,30 @@ impl<'de> Deserialize<'de> for Percent {
 impl Serialize for Percent {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
         format!("{}%", self.0).serialize(out)
+    }
+}
+
+/// A share of all service, or a length of it.
+#[derive(Clone, Debug, Serialize)]
+#[serde(untagged)]
+pub enum Allowance {
+    Share(Percent),
+    Length(Quantity<Metres>),
+}
+
+impl<'de> Deserialize<'de> for Allowance {
+    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+        let Text(written) = Text::deserialize(input)?;
+        let share = Percent::deserialize(Value::String(if written == "0" {
+            "0%".to_owned()
+        } else {
+            written.clone()
+        }));
+        share.map(Self::Share).or(Quantity::parse(&written).map(Self::Length)).map_err(|_| {
+            de::Error::custom(format!(
+                "`{written}` is neither a share nor a length\nwrite it like \"5%\" or \"20 km\""
+            ))
+        })
     }
 }
 

@@ -1,13 +1,18 @@
 //! A finished plan: each truck's legs with their times, and the figures that follow from them.
 
 mod bound;
+mod changes;
 mod compactness;
 mod costs;
 mod figures;
+mod given;
 mod merit;
+mod naming;
 mod outline;
+mod pins;
 mod shortfalls;
 mod siting;
+pub mod storm;
 #[cfg(test)]
 mod tests;
 mod timing;
@@ -18,23 +23,28 @@ mod verify_times;
 mod violation;
 
 pub use bound::{Bound, Floor};
+pub use changes::{Account, Changes, Totals};
 pub use compactness::Comparison;
 pub use costs::Bill;
 pub use figures::Figures;
+pub use given::Given;
 pub use merit::Merit;
+pub use naming::plain_id;
+pub use outline::claimed_outline;
+pub use pins::{Edit, PinCost, PinReport};
 pub use shortfalls::Reviewer;
 pub use siting::{Closing, Routed, Siting, TriedSet};
+pub use storm::Storm;
 pub use verify::verify;
 pub use violation::{Fault, Violation};
 
-use crate::geometry;
 use crate::network::{ArcId, Network};
+use crate::problem::commitments::Commitments;
 use crate::problem::roads::{RoadProblem, Site};
 use crate::problem::rules::Rules;
 use crate::routing::Route;
-use crate::text;
 use crate::units::{Kilograms, Seconds, Units};
-use std::collections::BTreeMap;
+use timing::Driver;
 
 /// One arc driven. Turns are the gaps between legs.
 #[derive(Clone, Copy, Debug)]
@@ -78,6 +88,11 @@ pub struct Review {
     pub compactness: Option<Comparison>,
     pub siting: Siting,
     pub bound: Option<Bound>,
+    /// From another plan.
+    pub changes: Option<Changes>,
+    pub pins: Vec<PinReport>,
+    /// The edits that the next run is to keep.
+    pub edits: Vec<Edit>,
 }
 
 impl Review {
@@ -86,6 +101,7 @@ impl Review {
         let bound = self.bound.filter(|_| self.shortfalls.is_empty()).map(|bound| bound.sentence());
         bound
             .into_iter()
+            .chain(self.pins.iter().map(|pin| pin.sentence(units)))
             .chain(self.siting.sentence())
             .chain(self.compactness.map(|own| own.sentence(units)))
             .collect()
@@ -108,36 +124,49 @@ impl Truck {
 pub struct Plan {
     pub sites: Vec<Site>,
     pub trucks: Vec<Truck>,
+    pub storm: Storm,
+    /// Whether its times are those of real trucks.
+    pub is_measured: bool,
 }
 
 impl Plan {
-    pub fn new(
+    /// Adds the routes to a plan that holds the sites, and what the known trucks have driven or must drive.
+    pub fn with_routes(
+        self,
         network: &Network,
         rules: &Rules,
-        sites: Vec<Site>,
         problem: &RoadProblem,
+        bound: &Commitments,
         routes: &[Route],
     ) -> Self {
-        let mut trucks = timing::drive(network, rules, problem, routes);
-        // Trucks are numbered clockwise around their depot, so that near numbers work near each other.
-        trucks.sort_by_cached_key(|truck| {
-            let served: Vec<_> =
-                truck.legs.iter().filter(|leg| leg.serves).map(|leg| network.arc(leg.arc).to).collect();
-            let [yard, midway] = [Some(&sites[truck.site].node), served.get(served.len() / 2)]
-                .map(|node| node.map(|node| network.nodes[node.index()].at));
-            (
-                truck.kind,
-                truck.site,
-                yard.zip(midway).map(|(from, to)| geometry::bearing(from, to).rem_euclid(360.0) as u32),
-            )
-        });
-        let (digits, mut numbers) = (trucks.len().to_string().len(), BTreeMap::new());
-        for truck in &mut trucks {
-            let stem = text::file_safe(&rules.trucks[truck.kind].name, "truck");
-            let number = numbers.entry(stem.to_lowercase()).and_modify(|number| *number += 1).or_insert(1);
-            truck.id = format!("{stem}-{number:0digits$}");
+        let (mut begun, mut drivers) = (self.trucks, Vec::new());
+        for (route, known) in routes.iter().zip(naming::drivers(problem, bound, routes)) {
+            let id = known.map_or_else(String::new, |truck| bound.trucks[truck].id.clone());
+            let (kind, site) = (problem.members[route.truck_type][route.seat], problem.sites[route.depot]);
+            let past = begun.iter().position(|truck| truck.id == id).map(|place| begun.swap_remove(place));
+            let mut driver =
+                Driver::new(past.unwrap_or(Truck { id, kind, site, legs: Vec::new(), runs: Vec::new() }));
+            driver.follow(
+                problem,
+                route,
+                1 + known.map_or(0, |truck| bound.trucks[truck].trips_behind()),
+                bound.not_before,
+            );
+            drivers.push(driver);
         }
-        Self { sites, trucks }
+        drivers.extend(begun.into_iter().map(Driver::new));
+        let mut trucks = timing::drive(network, rules, drivers);
+        naming::number(network, rules, &self.sites, bound, &mut trucks);
+        Self { trucks, ..self }
+    }
+
+    pub fn empty(sites: Vec<Site>) -> Self {
+        Self { sites, trucks: Vec::new(), storm: Storm::default(), is_measured: false }
+    }
+
+    /// Times the legs that have no times yet.
+    pub fn retime(&mut self, network: &Network, rules: &Rules) {
+        self.trucks = timing::drive(network, rules, self.trucks.drain(..).map(Driver::new).collect());
     }
 
     /// The time spent deadheading, with each trip counted as often as it runs.

@@ -3,9 +3,11 @@
 use super::{Leg, Plan, Truck};
 use crate::graph::Lists;
 use crate::network::{Network, NodeId};
+use crate::problem::commitments::Claim;
 use crate::problem::roads::RoadProblem;
 use crate::problem::timetable::Crew;
 use crate::routing::{Outline, TeamOutline, TripOutline};
+use std::collections::BTreeMap;
 
 impl Plan {
     /// `None` if its trucks work in crews, or are not those of the problem.
@@ -32,7 +34,7 @@ impl Plan {
                     ((problem.loads[task.index()][0] - leg.load).0.abs() * 1000.0) as i64
                 })?;
                 taken[stop.0.index()] = true;
-                Some(stop)
+                Some((stop.0, Some(stop.1)))
             };
             let trips = truck.trips().map(|legs| {
                 let ends = [
@@ -58,4 +60,36 @@ impl Plan {
         };
         self.trucks.iter().map(&mut team).collect::<Option<_>>().map(Outline)
     }
+}
+
+/// Each known truck with the passes that it claims, in their order. `None` if no claim has one, or if trucks work in crews.
+pub fn claimed_outline(network: &Network, problem: &RoadProblem) -> Option<Outline> {
+    let (tasks, fleet) = (&problem.problem.tasks, &problem.problem.fleet);
+    let mut by_truck = BTreeMap::<usize, Vec<_>>::new();
+    for (id, claim) in problem.problem.task_ids().zip(&problem.claims) {
+        // A road that comes first needs a new place.
+        let keeps_its_place =
+            tasks[id.index()].is_past || !network.segments[tasks[id.index()].block].is_first;
+        if let Some(Claim { truck, place: Some(place), .. }) = claim.filter(|_| keeps_its_place) {
+            by_truck.entry(truck).or_default().push((place, id));
+        }
+    }
+    if by_truck.is_empty() || problem.known.iter().any(|team| team.len() > 1) {
+        return None;
+    }
+    let teams = problem.known.iter().zip(fleet).enumerate().filter_map(|(truck_type, (known, kind))| {
+        let mut stops = by_truck.remove(known.first()?)?;
+        stops.sort_by(|a, b| a.0.0.cmp(&b.0.0).then(a.0.1.total_cmp(&b.0.1)));
+        let district =
+            stops.iter().find_map(|stop| tasks[stop.1.index()].depot).filter(|&depot| kind.may_use(depot));
+        let (depot, mut trips) = (district.or(kind.depot).unwrap_or(0), Vec::<TripOutline>::new());
+        for own in stops.chunk_by(|a, b| a.0.0 == b.0.0) {
+            if trips.len() < kind.trips {
+                trips.push(TripOutline { ends: [depot; 2], crew: Crew::ALONE, stops: Vec::new() });
+            }
+            trips.last_mut()?.stops.extend(own.iter().map(|stop| (stop.1, None)));
+        }
+        Some(TeamOutline { truck_type, depot, trips })
+    });
+    Some(Outline(teams.collect()))
 }

@@ -26,6 +26,7 @@ enum Topic {
     Apart,
     Upgraded,
     MixedClasses,
+    NotFirst,
     PassedOver,
     Stock(usize),
     SectorBalance(usize),
@@ -34,6 +35,7 @@ enum Topic {
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Cause {
+    Missed,
     NoTypeMay,
     OnePassIsTooHeavy,
     FleetIsFull,
@@ -49,6 +51,8 @@ pub struct Reviewer<'a> {
     pub units: Units,
     /// By type: how many more trucks would keep every limit on time, if that is known.
     pub more_trucks: Option<Vec<usize>>,
+    /// By arc, for routes that were made elsewhere: whether its passes were the planner's to place.
+    pub attempted: Option<Vec<bool>>,
 }
 
 impl Reviewer<'_> {
@@ -57,7 +61,11 @@ impl Reviewer<'_> {
         let mut by_topic = BTreeMap::<Topic, Vec<&Violation>>::new();
         for violation in violations {
             let (topic, _, note) = self.describe(violation);
-            let kind = if matches!(topic, Topic::Unserved(_)) { Kind::Unserved } else { Kind::RuleBroken };
+            let kind = match violation.fault {
+                Fault::Illegal(kind, _) => kind,
+                Fault::Unserved { .. } => Kind::Unserved,
+                _ => Kind::RuleBroken,
+            };
             let note = violation
                 .truck
                 .map_or(note.clone(), |truck| format!("{} {note}", self.plan.trucks[truck].id));
@@ -77,7 +85,7 @@ impl Reviewer<'_> {
     /// Its topic, its figure in SI units, and a note for its place.
     fn describe(&self, violation: &Violation) -> (Topic, f64, String) {
         match violation.fault {
-            Fault::Illegal(ref words) => (Topic::Illegal(words.clone()), 0.0, words.clone()),
+            Fault::Illegal(_, ref words) => (Topic::Illegal(words.clone()), 0.0, words.clone()),
             Fault::Unserved { duty, passes } => (
                 Topic::Unserved(self.cause(duty)),
                 0.0,
@@ -106,6 +114,9 @@ impl Reviewer<'_> {
             }
             Fault::MixedClasses => {
                 (Topic::MixedClasses, 0.0, "serves this on a route of another class".to_owned())
+            }
+            Fault::NotFirst => {
+                (Topic::NotFirst, 0.0, "serves this after other roads, though it is pinned first".to_owned())
             }
             Fault::PassedOver => (Topic::PassedOver, 0.0, "drives this before serving it".to_owned()),
         }
@@ -182,6 +193,9 @@ impl Reviewer<'_> {
             Topic::MixedClasses => format!(
                 "{length} is on a route of another class, by {trucks} ({streets}); it needs more trucks, or more trips"
             ),
+            Topic::NotFirst => format!(
+                "{length} is pinned first and served after other roads, by {trucks} ({streets}); search longer, or pin fewer roads first"
+            ),
             Topic::PassedOver => format!(
                 "{length} is driven before it is served, by {trucks} ({streets}); serve it then, or remove `serve_first`"
             ),
@@ -233,6 +247,9 @@ impl Reviewer<'_> {
             truck.count == Some(out) && truck.capacity.is_some() && self.rules.max_trips.is_some()
         };
         match carriers[..] {
+            _ if self.attempted.as_ref().is_some_and(|attempted| !attempted[duty.arc.index()]) => {
+                Cause::Missed
+            }
             [] if self.able(duty).next().is_none() => Cause::NoTypeMay,
             [] => Cause::OnePassIsTooHeavy,
             _ if carriers.iter().all(is_spent) => Cause::FleetIsFull,
@@ -275,6 +292,7 @@ impl Reviewer<'_> {
             .map(|&(duty, passes)| self.network.segment_of(duty.arc).length * f64::from(passes))
             .sum();
         let cure = match cause {
+            Cause::Missed => "these routes miss it; give it to a truck".to_owned(),
             Cause::NoTypeMay => "no type of truck may serve it; check `serves`, `avoids`, `weight` and `height`".to_owned(),
             Cause::OnePassIsTooHeavy => {
                 let most = undone.iter().map(|&(duty, _)| self.heaviest(duty)).fold(Kilograms(0.0), Measure::larger);

@@ -50,9 +50,9 @@ fn each_kind_of_damage_is_named() {
         damage(&mut planned);
         let found = verify(&planned.surveyed.network, &planned.rules, &planned.plan);
         assert!(
-            found
-                .iter()
-                .any(|violation| matches!(&violation.fault, Fault::Illegal(text) if text.contains(expected))),
+            found.iter().any(
+                |violation| matches!(&violation.fault, Fault::Illegal(_, text) if text.contains(expected))
+            ),
             "{expected}: {found:?}"
         );
     }

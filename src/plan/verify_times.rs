@@ -10,7 +10,7 @@ fn exceeds<T: Measure>(value: T, limit: Option<T>) -> bool {
     limit.is_some_and(|limit| value.si() > limit.si() + 20.0 * SLACK)
 }
 
-pub fn truck(network: &Network, rules: &Rules, truck: &Truck) -> Vec<(Fault, ArcId)> {
+pub fn truck(network: &Network, rules: &Rules, truck: &Truck, is_measured: bool) -> Vec<(Fault, ArcId)> {
     let mut faults = Vec::new();
     for trip in truck.trips() {
         let served = || {
@@ -45,15 +45,22 @@ pub fn truck(network: &Network, rules: &Rules, truck: &Truck) -> Vec<(Fault, Arc
         return faults;
     };
     faults.extend(exceeds(last.end, rules.shift).then_some((Fault::Shift { home: last.end }, leg.arc)));
-    if truck.runs.windows(2).any(|pair| exceeds(pair[0].end + rules.reload, Some(pair[1].start))) {
+    if !is_measured
+        && truck.runs.windows(2).any(|pair| exceeds(pair[0].end + rules.reload, Some(pair[1].start)))
+    {
         faults.push((Fault::illegal("has no time to reload between two runs"), leg.arc));
     }
     faults
 }
 
 pub fn balance(rules: &Rules, plan: &Plan) -> Option<Violation> {
-    let days =
-        || plan.trucks.iter().enumerate().filter_map(|(index, truck)| Some((truck.legs.last()?.end, index)));
+    let days = || {
+        plan.trucks
+            .iter()
+            .enumerate()
+            .filter(|(_, truck)| plan.storm.stop_of(truck).is_none())
+            .filter_map(|(index, truck)| Some((truck.legs.last()?.end, index)))
+    };
     let (longest, truck) = days().max_by(|a, b| a.0.0.total_cmp(&b.0.0))?;
     let spread: Seconds = longest - days().map(|day| day.0).reduce(Measure::smaller)?;
     exceeds(spread, rules.balance).then_some(Violation {

@@ -1,13 +1,14 @@
 //! What the verifier can find wrong.
 
 use super::Plan;
+use crate::findings::Kind;
 use crate::network::{ArcId, Duty};
 use crate::units::{Kilograms, Metres, Seconds};
 
 #[derive(Clone, Debug)]
 pub enum Fault {
     /// A plan with this must never reach a driver. One with any other may, as long as it says so.
-    Illegal(String),
+    Illegal(Kind, String),
     Unserved {
         duty: Duty,
         passes: u32,
@@ -30,6 +31,8 @@ pub enum Fault {
     Apart,
     Upgraded(Metres),
     MixedClasses,
+    /// A truck serves a road that is pinned first after one that is not.
+    NotFirst,
     /// A truck drives its own road before the pass on which it serves it.
     PassedOver,
     Stock {
@@ -54,7 +57,7 @@ pub struct Violation {
 
 impl Fault {
     pub fn illegal(words: impl Into<String>) -> Self {
-        Self::Illegal(words.into())
+        Self::Illegal(Kind::RuleBroken, words.into())
     }
 
     pub fn by(self, truck: usize, arc: ArcId) -> Violation {
@@ -68,7 +71,7 @@ impl Fault {
 
 impl Violation {
     pub fn illegality(&self, plan: &Plan) -> Option<String> {
-        let Fault::Illegal(words) = &self.fault else { return None };
+        let Fault::Illegal(_, words) = &self.fault else { return None };
         let truck = self.truck.map_or_else(String::new, |truck| format!("truck {} ", plan.trucks[truck].id));
         Some(format!(
             "{truck}{words}{}",

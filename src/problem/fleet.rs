@@ -1,5 +1,6 @@
 //! The truck types of a problem. Trucks that always work together become one type.
 
+use super::commitments::Known;
 use super::rules::{Goal, Rules, TruckRules};
 use super::timetable::MOST_CYCLED_TRIPS;
 use super::{Load, Millis, TruckType};
@@ -11,11 +12,14 @@ pub struct Unit {
     /// Places among the pipeline's types.
     pub members: Vec<usize>,
     pub count: Option<usize>,
+    /// Its trucks among the known ones, if it is one team of them.
+    pub known: Vec<usize>,
 }
 
-/// No unit has more trucks than `housed`, the most that one depot can hold.
-pub fn units(network: &Network, rules: &Rules, housed: usize) -> Vec<Unit> {
+/// Those of the trucks that are not known. No unit has more trucks than `housed`, the most that one depot can hold.
+pub fn units(network: &Network, rules: &Rules, known: &[Known], housed: usize) -> Vec<Unit> {
     let mut left: Vec<_> = rules.trucks.iter().map(|truck| truck.count).collect();
+    known.iter().for_each(|truck| left[truck.kind] = left[truck.kind].map(|left| left.saturating_sub(1)));
     let mut units = Vec::new();
     for (kind, partner) in rules
         .trucks
@@ -30,7 +34,7 @@ pub fn units(network: &Network, rules: &Rules, housed: usize) -> Vec<Unit> {
         }
         // A paired type with no count has no trucks to spare.
         left[kind] = left[kind].or(Some(0));
-        units.push(Unit { members: vec![kind, partner], count });
+        units.push(Unit { members: vec![kind, partner], count, known: Vec::new() });
     }
     let mut widest = vec![0; rules.classes.len()];
     for duty in network.duties().filter(|duty| rules.in_echelon(network, duty.arc)) {
@@ -58,10 +62,14 @@ pub fn units(network: &Network, rules: &Rules, housed: usize) -> Vec<Unit> {
         }
         if !manned && members.first() != members.last() {
             members.iter().for_each(|&kind| left[kind] = left[kind].map(|left| left - 1));
-            units.push(Unit { members, count: Some(1) });
+            units.push(Unit { members, count: Some(1), known: Vec::new() });
         }
     }
-    units.extend(left.into_iter().enumerate().map(|(kind, count)| Unit { members: vec![kind], count }));
+    units.extend(left.into_iter().enumerate().map(|(kind, count)| Unit {
+        members: vec![kind],
+        count,
+        known: Vec::new(),
+    }));
     units.retain(|unit| unit.count != Some(0));
     units
 }
@@ -119,6 +127,7 @@ impl Unit {
             }),
             abreast: self.members.len(),
             barred: self.trucks(rules).flat_map(|truck| truck.barred.iter().copied()).collect(),
+            ..TruckType::default()
         }
     }
 }

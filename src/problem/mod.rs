@@ -1,13 +1,17 @@
 //! Tasks, fleet and objective, free of geography. A map and a benchmark file both become a
 //! [`Problem`], so one search serves both.
 
+pub mod commitments;
 pub mod demand;
 mod fleet;
 pub mod instance;
+mod named;
+pub mod ranks;
 pub mod roads;
 pub mod rules;
 pub mod sketch;
 mod tally;
+mod tasks;
 mod terms;
 pub mod timetable;
 mod turn_graph;
@@ -58,6 +62,16 @@ crate::index_type!(
     TaskId
 );
 
+/// A team whose trucks are known by name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Badge(u32);
+
+impl From<usize> for Badge {
+    fn from(team: usize) -> Self {
+        Self(team as u32)
+    }
+}
+
 /// One pass over one road, or the passes of one direction that trucks make side by side.
 #[derive(Clone, Debug)]
 pub struct Task {
@@ -71,12 +85,29 @@ pub struct Task {
     pub rank: usize,
     /// How many trucks do it together.
     pub width: usize,
-    /// At least 1.
+    /// At least 1, unless it is past.
     pub decimetres: u32,
     /// Its place among the blocks of the [`Streets`].
     pub block: usize,
     /// The depot whose trucks must do it.
     pub depot: Option<usize>,
+    /// The team that must do it, and the one that loses it only at a price.
+    pub owner: Option<Badge>,
+    pub former: Option<Badge>,
+    /// Whether it stands for what its owner has already driven, and so opens that truck's day.
+    pub is_past: bool,
+}
+
+impl Task {
+    /// Its decimetres, if this is another team than the one that had it.
+    #[inline]
+    pub fn strayed(&self, team: Option<Badge>) -> i64 {
+        if self.former.is_some() && self.former != team {
+            i64::from(self.decimetres) * self.width as i64
+        } else {
+            0
+        }
+    }
 }
 
 impl Default for Task {
@@ -90,6 +121,9 @@ impl Default for Task {
             decimetres: 1,
             block: 0,
             depot: None,
+            owner: None,
+            former: None,
+            is_past: false,
         }
     }
 }
@@ -162,6 +196,13 @@ pub struct TruckType {
     pub abreast: usize,
     /// The classes that it may not serve.
     pub barred: Vec<usize>,
+    /// Where the type stands for one known team.
+    pub badge: Option<Badge>,
+    pub has_pins: bool,
+    /// Whether it is called up only where the known trucks will not do.
+    pub is_reserve: bool,
+    /// When its first trip starts.
+    pub ready: Millis,
 }
 
 impl Default for TruckType {
@@ -177,6 +218,10 @@ impl Default for TruckType {
             pause: Millis::ZERO,
             abreast: 1,
             barred: Vec::new(),
+            badge: None,
+            has_pins: false,
+            is_reserve: false,
+            ready: Millis::ZERO,
         }
     }
 }
@@ -189,7 +234,9 @@ impl TruckType {
     /// Whether so many of these together may do a task.
     #[inline]
     pub fn may_do(&self, task: &Task, together: usize) -> bool {
-        task.width <= together * self.abreast && !self.barred.contains(&task.priority)
+        task.width <= together * self.abreast
+            && task.owner.is_none_or(|owner| self.badge == Some(owner))
+            && (task.is_past || !self.barred.contains(&task.priority))
     }
 }
 
@@ -248,6 +295,13 @@ impl Problem {
             && self.terms == Terms::default()
             && self.fleet.iter().all(|kind| kind.trips == 1 && kind.abreast == 1 && kind.barred.is_empty())
             && self.tasks.iter().all(|task| task.width == 1)
+    }
+
+    /// The same problem with each task bound to the team that had it.
+    pub fn as_it_was(&self) -> Self {
+        let mut problem = self.clone();
+        problem.tasks.iter_mut().for_each(|task| task.owner = task.owner.or(task.former));
+        problem
     }
 
     /// The largest type of truck of which a depot can have as many as it needs.

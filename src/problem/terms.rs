@@ -56,6 +56,11 @@ pub struct Terms {
     pub quotas: bool,
     /// How far above the even share a yard's work may be, as a part of that share.
     pub sector_balance: Option<f64>,
+    /// Whether some trucks are known by name, and whether some of those are on the road.
+    pub named: bool,
+    pub underway: bool,
+    /// How many decimetres may leave their former teams. `None` where no task has one.
+    pub most_strayed: Option<i64>,
 }
 
 impl Default for Terms {
@@ -76,6 +81,9 @@ impl Default for Terms {
             districts: false,
             quotas: false,
             sector_balance: None,
+            named: false,
+            underway: false,
+            most_strayed: None,
         }
     }
 }

@@ -62,7 +62,7 @@ pub fn assess<'a>(
     let (mut back, mut working) = ([Millis::ZERO; LARGEST_TEAM], 0);
     let mut run = |tally: &Tally, crew: Crew, start: Option<Millis>| {
         let rested = Crew(crew.0 & working).members().map(|member| back[member] + kind.pause);
-        let (start, time) = (start.or(rested.max()).unwrap_or_default(), terms.time(tally.drive));
+        let (start, time) = (start.or(rested.max()).unwrap_or(kind.ready), terms.time(tally.drive));
         crew.members().for_each(|member| back[member] = start + time);
         working |= crew.0;
         for (rank, &last) in tally.last.iter().enumerate().filter(|&(_, &last)| last > 0) {

@@ -4,9 +4,10 @@
 //! arcs, so shortest paths pay for turns and obey bans. Where every turn at a node is legal
 //! and free, its vertices are merged into one.
 
+use super::commitments::Underway;
 use super::rules::{Rules, sharpness};
 use super::{Aside, Depot, Profile};
-use crate::graph::{Graph, Link, Span, Vertex, Weight};
+use crate::graph::{Graph, Link, LinkId, Span, Vertex, Weight};
 use crate::network::{ArcId, Moves, Network, NodeId, StateId};
 use crate::units::{Measure, Metres, Seconds};
 
@@ -18,6 +19,8 @@ const U_TURN_DISLIKE: Seconds = Seconds(5.0);
 #[derive(Clone, Copy)]
 enum Move {
     Along(ArcId),
+    /// From a depot to where a truck now is, in so much time and distance. It is served, and never deadheaded.
+    Past(Seconds, Metres),
     Turn(ArcId, ArcId),
     /// In or out of a depot.
     Gate,
@@ -25,14 +28,19 @@ enum Move {
 
 pub struct TurnGraph {
     vertices: usize,
-    /// The links along arcs come first.
+    /// The links that can be served come first.
     links: Vec<(Vertex, Vertex, Move)>,
     pub depots: Vec<Depot>,
 }
 
 impl TurnGraph {
-    /// Each depot comes with its yard.
-    pub fn new(network: &Network, rules: &Rules, depot_nodes: &[(NodeId, usize)]) -> Self {
+    /// Each depot comes with its yard, and each trip that is underway with its truck's depot.
+    pub fn new(
+        network: &Network,
+        rules: &Rules,
+        depot_nodes: &[(NodeId, usize)],
+        pasts: &[(&Underway, usize)],
+    ) -> Self {
         let moves = Moves::new(network, rules.turns.u_turn.is_some());
         let states: Vec<_> =
             moves.states().filter(|&state| network.arc(moves.arc(state)).status.is_drivable()).collect();
@@ -46,6 +54,7 @@ impl TurnGraph {
             };
             merged[node.index()] &= unrestricted && next.iter().all(|&onto| is_free(moves.arc(onto)));
         }
+        pasts.iter().for_each(|(trip, _)| merged[trip.node.index()] = false);
         let mut vertices = 0usize;
         let mut fresh = || {
             vertices += 1;
@@ -65,6 +74,13 @@ impl TurnGraph {
             ends[state.index()] = [tail, head];
             links.push((tail, head, Move::Along(moves.arc(state))));
         }
+        let (served, places) = (links.len(), pasts.iter().map(|_| fresh()).collect::<Vec<_>>());
+        for ((trip, _), &place) in pasts.iter().zip(&places) {
+            let last = trip.arcs[trip.arcs.len() - 1];
+            let onward = moves.onward(network, &trip.arcs).into_iter();
+            links
+                .extend(onward.map(|onto| (place, ends[onto.index()][0], Move::Turn(last, moves.arc(onto)))));
+        }
         for &state in states.iter().filter(|&&state| !merged[network.arc(moves.arc(state)).to.index()]) {
             let turn = |&onto: &StateId| {
                 (ends[state.index()][1], ends[onto.index()][0], Move::Turn(moves.arc(state), moves.arc(onto)))
@@ -76,11 +92,22 @@ impl TurnGraph {
             let gates = network.exits(node).map(|arc| (leave, ends[arc.index()][0]));
             let gates = gates
                 .chain(moves.arriving(network, node).map(|state| (ends[state.index()][1], arrive)))
+                .chain(
+                    pasts
+                        .iter()
+                        .zip(&places)
+                        .filter(|(past, _)| past.0.node == node)
+                        .map(|(_, &place)| (place, arrive)),
+                )
                 .chain([(leave, arrive)]);
             links.extend(gates.map(|(tail, head)| (tail, head, Move::Gate)));
             Depot { leave, arrive, yard }
         });
-        let depots = depots.collect();
+        let depots: Vec<_> = depots.collect();
+        let driven = pasts.iter().zip(places).map(|(&(trip, depot), place)| {
+            (depots[depot].leave, place, Move::Past(trip.until - trip.started, trip.length))
+        });
+        links.splice(served..served, driven);
         Self { vertices, links, depots }
     }
 
@@ -92,11 +119,20 @@ impl TurnGraph {
             .collect()
     }
 
+    /// In the order in which the trips were given.
+    pub fn past_links(&self) -> Vec<LinkId> {
+        (0..self.links.len())
+            .filter(|&link| matches!(self.links[link].2, Move::Past(..)))
+            .map(LinkId::from)
+            .collect()
+    }
+
     pub fn profile(&self, meter: &Meter) -> Profile {
         let spans = self.links.iter().map(|&(.., what)| match what {
             Move::Along(arc) => meter.drive(arc, false),
             Move::Turn(from, to) => meter.turn(from, to),
             Move::Gate => Span::ZERO,
+            Move::Past(..) => Span::NONE,
         });
         let spans: Vec<_> = spans.collect();
         let links = self.links.iter().zip(&spans).map(|(&(tail, head, _), span)| Link {
@@ -105,9 +141,14 @@ impl TurnGraph {
             weight: span.weight(),
         });
         let asides = spans.iter().filter(|_| meter.aside != Aside::Nothing).map(|span| span.aside());
+        let service = self.links.iter().map_while(|&(.., what)| match what {
+            Move::Along(arc) => Some(meter.drive(arc, true)),
+            Move::Past(time, length) => Some(meter.measured(time, length)),
+            _ => None,
+        });
         Profile {
             graph: Graph::new(self.vertices, links.collect()).with_asides(asides.collect()),
-            service: self.arcs().into_iter().flatten().map(|arc| meter.drive(arc, true)).collect(),
+            service: service.collect(),
         }
     }
 }
@@ -168,6 +209,10 @@ impl Meter<'_> {
             self.members.iter().filter(|_| is_followed).map(|&kind| rules.unplowed_time(network, kind, arc));
         let (time, length) =
             (times.chain(following).fold(Seconds(0.001), Measure::larger), network.segment_of(arc).length);
+        self.measured(time, length)
+    }
+
+    fn measured(&self, time: Seconds, length: Metres) -> Span {
         self.span(if self.counts_distance { centimetres(length) } else { millis(time) }, time, length)
     }
 

@@ -90,7 +90,9 @@ impl Team {
     pub fn new(model: &Model, truck: Truck, mut trips: Vec<Trip>) -> Self {
         trips.retain(|trip| !trip.modes.is_empty());
         let mut team = Self { truck, trips, sprawl: Cost::ZERO };
-        team.sprawl = model.territories().map_or(Cost::ZERO, |ground| ground.sprawl(team.tasks(model)));
+        team.sprawl = model
+            .territories()
+            .map_or(Cost::ZERO, |ground| ground.sprawl(truck.of(model).badge, team.tasks(model)));
         if model.depots.len() > 1 {
             team.choose_depots(model);
         }
@@ -114,6 +116,17 @@ impl Team {
         self.trips.iter().map(|trip| trip.modes.len()).sum()
     }
 
+    /// Whether its day opens with what it has already driven.
+    pub fn is_underway(&self, model: &Model) -> bool {
+        self.modes().next().is_some_and(|mode| model.work_of(mode).is_past)
+    }
+
+    /// How many decimetres it has taken over from other teams.
+    pub fn strayed(&self, model: &Model) -> i64 {
+        let tasks = self.modes().take_while(|_| model.terms.most_strayed.is_some());
+        tasks.map(|mode| model.work_of(mode).strayed(self.truck.of(model).badge)).sum()
+    }
+
     pub fn members(&self) -> Crew {
         Crew(self.trips.iter().fold(0, |all, trip| all | trip.crew.0))
     }
@@ -124,7 +137,7 @@ impl Team {
 
     /// When each trip starts, if they run once and in order.
     pub fn starts(&self, model: &Model) -> Vec<Millis> {
-        let mut ready = [Millis::ZERO; LARGEST_TEAM];
+        let mut ready = [self.truck.of(model).ready; LARGEST_TEAM];
         let starts = self.trips.iter().map(|trip| {
             let start = trip.crew.members().map(|member| ready[member]).max().unwrap_or_default();
             let rested = start + model.terms.time(trip.tally.drive) + self.truck.of(model).pause;
@@ -198,7 +211,9 @@ impl Draft {
         let score = Score::of(model, self.teams.iter().map(|team| team.standing(model)), sprawl);
         Score {
             undone: model.problem.tasks.len() - self.task_count(),
-            misplaced: score.misplaced + quota::surplus_trucks(model, &self.teams) as i64,
+            misplaced: score.misplaced
+                + quota::surplus_trucks(model, &self.teams) as i64
+                + (-may_stray(model, &self.teams)).max(0),
             late: score.late + Usage::of(model, &self.teams).excess(model),
             ..score
         }
@@ -222,6 +237,14 @@ impl Draft {
         self.teams.iter().flat_map(|team| team.tasks(model)).for_each(|task| done[task.index()] = true);
         model.problem.task_ids().filter(|task| !done[task.index()]).collect()
     }
+}
+
+/// How many more decimetres may leave their former teams. Below zero, too many have.
+pub fn may_stray<'t>(model: &Model, teams: impl IntoIterator<Item = &'t Team>) -> i64 {
+    model
+        .terms
+        .most_strayed
+        .map_or(0, |most| most - teams.into_iter().map(|team| team.strayed(model)).sum::<i64>())
 }
 
 /// How many trucks of each type these teams leave idle.

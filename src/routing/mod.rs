@@ -29,7 +29,7 @@ pub use reach::is_out_of_time;
 pub use search::suitable_iterations;
 pub use trace::Route;
 
-use crate::problem::{Cost, Millis, Problem};
+use crate::problem::{Cost, Millis, Problem, TaskId};
 use model::Model;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Instant;
@@ -92,10 +92,18 @@ impl Effort<'_> {
 pub struct Brief<'a> {
     /// A plan to go on from.
     pub start: Option<&'a Outline>,
+    /// Whether to search only around these tasks.
+    pub around: Option<&'a [TaskId]>,
     /// Whether only the routes are wanted, with no comparison and no advice.
     pub is_trial: bool,
     /// In place of the main search. It must have no objection to the problem.
     pub method: Option<Method>,
+}
+
+/// The first plan alone.
+pub fn sketch(problem: &Problem, effort: &Effort) -> Outline {
+    let model = Model::new(problem);
+    Outline::of(&model, &first_plan::build(&model, effort))
 }
 
 pub fn solve(problem: &Problem, effort: &Effort, brief: Brief) -> Solution {
@@ -109,6 +117,10 @@ pub fn solve(problem: &Problem, effort: &Effort, brief: Brief) -> Solution {
     let report = |done: f64| (effort.on_progress)(done * main);
     let (mut best, floor) = match brief.method {
         Some(method) => method.solve(&model, effort),
+        None if brief.around.is_some() => (
+            search::touch_up(&model, first.unwrap_or_default(), brief.around.unwrap_or_default(), effort),
+            None,
+        ),
         None => (
             search::improve(&model, first.unwrap_or_default(), &effort.part(started, main, main, &report)),
             None,

@@ -131,9 +131,9 @@ impl<'a> Model<'a> {
         model
     }
 
-    /// Under compact territories.
+    /// Under compact territories, or where tasks have former teams.
     pub fn territories(&self) -> Option<&Ground<'a>> {
-        self.ground.as_ref().filter(|_| self.terms.compact)
+        self.ground.as_ref().filter(|_| self.terms.compact || self.terms.most_strayed.is_some())
     }
 
     #[inline]

@@ -7,6 +7,9 @@ use crate::problem::{Cost, Load, Millis, Objective, RANKS, Tally, TruckType};
 /// Under `Priority`, a second of one rank counts as this many of the next.
 const RANK_RATIO: i128 = 64;
 
+/// Calling up a truck beside the known ones costs this many typical links.
+const RESERVE_PRICE: f64 = 200.0;
+
 /// What one team adds to a score.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Standing {
@@ -46,7 +49,13 @@ impl Standing {
 
 /// Of two plans that drive as far, the better takes fewer trucks from an endless supply.
 pub fn truck_price(model: &Model, kind: &TruckType) -> Cost {
-    if kind.count.is_none() && kind.trips > 1 { Cost(model.typical_link as i64) } else { Cost::ZERO }
+    if kind.is_reserve {
+        Cost((RESERVE_PRICE * model.typical_link) as i64)
+    } else if kind.count.is_none() && kind.trips > 1 {
+        Cost(model.typical_link as i64)
+    } else {
+        Cost::ZERO
+    }
 }
 
 /// Lower is better, field by field. What the objective does not count is zero.

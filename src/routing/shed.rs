@@ -15,7 +15,7 @@ pub fn overload(model: &Model, team: &mut Team) -> Vec<TaskId> {
         while excess > Load::ZERO {
             let dispensable = |&(_, &mode): &(usize, &ModeId)| {
                 let task = model.work_of(mode);
-                (task.priority, task.load.min(excess), Load::ZERO - task.load)
+                (!task.is_past, task.priority, task.load.min(excess), Load::ZERO - task.load)
             };
             let Some((place, _)) = modes.iter().enumerate().max_by_key(dispensable) else { break };
             let mode = modes.remove(place);

@@ -1,9 +1,9 @@
 //! What it costs a team to be spread out: a price for each block that it serves, for each corner
 //! that it touches, and for each piece that its roads fall into. A block or a corner that two teams
-//! share is paid for twice, so sharing costs and short borders pay.
+//! share is paid for twice, so sharing costs and short borders pay. So does a road taken from its former team.
 
 use crate::graph::{Direction, Groups, Lists, Vertex};
-use crate::problem::{Cost, Objective, Problem, Streets, TaskId};
+use crate::problem::{Badge, Cost, Objective, Problem, Streets, TaskId};
 use rustc_hash::FxHashMap;
 use std::collections::VecDeque;
 
@@ -12,6 +12,8 @@ const BLOCK_PRICE: f64 = 1.0;
 const CORNER_PRICE: f64 = 0.15;
 const PIECE_PRICE: f64 = 8.0;
 
+/// For a task of the mean length.
+const STRAY_PRICE: f64 = 0.5;
 /// Each shift in a higher class must be made up for in the last, whose borders then have to move freely.
 const UNDER_PRIORITY: f64 = 0.4;
 
@@ -30,6 +32,9 @@ pub struct Ground<'a> {
     block_price: Cost,
     corner_price: Cost,
     piece_price: Cost,
+    /// For each decimetre.
+    stray_price: f64,
+    homing_gain: Cost,
 }
 
 impl<'a> Ground<'a> {
@@ -42,9 +47,27 @@ impl<'a> Ground<'a> {
         };
         let blocks_at = (0..streets.graph.vertex_count()).map(worked).collect();
         let ease = if problem.objective == Objective::Priority { UNDER_PRIORITY } else { 1.0 };
+        let ease = if problem.terms.compact { ease } else { 0.0 };
+        let length: f64 = problem.tasks.iter().map(|task| f64::from(task.decimetres)).sum();
+        let stray_price = problem
+            .terms
+            .most_strayed
+            .map_or(0.0, |_| STRAY_PRICE * typical_link * problem.tasks.len() as f64 / length.max(1.0));
+        let homing_gain =
+            Cost(problem.terms.most_strayed.map_or(0, |_| (PIECE_PRICE * STRAY_PRICE * typical_link) as i64));
         let [block_price, corner_price, piece_price] =
             [BLOCK_PRICE, CORNER_PRICE, PIECE_PRICE].map(|links| Cost((links * typical_link * ease) as i64));
-        Self { problem, streets, tasks_on, blocks_at, block_price, corner_price, piece_price }
+        Self {
+            problem,
+            streets,
+            tasks_on,
+            blocks_at,
+            block_price,
+            corner_price,
+            piece_price,
+            stray_price,
+            homing_gain,
+        }
     }
 
     pub fn blocks_at(&self, corner: Vertex) -> &[(usize, Vertex)] {
@@ -53,10 +76,17 @@ impl<'a> Ground<'a> {
 
     /// The most that mending one place is expected to save.
     pub fn mending_gain(&self) -> Cost {
-        self.piece_price + self.block_price + self.block_price
+        self.piece_price + self.block_price + self.block_price + self.homing_gain
     }
 
-    pub fn sprawl(&self, tasks: impl Iterator<Item = TaskId>) -> Cost {
+    #[inline]
+    fn straying(&self, team: Option<Badge>, task: TaskId) -> Cost {
+        Cost((self.problem.task(task).strayed(team) as f64 * self.stray_price) as i64)
+    }
+
+    pub fn sprawl(&self, team: Option<Badge>, tasks: impl Iterator<Item = TaskId>) -> Cost {
+        let mut straying = Cost::ZERO;
+        let tasks = tasks.inspect(|&task| straying += self.straying(team, task));
         let mut blocks: Vec<_> = tasks.map(|task| self.problem.task(task).block).collect();
         blocks.sort_unstable();
         blocks.dedup();
@@ -68,7 +98,7 @@ impl<'a> Ground<'a> {
             });
             joined += i64::from(pieces.unite(a, b));
         }
-        self.price(blocks.len() as i64, numbers.len() as i64, numbers.len() as i64 - joined)
+        self.price(blocks.len() as i64, numbers.len() as i64, numbers.len() as i64 - joined) + straying
     }
 
     fn price(&self, blocks: i64, corners: i64, pieces: i64) -> Cost {
@@ -85,20 +115,32 @@ pub struct Territories<'a> {
     seen: Vec<u32>,
     searches: u32,
     rims: [VecDeque<Vertex>; 2],
+    /// By team. Empty where no task has a former one.
+    badges: Vec<Option<Badge>>,
+    /// How many more decimetres may leave their former teams.
+    pub may_stray: i64,
 }
 
 const NOBODY: u16 = u16::MAX;
 
 impl<'a> Territories<'a> {
-    pub fn new(ground: &'a Ground<'a>) -> Self {
+    pub fn new(ground: &'a Ground<'a>, badges: impl Iterator<Item = Option<Badge>>) -> Self {
+        let badges = badges.filter(|_| ground.problem.terms.most_strayed.is_some()).collect();
         let (owners, seen) = (vec![NOBODY; ground.problem.tasks.len()], vec![0; ground.blocks_at.len()]);
-        Self { ground, owners, seen, searches: 0, rims: Default::default() }
+        Self { ground, owners, seen, searches: 0, rims: Default::default(), badges, may_stray: 0 }
     }
 
     /// Changes the owner, and prices nothing.
     #[inline]
     pub fn set(&mut self, task: TaskId, team: Option<TeamId>) {
-        self.owners[task.index()] = team.map_or(NOBODY, |team| team.0 as u16);
+        let new = team.map_or(NOBODY, |team| team.0 as u16);
+        let old = std::mem::replace(&mut self.owners[task.index()], new);
+        let strayed = |team: u16| {
+            self.badges
+                .get(usize::from(team))
+                .map_or(0, |&badge| self.ground.problem.task(task).strayed(badge))
+        };
+        self.may_stray += strayed(old) - strayed(new);
     }
 
     #[inline]
@@ -111,24 +153,31 @@ impl<'a> Territories<'a> {
         self.ground.blocks_at(corner).iter().any(|&(block, _)| self.holds(team, block))
     }
 
-    /// The teams that work at either end of a task, some of them more than once.
+    /// The teams that work at either end of a task, some of them more than once, and the one that had it.
     pub fn around(&self, task: TaskId) -> impl Iterator<Item = TeamId> {
         let corners = self.ground.streets.corners(self.ground.problem.task(task).block);
         let blocks = corners.into_iter().flat_map(|corner| self.ground.blocks_at(corner));
         let owners =
             blocks.flat_map(|&(block, _)| &self.ground.tasks_on[block]).map(|task| self.owners[task.index()]);
-        owners.filter(|&owner| owner != NOBODY).map(|owner| TeamId(owner.into()))
+        let former = self.ground.problem.task(task).former;
+        let former = former.and_then(|_| self.badges.iter().position(|&badge| badge == former));
+        owners
+            .filter(|&owner| owner != NOBODY)
+            .map(|owner| TeamId(owner.into()))
+            .chain(former.map(TeamId::from))
     }
 
     /// What taking a task would cost a team, if it joined no two pieces. `None` is a team far away.
     pub fn toll(&self, team: Option<TeamId>, task: TaskId) -> Cost {
         let block = self.ground.problem.task(task).block;
+        let straying = self.ground.straying(team.and_then(|team| *self.badges.get(team.index())?), task);
         if team.is_some_and(|team| self.holds(team, block)) {
-            return Cost::ZERO;
+            return straying;
         }
         let [a, b] = self.ground.streets.corners(block);
         let [new_a, new_b] = [a, b].map(|corner| team.is_none_or(|team| !self.touches(team, corner)));
         self.ground.price(1, i64::from(new_a) + i64::from(new_b && a != b), i64::from(new_a && new_b))
+            + straying
     }
 
     /// Hands a task over, and returns what that adds to the sprawl of the two teams.

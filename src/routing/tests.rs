@@ -158,8 +158,8 @@ proptest! {
         let best = if earliest { best_split(&trips, trucks, f64::max) } else { best_split(&trips, passes.len(), |a, b| a + b) };
 
         let sites = vec![Site::new("yard".into(), depot, true)];
-        let problem = roads::build(&network, &rules, &sites, false);
-        let plan = Plan::new(&network, &rules, sites, &problem, &search(&problem.problem, 3000));
+        let problem = roads::build(&network, &rules, &sites, &Default::default(), false);
+        let plan = Plan::empty(sites).with_routes(&network, &rules, &problem, &Default::default(), &search(&problem.problem, 3000));
         let violations = verify(&network, &rules, &plan);
         prop_assert!(!violations.iter().any(|violation| violation.illegality(&plan).is_some()), "{violations:?}");
         prop_assert_eq!(violations.is_empty(), best.is_finite());

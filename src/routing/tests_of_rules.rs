@@ -136,19 +136,19 @@ proptest! {
             districts: if has_districts { vec![node.index(), node.index() + 1] } else { Vec::new() },
             ..Site::new(node.0.to_string(), node, true)
         }).collect();
-        let problem = roads::build(&network, &rules, &sites, false);
+        let problem = roads::build(&network, &rules, &sites, &Default::default(), false);
         let effort = Effort { seed, deadline: None, iterations: Some(60), stop: &Default::default(), on_progress: &|_| {} };
         let model = Model::new(&problem.problem);
         let mut best = search::improve(&model, first_plan::build(&model, &effort), &effort);
         shed::until_drivable(&model, &mut best);
         shed::take_up_the_rest(&model, &mut best);
-        let plan = Plan::new(&network, &rules, sites, &problem, &trace::routes(&model, &best));
+        let plan = Plan::empty(sites).with_routes(&network, &rules, &problem, &Default::default(), &trace::routes(&model, &best));
 
         let score = best.score(&model);
         let is_on_time = score.keeps_the_rules() && model.terms == problem.problem.terms;
         for violation in verify(&network, &rules, &plan) {
             let is_expected = match violation.fault {
-                Fault::Illegal(_) | Fault::PassedOver | Fault::OutOfDistrict => false,
+                Fault::Illegal(_, _) | Fault::PassedOver | Fault::OutOfDistrict => false,
                 Fault::Stock { .. } if rules.classes.iter().any(|class| class.cycle.is_some()) => true,
                 Fault::Upgraded(_) | Fault::MixedClasses => score.misplaced > 0,
                 // The fleet may lack a truck for a road, or enough of them.

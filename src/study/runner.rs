@@ -117,11 +117,11 @@ impl<'a> Runner<'a> {
     fn keep(&self, entry: &Entry, planned: &Planned) -> Result<()> {
         let stamp = entry.folder.join(STAMP);
         _ = fs::remove_file(&stamp);
-        planned.write(&entry.folder)?;
+        let note = planned.write(&entry.folder)?;
         self.warnings
             .lock()
             .unwrap_or_else(PoisonError::into_inner)
-            .extend(planned.surveyed.findings.warnings.iter().cloned());
+            .extend(planned.surveyed.findings.warnings.iter().cloned().chain(note));
         fs::write(&stamp, &entry.fingerprint).map_err(|cause| unwritable(&stamp, &cause))
     }
 

@@ -51,7 +51,7 @@ struct Stretch {
     lane: Lane,
 }
 
-/// By truck.
+/// By truck. After a replanning, only what is still to drive has cues.
 pub fn of_all(publication: &Publication) -> Vec<Vec<Cue>> {
     let (network, trucks) = (publication.survey.network, &publication.plan.trucks);
     let mut passes = vec![Vec::new(); network.arcs.len()];
@@ -90,7 +90,7 @@ pub fn of_all(publication: &Publication) -> Vec<Vec<Cue>> {
 
 fn stretches(publication: &Publication, truck: &Truck, lane: impl Fn(&Leg) -> Lane) -> Vec<Stretch> {
     let (network, mut all) = (publication.survey.network, Vec::<Stretch>::new());
-    for (place, leg) in truck.legs.iter().enumerate() {
+    for (place, leg) in truck.legs.iter().enumerate().skip(publication.plan.storm.done_by(truck)) {
         let (last, lane) = (truck.legs[..place].last().filter(|last| last.trip == leg.trip), lane(leg));
         let from: Option<ArcId> = last.map(|last| last.arc);
         let goes_on = last.is_some_and(|last| {

@@ -145,7 +145,18 @@ impl Writer<'_> {
             last.is_some_and(|last| junction::is_roundabout(network, last)),
             junction::is_roundabout(network, arc),
         ];
+        let (done, is_underway) = (self.publication.plan.storm.done_by(self.truck), last.is_some());
         match (stretch.turn, on_ring) {
+            _ if is_underway && stretch.legs.start == done => {
+                let crossing =
+                    self.crossing(network.arc(arc).from, network.name_of(self.truck.legs[done - 1].arc));
+                format!(
+                    "From {}{}: {} on {street}{fork}",
+                    self.street(done - 1),
+                    crossing.map_or_else(String::new, |name| format!(" at {name}")),
+                    turn.to_lowercase()
+                )
+            }
             _ if last.is_some_and(|last| junction::straight_on(network, last) == Some(arc)) => {
                 format!("Stay on {street}")
             }

@@ -13,9 +13,10 @@ pub fn of(publication: &Publication, plane: Plane) -> Value {
     let mut owed = vec![0; network.segments.len()];
     network.duties().for_each(|duty| owed[network.arc(duty.arc).segment] += i64::from(duty.passes));
     plan.legs().filter(|leg| leg.serves).for_each(|leg| owed[network.arc(leg.arc).segment] -= 1);
-    let lost = network
-        .arc_ids()
-        .filter(|&arc| network.arc(arc).status == Status::Unreachable && network.service_lost(arc).0 > 0.0);
+    let lost = network.arc_ids().filter(|&arc| {
+        matches!(network.arc(arc).status, Status::Unreachable | Status::CutOff)
+            && network.service_lost(arc).0 > 0.0
+    });
     lost.for_each(|arc| owed[network.arc(arc).segment] += 1);
     let (mut names, mut numbers) = (vec![""], BTreeMap::from([("", 0)]));
     let roads = network.segments.iter().map(|segment| {

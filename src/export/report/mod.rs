@@ -6,6 +6,7 @@ use super::{Folder, Publication, html};
 use crate::error::Result;
 use crate::findings::Kind;
 use crate::geometry::Plane;
+use crate::plan::storm::Event;
 use crate::plan::{Bill, Figures};
 use crate::units::{Metres, Seconds};
 use serde_json::{Value, json};
@@ -19,6 +20,7 @@ pub fn write(folder: &Folder, publication: &Publication) -> Result<()> {
     let (network, units, all) = (survey.network, survey.units, Figures::of(survey.network, plan.legs()));
     let plane = Plane::amid(network.nodes.iter().map(|node| node.at));
     let end = plan.trucks.iter().flat_map(|truck| &truck.runs).map(|run| run.end.0).fold(1.0, f64::max);
+    let spot = |at| plane.flatten(at).map(|metres| metres.round() as i64);
     let share = |time: Seconds| (1000.0 * time.0 / end).round() / 10.0;
     let mut figures = vec![
         ("Trucks", plan.trucks.len().to_string()),
@@ -42,14 +44,14 @@ pub fn write(folder: &Folder, publication: &Publication) -> Result<()> {
         let runs = truck.runs.iter().map(|run| json!({ "left": share(run.start), "width": share(run.end - run.start), "words": format!("Trip {}: {} to {}", run.trip, run.start, run.end) }));
         json!({
             "id": truck.id, "colour": colour, "depot": plan.sites[truck.site].name, "service": units.distance(own.service), "deadhead": units.distance(own.deadhead),
-            "home": truck.runs.last().map_or(own.end, |run| run.end).to_string(), "runs": runs.collect::<Value>(),
+            "home": plan.storm.stop_of(truck).map_or_else(|| truck.runs.last().map_or(own.end, |run| run.end).to_string(), |at| format!("stopped at {at}")), "runs": runs.collect::<Value>(),
             "sheet": options.wants(super::Format::Pdf),
         })
     });
     let findings = survey.findings.counts().into_iter().map(|(kind, count)| {
         let own = survey.findings.found.iter().filter(|finding| finding.kind == kind).take(LISTED);
-        let own = own.map(|finding| json!({ "message": finding.message, "id": finding.source_id, "at": finding.at.map(|at| plane.flatten(at).map(|metres| metres.round() as i64)) }));
-        let is_unserved = matches!(kind, Kind::Island | Kind::OneWayTrap | Kind::Unserved);
+        let own = own.map(|finding| json!({ "message": finding.message, "id": finding.source_id, "at": finding.at.map(spot) }));
+        let is_unserved = matches!(kind, Kind::Island | Kind::OneWayTrap | Kind::Unserved | Kind::CutOff);
         json!({ "caption": kind.caption(), "count": count, "more": count.saturating_sub(LISTED), "items": own.collect::<Value>(), "unserved": is_unserved })
     });
     let lost: Metres = network
@@ -57,7 +59,14 @@ pub fn write(folder: &Folder, publication: &Publication) -> Result<()> {
         .filter(|&arc| network.arc(arc).status == crate::network::Status::Unreachable)
         .map(|arc| network.service_lost(arc))
         .sum();
+    let comparison = review.changes.as_ref().map(|changes| {
+        let transfers = changes.transfers();
+        let listed = transfers.iter().take(LISTED).map(|own| json!({ "from": own.from, "to": own.to, "length": units.distance(own.length), "streets": own.streets, "at": spot(own.at) }));
+        let against = std::path::Path::new(&changes.against).file_name().map_or("the earlier plan".into(), |name| name.to_string_lossy());
+        json!({ "against": against, "rows": changes.rows(units), "words": changes.sentence(units), "transfers": listed.collect::<Value>(), "more": transfers.len() > LISTED })
+    });
     let values = json!({
+        "comparison": comparison, "storm": plan.storm.events.iter().map(Event::sentence).collect::<Value>(),
         "title": options.title, "agency": options.agency, "logo": options.logo.as_ref().map(|logo| logo.data_url()), "credit": options.credit,
         "figures": figures, "shortfalls": review.shortfalls, "notes": review.notes(units), "warnings": survey.findings.warnings,
         "classes": classes.collect::<Value>(), "trucks": trucks.collect::<Value>(), "findings": findings.collect::<Value>(),

@@ -8,6 +8,7 @@ use super::{names, route};
 use crate::export::cues::Cue;
 use crate::plan::{Figures, Truck};
 use crate::text::counted;
+use crate::units::Measure;
 use rustc_hash::FxHashSet;
 use std::ops::Range;
 
@@ -51,6 +52,8 @@ impl Column {
 pub fn page(stationery: &Stationery, index: usize, cues: &[Cue], pages: &[Range<usize>]) -> Page {
     let (publication, [frame, beside]) = (stationery.publication, stationery.frames());
     let (network, truck) = (publication.survey.network, &publication.plan.trucks[index]);
+    // A truck with nothing left to drive is shown what it has done.
+    let shown = &truck.legs[if cues.is_empty() { 0 } else { publication.plan.storm.done_by(truck) }..];
     let mut column = Column { layer: Layer::new("figures", None), frame: beside, baseline: beside.low[1] };
     figures(stationery, truck, &mut column);
     runs(
@@ -59,7 +62,9 @@ pub fn page(stationery: &Stationery, index: usize, cues: &[Cue], pages: &[Range<
         |trip| 2 + pages.iter().position(|page| cues[page.start].trip == trip).unwrap_or(0),
         &mut column,
     );
-    column.heading("Pages");
+    if !pages.is_empty() {
+        column.heading("Pages");
+    }
     let listed: Vec<_> = (2..).zip(pages).step_by(pages.len().div_ceil(column.rows_left()).max(1)).collect();
     let start_of = |page: &Range<usize>| truck.legs[cues[page.start].legs.start].arc;
     for &(number, page) in &listed {
@@ -70,7 +75,7 @@ pub fn page(stationery: &Stationery, index: usize, cues: &[Cue], pages: &[Range<
     let mut chart = Chart::new(
         &stationery.ground,
         frame,
-        stationery.ground.extent(truck.legs.iter().map(|leg| leg.arc)),
+        stationery.ground.extent(shown.iter().map(|leg| leg.arc)),
         publication.survey.units,
     );
     let [mut driven, mut served, mut stops, mut places] =
@@ -78,7 +83,7 @@ pub fn page(stationery: &Stationery, index: usize, cues: &[Cue], pages: &[Range<
     let (mut drawn, mut own) = (FxHashSet::default(), FxHashSet::default());
     let mut lines = |serves: bool| -> Vec<_> {
         let segments =
-            truck.legs.iter().filter(|leg| leg.serves == serves).map(|leg| network.arc(leg.arc).segment);
+            shown.iter().filter(|leg| leg.serves == serves).map(|leg| network.arc(leg.arc).segment);
         segments.filter(|&segment| drawn.insert(segment)).map(|segment| chart.line(segment, true)).collect()
     };
     let (service, deadhead) = (lines(true), lines(false));
@@ -97,8 +102,7 @@ pub fn page(stationery: &Stationery, index: usize, cues: &[Cue], pages: &[Range<
         chart.badge(&mut stops, &number.to_string(), anchor, &[step(anchor, [1.0, -1.0], 8.0)], false);
     }
     own.extend(
-        truck
-            .legs
+        shown
             .iter()
             .filter(|leg| network.segment_of(leg.arc).class == Some(0) || !leg.serves)
             .filter_map(|leg| network.name_of(leg.arc)),
@@ -111,16 +115,18 @@ pub fn page(stationery: &Stationery, index: usize, cues: &[Cue], pages: &[Range<
     );
     let layers =
         vec![chart.other_roads(0.9), driven, served, streets, stops, places, chart.furniture, column.layer];
-    stationery.page(index, "Route sheet", [1, pages.len() + 1], &[(false, "where that page starts")], layers)
+    let heading = publication
+        .plan
+        .storm
+        .last_change()
+        .map_or("Route sheet".to_owned(), |at| format!("New route sheet, from {at} into the shift"));
+    stationery.page(index, &heading, [1, pages.len() + 1], &[(false, "where that page starts")], layers)
 }
 
 fn figures(stationery: &Stationery, truck: &Truck, column: &mut Column) {
     let (publication, frame) = (stationery.publication, column.frame);
-    let (options, units, own) = (
-        publication.options,
-        publication.survey.units,
-        Figures::of(publication.survey.network, truck.driven().flatten()),
-    );
+    let (options, units, storm) = (publication.options, publication.survey.units, &publication.plan.storm);
+    let own = Figures::of(publication.survey.network, truck.driven().flatten().skip(storm.done_by(truck)));
     let logo = stationery.logo(&mut column.layer, Rect::new(frame.high[0] - 80.0, frame.low[1], 80.0, 44.0));
     for (words, style) in [(&options.title, Type { size: 13.0, ..STRONG }), (&options.agency, PLAIN)]
         .into_iter()
@@ -132,7 +138,14 @@ fn figures(stationery: &Stationery, truck: &Truck, column: &mut Column) {
         }
     }
     column.baseline = column.baseline.max(frame.low[1] + if logo > 0.0 { 36.0 } else { 0.0 });
-    column.heading("The day");
+    column.heading(if storm.events.is_empty() { "The day" } else { "The rest of the day" });
+    if storm.done_by(truck) == truck.legs.len() {
+        let words =
+            storm.stop_of(truck).map_or("This truck is home, and has no more to do.".to_owned(), |at| {
+                format!("This truck stopped at {at}. Others do the rest.")
+            });
+        return column.row("", &words, 0.0);
+    }
     let rows = [
         ("Truck", format!("{} ({})", truck.id, publication.rules.trucks[truck.kind].name)),
         ("Depot", publication.plan.sites[truck.site].name.clone()),
@@ -155,11 +168,13 @@ fn figures(stationery: &Stationery, truck: &Truck, column: &mut Column) {
 }
 
 fn runs(stationery: &Stationery, truck: &Truck, first_page: impl Fn(usize) -> usize, column: &mut Column) {
+    let rest = &truck.legs[stationery.publication.plan.storm.done_by(truck)..];
+    let Some(next) = rest.first() else { return };
     column.heading("Runs, in time from the start of the shift");
-    for run in truck.runs.iter().take(MOST_RUNS) {
+    for run in truck.runs.iter().filter(|run| run.end > next.start).take(MOST_RUNS) {
         let load = Figures::of(
             stationery.publication.survey.network,
-            truck.legs.iter().filter(|leg| leg.trip == run.trip),
+            rest.iter().filter(|leg| leg.trip == run.trip),
         )
         .load;
         let load = if load.0 > 0.0 {
@@ -167,7 +182,7 @@ fn runs(stationery: &Stationery, truck: &Truck, first_page: impl Fn(usize) -> us
         } else {
             String::new()
         };
-        let [start, end] = [run.start, run.end]
+        let [start, end] = [run.start.larger(next.start), run.end]
             .map(|time| (time.0 / 60.0).round() as u32)
             .map(|minutes| format!("{}:{:02}", minutes / 60, minutes % 60));
         column.row(

@@ -104,7 +104,7 @@ pub fn page(
         by_leg
             .first()
             .and_then(|line| line.first())
-            .filter(|_| range.start > 0 && all[range.start - 1].trip == cues[0].trip),
+            .filter(|_| first > 0 && publication.plan.trucks[truck].legs[first - 1].trip == cues[0].trip),
         by_leg.last().and_then(|line| line.last()).filter(|_| !cues[cues.len() - 1].legs.is_empty()),
     ];
     for (&at, is_start) in

@@ -179,6 +179,20 @@ pub fn read_all(
 }
 
 pub fn read(path: &Path, wanted: Wanted, options: &Options, findings: &mut Findings) -> Result<Layer> {
+    let layer = read_even_if_empty(path, wanted, options, findings)?;
+    match layer.features.is_empty() {
+        true => Err(Error::in_file(path, "it holds no usable shapes")
+            .cure(format!("a {} layer is needed here", wanted.noun()))),
+        false => Ok(layer),
+    }
+}
+
+pub fn read_even_if_empty(
+    path: &Path,
+    wanted: Wanted,
+    options: &Options,
+    findings: &mut Findings,
+) -> Result<Layer> {
     let (mut layer, stated) = if has_ending(path, &[".shp", ".dbf", ".shx", ".prj"]) {
         shp::read(&bundle::beside(path)?, options, findings)?
     } else if has_ending(path, &[".zip", ".shz"]) {
@@ -192,6 +206,9 @@ pub fn read(path: &Path, wanted: Wanted, options: &Options, findings: &mut Findi
         return Err(Error::in_file(path, "its name does not end like a map that plowline reads")
             .cure("use .osm.pbf, .osm, .osm.gz, .osm.bz2, .shp, a .zip of a shapefile, .geojson or .gpkg; `ogr2ogr roads.gpkg FILE` converts other formats"));
     };
+    if layer.features.is_empty() {
+        return Ok(layer);
+    }
     if !layer.features.iter().any(|feature| feature.shape.kind() == Some(wanted)) {
         let found = layer.features.iter().find_map(|feature| feature.shape.kind());
         let why = layer.features.iter().find_map(|feature| match &feature.shape {

@@ -31,6 +31,8 @@ pub struct Job {
     /// Those of the teams outside the share.
     pub elsewhere: Vec<Finish>,
     pub drawn_elsewhere: Usage,
+    /// How many more decimetres this share may take from their former teams.
+    pub may_stray: i64,
     /// From 1 up: how much more than usual an early finish is worth.
     pub zeal: f64,
 }
@@ -88,10 +90,16 @@ pub fn anneal(model: &Model, settings: &Settings, clock: &Clock, mut job: Job) -
     let mut tours = Tours::new(&region, pricing);
     let (mut reinsert, mut relink) = (Reinsert::new(&tours, *settings), Relink::default());
     if model.ruled {
-        tours.open_books(job.lateness_rate, job.drawn_elsewhere.clone());
+        tours.open_books(job.lateness_rate, job.drawn_elsewhere.clone(), job.may_stray);
         adapt(&mut tours, settings, &job, job.cooling.start);
     }
     reinsert.route_the_rest(&mut tours, &mut job.dice);
+    // What had to be placed may have strayed too far, and must not freeze the search.
+    tours
+        .ledger
+        .territories
+        .iter_mut()
+        .for_each(|territories| territories.may_stray = territories.may_stray.max(0));
     let mut best = Record::of(&mut tours);
     // Drawing from a table of -ln(u) is far cheaper than a logarithm for every try.
     let luck: [f64; 256] = std::array::from_fn(|i| -((i as f64 + 0.5) / 256.0).ln());

@@ -7,6 +7,18 @@ use crate::routing::draft::{Draft, Team};
 use crate::routing::model::{ModeId, Model};
 use rustc_hash::FxHashSet;
 
+/// The surroundings of some tasks hold this many more.
+const SURROUNDINGS: usize = 300;
+
+pub fn surroundings(model: &Model, tasks: &[TaskId]) -> FxHashSet<TaskId> {
+    let (mut queue, mut seen, mut next) = (tasks.to_vec(), FxHashSet::from_iter(tasks.iter().copied()), 0);
+    while let Some(&task) = queue.get(next).filter(|_| queue.len() < tasks.len() + SURROUNDINGS) {
+        queue.extend(model.around(model.nth_mode(task, 0)).filter(|&near| seen.insert(near)));
+        next += 1;
+    }
+    seen
+}
+
 pub struct Divider {
     /// How often each task has been in a share. The next shares grow from neglected tasks.
     turns: Vec<u32>,

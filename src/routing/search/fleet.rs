@@ -30,7 +30,7 @@ pub fn add_spares(model: &Model, share: &mut Share, idle: &mut Idle, dice: &mut 
     for team in &mut share.teams {
         let (kind, members) = (team.truck.of(model), team.members());
         if team.trips.len() < kind.trips && (kind.reloads || members.size() > 1) {
-            let place = dice.below(team.trips.len() + 1);
+            let place = dice.below(team.trips.len() + 1).max(usize::from(team.is_underway(model)));
             let depot = team.trips.get(place).map_or(team.truck.depot, |next| next.ends[0]);
             let one = members.members().nth(dice.below(members.size())).unwrap_or(0);
             let crew =
@@ -40,6 +40,7 @@ pub fn add_spares(model: &Model, share: &mut Share, idle: &mut Idle, dice: &mut 
     }
     let mut offered = Truck::all(model);
     dice.shuffle(&mut offered);
+    offered.retain(|truck| idle.by_type[truck.kind] > 0 || truck.of(model).badge.is_none());
     let mut spare = offered.repeat(if offered.len() > 2 { 1 } else { SPARES });
     spare.retain(|truck| {
         let left = [&mut idle.by_type[truck.kind], &mut idle.by_yard[quota::yard(model, truck.depot)]];
@@ -56,6 +57,7 @@ fn retyped(model: &Model, team: &Team, kind: usize) -> Option<Team> {
     let may_drive =
         |trip: &Trip| trip.modes.iter().all(|&mode| new.may_do(model.work_of(mode), trip.crew.size()));
     let fits = kind != team.truck.kind
+        && new.badge.or(team.truck.of(model).badge).is_none()
         && new.may_use(truck.depot)
         && team.trips.len() <= new.trips
         && team.trips.iter().all(may_drive);

@@ -54,11 +54,19 @@ impl<'a> Ledger<'a> {
             clock: vec![Millis::ZERO; stops(model.ranked)],
             lasts: vec![[0; RANKS]; stops(model.ranked)],
             orders: vec![Order::default(); stops(model.terms.orders_ranks())],
-            territories: model.territories().map(Territories::new),
+            territories: model.territories().map(|ground| {
+                Territories::new(ground, region.teams.iter().map(|team| team.0.of(model).badge))
+            }),
             sprawl: Cost::ZERO,
             drawn_elsewhere: Usage::default(),
             quota_price: Cost::ZERO,
         }
+    }
+
+    /// Whether no more has left its former teams than may.
+    #[inline]
+    pub fn is_faithful(&self) -> bool {
+        self.territories.as_ref().is_none_or(|territories| territories.may_stray >= 0)
     }
 
     /// Sprawl weighs as the driving of the last rank does.
@@ -69,7 +77,7 @@ impl<'a> Ledger<'a> {
 }
 
 impl<'a> Tours<'a> {
-    pub fn open_books(&mut self, lateness: f64, drawn_elsewhere: Usage) {
+    pub fn open_books(&mut self, lateness: f64, drawn_elsewhere: Usage, may_stray: i64) {
         (self.ledger.rates.lateness, self.ledger.drawn_elsewhere) = (lateness, drawn_elsewhere);
         let Some(territories) = &mut self.ledger.territories else { return };
         for route in &self.region.routes {
@@ -79,6 +87,7 @@ impl<'a> Tours<'a> {
                 .flat_map(|&way| self.region.tasks_of(way))
                 .for_each(|task| territories.set(task, Some(route.team)));
         }
+        territories.may_stray = may_stray;
     }
 
     #[inline]
@@ -318,9 +327,12 @@ impl<'a> Tours<'a> {
                 own.iter().map(|trip| (&trip.tally, trip.crew)),
             );
             if let Some(ground) = model.territories() {
-                sprawl +=
-                    ground.sprawl(own.iter().flat_map(|trip| &trip.modes).map(|&mode| model.task_of(mode)));
+                sprawl += ground.sprawl(
+                    truck.of(model).badge,
+                    own.iter().flat_map(|trip| &trip.modes).map(|&mode| model.task_of(mode)),
+                );
                 sprawl -= ground.sprawl(
+                    truck.of(model).badge,
                     region.routes[tours.clone()]
                         .iter()
                         .flat_map(|route| &route.ways)

@@ -24,13 +24,13 @@ mod tours;
 mod trade;
 
 use super::dice::Dice;
-use super::draft::{Draft, Team};
+use super::draft::{Draft, Team, may_stray};
 use super::model::Model;
 use super::quota::Usage;
 use super::score::Score;
 use super::trace::Tracer;
 use super::{Effort, first_plan, shed};
-use crate::problem::{Load, Objective, timetable};
+use crate::problem::{Load, Objective, TaskId, timetable};
 use anneal::{Job, Outcome, anneal};
 use clock::Clock;
 use divide::Divider;
@@ -61,10 +61,18 @@ pub fn improve(model: &Model, first: Draft, effort: &Effort) -> Draft {
     }
     let mut search = Search::new(model, first, effort);
     search.route_the_rest();
-    if model.problem.objective == Objective::Trucks {
+    // Trucks that have roads of their own keep their places.
+    if model.problem.objective == Objective::Trucks
+        && model.terms.most_strayed.is_none()
+        && !model.terms.underway
+    {
         search.shrink_fleet();
     }
     let (first, fits_one_share) = (search.best.1.clone(), tasks <= Divider::LARGEST_SHARE);
+    // Crossing two plans would part trucks from their own roads and their past.
+    let fits_one_share = fits_one_share
+        && (!model.terms.named
+            || model.problem.tasks.iter().all(|task| task.former.is_none() && !task.is_past));
     if fits_one_share && search.clock.is_timed() {
         // A short trial shows how many iterations the time will hold.
         search.raise(vec![Share::whole(&first); search.clock.lanes()], 0.5..1.0, 0.01);
@@ -86,6 +94,18 @@ pub fn loosen(model: &Model, plan: Draft, effort: &Effort) -> Draft {
     let mut search = Search::new(model, plan.clone(), effort);
     if plan.task_count() > 0 {
         search.cool_in_regions(plan, 0.2..1.0, 1.0, |_| false);
+    }
+    search.best.1
+}
+
+/// What a mild search makes of the places around some tasks, with the rest of the plan held still.
+pub fn touch_up(model: &Model, plan: Draft, around: &[TaskId], effort: &Effort) -> Draft {
+    let mut search = Search::new(model, plan, effort);
+    search.route_the_rest();
+    let share = Share { free: Some(divide::surroundings(model, around)), ..Share::whole(&search.best.1) };
+    if !share.teams.is_empty() {
+        search.settings.fit_to(search.clock.expected_iterations());
+        search.raise(vec![share], 0.4..1.0, 1.0);
     }
     search.best.1
 }
@@ -162,6 +182,8 @@ impl<'a> Search<'a> {
         let elsewhere: Vec<_> = elsewhere.collect();
         let mut idle =
             rest.map(|rest| self.idle(rest.teams.iter().chain(shares.iter().flat_map(|share| &share.teams))));
+        let all = rest.map(|rest| rest.teams.iter().chain(shares.iter().flat_map(|share| &share.teams)));
+        let common_slack = all.map(|teams| may_stray(model, teams) / shares.len() as i64);
         for share in &mut shares {
             let mut own = self.idle(&share.teams);
             fleet::add_spares(model, share, idle.as_mut().unwrap_or(&mut own), &mut self.dice);
@@ -172,6 +194,7 @@ impl<'a> Search<'a> {
             let is_zealous = model.problem.objective.races() && is_lumpy && self.dice.one_in(2);
             Job {
                 zeal: if is_zealous { 100f64.powf(self.dice.fraction()) } else { 1.0 },
+                may_stray: common_slack.unwrap_or_else(|| may_stray(model, &share.teams)),
                 dice: self.dice.split(),
                 cooling: cooling.clone(),
                 overload_rate: self.overload_rate,

@@ -118,8 +118,10 @@ impl<'a> Region<'a> {
             stop_of: FxHashMap::default(),
             unrouted: Vec::new(),
         };
-        let is_free =
-            |&mode: &ModeId| share.free.as_ref().is_none_or(|free| free.contains(&model.task_of(mode)));
+        let is_free = |&mode: &ModeId| {
+            !model.work_of(mode).is_past
+                && share.free.as_ref().is_none_or(|free| free.contains(&model.task_of(mode)))
+        };
         for (team, trip) in share
             .teams
             .iter()

@@ -84,7 +84,7 @@ impl Reinsert {
             }
             if tours.whole_price() <= ceiling + hope {
                 self.borders.settle(tours);
-                if tours.whole_price() <= ceiling {
+                if tours.whole_price() <= ceiling && tours.ledger.is_faithful() {
                     debug_assert!(tours.books_agree(tours.whole_price()));
                     return self.journal.keep(tours);
                 }

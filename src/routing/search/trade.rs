@@ -67,13 +67,17 @@ impl Trade {
         let (mut tally, mut at) = (Tally::default(), tours[tour.head].exit);
         for piece in pieces.iter().filter(|piece| piece.after != piece.through) {
             let from = tours[piece.after].tour;
+            if model.terms.underway && from != id && opens_a_day(tours, piece) {
+                return None;
+            }
             let own_kind = tours.kind(tours.tour(from).team);
             let (truck, own_truck) =
                 (region.teams[tour.team.index()].0, region.teams[tours.tour(from).team.index()].0);
             let is_alike = own_kind.profile == kind.profile
                 && (!model.terms.districts || truck.depot == own_truck.depot)
                 && (std::ptr::eq(own_kind, kind)
-                    || kind.barred.iter().all(|class| own_kind.barred.contains(class)))
+                    || (!own_kind.has_pins
+                        && kind.barred.iter().all(|class| own_kind.barred.contains(class))))
                 && region.routes[from.index()].crew.size() * own_kind.abreast <= crew * kind.abreast;
             if is_alike {
                 tally.drive += model.deadhead(at, tours[tours[piece.after].next].entry, tour.profile);
@@ -135,7 +139,7 @@ impl Trade {
         let Some(territories) = &mut tours.ledger.territories else { return false };
         let change =
             self.handed.iter().map(|&(task, from, to)| territories.transfer(task, Some(from), to)).sum();
-        let agreed = price + tours.ledger.sprawl_price(change) <= ceiling;
+        let agreed = price + tours.ledger.sprawl_price(change) <= ceiling && tours.ledger.is_faithful();
         match &mut tours.ledger.territories {
             Some(territories) if !agreed => {
                 self.handed.iter().for_each(|&(task, from, _)| territories.set(task, Some(from)))
@@ -144,6 +148,12 @@ impl Trade {
         }
         agreed
     }
+}
+
+/// What a truck has already driven stays on its first trip.
+fn opens_a_day(tours: &Tours, piece: &Piece) -> bool {
+    let (region, first) = (tours.region, tours[tours[piece.after].next].way());
+    first.is_some_and(|way| region.model.work_of(region.members[way.index()][0]).is_past)
 }
 
 fn team_of(tours: &Tours, piece: &Piece) -> TeamId {

@@ -1,0 +1,192 @@
+//! One search on one set of depots, and the check of what it found.
+
+use super::planning::Job;
+use super::steering::Charter;
+use super::{Limits, Surveyed, Watcher};
+use crate::error::{Error, Result};
+use crate::network::{ArcId, Network};
+use crate::plan::{self, Bound, Comparison, Floor, Merit, Plan, Routed, Violation};
+use crate::problem::roads::{self, RoadProblem, Site};
+use crate::routing::{self, Brief, Outline, Route};
+use crate::units::{Kilograms, Measure};
+use rustc_hash::FxHashSet;
+use std::time::Instant;
+
+/// A plan from one set of depots.
+pub struct Attempt {
+    pub surveyed: Surveyed,
+    pub plan: Plan,
+    pub violations: Vec<Violation>,
+    pub outline: Outline,
+    pub compactness: Option<Comparison>,
+    pub more_trucks: Option<Vec<usize>>,
+    pub floor: Option<Floor>,
+    pub proof: Option<Bound>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Start<'a> {
+    Fresh,
+    Trial,
+    After(&'a Outline),
+    Like(&'a Plan),
+    /// Each known truck has the roads that it claims.
+    Claimed,
+    /// Only the places around these arcs are searched. With no outline, the claims give one.
+    Around {
+        outline: Option<&'a Outline>,
+        arcs: &'a [ArcId],
+    },
+}
+
+impl Attempt {
+    pub fn new(surveyed: Surveyed, plan: Plan, violations: Vec<Violation>) -> Self {
+        Self {
+            surveyed,
+            plan,
+            violations,
+            outline: Outline::default(),
+            compactness: None,
+            more_trucks: None,
+            floor: None,
+            proof: None,
+        }
+    }
+
+    pub fn merit(&self) -> Merit {
+        Merit::of(&self.surveyed.network, &self.plan, self.violations.len())
+    }
+
+    pub fn routed(&self) -> Routed {
+        let merit = self.merit();
+        Routed {
+            trucks: merit.trucks,
+            deadhead_m: merit.deadhead,
+            makespan_s: merit.makespan,
+            keeps_the_rules: merit.faults == 0,
+        }
+    }
+
+    /// Fails on a plan that must never reach a driver.
+    pub fn legal(self) -> Result<Self> {
+        match self.violations.iter().find_map(|violation| violation.illegality(&self.plan)) {
+            Some(fault) => {
+                Err(Error::internal(format!("the plan failed its own check, and was not written: {fault}")))
+            }
+            None => Ok(self),
+        }
+    }
+}
+
+/// The sites with the room and the stock that the settled legs leave.
+fn supplies(network: &Network, Charter { bound, begun }: &Charter) -> Vec<Site> {
+    let mut sites = begun.sites.clone();
+    for (truck, known) in begun
+        .trucks
+        .iter()
+        .filter_map(|truck| Some((truck, bound.trucks.iter().find(|known| known.id == truck.id)?)))
+    {
+        sites[truck.site].max_trucks =
+            sites[truck.site].max_trucks.map(|most| most.saturating_sub(known.is_settled().into()));
+        for trip in truck.driven().take(known.underway().map_or(usize::MAX, |trip| trip.trips)) {
+            let load: Kilograms = trip.iter().map(|leg| leg.load).sum();
+            let source =
+                sites.iter_mut().find(|site| site.open && site.node == network.arc(trip[0].arc).from);
+            source
+                .into_iter()
+                .flat_map(|site| &mut site.stock)
+                .for_each(|stock| *stock = (*stock - load).larger(Kilograms(0.0)));
+        }
+    }
+    sites
+}
+
+impl Job {
+    pub(super) fn floor(&self, network: &Network, sites: &[Site], limits: &Limits) -> Floor {
+        let yards: Vec<_> = sites.iter().filter(|site| site.open).map(|site| site.node).collect();
+        Floor::new(network, &self.rules, &yards, limits.care())
+    }
+
+    /// `left` is what a storm has left of the network, if it has changed it.
+    pub(super) fn route(
+        &self,
+        mut surveyed: Surveyed,
+        left: Option<&Network>,
+        charter: &Charter,
+        start: Start,
+        (limits, started): (&Limits, Instant),
+        watcher: &Watcher,
+    ) -> Result<Attempt> {
+        let (network, rules, Charter { bound, begun }) = (&surveyed.network, &self.rules, charter);
+        let build = |quickest| {
+            roads::build(left.unwrap_or(network), rules, &supplies(network, charter), bound, quickest)
+        };
+        let mut problem = build(false);
+        if rules.goal.counts_distance() && rules.limits_time() && routing::is_out_of_time(&problem.problem) {
+            surveyed.findings.warn(
+                "some roads cannot be reached in time by the shortest way, so trucks take the quickest",
+            );
+            problem = build(true);
+        }
+        if let Some(refusal) = limits.refusal(&problem.problem) {
+            return Err(self.pipeline.origin.whole(&refusal));
+        }
+        let is_final = !matches!(start, Start::Trial | Start::Around { .. });
+        let floor = (is_final && left.is_none()).then(|| self.floor(network, &begun.sites, limits));
+        let own = match start {
+            Start::Like(plan) => plan.outline(network, &problem),
+            Start::Claimed | Start::Around { outline: None, .. } => plan::claimed_outline(network, &problem)
+                .or_else(|| {
+                    let has_formers = problem.problem.terms.most_strayed.is_some();
+                    has_formers.then(|| {
+                        limits.with_effort(&problem.problem, started, watcher, |effort| {
+                            routing::sketch(&problem.problem.as_it_was(), effort)
+                        })
+                    })
+                }),
+            _ => None,
+        };
+        let around =
+            if let Start::Around { arcs, .. } = start { Some(tasks_on(&problem, arcs)) } else { None };
+        let brief = Brief {
+            start: if let Start::After(outline) | Start::Around { outline: Some(outline), .. } = start {
+                Some(outline)
+            } else {
+                own.as_ref()
+            },
+            around: around.as_deref(),
+            is_trial: !is_final || !bound.trucks.is_empty(),
+            method: None,
+        };
+        let solution = limits.route(&problem.problem, brief, started, watcher);
+        let driven = |routes: &[Route]| begun.clone().with_routes(network, rules, &problem, bound, routes);
+        let (plan, free) = (driven(&solution.routes), solution.free_routes.map(|routes| driven(&routes)));
+        let (compactness, violations) = (
+            free.map(|free| Comparison::new(network, rules, &plan, &free)),
+            plan::verify(network, rules, &plan),
+        );
+        Ok(Attempt {
+            more_trucks: solution.reinforcements.map(|more| problem.by_pipeline_type(&more, rules)),
+            outline: solution.outline,
+            proof: solution.proof.filter(|[floor, total]| floor == total).map(|[floor, total]| {
+                let (measure, unit) = if rules.goal.counts_distance() {
+                    ("distance_with_turns_m", 100.0)
+                } else {
+                    ("time_s", 1000.0)
+                };
+                Bound { measure, value: floor.0 as f64 / unit, plan: total.0 as f64 / unit }
+            }),
+            compactness,
+            floor,
+            ..Attempt::new(surveyed, plan, violations)
+        })
+    }
+}
+
+fn tasks_on(problem: &RoadProblem, arcs: &[ArcId]) -> Vec<crate::problem::TaskId> {
+    let arcs: FxHashSet<_> = arcs.iter().copied().map(Some).collect();
+    let lies_there = |&task: &_| {
+        problem.problem.task(task).modes.iter().any(|link| arcs.contains(&problem.arcs[link.index()]))
+    };
+    problem.problem.task_ids().filter(lies_there).collect()
+}

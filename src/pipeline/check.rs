@@ -1,0 +1,78 @@
+//! Scores routes that were made elsewhere, or finds the best order on the roads that each truck owns.
+
+use super::attempt::{Attempt, Start};
+use super::claims;
+use super::earlier::Earlier;
+use super::planning::Job;
+use super::steering::Charter;
+use super::{Planned, Stage, Surveyed, Watcher};
+use crate::error::{Error, Result};
+use crate::ingest::routes::Form;
+use crate::plan::{self, Plan};
+use crate::problem::commitments::{Commitments, Hold};
+use crate::text::counted;
+use std::time::Instant;
+
+impl Job {
+    pub(super) fn check(
+        self,
+        mut surveyed: Surveyed,
+        earlier: Earlier,
+        watcher: &Watcher,
+    ) -> Result<Planned> {
+        let (options, started) = (self.pipeline.export_options(&mut surveyed)?, Instant::now());
+        self.check_pins()?;
+        (watcher.on_stage)(Stage::Matching);
+        let (sites, siting) = self.sites_like(&mut surveyed, Some(&earlier), true)?;
+        self.mark_reach(&mut surveyed, &sites)?;
+        let (Surveyed { network, findings, .. }, Earlier { account, edits, .. }) = (&mut surveyed, &earlier);
+        let mut trucks = self.roster(network, &sites, &earlier, findings)?;
+        let (listed, mut attempted) = (trucks.len(), vec![false; network.arcs.len()]);
+        let pins = self.listed_pins(network, &mut trucks, findings)?;
+        let elsewhere = || {
+            Error::input(format!("{}: none of it lies on the map's roads", account.name))
+                .cure("check that it is of the same place, and give its CRS with --crs if it names none")
+        };
+        if let fresh @ 1.. = edits.iter().filter(|edit| edit.from.is_some()).count() {
+            findings.warn(format!("{}: the plan is checked as it was written, without the {} to its layers; `plowline run` keeps those", account.name, counted(fresh, "edit")));
+        }
+        let attempt = if account.routes.form == Form::Owners {
+            let mut bound = Commitments {
+                trucks: trucks[..listed].to_vec(),
+                is_exhaustive: true,
+                ..Commitments::default()
+            };
+            claims::stake(&mut bound, network, &self.rules, &account.routes, Hold::Pinned);
+            if bound.claims.is_empty() {
+                return Err(elsewhere());
+            }
+            bound.claims.keys().for_each(|duty| attempted[duty.index()] = true);
+            let charter = Charter { bound, begun: Plan::empty(sites) };
+            self.route(surveyed, None, &charter, Start::Claimed, (&self.limits, started), watcher)?
+        } else {
+            let mut plan = self.lay(network, sites, &earlier, &trucks[..listed], findings);
+            if plan.trucks.is_empty() {
+                return Err(elsewhere());
+            }
+            if account.routes.service().any(|line| line.serves.is_none()) {
+                findings.warn("the routes do not say what they serve, so each road is taken to be served by the first trucks that drive it at a working pace");
+            }
+            let floor = plan.storm.events.is_empty().then(|| self.floor(network, &plan.sites, &self.limits));
+            plan.write_off(network, self.rules.turns.u_turn.is_some(), findings);
+            let violations = plan::verify(network, &self.rules, &plan);
+            Attempt { floor, ..Attempt::new(surveyed, plan, violations) }
+        };
+        (watcher.on_stage)(Stage::Writing);
+        let mut planned = self.finish(attempt, siting, options, Some(attempted));
+        let broken =
+            pins.iter().filter(|pin| !pin.report(&planned.surveyed.network, &trucks, &planned.plan).kept);
+        planned
+            .review
+            .shortfalls
+            .extend(broken.map(|pin| {
+                format!("{} is not kept: these routes give its roads to another truck", pin.name)
+            }));
+        planned.review.edits = earlier.edits;
+        Ok(planned)
+    }
+}

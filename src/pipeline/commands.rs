@@ -1,0 +1,154 @@
+//! What each command does, from its inputs to its output folder.
+
+use super::earlier::{Earlier, holds_a_plan};
+use super::origin::NOWHERE;
+use super::replan::Mishap;
+use super::values::Text;
+use super::{Job, Pipeline, Planned, Request, Stage, Surveyed, Watcher};
+use crate::error::{Error, Result};
+use crate::export::{self, Folder};
+use crate::findings::Findings;
+use crate::ingest::routes::Options;
+use crate::plan::{Account, Changes};
+use crate::text;
+use crate::units::Units;
+use std::path::{Path, PathBuf};
+use toml::Spanned;
+
+impl Request {
+    /// Reads the map and plans it by `plan`, and writes the result.
+    fn carry_out(
+        &self,
+        out: &Path,
+        watcher: &Watcher,
+        plan: impl FnOnce(Job, Surveyed) -> Result<Planned>,
+    ) -> Result<Planned> {
+        if self.pipeline_file().is_none() && self.depots.is_empty() {
+            self.inputs.iter().try_for_each(|path| {
+                std::fs::metadata(path).map(drop).map_err(|cause| Error::unreadable(path, &cause))
+            })?;
+            return Err(Error::input("a map with no pipeline file needs a depot")
+                .cure("add --depot LON,LAT, or let `plowline init` write a pipeline"));
+        }
+        Folder::check(out)?;
+        let (pipeline, mut surveyed, rules) = self.survey(watcher, Pipeline::rules)?;
+        let rival =
+            self.against.as_ref().map(|folder| plan_in(folder, &mut surveyed.findings)).transpose()?;
+        let mut planned = plan(Job::new(pipeline, rules, &self.limits), surveyed)?;
+        if let Some(rival) = rival {
+            let own = Account::of("", &planned.surveyed.network, &planned.rules, &planned.plan);
+            planned.review.changes = Some(Changes::between(&rival.account, &own, false));
+        }
+        let note = planned.write(out)?;
+        planned.surveyed.findings.warnings.extend(note);
+        Ok(planned)
+    }
+}
+
+fn plan_in(folder: &Path, findings: &mut Findings) -> Result<Earlier> {
+    std::fs::metadata(folder).map_err(|cause| Error::unreadable(folder, &cause))?;
+    if !holds_a_plan(folder) {
+        return Err(Error::in_file(folder, "this is not the folder of a plan").cure(
+            "name the output folder of a run; `plowline check` makes one from a layer or from tracks",
+        ));
+    }
+    Earlier::read(&[folder.to_owned()], &Options::default(), findings)
+}
+
+/// Every stage, from the map to the exports. The plan that `out` holds is the start if it was
+/// edited, or if the pipeline speaks of its trucks.
+pub fn run(request: &Request, out: &Path, watcher: &Watcher) -> Result<Planned> {
+    request.carry_out(out, watcher, |mut job, mut surveyed| {
+        let spec = &mut job.pipeline.spec;
+        if request.is_fresh {
+            spec.start = None;
+        }
+        let is_named = spec.start.as_ref().is_some_and(|start| start.get_ref().from.is_some());
+        if request.is_fresh || is_named || spec.search.method.is_some() || !holds_a_plan(out) {
+            return job.plan(surveyed, watcher);
+        }
+        let is_needed = spec.start.is_some() || spec.pin.iter().any(|pin| pin.get_ref().truck.is_some());
+        let earlier = (is_needed || Earlier::may_be_edited(out))
+            .then(|| plan_in(out, &mut surveyed.findings))
+            .transpose();
+        let earlier = earlier.map_err(|error| {
+            error.cure("restore the file, or plan without that folder's routes and edits with --fresh")
+        })?;
+        let Some(earlier) = earlier.filter(|earlier| is_needed || !earlier.edits.is_empty()) else {
+            return job.plan(surveyed, watcher);
+        };
+        surveyed.findings.warn(format!(
+            "this run starts from the plan in {}, to keep its pins and edits; --fresh does not",
+            out.display()
+        ));
+        let from = std::path::absolute(out).unwrap_or(out.to_owned()).display().to_string();
+        spec.start.get_or_insert(Spanned::new(NOWHERE, Default::default())).get_mut().from =
+            Some(Spanned::new(NOWHERE, Text(from)));
+        job.steer(surveyed, Some(earlier), watcher)
+    })
+}
+
+/// Scores routes that were made elsewhere.
+pub fn check(
+    request: &Request,
+    routes: &[PathBuf],
+    options: &Options,
+    out: &Path,
+    watcher: &Watcher,
+) -> Result<Planned> {
+    let mut noticed = Findings::default();
+    let earlier = Earlier::read(routes, options, &mut noticed)?;
+    request.carry_out(out, watcher, |mut job, mut surveyed| {
+        job.pipeline.spec.start = None;
+        surveyed.findings.warnings.extend(noticed.warnings);
+        job.check(surveyed, earlier, watcher)
+    })
+}
+
+/// Plans what is left of a storm.
+pub fn replan(
+    request: &Request,
+    plan: &Path,
+    mishap: &Mishap,
+    out: &Path,
+    watcher: &Watcher,
+) -> Result<Planned> {
+    let mut noticed = Findings::default();
+    let earlier = plan_in(plan, &mut noticed)?;
+    request.carry_out(out, watcher, |mut job, mut surveyed| {
+        if let Some(cycle) = job.pipeline.spec.class.iter().find_map(|class| class.cycle.as_ref()) {
+            let message = "a plan whose trips repeat cannot be replanned part of the way through\nplan the rest as a new shift: `plowline run --from PLAN`, with the trucks that are left as `count`, and a [[correction]] for each closed road";
+            return Err(job.pipeline.origin.at(cycle, message));
+        }
+        job.pipeline.spec.start = None;
+        surveyed.findings.warnings.extend(noticed.warnings);
+        job.replan(surveyed, earlier, mishap, watcher)
+    })
+}
+
+/// What changed from one plan folder to another, and the units that the second prints in.
+pub fn compare(before: &Path, after: &Path) -> Result<(Changes, Units)> {
+    let [earlier, later] = [before, after].map(|folder| plan_in(folder, &mut Findings::default()));
+    let changes = Changes::between(&earlier?.account, &later?.account, false);
+    let pipeline =
+        text::read(&after.join("pipeline.toml")).ok().and_then(|text| text.parse::<toml::Table>().ok());
+    Ok((
+        changes,
+        pipeline.and_then(|pipeline| pipeline.get("units")?.clone().try_into().ok()).unwrap_or_default(),
+    ))
+}
+
+/// Converts and checks the map, and plans nothing. Every listed depot counts as open.
+pub fn network(request: &Request, out: &Path, watcher: &Watcher) -> Result<Surveyed> {
+    Folder::check(out)?;
+    let (pipeline, mut surveyed, ()) = request.survey(watcher, |_| Ok(()))?;
+    let Surveyed { network, findings, stranded, .. } = &mut surveyed;
+    let yards: Vec<_> = pipeline.sites(network, findings)?.iter().map(|site| site.node).collect();
+    *stranded = network.mark_unreachable(&yards, pipeline.spec.turns.u_turn.0.is_some(), findings);
+    (watcher.on_stage)(Stage::Writing);
+    let options = pipeline.export_options(&mut surveyed)?;
+    let note =
+        export::write_network(Folder::stage(out)?, &surveyed.survey(&pipeline.as_run(out)?), &options)?;
+    surveyed.findings.warnings.extend(note);
+    Ok(surveyed)
+}

@@ -1,0 +1,300 @@
+//! Plans what is left of a storm. What is done stays done, and each truck goes on from where it is.
+
+use super::attempt::Start;
+use super::earlier::Earlier;
+use super::planning::Job;
+use super::steering::Charter;
+use super::{Planned, Stage, Surveyed, Watcher};
+use crate::error::{Error, Result, suggestion};
+use crate::graph::Groups;
+use crate::network::{ArcId, Network, NodeId, Paths, Status};
+use crate::plan::storm::{self, Event};
+use crate::plan::{self, Account, Changes, Figures, Leg, Plan, Storm, Truck, plain_id};
+use crate::problem::commitments::{Claim, Commitments, Hold, Known, State, Underway};
+use crate::problem::rules::Rules;
+use crate::text;
+use crate::units::{Kilograms, Measure, Metres, Seconds};
+use std::collections::{BTreeMap, BTreeSet};
+use std::time::Instant;
+
+/// What has gone wrong, as the user typed it.
+pub struct Mishap {
+    pub at: Seconds,
+    /// Source ids, or names of streets.
+    pub close: Vec<String>,
+    pub lose: Vec<String>,
+}
+
+impl Mishap {
+    fn event(&self, network: &Network, plan: &Plan) -> Result<Event> {
+        if let Some(last) = plan.storm.last_change().filter(|&last| last > self.at) {
+            return Err(Error::input(format!("--at {}: this plan was last changed at {last}", self.at))
+                .cure("give that time or a later one, or replan the plan before it"));
+        }
+        let mut event = Event { at_s: self.at, ..Event::default() };
+        for typed in self.close.iter().map(|typed| typed.trim()).filter(|typed| !typed.is_empty()) {
+            let named = network
+                .roads
+                .iter()
+                .filter(|road| road.name.as_ref().is_some_and(|name| text::same(name, typed)));
+            let by_id = [typed, typed.trim_start_matches("way/")]
+                .into_iter()
+                .find(|id| !network.arcs_on(id).is_empty());
+            let ids: BTreeSet<_> =
+                by_id.map_or_else(|| named.map(|road| road.source_id.as_str()).collect(), |id| [id].into());
+            if ids.is_empty() {
+                return Err(Error::input(format!("--close {typed}: no road has this id or this name"))
+                    .cure("give its `source_id` or its `name`, as the layer `network` has them"));
+            }
+            event.closed.extend(ids.into_iter().map(str::to_owned));
+        }
+        let ids: Vec<_> = plan.trucks.iter().map(|truck| &truck.id).collect();
+        for typed in self.lose.iter().filter(|typed| !typed.trim().is_empty()) {
+            let unknown = || {
+                Error::input(format!("--lose {typed}: the plan has no such truck"))
+                    .cure(suggestion(typed, &ids))
+            };
+            event
+                .lost
+                .push((*ids.iter().find(|id| plain_id(id) == plain_id(typed)).ok_or_else(unknown)?).clone());
+        }
+        Ok(event)
+    }
+}
+
+impl Job {
+    pub(super) fn replan(
+        self,
+        mut surveyed: Surveyed,
+        earlier: Earlier,
+        mishap: &Mishap,
+        watcher: &Watcher,
+    ) -> Result<Planned> {
+        let (options, started) = (self.pipeline.export_options(&mut surveyed)?, Instant::now());
+        (watcher.on_stage)(Stage::Matching);
+        let (sites, siting) = self.sites_like(&mut surveyed, Some(&earlier), true)?;
+        self.mark_reach(&mut surveyed, &sites)?;
+        let (Surveyed { network, findings, .. }, rules) = (&mut surveyed, &self.rules);
+        let (trucks, u_turns) =
+            (self.roster(network, &sites, &earlier, findings)?, rules.turns.u_turn.is_some());
+        let mut plan = self.lay(network, sites, &earlier, &trucks, findings);
+        // Faults that the plan came with are not this run's own.
+        let mut as_driven = network.clone();
+        plan.write_off(&mut as_driven, u_turns, &mut Default::default());
+        let was_legal = plan::verify(&as_driven, rules, &plan)
+            .iter()
+            .all(|violation| violation.illegality(&plan).is_none());
+        let events = [plan.storm.events.clone(), vec![mishap.event(network, &plan)?]].concat();
+        plan.storm = Storm::new(network, events);
+
+        let (charter, left) = take_stock(network, rules, plan, mishap.at);
+        let mut attempt = self.route(
+            surveyed.clone(),
+            Some(&left),
+            &charter,
+            Start::Claimed,
+            (&self.limits, started),
+            watcher,
+        )?;
+        let Surveyed { network, findings, .. } = &mut attempt.surveyed;
+        let cut_off = attempt.plan.write_off(network, u_turns, findings);
+        if cut_off > Metres(0.0) {
+            findings.warn(format!(
+                "{} of service is closed or cut off, and is not served; findings.geojson shows where",
+                surveyed.units.distance(cut_off)
+            ));
+        }
+        let called_up =
+            attempt.plan.trucks.iter().filter(|truck| trucks.iter().all(|known| known.id != truck.id));
+        let called_up: Vec<_> = called_up.map(|truck| truck.id.as_str()).collect();
+        if !called_up.is_empty() {
+            findings.warn(format!(
+                "the plan calls up {}, which the pipeline's fleet has to spare; a `count` limits that",
+                called_up.join(", ")
+            ));
+        }
+        attempt.violations = plan::verify(network, rules, &attempt.plan);
+        let attempt = if was_legal { attempt.legal()? } else { attempt };
+
+        (watcher.on_stage)(Stage::Writing);
+        let mut planned = self.finish(attempt, siting, options, None);
+        let Planned { surveyed: Surveyed { network, .. }, plan, review, rules, .. } = &mut planned;
+        for id in plan.storm.events.last().iter().flat_map(|event| &event.stranded) {
+            review.shortfalls.push(format!(
+                "{id} has no legal way back to its depot, and stops where it is; tell its driver what to do"
+            ));
+        }
+        review.changes =
+            Some(Changes::between(&earlier.account, &Account::of("", network, rules, plan), true));
+        Ok(planned)
+    }
+}
+
+/// Cuts a plan at a moment. Returns what the rest is bound to, and the network that is left for it.
+fn take_stock(network: &Network, rules: &Rules, mut plan: Plan, at: Seconds) -> (Charter, Network) {
+    let (closed, u_turns) = (plan.storm.with_closures(network), rules.turns.u_turn.is_some());
+    let (mut left, regroups) = (closed.clone(), rules.classes.iter().any(|class| class.echelon));
+    storm::cut_off(&mut left, &plan, u_turns);
+    let (duties, mut paths) = (left.duty_arcs(), BTreeMap::new());
+    let (mut bound, teams) =
+        (Commitments { not_before: at, ..Commitments::default() }, teams(network, rules, &plan));
+    for (index, truck) in plan.trucks.iter_mut().enumerate() {
+        let has_stopped = plan.storm.stop_of(truck).is_some();
+        // A truck finishes the block that it is on, unless it breaks down there.
+        let kept = truck.legs.partition_point(|leg| if has_stopped { leg.end <= at } else { leg.start < at });
+        let (rest, home) = (truck.legs.split_off(kept), plan.sites[truck.site].node);
+        truck.runs.clear();
+        let mut state = if has_stopped {
+            State::Settled
+        } else {
+            whereabouts(network, rules, truck, rest.first(), home, at)
+        };
+        if let State::Underway(trip) = &state {
+            let paths = paths.entry(truck.kind).or_insert_with(|| {
+                Paths::new(&closed, u_turns, |arc| rules.may_drive(network, truck.kind, arc))
+            });
+            let way_home = paths.to_node(&trip.arcs, home);
+            // It may have to leave by roads that no truck can get to any more.
+            for arc in way_home
+                .iter()
+                .flatten()
+                .filter(|&&arc| !left.arc(arc).status.is_drivable())
+                .collect::<Vec<_>>()
+            {
+                left.arcs[arc.index()].status = Status::CutOff;
+            }
+            match way_home {
+                None => {
+                    plan.storm
+                        .events
+                        .last_mut()
+                        .into_iter()
+                        .for_each(|event| event.stranded.push(truck.id.clone()));
+                    state = State::Settled;
+                }
+                Some(arcs) if regroups => {
+                    let leg = |arc: ArcId| Leg {
+                        arc,
+                        trip: trip.trips + 1,
+                        serves: false,
+                        start: at,
+                        end: at,
+                        load: Kilograms(0.0),
+                    };
+                    truck.legs.extend(arcs.into_iter().map(leg));
+                }
+                Some(_) => {}
+            }
+        }
+        let behind = truck.legs.last().map_or(0, |last| last.trip);
+        let claimed = rest
+            .iter()
+            .enumerate()
+            .filter(|(_, leg)| leg.serves && !matches!(state, State::Settled) && !regroups);
+        for (place, leg, duty) in
+            claimed.filter_map(|(place, leg)| Some((place, leg, duties[leg.arc.index()]?)))
+        {
+            let trip = leg.trip.saturating_sub(if let State::Underway(trip) = &state {
+                trip.trips + 1
+            } else {
+                behind
+            });
+            bound.claims.entry(duty).or_default().push(Claim {
+                truck: index,
+                hold: Hold::Former,
+                place: Some((trip, place as f64)),
+            });
+        }
+        let district = truck
+            .legs
+            .iter()
+            .chain(&rest)
+            .filter(|leg| leg.serves)
+            .find_map(|leg| network.segment_of(leg.arc).district);
+        bound.trucks.push(Known {
+            site: Some(truck.site),
+            district,
+            state,
+            ..Known::new(truck.id.clone(), truck.kind, teams[index])
+        });
+    }
+    if regroups {
+        plan.retime(network, rules);
+        for (known, truck) in
+            bound.trucks.iter_mut().zip(&plan.trucks).filter(|(known, _)| !known.is_settled())
+        {
+            known.state = parked(rules, truck);
+        }
+    }
+    plan.trucks.retain(|truck| !truck.legs.is_empty());
+    let mut charter = Charter { bound, begun: plan };
+    charter.count_as_made(&left);
+    (charter, left)
+}
+
+fn parked(rules: &Rules, truck: &Truck) -> State {
+    truck
+        .legs
+        .last()
+        .map_or(State::default(), |last| State::Parked { ready: last.end + rules.reload, trips: last.trip })
+}
+
+/// Where a truck stands after its legs. `next` is the leg that it would have driven then.
+fn whereabouts(
+    network: &Network,
+    rules: &Rules,
+    truck: &Truck,
+    next: Option<&Leg>,
+    home: NodeId,
+    at: Seconds,
+) -> State {
+    let (Some(trip), Some(last)) = (truck.trips().last(), truck.legs.last()) else { return State::default() };
+    let (node, arcs) = (network.arc(last.arc).to, trip.iter().map(|leg| leg.arc).collect());
+    let (done, ready) = (Figures::of(network, trip), last.end + rules.reload);
+    let loaded = Underway {
+        arcs,
+        node,
+        started: ready,
+        until: ready,
+        length: Metres(0.0),
+        spread: Kilograms(0.0),
+        class: None,
+        trips: last.trip,
+    };
+    match next {
+        Some(next) if next.trip == last.trip => State::Underway(Underway {
+            started: trip[0].start,
+            until: last.end.larger(at),
+            length: done.service + done.deadhead,
+            spread: done.load,
+            class: trip.iter().rfind(|leg| leg.serves).and_then(|leg| network.segment_of(leg.arc).class),
+            trips: last.trip - 1,
+            ..loaded
+        }),
+        _ if node == home => parked(rules, truck),
+        _ => State::Underway(loaded),
+    }
+}
+
+/// By truck: its team. Under echelons, those of one type and depot form up anew, and mixed crews stay as they are.
+fn teams(network: &Network, rules: &Rules, plan: &Plan) -> Vec<usize> {
+    let (mut teams, mut leaders) = (Groups::new(plan.trucks.len()), BTreeMap::new());
+    for (index, truck) in plan.trucks.iter().enumerate() {
+        for leg in truck.legs.iter().filter(|leg| leg.serves && rules.in_echelon(network, leg.arc)) {
+            teams.unite(index, *leaders.entry((leg.arc, (leg.start.0 * 10.0) as u64)).or_insert(index));
+        }
+    }
+    let can_regroup = |truck: &Truck| {
+        rules.classes.iter().any(|class| class.echelon) && rules.trucks[truck.kind].partner.is_none()
+    };
+    let mut by_base = BTreeMap::new();
+    for (index, truck) in plan.trucks.iter().enumerate().filter(|(_, truck)| can_regroup(truck)) {
+        let own = teams.root(index);
+        if (0..plan.trucks.len())
+            .all(|other| teams.root(other) != own || plan.trucks[other].kind == truck.kind)
+        {
+            teams.unite(index, *by_base.entry((truck.kind, truck.site)).or_insert(index));
+        }
+    }
+    (0..plan.trucks.len()).map(|truck| teams.root(truck)).collect()
+}

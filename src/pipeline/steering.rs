@@ -1,0 +1,378 @@
+//! A run that starts from earlier routes, keeps the user's pins, and says what each of them costs.
+
+use super::attempt::{Attempt, Start};
+use super::claims;
+use super::earlier::Earlier;
+use super::pins::Pin;
+use super::planning::{Job, PREPARING, passes};
+use super::values::{Allowance, Text, Texts};
+use super::{Limits, Planned, Stage, Surveyed, Watcher};
+use crate::error::Result;
+use crate::findings::Findings;
+use crate::ingest::routes::{Form, Options};
+use crate::network::{ArcId, Duty, Network};
+use crate::plan::{self, Account, Changes, PinCost, Plan};
+use crate::problem::commitments::{Commitments, Hold, Known, State};
+use crate::text::counted;
+use crate::threads;
+use crate::units::{Measure, Metres};
+use std::time::Instant;
+
+/// The steps of the search that lifts one pin, and about how many seconds they take.
+const LIFTING: (u64, f64) = (2500, 0.4);
+/// At most this share of a time limit goes to lifting pins.
+const MOST_LIFTING: f64 = 0.3;
+
+/// What a search is bound to.
+#[derive(Clone)]
+pub struct Charter {
+    pub bound: Commitments,
+    /// The sites, and the legs that are settled.
+    pub begun: Plan,
+}
+
+impl Charter {
+    /// Takes what the begun plan serves off the work.
+    pub fn count_as_made(&mut self, network: &Network) {
+        let duties = network.duty_arcs();
+        self.bound.made.clear();
+        for (duty, leg) in
+            self.begun.legs().filter(|leg| leg.serves).filter_map(|leg| Some((duties[leg.arc.index()]?, leg)))
+        {
+            self.bound.made.entry(duty).or_default().push(leg.load);
+        }
+    }
+
+    /// Takes away the claims of the trucks that do no more work, and returns their length.
+    fn release_the_settled(&mut self, network: &Network) -> Metres {
+        let (Commitments { trucks, claims, .. }, mut released) = (&mut self.bound, Metres(0.0));
+        for (&duty, own) in claims.iter_mut() {
+            let before = own.len();
+            own.retain(|claim| !trucks[claim.truck].is_settled());
+            released += network.segment_of(duty).length * (before - own.len()) as f64;
+        }
+        released
+    }
+}
+
+impl Job {
+    pub(super) fn is_steered(&self) -> bool {
+        self.pipeline.spec.start.is_some() || !self.pipeline.spec.pin.is_empty()
+    }
+
+    /// The routes that `[start]` names.
+    pub(super) fn named_start(&self, findings: &mut Findings) -> Result<Option<Earlier>> {
+        let Some(table) = &self.pipeline.spec.start else { return Ok(None) };
+        let Some(from) = &table.get_ref().from else {
+            return Err(self.pipeline.origin.at(
+                table,
+                "there is no earlier plan to start from\nname one with `from` under [start], or with --from",
+            ));
+        };
+        let (start, text) = (table.get_ref(), |text: &Option<Text>| text.clone().map(|text| text.0));
+        let options = Options {
+            field: text(&start.field),
+            layer: text(&start.layer),
+            crs: text(&start.crs),
+            form: None,
+        };
+        Earlier::read(&self.pipeline.files(from, &Texts(vec![from.get_ref().0.clone()]))?, &options, findings)
+            .map(Some)
+    }
+
+    pub(super) fn steer(
+        self,
+        mut surveyed: Surveyed,
+        mut earlier: Option<Earlier>,
+        watcher: &Watcher,
+    ) -> Result<Planned> {
+        if self.limits.method.is_some() {
+            return Err(self
+                .pipeline
+                .origin
+                .whole("a published method cannot keep pins, or start from a plan\nleave out --method"));
+        }
+        let (options, started) = (self.pipeline.export_options(&mut surveyed)?, Instant::now());
+        self.check_pins()?;
+        (watcher.on_stage)(Stage::Siting);
+        let (sites, siting) = self.sites_like(&mut surveyed, earlier.as_ref(), false)?;
+        self.mark_reach(&mut surveyed, &sites)?;
+        let Surveyed { network, findings, .. } = &mut surveyed;
+        let mut charter = Charter { bound: Commitments::default(), begun: Plan::empty(sites) };
+        let (mut pins, mut laid) = (Vec::new(), None);
+        if let Some(earlier) = &mut earlier {
+            laid = self.take_over(network, &mut charter, earlier, findings)?;
+            pins = self.edited_pins(
+                network,
+                &mut charter.bound.trucks,
+                &mut earlier.edits,
+                &earlier.account.name,
+                findings,
+            )?;
+        }
+        pins.extend(self.listed_pins(network, &mut charter.bound.trucks, findings)?);
+        let forced = self.bind(network, &mut charter, &pins, laid.as_ref(), findings)?;
+        let most_moved = self.most_moved(network);
+        charter.bound.most_moved = most_moved.map(|most| (most - forced).larger(Metres(0.0)));
+
+        let each = LIFTING.1 + PREPARING * network.arcs.len() as f64;
+        let lifting = each * pins.len().div_ceil(rayon::current_num_threads()) as f64;
+        let share =
+            self.limits.time.as_ref().map_or(1.0, |limit| 1.0 - (lifting / limit.value.0).min(MOST_LIFTING));
+        let limits = self.limits.share(share, 1.0, passes(&surveyed));
+        let attempt =
+            self.route(surveyed, None, &charter, Start::Claimed, (&limits, started), watcher)?.legal()?;
+        let costs = self.pin_costs(&attempt, &charter, &pins, started, watcher)?;
+
+        (watcher.on_stage)(Stage::Writing);
+        let mut planned = self.finish(attempt, siting, options, None);
+        let Planned { surveyed: Surveyed { network, units, .. }, plan, review, rules, .. } = &mut planned;
+        for (pin, cost) in pins.iter().zip(costs) {
+            let report = plan::PinReport { cost, ..pin.report(network, &charter.bound.trucks, plan) };
+            let cure = "its truck cannot fit it in or reach it, or another pin has the same road";
+            review.shortfalls.extend((!report.kept).then(|| format!("{} is not kept: {cure}", pin.name)));
+            review.pins.push(report);
+        }
+        if let Some(earlier) = earlier {
+            let changes = Changes::between(&earlier.account, &Account::of("", network, rules, plan), true);
+            if let Some(most) = most_moved.filter(|&most| changes.moved_m > most + Metres(1.0)) {
+                let [moved, most] = [changes.moved_m, most].map(|length| units.distance(length));
+                review.shortfalls.push(format!("{moved} of service changed hands, more than the {most} of `max_moved`; the pins or the fleet leave no other way"));
+            }
+            (review.changes, review.edits) = (Some(changes), earlier.edits);
+        }
+        Ok(planned)
+    }
+
+    /// Makes the earlier trucks known, each with a claim to its roads. Returns their plan if it is needed.
+    fn take_over(
+        &self,
+        network: &Network,
+        charter: &mut Charter,
+        earlier: &mut Earlier,
+        findings: &mut Findings,
+    ) -> Result<Option<Plan>> {
+        charter.bound.trucks = self.roster(network, &charter.begun.sites, earlier, findings)?;
+        let (form, freezes) =
+            (earlier.account.routes.form, self.pipeline.spec.pin.iter().any(|pin| pin.get_ref().frozen));
+        let mut laid = None;
+        if form != Form::Owners && (freezes || !earlier.is_plan) {
+            let mut own = network.clone();
+            let plan =
+                self.lay(&mut own, charter.begun.sites.clone(), earlier, &charter.bound.trucks, findings);
+            if !earlier.is_plan {
+                charter.bound.trucks.retain(|known| plan.trucks.iter().any(|truck| truck.id == known.id));
+                earlier.account = Account::of(&earlier.account.name, &own, &self.rules, &plan);
+            }
+            laid = Some(Plan { storm: Default::default(), ..plan });
+        }
+        claims::stake(&mut charter.bound, network, &self.rules, &earlier.account.routes, Hold::Former);
+        if charter.bound.claims.is_empty() {
+            findings.warn(format!(
+                "{} lies on no road that is served, so this plan starts afresh",
+                earlier.account.name
+            ));
+            charter.bound.trucks.clear();
+        }
+        // The pipeline says where a type is based.
+        charter
+            .bound
+            .trucks
+            .iter_mut()
+            .filter(|truck| self.rules.trucks[truck.kind].depot.is_some())
+            .for_each(|truck| truck.site = None);
+        Ok(laid)
+    }
+
+    /// Applies the pins, and retires the trucks that the fleet no longer has. Returns how much that moves.
+    fn bind(
+        &self,
+        network: &Network,
+        charter: &mut Charter,
+        pins: &[Pin],
+        laid: Option<&Plan>,
+        findings: &mut Findings,
+    ) -> Result<Metres> {
+        let mut moved = Metres(0.0);
+        for (pin, truck) in pins.iter().filter_map(|pin| Some((pin, pin.truck?))) {
+            for &(duty, from) in &pin.passes {
+                let yielded = charter.bound.pin(duty.arc, duty.passes as usize, truck, from);
+                moved += network.segment_of(duty.arc).length * f64::from(yielded.is_some());
+            }
+        }
+        for pin in pins.iter().filter(|pin| pin.is_frozen) {
+            self.freeze(network, charter, pin, pins, laid)?;
+        }
+        charter.count_as_made(network);
+        charter.release_the_settled(network);
+        let Commitments { trucks, claims, .. } = &mut charter.bound;
+        let mut need = vec![(false, 0); trucks.len()];
+        claims.values().flatten().for_each(|claim| {
+            need[claim.truck] = (need[claim.truck].0 || claim.hold == Hold::Pinned, need[claim.truck].1 + 1)
+        });
+        for (kind, rule) in self.rules.trucks.iter().enumerate() {
+            let mut own: Vec<_> = (0..trucks.len()).filter(|&truck| trucks[truck].kind == kind).collect();
+            own.sort_by_key(|&truck| std::cmp::Reverse((trucks[truck].is_settled(), need[truck])));
+            for truck in own.into_iter().skip(rule.count.unwrap_or(usize::MAX)) {
+                findings.warn(format!(
+                    "{} is left out, since the fleet has {} of its type",
+                    trucks[truck].id,
+                    counted(rule.count.unwrap_or(0), "truck")
+                ));
+                trucks[truck].state = State::Settled;
+            }
+        }
+        Ok(moved + charter.release_the_settled(network))
+    }
+
+    /// Keeps a truck's legs as they are, and those of the trucks that plow beside it.
+    fn freeze(
+        &self,
+        network: &Network,
+        charter: &mut Charter,
+        pin: &Pin,
+        pins: &[Pin],
+        laid: Option<&Plan>,
+    ) -> Result<()> {
+        let refusal = |problem: String, cure: &str| {
+            self.pipeline.origin.whole(&format!("{}: {problem}\n{cure}", pin.name))
+        };
+        let Charter { bound: Commitments { trucks, .. }, begun } = charter;
+        let team = pin.truck.map(|truck| trucks[truck].team);
+        for (index, known) in
+            trucks.iter_mut().enumerate().filter(|(_, known)| Some(known.team) == team && !known.is_settled())
+        {
+            let Some(truck) = laid.iter().flat_map(|plan| &plan.trucks).find(|truck| truck.id == known.id)
+            else {
+                return Err(refusal(
+                    format!("there is no earlier route of {} to keep", known.id),
+                    "plan once without this pin, or name a plan with --from",
+                ));
+            };
+            if let Some(other) = pins.iter().find(|other| other.truck == Some(index) && !other.is_frozen) {
+                return Err(refusal(
+                    format!("{} is frozen, and so cannot take {}", known.id, other.name),
+                    "remove one of the two",
+                ));
+            }
+            begun.trucks.push(truck.clone());
+            let fault = match truck.legs.iter().all(|leg| leg.arc.index() < network.arcs.len()) {
+                true => plan::verify(network, &self.rules, begun)
+                    .iter()
+                    .find_map(|violation| violation.illegality(begun)),
+                false => Some(format!("truck {} drives the wrong way", known.id)),
+            };
+            if let Some(fault) = fault {
+                return Err(refusal(
+                    format!("its route is not legal under this map and pipeline: {fault}"),
+                    "remove `frozen`; `plowline check` shows the place",
+                ));
+            }
+            known.state = State::Settled;
+        }
+        Ok(())
+    }
+
+    fn most_moved(&self, network: &Network) -> Option<Metres> {
+        let all: Metres =
+            network.duties().map(|duty| network.segment_of(duty.arc).length * f64::from(duty.passes)).sum();
+        Some(match self.pipeline.spec.start.as_ref()?.get_ref().max_moved.as_ref()? {
+            Allowance::Share(percent) => all * (percent.0 / 100.0),
+            Allowance::Length(length) => length.value,
+        })
+    }
+
+    /// Lifts each pin in turn, and sees what a brief search around its roads then gains.
+    fn pin_costs(
+        &self,
+        kept: &Attempt,
+        charter: &Charter,
+        pins: &[Pin],
+        started: Instant,
+        watcher: &Watcher,
+    ) -> Result<Vec<Option<PinCost>>> {
+        let (own, lanes) = (kept.merit(), rayon::current_num_threads());
+        let limits = Limits { time: None, iterations: Some(LIFTING.0), ..self.limits.clone() };
+        threads::side_by_side(pins.iter().enumerate().collect(), |(place, pin)| {
+            let is_late = self
+                .limits
+                .time
+                .as_ref()
+                .is_some_and(|limit| started.elapsed().as_secs_f64() > limit.value.0);
+            if is_late && place >= lanes {
+                return Ok(None);
+            }
+            let (mut surveyed, mut charter) = (kept.surveyed.clone(), charter.clone());
+            let (network, mut around) =
+                (&mut surveyed.network, pin.passes.iter().map(|pass| pass.0.arc).collect::<Vec<_>>());
+            if let Some(team) =
+                pin.truck.filter(|_| pin.is_frozen).map(|truck| charter.bound.trucks[truck].team)
+            {
+                around = self.thaw(network, &mut charter, team, &kept.plan);
+            }
+            for &arc in &around {
+                let claims = charter.bound.claims.get_mut(&arc).into_iter().flatten();
+                claims
+                    .filter(|claim| pin.is_first || Some(claim.truck) == pin.truck)
+                    .for_each(|claim| claim.hold = Hold::Loose);
+                let segment = network.arc(arc).segment;
+                network.segments[segment].is_first &= !pin.is_first;
+            }
+            charter.bound.most_moved = None;
+            let start = Start::Around { outline: (!pin.is_frozen).then_some(&kept.outline), arcs: &around };
+            let quiet = Watcher { on_stage: &|_| {}, ..*watcher };
+            let lifted =
+                self.route(surveyed, None, &charter, start, (&limits, Instant::now()), &quiet)?.merit();
+            let cost = PinCost {
+                deadhead_m: own.deadhead - lifted.deadhead,
+                makespan_s: own.makespan - lifted.makespan,
+                trucks: own.trucks.saturating_sub(lifted.trucks),
+                breaks_a_rule: own.faults > 0 && lifted.faults == 0,
+            };
+            Ok(Some(if lifted.faults > own.faults { PinCost::default() } else { cost }))
+        })
+    }
+
+    /// Puts a frozen team back to work, with every truck on the roads that it has in `plan`. Returns the team's.
+    fn thaw(&self, network: &Network, charter: &mut Charter, team: usize, plan: &Plan) -> Vec<ArcId> {
+        let (mut routes, pinned) =
+            (Account::of("", network, &self.rules, plan).routes, std::mem::take(&mut charter.bound.claims));
+        let trucks = &mut charter.bound.trucks;
+        for truck in plan
+            .trucks
+            .iter()
+            .filter(|truck| trucks.iter().all(|known| known.id != truck.id))
+            .collect::<Vec<_>>()
+        {
+            trucks.push(Known::new(truck.id.clone(), truck.kind, trucks.len()));
+        }
+        let known: Vec<_> = plan
+            .trucks
+            .iter()
+            .map(|truck| trucks.iter().position(|known| known.id == truck.id).unwrap_or(0))
+            .collect();
+        routes.lines.iter_mut().for_each(|line| line.truck = known[line.truck]);
+        let thawed: Vec<_> = (0..trucks.len()).filter(|&truck| trucks[truck].team == team).collect();
+        for &truck in &thawed {
+            charter.begun.trucks.retain(|own| own.id != trucks[truck].id);
+            trucks[truck].state = State::default();
+        }
+        claims::stake(&mut charter.bound, network, &self.rules, &routes, Hold::Former);
+        for (&duty, claims) in &pinned {
+            let own = claims.iter().filter(|claim| claim.hold == Hold::Pinned);
+            own.for_each(|claim| {
+                _ = charter.bound.pin(duty, network.arc(duty).passes as usize, claim.truck, None)
+            });
+        }
+        charter.count_as_made(network);
+        charter.release_the_settled(network);
+        let is_thawed = |duty: &Duty| {
+            charter
+                .bound
+                .claims
+                .get(&duty.arc)
+                .is_some_and(|claims| claims.iter().any(|claim| thawed.contains(&claim.truck)))
+        };
+        network.duties().filter(is_thawed).map(|duty| duty.arc).collect()
+    }
+}

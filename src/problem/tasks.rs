@@ -1,0 +1,161 @@
+//! The tasks of a road network: its passes, and what each truck on the road has behind it.
+
+use super::commitments::{Claim, Commitments, Hold};
+use super::ranks::Ranks;
+use super::roads::most_housed;
+use super::rules::Rules;
+use super::{Badge, Load, Problem, Profile, Task, TruckType};
+use crate::graph::{Direction, LinkId, Lists, UNREACHABLE};
+use crate::network::{ArcId, Network};
+use crate::units::Kilograms;
+use rayon::prelude::*;
+use std::collections::BTreeMap;
+
+pub struct Work<'a> {
+    network: &'a Network,
+    rules: &'a Rules,
+    bound: &'a Commitments,
+    ranks: &'a Ranks,
+    pub tasks: Vec<Task>,
+    /// By task, for each truck that takes part.
+    pub loads: Lists<Kilograms>,
+    pub claims: Vec<Option<Claim>>,
+}
+
+fn grams(mass: &Kilograms) -> Load {
+    Load((mass.0 * 1000.0).ceil() as i64)
+}
+
+/// By link along an arc: whether a truck of this type can serve it and get home.
+fn within_reach(problem: &Problem, kind: &TruckType) -> Vec<bool> {
+    let Profile { graph, service } = &problem.profiles[kind.profile];
+    let homes = problem.depots.par_iter().enumerate().filter(|&(index, _)| kind.may_use(index));
+    let by_home = homes.map(|(_, depot)| {
+        let out = graph.distances(&[depot.leave], Direction::Forward);
+        let back = graph.distances(&[depot.arrive], Direction::Backward);
+        let links = graph.links()[..service.len()].iter();
+        links
+            .map(|link| out[link.tail.index()].max(back[link.head.index()]).max(link.weight) < UNREACHABLE)
+            .collect()
+    });
+    by_home.reduce(
+        || vec![false; service.len()],
+        |a: Vec<bool>, b| a.iter().zip(b).map(|(a, b)| a | b).collect(),
+    )
+}
+
+impl<'a> Work<'a> {
+    pub fn new(network: &'a Network, rules: &'a Rules, bound: &'a Commitments, ranks: &'a Ranks) -> Self {
+        Self { network, rules, bound, ranks, tasks: Vec::new(), loads: Lists::default(), claims: Vec::new() }
+    }
+
+    fn push(&mut self, task: Task, loads: &[Kilograms], claim: Option<Claim>) {
+        self.tasks.push(task);
+        self.loads.push(loads.iter().copied());
+        self.claims.push(claim);
+    }
+
+    /// `arcs` gives the arc of each link, and `depots` the site and the district of each depot.
+    pub fn add_passes(
+        &mut self,
+        problem: &Problem,
+        arcs: &[Option<ArcId>],
+        depots: &[(usize, Option<usize>)],
+    ) {
+        let (network, rules, bound) = (self.network, self.rules, self.bound);
+        let (base, mut reaches) =
+            (|kind: &TruckType| (kind.profile, kind.depot, kind.annexes), BTreeMap::new());
+        problem
+            .fleet
+            .iter()
+            .for_each(|kind| _ = reaches.entry(base(kind)).or_insert_with(|| within_reach(problem, kind)));
+        let fleet: Vec<_> = problem.fleet.iter().map(|kind| (kind, &reaches[&base(kind)])).collect();
+        let along = arcs
+            .iter()
+            .enumerate()
+            .filter_map(|(link, arc)| Some((arc.as_ref()?.index(), LinkId::from(link))));
+        let (links_of, housed) = (Lists::grouped(network.arcs.len(), along), most_housed(&problem.yards));
+        for duty in network.duties() {
+            let segment = network.segment_of(duty.arc);
+            let (class, passes) =
+                (segment.class.unwrap_or(0), bound.left(duty.arc, rules.loads(network, duty).collect()));
+            let mut claims = bound.claims.get(&duty.arc).cloned().unwrap_or_default();
+            claims.sort_by_key(|claim| claim.hold);
+            let badge = |claim: Option<&Claim>, hold: Hold| {
+                claim
+                    .filter(|claim| claim.hold == hold)
+                    .map(|claim| Badge::from(bound.trucks[claim.truck].team))
+            };
+            let able = |link: LinkId, load: Load, owner: Option<Badge>| {
+                fleet.iter().filter(move |(kind, reach)| {
+                    reach[link.index()]
+                        && kind.capacity >= load
+                        && !kind.barred.contains(&class)
+                        && owner.is_none_or(|owner| kind.badge == Some(owner))
+                })
+            };
+            let links = || duty.arcs().flat_map(|arc| links_of[arc.index()].iter().copied());
+            let (heaviest, owner) =
+                (passes.iter().map(grams).max().unwrap_or_default(), badge(claims.first(), Hold::Pinned));
+            let crews = links().flat_map(|link| able(link, heaviest, owner)).map(|(kind, _)| {
+                kind.count.unwrap_or(passes.len()).min(housed / kind.abreast).max(1) * kind.abreast
+            });
+            let width = if rules.in_echelon(network, duty.arc) { crews.max().unwrap_or(1) } else { 1 };
+            for (place, together) in passes.chunks(width).enumerate() {
+                let (load, claim) =
+                    (together.iter().map(grams).max().unwrap_or_default(), claims.get(place * width));
+                let owner = badge(claim, Hold::Pinned);
+                let modes: Vec<_> =
+                    links().filter(|&link| able(link, load, owner).next().is_some()).collect();
+                if modes.is_empty() || (bound.is_exhaustive && claim.is_none()) {
+                    continue;
+                }
+                let district = segment.district.filter(|_| owner.is_none());
+                let task = Task {
+                    modes,
+                    load,
+                    priority: class,
+                    rank: self.ranks.of(class, segment.is_first),
+                    width: together.len(),
+                    decimetres: ((segment.length.0 * 10.0).ceil() as u32).max(1),
+                    block: network.arc(duty.arc).segment,
+                    depot: district.and_then(|own| depots.iter().position(|depot| depot.1 == Some(own))),
+                    owner,
+                    former: badge(claim, Hold::Former),
+                    is_past: false,
+                };
+                self.push(task, together, claim.copied());
+            }
+        }
+    }
+
+    /// The trip that a truck is on, as far as it is driven, becomes a task that uses up its time and its salt.
+    pub fn add_past(&mut self, problem: &Problem, truck: usize, link: LinkId) {
+        let (known, terms) = (&self.bound.trucks[truck], &problem.terms);
+        let Some(trip) = known.underway() else { return };
+        let owner = Some(Badge::from(known.team));
+        let capacity = problem
+            .fleet
+            .iter()
+            .find(|kind| kind.badge == owner)
+            .map_or(Load::UNLIMITED, |kind| kind.capacity);
+        // It must be late for nothing, and before no class, unless its class binds the rest of the trip.
+        let own = trip.class.filter(|_| terms.one_rank_a_trip).map(|class| self.ranks.of(class, false));
+        let usual = (0..self.rules.classes.len()).map(|class| self.ranks.of(class, false));
+        let task = Task {
+            modes: vec![link],
+            load: grams(&trip.spread).min(capacity),
+            rank: own.or(usual.max_by_key(|&rank| terms.deadlines[rank])).unwrap_or(0),
+            decimetres: own.map_or(0, |_| (trip.length.0 * 10.0) as u32),
+            block: self.network.arc(trip.arcs[trip.arcs.len() - 1]).segment,
+            owner,
+            is_past: true,
+            ..Task::default()
+        };
+        self.push(
+            task,
+            &[Kilograms(0.0)],
+            Some(Claim { truck, hold: Hold::Pinned, place: Some((0, f64::MIN)) }),
+        );
+    }
+}

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Measures the figures of docs/performance.md. Run it on an idle machine; all parts take 90 minutes.
 # Usage: scripts/benchmark.sh KIT [PART...], where KIT holds cases/, data/ and tools/,
-# and a part is an instance set, `peer`, `methods`, `grasp`, `exact`, `rules`, `studies`, `exports`, `region` or `reading`.
+# and a part is an instance set, `peer`, `methods`, `grasp`, `exact`, `rules`, `studies`, `exports`, `routes`, `region`, `tenfold` or `reading`.
 # PLOWLINE names a program that is already built, and THREADS replaces the two threads of a search.
 set -euo pipefail
 kit=$(realpath "${1:?usage: scripts/benchmark.sh KIT [PART...]}")
@@ -34,7 +34,7 @@ beside_default() {
 }
 
 parts=("$@")
-(($#)) || parts=(gdb val mval egl lpr egl-large beijing kw peer methods grasp exact rules studies exports region reading)
+(($#)) || parts=(gdb val mval egl lpr egl-large beijing kw peer methods grasp exact rules studies exports routes region tenfold reading)
 for part in "${parts[@]}"; do
   echo "== $part"
   case $part in
@@ -82,9 +82,21 @@ for part in "${parts[@]}"; do
         plan "$kit/cases/city-plow.toml" --time-limit 10s | tail -n 2
       done
       ;;
-    region)
-      audited "$kit/data/osm/porto.osm.pbf" --depot -8.560152,41.185260 --trucks 150 --time-limit 60s \
-        --set operation.territories=free --export geojson,shapefile
+    routes)
+      city=$kit/cases/city-plow.toml
+      plan "$city" --time-limit 10s --export gpx
+      python3 scripts/tracks.py roughen "$work/plan" "$work/rough"
+      timed "$PLOWLINE" check "$city" "$work/rough" --export geojson --out "$work/checked" 2>&1 | tail -n 1 || true
+      python3 scripts/tracks.py score "$work/plan" "$work/checked"
+      timed "$PLOWLINE" replan "$city" "$work/plan" --at 80min --lose plow-03,plow-11 --close 'Hawthorne Bridge' \
+        --time-limit 5s --out "$work/storm" 2>&1 | grep -E 'Last return|changed hands|^shortfall|at most$'
+      # The audit knows no lost trucks, and must find only that those two do not come home.
+      tool audit "$work/storm" "$work/storm/pipeline.toml" || true
+      ;;
+    region) audited "$kit/cases/region-salt.toml" --time-limit 60s ;;
+    tenfold)
+      python3 scripts/make_region.py 740000 "$work/region"
+      plan "$work/region/region.toml" --time-limit 60s --export shapefile,gpkg,gpx,cues,report
       ;;
     reading)
       for _ in 1 2 3; do

@@ -25,6 +25,7 @@ mod geometry;
 mod graph;
 mod index;
 mod ingest;
+mod limits;
 mod matching;
 mod network;
 mod pipeline;

@@ -1,11 +1,32 @@
 //! Text files, paths and numbers as people really save and type them.
 
 use crate::error::{Error, Result};
+use crate::limits;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use std::io::Read;
 use std::path::{Component, Path, PathBuf};
 
 pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
-    std::fs::read(path).map_err(|cause| Error::unreadable(path, &cause))
+    read_up_to(path, limits::WHOLE_FILE)
+}
+
+/// A pipe or a device has no length to go by, so the reading is cut short as well.
+fn read_up_to(path: &Path, most: u64) -> Result<Vec<u8>> {
+    let ((file, length), mut bytes) = (limits::open(path, most)?, Vec::new());
+    let most = if length == 0 { most.min(limits::SMALL_FILE) } else { most };
+    let read = bytes
+        .try_reserve(length as usize)
+        .map_err(Into::into)
+        .and_then(|()| file.take(most + 1).read_to_end(&mut bytes));
+    match read.map_err(|cause| Error::unreadable(path, &cause))? as u64 > most {
+        true => Err(limits::too_large(path, "it is", most)),
+        false => Ok(bytes),
+    }
+}
+
+/// For what people type by hand.
+pub fn read_small(path: &Path) -> Result<String> {
+    decode(path, &read_up_to(path, limits::SMALL_FILE)?)
 }
 
 pub fn read(path: &Path) -> Result<String> {

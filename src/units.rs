@@ -131,7 +131,7 @@ impl std::fmt::Display for Seconds {
 }
 
 /// How reports print. Data files are always metric.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize, schemars::JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Units {
     #[default]

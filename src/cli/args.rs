@@ -60,11 +60,13 @@ pub enum Command {
         search: Search,
     },
     /// Print a commented pipeline that fits a map
+    #[command(after_help = "Example:\n  plowline init roads.zip --depot -92.33,38.95 > county.toml")]
     Init {
         #[command(flatten)]
         input: Input,
     },
     /// Convert and check a map, and plan nothing
+    #[command(after_help = "Example:\n  plowline network county.toml --out network")]
     Network {
         #[command(flatten)]
         input: Input,
@@ -73,6 +75,7 @@ pub enum Command {
         out: PathBuf,
     },
     /// Solve a published benchmark file and print JSON
+    #[command(after_help = "Example:\n  plowline solve egl-e1-A.dat --time-limit 10s")]
     Solve {
         /// An arc-routing instance
         instance: PathBuf,
@@ -80,6 +83,9 @@ pub enum Command {
         search: Search,
     },
     /// Run the scenarios of a pipeline, and compare them; a stopped study resumes
+    #[command(
+        after_help = "Examples:\n  plowline study county.toml --time-limit 30s\n  plowline study county.toml --shard 2/8 --iterations 500000"
+    )]
     Study {
         /// A pipeline with a `[study]` table
         pipeline: PathBuf,
@@ -151,7 +157,23 @@ pub enum Command {
         search: Search,
     },
     /// Show what changed from one plan folder to another
-    Compare { before: PathBuf, after: PathBuf },
+    #[command(after_help = "Example:\n  plowline compare last-winter out")]
+    Compare {
+        /// The folder of the earlier plan
+        before: PathBuf,
+        /// The folder of the later one
+        after: PathBuf,
+    },
+    /// Print the JSON Schema of the pipeline file, for an editor
+    #[command(
+        after_help = "Example:\n  plowline schema > plowline.schema.json\nThen start a pipeline with the line `#:schema plowline.schema.json`."
+    )]
+    Schema,
+    /// Print a script that completes commands and options in a shell
+    #[command(
+        after_help = "Example:\n  plowline completions bash > ~/.local/share/bash-completion/completions/plowline"
+    )]
+    Completions { shell: clap_complete::Shell },
 }
 
 /// Where a run starts from.

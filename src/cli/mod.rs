@@ -10,7 +10,7 @@ use crate::pipeline::{self, Mishap, Planned, Request, Stage, Watcher};
 use crate::study;
 use crate::text::printable;
 use args::{Cli, Command, Search};
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 use progress::Progress;
 use std::io::Write;
 use std::process::ExitCode;
@@ -113,6 +113,12 @@ fn execute(command: Command, watcher: &Watcher) -> Result<Answer> {
         Command::Compare { before, after } => {
             let (changes, units) = pipeline::compare(&before, &after)?;
             Ok(Answer { output: report::comparison(&changes, units), ..Answer::default() })
+        }
+        Command::Schema => Ok(Answer { output: pipeline::schema(), ..Answer::default() }),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "plowline", &mut script);
+            Ok(Answer { output: String::from_utf8_lossy(&script).into_owned(), ..Answer::default() })
         }
         Command::Network { input, out } => {
             let surveyed = pipeline::network(&input.request(Search::default()), &out, watcher)?;

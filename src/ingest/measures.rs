@@ -5,7 +5,7 @@ use crate::units::{KILOGRAMS_PER_POUND, Kilograms, METRES_PER_FOOT, Metres, Spee
 use serde::{Deserialize, Serialize};
 
 /// What a bare number means.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, schemars::JsonSchema)]
 pub enum SpeedUnit {
     #[serde(rename = "km/h", alias = "kph", alias = "kmh")]
     KmPerHour,
@@ -13,7 +13,7 @@ pub enum SpeedUnit {
     MilesPerHour,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, schemars::JsonSchema)]
 pub enum LengthUnit {
     #[serde(rename = "m", alias = "metres", alias = "meters")]
     Metres,

@@ -20,7 +20,7 @@ const COLUMNS: [&[&str]; 6] = [
 ];
 
 pub fn read(path: &Path) -> Result<Vec<Restriction>> {
-    let content = text::read(path)?;
+    let content = text::read_small(path)?;
     // The separator is the one with which some row holds the header. Titles may stand above it.
     for separator in [b',', b';', b'\t', b'|'] {
         let mut reader = csv::ReaderBuilder::new();

@@ -192,7 +192,7 @@ fn advance(atlas: &Atlas, guesses: &[Guess], spots: &[Spot], stride: Metres) -> 
     let passing = guesses.iter().enumerate().map(|(before, guess)| Guess {
         spot: guess.spot,
         // Passing over a far point must not be a way to save the drive there and back.
- doubt: guess.doubt + OUTLIER + 2.0 * DRIVING * stride.0,
+        doubt: guess.doubt + OUTLIER + 2.0 * DRIVING * stride.0,
         before,
         step: Step::PassedOver,
     });

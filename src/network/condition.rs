@@ -57,11 +57,19 @@ impl Condition {
             let unreadable =
                 |cause| format!("this condition cannot be read: {cause}").replace("sql parser error: ", "");
             let mut parser = Parser::new(&GenericDialect).try_with_sql(sql).map_err(unreadable)?;
-            if sql
+            let joins = sql
                 .split(|c: char| !c.is_alphabetic())
-                .filter(|word| ["or", "and"].iter().any(|join| text::same(word, join)))
-                .count()
-                > MOST_TERMS
+                .filter(|word| ["or", "and"].iter().any(|join| text::same(word, join)));
+            // Any operator can be chained as deep as AND can.
+            let tokens =
+                (0..).map(|place| &parser.token_at(place).token).take_while(|&token| *token != Token::EOF);
+            let is_listed = |token: &&Token| {
+                matches!(
+                    token,
+                    Token::Comma | Token::Whitespace(_) | Token::Number(..) | Token::SingleQuotedString(_)
+                )
+            };
+            if joins.count() > MOST_TERMS || tokens.filter(|token| !is_listed(token)).count() > 8 * MOST_TERMS
             {
                 return Err(format!(
                     "a condition may join {MOST_TERMS} terms at most; list many values with IN (...)"

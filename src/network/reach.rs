@@ -7,6 +7,7 @@ use crate::units::Metres;
 use crate::{geometry, text};
 use rayon::prelude::*;
 use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// A connected piece of road that no truck can serve.
 #[derive(Clone, Debug)]
@@ -85,7 +86,8 @@ impl Network {
     fn on_round_trips(&self, depots: &[NodeId], u_turns_allowed: bool) -> Vec<bool> {
         let moves = Moves::new(self, u_turns_allowed);
         let graph = moves.graph();
-        let trips = depots.par_iter().flat_map_iter(|&depot| {
+        let reached: Vec<_> = self.arcs.iter().map(|_| AtomicBool::new(false)).collect();
+        depots.par_iter().for_each(|&depot| {
             let vertex = |state: StateId| Vertex(state.0);
             let out = graph.distances(
                 &self.exits(depot).map(|arc| vertex(arc.into())).collect::<Vec<_>>(),
@@ -93,11 +95,11 @@ impl Network {
             );
             let back = graph
                 .distances(&moves.arriving(self, depot).map(vertex).collect::<Vec<_>>(), Direction::Backward);
-            moves.states().filter(move |state| out[state.index()].max(back[state.index()]) < UNREACHABLE)
+            let on_the_way =
+                moves.states().filter(|state| out[state.index()].max(back[state.index()]) < UNREACHABLE);
+            on_the_way.for_each(|state| reached[moves.arc(state).index()].store(true, Relaxed));
         });
-        let mut reached = vec![false; self.arcs.len()];
-        trips.collect::<Vec<_>>().into_iter().for_each(|state| reached[moves.arc(state).index()] = true);
-        reached
+        reached.into_iter().map(AtomicBool::into_inner).collect()
     }
 
     /// The service that an arc would have had, if neither it nor its partner can give it.

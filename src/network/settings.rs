@@ -45,7 +45,7 @@ pub struct Class {
 }
 
 /// What it means when two lines of a layer cross on one level and share no vertex.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize, schemars::JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Crossings {
     #[default]
@@ -54,7 +54,7 @@ pub enum Crossings {
 }
 
 /// What it means when a gate has no access tag.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize, schemars::JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Gates {
     #[default]
@@ -63,7 +63,7 @@ pub enum Gates {
 }
 
 /// A direction of travel. A compass point still holds after the line is redrawn.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, schemars::JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Heading {
     Both,

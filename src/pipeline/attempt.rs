@@ -132,7 +132,6 @@ impl Job {
             return Err(self.pipeline.origin.whole(&refusal));
         }
         let is_final = !matches!(start, Start::Trial | Start::Around { .. });
-        let floor = (is_final && left.is_none()).then(|| self.floor(network, &begun.sites, limits));
         let own = match start {
             Start::Like(plan) => plan.outline(network, &problem),
             Start::Claimed | Start::Around { outline: None, .. } => plan::claimed_outline(network, &problem)
@@ -158,7 +157,11 @@ impl Job {
             is_trial: !is_final || !bound.trucks.is_empty(),
             method: None,
         };
-        let solution = limits.route(&problem.problem, brief, started, watcher);
+        // Preparing a search leaves a core idle, which the bound can use.
+        let (floor, solution) = rayon::join(
+            || (is_final && left.is_none()).then(|| self.floor(network, &begun.sites, limits)),
+            || limits.route(&problem.problem, brief, started, watcher),
+        );
         let driven = |routes: &[Route]| begun.clone().with_routes(network, rules, &problem, bound, routes);
         let (plan, free) = (driven(&solution.routes), solution.free_routes.map(|routes| driven(&routes)));
         let (compactness, violations) = (

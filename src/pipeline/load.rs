@@ -41,7 +41,7 @@ impl Pipeline {
         Self::parse(
             Origin {
                 path: path.to_owned(),
-                text: crate::text::read(path)?,
+                text: crate::text::read_small(path)?,
                 guessed: false,
                 overrides: Vec::new(),
             },

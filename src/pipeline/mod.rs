@@ -22,6 +22,7 @@ mod replan;
 mod rules;
 mod save;
 mod scenarios;
+mod schema;
 mod site_choice;
 mod solve;
 mod spec;
@@ -37,6 +38,7 @@ pub use planning::Job;
 pub use quantity::Quantity;
 pub use replan::Mishap;
 pub use scenarios::Scenario;
+pub use schema::schema;
 pub use solve::solve;
 pub use values::Place;
 

@@ -24,6 +24,9 @@ impl Override {
         let Some((key, written)) = set.split_once('=') else {
             return Err(origin.error(span, "there is no `=`\nwrite it like --set siting.open=3"));
         };
+        if key.matches('.').count() > crate::limits::NESTING {
+            return Err(origin.error(span, "this key has too many parts\nwrite it like --set siting.open=3"));
+        }
         Ok(Self {
             span,
             key: key.trim().to_owned(),

@@ -16,7 +16,8 @@ use std::time::Instant;
 
 /// The share of the effort that goes to trying several sets of depots.
 const TRIALS: f64 = 0.4;
-/// About how many seconds an arc adds to preparing a search. A trial needs twice that to tell anything.
+/// About how many seconds an arc adds to preparing a search. A trial needs twice that to tell
+/// anything, and far more on a network where the search is short of time as it is.
 pub const PREPARING: f64 = 70e-6;
 /// With no time limit, sets are tried on networks of up to this many arcs.
 const LARGEST_TRIAL: usize = 80_000;
@@ -128,7 +129,8 @@ impl Job {
         let arcs = surveyed.network.arcs.len();
         match (&self.limits.time, self.limits.iterations) {
             (Some(limit), None) => {
-                (TRIALS * limit.value.0 / (2.0 * PREPARING * arcs as f64)) as usize
+                let telling = if arcs <= LARGEST_TRIAL { 2.0 } else { 10.0 };
+                (TRIALS * limit.value.0 / (telling * PREPARING * arcs as f64)) as usize
                     * rayon::current_num_threads()
             }
             _ if arcs <= LARGEST_TRIAL => 3,

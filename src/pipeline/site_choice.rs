@@ -15,6 +15,8 @@ use crate::text::counted;
 use crate::units::{Money, Seconds};
 
 const MOST_SETS: usize = 4;
+/// Of more junctions than this, only every so many is tried. Its neighbours would do no better.
+const MOST_JUNCTIONS: usize = 50_000;
 
 /// What a second of weighted deadhead costs in a year.
 fn deadhead_price(rules: &Rules) -> Option<Money> {
@@ -59,6 +61,8 @@ impl Pipeline {
         if open > fixed {
             let mut order: Vec<usize> = (0..sites.len()).collect();
             order.sort_by_key(|&site| !sites[site].open);
+            let stride = junctions.len().div_ceil(MOST_JUNCTIONS).max(1);
+            let junctions = junctions.into_iter().step_by(stride);
             let nodes: Vec<_> = order.iter().map(|&site| sites[site].node).chain(junctions).collect();
             let usual = self.yearly_cost(&None, |costs| costs.per_depot)?;
             let costs: Vec<_> = (0..nodes.len())

@@ -23,7 +23,7 @@ pub struct Solution {
 
 pub fn solve(path: &Path, limits: &Limits, watcher: &Watcher) -> Result<Solution> {
     let started = Instant::now();
-    let instance = Instance::parse(path, &text::read(path)?)?;
+    let instance = Instance::parse(path, &text::read_small(path)?)?;
     let (problem, traversals) = instance.problem(path)?;
     if let Some(refusal) = limits.refusal(&problem) {
         return Err(Error::in_file(path, refusal.lines().next().unwrap_or_default())

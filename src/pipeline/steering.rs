@@ -136,8 +136,16 @@ impl Job {
         if let Some(earlier) = earlier {
             let changes = Changes::between(&earlier.account, &Account::of("", network, rules, plan), true);
             if let Some(most) = most_moved.filter(|&most| changes.moved_m > most + Metres(1.0)) {
+                let why = match rules.classes.iter().any(|class| class.echelon) {
+                    true => {
+                        "the limit holds between teams, and the trucks of one echelon share out their roads anew"
+                    }
+                    false => "the pins or the fleet leave no other way",
+                };
                 let [moved, most] = [changes.moved_m, most].map(|length| units.distance(length));
-                review.shortfalls.push(format!("{moved} of service changed hands, more than the {most} of `max_moved`; the pins or the fleet leave no other way"));
+                review.shortfalls.push(format!(
+                    "{moved} of service changed hands, more than the {most} of `max_moved`; {why}"
+                ));
             }
             (review.changes, review.edits) = (Some(changes), earlier.edits);
         }

@@ -36,6 +36,7 @@ enum Topic {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Cause {
     Missed,
+    NoTruckLeft,
     NoTypeMay,
     OnePassIsTooHeavy,
     FleetIsFull,
@@ -250,6 +251,11 @@ impl Reviewer<'_> {
             _ if self.attempted.as_ref().is_some_and(|attempted| !attempted[duty.arc.index()]) => {
                 Cause::Missed
             }
+            _ if !self.plan.storm.events.is_empty()
+                && self.plan.trucks.iter().all(|truck| self.plan.storm.stop_of(truck).is_some()) =>
+            {
+                Cause::NoTruckLeft
+            }
             [] if self.able(duty).next().is_none() => Cause::NoTypeMay,
             [] => Cause::OnePassIsTooHeavy,
             _ if carriers.iter().all(is_spent) => Cause::FleetIsFull,
@@ -293,6 +299,7 @@ impl Reviewer<'_> {
             .sum();
         let cure = match cause {
             Cause::Missed => "these routes miss it; give it to a truck".to_owned(),
+            Cause::NoTruckLeft => "no truck is left; raise a `count` to call up another".to_owned(),
             Cause::NoTypeMay => "no type of truck may serve it; check `serves`, `avoids`, `weight` and `height`".to_owned(),
             Cause::OnePassIsTooHeavy => {
                 let most = undone.iter().map(|&(duty, _)| self.heaviest(duty)).fold(Kilograms(0.0), Measure::larger);

@@ -143,6 +143,10 @@ pub struct Streets {
     pub graph: Graph,
     /// By depot: where it stands.
     pub yards: Vec<Vertex>,
+    /// By block: whether it may be driven from its first corner, and from its second.
+    pub open: Vec<[bool; 2]>,
+    /// By link of the problem's own graph: whether it leaves its block's first corner.
+    pub is_forward: Vec<bool>,
 }
 
 impl Streets {
@@ -285,7 +289,7 @@ impl Problem {
         &self.tasks[id.index()]
     }
 
-    pub fn task_ids(&self) -> impl Iterator<Item = TaskId> + use<> {
+    pub fn task_ids(&self) -> impl ExactSizeIterator<Item = TaskId> + use<> {
         (0..self.tasks.len()).map(TaskId::from)
     }
 
@@ -295,6 +299,15 @@ impl Problem {
             && self.terms == Terms::default()
             && self.fleet.iter().all(|kind| kind.trips == 1 && kind.abreast == 1 && kind.barred.is_empty())
             && self.tasks.iter().all(|task| task.width == 1)
+    }
+
+    /// Whether these tasks are best cut from one tour, and not into patches. A patch cuts every street at
+    /// its rim, which is dear where most roads get a single pass, and a search cannot mend this many rims.
+    pub fn is_one_long_tour(&self, tasks: impl ExactSizeIterator<Item = TaskId>) -> bool {
+        const FEWEST: usize = 12_000;
+        let all = tasks.len();
+        let narrow = tasks.filter(|&task| self.task(task).modes.len() > 1).count();
+        narrow >= FEWEST && 2 * narrow > all
     }
 
     /// The same problem with each task bound to the team that had it.

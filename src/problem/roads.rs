@@ -131,7 +131,7 @@ pub fn build(
     }
     let (arcs, past_links) = (turn_graph.arcs(), turn_graph.past_links());
     let mut problem = Problem {
-        streets: Some(streets(network, &yards)),
+        streets: Some(streets(network, &yards, &arcs)),
         tasks: Vec::new(),
         depots: turn_graph.depots,
         yards: supplies,
@@ -189,18 +189,23 @@ fn distinct_profiles(all: Vec<Profile>) -> (Vec<Profile>, Vec<usize>) {
     (distinct, places)
 }
 
-fn streets(network: &Network, yards: &[(NodeId, usize)]) -> Streets {
-    let mut open = vec![false; network.segments.len()];
-    network.arcs.iter().for_each(|arc| open[arc.segment] |= arc.status.is_drivable());
-    let links = network.segments.iter().zip(open).flat_map(|(segment, open)| {
+fn streets(network: &Network, yards: &[(NodeId, usize)], arcs: &[Option<ArcId>]) -> Streets {
+    let mut open = vec![[false; 2]; network.segments.len()];
+    network
+        .arcs
+        .iter()
+        .for_each(|arc| open[arc.segment][usize::from(!arc.forward)] |= arc.status.is_drivable());
+    let links = network.segments.iter().zip(&open).flat_map(|(segment, open)| {
         let ([a, b], weight) = (
             segment.ends.map(|node| Vertex(node.0)),
-            if open { centimetres(segment.length) } else { UNREACHABLE },
+            if open.contains(&true) { centimetres(segment.length) } else { UNREACHABLE },
         );
         [Link { tail: a, head: b, weight }, Link { tail: b, head: a, weight }]
     });
     Streets {
         graph: Graph::new(network.nodes.len(), links.collect()),
         yards: yards.iter().map(|(node, _)| Vertex(node.0)).collect(),
+        is_forward: arcs.iter().map_while(|&arc| Some(network.arc(arc?).forward)).collect(),
+        open,
     }
 }

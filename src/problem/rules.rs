@@ -12,7 +12,7 @@ const HAIRPIN: f64 = 160.0;
 /// What a hairpin costs where U-turns are banned.
 const HAIRPIN_WITHOUT_U_TURNS: Seconds = Seconds(120.0);
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize, schemars::JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Goal {
     Distance,

@@ -64,13 +64,13 @@ impl Trip {
         Self::new(model, truck, self.ends, self.crew, modes)
     }
 
-    fn way_out(&self, model: &Model, depot: usize, profile: usize) -> Drive {
+    pub fn way_out(&self, model: &Model, depot: usize, profile: usize) -> Drive {
         self.modes.first().map_or_else(Drive::default, |&first| {
             model.deadhead(model.depots[depot].0, model.mode(first).entry, profile)
         })
     }
 
-    fn way_back(&self, model: &Model, depot: usize, profile: usize) -> Drive {
+    pub fn way_back(&self, model: &Model, depot: usize, profile: usize) -> Drive {
         self.modes.last().map_or_else(Drive::default, |&last| {
             model.deadhead(model.mode(last).exit, model.depots[depot].1, profile)
         })

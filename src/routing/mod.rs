@@ -66,6 +66,8 @@ pub struct Solution {
 
 /// The share of the effort that goes to finding what compact territories cost.
 const COMPARISON: f64 = 0.06;
+/// Beyond this many tasks that share falls, since the plan itself is short of time.
+const LARGE: f64 = 20_000.0;
 
 impl Effort<'_> {
     /// This effort with its time, counted from `started`, and its iterations each cut to a share.
@@ -113,7 +115,8 @@ pub fn solve(problem: &Problem, effort: &Effort, brief: Brief) -> Solution {
     });
     let suitable = effort.deadline.is_none().then(|| search::suitable_iterations(problem.tasks.len()));
     let effort = &Effort { iterations: effort.iterations.or(suitable), ..*effort };
-    let (started, main) = (Instant::now(), if compares { 1.0 - COMPARISON } else { 1.0 });
+    let comparison = if compares { COMPARISON * (LARGE / problem.tasks.len() as f64).min(1.0) } else { 0.0 };
+    let (started, main) = (Instant::now(), 1.0 - comparison);
     let report = |done: f64| (effort.on_progress)(done * main);
     let (mut best, floor) = match brief.method {
         Some(method) => method.solve(&model, effort),
@@ -138,8 +141,8 @@ pub fn solve(problem: &Problem, effort: &Effort, brief: Brief) -> Solution {
     let free_routes = (compares && !effort.is_over()).then(|| {
         model.terms.compact = false;
         best.teams.iter_mut().for_each(|team| team.sprawl = Default::default());
-        let report = |done: f64| (effort.on_progress)(main + done * COMPARISON);
-        trace::routes(&model, &search::loosen(&model, best, &effort.part(started, 1.0, COMPARISON, &report)))
+        let report = |done: f64| (effort.on_progress)(main + done * comparison);
+        trace::routes(&model, &search::loosen(&model, best, &effort.part(started, 1.0, comparison, &report)))
     });
     Solution { routes, outline, proof, free_routes, reinforcements: reinforcements.flatten() }
 }

@@ -16,6 +16,8 @@ const PIECE_PRICE: f64 = 8.0;
 const STRAY_PRICE: f64 = 0.5;
 /// Each shift in a higher class must be made up for in the last, whose borders then have to move freely.
 const UNDER_PRIORITY: f64 = 0.4;
+/// A stretch of one tour hangs together as it is, though the roads that it serves may not.
+const ON_ONE_TOUR: f64 = 0.01;
 
 crate::index_type!(
     /// A team of a region.
@@ -47,6 +49,7 @@ impl<'a> Ground<'a> {
         };
         let blocks_at = (0..streets.graph.vertex_count()).map(worked).collect();
         let ease = if problem.objective == Objective::Priority { UNDER_PRIORITY } else { 1.0 };
+        let ease = if problem.is_one_long_tour(problem.task_ids()) { ease * ON_ONE_TOUR } else { ease };
         let ease = if problem.terms.compact { ease } else { 0.0 };
         let length: f64 = problem.tasks.iter().map(|task| f64::from(task.decimetres)).sum();
         let stray_price = problem

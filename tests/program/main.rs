@@ -1,15 +1,22 @@
 //! The whole program, run as a user runs it, on files that each test builds.
 //! One binary holds them all, since each would otherwise link PROJ anew.
 
+mod check;
+mod compat;
 mod corrections;
+mod damage;
 mod exports;
 mod fleets;
+mod folder;
 mod formats;
 mod init;
+mod manual;
 mod messages;
 mod methods;
 mod osm_input;
+mod pins;
 mod planning;
+mod replan;
 mod rules;
 mod shapefile_input;
 mod solve;

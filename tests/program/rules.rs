@@ -1,16 +1,13 @@
 //! Each operating rule, read back from the files that a driver gets.
 
 use crate::support::osm::Osm;
+use crate::support::town::number;
 use crate::support::{Desk, Ran, plain, project_file};
 use serde_json::Value;
 use std::collections::{BTreeMap, BTreeSet};
 
 fn example(name: &str, sets: &[&str]) -> Ran {
     Desk::new().plan(&project_file(&format!("pipelines/{name}.toml")), sets)
-}
-
-fn number(row: &Value, name: &str) -> f64 {
-    row[name].as_f64().unwrap()
 }
 
 fn served(route: &[Value]) -> impl Iterator<Item = &Value> {

@@ -2,12 +2,9 @@
 
 use super::{Options, Wanted, choose, shp};
 use crate::error::{Error, Result};
-use crate::text;
+use crate::{limits, text};
 use std::io::Read;
 use std::path::{Path, PathBuf};
-
-/// The format's own offsets end at 4 GB, so a member that unpacks to more is no shapefile.
-const LARGEST_MEMBER: u64 = 1 << 32;
 
 pub struct Bundle {
     /// The .shp, for messages.
@@ -46,8 +43,12 @@ pub fn in_zip(path: &Path, wanted: Wanted, options: &Options) -> Result<Bundle> 
         Error::in_file(path, format!("the zip cannot be unpacked: {cause}"))
             .cure("download it again, or unpack it and name the .shp")
     };
-    let file = std::fs::File::open(path).map_err(|cause| Error::unreadable(path, &cause))?;
+    let (file, length) = limits::open(path, limits::STREAMED_FILE)?;
     let mut zip = zip::ZipArchive::new(std::io::BufReader::new(file)).map_err(|cause| damaged(&cause))?;
+    if zip.len() > limits::ZIP_MEMBERS {
+        return Err(limits::exceeded(path, format!("it holds more than {} files", limits::ZIP_MEMBERS)));
+    }
+    let largest = limits::unpacked(length, 400).min(limits::WHOLE_FILE);
     let names: Vec<String> = (0..zip.len())
         .map(|index| {
             zip.by_index_raw(index)
@@ -58,7 +59,13 @@ pub fn in_zip(path: &Path, wanted: Wanted, options: &Options) -> Result<Bundle> 
     let mut unpack = |name: &str, most: u64| {
         let Some(index) = names.iter().position(|member| text::same(member, name)) else { return Ok(None) };
         let (member, mut bytes) = (zip.by_index(index).map_err(|cause| damaged(&cause))?, Vec::new());
-        member.take(most).read_to_end(&mut bytes).map_err(|cause| damaged(&cause))?;
+        // The length that a zip states may be false.
+        let is_said_to_fit = member.size().min(most) <= largest;
+        if !is_said_to_fit
+            || member.take(most).read_to_end(&mut bytes).map_err(|cause| damaged(&cause))? as u64 > largest
+        {
+            return Err(limits::too_large(path, &format!("`{name}` unpacks to"), largest));
+        }
         Ok(Some(bytes))
     };
     let mut layers = Vec::new();
@@ -73,6 +80,6 @@ pub fn in_zip(path: &Path, wanted: Wanted, options: &Options) -> Result<Bundle> 
     }
     let stem = choose(path, &layers, wanted, options)?;
     Bundle::gather(path.join(format!("{stem}.shp")), |ending| {
-        unpack(&format!("{stem}.{ending}"), LARGEST_MEMBER)
+        unpack(&format!("{stem}.{ending}"), largest + 1)
     })
 }

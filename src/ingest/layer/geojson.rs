@@ -28,7 +28,11 @@ pub(super) fn read(path: &Path) -> Result<(Layer, Stated)> {
                     .cure("export the layer as GeoJSON"));
             }
         };
-        features.into_iter().for_each(|feature| add(&mut layer, feature));
+        for feature in features {
+            let fields = feature.get("properties").and_then(Value::as_object).map_or(0, |own| own.len());
+            super::check_counts(path, layer.features.len(), fields.max(layer.fields.len()))?;
+            add(&mut layer, feature);
+        }
     }
     Ok((layer, stated))
 }

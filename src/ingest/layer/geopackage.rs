@@ -3,6 +3,7 @@
 use super::{Feature, Layer, Options, Shape, Stated, Wanted, choose, wkb};
 use crate::error::{Error, Result};
 use crate::findings::Findings;
+use crate::limits;
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, OpenFlags};
 use std::path::Path;
@@ -14,15 +15,28 @@ pub(super) fn read(
     options: &Options,
     findings: &mut Findings,
 ) -> Result<(Layer, Stated)> {
-    std::fs::File::open(path).map_err(|cause| Error::unreadable(path, &cause))?;
+    let (_, length) = limits::open(path, limits::STREAMED_FILE)?;
     let damaged = |cause: rusqlite::Error| {
+        if cause.sqlite_error_code() == Some(rusqlite::ErrorCode::OperationInterrupted) {
+            return limits::exceeded(path, "a view in it does not come to an end");
+        }
         Error::in_file(path, format!("it cannot be read as a GeoPackage: {cause}"))
             .cure("close it in other programs, or export it again")
     };
     let database = Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_ONLY).map_err(damaged)?;
+    // A layer may be a view, which is a program. Reading real rows takes a few steps for each byte.
+    let mut thousands_left = 5000 + length / 20;
+    database.progress_handler(
+        1000,
+        Some(move || {
+            thousands_left = thousands_left.saturating_sub(1);
+            thousands_left == 0
+        }),
+    );
     let tables = tables(&database).map_err(damaged)?;
     let table = choose(path, &tables, wanted, options)?;
     let (layer, stated, curved) = read_table(&database, table).map_err(damaged)?;
+    super::check_counts(path, layer.features.len(), layer.fields.len())?;
     if curved > 0 {
         findings.warn(format!(
             "{}: circular arcs in {} are drawn straight through their points; `ogr2ogr -nlt CONVERT_TO_LINEAR` follows them closely",
@@ -80,7 +94,7 @@ fn read_table(database: &Connection, table: &str) -> rusqlite::Result<(Layer, St
     let mut layer =
         Layer { fields: plain_columns().map(|(_, name)| name.to_string()).collect(), ..Layer::default() };
     let (mut rows, mut curved) = (query.query([])?, 0);
-    while let Some(row) = rows.next()? {
+    while let Some(row) = rows.next()?.filter(|_| layer.features.len() <= limits::FEATURES) {
         let cells = plain_columns().map(|(column, name)| Ok((name.clone(), as_text(row.get_ref(column)?))));
         let attributes: super::Attributes = cells.collect::<rusqlite::Result<_>>()?;
         let id = key

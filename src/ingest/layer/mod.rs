@@ -11,7 +11,7 @@ mod wkb;
 use super::{Attributes, has_ending};
 use crate::error::{Error, Result, suggestion};
 use crate::findings::Findings;
-use crate::text;
+use crate::{limits, text};
 use geo::{Coord, Geometry, LineString, Polygon};
 use std::path::{Path, PathBuf};
 
@@ -223,6 +223,14 @@ pub fn read_even_if_empty(
     }
     crs::to_degrees(path, &mut layer, stated, options.crs.as_deref(), findings)?;
     Ok(layer)
+}
+
+fn check_counts(path: &Path, features: usize, fields: usize) -> Result<()> {
+    let counts = [(features, limits::FEATURES, "features"), (fields, limits::FIELDS, "fields")];
+    match counts.into_iter().find(|(count, most, _)| count > most) {
+        Some((_, most, noun)) => Err(limits::exceeded(path, format!("it has more than {most} {noun}"))),
+        None => Ok(()),
+    }
 }
 
 /// Picks the layer asked for, or else the only one of the wanted kind.

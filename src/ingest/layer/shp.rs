@@ -5,7 +5,7 @@ use super::bundle::Bundle;
 use super::{Feature, Layer, Options, Shape, Stated, Wanted, dbf};
 use crate::error::{Error, Result};
 use crate::findings::Findings;
-use crate::text;
+use crate::{limits, text};
 use geo::Coord;
 use shapefile::{Multipoint, Point, Polyline, ReadableShape};
 
@@ -35,13 +35,14 @@ pub fn read(bundle: &Bundle, options: &Options, findings: &mut Findings) -> Resu
     if shp.len() < HEADER || big(shp, 0) != Some(9994) {
         return Err(Error::in_file(path, "it does not start like a shapefile").cure("export the layer again"));
     }
-    let offsets = match &bundle.shx {
+    let offsets: Vec<_> = match &bundle.shx {
         Some(shx) => (HEADER..shx.len()).step_by(8).filter_map(|at| Some(2 * big(shx, at)?)).collect(),
         None => {
             findings.warn(format!("{}: there is no .shx, so shapes are read in sequence; an edited file may still hold old ones", path.display()));
             offsets_in_sequence(shp)
         }
     };
+    super::check_counts(path, offsets.len(), 0)?;
     let table = match &bundle.dbf {
         Some(bytes) => dbf::read(
             &path.with_extension("dbf"),
@@ -72,7 +73,7 @@ pub fn read(bundle: &Bundle, options: &Options, findings: &mut Findings) -> Resu
             text::counted(deleted, "record")
         ));
     }
-    let mut features = Vec::new();
+    let (mut features, mut points) = (Vec::new(), 0);
     for (index, (row, offset)) in table.rows.into_iter().zip(offsets).enumerate() {
         let Some(attributes) = row else { continue };
         let shape = shp.get(offset + RECORD_HEADER..).and_then(shape).ok_or_else(|| {
@@ -82,6 +83,10 @@ pub fn read(bundle: &Bundle, options: &Options, findings: &mut Findings) -> Resu
             )
             .cure("copy or export the file again")
         })?;
+        points += shape.parts().iter().map(|part| part.len() + 1).sum::<usize>();
+        if points > shp.len() / 4 {
+            return Err(limits::exceeded(path, "its index has many records share one shape"));
+        }
         features.push(Feature { id: index.to_string(), attributes, shape });
     }
     let prj = bundle.prj.as_ref().map(|bytes| {

@@ -1,9 +1,10 @@
 //! The geometry blobs of a GeoPackage, the curve types that ArcGIS exports included.
 
 use super::Shape;
+use crate::limits::NESTING;
 use geo::Coord;
 use geozero::GeomProcessor;
-use geozero::error::Result;
+use geozero::error::{GeozeroError, Result};
 
 #[derive(Default)]
 struct Collector {
@@ -13,6 +14,8 @@ struct Collector {
     points: Vec<Coord>,
     is_area: bool,
     has_arcs: bool,
+    /// How many collections are open.
+    depth: usize,
 }
 
 impl Collector {
@@ -31,6 +34,20 @@ impl Collector {
 impl GeomProcessor for Collector {
     fn xy(&mut self, x: f64, y: f64, _: usize) -> Result<()> {
         self.parts.last_mut().filter(|_| self.in_line).unwrap_or(&mut self.points).push(Coord { x, y });
+        Ok(())
+    }
+
+    fn geometrycollection_begin(&mut self, _: usize, _: usize) -> Result<()> {
+        self.depth += 1;
+        if self.depth > NESTING {
+            Err(GeozeroError::Geometry(format!("it is nested more than {NESTING} deep")))
+        } else {
+            Ok(())
+        }
+    }
+
+    fn geometrycollection_end(&mut self, _: usize) -> Result<()> {
+        self.depth = self.depth.saturating_sub(1);
         Ok(())
     }
 

@@ -11,7 +11,7 @@ pub use tags::STREETS;
 use super::{Attributes, Road, Roads, has_ending};
 use crate::error::{Error, Result};
 use crate::findings::{Findings, Kind};
-use crate::geometry;
+use crate::{geometry, limits};
 use geo::Coord;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
@@ -77,6 +77,16 @@ fn is_restriction<'a>(mut tags: impl Iterator<Item = (&'a str, &'a str)>) -> boo
 }
 
 impl Extract {
+    /// Fails if it holds more objects than `most`, or than any map may.
+    fn check(&self, path: &Path, most: usize) -> Result<()> {
+        match most.min(limits::OSM_OBJECTS) {
+            most if self.nodes.len() + self.ways.len() + self.relations.len() > most => {
+                Err(limits::exceeded(path, format!("it holds more than {most} objects")))
+            }
+            _ => Ok(()),
+        }
+    }
+
     fn append(&mut self, mut other: Self) {
         self.nodes.append(&mut other.nodes);
         self.ways.append(&mut other.ways);

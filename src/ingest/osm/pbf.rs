@@ -2,7 +2,7 @@
 
 use super::{Extract, MemberKind, Node, Object, Relation, Way, is_restriction, is_road};
 use crate::error::{Error, Result};
-use crate::geometry;
+use crate::{geometry, limits};
 use geo::Coord;
 use osmpbf::{Blob, BlobDecode, BlobReader, Element, Info, RelMemberType};
 use rayon::prelude::*;
@@ -11,10 +11,12 @@ use std::path::Path;
 const KNOWN_FEATURES: [&str; 4] =
     ["OsmSchema-V0.6", "DenseNodes", "HistoricalInformation", "LocationsOnWays"];
 /// Blocks held in memory at a time.
-const BATCH: usize = 64;
+const BATCH: usize = 16;
 
 pub(super) fn read(path: &Path) -> Result<Extract> {
-    let file = std::fs::File::open(path).map_err(|cause| Error::unreadable(path, &cause))?;
+    let (file, length) = limits::open(path, limits::STREAMED_FILE)?;
+    // A real object takes several bytes, however well it packs.
+    let most = (2 * length as usize).max(limits::PARTS);
     let (mut blobs, mut extract) = (BlobReader::new(std::io::BufReader::new(file)), Extract::default());
     loop {
         let batch: Vec<Blob> = blobs
@@ -25,8 +27,9 @@ pub(super) fn read(path: &Path) -> Result<Extract> {
         if batch.is_empty() {
             return Ok(extract);
         }
-        for part in batch.par_iter().map(|blob| decode(path, blob)).collect::<Vec<_>>() {
-            extract.append(part?);
+        for part in batch.par_iter().map(|blob| decode(path, blob)).collect::<Result<Vec<_>>>()? {
+            extract.append(part);
+            extract.check(path, most)?;
         }
     }
 }
@@ -50,7 +53,18 @@ fn decode(path: &Path, blob: &Blob) -> Result<Extract> {
                 .cure("write it again as plain PBF, for example with `osmium cat`"));
             }
         }
-        BlobDecode::OsmData(block) => block.elements().for_each(|element| add(&mut extract, element)),
+        BlobDecode::OsmData(block) => {
+            for element in block.elements() {
+                if matches!(&element, Element::Way(way) if way.raw_refs().len() > limits::PARTS) {
+                    return Err(limits::exceeded(
+                        path,
+                        format!("a way has more than {} nodes", limits::PARTS),
+                    ));
+                }
+                add(&mut extract, element);
+                extract.check(path, limits::PARTS)?;
+            }
+        }
         BlobDecode::Unknown(_) => {}
     }
     Ok(extract)

@@ -2,7 +2,7 @@
 
 use super::{Extract, MemberKind, Node, Object, Relation, Way, is_restriction, is_road};
 use crate::error::{Error, Result};
-use crate::{geometry, text};
+use crate::{geometry, limits, text};
 use geo::Coord;
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
@@ -25,7 +25,8 @@ struct Open {
 }
 
 pub(super) fn read(path: &Path) -> Result<Extract> {
-    let mut reader = Reader::from_reader(open(path)?);
+    let (content, most) = open(path)?;
+    let mut reader = Reader::from_reader(content.take(0));
     let (mut extract, mut current, mut buffer, mut depth) =
         (Extract::default(), Open::default(), Vec::new(), 0usize);
     let damaged = |at: u64, cause: &dyn std::fmt::Display| {
@@ -35,7 +36,29 @@ pub(super) fn read(path: &Path) -> Result<Extract> {
     loop {
         buffer.clear();
         let at = reader.buffer_position();
-        match reader.read_event_into(&mut buffer).map_err(|cause| damaged(at, &cause))? {
+        reader.get_mut().set_limit(limits::XML_PIECE);
+        let event = reader.read_event_into(&mut buffer);
+        if reader.get_ref().limit() == 0 {
+            return Err(limits::too_large(
+                path,
+                &format!("the piece of XML at byte {at} is"),
+                limits::XML_PIECE,
+            ));
+        } else if at > most {
+            return Err(limits::too_large(path, "it unpacks to", most));
+        } else if depth > limits::NESTING {
+            return Err(limits::exceeded(
+                path,
+                format!("near byte {at} its XML is nested more than {} deep", limits::NESTING),
+            ));
+        } else if current.tags.len() + current.nodes.len() + current.members.len() > limits::PARTS {
+            return Err(limits::exceeded(
+                path,
+                format!("object {} has more than {} nodes, tags or members", current.id, limits::PARTS),
+            ));
+        }
+        extract.check(path, usize::MAX)?;
+        match event.map_err(|cause| damaged(at, &cause))? {
             Event::Start(element) => {
                 depth += 1;
                 current.begin(&element).map_err(|cause| damaged(at, &cause))?;
@@ -56,9 +79,11 @@ pub(super) fn read(path: &Path) -> Result<Extract> {
 }
 
 /// The content decides how to unpack, since browsers unpack downloads and keep their names.
-fn open(path: &Path) -> Result<Box<dyn BufRead>> {
+/// Also says how long the content may be.
+fn open(path: &Path) -> Result<(Box<dyn BufRead>, u64)> {
     let unreadable = |cause: std::io::Error| Error::unreadable(path, &cause);
-    let mut file = BufReader::new(std::fs::File::open(path).map_err(unreadable)?);
+    let (file, length) = limits::open(path, limits::STREAMED_FILE)?;
+    let (mut file, most) = (BufReader::new(file), limits::unpacked(length, 100));
     let mut content: Box<dyn BufRead> = match file.fill_buf().map_err(unreadable)? {
         [0x1f, 0x8b, ..] => Box::new(BufReader::new(flate2::bufread::MultiGzDecoder::new(file))),
         [b'B', b'Z', b'h', ..] => Box::new(BufReader::new(bzip2::bufread::MultiBzDecoder::new(file))),
@@ -66,10 +91,13 @@ fn open(path: &Path) -> Result<Box<dyn BufRead>> {
     };
     if let [0xff | 0xfe | 0, ..] | [_, 0, ..] = content.fill_buf().map_err(unreadable)? {
         let mut utf16 = Vec::new();
-        content.read_to_end(&mut utf16).map_err(unreadable)?;
-        return Ok(Box::new(Cursor::new(text::decode(path, &utf16)?)));
+        let most = most.min(limits::WHOLE_FILE);
+        if content.take(most + 1).read_to_end(&mut utf16).map_err(unreadable)? as u64 > most {
+            return Err(limits::too_large(path, "it unpacks to", most));
+        }
+        return Ok((Box::new(Cursor::new(text::decode(path, &utf16)?)), most));
     }
-    Ok(content)
+    Ok((content, most))
 }
 
 impl Open {

@@ -1,11 +1,11 @@
 //! GPX tracks. The `gpx` crate refuses a whole file for one missing attribute or odd time, and
 //! loggers write many such, so the few elements that matter are picked out here.
 
-use super::{Form, Line, Routes, stem};
+use super::{Form, LATEST, Line, Routes, stem};
 use crate::error::{Error, Result};
 use crate::findings::Findings;
 use crate::units::{Measure, Seconds};
-use crate::{geometry, text};
+use crate::{geometry, limits, text};
 use geo::Coord;
 use quick_xml::Reader;
 use quick_xml::events::{BytesStart, Event};
@@ -35,11 +35,10 @@ pub fn read(paths: &[PathBuf], findings: &mut Findings) -> Result<Routes> {
         };
         for track in &tracks {
             let ((name, trip), fixes) = (trip_of(&track.name), &track.fixes);
-            let truck = routes.truck(&if names_trucks(track) {
-                name.to_owned()
-            } else {
-                trip_of(&stem(path)).0.to_owned()
-            });
+            let truck = routes.truck(
+                path,
+                &if names_trucks(track) { name.to_owned() } else { trip_of(&stem(path)).0.to_owned() },
+            )?;
             let times: Option<Vec<_>> = fixes.iter().map(|fix| fix.1).collect();
             if times.is_none() && fixes.iter().any(|fix| fix.1.is_some()) {
                 findings.warn(format!(
@@ -74,10 +73,18 @@ fn count_from_the_shift(routes: &mut Routes, findings: &mut Findings) {
                 routes.trucks[lines[0].truck].name
             ));
         }
-        lines
-            .iter_mut()
-            .flat_map(|line| &mut line.times)
-            .for_each(|time| *time = (*time - own.unwrap_or(shift)).larger(Seconds(0.0)));
+        for line in lines {
+            line.times
+                .iter_mut()
+                .for_each(|time| *time = (*time - own.unwrap_or(shift)).larger(Seconds(0.0)));
+            if line.times.iter().any(|&time| time > LATEST) {
+                findings.warn(format!(
+                    "the times of `{}` span months, so it is timed by the pipeline's speeds",
+                    routes.trucks[line.truck].name
+                ));
+                line.times.clear();
+            }
+        }
     }
 }
 
@@ -139,6 +146,12 @@ fn tracks(path: &Path, findings: &mut Findings) -> Result<Vec<Track>> {
                     continue;
                 }
                 depth += 1;
+                if depth > limits::NESTING {
+                    return Err(limits::exceeded(
+                        path,
+                        format!("its XML is nested more than {} deep", limits::NESTING),
+                    ));
+                }
                 match (name, tracks.last_mut(), place(&element)) {
                     ("trk" | "rte", ..) => {
                         tracks.push(Track { is_route: name == "rte", ..Track::default() });

@@ -1,6 +1,6 @@
 //! Lines and polygons that name a truck, and what their other fields say.
 
-use super::{Form, Line, Options, Routes, stem};
+use super::{Form, LATEST, Line, Options, Routes, stem};
 use crate::error::{Error, Result, suggestion};
 use crate::findings::Findings;
 use crate::ingest::layer::{self, Layer, Shape, Wanted};
@@ -16,8 +16,7 @@ const SERVICE: [&str; 6] = ["service", "serve", "plow", "plough", "spread", "sal
 const DEADHEAD: [&str; 4] = ["deadhead", "drive", "travel", "transit"];
 /// Lines with no order are a drive if this share of them start this near where the one before ends.
 const CHAINED: (f64, Metres) = (0.9, Metres(30.0));
-/// No shift is longer, and no truck carries more.
-const LATEST: Seconds = Seconds(1e7);
+/// No truck carries more.
 const HEAVIEST: Kilograms = Kilograms(1e9);
 
 pub fn read(paths: &[PathBuf], options: &Options, findings: &mut Findings) -> Result<Routes> {
@@ -25,7 +24,7 @@ pub fn read(paths: &[PathBuf], options: &Options, findings: &mut Findings) -> Re
     for path in paths {
         let layer = open(path, options, findings)?;
         let field = truck_field(path, &layer, options, paths.len() > 1, findings)?;
-        add(&mut routes, path, layer, field.as_deref(), findings);
+        add(&mut routes, path, layer, field.as_deref(), findings)?;
     }
     let first = paths.first().map_or(Path::new(""), PathBuf::as_path);
     if routes.lines.is_empty() && routes.areas.is_empty() {
@@ -70,7 +69,7 @@ pub fn rows(path: &Path, findings: &mut Findings) -> Result<Routes> {
     let (mut routes, layer) =
         (Routes::default(), layer::read_even_if_empty(path, Wanted::Lines, &options, findings)?);
     let field = layer.fields.iter().find(|field| text::same(field, "truck")).cloned();
-    add(&mut routes, path, layer, field.as_deref(), findings);
+    add(&mut routes, path, layer, field.as_deref(), findings)?;
     Ok(routes)
 }
 
@@ -122,7 +121,13 @@ fn truck_field(
     }
 }
 
-fn add(routes: &mut Routes, path: &Path, layer: Layer, field: Option<&str>, findings: &mut Findings) {
+fn add(
+    routes: &mut Routes,
+    path: &Path,
+    layer: Layer,
+    field: Option<&str>,
+    findings: &mut Findings,
+) -> Result<()> {
     let (own_name, mut unnamed, mut shapeless, mut odd_action) = (stem(path), 0, 0, None);
     for feature in layer.features {
         let Some(name) = field.map_or(Some(own_name.as_str()), |field| feature.attributes.get(field)) else {
@@ -137,7 +142,7 @@ fn add(routes: &mut Routes, path: &Path, layer: Layer, field: Option<&str>, find
             shapeless += 1;
             continue;
         }
-        let truck = routes.truck(name);
+        let truck = routes.truck(path, name)?;
         let (vehicle, get) =
             (&mut routes.trucks[truck], |name| feature.attributes.get(name).map(str::to_owned));
         vehicle.kind = vehicle.kind.take().or(get("truck_type")).or(get("type"));
@@ -162,6 +167,7 @@ fn add(routes: &mut Routes, path: &Path, layer: Layer, field: Option<&str>, find
             path.display()
         ));
     }
+    Ok(())
 }
 
 fn row(attributes: &Attributes) -> Line {

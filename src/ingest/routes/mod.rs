@@ -8,13 +8,16 @@ pub use layers::rows;
 use super::has_ending;
 use crate::error::{Error, Result};
 use crate::findings::Findings;
-use crate::text;
 use crate::units::{Kilograms, Seconds};
+use crate::{limits, text};
 use geo::Coord;
 use std::path::{Path, PathBuf};
 
 /// In a folder, the files of the first of these kinds that it holds are read.
 const ENDINGS: [&str; 4] = [".geojson", ".shp", ".gpkg", ".gpx"];
+
+/// No shift is longer.
+const LATEST: Seconds = Seconds(1e7);
 
 /// What the shapes say.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -93,11 +96,16 @@ impl Routes {
     }
 
     /// The place of the truck of this name, which is added if it is new.
-    pub fn truck(&mut self, name: &str) -> usize {
-        self.trucks.iter().rposition(|truck| text::same(&truck.name, name)).unwrap_or_else(|| {
-            self.trucks.push(Vehicle { name: name.to_owned(), ..Vehicle::default() });
-            self.trucks.len() - 1
-        })
+    fn truck(&mut self, path: &Path, name: &str) -> Result<usize> {
+        if let Some(known) = self.trucks.iter().rposition(|truck| text::same(&truck.name, name)) {
+            return Ok(known);
+        }
+        if self.trucks.len() == limits::TRUCKS {
+            return Err(limits::exceeded(path, format!("it names more than {} trucks", limits::TRUCKS))
+                .cure("name the right field with --field"));
+        }
+        self.trucks.push(Vehicle { name: name.to_owned(), ..Vehicle::default() });
+        Ok(self.trucks.len() - 1)
     }
 
     pub fn service(&self) -> impl Iterator<Item = &Line> + Clone {

@@ -3,7 +3,7 @@
 use super::tiers::service_time;
 use crate::graph::{Direction, UNREACHABLE, Vertex, Weight};
 use crate::problem::{Load, Millis, TaskId};
-use crate::routing::model::Model;
+use crate::routing::model::{ModeId, Model};
 use crate::routing::territory::Ground;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Reverse;
@@ -26,6 +26,8 @@ pub struct Land<'a> {
     /// The tasks of this tier, the deepest last. Those at the end may be gone.
     queue: Vec<TaskId>,
     pub left: Stock,
+    /// By task, where the tier is handed out along one tour: its mode there.
+    on_tour: Vec<Option<ModeId>>,
 }
 
 /// The totals of some tasks.
@@ -65,6 +67,7 @@ impl<'a> Land<'a> {
             waits: vec![false; model.problem.tasks.len()],
             queue: Vec::new(),
             left: Stock::default(),
+            on_tour: Vec::new(),
         }
     }
 
@@ -75,10 +78,28 @@ impl<'a> Land<'a> {
     /// Makes these the tasks that wait.
     pub fn open(&mut self, tasks: &[TaskId]) {
         self.queue.iter().for_each(|task| self.waits[task.index()] = false);
+        self.on_tour.clear();
         let mut queue = tasks.to_vec();
         queue.sort_by_key(|&task| self.depth[self.corner_of(task).index()]);
         (self.queue, self.left) = (queue, Stock::default());
         tasks.iter().for_each(|&task| self.count(task, true));
+    }
+
+    /// Makes each patch the next stretch of this tour through the waiting tasks.
+    pub fn follow(&mut self, tour: &[ModeId]) {
+        self.on_tour = vec![None; self.waits.len()];
+        tour.iter().for_each(|&mode| self.on_tour[self.model.task_of(mode).index()] = Some(mode));
+        self.queue.retain(|task| self.on_tour[task.index()].is_none());
+        self.queue.extend(tour.iter().rev().map(|&mode| self.model.task_of(mode)));
+    }
+
+    /// The modes of a stretch of the tour, if a truck from this depot can drive it so.
+    pub fn toured(&self, tasks: &[TaskId], depot: usize, profile: usize) -> Option<Vec<ModeId>> {
+        let own = |&task: &TaskId| {
+            (*self.on_tour.get(task.index())?)
+                .filter(|&own| self.model.modes_from(task, depot, profile).any(|mode| mode == own))
+        };
+        tasks.iter().map(own).collect()
     }
 
     pub fn take(&mut self, tasks: &[TaskId]) {
@@ -110,6 +131,13 @@ impl<'a> Land<'a> {
 
     /// The nearest blocks to the seed that fit, and at least one task if any does.
     pub fn patch(&self, order: &Order) -> Patch {
+        if !self.on_tour.is_empty() {
+            let mut patch = Patch::default();
+            _ = self
+                .deepest()
+                .all(|task| self.add_tasks(&mut patch, order, [task].into_iter(), order.service));
+            return patch;
+        }
         let (mut patch, mut offered, mut met) = (Patch::default(), FxHashSet::default(), 0);
         let (mut known, mut rim) =
             (FxHashMap::from_iter([(order.seed, 0)]), BinaryHeap::from([Reverse((0, order.seed))]));
@@ -152,8 +180,17 @@ impl<'a> Land<'a> {
 
     /// Adds the blocks if they fit. An empty patch takes one task of those that do not.
     fn add(&self, patch: &mut Patch, order: &Order, blocks: &[usize], most: Millis) -> bool {
+        self.add_tasks(patch, order, blocks.iter().flat_map(|&block| self.waiting_on(block)), most)
+    }
+
+    fn add_tasks(
+        &self,
+        patch: &mut Patch,
+        order: &Order,
+        tasks: impl Iterator<Item = TaskId>,
+        most: Millis,
+    ) -> bool {
         let load_of = |task: TaskId| self.model.problem.task(task).load;
-        let tasks = blocks.iter().flat_map(|&block| self.waiting_on(block));
         let mut tasks: Vec<_> =
             tasks.filter(|&task| load_of(task) <= order.room && (order.can_do)(task)).collect();
         let service = |tasks: &[TaskId]| {

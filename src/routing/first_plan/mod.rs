@@ -2,6 +2,7 @@
 //! Under more rules it is peeled off the map, one patch for each trip.
 
 mod land;
+mod orient;
 mod peel;
 mod postman;
 mod seats;

@@ -136,6 +136,9 @@ impl Peeler<'_> {
 
     fn hand_out(&mut self, tier: &Tier, later: &[Tier]) {
         self.land.open(&tier.tasks);
+        if self.model.problem.is_one_long_tour(tier.tasks.iter().copied()) {
+            self.tourers[0].grand_tour(&tier.tasks).into_iter().for_each(|tour| self.land.follow(&tour));
+        }
         self.rosters.iter_mut().for_each(|roster| roster.served = 0);
         self.spent = (0.0, 0.0);
         let mut useless = vec![false; self.idle.len()];
@@ -356,7 +359,10 @@ impl Peeler<'_> {
         let mut best: Option<(Trip, Vec<TaskId>, Millis, f64)> = None;
         for attempt in 0..TRIES.1 {
             let patch = self.land.patch(&order(self.land.corner_of(seed), service));
-            let tour = self.tourers[kind.profile].of_patch(start, truck.depot, &patch.tasks);
+            let tour = self
+                .land
+                .toured(&patch.tasks, truck.depot, kind.profile)
+                .unwrap_or_else(|| self.tourers[kind.profile].of_patch(start, truck.depot, &patch.tasks));
             let trip = base.with(model, truck, [&base.modes[..], &tour].concat());
             let (slack, added) = (
                 self.slack(roster, place, &trip, level),

@@ -1,11 +1,13 @@
 //! A good order for any set of tasks, at a cost that follows their number and not the map's size.
 
+use super::orient::{Orienter, Pass};
 use super::postman::{self, Circulation};
 use crate::graph::{Dijkstra, Direction, Flow, Lists, Vertex};
 use crate::problem::{Cost, TaskId};
 use crate::routing::Effort;
 use crate::routing::gaps::Exit;
 use crate::routing::model::{ModeId, Model};
+use std::ops::Range;
 
 pub struct Tourer<'a> {
     model: &'a Model<'a>,
@@ -13,6 +15,7 @@ pub struct Tourer<'a> {
     profile: usize,
     search: Dijkstra<'a>,
     flow: Circulation<'a>,
+    orienter: Option<Orienter<'a>>,
     /// By vertex.
     starting: Lists<ModeId>,
     /// By mode. All false between two tours.
@@ -31,6 +34,7 @@ impl<'a> Tourer<'a> {
             search: Dijkstra::new(graph),
             flow: Circulation::new(model, profile),
             starting: Lists::grouped(graph.vertex_count(), modes),
+            orienter: model.problem.streets.as_ref().map(Orienter::new),
             wanted: vec![false; model.modes.len()],
             model,
             effort,
@@ -39,13 +43,20 @@ impl<'a> Tourer<'a> {
     }
 
     pub fn through_depot(&mut self, depot: usize, tasks: &[TaskId]) -> Vec<ModeId> {
-        let greedy = self.nearest_first(depot, Some(self.model.problem.depots[depot].leave), tasks);
+        let greedy =
+            self.nearest_first(depot..depot + 1, Some(self.model.problem.depots[depot].leave), tasks);
         postman::tour(self.model, &mut self.flow, Some(depot), &greedy, self.effort).unwrap_or(greedy)
+    }
+
+    /// One circuit through those of these tasks that any depot reaches.
+    pub fn grand_tour(&mut self, tasks: &[TaskId]) -> Option<Vec<ModeId>> {
+        let greedy = self.nearest_first(0..self.model.depots.len(), None, tasks);
+        postman::tour(self.model, &mut self.flow, None, &greedy, self.effort)
     }
 
     /// A circuit of a patch, opened where the drives from `start` and to the depot add least.
     pub fn of_patch(&mut self, start: Exit, depot: usize, tasks: &[TaskId]) -> Vec<ModeId> {
-        let (model, greedy) = (self.model, self.nearest_first(depot, None, tasks));
+        let (model, greedy) = (self.model, self.nearest_first(depot..depot + 1, None, tasks));
         let mut circuit = postman::tour(model, &mut self.flow, None, &greedy, self.effort).unwrap_or(greedy);
         let gap = |from, to| Cost::from(model.gaps[self.profile].get(from, to));
         let opening = (0..circuit.len()).min_by_key(|&place| {
@@ -59,11 +70,47 @@ impl<'a> Tourer<'a> {
         circuit
     }
 
-    /// A tour that always goes on to the nearest task. It also settles each task's mode.
-    fn nearest_first(&mut self, depot: usize, mut at: Option<Vertex>, tasks: &[TaskId]) -> Vec<ModeId> {
+    /// On streets, keeps only those modes of each task that run one way.
+    fn oriented(&mut self, mut options: Vec<ModeId>) -> Vec<ModeId> {
         let model = self.model;
-        let options: Vec<_> =
-            tasks.iter().flat_map(|&task| model.modes_from(task, depot, self.profile)).collect();
+        let (Some(orienter), Some(streets)) = (&mut self.orienter, &model.problem.streets) else {
+            return options;
+        };
+        let is_forward = |mode: ModeId| streets.is_forward.get(model.mode(mode).link.index()) == Some(&true);
+        let by_task: Vec<_> = options.chunk_by(|&a, &b| model.task_of(a) == model.task_of(b)).collect();
+        let passes = by_task.iter().map(|modes| Pass {
+            block: model.work_of(modes[0]).block,
+            is_forward: is_forward(modes[0]),
+            may_turn: modes.iter().any(|&mode| is_forward(mode) != is_forward(modes[0])),
+        });
+        let mut passes: Vec<_> = passes.collect();
+        if passes.iter().any(|pass| pass.may_turn) {
+            orienter.orient(&mut passes);
+            let oriented = by_task.into_iter().zip(passes);
+            options = oriented
+                .flat_map(|(modes, pass)| {
+                    modes.iter().copied().filter(move |&mode| is_forward(mode) == pass.is_forward)
+                })
+                .collect();
+        }
+        options
+    }
+
+    /// A tour that always goes on to the nearest task. It also settles each task's mode.
+    fn nearest_first(
+        &mut self,
+        depots: Range<usize>,
+        mut at: Option<Vertex>,
+        tasks: &[TaskId],
+    ) -> Vec<ModeId> {
+        let (model, profile) = (self.model, self.profile);
+        let modes = |task: TaskId| {
+            let depot = depots
+                .clone()
+                .find(|&depot| depots.len() == 1 || model.modes_from(task, depot, profile).next().is_some());
+            depot.into_iter().flat_map(move |depot| model.modes_from(task, depot, profile))
+        };
+        let options = self.oriented(tasks.iter().copied().flat_map(modes).collect());
         options.iter().for_each(|mode| self.wanted[mode.index()] = true);
         let (mut tour, mut waiting) = (Vec::with_capacity(tasks.len()), options.into_iter());
         while tour.len() < tasks.len() {

@@ -2,8 +2,9 @@
 
 use super::Search;
 use super::region::Share;
+use super::repack::Packer;
 use crate::problem::timetable::Crew;
-use crate::problem::{Cost, Objective};
+use crate::problem::{Cost, Millis, Objective};
 use crate::routing::dice::Dice;
 use crate::routing::draft::{Draft, Team, Trip, Truck, idle_trucks};
 use crate::routing::model::Model;
@@ -17,6 +18,10 @@ const SHRINKING: (f64, f64) = (0.6, 0.07);
 /// A try goes on while each spell leaves no more than this share of what was broken before it.
 const HEADWAY: f64 = 0.7;
 const FAILURES: usize = 2;
+/// A large plan is packed into fewer days after each of so many spells, from this one on.
+const SPELLS: (usize, usize) = (20, 4);
+/// The search is trusted to make up this share of the fleet's time, less as its own runs out, until this spell.
+const MADE_UP: (f64, usize) = (0.008, 17);
 const YARD_TRIES: usize = 4;
 
 /// How many more trucks may be put to work.
@@ -162,6 +167,36 @@ impl Search<'_> {
         let by_type =
             idle_trucks(self.model, teams.clone()).into_iter().map(|idle| if is_closed { 0 } else { idle });
         Idle { by_type: by_type.collect(), by_yard: quota::room(self.model, teams) }
+    }
+
+    /// One cooling, in which the trips are now and then dealt into as few days as will soon hold them.
+    pub(super) fn cool_and_repack(&mut self) {
+        let (model, mut draft, begun) = (self.model, self.best.1.clone(), self.clock.progress());
+        let start = self.settings.keep_cold(SPELLS.0);
+        let cooled = |share: f64| start + (1.0 - start) * share;
+        for spell in 1..=SPELLS.0 {
+            let [from, to] = [spell - 1, spell].map(|spell| spell as f64 / SPELLS.0 as f64);
+            draft =
+                self.cool_in_regions(draft, cooled(from)..cooled(to), begun + (1.0 - begun) * to, |_| false);
+            let (score, trust) =
+                (self.offer(&draft), MADE_UP.0 * MADE_UP.1.saturating_sub(spell) as f64 / MADE_UP.1 as f64);
+            let tolerance = Millis((trust * (model.terms.shift.0 as f64) * draft.teams.len() as f64) as i64);
+            let packer = Packer::new(model, &draft).filter(|_| spell >= SPELLS.1 && !self.clock.is_over());
+            let is_better = |(packed, late): &(Draft, Millis)| {
+                let is_there = model.problem.fleet[packed.teams[0].truck.kind]
+                    .count
+                    .is_none_or(|count| packed.teams.len() <= count);
+                is_there
+                    && (packed.teams.len() < draft.teams.len()
+                        || (score.late > tolerance && *late < score.late))
+            };
+            if let Some((packed, _)) =
+                packer.and_then(|packer| packer.fewest(tolerance, &mut self.dice)).filter(is_better)
+            {
+                draft = packed;
+            }
+        }
+        self.mend(draft);
     }
 
     /// Takes one truck away, and holds the fleet there until the rules are kept again.

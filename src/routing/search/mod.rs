@@ -17,6 +17,7 @@ mod rates;
 mod region;
 mod reinsert;
 mod relink;
+mod repack;
 mod repick;
 mod settings;
 mod splice;
@@ -66,6 +67,10 @@ pub fn improve(model: &Model, first: Draft, effort: &Effort) -> Draft {
         && model.terms.most_strayed.is_none()
         && !model.terms.underway
     {
+        if tasks > HURRIED_SIZE && repack::Packer::new(model, &search.best.1).is_some() {
+            search.cool_and_repack();
+            return search.best.1;
+        }
         search.shrink_fleet();
     }
     let (first, fits_one_share) = (search.best.1.clone(), tasks <= Divider::LARGEST_SHARE);
@@ -82,7 +87,9 @@ pub fn improve(model: &Model, first: Draft, effort: &Effort) -> Draft {
     if fits_one_share && coolings >= FEWEST_COOLINGS {
         search.evolve(&first, coolings);
     } else {
-        let last = search.cool_in_regions(first, 0.0..1.0, 1.0, |_| false);
+        let is_one_tour = model.ruled && model.problem.is_one_long_tour(model.problem.task_ids());
+        let start = if is_one_tour { search.settings.keep_cold(1) } else { 0.0 };
+        let last = search.cool_in_regions(first, start..1.0, 1.0, |_| false);
         search.mend(last);
     }
     fleet::downsize(model, &mut search.best.1);
@@ -254,7 +261,8 @@ impl<'a> Search<'a> {
         while self.clock.progress() < until.min(1.0) && !is_enough(&self.best.0) {
             let (progress, iterations) = (self.clock.progress(), self.clock.expected_iterations());
             self.settings.fit_to(iterations * (until - begun));
-            let portion = (per_deal / iterations).min(0.01 * (until - begun).max(0.25));
+            let portion =
+                (per_deal / iterations).min(0.01 * ((until - begun) * self.settings.spells).max(0.25));
             let is_hurried = self.model.ruled
                 && iterations < HURRIED * self.model.problem.tasks.len() as f64
                 && self.model.problem.tasks.len() > HURRIED_SIZE;
@@ -277,7 +285,7 @@ impl<'a> Search<'a> {
 
     /// A search that is cut short may stand on a good plan with a few trucks overloaded.
     /// Moves their excess to other trucks, and keeps the result if it is the best so far.
-    fn mend(&mut self, mut draft: Draft) {
+    pub(super) fn mend(&mut self, mut draft: Draft) {
         let score = draft.score(self.model);
         if score.overload > Load::ZERO && score.total < self.best.0.total {
             let unrouted = draft.teams.iter_mut().flat_map(|team| shed::overload(self.model, team)).collect();

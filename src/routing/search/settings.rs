@@ -10,6 +10,9 @@ const REMOVED: f64 = 10.0;
 /// The slowest and the fastest that the price of overload moves in a round.
 const OVERLOAD_STEP: (f64, f64) = (0.01, 0.2);
 
+/// From this progress on, hardly any route should be overloaded.
+const NO_OVERLOADS: f64 = 0.85;
+
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
     /// A removal cuts up to this many strings, plus one.
@@ -25,6 +28,8 @@ pub struct Settings {
     pub overload_step: f64,
     /// The iterations that one cooling needs before a second plan is worth more than a longer cooling.
     pub one_cooling: f64,
+    /// Into how many spells one cooling is cut.
+    pub spells: f64,
     /// 0 for routes of up to 10 tasks, 1 from 60 on.
     long: f64,
     tasks: f64,
@@ -32,6 +37,8 @@ pub struct Settings {
     time_price: f64,
     /// Even routes gain less from heat: they have no load to rearrange, and start from a good tour.
     mild: bool,
+    /// The first temperature, where each task gets one iteration.
+    warmth: f64,
     hottest: f64,
     /// Whether the price of overload moves slowly, and is not driven up at the end of a cooling.
     steady: bool,
@@ -53,6 +60,8 @@ impl Settings {
             overload_rate: 10.0 * model.typical_link / mean_load.max(1.0),
             overload_step: 0.0,
             one_cooling,
+            spells: 1.0,
+            warmth: 0.13,
             long,
             tasks,
             typical_link: model.typical_link,
@@ -67,9 +76,17 @@ impl Settings {
 
     /// A short cooling must move its penalties faster, and has no time to mend what great heat undoes.
     pub fn fit_to(&mut self, iterations: f64) {
+        let iterations = iterations * self.spells;
         self.overload_step = (5000.0 / iterations).clamp(OVERLOAD_STEP.0, OVERLOAD_STEP.1);
-        let heat = 0.13 * (iterations / self.tasks).sqrt() * if self.mild { 0.6 } else { 1.0 };
+        let heat = self.warmth * (iterations / self.tasks).sqrt() * if self.mild { 0.6 } else { 1.0 };
         self.hottest = heat.clamp(0.15, between(0.7, 3.0, self.long));
+    }
+
+    /// A share of a very large plan goes on from its best, which an overloaded plan never is. So only the
+    /// end of a cooling is of use, and it is made warmer. Returns the progress at which that starts.
+    pub fn keep_cold(&mut self, spells: usize) -> f64 {
+        (self.spells, self.warmth) = (spells as f64, 0.8);
+        NO_OVERLOADS
     }
 
     /// Few, short routes are packed tightly and cool quickly. Their population does best with many
@@ -90,7 +107,7 @@ impl Settings {
 
     /// How many of a region's routes should be overloaded at a time.
     pub fn tolerated_overloads(&self, routes: usize, progress: f64) -> f64 {
-        let share = between(0.1, 0.25, self.long) * (1.0 - progress / 0.85);
+        let share = between(0.1, 0.25, self.long) * (1.0 - progress / NO_OVERLOADS);
         let closing = if self.steady { 1.0 } else { (4.0 * (1.05 - progress)).clamp(0.1, 1.0) };
         (share * routes as f64).max(0.7 * closing)
     }

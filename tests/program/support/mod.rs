@@ -3,6 +3,7 @@
 pub mod osm;
 pub mod pbf;
 pub mod shp;
+pub mod town;
 
 use serde_json::{Value, json};
 use std::collections::BTreeSet;
@@ -43,6 +44,8 @@ pub struct Desk(std::rc::Rc<tempfile::TempDir>);
 
 pub struct Ran {
     desk: Desk,
+    /// The folder that it wrote.
+    out: String,
     pub code: i32,
     pub stdout: String,
     pub stderr: String,
@@ -69,6 +72,17 @@ impl Desk {
         self
     }
 
+    pub fn copy(&self, from: &Path, to: &str) {
+        for entry in fs::read_dir(from).unwrap().flatten() {
+            let name = Path::new(to).join(entry.file_name()).display().to_string();
+            if entry.path().is_dir() {
+                self.copy(&entry.path(), &name)
+            } else {
+                _ = self.put(&name, fs::read(entry.path()).unwrap())
+            }
+        }
+    }
+
     pub fn text(&self, name: &str) -> String {
         fs::read_to_string(self.path(name)).unwrap()
     }
@@ -82,7 +96,12 @@ impl Desk {
     pub fn run(&self, arguments: &[&str]) -> Ran {
         let output = self.command(arguments).output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
+        let usual = [("check", "checked"), ("replan", "replanned")]
+            .into_iter()
+            .find(|own| Some(&own.0) == arguments.first());
+        let given = arguments.windows(2).find(|pair| pair[0] == "--out").map(|pair| pair[1]);
         Ran {
+            out: given.or(usual.map(|own| own.1)).unwrap_or("out").to_owned(),
             desk: Self(self.0.clone()),
             code: output.status.code().unwrap(),
             stdout: text(output.stdout),
@@ -129,7 +148,7 @@ impl Ran {
 
     pub fn text(&self, name: &str) -> String {
         assert_ne!(self.code, 2, "{}", self.stderr);
-        self.desk.text(&format!("out/{name}"))
+        self.desk.text(&format!("{}/{name}", self.out))
     }
 
     pub fn summary(&self) -> Value {

@@ -1,23 +1,31 @@
 //! The pipeline file, key for key. It is written back, defaults filled in, as pipeline.toml.
 
+mod map;
+
+pub use map::{Ban, Correction, Districts, Fields, LayerFile, Level, Measured, Oneway, Roads};
+
 use super::quantity::{Capacity, Quantity};
-use super::values::{Allowance, Amount, Count, Names, Percent, Place, Short, Text, Texts, TimeOrNever};
+use super::values::{Allowance, Amount, Count, Names, Percent, Place, Short, Text, TimeOrNever};
 use crate::export::Paper;
-use crate::ingest::{LengthUnit, Limits, SpeedUnit, Turn};
-use crate::network::{Condition, Crossings, Gates, Heading};
+use crate::ingest::Limits;
+use crate::network::Condition;
 use crate::problem::rules::{Goal, Rate};
 use crate::routing::Method;
 use crate::units::{Kilograms, Metres, Seconds, Speed, Units};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use toml::Spanned;
 
-#[derive(Clone, Debug, Deserialize, Serialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema, Serialize)]
 #[serde(deny_unknown_fields)]
 pub struct Spec {
+    /// The format version.
     #[serde(default = "current_version")]
     pub version: i64,
+    /// The title of reports.
     pub name: Option<Text>,
+    /// `"us"` prints miles and tons.
     #[serde(default)]
     pub units: Units,
     pub roads: Roads,
@@ -33,11 +41,15 @@ pub struct Spec {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub truck: Vec<Truck>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[schemars(with = "Vec<Correction>")]
     pub correction: Vec<Spanned<Correction>>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[schemars(with = "Vec<Ban>")]
     pub ban: Vec<Spanned<Ban>>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[schemars(with = "Vec<Pin>")]
     pub pin: Vec<Spanned<Pin>>,
+    #[schemars(with = "Option<Start>")]
     pub start: Option<Spanned<Start>>,
     pub sectors: Option<Sectors>,
     pub costs: Option<Costs>,
@@ -45,8 +57,9 @@ pub struct Spec {
     pub export: Export,
     #[serde(default)]
     pub search: Search,
-    /// A plan's pipeline.toml is that of one scenario.
+    // A plan's pipeline.toml is that of one scenario.
     #[serde(skip_serializing)]
+    #[schemars(with = "Option<Study>")]
     pub study: Option<Spanned<Study>>,
 }
 
@@ -54,111 +67,7 @@ fn current_version() -> i64 {
     crate::export::FORMAT_VERSION
 }
 
-#[derive(Clone, Debug, Deserialize, Serialize)]
-#[serde(deny_unknown_fields)]
-pub struct Roads {
-    pub file: Spanned<Texts>,
-    pub layer: Option<Text>,
-    pub crs: Option<Text>,
-    pub encoding: Option<Text>,
-    /// Whose data it is.
-    pub credit: Option<Text>,
-    pub drive: Option<Spanned<Condition>>,
-    pub grade_separated: Option<Spanned<Condition>>,
-    pub snap: Option<Spanned<Quantity<Metres>>>,
-    pub crossings: Option<Spanned<Crossings>>,
-    pub gates: Option<Gates>,
-    pub turns: Option<Spanned<Text>>,
-    pub boundary: Option<Spanned<Short<LayerFile>>>,
-    pub fields: Option<Spanned<Fields>>,
-}
-
-/// A layer other than the roads.
-#[derive(Clone, Debug, Default, Deserialize, Serialize)]
-#[serde(deny_unknown_fields)]
-pub struct LayerFile {
-    pub file: Texts,
-    pub layer: Option<Text>,
-    pub crs: Option<Text>,
-    #[serde(rename = "where")]
-    pub condition: Option<Condition>,
-}
-
-#[derive(Clone, Debug, Default, Deserialize, Serialize)]
-#[serde(deny_unknown_fields)]
-pub struct Fields {
-    pub id: Option<Spanned<Texts>>,
-    pub name: Option<Spanned<Texts>>,
-    pub lanes: Option<Spanned<Texts>>,
-    pub lanes_forward: Option<Spanned<Texts>>,
-    pub lanes_backward: Option<Spanned<Texts>>,
-    pub from_level: Option<Spanned<Texts>>,
-    pub to_level: Option<Spanned<Texts>>,
-    pub max_weight: Option<Spanned<Texts>>,
-    pub oneway: Option<Spanned<Short<Oneway>>>,
-    pub level: Option<Spanned<Short<Level>>>,
-    pub speed: Option<Spanned<Short<Measured<SpeedUnit>>>>,
-    pub width: Option<Spanned<Short<Measured<LengthUnit>>>>,
-    pub max_height: Option<Spanned<Short<Measured<LengthUnit>>>>,
-}
-
-#[derive(Clone, Debug, Default, Deserialize, Serialize)]
-#[serde(deny_unknown_fields)]
-pub struct Oneway {
-    pub field: Texts,
-    #[serde(default, skip_serializing_if = "Texts::is_empty")]
-    pub forward: Texts,
-    #[serde(default, skip_serializing_if = "Texts::is_empty")]
-    pub backward: Texts,
-    #[serde(default, skip_serializing_if = "Texts::is_empty")]
-    pub both: Texts,
-    #[serde(default, skip_serializing_if = "Texts::is_empty")]
-    pub closed: Texts,
-}
-
-#[derive(Clone, Debug, Default, Deserialize, Serialize)]
-#[serde(deny_unknown_fields)]
-pub struct Level {
-    pub field: Texts,
-    #[serde(default, skip_serializing_if = "Texts::is_empty")]
-    pub above: Texts,
-    #[serde(default, skip_serializing_if = "Texts::is_empty")]
-    pub below: Texts,
-}
-
-#[derive(Clone, Debug, Deserialize, Serialize)]
-#[serde(deny_unknown_fields)]
-pub struct Measured<U> {
-    pub field: Texts,
-    /// By default, that of the pipeline's `units`.
-    pub unit: Option<U>,
-}
-
-impl From<Texts> for LayerFile {
-    fn from(file: Texts) -> Self {
-        Self { file, ..Self::default() }
-    }
-}
-
-impl From<Texts> for Oneway {
-    fn from(field: Texts) -> Self {
-        Self { field, ..Self::default() }
-    }
-}
-
-impl From<Texts> for Level {
-    fn from(field: Texts) -> Self {
-        Self { field, ..Self::default() }
-    }
-}
-
-impl<U> From<Texts> for Measured<U> {
-    fn from(field: Texts) -> Self {
-        Self { field, unit: None }
-    }
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, JsonSchema, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Work {
     #[default]
@@ -168,7 +77,7 @@ pub enum Work {
     Both,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, JsonSchema, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Territories {
     #[default]
@@ -176,31 +85,57 @@ pub enum Territories {
     Free,
 }
 
-#[derive(Clone, Debug, Default, Deserialize, Serialize)]
+#[derive(Clone, Debug, Default, Deserialize, JsonSchema, Serialize)]
 #[serde(deny_unknown_fields, default)]
 pub struct Operation {
+    /// `"spread"` and `"both"` need a `rate`.
+    #[schemars(with = "Option<Work>")]
     pub kind: Option<Spanned<Work>>,
+    /// | What is spread, per length of lane or per area.
+    #[schemars(with = "Option<Quantity<Rate>>")]
     pub rate: Option<Spanned<Quantity<Rate>>>,
+    /// For a rate per area, on roads with no width.
     pub lane_width: Option<Quantity<Metres>>,
+    /// What the plan aims for, once it is legal and complete.
+    #[schemars(with = "Option<Goal>")]
     pub objective: Option<Spanned<Goal>>,
+    /// Trips per truck.
+    #[schemars(with = "Option<Count<1000>>")]
     pub max_trips: Option<Spanned<Count<1000>>>,
+    /// Or `"free"`: a truck's roads may lie anywhere.
     pub territories: Territories,
+    /// On roads in no class.
     pub deadhead_speed: Option<Quantity<Speed>>,
+    /// | The fastest deadhead on a road that still waits for its first pass.
     pub unplowed_speed: Option<Quantity<Speed>>,
+    /// | Every truck is home by then.
+    #[schemars(with = "Option<Quantity<Seconds>>")]
     pub shift: Option<Spanned<Quantity<Seconds>>>,
+    /// The time between two trips.
     pub reload: Option<Quantity<Seconds>>,
+    /// | Limits on each trip.
+    #[schemars(with = "Option<Quantity<Metres>>")]
     pub max_route_length: Option<Spanned<Quantity<Metres>>>,
+    /// | Limits on each trip.
+    #[schemars(with = "Option<Quantity<Seconds>>")]
     pub max_route_time: Option<Spanned<Quantity<Seconds>>>,
+    /// | The most by which two trucks' days may differ, such as `"20 min"`.
     pub balance: Option<Quantity<Seconds>>,
+    /// The lanes of one direction are plowed side by side.
     pub echelon: bool,
+    /// `false`: a truck finishes its higher classes first.
     pub upgrade: Option<bool>,
+    /// The length that one truck may serve out of order.
+    #[schemars(with = "Option<Quantity<Metres>>")]
     pub max_upgrade: Option<Spanned<Quantity<Metres>>>,
+    /// Each trip serves one class.
     pub one_class_per_route: bool,
+    /// A truck serves its own road the first time that a trip drives it.
     pub serve_first: bool,
 }
 
 /// The side of the road that traffic keeps to.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, JsonSchema, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Side {
     Left,
@@ -208,13 +143,18 @@ pub enum Side {
     Right,
 }
 
-#[derive(Clone, Debug, Deserialize, Serialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema, Serialize)]
 #[serde(deny_unknown_fields, default)]
 pub struct Turns {
+    /// Turning back where another open road leads on, or `"never"`.
     pub u_turn: TimeOrNever,
+    /// At a junction.
     pub left: Quantity<Seconds>,
+    /// At a junction.
     pub right: Quantity<Seconds>,
+    /// Turning round at a dead end.
     pub cul_de_sac: Quantity<Seconds>,
+    /// With `"left"`, the slower of `left` and `right` goes to right turns, which cross the traffic.
     pub traffic: Side,
 }
 
@@ -231,20 +171,32 @@ impl Default for Turns {
     }
 }
 
-#[derive(Clone, Debug, Deserialize, Serialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema, Serialize)]
 #[serde(deny_unknown_fields)]
 pub struct Class {
+    #[schemars(with = "Text")]
     pub name: Spanned<Text>,
+    /// A SQL condition over tags or fields.
     #[serde(rename = "where")]
+    #[schemars(with = "Option<Condition>")]
     pub condition: Option<Spanned<Condition>>,
+    /// Each direction takes its lanes divided by this, rounded up.
     pub lanes_per_pass: Option<Count<16>>,
+    /// A lower posted limit wins.
     #[serde(default = "usual_service_speed")]
     pub service_speed: Quantity<Speed>,
+    /// A lower posted limit wins.
     #[serde(default = "usual_deadhead_speed")]
     pub deadhead_speed: Quantity<Speed>,
+    /// | All of it is served by then.
+    #[schemars(with = "Option<Quantity<Seconds>>")]
     pub deadline: Option<Spanned<Quantity<Seconds>>>,
+    /// | It is served again this often, all shift.
+    #[schemars(with = "Option<Quantity<Seconds>>")]
     pub cycle: Option<Spanned<Quantity<Seconds>>>,
     pub echelon: Option<bool>,
+    /// | Classes above it that a truck must finish first.
+    #[schemars(with = "Option<Names>")]
     pub after: Option<Spanned<Names>>,
 }
 
@@ -256,53 +208,54 @@ pub fn usual_deadhead_speed() -> Quantity<Speed> {
     Quantity::of(40.0, 0)
 }
 
-#[derive(Clone, Debug, Deserialize, Serialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema, Serialize)]
 #[serde(deny_unknown_fields)]
 pub struct Depot {
+    #[schemars(with = "Text")]
     pub name: Spanned<Text>,
+    /// | `[longitude, latitude]`, within 450 m of a road that trucks can use.
+    #[schemars(with = "Place")]
     pub at: Spanned<Place>,
+    /// Siting may leave it closed, unless a truck is based there.
     #[serde(default)]
     pub candidate: bool,
+    /// For a year.
+    #[schemars(with = "Option<Amount>")]
     pub cost: Option<Spanned<Amount>>,
+    /// How many trucks it can house.
     pub max_trucks: Option<Count<100_000>>,
+    /// What it can hand out in one shift, such as `"300 t"`.
+    #[schemars(with = "Option<Quantity<Kilograms>>")]
     pub stock: Option<Spanned<Quantity<Kilograms>>>,
 }
 
-#[derive(Clone, Debug, Deserialize, Serialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema, Serialize)]
 #[serde(deny_unknown_fields)]
 pub struct Sectors {
+    /// | How far above the even share a depot's work may be, such as `"10%"`.
     pub balance: Option<Percent>,
+    /// | A field of the roads, a polygon file, or `{ file, field, layer, crs }`.
+    #[schemars(with = "Option<Short<Districts>>")]
     pub districts: Option<Spanned<Short<Districts>>>,
 }
 
-/// A field of the roads or, with a file, of its polygons.
-#[derive(Clone, Debug, Default, Deserialize, Serialize)]
-#[serde(deny_unknown_fields)]
-pub struct Districts {
-    pub field: Option<Text>,
-    pub file: Option<Texts>,
-    pub layer: Option<Text>,
-    pub crs: Option<Text>,
-}
-
-impl From<Texts> for Districts {
-    fn from(texts: Texts) -> Self {
-        match &texts.0[..] {
-            [field] if !field.contains('.') => Self { field: Some(Text(field.clone())), ..Self::default() },
-            _ => Self { file: Some(texts), ..Self::default() },
-        }
-    }
-}
-
-#[derive(Clone, Debug, Deserialize, Serialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema, Serialize)]
 #[serde(deny_unknown_fields, default)]
 pub struct Costs {
+    /// | Such as `"$"` or `"CHF"`.
     pub currency: Text,
+    /// Plain numbers.
+    #[schemars(with = "Option<Amount>")]
     pub per_km: Option<Spanned<Amount>>,
+    /// Plain numbers.
     pub per_mi: Option<Amount>,
+    /// Plain numbers.
     pub per_hour: Amount,
+    /// For a year.
     pub per_truck: Amount,
+    /// For a year.
     pub per_depot: Amount,
+    /// How often the plan is driven in a year.
     pub storms: Amount,
 }
 
@@ -321,70 +274,95 @@ impl Default for Costs {
     }
 }
 
-#[derive(Clone, Debug, Default, Deserialize, Serialize)]
+#[derive(Clone, Debug, Default, Deserialize, JsonSchema, Serialize)]
 #[serde(deny_unknown_fields)]
 pub struct Export {
+    /// Any of `shapefile`, `gpkg`, `gpx`, `cues`, `pdf`, `svg` and `report`.
+    #[schemars(with = "Option<Names>")]
     pub formats: Option<Spanned<Names>>,
     pub paper: Option<Paper>,
     pub title: Option<Text>,
     pub agency: Option<Text>,
+    /// | A PNG or JPEG file.
+    #[schemars(with = "Option<Text>")]
     pub logo: Option<Spanned<Text>>,
     /// For shapefiles: `"input"`, or any that PROJ knows.
+    #[schemars(with = "Option<Text>")]
     pub crs: Option<Spanned<Text>>,
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Study {
+    /// | Keys, each with a list of values.
     #[serde(default)]
+    #[schemars(with = "serde_json::Map<String, serde_json::Value>")]
     pub vary: toml::Table,
+    /// | A list of `{ name, set }`.
     #[serde(default)]
     pub scenario: Vec<Scenario>,
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Scenario {
+    #[schemars(with = "Text")]
     pub name: Spanned<Text>,
     #[serde(default)]
+    #[schemars(with = "serde_json::Map<String, serde_json::Value>")]
     pub set: toml::Table,
 }
 
-#[derive(Clone, Debug, Deserialize, Serialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema, Serialize)]
 #[serde(deny_unknown_fields)]
 pub struct Siting {
+    /// | How many depots open in all.
+    #[schemars(with = "Count<1000>")]
     pub open: Spanned<Count<1000>>,
     /// `"junctions"`, or a point layer.
+    #[schemars(with = "Option<Short<LayerFile>>")]
     pub candidates: Option<Spanned<Short<LayerFile>>>,
 }
 
-impl LayerFile {
-    pub fn means_junctions(&self) -> bool {
-        matches!(&self.file.0[..], [word] if word.eq_ignore_ascii_case("junctions"))
-    }
-}
-
-#[derive(Clone, Debug, Deserialize, Serialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema, Serialize)]
 #[serde(deny_unknown_fields)]
 pub struct Speeds {
     pub service: Option<Quantity<Speed>>,
     pub deadhead: Option<Quantity<Speed>>,
 }
 
-#[derive(Clone, Debug, Deserialize, Serialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema, Serialize)]
 #[serde(deny_unknown_fields)]
 pub struct Truck {
+    /// | The type's name.
+    #[schemars(with = "Text")]
     pub name: Spanned<Text>,
+    /// At most this many.
     pub count: Option<Count<100_000>>,
+    /// The name of its depot.
+    #[schemars(with = "Option<Text>")]
     pub depot: Option<Spanned<Text>>,
+    /// One load.
+    #[schemars(with = "Option<Quantity<Capacity>>")]
     pub capacity: Option<Spanned<Quantity<Capacity>>>,
+    /// | Loaded.
     pub weight: Option<Quantity<Kilograms>>,
+    /// | Loaded.
     pub height: Option<Quantity<Metres>>,
+    /// The classes that it may serve.
+    #[schemars(with = "Option<Names>")]
     pub serves: Option<Spanned<Names>>,
+    /// | The classes that it may not even drive.
+    #[schemars(with = "Option<Names>")]
     pub avoids: Option<Spanned<Names>>,
+    /// | A type.
+    #[schemars(with = "Option<Text>")]
     pub partner: Option<Spanned<Text>>,
+    /// For a year.
+    #[schemars(with = "Option<Amount>")]
     pub cost: Option<Spanned<Amount>>,
     /// By the name of a class.
+    #[schemars(with = "Option<BTreeMap<String, Speeds>>")]
     pub speeds: Option<Spanned<BTreeMap<String, Speeds>>>,
 }
 
@@ -397,58 +375,49 @@ impl Truck {
     }
 }
 
-#[derive(Clone, Debug, Deserialize, Serialize)]
-#[serde(deny_unknown_fields)]
-pub struct Correction {
-    pub name: Option<Text>,
-    #[serde(rename = "where")]
-    pub condition: Option<Spanned<Condition>>,
-    pub near: Option<Place>,
-    pub closed: Option<bool>,
-    pub class: Option<Spanned<Text>>,
-    pub lanes: Option<Count<16>>,
-    pub direction: Option<Heading>,
-}
-
-#[derive(Clone, Debug, Deserialize, Serialize)]
-#[serde(deny_unknown_fields)]
-pub struct Ban {
-    pub name: Option<Text>,
-    pub from: Spanned<Condition>,
-    pub to: Spanned<Condition>,
-    pub near: Option<Place>,
-    pub turn: Option<Turn>,
-}
-
-#[derive(Clone, Debug, Deserialize, Serialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema, Serialize)]
 #[serde(deny_unknown_fields)]
 pub struct Pin {
     pub name: Option<Text>,
+    /// The roads, as a SQL condition.
     #[serde(rename = "where")]
+    #[schemars(with = "Option<Condition>")]
     pub condition: Option<Spanned<Condition>>,
+    /// Only the one block nearest to this place.
     pub near: Option<Place>,
+    /// The id of the truck that serves them.
+    #[schemars(with = "Option<Text>")]
     pub truck: Option<Spanned<Text>>,
+    /// Their truck serves them before any other road.
     #[serde(default)]
     pub first: bool,
+    /// The truck's earlier route stays as it is.
     #[serde(default)]
     pub frozen: bool,
 }
 
-#[derive(Clone, Debug, Default, Deserialize, Serialize)]
+#[derive(Clone, Debug, Default, Deserialize, JsonSchema, Serialize)]
 #[serde(deny_unknown_fields)]
 pub struct Start {
+    /// A plan folder, a layer that names trucks, or GPX tracks.
+    #[schemars(with = "Option<Text>")]
     pub from: Option<Spanned<Text>>,
+    /// How much service may change hands.
     pub max_moved: Option<Allowance>,
+    /// The field that names the truck.
     pub field: Option<Text>,
     pub layer: Option<Text>,
     pub crs: Option<Text>,
 }
 
-#[derive(Clone, Debug, Default, Deserialize, Serialize)]
+#[derive(Clone, Debug, Default, Deserialize, JsonSchema, Serialize)]
 #[serde(deny_unknown_fields, default)]
 pub struct Search {
     pub seed: u64,
+    /// | All planning: placing depots, preparing distances and searching.
     pub time_limit: Option<Quantity<Seconds>>,
+    /// | One seed and one count give one plan on any number of threads.
     pub iterations: Option<u64>,
+    /// A paper's own method, or `exact`.
     pub method: Option<Method>,
 }

@@ -1,0 +1,63 @@
+//! A JSON Schema of the pipeline file, for editors. It shows the usual spelling, and the loader forgives more.
+
+use super::quantity::{Dimension, Quantity};
+use super::spec::Spec;
+use super::values::{Allowance, Amount, Count, Names, Percent, Place, Short, Text, Texts, TimeOrNever};
+use crate::network::Condition;
+use schemars::generate::SchemaSettings;
+use schemars::transform::RecursiveTransform;
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
+use serde_json::Value;
+use std::borrow::Cow;
+
+pub fn schema() -> String {
+    let settings = SchemaSettings::draft07().with(|settings| settings.inline_subschemas = true);
+    let mut schema = settings
+        .with_transform(RecursiveTransform(without_null))
+        .into_generator()
+        .into_root_schema_for::<Spec>();
+    schema.insert("title".to_owned(), "plowline pipeline".into());
+    format!("{:#}\n", schema.as_value())
+}
+
+/// TOML has no null, and an editor would offer it.
+fn without_null(schema: &mut Schema) {
+    let is_null = |value: &Value| value.is_null() || value == "null" || value["type"] == "null";
+    for key in ["type", "enum", "anyOf"] {
+        if let Some(choices) = schema.get_mut(key).and_then(Value::as_array_mut) {
+            choices.retain(|choice| !is_null(choice));
+        }
+    }
+    if schema.get("default").is_some_and(|default| default.is_null() || default.is_object()) {
+        schema.remove("default");
+    }
+}
+
+macro_rules! written_as {
+    ($([$($generics:tt)*] $name:ty, $generator:pat => $schema:tt;)*) => {$(
+        impl<$($generics)*> JsonSchema for $name {
+            fn schema_name() -> Cow<'static, str> {
+                std::any::type_name::<Self>().into()
+            }
+
+            fn json_schema($generator: &mut SchemaGenerator) -> Schema {
+                json_schema!($schema)
+            }
+        }
+    )*};
+}
+
+written_as! {
+    [] Text, _ => { "type": ["string", "number"] };
+    [] Texts, _ => { "type": ["string", "number", "array"], "items": { "type": ["string", "number"] } };
+    [] Names, _ => { "type": ["string", "array"], "items": { "type": "string" } };
+    [] Amount, _ => { "type": "number", "minimum": 0 };
+    [] Percent, _ => { "type": "string", "examples": ["10%"] };
+    [] Allowance, _ => { "type": "string", "examples": ["5%", "20 km"] };
+    [] TimeOrNever, _ => { "type": "string", "examples": ["1 min", "never"] };
+    [] Condition, _ => { "type": "string", "examples": ["highway IN ('primary', 'secondary')"] };
+    [] Place, _ => { "type": "array", "items": { "type": "number" }, "minItems": 2, "maxItems": 2 };
+    [const MOST: usize] Count<MOST>, _ => { "type": "integer", "minimum": 1, "maximum": MOST };
+    [T: Dimension] Quantity<T>, _ => { "type": "string", "examples": [T::EXAMPLE] };
+    [T: JsonSchema] Short<T>, generator => { "anyOf": [generator.subschema_for::<Texts>(), generator.subschema_for::<T>()] };
+}

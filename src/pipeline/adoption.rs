@@ -74,7 +74,13 @@ impl Job {
                 .enumerate()
                 .map(|(truck, own)| (own.depot.as_ref(), first_point(routes, truck), AT_A_SITE))
         });
-        for (name, at, reach) in stated.chain(implied) {
+        let lines =
+            earlier.iter().filter(|earlier| !earlier.is_plan && earlier.account.routes.form != Form::Owners);
+        let pairs = lines.flat_map(|earlier| earlier.account.routes.lines.windows(2));
+        let reloads = pairs
+            .filter(|pair| pair[0].trip != pair[1].trip)
+            .map(|pair| (None, Some(pair[1].points[0]), AT_A_SITE));
+        for (name, at, reach) in stated.chain(implied).chain(reloads) {
             let named = sites.iter().position(|site| name.is_some_and(|name| text::same(&site.name, name)));
             let near = at.and_then(|at| nearest(network, sites.iter().map(|site| site.node).enumerate(), at));
             let junction = at.and_then(|at| nearest(network, junctions.iter().map(|&node| (node, node)), at));
@@ -94,7 +100,7 @@ impl Job {
                 "the earlier routes use {open} depots, and `siting.open` is {wanted}{outcome}"
             ));
         }
-        if open == wanted || (open > 0 && is_check) {
+        if open == wanted || (open > wanted && is_check) {
             self.pipeline.assign_districts(network, &mut sites)?;
             return Ok((sites, Siting::default()));
         }

@@ -26,7 +26,7 @@ fn each_kind_of_damage_is_named() {
         ("wrong amount", |p| first_service(&mut p.plan).load = Kilograms(0.0)),
         ("capacity", |p| p.rules.trucks[0].capacity = Some(Kilograms(100.0))),
         ("more than there are", |p| p.rules.trucks[0].count = Some(1)),
-        ("served 2 times", |p| p.plan.trucks.push(p.plan.trucks[0].clone())),
+        ("served twice", |p| p.plan.trucks.push(p.plan.trucks[0].clone())),
         ("banned turn", |p| {
             p.surveyed
                 .network

@@ -35,7 +35,8 @@ pub fn bind(
     for (kind, unit) in fleet.iter_mut().zip(units) {
         let known = || unit.known.iter().map(|&truck| &bound.trucks[truck]);
         kind.ready = millis(bound.not_before);
-        kind.is_reserve = unit.known.is_empty() && !bound.trucks.is_empty();
+        // In a race, every truck that the fleet has is meant to run.
+        kind.is_reserve = unit.known.is_empty() && !bound.trucks.is_empty() && !rules.goal.races();
         let Some(leader) = known().next() else { continue };
         kind.badge = Some(Badge::from(leader.team));
         kind.has_pins = unit.known.iter().any(|&truck| has_pins[truck]);

@@ -80,12 +80,13 @@ fn a_wrong_way_and_a_banned_turn_are_named_at_their_places() {
         ),
         (3, 1)
     );
+    assert!(against.findings("banned_turn").is_empty());
     let turning = drive(&[(150, 360), (450, 360), (450, 600)]);
     assert_eq!(
         (turning.says(&["takes a banned turn", "Main Street"]).code, turning.findings("banned_turn").len()),
         (3, 1)
     );
-    assert!(turning.findings("wrong_way").is_empty() && against.findings("banned_turn").is_empty());
+    assert!(turning.findings("wrong_way").is_empty());
     // The sheets of a bad route are still drawn, since they show what is wrong with it.
     assert_eq!(town.desk.run(&["check", "p.toml", "drawn.geojson", "--iterations", "1"]).code, 3);
     assert!(town.desk.path("checked/trucks/Bob-s.pdf").exists());

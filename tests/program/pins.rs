@@ -14,10 +14,10 @@ fn trucks_on(ran: &Ran, field: &str, value: &Value) -> BTreeSet<String> {
 }
 
 fn local_leg(town: &Town, truck: &str) -> Value {
-    served(&town.first.layer(&format!("trucks/{truck}")))
-        .into_iter()
-        .find(|leg| leg["class"] == "local")
-        .unwrap()
+    let arcs = town.first.layer("network");
+    let is_one_lane =
+        |leg: &Value| leg["class"] == "local" && arcs[number(leg, "arc") as usize]["passes"] == 1;
+    served(&town.first.layer(&format!("trucks/{truck}"))).into_iter().find(is_one_lane).unwrap()
 }
 
 fn hand_over_in_the_shapefile(town: &Town, leg: &Value, to: &str) {
@@ -145,7 +145,7 @@ fn no_more_moves_than_the_limit_allows() {
     };
     let [none, some, all] = ["0%", "10%", "100%"].map(moved);
     assert!(none.0 == 0.0 && some.0 > 0.0 && some.0 <= 0.1 && all.0 > 0.1, "{none:?} {some:?} {all:?}");
-    assert!(none.1 <= town.first.total("makespan_s") + 1.0 && all.1 < some.1);
+    assert!(none.1 <= town.first.total("makespan_s") + 1.0 && some.1 < none.1 && all.1 < none.1);
     let fewer = town.command("run", &["--from", "plan", "--set", "truck.plow.count=2", "--max-moved", "1%"]);
     assert_eq!((fewer.says(&["is left out", "more than the"]).code, fewer.total("trucks")), (3, 2.0));
 }

@@ -7,7 +7,6 @@ use crate::problem::{Cost, TaskId};
 use crate::routing::Effort;
 use crate::routing::gaps::Exit;
 use crate::routing::model::{ModeId, Model};
-use std::ops::Range;
 
 pub struct Tourer<'a> {
     model: &'a Model<'a>,
@@ -15,7 +14,6 @@ pub struct Tourer<'a> {
     profile: usize,
     search: Dijkstra<'a>,
     flow: Circulation<'a>,
-    orienter: Option<Orienter<'a>>,
     /// By vertex.
     starting: Lists<ModeId>,
     /// By mode. All false between two tours.
@@ -34,7 +32,6 @@ impl<'a> Tourer<'a> {
             search: Dijkstra::new(graph),
             flow: Circulation::new(model, profile),
             starting: Lists::grouped(graph.vertex_count(), modes),
-            orienter: model.problem.streets.as_ref().map(Orienter::new),
             wanted: vec![false; model.modes.len()],
             model,
             effort,
@@ -44,19 +41,25 @@ impl<'a> Tourer<'a> {
 
     pub fn through_depot(&mut self, depot: usize, tasks: &[TaskId]) -> Vec<ModeId> {
         let greedy =
-            self.nearest_first(depot..depot + 1, Some(self.model.problem.depots[depot].leave), tasks);
+            self.nearest_first(Some(self.model.problem.depots[depot].leave), self.options(depot, tasks));
         postman::tour(self.model, &mut self.flow, Some(depot), &greedy, self.effort).unwrap_or(greedy)
     }
 
     /// One circuit through those of these tasks that any depot reaches.
     pub fn grand_tour(&mut self, tasks: &[TaskId]) -> Option<Vec<ModeId>> {
-        let greedy = self.nearest_first(0..self.model.depots.len(), None, tasks);
+        let modes = |&task: &TaskId| {
+            (0..self.model.depots.len())
+                .map(|depot| self.options(depot, &[task]))
+                .find(|modes| !modes.is_empty())
+        };
+        let greedy =
+            self.nearest_first(None, self.oriented(tasks.iter().filter_map(modes).flatten().collect()));
         postman::tour(self.model, &mut self.flow, None, &greedy, self.effort)
     }
 
     /// A circuit of a patch, opened where the drives from `start` and to the depot add least.
     pub fn of_patch(&mut self, start: Exit, depot: usize, tasks: &[TaskId]) -> Vec<ModeId> {
-        let (model, greedy) = (self.model, self.nearest_first(depot..depot + 1, None, tasks));
+        let (model, greedy) = (self.model, self.nearest_first(None, self.options(depot, tasks)));
         let mut circuit = postman::tour(model, &mut self.flow, None, &greedy, self.effort).unwrap_or(greedy);
         let gap = |from, to| Cost::from(model.gaps[self.profile].get(from, to));
         let opening = (0..circuit.len()).min_by_key(|&place| {
@@ -70,10 +73,14 @@ impl<'a> Tourer<'a> {
         circuit
     }
 
+    fn options(&self, depot: usize, tasks: &[TaskId]) -> Vec<ModeId> {
+        tasks.iter().flat_map(|&task| self.model.modes_from(task, depot, self.profile)).collect()
+    }
+
     /// On streets, keeps only those modes of each task that run one way.
-    fn oriented(&mut self, mut options: Vec<ModeId>) -> Vec<ModeId> {
+    fn oriented(&self, mut options: Vec<ModeId>) -> Vec<ModeId> {
         let model = self.model;
-        let (Some(orienter), Some(streets)) = (&mut self.orienter, &model.problem.streets) else {
+        let Some(streets) = &model.problem.streets else {
             return options;
         };
         let is_forward = |mode: ModeId| streets.is_forward.get(model.mode(mode).link.index()) == Some(&true);
@@ -85,7 +92,7 @@ impl<'a> Tourer<'a> {
         });
         let mut passes: Vec<_> = passes.collect();
         if passes.iter().any(|pass| pass.may_turn) {
-            orienter.orient(&mut passes);
+            Orienter::new(streets).orient(&mut passes);
             let oriented = by_task.into_iter().zip(passes);
             options = oriented
                 .flat_map(|(modes, pass)| {
@@ -97,23 +104,12 @@ impl<'a> Tourer<'a> {
     }
 
     /// A tour that always goes on to the nearest task. It also settles each task's mode.
-    fn nearest_first(
-        &mut self,
-        depots: Range<usize>,
-        mut at: Option<Vertex>,
-        tasks: &[TaskId],
-    ) -> Vec<ModeId> {
-        let (model, profile) = (self.model, self.profile);
-        let modes = |task: TaskId| {
-            let depot = depots
-                .clone()
-                .find(|&depot| depots.len() == 1 || model.modes_from(task, depot, profile).next().is_some());
-            depot.into_iter().flat_map(move |depot| model.modes_from(task, depot, profile))
-        };
-        let options = self.oriented(tasks.iter().copied().flat_map(modes).collect());
+    fn nearest_first(&mut self, mut at: Option<Vertex>, options: Vec<ModeId>) -> Vec<ModeId> {
+        let model = self.model;
+        let tasks = options.chunk_by(|&a, &b| model.task_of(a) == model.task_of(b)).count();
         options.iter().for_each(|mode| self.wanted[mode.index()] = true);
-        let (mut tour, mut waiting) = (Vec::with_capacity(tasks.len()), options.into_iter());
-        while tour.len() < tasks.len() {
+        let (mut tour, mut waiting) = (Vec::with_capacity(tasks), options.into_iter());
+        while tour.len() < tasks {
             let mut found = None;
             self.search.explore(at.as_slice(), Direction::Forward, |vertex, _| {
                 found = self.starting[vertex.index()].iter().copied().find(|mode| self.wanted[mode.index()]);

@@ -3,10 +3,10 @@
 use super::Search;
 use super::region::Share;
 use super::repack::Packer;
-use crate::problem::timetable::Crew;
-use crate::problem::{Cost, Millis, Objective};
+use crate::problem::timetable::{Crew, HOME};
+use crate::problem::{Cost, Load, Millis, Objective};
 use crate::routing::dice::Dice;
-use crate::routing::draft::{Draft, Team, Trip, Truck, idle_trucks};
+use crate::routing::draft::{Draft, Team, Trip, Truck, idle_trucks, may_stray};
 use crate::routing::model::Model;
 use crate::routing::quota;
 use crate::routing::score::Score;
@@ -54,6 +54,36 @@ pub fn add_spares(model: &Model, share: &mut Share, idle: &mut Idle, dice: &mut 
         is_there
     });
     share.teams.extend(spare.into_iter().map(|truck| Team::idle(model, truck)));
+}
+
+/// Gives each idle truck the end of the longest day. One road at a time would never pay for its way out.
+pub fn call_up(model: &Model, draft: &mut Draft) {
+    for truck in Truck::all(model) {
+        while let (idle @ 1.., true) = (
+            idle_trucks(model, &draft.teams)[truck.kind],
+            quota::room(model, &draft.teams)[quota::yard(model, truck.depot)] > 0,
+        ) {
+            let mut budget = may_stray(model, &draft.teams) / idle.min(draft.teams.len()).max(1) as i64 / 2;
+            let Some(giver) = draft.teams.iter_mut().max_by_key(|team| team.standing(model).finishes[HOME])
+            else {
+                return;
+            };
+            let (last, mut room) = (&giver.trips[giver.trips.len() - 1], truck.of(model).capacity);
+            let fitting = last.modes.iter().rev().take(last.modes.len() / 2).take_while(|&&mode| {
+                let task = model.work_of(mode);
+                (budget, room) = (budget - task.strayed(truck.of(model).badge), room - task.load);
+                budget >= 0 && room >= Load::ZERO && truck.may_do(model, task, 1)
+            });
+            let given = last.modes[last.modes.len() - fitting.count()..].to_vec();
+            if given.is_empty() {
+                break;
+            }
+            *giver = giver.edited(model, giver.truck, |trip| {
+                trip.modes.strip_suffix(&given[..]).unwrap_or(&trip.modes).to_vec()
+            });
+            draft.teams.push(Team::new(model, truck, vec![Trip::lone(model, truck, given)]));
+        }
+    }
 }
 
 /// The same day on another type of truck, if that may do it.

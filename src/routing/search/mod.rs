@@ -73,7 +73,10 @@ pub fn improve(model: &Model, first: Draft, effort: &Effort) -> Draft {
         }
         search.shrink_fleet();
     }
-    let (first, fits_one_share) = (search.best.1.clone(), tasks <= Divider::LARGEST_SHARE);
+    let (mut first, fits_one_share) = (search.best.1.clone(), tasks <= Divider::LARGEST_SHARE);
+    if model.problem.objective.races() && model.terms.most_strayed.is_some() {
+        fleet::call_up(model, &mut first);
+    }
     // Crossing two plans would part trucks from their own roads and their past.
     let fits_one_share = fits_one_share
         && (!model.terms.named

@@ -1,16 +1,48 @@
 //! One search on one set of depots, and the check of what it found.
 
 use super::planning::Job;
-use super::steering::Charter;
 use super::{Limits, Surveyed, Watcher};
 use crate::error::{Error, Result};
 use crate::network::{ArcId, Network};
 use crate::plan::{self, Bound, Comparison, Floor, Merit, Plan, Routed, Violation};
+use crate::problem::commitments::Commitments;
 use crate::problem::roads::{self, RoadProblem, Site};
 use crate::routing::{self, Brief, Outline, Route};
-use crate::units::{Kilograms, Measure};
+use crate::units::{Kilograms, Measure, Metres};
 use rustc_hash::FxHashSet;
 use std::time::Instant;
+
+/// What a search is bound to.
+#[derive(Clone)]
+pub struct Charter {
+    pub bound: Commitments,
+    /// The sites, and the legs that are settled.
+    pub begun: Plan,
+}
+
+impl Charter {
+    /// Takes what the begun plan serves off the work.
+    pub fn count_as_made(&mut self, network: &Network) {
+        let duties = network.duty_arcs();
+        self.bound.made.clear();
+        for (duty, leg) in
+            self.begun.legs().filter(|leg| leg.serves).filter_map(|leg| Some((duties[leg.arc.index()]?, leg)))
+        {
+            self.bound.made.entry(duty).or_default().push(leg.load);
+        }
+    }
+
+    /// Takes away the claims of the trucks that do no more work, and returns their length.
+    pub fn release_the_settled(&mut self, network: &Network) -> Metres {
+        let (Commitments { trucks, claims, .. }, mut released) = (&mut self.bound, Metres(0.0));
+        for (&duty, own) in claims.iter_mut() {
+            let before = own.len();
+            own.retain(|claim| !trucks[claim.truck].is_settled());
+            released += network.segment_of(duty).length * (before - own.len()) as f64;
+        }
+        released
+    }
+}
 
 /// A plan from one set of depots.
 pub struct Attempt {

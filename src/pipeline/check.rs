@@ -1,10 +1,9 @@
 //! Scores routes that were made elsewhere, or finds the best order on the roads that each truck owns.
 
-use super::attempt::{Attempt, Start};
+use super::attempt::{Attempt, Charter, Start};
 use super::claims;
 use super::earlier::Earlier;
 use super::planning::Job;
-use super::steering::Charter;
 use super::{Planned, Stage, Surveyed, Watcher};
 use crate::error::{Error, Result};
 use crate::ingest::routes::Form;

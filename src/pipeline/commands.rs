@@ -71,9 +71,22 @@ pub fn run(request: &Request, out: &Path, watcher: &Watcher) -> Result<Planned> 
         let earlier = (is_needed || Earlier::may_be_edited(out))
             .then(|| plan_in(out, &mut surveyed.findings))
             .transpose();
-        let earlier = earlier.map_err(|error| {
-            error.cure("restore the file, or plan without that folder's routes and edits with --fresh")
-        })?;
+        let earlier = match earlier {
+            Err(error) if is_needed || Earlier::has_pins(out) => {
+                return Err(error
+                    .cure("restore the file, or plan without that folder's routes and edits with --fresh"));
+            }
+            // Whatever was changed is copied aside all the same.
+            Err(error) => {
+                let cause = error.to_string();
+                surveyed.findings.warn(format!(
+                    "no edit to the last plan is kept, since it cannot be read: {}",
+                    cause.lines().next().unwrap_or_default()
+                ));
+                None
+            }
+            Ok(earlier) => earlier,
+        };
         let Some(earlier) = earlier.filter(|earlier| is_needed || !earlier.edits.is_empty()) else {
             return job.plan(surveyed, watcher);
         };

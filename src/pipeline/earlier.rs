@@ -60,9 +60,13 @@ impl Earlier {
         }
     }
 
+    pub fn has_pins(folder: &Path) -> bool {
+        folder.join(PINS).is_file()
+    }
+
     /// Whether a plan folder may hold edits, which is far quicker to tell than what they are.
     pub fn may_be_edited(folder: &Path) -> bool {
-        folder.join(PINS).is_file()
+        Self::has_pins(folder)
             || Summary::read(folder).is_ok_and(|summary| !layers_in_doubt(folder, &summary).is_empty())
     }
 
@@ -115,7 +119,7 @@ impl Earlier {
 }
 
 fn kept_edits(folder: &Path, findings: &mut Findings) -> Result<Vec<Edit>> {
-    if !folder.join(PINS).is_file() {
+    if !Earlier::has_pins(folder) {
         return Ok(Vec::new());
     }
     let Routes { trucks, lines, .. } = routes::rows(&folder.join(PINS), findings)?;

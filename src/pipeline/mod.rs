@@ -12,6 +12,7 @@ mod earlier;
 mod exports;
 mod fingerprint;
 mod guess;
+mod lifting;
 mod load;
 mod origin;
 mod overrides;

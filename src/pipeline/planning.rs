@@ -1,9 +1,8 @@
 //! From a network to a checked plan: the depots are chosen, and the best few sets routed.
 
-use super::attempt::{Attempt, Start};
+use super::attempt::{Attempt, Charter, Start};
 use super::load::Pipeline;
 use super::site_choice::{closing_costs, tried};
-use super::steering::Charter;
 use super::stored::Stored;
 use super::{Limits, Planned, Quantity, Stage, Surveyed, Watcher};
 use crate::error::Result;

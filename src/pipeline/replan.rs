@@ -1,9 +1,8 @@
 //! Plans what is left of a storm. What is done stays done, and each truck goes on from where it is.
 
-use super::attempt::Start;
+use super::attempt::{Charter, Start};
 use super::earlier::Earlier;
 use super::planning::Job;
-use super::steering::Charter;
 use super::{Planned, Stage, Surveyed, Watcher};
 use crate::error::{Error, Result, suggestion};
 use crate::graph::Groups;
@@ -87,6 +86,9 @@ impl Job {
         let events = [plan.storm.events.clone(), vec![mishap.event(network, &plan)?]].concat();
         plan.storm = Storm::new(network, events);
 
+        if rules.trucks.iter().any(|kind| kind.capacity.is_some()) {
+            findings.warn("each truck is taken to have left its depot full; its new sheet says what the rest of its trip needs");
+        }
         let (charter, left) = take_stock(network, rules, plan, mishap.at);
         let mut attempt = self.route(
             surveyed.clone(),
@@ -126,6 +128,7 @@ impl Job {
         }
         review.changes =
             Some(Changes::between(&earlier.account, &Account::of("", network, rules, plan), true));
+        review.edits = earlier.edits;
         Ok(planned)
     }
 }

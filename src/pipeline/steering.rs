@@ -1,59 +1,21 @@
 //! A run that starts from earlier routes, keeps the user's pins, and says what each of them costs.
 
-use super::attempt::{Attempt, Start};
+use super::attempt::{Charter, Start};
 use super::claims;
 use super::earlier::Earlier;
 use super::pins::Pin;
-use super::planning::{Job, PREPARING, passes};
+use super::planning::{Job, passes};
 use super::values::{Allowance, Text, Texts};
-use super::{Limits, Planned, Stage, Surveyed, Watcher};
+use super::{Planned, Stage, Surveyed, Watcher};
 use crate::error::Result;
 use crate::findings::Findings;
 use crate::ingest::routes::{Form, Options};
-use crate::network::{ArcId, Duty, Network};
-use crate::plan::{self, Account, Changes, PinCost, Plan};
-use crate::problem::commitments::{Commitments, Hold, Known, State};
+use crate::network::Network;
+use crate::plan::{self, Account, Changes, Plan};
+use crate::problem::commitments::{Commitments, Hold, State};
 use crate::text::counted;
-use crate::threads;
 use crate::units::{Measure, Metres};
 use std::time::Instant;
-
-/// The steps of the search that lifts one pin, and about how many seconds they take.
-const LIFTING: (u64, f64) = (2500, 0.4);
-/// At most this share of a time limit goes to lifting pins.
-const MOST_LIFTING: f64 = 0.3;
-
-/// What a search is bound to.
-#[derive(Clone)]
-pub struct Charter {
-    pub bound: Commitments,
-    /// The sites, and the legs that are settled.
-    pub begun: Plan,
-}
-
-impl Charter {
-    /// Takes what the begun plan serves off the work.
-    pub fn count_as_made(&mut self, network: &Network) {
-        let duties = network.duty_arcs();
-        self.bound.made.clear();
-        for (duty, leg) in
-            self.begun.legs().filter(|leg| leg.serves).filter_map(|leg| Some((duties[leg.arc.index()]?, leg)))
-        {
-            self.bound.made.entry(duty).or_default().push(leg.load);
-        }
-    }
-
-    /// Takes away the claims of the trucks that do no more work, and returns their length.
-    fn release_the_settled(&mut self, network: &Network) -> Metres {
-        let (Commitments { trucks, claims, .. }, mut released) = (&mut self.bound, Metres(0.0));
-        for (&duty, own) in claims.iter_mut() {
-            let before = own.len();
-            own.retain(|claim| !trucks[claim.truck].is_settled());
-            released += network.segment_of(duty).length * (before - own.len()) as f64;
-        }
-        released
-    }
-}
 
 impl Job {
     pub(super) fn is_steered(&self) -> bool {
@@ -115,10 +77,7 @@ impl Job {
         let most_moved = self.most_moved(network);
         charter.bound.most_moved = most_moved.map(|most| (most - forced).larger(Metres(0.0)));
 
-        let each = LIFTING.1 + PREPARING * network.arcs.len() as f64;
-        let lifting = each * pins.len().div_ceil(rayon::current_num_threads()) as f64;
-        let share =
-            self.limits.time.as_ref().map_or(1.0, |limit| 1.0 - (lifting / limit.value.0).min(MOST_LIFTING));
+        let share = self.share_beside(&pins, network);
         let limits = self.limits.share(share, 1.0, passes(&surveyed));
         let attempt =
             self.route(surveyed, None, &charter, Start::Claimed, (&limits, started), watcher)?.legal()?;
@@ -288,99 +247,5 @@ impl Job {
             Allowance::Share(percent) => all * (percent.0 / 100.0),
             Allowance::Length(length) => length.value,
         })
-    }
-
-    /// Lifts each pin in turn, and sees what a brief search around its roads then gains.
-    fn pin_costs(
-        &self,
-        kept: &Attempt,
-        charter: &Charter,
-        pins: &[Pin],
-        started: Instant,
-        watcher: &Watcher,
-    ) -> Result<Vec<Option<PinCost>>> {
-        let (own, lanes) = (kept.merit(), rayon::current_num_threads());
-        let limits = Limits { time: None, iterations: Some(LIFTING.0), ..self.limits.clone() };
-        threads::side_by_side(pins.iter().enumerate().collect(), |(place, pin)| {
-            let is_late = self
-                .limits
-                .time
-                .as_ref()
-                .is_some_and(|limit| started.elapsed().as_secs_f64() > limit.value.0);
-            if is_late && place >= lanes {
-                return Ok(None);
-            }
-            let (mut surveyed, mut charter) = (kept.surveyed.clone(), charter.clone());
-            let (network, mut around) =
-                (&mut surveyed.network, pin.passes.iter().map(|pass| pass.0.arc).collect::<Vec<_>>());
-            if let Some(team) =
-                pin.truck.filter(|_| pin.is_frozen).map(|truck| charter.bound.trucks[truck].team)
-            {
-                around = self.thaw(network, &mut charter, team, &kept.plan);
-            }
-            for &arc in &around {
-                let claims = charter.bound.claims.get_mut(&arc).into_iter().flatten();
-                claims
-                    .filter(|claim| pin.is_first || Some(claim.truck) == pin.truck)
-                    .for_each(|claim| claim.hold = Hold::Loose);
-                let segment = network.arc(arc).segment;
-                network.segments[segment].is_first &= !pin.is_first;
-            }
-            charter.bound.most_moved = None;
-            let start = Start::Around { outline: (!pin.is_frozen).then_some(&kept.outline), arcs: &around };
-            let quiet = Watcher { on_stage: &|_| {}, ..*watcher };
-            let lifted =
-                self.route(surveyed, None, &charter, start, (&limits, Instant::now()), &quiet)?.merit();
-            let cost = PinCost {
-                deadhead_m: own.deadhead - lifted.deadhead,
-                makespan_s: own.makespan - lifted.makespan,
-                trucks: own.trucks.saturating_sub(lifted.trucks),
-                breaks_a_rule: own.faults > 0 && lifted.faults == 0,
-            };
-            Ok(Some(if lifted.faults > own.faults { PinCost::default() } else { cost }))
-        })
-    }
-
-    /// Puts a frozen team back to work, with every truck on the roads that it has in `plan`. Returns the team's.
-    fn thaw(&self, network: &Network, charter: &mut Charter, team: usize, plan: &Plan) -> Vec<ArcId> {
-        let (mut routes, pinned) =
-            (Account::of("", network, &self.rules, plan).routes, std::mem::take(&mut charter.bound.claims));
-        let trucks = &mut charter.bound.trucks;
-        for truck in plan
-            .trucks
-            .iter()
-            .filter(|truck| trucks.iter().all(|known| known.id != truck.id))
-            .collect::<Vec<_>>()
-        {
-            trucks.push(Known::new(truck.id.clone(), truck.kind, trucks.len()));
-        }
-        let known: Vec<_> = plan
-            .trucks
-            .iter()
-            .map(|truck| trucks.iter().position(|known| known.id == truck.id).unwrap_or(0))
-            .collect();
-        routes.lines.iter_mut().for_each(|line| line.truck = known[line.truck]);
-        let thawed: Vec<_> = (0..trucks.len()).filter(|&truck| trucks[truck].team == team).collect();
-        for &truck in &thawed {
-            charter.begun.trucks.retain(|own| own.id != trucks[truck].id);
-            trucks[truck].state = State::default();
-        }
-        claims::stake(&mut charter.bound, network, &self.rules, &routes, Hold::Former);
-        for (&duty, claims) in &pinned {
-            let own = claims.iter().filter(|claim| claim.hold == Hold::Pinned);
-            own.for_each(|claim| {
-                _ = charter.bound.pin(duty, network.arc(duty).passes as usize, claim.truck, None)
-            });
-        }
-        charter.count_as_made(network);
-        charter.release_the_settled(network);
-        let is_thawed = |duty: &Duty| {
-            charter
-                .bound
-                .claims
-                .get(&duty.arc)
-                .is_some_and(|claims| claims.iter().any(|claim| thawed.contains(&claim.truck)))
-        };
-        network.duties().filter(is_thawed).map(|duty| duty.arc).collect()
     }
 }

@@ -60,6 +60,12 @@ impl Storm {
         self.closed.get(&arc).is_some_and(|&since| at >= since)
     }
 
+    pub fn closed_arcs(&self) -> Vec<ArcId> {
+        let mut arcs: Vec<_> = self.closed.keys().copied().collect();
+        arcs.sort_unstable();
+        arcs
+    }
+
     pub fn ends_the_road_at(&self, node: NodeId) -> bool {
         self.dead_ends.contains(&node)
     }

@@ -100,6 +100,16 @@ fn runs_into_one_folder_do_not_mix() {
 }
 
 #[test]
+fn a_layer_that_was_ruined_is_kept_and_does_not_stop_a_run() {
+    let town = Town::planned("plow");
+    town.desk.put("plan/trucks/plow-1.geojson", "my notes");
+    town.command("run", &["--out", "plan"])
+        .ok()
+        .says(&["plow-1.geojson:1", "no edit to the last plan is kept"]);
+    assert_eq!(town.desk.text("plan/edited/1/trucks/plow-1.geojson"), "my notes");
+}
+
+#[test]
 fn an_edited_file_is_copied_before_it_is_replaced_even_from_within_the_folder() {
     let town = Town::planned("plow");
     for (round, (here, out)) in (1..).zip([("", "plan"), ("plan", ".")]) {

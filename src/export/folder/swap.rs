@@ -63,14 +63,17 @@ fn stand_in(folder: &Path, staging: &Path, new: &[PathBuf], old: &Manifest) -> O
         let kept = present.iter().filter(|name| is_kept(name)).map(|name| (folder, name));
         for (source, name) in kept.chain(new.iter().map(|name| (staging, name))) {
             make_room_for(&path.join(name))?;
-            fs::hard_link(source.join(name), path.join(name))?;
+            match source.join(name).symlink_metadata()?.is_dir() {
+                true => fs::create_dir_all(path.join(name))?,
+                false => fs::hard_link(source.join(name), path.join(name))?,
+            }
         }
         exchange(&path, folder)
     };
     build().inspect_err(|_| _ = fs::remove_dir_all(&path)).ok().map(|()| path)
 }
 
-/// Paths from the folder on, with no staged files. Fails beyond `most`.
+/// The files and the empty folders, as paths from the folder on, with nothing that is staged. Fails beyond `most`.
 fn files_under(folder: &Path, most: usize) -> io::Result<Vec<PathBuf>> {
     let (mut files, mut open) = (Vec::new(), vec![PathBuf::new()]);
     while let Some(within) = open.pop() {
@@ -78,8 +81,10 @@ fn files_under(folder: &Path, most: usize) -> io::Result<Vec<PathBuf>> {
             let entry = entry?;
             match entry.file_type()?.is_dir() {
                 true if entry.file_name().to_string_lossy().starts_with(STAGING) => {}
-                true => open.push(within.join(entry.file_name())),
-                false => files.push(within.join(entry.file_name())),
+                true if fs::read_dir(entry.path())?.next().is_some() => {
+                    open.push(within.join(entry.file_name()))
+                }
+                _ => files.push(within.join(entry.file_name())),
             }
             if files.len() + open.len() > most {
                 return Err(io::ErrorKind::QuotaExceeded.into());
@@ -100,7 +105,7 @@ fn move_in(folder: &Path, ready: &Path, old: &Manifest) -> io::Result<()> {
         fs::remove_file(folder.join(name))?;
     }
     files.sort_by_key(|name| [KEYSTONE, SUMS, NAMES].iter().position(|last| name == Path::new(last)));
-    for name in files {
+    for name in files.into_iter().filter(|name| !ready.join(name).is_dir()) {
         make_room_for(&folder.join(&name))?;
         fs::rename(ready.join(&name), folder.join(&name))?;
     }

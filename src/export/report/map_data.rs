@@ -17,7 +17,8 @@ pub fn of(publication: &Publication, plane: Plane) -> Value {
         matches!(network.arc(arc).status, Status::Unreachable | Status::CutOff)
             && network.service_lost(arc).0 > 0.0
     });
-    lost.for_each(|arc| owed[network.arc(arc).segment] += 1);
+    let closed = plan.storm.closed_arcs().into_iter().filter(|&arc| network.service_lost(arc).0 > 0.0);
+    lost.chain(closed).for_each(|arc| owed[network.arc(arc).segment] += 1);
     let (mut names, mut numbers) = (vec![""], BTreeMap::from([("", 0)]));
     let roads = network.segments.iter().map(|segment| {
         let name = network.names(segment).first().copied().unwrap_or_default();

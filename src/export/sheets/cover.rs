@@ -139,6 +139,9 @@ fn figures(stationery: &Stationery, truck: &Truck, column: &mut Column) {
     }
     column.baseline = column.baseline.max(frame.low[1] + if logo > 0.0 { 36.0 } else { 0.0 });
     column.heading(if storm.events.is_empty() { "The day" } else { "The rest of the day" });
+    if let closed @ [_, ..] = &storm.closed_arcs()[..] {
+        column.row("Closed", &publication.survey.network.streets(closed), 52.0);
+    }
     if storm.done_by(truck) == truck.legs.len() {
         let words =
             storm.stop_of(truck).map_or("This truck is home, and has no more to do.".to_owned(), |at| {

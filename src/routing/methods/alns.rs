@@ -2,14 +2,14 @@
 //! adaptive search moves roads between the fleets.
 
 use super::Gauge;
+use super::TRUCK;
 use crate::problem::Cost;
 use crate::problem::timetable::{Crew, LARGEST_TEAM};
 use crate::routing::Effort;
 use crate::routing::dice::Dice;
-use crate::routing::draft::{Draft, Team, Trip, Truck};
+use crate::routing::draft::{Draft, Team, Trip};
 use crate::routing::model::{ModeId, Model};
 
-const TRUCK: Truck = Truck { kind: 0, depot: 0 };
 const OPERATORS: usize = 5;
 /// The weights start afresh after this many iterations.
 const SEGMENT: u64 = 100;

@@ -3,18 +3,18 @@
 //! Where all routes can be listed, an integer program picks among them, which settles the matter.
 //! Otherwise the bound is that of the integer program over deadhead, with cuts added as needed.
 
+use super::TRUCK;
 use super::single_trips::{Lone, schedule};
 use crate::problem::sketch::Sketch;
 use crate::problem::{Cost, Load};
 use crate::routing::bound::{self, Care};
-use crate::routing::draft::{Draft, Truck};
+use crate::routing::draft::Draft;
 use crate::routing::model::{ModeId, Model};
 use crate::routing::{Effort, first_plan, search};
 use microlp::{ComparisonOp, OptimizationDirection, Problem, SolveOptions};
 use std::collections::BTreeMap;
 use std::time::Instant;
 
-const TRUCK: Truck = Truck { kind: 0, depot: 0 };
 /// The shares of the time that have gone when the search ends, and when the cuts do.
 const SHARES: (f64, f64) = (0.35, 0.9);
 const MOST_ROUTES: usize = 20_000;

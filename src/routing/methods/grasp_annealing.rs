@@ -1,15 +1,15 @@
 //! Omer's method: a randomised greedy construction, then annealing over five exchanges between routes.
 
 use super::Gauge;
+use super::TRUCK;
 use super::single_trips::{Lone, cheapest_place, schedule};
 use crate::problem::{Cost, Load, TaskId};
 use crate::routing::Effort;
 use crate::routing::dice::Dice;
-use crate::routing::draft::{Draft, Truck};
+use crate::routing::draft::Draft;
 use crate::routing::model::{ModeId, Model};
 use rayon::prelude::*;
 
-const TRUCK: Truck = Truck { kind: 0, depot: 0 };
 /// How many tasks each move takes from the first route, and from the second.
 const MOVES: [(usize, usize); 5] = [(1, 0), (1, 1), (2, 1), (3, 1), (3, 2)];
 /// The share of the range of costs that the candidate list covers.

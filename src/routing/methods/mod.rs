@@ -17,6 +17,9 @@ use crate::problem::{Cost, Load, Millis, Objective, Problem};
 use serde::{Deserialize, Serialize};
 use std::time::Instant;
 
+/// For the methods that know one type of truck, at one depot.
+const TRUCK: super::draft::Truck = super::draft::Truck { kind: 0, depot: 0 };
+
 #[derive(
     Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, clap::ValueEnum, schemars::JsonSchema,
 )]

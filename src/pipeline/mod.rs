@@ -16,6 +16,7 @@ mod lifting;
 mod load;
 mod origin;
 mod overrides;
+mod parts;
 mod pins;
 mod planning;
 mod quantity;

@@ -61,7 +61,8 @@ impl Job {
         (watcher.on_stage)(Stage::Siting);
         let sites = self.pipeline.sites(&mut surveyed.network, &mut surveyed.findings)?;
         let (mut sets, mut siting) = self.pipeline.site_sets(&surveyed.network, &self.rules, &sites)?;
-        sets.truncate(self.affordable_trials(&surveyed).max(1));
+        let is_parted = self.region_count(&surveyed.network, &sets[0]) > 1;
+        sets.truncate(if is_parted { 1 } else { self.affordable_trials(&surveyed).max(1) });
         let (mut best, mut outline, mut limits) = (0, None, self.limits.clone());
         if sets.len() > 1 {
             (watcher.on_stage)(Stage::Routing(0.0));
@@ -169,6 +170,9 @@ impl Job {
         watcher: &Watcher,
     ) -> Result<Attempt> {
         self.mark_reach(&mut surveyed, &sites)?;
+        if let regions @ 2.. = self.region_count(&surveyed.network, &sites) {
+            return self.in_regions(surveyed, sites, regions, watcher);
+        }
         let charter = Charter { bound: Default::default(), begun: Plan::empty(sites) };
         self.route(surveyed, None, &charter, start, effort, watcher)?.legal()
     }

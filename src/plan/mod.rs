@@ -160,6 +160,15 @@ impl Plan {
         Self { trucks, ..self }
     }
 
+    /// Makes one plan of the trucks of several, with new ids.
+    pub fn with_trucks(self, network: &Network, rules: &Rules, trucks: Vec<Truck>) -> Self {
+        let mut plan = Self { trucks, ..self };
+        plan.retime(network, rules);
+        plan.trucks.iter_mut().for_each(|truck| truck.id.clear());
+        naming::number(network, rules, &plan.sites, &Commitments::default(), &mut plan.trucks);
+        plan
+    }
+
     pub fn empty(sites: Vec<Site>) -> Self {
         Self { sites, trucks: Vec::new(), storm: Storm::default(), is_measured: false }
     }

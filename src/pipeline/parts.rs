@@ -1,0 +1,133 @@
+//! Plans a network that is too large for one search as several regions, each around its own depots.
+//!
+//! Preparing exact distances grows faster than the network does, and so does work that is done for each depot.
+
+use super::attempt::{Attempt, Charter, Start};
+use super::planning::{Job, passes};
+use super::{Stage, Surveyed, Watcher};
+use crate::error::Result;
+use crate::graph::{Direction, Vertex, Weight};
+use crate::network::{Network, Status};
+use crate::plan::{self, Plan};
+use crate::problem::demand::Demand;
+use crate::problem::roads::Site;
+use crate::threads;
+use std::time::Instant;
+
+/// The most arcs that are planned whole, and about how many a region then gets.
+const ARCS: (usize, usize) = (400_000, 90_000);
+/// A region's trucks may drive where their own depots are up to this many milliseconds further than the nearest.
+const MARGIN: Weight = 300_000;
+
+/// Cuts the depots into so many groups, each time across the longer side.
+fn groups(network: &Network, sites: &[Site], mut open: Vec<usize>, count: usize) -> Vec<Vec<usize>> {
+    if count < 2 {
+        return vec![open];
+    }
+    let place = |site: usize, axis: usize| {
+        (<[f64; 2]>::from(network.nodes[sites[site].node.index()].at)[axis] * 1e7) as i64
+    };
+    let extent = |&axis: &usize| {
+        let places = || open.iter().map(|&site| place(site, axis));
+        places().max().unwrap_or(0) - places().min().unwrap_or(0)
+    };
+    let axis = (0..2).max_by_key(extent).unwrap_or(0);
+    open.sort_by_key(|&site| place(site, axis));
+    let far = open.split_off(open.len() * (count / 2) / count);
+    [groups(network, sites, open, count / 2), groups(network, sites, far, count - count / 2)].concat()
+}
+
+impl Job {
+    /// More than one only where no rule ties the depots together, as a limited fleet would.
+    pub(super) fn region_count(&self, network: &Network, sites: &[Site]) -> usize {
+        let rules = &self.rules;
+        let is_loose = rules.trucks.iter().all(|kind| kind.count.is_none() && kind.depot.is_none())
+            && rules.balance.is_none()
+            && rules.sector_balance.is_none()
+            && rules.turns.u_turn.is_some()
+            && network.districts.is_empty()
+            && sites.iter().all(|site| site.max_trucks.is_none() && site.stock.is_none());
+        let open = sites.iter().filter(|site| site.open).count();
+        if is_loose && network.arcs.len() > ARCS.0 {
+            network.arcs.len().div_ceil(ARCS.1).min(open)
+        } else {
+            1
+        }
+    }
+
+    pub(super) fn in_regions(
+        &self,
+        surveyed: Surveyed,
+        sites: Vec<Site>,
+        count: usize,
+        watcher: &Watcher,
+    ) -> Result<Attempt> {
+        let (network, rules) = (&surveyed.network, &self.rules);
+        let groups =
+            groups(network, &sites, (0..sites.len()).filter(|&site| sites[site].open).collect(), count);
+        let graph = Demand::new(network, rules).graph;
+        let times = |group: &[usize]| {
+            graph.distances(
+                &group.iter().map(|&site| Vertex(sites[site].node.0)).collect::<Vec<_>>(),
+                Direction::Forward,
+            )
+        };
+        // By node: how far the nearest region is, and which that is.
+        let mut nearest = vec![(Weight::MAX, 0); network.nodes.len()];
+        for (region, group) in groups.iter().enumerate() {
+            nearest.iter_mut().zip(times(group)).for_each(|(best, time)| *best = (time, region).min(*best));
+        }
+        (watcher.on_stage)(Stage::Routing(0.0));
+        let turns = count.div_ceil(rayon::current_num_threads());
+        let limits = self.limits.share(1.0 / turns as f64, 1.0 / count as f64, passes(&surveyed));
+        let plans = threads::side_by_side(groups.iter().enumerate().collect(), |(region, group)| {
+            let (mut own, mut sites, times) = (surveyed.clone(), sites.clone(), times(group));
+            sites.iter_mut().enumerate().for_each(|(site, own)| own.open = group.contains(&site));
+            for arc in own.network.arcs.iter_mut().filter(|arc| arc.status.is_drivable()) {
+                let is_near = [arc.from, arc.to]
+                    .iter()
+                    .all(|node| times[node.index()] <= nearest[node.index()].0.saturating_add(MARGIN));
+                if nearest[network.segments[arc.segment].ends[0].index()].1 != region {
+                    arc.status = if is_near { Status::Outside } else { Status::Closed };
+                }
+            }
+            let (charter, quiet) = (
+                Charter { bound: Default::default(), begun: Plan::empty(sites) },
+                Watcher { on_stage: &|_| {}, ..*watcher },
+            );
+            Ok(self.route(own, None, &charter, Start::Trial, (&limits, Instant::now()), &quiet)?.plan.trucks)
+        })?;
+        let plan = Plan::empty(sites).with_trucks(network, rules, plans.concat());
+        let (floor, violations) =
+            (Some(self.floor(network, &plan.sites, &self.limits)), plan::verify(network, rules, &plan));
+        Attempt { floor, ..Attempt::new(surveyed, plan, violations) }.legal()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::pipeline::{Job, Limits, Watcher};
+
+    #[test]
+    fn regions_together_make_one_whole_plan() {
+        let whole = crate::testing::example(
+            "siting",
+            &["siting.open=2", "truck=[{ name = 'any' }]", "operation.objective=distance"],
+        );
+        let (service, limits) = (whole.plan.legs().filter(|leg| leg.serves).count(), Limits::default());
+        let (job, watcher) = (
+            Job::new(whole.pipeline, whole.rules, &limits),
+            Watcher { on_stage: &|_| {}, stop: &Default::default() },
+        );
+        let parted = job.in_regions(whole.surveyed, whole.plan.sites, 2, &watcher).unwrap();
+        assert!(parted.violations.is_empty(), "{:?}", parted.violations);
+        assert_eq!(parted.plan.legs().filter(|leg| leg.serves).count(), service);
+        assert!(
+            parted
+                .plan
+                .trucks
+                .windows(2)
+                .any(|pair| pair[0].site != pair[1].site && pair[0].id != pair[1].id)
+        );
+    }
+}

@@ -18,6 +18,7 @@
 #![warn(missing_docs)]
 
 mod cli;
+mod config;
 mod error;
 mod export;
 mod findings;
@@ -95,7 +96,7 @@ impl Run {
     #[must_use]
     pub fn time_limit(mut self, limit: Duration) -> Self {
         self.request.limits.time =
-            Some(pipeline::Quantity::of(limit.min(Duration::from_hours(240)).as_secs_f64(), 0));
+            Some(config::quantity::Quantity::of(limit.min(Duration::from_hours(240)).as_secs_f64(), 0));
         self
     }
 

@@ -1,7 +1,9 @@
 //! The command line.
 
+use crate::config::quantity::Quantity;
+use crate::config::values::Place;
 use crate::ingest::routes::Form;
-use crate::pipeline::{Limits, Place, Quantity, Request};
+use crate::pipeline::{Limits, Request};
 use crate::routing::Method;
 use crate::study::Shard;
 use crate::units::{Seconds, to_thousandths};

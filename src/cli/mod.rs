@@ -4,6 +4,7 @@ mod args;
 mod progress;
 mod report;
 
+use crate::config::{init, schema};
 use crate::error::{Error, Result};
 use crate::ingest::routes::Options;
 use crate::pipeline::{self, Mishap, Planned, Request, Stage, Watcher};
@@ -114,7 +115,7 @@ fn execute(command: Command, watcher: &Watcher) -> Result<Answer> {
             let (changes, units) = pipeline::compare(&before, &after)?;
             Ok(Answer { output: report::comparison(&changes, units), ..Answer::default() })
         }
-        Command::Schema => Ok(Answer { output: pipeline::schema(), ..Answer::default() }),
+        Command::Schema => Ok(Answer { output: schema::schema(), ..Answer::default() }),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "plowline", &mut script);
@@ -130,7 +131,7 @@ fn execute(command: Command, watcher: &Watcher) -> Result<Answer> {
             })
         }
         Command::Init { input } => {
-            let (output, warnings) = pipeline::init(&input.request(Search::default()))?;
+            let (output, warnings) = init::init(&input.request(Search::default()))?;
             Ok(Answer { output, warnings, ..Answer::default() })
         }
         Command::Solve { instance, search } => {

@@ -5,16 +5,14 @@ use super::earlier::Earlier;
 use super::planning::Job;
 use crate::error::{Error, Result, suggestion};
 use crate::findings::Findings;
-use crate::geometry;
 use crate::ingest::routes::{Form, Routes, Vehicle};
-use crate::matching;
 use crate::network::{Network, NodeId};
 use crate::plan::{Given, Plan, Run, Siting, Storm, Truck, plain_id};
 use crate::problem::commitments::Known;
 use crate::problem::roads::Site;
 use crate::problem::rules::Rules;
-use crate::text;
 use crate::units::Metres;
+use crate::{geometry, matching, text};
 use geo::Coord;
 
 /// A route that starts this near a site starts there.

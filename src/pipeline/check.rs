@@ -1,10 +1,9 @@
 //! Scores routes that were made elsewhere, or finds the best order on the roads that each truck owns.
 
 use super::attempt::{Attempt, Charter, Start};
-use super::claims;
 use super::earlier::Earlier;
 use super::planning::Job;
-use super::{Planned, Stage, Surveyed, Watcher};
+use super::{Planned, Stage, Surveyed, Watcher, claims};
 use crate::error::{Error, Result};
 use crate::ingest::routes::Form;
 use crate::plan::{self, Plan};

@@ -1,10 +1,11 @@
 //! What each command does, from its inputs to its output folder.
 
 use super::earlier::{Earlier, holds_a_plan};
-use super::origin::NOWHERE;
 use super::replan::Mishap;
-use super::values::Text;
-use super::{Job, Pipeline, Planned, Request, Stage, Surveyed, Watcher};
+use super::{Job, Planned, Request, Stage, Surveyed, Watcher};
+use crate::config::load::Pipeline;
+use crate::config::origin::NOWHERE;
+use crate::config::values::Text;
 use crate::error::{Error, Result};
 use crate::export::{self, Folder};
 use crate::findings::Findings;

@@ -1,6 +1,6 @@
 //! Puts a pipeline's depots on the network.
 
-use super::load::Pipeline;
+use crate::config::load::Pipeline;
 use crate::error::Result;
 use crate::findings::Findings;
 use crate::ingest::layer::Wanted;

@@ -1,15 +1,14 @@
 //! The user's own districts: where they come from, and which depot serves each.
 
-use super::load::Pipeline;
-use super::spec::LayerFile;
-use super::values::Short;
+use crate::config::keys::LayerFile;
+use crate::config::load::Pipeline;
+use crate::config::values::Short;
 use crate::error::{Result, suggestion};
 use crate::findings::Findings;
-use crate::geometry;
 use crate::ingest::layer::Wanted;
 use crate::network::{Districts, Network};
 use crate::problem::roads::Site;
-use crate::text;
+use crate::{geometry, text};
 use toml::Spanned;
 
 /// More than this is a field of ids, not of districts.

@@ -1,9 +1,9 @@
 //! What `[export]` asks for, checked before any planning.
 
 use super::Surveyed;
-use super::load::{Pipeline, reworded};
-use super::spec::{Side, Work};
-use super::values::Text;
+use crate::config::keys::{Side, Work};
+use crate::config::load::{Pipeline, reworded};
+use crate::config::values::Text;
 use crate::error::Result;
 use crate::export::{self, Format, Logo, Options, Paper, Projection};
 use crate::text;
@@ -55,7 +55,7 @@ impl Pipeline {
     }
 
     fn logo(&self, path: &Spanned<Text>) -> Result<Logo> {
-        let file = self.files(path, &super::values::Texts(vec![path.get_ref().0.clone()]))?.remove(0);
+        let file = self.files(path, &crate::config::values::Texts(vec![path.get_ref().0.clone()]))?.remove(0);
         Logo::new(text::read_bytes(&file)?).ok_or_else(|| {
             self.origin
                 .at(path, "this is not a whole PNG or JPEG picture\nsave the logo in one of the two formats")

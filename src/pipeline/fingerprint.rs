@@ -1,7 +1,7 @@
 //! Tells whether two pipelines describe the same network, or the same plan.
 
-use super::load::Pipeline;
-use super::save;
+use crate::config::load::Pipeline;
+use crate::config::save;
 use crate::error::{Error, Result};
 use crate::text;
 use sha2::{Digest, Sha256};

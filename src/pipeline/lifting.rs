@@ -1,10 +1,9 @@
 //! What each pin costs: how much a brief search gains once it is lifted.
 
 use super::attempt::{Attempt, Charter, Start};
-use super::claims;
 use super::pins::Pin;
 use super::planning::{Job, PREPARING};
-use super::{Limits, Watcher};
+use super::{Limits, Watcher, claims};
 use crate::error::Result;
 use crate::network::{ArcId, Duty, Network};
 use crate::plan::{Account, PinCost, Plan};

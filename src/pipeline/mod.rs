@@ -5,45 +5,31 @@ mod attempt;
 mod check;
 mod claims;
 mod commands;
-mod defaults;
 mod depots;
 mod districts;
 mod earlier;
 mod exports;
 mod fingerprint;
-mod guess;
 mod lifting;
-mod load;
-mod origin;
-mod overrides;
 mod parts;
 mod pins;
 mod planning;
-mod quantity;
 mod replan;
-mod rules;
-mod save;
 mod scenarios;
-mod schema;
 mod site_choice;
 mod solve;
-mod spec;
 mod steering;
 pub mod stored;
-mod survey;
-mod values;
 
 pub use commands::{check, compare, network, replan, run};
-pub use guess::init;
-pub use load::Pipeline;
 pub use planning::Job;
-pub use quantity::Quantity;
 pub use replan::Mishap;
 pub use scenarios::Scenario;
-pub use schema::schema;
 pub use solve::solve;
-pub use values::Place;
 
+use crate::config::load::Pipeline;
+use crate::config::quantity::Quantity;
+use crate::config::values::Place;
 use crate::error::{Error, Result};
 use crate::export::{self, Folder, Options, Publication, Survey, palette};
 use crate::findings::{Findings, Kind};
@@ -51,7 +37,8 @@ use crate::ingest::{Map, has_ending};
 use crate::network::{Network, Stranded};
 use crate::plan::{Plan, Review};
 use crate::problem::rules::Rules;
-use crate::routing::{self, Brief, Effort, Method, bound::Care};
+use crate::routing::bound::Care;
+use crate::routing::{self, Brief, Effort, Method};
 use crate::units::{Seconds, Units};
 use crate::{problem, text};
 use std::path::{Path, PathBuf};
@@ -193,7 +180,7 @@ impl Limits {
     }
 
     /// The command line's effort replaces the file's, and is kept for pipeline.toml.
-    fn merged_with(&self, search: &mut spec::Search) -> Self {
+    fn merged_with(&self, search: &mut crate::config::keys::Search) -> Self {
         search.method = self.method.or(search.method);
         search.seed = self.seed.unwrap_or(search.seed);
         if self.time.is_some() || self.iterations.is_some() {
@@ -232,7 +219,8 @@ impl Request {
                     ));
             }
             Some(path) => (Pipeline::read(path, &self.sets)?, None),
-            None => guess::pipeline(self, &mut findings).map(|(pipeline, map)| (pipeline, Some(map)))?,
+            None => crate::config::init::pipeline(self, &mut findings)
+                .map(|(pipeline, map)| (pipeline, Some(map)))?,
         };
         let checked = check(&pipeline)?;
         let surveyed = Surveyed::new(&mut pipeline, map, findings, watcher)?;

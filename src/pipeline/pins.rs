@@ -3,7 +3,7 @@
 use super::adoption::kind_by_id;
 use super::claims::lines_of;
 use super::planning::Job;
-use super::spec;
+use crate::config::keys;
 use crate::error::{Error, Result, suggestion};
 use crate::findings::Findings;
 use crate::matching::Overlay;
@@ -55,7 +55,7 @@ impl Job {
     /// Checks what needs no map.
     pub(super) fn check_pins(&self) -> Result<()> {
         for table in &self.pipeline.spec.pin {
-            let spec::Pin { condition, near, truck, first, frozen, .. } = table.get_ref();
+            let keys::Pin { condition, near, truck, first, frozen, .. } = table.get_ref();
             let message = match (condition.is_some() || near.is_some(), truck.is_some()) {
                 (false, true) if *frozen && !first => continue,
                 _ if *frozen => {
@@ -135,7 +135,7 @@ impl Job {
                 .name
                 .as_ref()
                 .map_or(format!("[[pin]] number {number}"), |name| format!("[[pin]] `{}`", name.0));
-            let called = |id: &Spanned<super::values::Text>| {
+            let called = |id: &Spanned<crate::config::values::Text>| {
                 self.truck_called(trucks, &id.get_ref().0).map_err(|message| origin.at(id, message))
             };
             let truck = own.truck.as_ref().map(called).transpose()?;

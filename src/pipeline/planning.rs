@@ -1,10 +1,11 @@
 //! From a network to a checked plan: the depots are chosen, and the best few sets routed.
 
 use super::attempt::{Attempt, Charter, Start};
-use super::load::Pipeline;
 use super::site_choice::{closing_costs, tried};
 use super::stored::Stored;
-use super::{Limits, Planned, Quantity, Stage, Surveyed, Watcher};
+use super::{Limits, Planned, Stage, Surveyed, Watcher};
+use crate::config::load::Pipeline;
+use crate::config::quantity::Quantity;
 use crate::error::Result;
 use crate::export::Options;
 use crate::plan::{self, Bill, Merit, Plan, Review, Reviewer, Siting};

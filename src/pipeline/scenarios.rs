@@ -1,6 +1,6 @@
 //! The scenarios that a `[study]` table asks for.
 
-use super::load::Pipeline;
+use crate::config::load::Pipeline;
 use crate::error::Result;
 use crate::text;
 use toml::{Table, Value};

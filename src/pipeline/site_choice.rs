@@ -1,8 +1,8 @@
 //! The sets of depots that are worth routing.
 
 use super::depots::junction_site;
-use super::load::Pipeline;
-use super::spec;
+use crate::config::keys;
+use crate::config::load::Pipeline;
 use crate::error::Result;
 use crate::graph::Vertex;
 use crate::network::{Network, NodeId};
@@ -111,7 +111,7 @@ impl Pipeline {
     }
 
     fn check_counts(&self, fixed: usize, all: usize) -> Result<()> {
-        let Some(spec::Siting { open, .. }) = &self.spec.siting else {
+        let Some(keys::Siting { open, .. }) = &self.spec.siting else {
             return match self.spec.depot.iter().find(|depot| depot.candidate) {
                 Some(depot) => Err(self.origin.at(&depot.name, "this depot is a candidate, and nothing says how many depots open\nadd [siting] with `open = 1` or more")),
                 None if fixed == 0 => Err(self.origin.whole("there is no depot\nadd a [[depot]] with `name` and `at = [longitude, latitude]`")),

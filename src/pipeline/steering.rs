@@ -1,12 +1,11 @@
 //! A run that starts from earlier routes, keeps the user's pins, and says what each of them costs.
 
 use super::attempt::{Charter, Start};
-use super::claims;
 use super::earlier::Earlier;
 use super::pins::Pin;
 use super::planning::{Job, passes};
-use super::values::{Allowance, Text, Texts};
-use super::{Planned, Stage, Surveyed, Watcher};
+use super::{Planned, Stage, Surveyed, Watcher, claims};
+use crate::config::values::{Allowance, Text, Texts};
 use crate::error::Result;
 use crate::findings::Findings;
 use crate::ingest::routes::{Form, Options};

@@ -1,6 +1,6 @@
 //! A plan folder, read back.
 
-use super::load::Pipeline;
+use crate::config::load::Pipeline;
 use crate::error::{Error, Result};
 use crate::export::FORMAT_VERSION;
 use crate::network::{ArcId, Network, NodeId};

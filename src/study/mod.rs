@@ -6,10 +6,11 @@ mod page;
 mod runner;
 mod table;
 
+use crate::config::load::Pipeline;
 use crate::error::{Error, Result};
 use crate::export::Folder;
 use crate::pipeline::stored::{self, Summary};
-use crate::pipeline::{Pipeline, Request, Scenario, Stage, Watcher};
+use crate::pipeline::{Request, Scenario, Stage, Watcher};
 use crate::units::Units;
 use runner::Runner;
 use std::path::{Path, PathBuf};

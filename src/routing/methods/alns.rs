@@ -1,8 +1,7 @@
 //! Salazar-Aguilar's synchronised plowing: trucks go in fixed fleets, each as wide as its roads, and an
 //! adaptive search moves roads between the fleets.
 
-use super::Gauge;
-use super::TRUCK;
+use super::{Gauge, TRUCK};
 use crate::problem::Cost;
 use crate::problem::timetable::{Crew, LARGEST_TEAM};
 use crate::routing::Effort;

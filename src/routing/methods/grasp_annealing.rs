@@ -1,8 +1,7 @@
 //! Omer's method: a randomised greedy construction, then annealing over five exchanges between routes.
 
-use super::Gauge;
-use super::TRUCK;
 use super::single_trips::{Lone, cheapest_place, schedule};
+use super::{Gauge, TRUCK};
 use crate::problem::{Cost, Load, TaskId};
 use crate::routing::Effort;
 use crate::routing::dice::Dice;

@@ -3,8 +3,10 @@
 use crate::error::suggestion;
 use crate::problem::rules::Rate;
 use crate::text;
-use crate::units::{KILOGRAMS_PER_POUND as POUND, METRES_PER_FOOT as FOOT, METRES_PER_MILE as MILE};
-use crate::units::{Kilograms, Metres, Seconds, Speed};
+use crate::units::{
+    KILOGRAMS_PER_POUND as POUND, Kilograms, METRES_PER_FOOT as FOOT, METRES_PER_MILE as MILE, Metres,
+    Seconds, Speed,
+};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 /// A unit's spellings, the usual one first, and what a number of them amounts to.

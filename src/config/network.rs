@@ -1,8 +1,8 @@
 //! The first two stages: reads the pipeline's map and builds its network.
 
+use super::keys::{self, LayerFile};
 use super::load::Pipeline;
 use super::quantity::Quantity;
-use super::spec::{self, LayerFile};
 use super::values::{Short, Text, Texts};
 use crate::error::{Result, suggestion};
 use crate::findings::Findings;
@@ -266,12 +266,12 @@ impl Pipeline {
             districts: self.districts(known, findings)?,
             corrections: corrections.collect::<Result<_>>()?,
             bans: bans.collect::<Result<_>>()?,
-            truck_sizes: spec.truck.iter().map(super::spec::Truck::size).collect(),
+            truck_sizes: spec.truck.iter().map(super::keys::Truck::size).collect(),
         })
     }
 
     /// What a correction changes.
-    fn correction(&self, table: &Spanned<spec::Correction>) -> Result<network::Correction> {
+    fn correction(&self, table: &Spanned<keys::Correction>) -> Result<network::Correction> {
         let own = table.get_ref();
         if own.condition.is_none() && own.near.is_none() {
             return Err(self
@@ -310,7 +310,7 @@ impl Pipeline {
             value.as_ref().map_or(Ok(Vec::new()), |value| self.names(value, value.get_ref(), known))
         };
         let oneway = given.oneway.as_ref().map(|value| {
-            let spec::Oneway { field, forward, backward, both, closed } = value.get_ref().0.clone();
+            let keys::Oneway { field, forward, backward, both, closed } = value.get_ref().0.clone();
             Ok(OnewayField {
                 field: self.names(value, &field, known)?,
                 forward: forward.0,
@@ -320,7 +320,7 @@ impl Pipeline {
             })
         });
         let level = given.level.as_ref().map(|value| {
-            let spec::Level { field, above, below } = value.get_ref().0.clone();
+            let keys::Level { field, above, below } = value.get_ref().0.clone();
             Ok(LevelField { field: self.names(value, &field, known)?, above: above.0, below: below.0 })
         });
         Ok(Fields {
@@ -346,7 +346,7 @@ impl Pipeline {
 
     fn measured<U: Copy>(
         &self,
-        value: &Option<Spanned<Short<spec::Measured<U>>>>,
+        value: &Option<Spanned<Short<keys::Measured<U>>>>,
         known: &[String],
     ) -> Result<Option<UnitField<U>>> {
         let Some((value, unit)) = value.as_ref().and_then(|value| Some((value, value.get_ref().0.unit?)))

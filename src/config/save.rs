@@ -1,7 +1,7 @@
 //! The pipeline as it was run, written so that it runs again from the output folder.
 
+use super::keys::Spec;
 use super::load::Pipeline;
-use super::spec::Spec;
 use crate::error::{Error, Result};
 use crate::text;
 use std::path::{Component, Path, PathBuf};

@@ -1,7 +1,7 @@
 //! A JSON Schema of the pipeline file, for editors. It shows the usual spelling, and the loader forgives more.
 
+use super::keys::Spec;
 use super::quantity::{Dimension, Quantity};
-use super::spec::Spec;
 use super::values::{Allowance, Amount, Count, Names, Percent, Place, Short, Text, Texts, TimeOrNever};
 use crate::network::Condition;
 use schemars::generate::SchemaSettings;

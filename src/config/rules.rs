@@ -1,13 +1,14 @@
 //! A pipeline's operating rules, checked against each other.
 
+use super::keys::{self, Territories, Truck, Work};
 use super::load::Pipeline;
 use super::quantity::{Capacity, Quantity};
-use super::spec::{self, Territories, Truck, Work};
 use super::values::{Amount, Names, Text};
 use crate::error::{Result, suggestion};
+use crate::problem::RANKS;
+use crate::problem::ranks::Ranks;
 use crate::problem::rules::{ClassRules, Costs, Rules, Speeds, TruckRules, Turns};
 use crate::problem::timetable::MOST_FRAMES;
-use crate::problem::{RANKS, ranks::Ranks};
 use crate::text;
 use crate::units::{METRES_PER_MILE, Measure, Money};
 use toml::Spanned;
@@ -101,7 +102,7 @@ impl Pipeline {
     pub fn yearly_cost(
         &self,
         own: &Option<Spanned<Amount>>,
-        usual: fn(&spec::Costs) -> Amount,
+        usual: fn(&keys::Costs) -> Amount,
     ) -> Result<Money> {
         match (own, &self.spec.costs) {
             (Some(own), None) => Err(self.origin.at(own, "a yearly cost cannot be weighed against driving that costs nothing\nadd a [costs] table, with `per_hour` and `per_km` or `per_mi`")),

@@ -5,7 +5,6 @@ mod columns;
 mod fields;
 mod render;
 
-use super::Request;
 use super::load::{Pipeline, plain_key};
 use super::origin::Origin;
 use crate::error::{Error, Result};
@@ -13,6 +12,7 @@ use crate::findings::{Findings, Kind};
 use crate::geometry::{self, Plane};
 use crate::ingest::{Map, has_ending};
 use crate::network::{Network, NodeId, Stock};
+use crate::pipeline::Request;
 use crate::units::{Seconds, Units};
 use columns::Column;
 use geo::Coord;
@@ -83,7 +83,7 @@ pub fn init(request: &Request) -> Result<(String, Vec<String>)> {
 }
 
 /// The guessed pipeline, and the map that was read for it.
-pub(super) fn pipeline(request: &Request, findings: &mut Findings) -> Result<(Pipeline, Map)> {
+pub fn pipeline(request: &Request, findings: &mut Findings) -> Result<(Pipeline, Map)> {
     let (mut guess, map) = Guess::read(request, findings)?;
     if matches!(map, Map::Layer(_)) || (guess.trucks_are_guessed && !request.depots.is_empty()) {
         guess.refine(request, &map)?;

@@ -1,9 +1,9 @@
 //! The defaults that depend on other keys. They are filled in, so that pipeline.toml states them.
 
+use super::keys::{self, Class, Side, Spec, Truck, Work};
 use super::load::plain_key;
 use super::origin::{NOWHERE, Origin};
 use super::quantity::Quantity;
-use super::spec::{self, Class, Side, Spec, Truck, Work};
 use super::values::{Count, Text};
 use crate::export::Paper;
 use crate::ingest::{LengthUnit, OnewayField, SpeedUnit};
@@ -24,8 +24,8 @@ pub fn fill(spec: &mut Spec, origin: &Origin) {
             name: given(Text("road".into())),
             condition: None,
             lanes_per_pass: None,
-            service_speed: spec::usual_service_speed(),
-            deadhead_speed: spec::usual_deadhead_speed(),
+            service_speed: keys::usual_service_speed(),
+            deadhead_speed: keys::usual_deadhead_speed(),
             deadline: None,
             cycle: None,
             echelon: None,
@@ -97,7 +97,7 @@ fn respell_classes(spec: &mut Spec) {
     }
 }
 
-fn fill_fields(fields: &mut spec::Fields, units: Units) {
+fn fill_fields(fields: &mut keys::Fields, units: Units) {
     let (speed, length) = match units {
         Units::Metric => (SpeedUnit::KmPerHour, LengthUnit::Metres),
         Units::Us => (SpeedUnit::MilesPerHour, LengthUnit::Feet),

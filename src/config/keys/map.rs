@@ -1,9 +1,9 @@
 //! The keys that name a map, give its fields a meaning, and correct it.
 
+use crate::config::quantity::Quantity;
+use crate::config::values::{Count, Place, Short, Text, Texts};
 use crate::ingest::{LengthUnit, SpeedUnit, Turn};
 use crate::network::{Condition, Crossings, Gates, Heading};
-use crate::pipeline::quantity::Quantity;
-use crate::pipeline::values::{Count, Place, Short, Text, Texts};
 use crate::units::Metres;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};

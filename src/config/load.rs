@@ -1,9 +1,9 @@
 //! Reads a pipeline's text into a [`Spec`], forgiving what is harmless and pointing at the rest.
 
 use super::defaults;
+use super::keys::Spec;
 use super::origin::{NOWHERE, Origin};
 use super::overrides::Override;
-use super::spec::Spec;
 use crate::error::{Result, suggestion};
 use crate::export::FORMAT_VERSION;
 use serde::Deserialize;

@@ -32,9 +32,9 @@ mod network;
 mod pipeline;
 mod plan;
 mod problem;
-mod routing;
 mod sectors;
 mod siting;
+mod solver;
 mod study;
 #[cfg(test)]
 mod testing;

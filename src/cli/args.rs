@@ -4,7 +4,7 @@ use crate::config::quantity::Quantity;
 use crate::config::values::Place;
 use crate::ingest::routes::Form;
 use crate::pipeline::{Limits, Request};
-use crate::routing::Method;
+use crate::solver::Method;
 use crate::study::Shard;
 use crate::units::{Seconds, to_thousandths};
 use clap::{Args, Parser, Subcommand};

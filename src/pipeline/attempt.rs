@@ -7,7 +7,7 @@ use crate::network::{ArcId, Network};
 use crate::plan::{self, Bound, Comparison, Floor, Merit, Plan, Routed, Violation};
 use crate::problem::commitments::Commitments;
 use crate::problem::roads::{self, RoadProblem, Site};
-use crate::routing::{self, Brief, Outline, Route};
+use crate::solver::{self, Brief, Outline, Route};
 use crate::units::{Kilograms, Measure, Metres};
 use rustc_hash::FxHashSet;
 use std::time::Instant;
@@ -154,7 +154,7 @@ impl Job {
             roads::build(left.unwrap_or(network), rules, &supplies(network, charter), bound, quickest)
         };
         let mut problem = build(false);
-        if rules.goal.counts_distance() && rules.limits_time() && routing::is_out_of_time(&problem.problem) {
+        if rules.goal.counts_distance() && rules.limits_time() && solver::is_out_of_time(&problem.problem) {
             surveyed.findings.warn(
                 "some roads cannot be reached in time by the shortest way, so trucks take the quickest",
             );
@@ -171,7 +171,7 @@ impl Job {
                     let has_formers = problem.problem.terms.most_strayed.is_some();
                     has_formers.then(|| {
                         limits.with_effort(&problem.problem, started, watcher, |effort| {
-                            routing::sketch(&problem.problem.as_it_was(), effort)
+                            solver::sketch(&problem.problem.as_it_was(), effort)
                         })
                     })
                 }),

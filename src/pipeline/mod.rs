@@ -37,8 +37,8 @@ use crate::ingest::{Map, has_ending};
 use crate::network::{Network, Stranded};
 use crate::plan::{Plan, Review};
 use crate::problem::rules::Rules;
-use crate::routing::bound::Care;
-use crate::routing::{self, Brief, Effort, Method};
+use crate::solver::bound::Care;
+use crate::solver::{self, Brief, Effort, Method};
 use crate::units::{Seconds, Units};
 use crate::{problem, text};
 use std::path::{Path, PathBuf};
@@ -120,9 +120,9 @@ impl Limits {
         brief: Brief,
         started: Instant,
         watcher: &Watcher,
-    ) -> routing::Solution {
+    ) -> solver::Solution {
         self.with_effort(problem, started, watcher, |effort| {
-            routing::solve(problem, effort, Brief { method: self.method, ..brief })
+            solver::solve(problem, effort, Brief { method: self.method, ..brief })
         })
     }
 

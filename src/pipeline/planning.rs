@@ -11,7 +11,7 @@ use crate::export::Options;
 use crate::plan::{self, Bill, Merit, Plan, Review, Reviewer, Siting};
 use crate::problem::roads::Site;
 use crate::problem::rules::Rules;
-use crate::{routing, threads};
+use crate::{solver, threads};
 use std::time::Instant;
 
 /// The share of the effort that goes to trying several sets of depots.
@@ -33,7 +33,7 @@ pub struct Job {
 
 impl Limits {
     pub(super) fn share(&self, time: f64, iterations: f64, tasks: usize) -> Self {
-        let all = self.iterations.or(self.time.is_none().then(|| routing::suitable_iterations(tasks)));
+        let all = self.iterations.or(self.time.is_none().then(|| solver::suitable_iterations(tasks)));
         Self {
             time: self.time.as_ref().map(|limit| Quantity::of(limit.value.0 * time, 0)),
             iterations: all.map(|all| (all as f64 * iterations) as u64),

@@ -5,7 +5,7 @@ use crate::error::{Error, Result};
 use crate::problem::Cost;
 use crate::problem::instance::{Instance, Traversal};
 use crate::problem::sketch::Sketch;
-use crate::routing::{Brief, Method, bound};
+use crate::solver::{Brief, Method, bound};
 use crate::text;
 use crate::units::Seconds;
 use serde::Serialize;

@@ -4,7 +4,7 @@ use super::{Figures, Plan};
 use crate::network::Network;
 use crate::problem::rules::{Goal, Rules};
 use crate::problem::sketch::Sketch;
-use crate::routing::bound::{self, Care};
+use crate::solver::bound::{self, Care};
 use crate::text::counted;
 use crate::units::{Kilograms, Measure, Seconds, to_thousandths};
 use microlp::{ComparisonOp, OptimizationDirection, Problem, Variable};

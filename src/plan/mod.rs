@@ -42,7 +42,7 @@ use crate::network::{ArcId, Network};
 use crate::problem::commitments::Commitments;
 use crate::problem::roads::{RoadProblem, Site};
 use crate::problem::rules::Rules;
-use crate::routing::Route;
+use crate::solver::Route;
 use crate::units::{Kilograms, Seconds, Units};
 use timing::Driver;
 

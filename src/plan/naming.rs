@@ -5,7 +5,7 @@ use crate::network::Network;
 use crate::problem::commitments::{Commitments, Hold};
 use crate::problem::roads::{RoadProblem, Site};
 use crate::problem::rules::Rules;
-use crate::routing::Route;
+use crate::solver::Route;
 use crate::{geometry, text};
 use std::collections::BTreeMap;
 

@@ -6,7 +6,7 @@ use crate::network::{Network, NodeId};
 use crate::problem::commitments::Claim;
 use crate::problem::roads::RoadProblem;
 use crate::problem::timetable::Crew;
-use crate::routing::{Outline, TeamOutline, TripOutline};
+use crate::solver::{Outline, TeamOutline, TripOutline};
 use std::collections::BTreeMap;
 
 impl Plan {

@@ -10,7 +10,7 @@ use crate::network::Network;
 use crate::problem::roads::RoadProblem;
 use crate::problem::rules::Rules;
 use crate::problem::{Millis, TaskId};
-use crate::routing::Route;
+use crate::solver::Route;
 use crate::units::{Kilograms, Measure, Seconds, to_thousandths};
 use rustc_hash::FxHashMap;
 use std::cmp::Reverse;

@@ -1,6 +1,8 @@
 //! Which depot owns which task, and which trucks it gets. The search starts from this and
 //! then moves work between depots wherever that pays.
 
+pub mod compactness;
+
 use crate::graph::{Direction, UNREACHABLE};
 use crate::problem::{Cost, Load, Problem, TaskId};
 use rayon::prelude::*;

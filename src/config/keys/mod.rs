@@ -10,7 +10,7 @@ use crate::export::Paper;
 use crate::ingest::Limits;
 use crate::network::Condition;
 use crate::problem::rules::{Goal, Rate};
-use crate::routing::Method;
+use crate::solver::Method;
 use crate::units::{Kilograms, Metres, Seconds, Speed, Units};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};

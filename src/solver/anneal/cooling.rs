@@ -1,0 +1,165 @@
+//! Simulated annealing on one region, over both kinds of move.
+
+use super::clock::{Clock, Shift};
+use super::settings::Settings;
+use crate::problem::Cost;
+use crate::solver::depot_usage::Usage;
+use crate::solver::model::Model;
+use crate::solver::moves::exchange::Relink;
+use crate::solver::moves::ruin_recreate::Reinsert;
+use crate::solver::rng::Dice;
+use crate::solver::score::Score;
+use crate::solver::solution::Team;
+use crate::solver::state::cost_evaluator::Pricing;
+use crate::solver::state::linked_trips::{TourId, Tours};
+use crate::solver::state::penalty_manager::{Finish, Rates};
+use crate::solver::state::stop_table::{Region, Share, WayId};
+use std::ops::Range;
+
+/// Iterations between two looks at the clock, the temperature and the penalties.
+const ROUND: u64 = 16;
+
+/// One run of annealing.
+pub struct Job {
+    pub share: Share,
+    pub dice: Dice,
+    /// The part of the cooling schedule to go through, which ends at 1.
+    pub cooling: Range<f64>,
+    pub shift: Shift,
+    pub overload_rate: f64,
+    pub lateness_rate: f64,
+    /// Those of the teams outside the share.
+    pub elsewhere: Vec<Finish>,
+    pub drawn_elsewhere: Usage,
+    /// How many more decimetres this share may take from their former teams.
+    pub may_stray: i64,
+    /// From 1 up: how much more than usual an early finish is worth.
+    pub zeal: f64,
+}
+
+pub struct Outcome {
+    pub last: Vec<Team>,
+    pub best: Vec<Team>,
+    pub lateness_rate: f64,
+    pub overload_rate: f64,
+    pub iterations: u64,
+}
+
+/// The best tours so far. Only those that changed are copied again.
+struct Record {
+    score: Score,
+    ways: Vec<Vec<WayId>>,
+}
+
+impl Record {
+    fn of(tours: &mut Tours) -> Self {
+        let mut record = Self { score: tours.score(), ways: vec![Vec::new(); tours.tours.len()] };
+        record.copy(tours);
+        record
+    }
+
+    fn update(&mut self, tours: &mut Tours) {
+        let score = tours.score();
+        if score < self.score {
+            self.score = score;
+            self.copy(tours);
+        }
+    }
+
+    fn copy(&mut self, tours: &mut Tours) {
+        for (tour, ways) in self.ways.iter_mut().enumerate() {
+            if std::mem::take(&mut tours.tours[tour].changed) {
+                ways.clear();
+                ways.extend(tours.ways(TourId::from(tour)));
+            }
+        }
+    }
+
+    fn teams(&self, region: &Region) -> Vec<Team> {
+        let teams = region.teams.iter().map(|(truck, routes)| {
+            let trips = routes.clone().map(|route| region.trip(&region.routes[route], &self.ways[route]));
+            Team::new(region.model, *truck, trips.collect())
+        });
+        teams.filter(|team| !team.trips.is_empty()).collect()
+    }
+}
+
+pub fn anneal(model: &Model, settings: &Settings, clock: &Clock, mut job: Job) -> Outcome {
+    let region = Region::new(model, &job.share);
+    let pricing = Pricing { route_cost: model.problem.route_cost, overload_rate: job.overload_rate };
+    let mut tours = Tours::new(&region, pricing);
+    let (mut reinsert, mut relink) = (Reinsert::new(&tours, *settings), Relink::default());
+    if model.ruled {
+        tours.open_books(job.lateness_rate, job.drawn_elsewhere.clone(), job.may_stray);
+        adapt(&mut tours, settings, &job, job.cooling.start);
+    }
+    reinsert.route_the_rest(&mut tours, &mut job.dice);
+    // What had to be placed may have strayed too far, and must not freeze the search.
+    tours
+        .ledger
+        .territories
+        .iter_mut()
+        .for_each(|territories| territories.may_stray = territories.may_stray.max(0));
+    let mut best = Record::of(&mut tours);
+    // Drawing from a table of -ln(u) is far cheaper than a logarithm for every try.
+    let luck: [f64; 256] = std::array::from_fn(|i| -((i as f64 + 0.5) / 256.0).ln());
+    let (timer, mut iterations) = (clock.begin(job.shift), 0);
+    while let Some(done) = timer.progress(iterations).filter(|_| !region.free.is_empty()) {
+        let progress = job.cooling.start + done * (job.cooling.end - job.cooling.start);
+        let temperature = settings.temperature(progress);
+        adapt(&mut tours, settings, &job, progress);
+        let dice = &mut job.dice;
+        for _ in 0..ROUND {
+            let allowance = Cost((temperature * -dice.fraction().ln()) as i64);
+            let mut changed = reinsert.attempt(&mut tours, dice, allowance);
+            if changed {
+                best.update(&mut tours);
+            }
+            for _ in 0..settings.relinks {
+                let allowance = Cost((temperature * luck[dice.below(luck.len())]) as i64);
+                changed |= relink.attempt(&mut tours, dice, allowance);
+            }
+            if model.ruled {
+                changed |= relink.swap_trips(&mut tours, dice, allowance);
+            }
+            if changed {
+                best.update(&mut tours);
+            }
+        }
+        iterations += ROUND;
+    }
+    let best = best.teams(&region);
+    tours.tours.iter_mut().for_each(|tour| tour.changed = true);
+    Outcome {
+        last: Record::of(&mut tours).teams(&region),
+        lateness_rate: tours.ledger.rates.lateness,
+        best,
+        overload_rate: tours.pricing.overload_rate,
+        iterations,
+    }
+}
+
+/// Steers the penalties towards a few routes overloaded, and a few teams late, at a time.
+fn adapt(tours: &mut Tours, settings: &Settings, job: &Job, progress: f64) {
+    let steered = |rate: f64, broken: usize, among: usize| {
+        let pressure = (broken as f64 / settings.tolerated_overloads(among, progress)).min(4.0) - 1.0;
+        rate * (1.0 + settings.overload_step * pressure)
+    };
+    let overloaded = tours.tours.iter().filter(|tour| tour.load > tour.capacity).count();
+    let (usual, rate) =
+        (settings.overload_rate, steered(tours.pricing.overload_rate, overloaded, tours.tours.len()));
+    tours.reprice(Pricing { overload_rate: rate.clamp(usual * 1e-3, usual * 1e6), ..tours.pricing });
+    if tours.region.model.ruled {
+        let rate = steered(tours.ledger.rates.lateness, tours.late_teams(), tours.region.teams.len());
+        let (cheapest, dearest) = settings.lateness_rates(progress);
+        let (model, finishes) = (tours.region.model, tours.finishes());
+        let rates = Rates::new(
+            model,
+            &[&job.elsewhere, &finishes],
+            rate.clamp(cheapest, dearest),
+            progress,
+            job.zeal,
+        );
+        tours.rerate(rates);
+    }
+}

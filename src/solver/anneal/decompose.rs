@@ -1,0 +1,112 @@
+//! Deals a plan out into shares that can be searched side by side: no two share a team.
+
+use crate::problem::TaskId;
+use crate::solver::model::{ModeId, Model};
+use crate::solver::rng::Dice;
+use crate::solver::solution::{Draft, Team};
+use crate::solver::state::stop_table::Share;
+use rustc_hash::FxHashSet;
+
+/// The surroundings of some tasks hold this many more.
+const SURROUNDINGS: usize = 300;
+
+pub fn surroundings(model: &Model, tasks: &[TaskId]) -> FxHashSet<TaskId> {
+    let (mut queue, mut seen, mut next) = (tasks.to_vec(), FxHashSet::from_iter(tasks.iter().copied()), 0);
+    while let Some(&task) = queue.get(next).filter(|_| queue.len() < tasks.len() + SURROUNDINGS) {
+        queue.extend(model.around(model.nth_mode(task, 0)).filter(|&near| seen.insert(near)));
+        next += 1;
+    }
+    seen
+}
+
+pub struct Divider {
+    /// How often each task has been in a share. The next shares grow from neglected tasks.
+    turns: Vec<u32>,
+    /// By task: its team and its mode.
+    whereabouts: Vec<(usize, ModeId)>,
+}
+
+impl Divider {
+    /// A share of this many free tasks still fits the processor's cache.
+    pub const LARGEST_SHARE: usize = 2000;
+
+    pub fn new(model: &Model) -> Self {
+        let tasks = model.problem.tasks.len();
+        Self { turns: vec![0; tasks], whereabouts: vec![(0, ModeId(0)); tasks] }
+    }
+
+    /// The most tasks that a share sets free.
+    pub fn share_size(&self, lanes: usize) -> usize {
+        Self::LARGEST_SHARE.min(self.turns.len().div_ceil(lanes))
+    }
+
+    /// Up to `lanes` shares. The teams that are in none of them stay in the draft.
+    pub fn divide(&mut self, model: &Model, draft: &mut Draft, lanes: usize, dice: &mut Dice) -> Vec<Share> {
+        for (place, team) in draft.teams.iter().enumerate() {
+            team.modes().for_each(|mode| self.whereabouts[model.task_of(mode).index()] = (place, mode));
+        }
+        // Teams trade work only within a share, so a share needs at least two of them.
+        let lanes = lanes.min(draft.teams.len() / 2).max(1);
+        let mut unclaimed: Vec<_> = draft.teams.drain(..).map(Some).collect();
+        let mut shares = Vec::new();
+        for lanes_left in (1..=lanes).rev() {
+            let quota = unclaimed.iter().flatten().count().div_ceil(lanes_left);
+            shares.push(self.grow(model, &mut unclaimed, quota, dice));
+        }
+        draft.teams.extend(unclaimed.into_iter().flatten());
+        shares
+    }
+
+    /// Spreads out from one task, claiming up to `quota` teams as it meets them.
+    fn grow(
+        &mut self,
+        model: &Model,
+        unclaimed: &mut [Option<Team>],
+        quota: usize,
+        dice: &mut Dice,
+    ) -> Share {
+        let (mut teams, mut claimed) = (Vec::new(), vec![false; unclaimed.len()]);
+        let (mut free, mut seen, mut queue) = (FxHashSet::default(), FxHashSet::default(), Vec::new());
+        let (mut next, mut within) = (0, 0);
+        while free.len() < Self::LARGEST_SHARE && next < 4 * Self::LARGEST_SHARE {
+            if next == queue.len() {
+                // Near tasks can form closed clusters, so growth goes on along the claimed routes.
+                let onward = teams.iter().flat_map(|team: &Team| team.tasks(model));
+                queue.extend(onward.filter(|task| seen.insert(*task)).take(Self::LARGEST_SHARE / 20));
+            }
+            if next == queue.len() {
+                let Some(seed) = self.neglected_task(model, unclaimed, dice).filter(|_| teams.len() < quota)
+                else {
+                    break;
+                };
+                seen.insert(seed);
+                queue.push(seed);
+            }
+            let task = queue[next];
+            let (team, mode) = self.whereabouts[task.index()];
+            next += 1;
+            if teams.len() < quota
+                && let Some(taken) = unclaimed[team].take()
+            {
+                within += taken.task_count();
+                teams.push(taken);
+                claimed[team] = true;
+            }
+            if claimed[team] && free.insert(task) {
+                self.turns[task.index()] += 1;
+            }
+            queue.extend(model.around(mode).filter(|&near| seen.insert(near)));
+        }
+        Share { teams, free: (within > Self::LARGEST_SHARE).then_some(free), ..Share::default() }
+    }
+
+    fn neglected_task(&self, model: &Model, unclaimed: &[Option<Team>], dice: &mut Dice) -> Option<TaskId> {
+        let teams: Vec<_> = unclaimed.iter().flatten().collect();
+        let samples = (0..4).filter_map(|_| {
+            let own = &teams.get(dice.below(teams.len()))?.trips;
+            let modes = &own[dice.below(own.len())].modes;
+            Some(model.task_of(modes[dice.below(modes.len())]))
+        });
+        samples.min_by_key(|task| self.turns[task.index()])
+    }
+}

@@ -1,0 +1,297 @@
+//! The search: simulated annealing over string removals and re-linking.
+//!
+//! With time for only one cooling, one plan is cooled region by region, side by side. With
+//! time for many, a population of plans is cooled and crossed.
+
+mod clock;
+mod cooling;
+mod crossover;
+mod decompose;
+mod fleet;
+mod population;
+pub mod settings;
+
+use super::depot_usage::Usage;
+use super::model::Model;
+use super::rng::Dice;
+use super::routes::Tracer;
+use super::score::Score;
+use super::solution::{Draft, Team, may_stray};
+use super::state::penalty_manager::Finish;
+use super::state::stop_table::Share;
+use super::{Effort, construct, repair};
+use crate::problem::{Load, Objective, TaskId, timetable};
+use clock::Clock;
+use cooling::{Job, Outcome, anneal};
+use decompose::Divider;
+use rayon::prelude::*;
+use settings::Settings;
+use std::ops::Range;
+
+/// A population needs the effort of this many coolings.
+const FEWEST_COOLINGS: f64 = 12.0;
+/// Between two dealings into shares, each free task gets this many iterations.
+const ITERATIONS_PER_DEAL: f64 = 2.0;
+/// From this progress on, each round goes on from its best plan and not from its last.
+const SETTLING: f64 = 0.97;
+/// With fewer iterations a task than this, a large plan is not back often enough to mend a rule that
+/// a share was left breaking. Each share then goes on from its best.
+const HURRIED: f64 = 30.0;
+const HURRIED_SIZE: usize = 8 * Divider::LARGEST_SHARE;
+/// With fewer tasks a team than this, days cannot all be made equally long.
+const LUMPY: usize = 20;
+
+/// The best plan found, starting from a first one.
+pub fn improve(model: &Model, first: Draft, effort: &Effort) -> Draft {
+    let tasks = first.task_count();
+    if tasks == 0 {
+        return first;
+    }
+    let mut search = Search::new(model, first, effort);
+    search.route_the_rest();
+    // Trucks that have roads of their own keep their places.
+    if model.problem.objective == Objective::Trucks
+        && model.terms.most_strayed.is_none()
+        && !model.terms.underway
+    {
+        if tasks > HURRIED_SIZE && super::moves::trip_packing::Packer::new(model, &search.best.1).is_some() {
+            search.cool_and_repack();
+            return search.best.1;
+        }
+        search.shrink_fleet();
+    }
+    let (mut first, fits_one_share) = (search.best.1.clone(), tasks <= Divider::LARGEST_SHARE);
+    if model.problem.objective.races() && model.terms.most_strayed.is_some() {
+        fleet::call_up(model, &mut first);
+    }
+    // Crossing two plans would part trucks from their own roads and their past.
+    let fits_one_share = fits_one_share
+        && (!model.terms.named
+            || model.problem.tasks.iter().all(|task| task.former.is_none() && !task.is_past));
+    if fits_one_share && search.clock.is_timed() {
+        // A short trial shows how many iterations the time will hold.
+        search.raise(vec![Share::whole(&first); search.clock.lanes()], 0.5..1.0, 0.01);
+    }
+    let coolings =
+        search.clock.expected_iterations() * (1.0 - search.clock.progress()) / search.settings.one_cooling;
+    if fits_one_share && coolings >= FEWEST_COOLINGS {
+        search.evolve(&first, coolings);
+    } else {
+        let is_one_tour = model.ruled && model.problem.is_one_long_tour(model.problem.task_ids());
+        let start = if is_one_tour { search.settings.keep_cold(1) } else { 0.0 };
+        let last = search.cool_in_regions(first, start..1.0, 1.0, |_| false);
+        search.mend(last);
+    }
+    fleet::downsize(model, &mut search.best.1);
+    search.best.1
+}
+
+/// What a brief, mild search makes of a finished plan under a model with fewer rules.
+pub fn loosen(model: &Model, plan: Draft, effort: &Effort) -> Draft {
+    let mut search = Search::new(model, plan.clone(), effort);
+    if plan.task_count() > 0 {
+        search.cool_in_regions(plan, 0.2..1.0, 1.0, |_| false);
+    }
+    search.best.1
+}
+
+/// What a mild search makes of the places around some tasks, with the rest of the plan held still.
+pub fn touch_up(model: &Model, plan: Draft, around: &[TaskId], effort: &Effort) -> Draft {
+    let mut search = Search::new(model, plan, effort);
+    search.route_the_rest();
+    let share = Share { free: Some(decompose::surroundings(model, around)), ..Share::whole(&search.best.1) };
+    if !share.teams.is_empty() {
+        search.settings.fit_to(search.clock.expected_iterations());
+        search.raise(vec![share], 0.4..1.0, 1.0);
+    }
+    search.best.1
+}
+
+/// The effort when none is given: about a second for a village, and a minute for a region.
+pub fn suitable_iterations(tasks: usize) -> u64 {
+    (150.0 * tasks as f64).min(4000.0 * (tasks as f64).sqrt()) as u64 + 10_000
+}
+
+fn finishes<'t>(model: &Model, teams: impl Iterator<Item = &'t Team>) -> Vec<Finish> {
+    let mut finishes = Vec::new();
+    for team in teams.filter(|_| model.ruled) {
+        timetable::assess(&model.terms, team.truck.of(model), team.tallies(), |what, time| {
+            finishes.push((what, time))
+        });
+    }
+    finishes
+}
+
+struct Search<'a> {
+    model: &'a Model<'a>,
+    settings: Settings,
+    clock: Clock<'a>,
+    dice: Dice,
+    overload_rate: f64,
+    lateness_rate: f64,
+    best: (Score, Draft),
+}
+
+impl<'a> Search<'a> {
+    fn new(model: &'a Model<'a>, first: Draft, effort: &'a Effort<'a>) -> Self {
+        let (settings, first) =
+            (Settings::new(model, &first), Draft { teams: as_driven(model, first.teams) });
+        Self {
+            dice: Dice::new(effort.seed),
+            overload_rate: settings.overload_rate,
+            lateness_rate: model.time_price,
+            best: (first.score(model), first),
+            clock: Clock::new(effort),
+            model,
+            settings,
+        }
+    }
+
+    /// The first plan packs loosely, so what it left over may still fit.
+    fn route_the_rest(&mut self) {
+        let unrouted = self.best.1.undone(self.model);
+        if !unrouted.is_empty() && !construct::fleet_is_short(self.model) {
+            self.raise(vec![Share { unrouted, ..Share::whole(&self.best.1) }], 0.0..0.0, 0.0);
+        }
+    }
+
+    /// Anneals the shares side by side, using `portion` of the whole search.
+    /// `rest` is what is left of the plan that they are parts of, unless each is a whole plan.
+    fn run(
+        &mut self,
+        mut shares: Vec<Share>,
+        rest: Option<&Draft>,
+        cooling: Range<f64>,
+        portion: f64,
+    ) -> Vec<Outcome> {
+        let (model, shift) =
+            (self.model, self.clock.shift(portion.min(1.0 - self.clock.progress()), shares.len()));
+        let elsewhere = (0..shares.len()).map(|own| {
+            let others = shares
+                .iter()
+                .enumerate()
+                .filter(|&(other, _)| other != own)
+                .flat_map(|(_, share)| &share.teams);
+            let others: Vec<_> =
+                rest.into_iter().flat_map(|rest| others.clone().chain(&rest.teams)).collect();
+            (finishes(model, others.iter().copied()), Usage::of(model, others))
+        });
+        let elsewhere: Vec<_> = elsewhere.collect();
+        let mut idle =
+            rest.map(|rest| self.idle(rest.teams.iter().chain(shares.iter().flat_map(|share| &share.teams))));
+        let all = rest.map(|rest| rest.teams.iter().chain(shares.iter().flat_map(|share| &share.teams)));
+        let common_slack = all.map(|teams| may_stray(model, teams) / shares.len() as i64);
+        for share in &mut shares {
+            let mut own = self.idle(&share.teams);
+            fleet::add_spares(model, share, idle.as_mut().unwrap_or(&mut own), &mut self.dice);
+        }
+        let jobs = shares.into_iter().zip(elsewhere).map(|(share, (elsewhere, drawn_elsewhere))| {
+            let is_lumpy =
+                share.teams.iter().map(Team::task_count).sum::<usize>() < LUMPY * share.teams.len();
+            let is_zealous = model.problem.objective.races() && is_lumpy && self.dice.one_in(2);
+            Job {
+                zeal: if is_zealous { 100f64.powf(self.dice.fraction()) } else { 1.0 },
+                may_stray: common_slack.unwrap_or_else(|| may_stray(model, &share.teams)),
+                dice: self.dice.split(),
+                cooling: cooling.clone(),
+                overload_rate: self.overload_rate,
+                lateness_rate: self.lateness_rate,
+                share,
+                shift,
+                elsewhere,
+                drawn_elsewhere,
+            }
+        });
+        let outcomes = jobs.collect::<Vec<_>>().into_par_iter().with_max_len(1).map(|job| {
+            let outcome = anneal(model, &self.settings, &self.clock, job);
+            Outcome { best: as_driven(model, outcome.best), last: as_driven(model, outcome.last), ..outcome }
+        });
+        let outcomes: Vec<_> = outcomes.collect();
+        self.clock.count(outcomes.iter().map(|outcome| outcome.iterations).sum());
+        // The share that finds it hardest to keep a limit sets the price.
+        self.overload_rate = outcomes.iter().map(|outcome| outcome.overload_rate).fold(0.0, f64::max);
+        self.lateness_rate = outcomes.iter().map(|outcome| outcome.lateness_rate).fold(0.0, f64::max);
+        self.clock.report();
+        outcomes
+    }
+
+    /// Anneals whole plans side by side, and returns the best of each.
+    fn raise(&mut self, shares: Vec<Share>, cooling: Range<f64>, portion: f64) -> Vec<(Score, Draft)> {
+        let plans = self.run(shares, None, cooling, portion).into_iter().map(|outcome| {
+            let mut draft = Draft { teams: outcome.best };
+            fleet::try_other_trucks(self.model, &mut draft, &mut self.dice);
+            (self.offer(&draft), draft)
+        });
+        plans.collect()
+    }
+
+    fn offer(&mut self, draft: &Draft) -> Score {
+        let score = draft.score(self.model);
+        if score < self.best.0 {
+            self.best = (score, draft.clone());
+        }
+        score
+    }
+
+    /// Goes through `cooling` by the time that the search is at `until`, unless the best plan is
+    /// good enough sooner. Returns the plan that it ends on.
+    fn cool_in_regions(
+        &mut self,
+        mut draft: Draft,
+        cooling: Range<f64>,
+        until: f64,
+        is_enough: impl Fn(&Score) -> bool,
+    ) -> Draft {
+        let (mut divider, lanes, begun) =
+            (Divider::new(self.model), self.clock.lanes(), self.clock.progress());
+        let per_deal = ITERATIONS_PER_DEAL * (divider.share_size(lanes) * lanes) as f64;
+        let cooled = |progress: f64| {
+            cooling.start + (cooling.end - cooling.start) * ((progress - begun) / (until - begun)).min(1.0)
+        };
+        while self.clock.progress() < until.min(1.0) && !is_enough(&self.best.0) {
+            let (progress, iterations) = (self.clock.progress(), self.clock.expected_iterations());
+            self.settings.fit_to(iterations * (until - begun));
+            let portion =
+                (per_deal / iterations).min(0.01 * ((until - begun) * self.settings.spells).max(0.25));
+            let is_hurried = self.model.ruled
+                && iterations < HURRIED * self.model.problem.tasks.len() as f64
+                && self.model.problem.tasks.len() > HURRIED_SIZE;
+            let shares = divider.divide(self.model, &mut draft, lanes, &mut self.dice);
+            let mut peak = draft.clone();
+            for outcome in
+                self.run(shares, Some(&peak), cooled(progress)..cooled(progress + portion), portion)
+            {
+                draft.teams.extend(if is_hurried { outcome.best.clone() } else { outcome.last });
+                peak.teams.extend(outcome.best);
+            }
+            self.offer(&peak);
+            if cooled(progress) > SETTLING {
+                draft = peak;
+            }
+            fleet::try_other_trucks(self.model, &mut draft, &mut self.dice);
+        }
+        draft
+    }
+
+    /// A search that is cut short may stand on a good plan with a few trucks overloaded.
+    /// Moves their excess to other trucks, and keeps the result if it is the best so far.
+    pub(super) fn mend(&mut self, mut draft: Draft) {
+        let score = draft.score(self.model);
+        if score.overload > Load::ZERO && score.total < self.best.0.total {
+            let unrouted =
+                draft.teams.iter_mut().flat_map(|team| repair::overload(self.model, team)).collect();
+            draft.teams.retain(|team| !team.trips.is_empty());
+            self.overload_rate = f64::MAX;
+            self.raise(vec![Share { unrouted, ..Share::whole(&draft) }], 1.0..1.0, 0.0);
+        }
+    }
+}
+
+/// Serving a road when it is first driven delays what follows, which a deadline must see.
+fn as_driven(model: &Model, teams: Vec<Team>) -> Vec<Team> {
+    if !model.terms.serve_first || !model.ranked {
+        return teams;
+    }
+    let mut tracer = Tracer::new(model);
+    teams.into_iter().map(|team| tracer.serving_first(team)).collect()
+}

@@ -1,0 +1,132 @@
+//! Proves a plan the best, or bounds how far it is from that. The search gives the plan to beat.
+//!
+//! Where all routes can be listed, an integer program picks among them, which settles the matter.
+//! Otherwise the bound is that of the integer program over deadhead, with cuts added as needed.
+
+use super::TRUCK;
+use super::single_trips::{Lone, schedule};
+use crate::problem::sketch::Sketch;
+use crate::problem::{Cost, Load};
+use crate::solver::bound::{self, Care};
+use crate::solver::model::{ModeId, Model};
+use crate::solver::solution::Draft;
+use crate::solver::{Effort, anneal, construct};
+use microlp::{ComparisonOp, OptimizationDirection, Problem, SolveOptions};
+use std::collections::BTreeMap;
+use std::time::Instant;
+
+/// The shares of the time that have gone when the search ends, and when the cuts do.
+const SHARES: (f64, f64) = (0.35, 0.9);
+const MOST_ROUTES: usize = 20_000;
+const ROUNDS: usize = 2000;
+/// With no time limit, the choice among routes gets this many nodes.
+const NODES: u64 = 20_000;
+
+pub fn solve(model: &Model, effort: &Effort) -> (Draft, Option<Cost>) {
+    let (problem, started) = (model.problem, Instant::now());
+    let part = |share: f64| effort.part(started, share, 1.0, effort.on_progress);
+    let draft = anneal::improve(model, construct::build(model, effort), &part(SHARES.0));
+    let (score, service) = (draft.score(model), problem.least_cost());
+    let to_beat = if score.keeps_the_rules() && score.undone == 0 { score.total } else { Cost(i64::MAX / 2) };
+    let care =
+        Care { deadline: part(SHARES.1).deadline, rounds: ROUNDS, is_exact: true, enough: to_beat - service };
+    let floor = service
+        + Sketch::of_problem(problem).map_or(Cost::ZERO, |sketch| bound::least_deadhead(&sketch, care));
+    let (draft, floor) = match (floor < to_beat).then(|| best_of_all_routes(model, effort, &draft)).flatten()
+    {
+        Some((trips, least)) => {
+            let chosen =
+                trips.map(|trips| schedule(model, trips)).filter(|chosen| chosen.score(model) < score);
+            (chosen.unwrap_or(draft), floor.max(least))
+        }
+        None => (draft, floor),
+    };
+    // Time that the proof cannot use goes back to the search.
+    let has_time = effort.deadline.is_some() && effort.iterations.is_none() && !effort.is_over();
+    let goes_on = has_time && floor < draft.score(model).total;
+    (if goes_on { anneal::improve(model, draft, effort) } else { draft }, Some(floor))
+}
+
+/// The cheapest route for each set of tasks that fits a truck, unless there are too many.
+fn all_routes(model: &Model, effort: &Effort) -> Option<BTreeMap<u64, Lone>> {
+    let (tasks, mut routes) =
+        (Some(model.problem.tasks.len()).filter(|&count| count <= 64)?, BTreeMap::<u64, Lone>::new());
+    // By set and last mode: the cheapest drive from the depot that serves them.
+    let mut paths = BTreeMap::from([((0u64, None), (Cost::ZERO, Load::ZERO, Vec::<ModeId>::new()))]);
+    while let Some(((set, last), (cost, load, modes))) = paths.pop_first() {
+        let at = last.map_or(model.depots[0].0, |last| model.mode(last).exit);
+        for mode in
+            (0..tasks).filter(|task| set >> task & 1 == 0).flat_map(|task| model.modes_of(task.into()))
+        {
+            let (key, heavier) = ((set | 1 << model.task_of(mode).0, Some(mode)), load + model.load_of(mode));
+            let dearer =
+                cost + model.gaps[0].get(at, model.mode(mode).entry).into() + model.service(mode, 0).cost;
+            if heavier <= TRUCK.of(model).capacity && paths.get(&key).is_none_or(|known| dearer < known.0) {
+                paths.insert(key, (dearer, heavier, [&modes[..], &[mode]].concat()));
+            }
+        }
+        let route = Lone::new(model, TRUCK, modes);
+        if set > 0 && routes.get(&set).is_none_or(|known| route.cost(model) < known.cost(model)) {
+            routes.insert(set, route);
+        }
+        if routes.len() > MOST_ROUTES || effort.is_over() {
+            return None;
+        }
+    }
+    Some(routes)
+}
+
+/// The best choice that was found, and a total that no choice beats.
+fn best_of_all_routes(model: &Model, effort: &Effort, start: &Draft) -> Option<(Option<Vec<Lone>>, Cost)> {
+    let (routes, mut problem) = (all_routes(model, effort)?, Problem::new(OptimizationDirection::Minimize));
+    let columns: Vec<_> = routes
+        .iter()
+        .map(|(&set, route)| (set, problem.add_binary_var(route.cost(model).0 as f64)))
+        .collect();
+    for task in 0..model.problem.tasks.len() {
+        problem.add_constraint(
+            columns
+                .iter()
+                .filter(|(set, _)| set >> task & 1 == 1)
+                .map(|own| (own.1, 1.0))
+                .collect::<Vec<_>>(),
+            ComparisonOp::Eq,
+            1.0,
+        );
+    }
+    let (all, capacity) = (
+        columns.iter().map(|own| (own.1, 1.0)).collect::<Vec<_>>(),
+        TRUCK.of(model).capacity.0.max(1) as u64,
+    );
+    let load: Load = model.problem.tasks.iter().map(|task| task.load).sum();
+    problem.add_constraint(all.clone(), ComparisonOp::Ge, (load.0 as u64).div_ceil(capacity) as f64);
+    TRUCK
+        .of(model)
+        .count
+        .into_iter()
+        .for_each(|count| problem.add_constraint(all.clone(), ComparisonOp::Le, count as f64));
+    let started: Vec<u64> =
+        start.teams.iter().map(|team| team.tasks(model).map(|task| 1 << task.0).sum()).collect();
+    let mut options = SolveOptions::default();
+    options.warm_start =
+        Some(columns.iter().map(|(set, column)| (*column, f64::from(started.contains(set)))).collect());
+    options.time_limit = effort.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
+    options.node_limit = effort.deadline.is_none().then_some(NODES);
+    let outcome = problem.solve_with(options).ok()?;
+    let chosen: Option<Vec<_>> = outcome.solution().map(|solution| {
+        routes
+            .into_values()
+            .zip(&columns)
+            .filter(|(_, own)| solution.var_value(own.1) > 0.5)
+            .map(|(route, _)| route)
+            .collect()
+    });
+    let proved = chosen
+        .as_ref()
+        .filter(|_| outcome.is_optimal())
+        .map(|trips| trips.iter().map(|own| own.cost(model)).sum());
+    Some((
+        chosen,
+        proved.unwrap_or(Cost((outcome.stats().best_bound.unwrap_or(0.0) * (1.0 - 1e-6)).ceil() as i64)),
+    ))
+}

@@ -1,0 +1,131 @@
+//! The first plan. Under capacity alone it is one tour through each sector, cut into loads.
+//! Under more rules it is peeled off the map, one patch for each trip.
+
+mod cluster_first;
+mod orient;
+mod postman;
+mod tiers;
+mod tour;
+mod unassigned;
+mod vehicle_slots;
+
+pub use tiers::fleet_is_short;
+pub use tour::Tourer;
+
+use super::Effort;
+use super::model::{ModeId, Model};
+use super::solution::{Draft, Team, Trip, Truck};
+use crate::problem::{Cost, Load, Objective};
+use crate::sectors::{self, Sector};
+use cluster_first::{Manner, Pace};
+use rayon::prelude::*;
+use std::time::{Duration, Instant};
+
+/// An even plan is peeled again this often, while the time left is this many times what it has taken.
+const RETRIES: usize = 2;
+const PATIENCE: u32 = 7;
+
+pub fn build(model: &Model, effort: &Effort) -> Draft {
+    if !model.problem.is_plain() || matches!(model.problem.objective, Objective::Priority) {
+        return peeled(model, effort);
+    }
+    let sectors = sectors::design(model.problem);
+    let manned = sectors.par_iter().enumerate().filter(|(_, sector)| !sector.tasks.is_empty());
+    let teams = manned.flat_map_iter(|(depot, sector)| {
+        cut(model, depot, sector, &Tourer::new(model, 0, effort).through_depot(depot, &sector.tasks))
+    });
+    Draft { teams: teams.collect() }
+}
+
+/// Tries to keep the limits on time, and failing that, to do all the work.
+fn peeled(model: &Model, effort: &Effort) -> Draft {
+    let (problem, counted) = (model.problem, model.problem.fleet.iter().all(|kind| kind.count.is_some()));
+    let usual = match problem.objective {
+        objective if objective.races() => Pace::Even,
+        Objective::Total if counted && model.terms.balance.is_some() => Pace::Even,
+        Objective::Total if counted => Pace::EvenLoads,
+        _ => Pace::Full,
+    };
+    let mut manners = vec![(usual, true), (Pace::Full, true), (Pace::Even, false)];
+    manners.dedup();
+    let (mut best, started) = (Draft::default(), Instant::now());
+    let has_time_for = |spent: Duration| {
+        effort.iterations.is_some()
+            || effort.deadline.is_none_or(|deadline| started + spent * PATIENCE < deadline)
+    };
+    for (pace, punctual) in manners {
+        // Only even shares lead to a balance, so they are worth a late start.
+        let seeks_balance = model.terms.balance.is_some() && !best.score(model).keeps_the_rules();
+        if best.task_count() < problem.tasks.len() || seeks_balance {
+            let manner = Manner { pace, punctual, hires: false, levels: &[] };
+            let mut draft = cluster_first::all(model, effort, manner);
+            // A first go shows how long the work really takes.
+            for _ in (0..RETRIES).take_while(|_| pace == Pace::Even && has_time_for(started.elapsed())) {
+                let again = cluster_first::all(
+                    model,
+                    effort,
+                    Manner { levels: &cluster_first::mean_finishes(model, &draft), ..manner },
+                );
+                if again.score(model) >= draft.score(model) {
+                    break;
+                }
+                draft = again;
+            }
+            let is_better = draft.task_count() > best.task_count()
+                || (seeks_balance && draft.score(model) < best.score(model));
+            best = if is_better { draft } else { best };
+        }
+    }
+    best
+}
+
+/// By type: how many trucks beyond the fleet it takes to build a plan that keeps every limit.
+pub fn reinforcements(model: &Model, effort: &Effort) -> Option<Vec<usize>> {
+    let unhurried = Effort { deadline: None, ..*effort };
+    let draft = cluster_first::all(
+        model,
+        &unhurried,
+        Manner { pace: Pace::Full, punctual: true, hires: true, levels: &[] },
+    );
+    let more = model.problem.fleet.iter().enumerate().map(|(index, kind)| {
+        let used: usize = draft
+            .teams
+            .iter()
+            .filter(|team| team.truck.kind == index)
+            .map(|team| team.members().size())
+            .sum();
+        used.saturating_sub(kind.count.unwrap_or(used))
+    });
+    Some(more.collect::<Vec<_>>())
+        .filter(|more| more.iter().any(|&more| more > 0) && draft.score(model).keeps_the_rules())
+}
+
+/// Cuts a tour into equal times, or into full loads. The last truck takes whatever is left.
+fn cut(model: &Model, depot: usize, sector: &Sector, mut tour: &[ModeId]) -> Vec<Team> {
+    let problem = model.problem;
+    let mut kinds =
+        sector.trucks.iter().copied().chain(problem.endless_type(depot).into_iter().cycle()).peekable();
+    let steps = |tour: &[ModeId], place: usize| {
+        let approach = place.checked_sub(1).map_or(Cost::ZERO, |before| model.gap(tour[before], tour[place]));
+        approach + model.service(tour[place], 0).cost
+    };
+    let (mut teams, mut remaining) =
+        (Vec::new(), (0..tour.len()).map(|place| steps(tour, place)).sum::<Cost>());
+    while !tour.is_empty()
+        && let Some(kind) = kinds.next()
+    {
+        let trucks_left = sector.trucks.len().saturating_sub(teams.len()).max(1) as i64;
+        let quota = if problem.objective.races() { Cost(remaining.0 / trucks_left) } else { Cost(i64::MAX) };
+        let (truck, mut load, mut cost) = (Truck { kind, depot }, Load::ZERO, Cost::ZERO);
+        let fitting = (0..tour.len()).take_while(|&place| {
+            (load, cost) = (load + model.load_of(tour[place]), cost + steps(tour, place));
+            load <= problem.fleet[kind].capacity && cost - Cost(steps(tour, place).0 / 2) <= quota
+        });
+        let (own, rest) =
+            tour.split_at(if kinds.peek().is_some() { fitting.count().max(1) } else { tour.len() });
+        teams.push(Team::new(model, truck, vec![Trip::lone(model, truck, own.to_vec())]));
+        remaining -= (0..own.len()).map(|place| steps(own, place)).sum();
+        tour = rest;
+    }
+    teams
+}

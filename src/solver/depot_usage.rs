@@ -1,0 +1,89 @@
+//! What the teams take from each yard, against what it has.
+
+use super::model::Model;
+use super::solution::{Team, Truck};
+use crate::problem::timetable::Crew;
+use crate::problem::{Load, Millis, Tally};
+
+/// Hauling from another yard takes about this long for each gram, which makes stock and time add up.
+const MILLIS_PER_GRAM: f64 = 0.5;
+/// A yard with less than this share of its stock left gets no further truck in the first plan.
+const NEARLY_SPENT: f64 = 0.1;
+
+pub fn yard(model: &Model, depot: usize) -> usize {
+    model.problem.depots[depot].yard
+}
+
+fn based<'t>(
+    model: &Model,
+    teams: impl IntoIterator<Item = &'t Team>,
+) -> impl Iterator<Item = (usize, usize)> {
+    let mut trucks = vec![0; model.problem.yards.len()];
+    for team in teams.into_iter().take_while(|_| model.terms.quotas) {
+        trucks[yard(model, team.truck.depot)] += team.members().size() * team.truck.of(model).abreast;
+    }
+    trucks.into_iter().zip(model.problem.yards.iter().map(|yard| yard.trucks))
+}
+
+/// By yard: how many more trucks it can house. Where trucks may come in pairs, each is counted as one.
+pub fn room<'t>(model: &Model, teams: impl IntoIterator<Item = &'t Team>) -> Vec<usize> {
+    let widest = model.problem.fleet.iter().map(|kind| kind.abreast).max().unwrap_or(1);
+    based(model, teams).map(|(trucks, most)| most.saturating_sub(trucks) / widest).collect()
+}
+
+pub fn surplus_trucks(model: &Model, teams: &[Team]) -> usize {
+    based(model, teams).map(|(trucks, most)| trucks.saturating_sub(most)).sum()
+}
+
+/// By yard: what it hands out in a shift, and how long its trucks work. Empty where nothing is limited.
+#[derive(Clone, Default)]
+pub struct Usage(Vec<(Load, Millis)>);
+
+impl Usage {
+    pub fn of<'t>(model: &Model, teams: impl IntoIterator<Item = &'t Team>) -> Self {
+        let mut usage = Self::default();
+        for team in teams.into_iter().take_while(|_| model.terms.quotas) {
+            team.trips
+                .iter()
+                .for_each(|trip| usage.add(model, team.truck, trip.ends[0], &trip.tally, trip.crew));
+        }
+        usage
+    }
+
+    pub fn add(&mut self, model: &Model, truck: Truck, start: usize, tally: &Tally, crew: Crew) {
+        let (shift, cycle) = (model.terms.shift.0, tally.cycle(&model.terms).0.max(1));
+        let times = (crew.size() * truck.of(model).abreast) as i64
+            * ((shift + cycle - 1) / cycle)
+            * i64::from(tally.stops > 0);
+        self.0.resize(model.problem.yards.len(), Default::default());
+        self.0[yard(model, start)].0 += Load(tally.load.0 * times);
+        self.0[yard(model, truck.depot)].1 += Millis(model.terms.time(tally.drive).0 * times);
+    }
+
+    pub fn excess(&self, model: &Model) -> Millis {
+        let even = self.0.iter().map(|own| own.1).sum::<Millis>().0 as f64 / self.0.len().max(1) as f64;
+        let most =
+            model.terms.sector_balance.map_or(Millis::NEVER, |above| Millis((even * (1.0 + above)) as i64));
+        let yards = self.0.iter().zip(&model.problem.yards);
+        yards
+            .map(|(&(load, time), yard)| {
+                time.past(most) + Millis((load.over(yard.stock).0 as f64 * MILLIS_PER_GRAM).ceil() as i64)
+            })
+            .sum()
+    }
+
+    /// Whether a depot's yard should get no further truck while another can take it.
+    pub fn is_spent(&self, model: &Model, depot: usize) -> bool {
+        let (own, yards) = (yard(model, depot), &model.problem.yards);
+        let Some(&(load, time)) = self.0.get(own) else { return false };
+        let has_its_share = model.terms.sector_balance.is_some_and(|_| {
+            let service: Millis = model
+                .problem
+                .task_ids()
+                .map(|task| model.terms.time(model.service(model.nth_mode(task, 0), 0)))
+                .sum();
+            time.0 as f64 > 1.2 * service.0 as f64 / yards.len() as f64
+        });
+        has_its_share || load.0 as f64 > (1.0 - NEARLY_SPENT) * yards[own].stock.0 as f64
+    }
+}

@@ -1,0 +1,149 @@
+//! Finds the routes: a [`Problem`] in, every link to drive out.
+
+mod anneal;
+mod baselines;
+pub mod bound;
+mod construct;
+mod depot_usage;
+mod distance_oracle;
+mod initial_solution;
+mod landmarks;
+mod model;
+pub mod moves;
+mod repair;
+mod rng;
+mod round_trips;
+mod routes;
+mod score;
+mod solution;
+pub mod state;
+#[cfg(test)]
+mod tests;
+#[cfg(test)]
+mod tests_of_bounds;
+#[cfg(test)]
+mod tests_of_rules;
+
+pub use anneal::suitable_iterations;
+pub use baselines::Method;
+pub use initial_solution::{Outline, TeamOutline, TripOutline};
+pub use round_trips::is_out_of_time;
+pub use routes::Route;
+
+use crate::problem::{Cost, Millis, Problem, TaskId};
+use model::Model;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::Instant;
+
+/// How long to search. With neither limit, the search picks an effort that suits the size.
+pub struct Effort<'a> {
+    pub seed: u64,
+    pub deadline: Option<Instant>,
+    /// With this set, one seed gives one plan, unless the deadline cuts the search short.
+    pub iterations: Option<u64>,
+    /// Set from outside to end the search with the best plan so far.
+    pub stop: &'a AtomicBool,
+    /// Told how much of the search is done, from 0 to 1.
+    pub on_progress: &'a (dyn Fn(f64) + Sync),
+}
+
+impl Effort<'_> {
+    fn is_over(&self) -> bool {
+        self.stop.load(Relaxed) || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+}
+
+pub struct Solution {
+    /// The best found. A task that the fleet cannot do is on none of them.
+    pub routes: Vec<Route>,
+    pub outline: Outline,
+    /// From the exact method: a total that no plan beats, and this plan's.
+    pub proof: Option<[Cost; 2]>,
+    /// Under compact territories: what a brief search made of them with the territories set free.
+    pub free_routes: Option<Vec<Route>>,
+    /// If the plan is late: by type, how many more trucks give a plan that is not.
+    pub reinforcements: Option<Vec<usize>>,
+}
+
+/// The share of the effort that goes to finding what compact territories cost.
+const COMPARISON: f64 = 0.06;
+/// Beyond this many tasks that share falls, since the plan itself is short of time.
+const LARGE: f64 = 20_000.0;
+
+impl Effort<'_> {
+    /// This effort with its time, counted from `started`, and its iterations each cut to a share.
+    fn part<'p>(
+        &'p self,
+        started: Instant,
+        time: f64,
+        iterations: f64,
+        on_progress: &'p (dyn Fn(f64) + Sync),
+    ) -> Effort<'p> {
+        Effort {
+            deadline: self
+                .deadline
+                .map(|deadline| started + deadline.saturating_duration_since(started).mul_f64(time)),
+            iterations: self.iterations.map(|all| (all as f64 * iterations) as u64),
+            on_progress,
+            ..*self
+        }
+    }
+}
+
+/// What a search is asked for, beyond the problem.
+#[derive(Clone, Copy, Default)]
+pub struct Brief<'a> {
+    /// A plan to go on from.
+    pub start: Option<&'a Outline>,
+    /// Whether to search only around these tasks.
+    pub around: Option<&'a [TaskId]>,
+    /// Whether only the routes are wanted, with no comparison and no advice.
+    pub is_trial: bool,
+    /// In place of the main search. It must have no objection to the problem.
+    pub method: Option<Method>,
+}
+
+/// The first plan alone.
+pub fn sketch(problem: &Problem, effort: &Effort) -> Outline {
+    let model = Model::new(problem);
+    Outline::of(&model, &construct::build(&model, effort))
+}
+
+pub fn solve(problem: &Problem, effort: &Effort, brief: Brief) -> Solution {
+    let (mut model, compares) = (Model::new(problem), problem.terms.compact && !brief.is_trial);
+    let first = brief.method.is_none().then(|| {
+        brief.start.map_or_else(|| construct::build(&model, effort), |outline| outline.draft(&model))
+    });
+    let suitable = effort.deadline.is_none().then(|| anneal::suitable_iterations(problem.tasks.len()));
+    let effort = &Effort { iterations: effort.iterations.or(suitable), ..*effort };
+    let comparison = if compares { COMPARISON * (LARGE / problem.tasks.len() as f64).min(1.0) } else { 0.0 };
+    let (started, main) = (Instant::now(), 1.0 - comparison);
+    let report = |done: f64| (effort.on_progress)(done * main);
+    let (mut best, floor) = match brief.method {
+        Some(method) => method.solve(&model, effort),
+        None if brief.around.is_some() => (
+            anneal::touch_up(&model, first.unwrap_or_default(), brief.around.unwrap_or_default(), effort),
+            None,
+        ),
+        None => (
+            anneal::improve(&model, first.unwrap_or_default(), &effort.part(started, main, main, &report)),
+            None,
+        ),
+    };
+    repair::until_drivable(&model, &mut best);
+    repair::take_up_the_rest(&model, &mut best);
+    let reinforcements = (best.score(&model).late > Millis::ZERO
+        && model.terms == problem.terms
+        && !brief.is_trial
+        && brief.method.is_none())
+    .then(|| construct::reinforcements(&model, effort));
+    let (routes, outline) = (routes::routes(&model, &best), Outline::of(&model, &best));
+    let proof = floor.map(|floor| [floor, best.score(&model).total]);
+    let free_routes = (compares && !effort.is_over()).then(|| {
+        model.terms.compact = false;
+        best.teams.iter_mut().for_each(|team| team.sprawl = Default::default());
+        let report = |done: f64| (effort.on_progress)(main + done * comparison);
+        routes::routes(&model, &anneal::loosen(&model, best, &effort.part(started, 1.0, comparison, &report)))
+    });
+    Solution { routes, outline, proof, free_routes, reinforcements: reinforcements.flatten() }
+}

@@ -1,0 +1,247 @@
+//! A problem prepared for searching: numbered modes, the gaps between them, and who is near whom.
+
+use super::distance_oracle::{Entry, Exit, Gaps, Places};
+use super::landmarks::Floors;
+use super::round_trips;
+use crate::graph::{Dijkstra, Direction, Flow, Graph, LinkId, Lists, UNREACHABLE, Vertex, Weight};
+use crate::problem::{Cost, Drive, Load, Millis, Objective, Problem, Task, TaskId, Terms};
+use crate::sectors::compactness::Ground;
+use rayon::prelude::*;
+use std::ops::Range;
+
+/// How many near successors and predecessors are listed for each mode.
+pub const NEAR: usize = 32;
+
+crate::index_type!(
+    /// A mode of a task, counted over all tasks.
+    ModeId
+);
+
+#[derive(Clone, Copy, Debug)]
+pub struct ModeInfo {
+    pub task: TaskId,
+    pub link: LinkId,
+    pub entry: Entry,
+    pub exit: Exit,
+}
+
+pub struct Model<'a> {
+    pub problem: &'a Problem,
+    /// The problem's terms, eased where not even a truck sent for one task could keep them.
+    pub terms: Terms,
+    /// Whether there is more to keep than capacity.
+    pub ruled: bool,
+    /// Whether it matters when, within a trip, each rank is served.
+    pub ranked: bool,
+    /// By profile.
+    pub gaps: Vec<Gaps>,
+    /// Under the gaps of the first profile.
+    pub floors: Floors,
+    /// Where the model is ruled and has streets.
+    pub ground: Option<Ground<'a>>,
+    /// By task, where the model is ruled: the quickest drive there and back.
+    pub round_trips: Vec<Millis>,
+    pub modes: Vec<ModeInfo>,
+    first_mode: Vec<u32>,
+    /// Where each depot's trucks set out and come home.
+    pub depots: Vec<(Exit, Entry)>,
+    /// By exit: the modes that start soonest after it, nearest first.
+    pub successors: Lists<(ModeId, Weight)>,
+    /// By entry: the modes that end soonest before it, nearest first.
+    pub predecessors: Lists<(ModeId, Weight)>,
+    /// Whether any stretch of a route costs the same backwards. Each task then has two modes.
+    pub reversible: bool,
+    /// The mean deadhead along a task: the yardstick for temperatures.
+    pub typical_link: f64,
+    /// What a millisecond of driving usually costs.
+    pub time_price: f64,
+}
+
+impl<'a> Model<'a> {
+    pub fn new(problem: &'a Problem) -> Self {
+        let (graph, terms) = (problem.graph(), &problem.terms);
+        let links = || problem.tasks.iter().flat_map(|task| &task.modes).map(|&link| graph.link(link));
+        let order = graph.patch_order();
+        let exits =
+            Places::new(&order, links().map(|l| l.head).chain(problem.depots.iter().map(|d| d.leave)));
+        let entries =
+            Places::new(&order, links().map(|l| l.tail).chain(problem.depots.iter().map(|d| d.arrive)));
+        let exit = |vertex| Exit(exits.number(vertex).unwrap_or_default());
+        let entry = |vertex| Entry(entries.number(vertex).unwrap_or_default());
+        let (mut modes, mut first_mode) = (Vec::new(), vec![0]);
+        for task in problem.task_ids() {
+            modes.extend(problem.task(task).modes.iter().map(|&link| ModeInfo {
+                task,
+                link,
+                entry: entry(graph.link(link).tail),
+                exit: exit(graph.link(link).head),
+            }));
+            first_mode.push(modes.len() as u32);
+        }
+        let (gaps, (successors, predecessors)): (Vec<_>, _) = rayon::join(
+            || {
+                problem
+                    .profiles
+                    .par_iter()
+                    .map(|own| Gaps::new(&own.graph, &exits, &entries, problem.profiles.len()))
+                    .collect()
+            },
+            || {
+                let after = nearest(graph, &exits, links().map(|link| link.tail), Direction::Forward);
+                (after, nearest(graph, &entries, links().map(|link| link.head), Direction::Backward))
+            },
+        );
+        let open = modes.iter().filter(|mode| graph.link(mode.link).weight < UNREACHABLE);
+        let along: Drive =
+            open.map(|mode| Drive::from(graph.span(mode.link, graph.link(mode.link).weight))).sum();
+        let typical_link = (along.cost.0 as f64 / modes.len().max(1) as f64).max(1.0);
+        let ruled = !problem.is_plain() || problem.objective != Objective::Total;
+        let mut model = Self {
+            terms: terms.clone(),
+            ruled,
+            floors: if matches!(gaps[0], Gaps::Table { .. }) {
+                Floors::default()
+            } else {
+                Floors::new(graph, &exits, &entries)
+            },
+            ranked: terms.has_deadlines()
+                || terms.has_cycles()
+                || terms.orders_ranks()
+                || problem.objective == Objective::Priority,
+            ground: problem
+                .streets
+                .as_ref()
+                .filter(|_| ruled)
+                .map(|streets| Ground::new(problem, streets, typical_link)),
+            round_trips: Vec::new(),
+            time_price: along.cost.0.max(1) as f64 / terms.time(along).0.max(1) as f64,
+            depots: problem.depots.iter().map(|depot| (exit(depot.leave), entry(depot.arrive))).collect(),
+            reversible: !ruled && is_reversible(problem),
+            typical_link,
+            problem,
+            gaps,
+            modes,
+            first_mode,
+            successors,
+            predecessors,
+        };
+        if ruled {
+            (model.round_trips, model.terms) = round_trips::survey(&model);
+        }
+        model
+    }
+
+    /// Under compact territories, or where tasks have former teams.
+    pub fn territories(&self) -> Option<&Ground<'a>> {
+        self.ground.as_ref().filter(|_| self.terms.compact || self.terms.most_strayed.is_some())
+    }
+
+    #[inline]
+    pub fn service(&self, id: ModeId, profile: usize) -> Drive {
+        self.problem.profiles[profile].service[self.mode(id).link.index()].into()
+    }
+
+    #[inline]
+    pub fn deadhead(&self, from: Exit, to: Entry, profile: usize) -> Drive {
+        self.gaps[profile].span(from, to).into()
+    }
+
+    #[inline]
+    pub fn work_of(&self, id: ModeId) -> &Task {
+        self.problem.task(self.task_of(id))
+    }
+
+    /// The modes in which a truck from this depot can do a task and get back.
+    pub fn modes_from(&self, task: TaskId, depot: usize, profile: usize) -> impl Iterator<Item = ModeId> {
+        let ((leave, arrive), gaps) = (self.depots[depot], &self.gaps[profile]);
+        self.modes_of(task).filter(move |&id| {
+            let mode = self.mode(id);
+            self.service(id, profile).cost < UNREACHABLE.into()
+                && gaps.leads(leave, mode.entry)
+                && gaps.leads(mode.exit, arrive)
+        })
+    }
+
+    #[inline]
+    pub fn mode(&self, id: ModeId) -> &ModeInfo {
+        &self.modes[id.index()]
+    }
+
+    pub fn task_of(&self, id: ModeId) -> TaskId {
+        self.mode(id).task
+    }
+
+    pub fn load_of(&self, id: ModeId) -> Load {
+        self.problem.task(self.task_of(id)).load
+    }
+
+    fn mode_range(&self, task: TaskId) -> Range<u32> {
+        self.first_mode[task.index()]..self.first_mode[task.index() + 1]
+    }
+
+    pub fn modes_of(&self, task: TaskId) -> impl Iterator<Item = ModeId> + use<> {
+        self.mode_range(task).map(ModeId)
+    }
+
+    /// The mode that a task lists in this place.
+    pub fn nth_mode(&self, task: TaskId, place: usize) -> ModeId {
+        ModeId(self.mode_range(task).start + place as u32)
+    }
+
+    /// The same task the other way round, in a reversible model.
+    pub fn mirrored(&self, id: ModeId) -> ModeId {
+        debug_assert!(self.reversible);
+        ModeId(id.0 ^ 1)
+    }
+
+    pub fn gap(&self, from: ModeId, to: ModeId) -> Cost {
+        self.gaps[0].get(self.mode(from).exit, self.mode(to).entry).into()
+    }
+
+    /// The tasks near either end of a mode, nearest first at each end.
+    pub fn around(&self, id: ModeId) -> impl Iterator<Item = TaskId> {
+        let mode = self.mode(id);
+        let (after, before) = (&self.successors[mode.exit.index()], &self.predecessors[mode.entry.index()]);
+        let both = (0..NEAR).flat_map(|rank| after.get(rank).into_iter().chain(before.get(rank)));
+        both.map(|&(near, _)| self.task_of(near))
+    }
+}
+
+/// For each place, the nearest modes, where `mode_ends` gives the vertex at which each is met.
+fn nearest(
+    graph: &Graph,
+    places: &Places,
+    mode_ends: impl Iterator<Item = Vertex>,
+    direction: Direction,
+) -> Lists<(ModeId, Weight)> {
+    let at = Lists::grouped(
+        graph.vertex_count(),
+        mode_ends.enumerate().map(|(id, v)| (v.index(), ModeId::from(id))),
+    );
+    let lists = places.vertices.par_iter().with_min_len(256).map_init(
+        || Dijkstra::new(graph),
+        |search, &place| {
+            let mut found = Vec::with_capacity(NEAR);
+            search.explore(&[place], direction, |vertex, distance| {
+                found
+                    .extend(at[vertex.index()].iter().take(NEAR - found.len()).map(|&mode| (mode, distance)));
+                if found.len() < NEAR { Flow::Continue(()) } else { Flow::Break(()) }
+            });
+            found
+        },
+    );
+    lists.collect::<Vec<_>>().into_iter().collect()
+}
+
+fn is_reversible(problem: &Problem) -> bool {
+    let mirrored = problem.tasks.iter().all(|task| {
+        let [there, back] = task.modes[..] else { return false };
+        let (a, b) = (problem.graph().link(there), problem.graph().link(back));
+        problem.profiles[0].service[there.index()] == problem.profiles[0].service[back.index()]
+            && a.tail == b.head
+            && a.head == b.tail
+    });
+    mirrored
+        && problem.depots.iter().all(|depot| depot.leave == depot.arrive)
+        && problem.graph().is_symmetric()
+}

@@ -1,0 +1,132 @@
+//! Keeps the territories in step with a removal, and picks removals that can move a border.
+
+use crate::problem::{Cost, TaskId};
+use crate::sectors::compactness::TeamId;
+use crate::solver::rng::Dice;
+use crate::solver::state::linked_trips::Tours;
+use crate::solver::state::stop_table::{StopId, WayId};
+
+/// One removal in this many takes whole blocks, and not strings.
+const PATCH_ODDS: usize = 3;
+/// So many places are looked at to find a border.
+const LOOKS: usize = 6;
+const LARGEST_PATCH: usize = 8;
+
+#[derive(Default)]
+pub struct Borders {
+    /// The removed stops, each with its task and the team that had it.
+    lifted: Vec<(StopId, TaskId, Option<TeamId>)>,
+    settled: Cost,
+    /// What the present task costs each team near it, and any other, above what it costs the best placed.
+    tolls: Vec<(TeamId, Cost)>,
+    far_toll: Cost,
+    patch: Vec<StopId>,
+    blocks: Vec<usize>,
+}
+
+fn task_of(tours: &Tours, stop: StopId) -> TaskId {
+    let region = tours.region;
+    region.model.task_of(region.members[WayId(region.work[stop.index()].ways.start).index()][0])
+}
+
+impl Borders {
+    /// Now and then, the free stops of a few blocks that hang together, on a border if one is found.
+    pub fn patch(&mut self, tours: &Tours, dice: &mut Dice) -> &[StopId] {
+        let (region, model) = (tours.region, tours.region.model);
+        self.patch.clear();
+        let (Some(territories), Some(ground)) = (&tours.ledger.territories, model.territories()) else {
+            return &[];
+        };
+        if !dice.one_in(PATCH_ODDS) {
+            return &[];
+        }
+        let mut seeds = (0..LOOKS).map(|_| region.free[dice.below(region.free.len())]);
+        let is_on_border = |&stop: &StopId| {
+            territories.around(task_of(tours, stop)).any(|team| team != tours.tour(tours[stop].tour).team)
+        };
+        let Some(seed) = seeds.find(is_on_border) else { return &[] };
+        self.blocks.clear();
+        self.blocks.push(model.problem.task(task_of(tours, seed)).block);
+        for _ in 0..dice.early(2 * LARGEST_PATCH) {
+            let near = ground
+                .blocks_at(ground.streets.corners(self.blocks[dice.below(self.blocks.len())])[dice.below(2)]);
+            let (block, _) = near[dice.below(near.len())];
+            if !self.blocks.contains(&block) {
+                self.blocks.push(block);
+            }
+        }
+        let stops = self
+            .blocks
+            .iter()
+            .flat_map(|&block| &ground.tasks_on[block])
+            .filter_map(|task| region.stop_of.get(task));
+        self.patch.extend(stops.filter(|&&stop| tours[stop].way().is_some()));
+        &self.patch
+    }
+
+    /// Takes the stops from their teams. Returns what a better border could save.
+    pub fn lift(&mut self, tours: &mut Tours, stops: &[StopId], were_routed: bool) -> Cost {
+        self.lifted.clear();
+        self.settled = Cost::ZERO;
+        let Some(ground) = tours.region.model.territories() else { return Cost::ZERO };
+        self.lifted.extend(stops.iter().map(|&stop| {
+            (stop, task_of(tours, stop), were_routed.then(|| tours.tour(tours[stop].tour).team))
+        }));
+        let Some(territories) = &mut tours.ledger.territories else { return Cost::ZERO };
+        let at_border =
+            self.lifted.iter().any(|&(_, task, own)| territories.around(task).any(|team| Some(team) != own));
+        self.lifted.iter().for_each(|&(_, task, _)| territories.set(task, None));
+        if at_border { tours.ledger.sprawl_price(ground.mending_gain()) } else { Cost::ZERO }
+    }
+
+    /// Finds the tolls for a stop that is about to be put back.
+    pub fn survey(&mut self, tours: &Tours, stop: StopId) {
+        let (Some(territories), task) = (&tours.ledger.territories, task_of(tours, stop)) else { return };
+        self.tolls.clear();
+        for team in territories.around(task) {
+            if self.tolls.iter().all(|&(known, _)| known != team) {
+                self.tolls.push((team, territories.toll(Some(team), task)));
+            }
+        }
+        // A block in the middle of a removal is beside no team, and best stays with the one that had it.
+        if let Some(&(.., Some(team))) =
+            self.lifted.iter().find(|lifted| lifted.0 == stop).filter(|_| self.tolls.is_empty())
+        {
+            self.tolls.push((team, Cost::ZERO));
+        }
+        let far = territories.toll(None, task);
+        let least = self.tolls.iter().map(|&(_, toll)| toll).min().unwrap_or(far);
+        self.tolls.iter_mut().for_each(|(_, toll)| *toll = tours.ledger.sprawl_price(*toll - least));
+        self.far_toll = tours.ledger.sprawl_price(far - least);
+    }
+
+    #[inline]
+    pub fn toll(&self, team: TeamId) -> Cost {
+        self.tolls.iter().find(|&&(near, _)| near == team).map_or(self.far_toll, |&(_, toll)| toll)
+    }
+
+    pub fn put_down(tours: &mut Tours, stop: StopId) {
+        let (task, team) = (task_of(tours, stop), tours.tour(tours[stop].tour).team);
+        tours.ledger.territories.iter_mut().for_each(|territories| territories.set(task, Some(team)));
+    }
+
+    /// Books the exact price of the stops that changed hands.
+    pub fn settle(&mut self, tours: &mut Tours) {
+        self.restore(tours);
+        for &(stop, task, from) in &self.lifted {
+            let to =
+                tours[stop].way().map(|_| tours.tour(tours[stop].tour).team).filter(|&to| Some(to) != from);
+            if let (Some(to), Some(territories)) = (to, &mut tours.ledger.territories) {
+                self.settled += territories.transfer(task, from, to);
+            }
+        }
+        tours.ledger.sprawl += self.settled;
+    }
+
+    pub fn restore(&mut self, tours: &mut Tours) {
+        tours.ledger.sprawl -= std::mem::take(&mut self.settled);
+        if let Some(territories) = &mut tours.ledger.territories {
+            self.lifted.iter().for_each(|&(_, task, team)| territories.set(task, team));
+        }
+    }
+}

@@ -1,0 +1,170 @@
+//! Prices a re-linking under every rule. A piece that stays with the same kind of truck is priced
+//! in constant time. Any other is walked, and a long walk is allowed only now and then.
+
+use super::splice::{Piece, Rebuilt};
+use crate::problem::{Cost, Drive, Millis, Tally, TaskId};
+use crate::sectors::compactness::TeamId;
+use crate::solver::state::linked_trips::{TourId, Tours};
+use crate::solver::state::stop_table::{StopId, WayId};
+
+/// Up to this many tasks may always change hands. More must be saved up for, at this many a try.
+const SMALL_TRADE: usize = 24;
+const SAVED_PER_TRY: usize = 1;
+/// Walking a task is this many times cheaper than moving a border over it.
+const WALKS_PER_TRANSFER: usize = 10;
+
+#[derive(Default)]
+pub struct Trade {
+    tallies: Vec<(TourId, Tally)>,
+    handed: Vec<(TaskId, TeamId, TeamId)>,
+    savings: usize,
+}
+
+impl Trade {
+    /// If the tours may be rebuilt, hands over the territory and returns the whole price to come.
+    pub fn agree(&mut self, tours: &mut Tours, rebuilt: &[Rebuilt], allowance: Cost) -> Option<Cost> {
+        self.savings = (self.savings + SAVED_PER_TRY).min(tours.region.model.modes.len());
+        self.tallies.clear();
+        let (mut change, mut crossing) = (Cost::ZERO, 0);
+        for &(id, pieces) in rebuilt {
+            let (tour, tally) = (tours.tour(id), self.tally(tours, id, pieces)?);
+            change +=
+                tours.pricing.route(tally.stops, tally.drive.cost, tally.load, tour.capacity) - tour.price;
+            crossing += pieces
+                .iter()
+                .filter(|piece| team_of(tours, piece) != tour.team)
+                .map(|piece| stops_in(tours, piece))
+                .sum::<usize>();
+            self.tallies.push((id, tally));
+        }
+        let mut teams = rebuilt.iter().map(|&(id, _)| tours.tour(id).team);
+        let (first, second) = (teams.next(), teams.next());
+        for team in first.into_iter().chain(second.filter(|_| second != first)) {
+            change += tours.team_price(team, &self.tallies) - tours.ledger.prices[team.index()];
+        }
+        change += tours.quota_price(&self.tallies) - tours.ledger.quota_price;
+        let joints = rebuilt.iter().flat_map(|(_, pieces)| *pieces).map(|piece| piece.after);
+        let ceiling = tours.whole_price() + tours.levered(allowance, joints);
+        if let Some(ground) = tours.region.model.territories().filter(|_| crossing > 0) {
+            let is_hopeless =
+                tours.whole_price() + change > ceiling + tours.ledger.sprawl_price(ground.mending_gain());
+            if is_hopeless || (crossing > SMALL_TRADE && crossing > self.savings) {
+                return None;
+            }
+            return self.hand_over(tours, rebuilt, ceiling - change).then(|| tours.whole_price() + change);
+        }
+        Some(tours.whole_price() + change).filter(|&price| price <= ceiling)
+    }
+
+    fn spend(&mut self, tasks: usize) -> Option<()> {
+        self.savings = self.savings.checked_sub(if tasks > SMALL_TRADE { tasks } else { 0 })?;
+        Some(())
+    }
+
+    fn tally(&mut self, tours: &Tours, id: TourId, pieces: &[Piece]) -> Option<Tally> {
+        let (region, model, tour) = (tours.region, tours.region.model, tours.tour(id));
+        let (kind, crew) = (tours.kind(tour.team), region.routes[id.index()].crew.size());
+        let (mut tally, mut at) = (Tally::default(), tours[tour.head].exit);
+        for piece in pieces.iter().filter(|piece| piece.after != piece.through) {
+            let from = tours[piece.after].tour;
+            if model.terms.underway && from != id && opens_a_day(tours, piece) {
+                return None;
+            }
+            let own_kind = tours.kind(tours.tour(from).team);
+            let (truck, own_truck) =
+                (region.teams[tour.team.index()].0, region.teams[tours.tour(from).team.index()].0);
+            let is_alike = own_kind.profile == kind.profile
+                && (!model.terms.districts || truck.depot == own_truck.depot)
+                && (std::ptr::eq(own_kind, kind)
+                    || (!own_kind.has_pins
+                        && kind.barred.iter().all(|class| own_kind.barred.contains(class))))
+                && region.routes[from.index()].crew.size() * own_kind.abreast <= crew * kind.abreast;
+            if is_alike {
+                tally.drive += model.deadhead(at, tours[tours[piece.after].next].entry, tour.profile);
+                Self::append(tours, &mut tally, piece);
+                at = tours[piece.through].exit;
+                continue;
+            }
+            self.spend(stops_in(tours, piece) / WALKS_PER_TRANSFER)?;
+            for way in ways(tours, piece) {
+                if !region.tasks_of(way).all(|task| truck.may_do(model, model.problem.task(task), crew)) {
+                    return None;
+                }
+                tally.drive += model.deadhead(at, region.way(way).entry, tour.profile);
+                region.add_to(&mut tally, way, tour.profile);
+                at = region.way(way).exit;
+            }
+        }
+        tally.drive += model.deadhead(at, tours[tour.tail].entry, tour.profile);
+        Some(tally)
+    }
+
+    #[inline]
+    fn append(tours: &Tours, tally: &mut Tally, piece: &Piece) {
+        let (from, to, ledger) = (tours.mark(piece.after), tours.mark(piece.through), &tours.ledger);
+        let (model, start) = (tours.region.model, from.drive + Drive::from(tours[piece.after].gap));
+        let (stops, load, drive) = (to.place - from.place, to.load - from.load, to.drive - start);
+        if !model.ranked {
+            (tally.stops, tally.load, tally.drive) =
+                (tally.stops + stops, tally.load + load, tally.drive + drive);
+            return;
+        }
+        let (before, after, start) = (piece.after.index(), piece.through.index(), model.terms.time(start));
+        let last = ledger.lasts[after].map(|last| Millis(last.into()).past(start).0 as u32);
+        let order =
+            ledger.orders.get(after).map(|order| order.since(&ledger.orders[before])).unwrap_or_default();
+        tally.append(&model.terms, &Tally { stops, load, drive, last, order });
+    }
+
+    /// Moves the borders, and leaves them there if the whole price then stays under the ceiling.
+    fn hand_over(&mut self, tours: &mut Tours, rebuilt: &[Rebuilt], ceiling: Cost) -> bool {
+        self.handed.clear();
+        for &(id, pieces) in rebuilt {
+            let to = tours.tour(id).team;
+            for (piece, from) in
+                pieces.iter().map(|piece| (piece, team_of(tours, piece))).filter(|&(_, from)| from != to)
+            {
+                self.handed.extend(
+                    ways(tours, piece)
+                        .flat_map(|way| tours.region.tasks_of(way))
+                        .map(|task| (task, from, to)),
+                );
+            }
+        }
+        if self.spend(self.handed.len()).is_none() {
+            self.savings = 0;
+            return false;
+        }
+        let price = tours.whole_price();
+        let Some(territories) = &mut tours.ledger.territories else { return false };
+        let change =
+            self.handed.iter().map(|&(task, from, to)| territories.transfer(task, Some(from), to)).sum();
+        let agreed = price + tours.ledger.sprawl_price(change) <= ceiling && tours.ledger.is_faithful();
+        match &mut tours.ledger.territories {
+            Some(territories) if !agreed => {
+                self.handed.iter().for_each(|&(task, from, _)| territories.set(task, Some(from)))
+            }
+            _ => tours.ledger.sprawl += change,
+        }
+        agreed
+    }
+}
+
+/// What a truck has already driven stays on its first trip.
+fn opens_a_day(tours: &Tours, piece: &Piece) -> bool {
+    let (region, first) = (tours.region, tours[tours[piece.after].next].way());
+    first.is_some_and(|way| region.model.work_of(region.members[way.index()][0]).is_past)
+}
+
+fn team_of(tours: &Tours, piece: &Piece) -> TeamId {
+    tours.tour(tours[piece.after].tour).team
+}
+
+fn stops_in(tours: &Tours, piece: &Piece) -> usize {
+    (tours.mark(piece.through).place - tours.mark(piece.after).place) as usize
+}
+
+fn ways<'t>(tours: &'t Tours, piece: &Piece) -> impl Iterator<Item = WayId> + use<'t> {
+    let stops = std::iter::successors(Some(tours[piece.after].next), |&stop: &StopId| Some(tours[stop].next));
+    stops.take(stops_in(tours, piece)).filter_map(|stop| tours[stop].way())
+}

@@ -1,0 +1,153 @@
+//! Deals whole trips into fewer days.
+//!
+//! On a large map the time that the search saves is spread thinly over all trucks, and would take too
+//! long to seep from border to border. A trip can change trucks at any distance.
+
+use crate::problem::timetable::Crew;
+use crate::problem::{Drive, Millis};
+use crate::solver::model::Model;
+use crate::solver::rng::Dice;
+use crate::solver::solution::{Draft, Team, Trip, Truck};
+
+/// The steps of one packing for each trip, and its first temperature in milliseconds.
+const STEPS: usize = 1500;
+const HEAT: f64 = 300_000.0;
+/// A millisecond too late weighs this share of one of driving, and double that once a day is this late.
+const LATENESS: (f64, f64) = (0.3, 600_000.0);
+
+/// A trip's time without its way out and back, and by depot the times of those two.
+struct Item {
+    inner: i64,
+    ends: Vec<[i64; 2]>,
+}
+
+pub struct Packer<'a> {
+    model: &'a Model<'a>,
+    truck: Truck,
+    trips: Vec<&'a Trip>,
+    items: Vec<Item>,
+    /// Each a list of trips.
+    days: Vec<Vec<usize>>,
+}
+
+impl<'a> Packer<'a> {
+    /// `None` unless all trucks are alike and work alone, and a trip is as good at any hour and from any depot.
+    pub fn new(model: &'a Model<'a>, draft: &'a Draft) -> Option<Self> {
+        let (truck, terms) = (draft.teams.first()?.truck, &model.terms);
+        let (kind, is_alike) =
+            (truck.of(model), |team: &Team| team.truck.kind == truck.kind && team.members() == Crew::ALONE);
+        if model.ranked
+            || terms.districts
+            || terms.quotas
+            || terms.balance.is_some()
+            || !kind.reloads
+            || !draft.teams.iter().all(is_alike)
+        {
+            return None;
+        }
+        let (trips, time) = (draft.trips().collect::<Vec<_>>(), |drive: Drive| terms.time(drive).0);
+        let items = trips.iter().map(|trip| {
+            let ends = (0..model.depots.len()).map(|depot| {
+                [Trip::way_out, Trip::way_back].map(|way| time(way(trip, model, depot, kind.profile)))
+            });
+            let ends: Vec<_> = ends.collect();
+            Item { inner: time(trip.tally.drive) - ends[trip.ends[0]][0] - ends[trip.ends[1]][1], ends }
+        });
+        let (items, mut numbers) = (items.collect(), 0..);
+        let days = draft.teams.iter().map(|team| numbers.by_ref().take(team.trips.len()).collect()).collect();
+        Some(Self { model, truck, trips, items, days })
+    }
+
+    fn time(&self, day: &[usize]) -> i64 {
+        let kind = self.truck.of(self.model);
+        let visits =
+            day.iter().zip(day.iter().cycle().skip(1)).enumerate().map(|(place, (&before, &after))| {
+                let (is_home, [before, after]) =
+                    (place + 1 == day.len(), [before, after].map(|trip| &self.items[trip]));
+                let depots = (0..before.ends.len()).filter(|&depot| !is_home || kind.may_use(depot));
+                let visit = depots
+                    .map(|depot| before.ends[depot][1] + after.ends[depot][0])
+                    .min()
+                    .unwrap_or_default();
+                before.inner + visit + if is_home { 0 } else { kind.pause.0 }
+            });
+        visits.sum()
+    }
+
+    fn price(&self, day: &[usize]) -> f64 {
+        let time = self.time(day);
+        let late = Millis(time).past(self.model.terms.shift).0 as f64;
+        if day.len() > self.truck.of(self.model).trips {
+            1e18
+        } else {
+            time as f64 + LATENESS.0 * late * (1.0 + late / LATENESS.1)
+        }
+    }
+
+    /// The fewest days that hold all trips with no more than `tolerance` too late in all, and that lateness.
+    pub fn fewest(&self, tolerance: Millis, dice: &mut Dice) -> Option<(Draft, Millis)> {
+        let all: i64 = self.days.iter().map(|day| self.time(day)).sum();
+        let least = ((all - tolerance.0) / self.model.terms.shift.0.max(1)).max(0) as usize + 1;
+        let counts = (least..=self.days.len() + 1).step_by(1 + self.days.len() / 200);
+        counts.take(8).find_map(|count| {
+            let days = self.pack(count, dice);
+            let late = days.iter().map(|day| Millis(self.time(day)).past(self.model.terms.shift)).sum();
+            let fits =
+                late <= tolerance && days.iter().all(|day| day.len() <= self.truck.of(self.model).trips);
+            fits.then(|| (self.draft(&days), late))
+        })
+    }
+
+    /// Anneals from the present days, less the shortest, by moving and swapping trips.
+    fn pack(&self, count: usize, dice: &mut Dice) -> Vec<Vec<usize>> {
+        let mut days = self.days.clone();
+        days.sort_by_cached_key(|day| -self.time(day));
+        for trip in days.split_off(count.min(days.len())).concat() {
+            let growth =
+                |day: &&mut Vec<usize>| (self.price(&[&day[..], &[trip]].concat()) - self.price(day)) as i64;
+            days.iter_mut().min_by_key(growth).into_iter().for_each(|day| day.push(trip));
+        }
+        days.resize(count, Vec::new());
+        let (mut prices, steps) =
+            (days.iter().map(|day| self.price(day)).collect::<Vec<_>>(), STEPS * self.trips.len());
+        let (mut first, mut second) = (Vec::new(), Vec::new());
+        for step in 0..steps {
+            let [a, b] = [(); 2].map(|()| dice.below(count));
+            if a == b || days[a].is_empty() {
+                continue;
+            }
+            first.clone_from(&days[a]);
+            second.clone_from(&days[b]);
+            let (from, to) = (dice.below(first.len()), dice.below(second.len() + 1));
+            match second.get_mut(to) {
+                Some(other) => std::mem::swap(&mut first[from], other),
+                None => second.insert(dice.below(to + 1), first.remove(from)),
+            }
+            let (new, heat) = (
+                [self.price(&first), self.price(&second)],
+                HEAT * (1.0 - step as f64 / steps as f64).powi(3),
+            );
+            if new[0] + new[1] - prices[a] - prices[b] < heat * (1.0 - dice.fraction()) {
+                std::mem::swap(&mut days[a], &mut first);
+                std::mem::swap(&mut days[b], &mut second);
+                [prices[a], prices[b]] = new;
+            }
+        }
+        days
+    }
+
+    fn draft(&self, days: &[Vec<usize>]) -> Draft {
+        let teams = days.iter().filter(|day| !day.is_empty());
+        Draft {
+            teams: teams
+                .map(|day| {
+                    Team::new(
+                        self.model,
+                        self.truck,
+                        day.iter().map(|&trip| self.trips[trip].clone()).collect(),
+                    )
+                })
+                .collect(),
+        }
+    }
+}

@@ -1,0 +1,257 @@
+//! A plan while it is being searched for: teams, their trips, and each trip a list of modes.
+
+use super::depot_usage::{self, Usage};
+use super::model::{ModeId, Model};
+use super::score::{Score, Standing};
+use crate::problem::timetable::{Crew, LARGEST_TEAM};
+use crate::problem::{Cost, Drive, Load, Millis, Tally, Task, TaskId, TruckType};
+
+/// A truck of some type at some depot.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Truck {
+    pub kind: usize,
+    pub depot: usize,
+}
+
+impl Truck {
+    /// Each type at each depot that it may use.
+    pub fn all(model: &Model) -> Vec<Self> {
+        let (fleet, depots) = (&model.problem.fleet, model.depots.len());
+        let pairs = (0..fleet.len()).flat_map(|kind| (0..depots).map(move |depot| Self { kind, depot }));
+        pairs.filter(|truck| fleet[truck.kind].may_use(truck.depot)).collect()
+    }
+
+    /// Whether so many such trucks together may do a task.
+    #[inline]
+    pub fn may_do(self, model: &Model, task: &Task, together: usize) -> bool {
+        self.of(model).may_do(task, together) && task.depot.is_none_or(|own| own == self.depot)
+    }
+
+    pub fn of<'a>(self, model: &Model<'a>) -> &'a TruckType {
+        &model.problem.fleet[self.kind]
+    }
+}
+
+/// Tasks in order, from one depot to another or the same.
+#[derive(Clone, Debug)]
+pub struct Trip {
+    pub ends: [usize; 2],
+    pub crew: Crew,
+    pub modes: Vec<ModeId>,
+    pub tally: Tally,
+}
+
+impl Trip {
+    pub fn new(model: &Model, truck: Truck, ends: [usize; 2], crew: Crew, modes: Vec<ModeId>) -> Self {
+        let (profile, mut at, mut tally) =
+            (truck.of(model).profile, model.depots[ends[0]].0, Tally::default());
+        for &id in &modes {
+            tally.drive += model.deadhead(at, model.mode(id).entry, profile);
+            tally.serve(&model.terms, model.work_of(id), model.service(id, profile));
+            at = model.mode(id).exit;
+        }
+        tally.drive += model.deadhead(at, model.depots[ends[1]].1, profile);
+        Self { ends, crew, modes, tally }
+    }
+
+    /// One truck's trip from home and back.
+    pub fn lone(model: &Model, truck: Truck, modes: Vec<ModeId>) -> Self {
+        Self::new(model, truck, [truck.depot; 2], Crew::ALONE, modes)
+    }
+
+    /// The same trip with other tasks.
+    pub fn with(&self, model: &Model, truck: Truck, modes: Vec<ModeId>) -> Self {
+        Self::new(model, truck, self.ends, self.crew, modes)
+    }
+
+    pub fn way_out(&self, model: &Model, depot: usize, profile: usize) -> Drive {
+        self.modes.first().map_or_else(Drive::default, |&first| {
+            model.deadhead(model.depots[depot].0, model.mode(first).entry, profile)
+        })
+    }
+
+    pub fn way_back(&self, model: &Model, depot: usize, profile: usize) -> Drive {
+        self.modes.last().map_or_else(Drive::default, |&last| {
+            model.deadhead(model.mode(last).exit, model.depots[depot].1, profile)
+        })
+    }
+}
+
+/// One truck, or a few of one type and depot that plow side by side, with their trips in order.
+#[derive(Clone, Debug)]
+pub struct Team {
+    pub truck: Truck,
+    pub trips: Vec<Trip>,
+    pub sprawl: Cost,
+}
+
+impl Team {
+    /// Drops the empty trips, and bases and reloads the team wherever that is best.
+    pub fn new(model: &Model, truck: Truck, mut trips: Vec<Trip>) -> Self {
+        trips.retain(|trip| !trip.modes.is_empty());
+        let mut team = Self { truck, trips, sprawl: Cost::ZERO };
+        team.sprawl = model
+            .territories()
+            .map_or(Cost::ZERO, |ground| ground.sprawl(truck.of(model).badge, team.tasks(model)));
+        if model.depots.len() > 1 {
+            team.choose_depots(model);
+        }
+        team
+    }
+
+    /// A truck with nothing to do yet.
+    pub fn idle(model: &Model, truck: Truck) -> Self {
+        Self { truck, trips: vec![Trip::lone(model, truck, Vec::new())], sprawl: Cost::ZERO }
+    }
+
+    pub fn modes(&self) -> impl Iterator<Item = ModeId> + Clone {
+        self.trips.iter().flat_map(|trip| &trip.modes).copied()
+    }
+
+    pub fn tasks(&self, model: &Model) -> impl Iterator<Item = TaskId> {
+        self.modes().map(|mode| model.task_of(mode))
+    }
+
+    pub fn task_count(&self) -> usize {
+        self.trips.iter().map(|trip| trip.modes.len()).sum()
+    }
+
+    /// Whether its day opens with what it has already driven.
+    pub fn is_underway(&self, model: &Model) -> bool {
+        self.modes().next().is_some_and(|mode| model.work_of(mode).is_past)
+    }
+
+    /// How many decimetres it has taken over from other teams.
+    pub fn strayed(&self, model: &Model) -> i64 {
+        let tasks = self.modes().take_while(|_| model.terms.most_strayed.is_some());
+        tasks.map(|mode| model.work_of(mode).strayed(self.truck.of(model).badge)).sum()
+    }
+
+    pub fn members(&self) -> Crew {
+        Crew(self.trips.iter().fold(0, |all, trip| all | trip.crew.0))
+    }
+
+    pub fn tallies(&self) -> impl Iterator<Item = (&Tally, Crew)> + Clone {
+        self.trips.iter().map(|trip| (&trip.tally, trip.crew))
+    }
+
+    /// When each trip starts, if they run once and in order.
+    pub fn starts(&self, model: &Model) -> Vec<Millis> {
+        let mut ready = [self.truck.of(model).ready; LARGEST_TEAM];
+        let starts = self.trips.iter().map(|trip| {
+            let start = trip.crew.members().map(|member| ready[member]).max().unwrap_or_default();
+            let rested = start + model.terms.time(trip.tally.drive) + self.truck.of(model).pause;
+            trip.crew.members().for_each(|member| ready[member] = rested);
+            start
+        });
+        starts.collect()
+    }
+
+    pub fn standing(&self, model: &Model) -> Standing {
+        Standing::of(model, self.truck.of(model), self.tallies())
+    }
+
+    /// The same trips, each with what `change` makes of its tasks.
+    pub fn edited(&self, model: &Model, truck: Truck, mut change: impl FnMut(&Trip) -> Vec<ModeId>) -> Self {
+        Self::new(model, truck, self.trips.iter().map(|trip| trip.with(model, truck, change(trip))).collect())
+    }
+
+    /// Trips that repeat, or that crews share, all start at home. Others reload wherever is nearest.
+    fn choose_depots(&mut self, model: &Model) {
+        let (kind, trips) = (self.truck.of(model), &self.trips);
+        let (Some(first), Some(last)) = (trips.first(), trips.last()) else { return };
+        let stays_home = model.terms.has_cycles() || !kind.reloads || self.members().size() > 1;
+        let visit = |depot: usize, before: &Trip, after: &Trip| {
+            before.way_back(model, depot, kind.profile) + after.way_out(model, depot, kind.profile)
+        };
+        // Where yards have districts or limits, a move must be weighed against the whole plan.
+        let is_settled = model.terms.districts || model.terms.quotas;
+        let has_stocks = model.problem.yards.iter().any(|yard| yard.stock < Load::UNLIMITED);
+        let homes = (0..model.depots.len()).filter(|&depot| kind.may_use(depot) && !is_settled);
+        let home = cheapest(homes, self.truck.depot, |depot| match stays_home {
+            true => trips.iter().map(|trip| visit(depot, trip, trip)).sum(),
+            false => visit(depot, last, first),
+        });
+        let reloads = trips.windows(2).map(|pair| match stays_home {
+            true => home,
+            false if has_stocks => pair[0].ends[1],
+            false => {
+                cheapest(0..model.depots.len(), pair[0].ends[1], |depot| visit(depot, &pair[0], &pair[1]))
+            }
+        });
+        let stops: Vec<_> = [home].into_iter().chain(reloads).chain([home]).collect();
+        let truck = Truck { depot: home, ..self.truck };
+        let moved = trips.iter().zip(stops.windows(2)).map(|(trip, ends)| match trip.ends == ends {
+            true => trip.clone(),
+            false => Trip::new(model, truck, [ends[0], ends[1]], trip.crew, trip.modes.clone()),
+        });
+        let moved = Self { truck, trips: moved.collect(), sprawl: self.sprawl };
+        let is_chain = trips.windows(2).all(|pair| pair[0].ends[1] == pair[1].ends[0])
+            && [first.ends[0], last.ends[1]] == [self.truck.depot; 2];
+        if !is_chain || moved.standing(model).breach.late <= self.standing(model).breach.late {
+            *self = moved;
+        }
+    }
+}
+
+/// The present depot wins a tie.
+fn cheapest(depots: impl Iterator<Item = usize>, present: usize, drive: impl Fn(usize) -> Drive) -> usize {
+    depots.min_by_key(|&depot| (drive(depot).cost, depot != present)).unwrap_or(present)
+}
+
+/// Teams, none of them idle.
+#[derive(Clone, Debug, Default)]
+pub struct Draft {
+    pub teams: Vec<Team>,
+}
+
+impl Draft {
+    pub fn score(&self, model: &Model) -> Score {
+        let sprawl = self.teams.iter().map(|team| team.sprawl).sum();
+        let score = Score::of(model, self.teams.iter().map(|team| team.standing(model)), sprawl);
+        Score {
+            undone: model.problem.tasks.len() - self.task_count(),
+            misplaced: score.misplaced
+                + depot_usage::surplus_trucks(model, &self.teams) as i64
+                + (-may_stray(model, &self.teams)).max(0),
+            late: score.late + Usage::of(model, &self.teams).excess(model),
+            ..score
+        }
+    }
+
+    pub fn trips(&self) -> impl Iterator<Item = &Trip> {
+        self.teams.iter().flat_map(|team| &team.trips)
+    }
+
+    pub fn task_count(&self) -> usize {
+        self.teams.iter().map(Team::task_count).sum()
+    }
+
+    pub fn load(&self) -> Load {
+        self.trips().map(|trip| trip.tally.load).sum()
+    }
+
+    /// The tasks that are on no trip.
+    pub fn undone(&self, model: &Model) -> Vec<TaskId> {
+        let mut done = vec![false; model.problem.tasks.len()];
+        self.teams.iter().flat_map(|team| team.tasks(model)).for_each(|task| done[task.index()] = true);
+        model.problem.task_ids().filter(|task| !done[task.index()]).collect()
+    }
+}
+
+/// How many more decimetres may leave their former teams. Below zero, too many have.
+pub fn may_stray<'t>(model: &Model, teams: impl IntoIterator<Item = &'t Team>) -> i64 {
+    model
+        .terms
+        .most_strayed
+        .map_or(0, |most| most - teams.into_iter().map(|team| team.strayed(model)).sum::<i64>())
+}
+
+/// How many trucks of each type these teams leave idle.
+pub fn idle_trucks<'t>(model: &Model, teams: impl IntoIterator<Item = &'t Team>) -> Vec<usize> {
+    let mut idle: Vec<_> = model.problem.fleet.iter().map(|kind| kind.count.unwrap_or(usize::MAX)).collect();
+    for team in teams {
+        idle[team.truck.kind] = idle[team.truck.kind].saturating_sub(team.members().size());
+    }
+    idle
+}

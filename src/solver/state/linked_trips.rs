@@ -1,0 +1,317 @@
+//! The routes of a region as linked lists, with running totals that price a move in constant time.
+
+use super::cost_cache::Ledger;
+use super::cost_evaluator::Pricing;
+use super::stop_table::{Region, StopId, WayId};
+use crate::graph::Span;
+use crate::problem::{Cost, Drive, Load};
+use crate::sectors::compactness::TeamId;
+use crate::solver::distance_oracle::{Entry, Exit, Gaps};
+use crate::solver::score::Score;
+
+/// How many of its longest deadheads each tour remembers.
+const LONG_GAPS: usize = 4;
+
+crate::index_type!(
+    /// A route of a region.
+    TourId
+);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Stop {
+    pub next: StopId,
+    pub prev: StopId,
+    pub tour: TourId,
+    /// `None` off any tour, and at a tour's two ends.
+    way: OptionalWay,
+    pub entry: Entry,
+    pub exit: Exit,
+    /// The deadhead to the next stop.
+    pub gap: Span,
+}
+
+/// An `Option<WayId>` in one word, which keeps a stop within half a cache line.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct OptionalWay(u32);
+
+impl OptionalWay {
+    const NONE: Self = Self(u32::MAX);
+}
+
+impl Stop {
+    #[inline]
+    pub fn way(&self) -> Option<WayId> {
+        (self.way != OptionalWay::NONE).then_some(WayId(self.way.0))
+    }
+
+    #[inline]
+    pub fn gap_cost(&self) -> Cost {
+        self.gap.weight().into()
+    }
+
+    #[inline]
+    pub fn is_driven(&self, way: WayId) -> bool {
+        self.way.0 == way.0
+    }
+
+    pub fn take_off(&mut self) {
+        self.way = OptionalWay::NONE;
+    }
+}
+
+/// A tour's totals up to the end of a stop.
+#[derive(Clone, Copy, Default)]
+pub struct Mark {
+    pub place: u32,
+    pub load: Load,
+    pub drive: Drive,
+}
+
+#[derive(Clone, Copy)]
+pub struct Tour {
+    pub head: StopId,
+    pub tail: StopId,
+    pub capacity: Load,
+    pub team: TeamId,
+    pub profile: usize,
+    pub len: u32,
+    pub load: Load,
+    pub drive: Drive,
+    /// What it costs on its own. The ledger has the price of its team's day.
+    pub price: Cost,
+    /// The most that one move is expected to take off its team's price.
+    pub relief: Cost,
+    /// The stops before its longest deadheads. Those pass many tasks that are near neither end.
+    pub long_gaps: [StopId; LONG_GAPS],
+    /// Whether it has changed since the best plan was last copied.
+    pub changed: bool,
+}
+
+impl Tour {
+    /// The part of the price that is not driving.
+    #[inline]
+    pub fn surcharge(&self) -> Cost {
+        self.price - self.drive.cost + self.relief
+    }
+}
+
+pub struct Tours<'a> {
+    pub region: &'a Region<'a>,
+    /// Those of the first profile, which are good enough to sift moves with.
+    gaps: &'a Gaps,
+    pub pricing: Pricing,
+    pub stops: Vec<Stop>,
+    /// Out of date while a removal is open.
+    pub marks: Vec<Mark>,
+    pub tours: Vec<Tour>,
+    pub price: Cost,
+    pub ledger: Ledger<'a>,
+}
+
+impl<'a> std::ops::Index<StopId> for Tours<'a> {
+    type Output = Stop;
+
+    #[inline]
+    fn index(&self, stop: StopId) -> &Stop {
+        &self.stops[stop.index()]
+    }
+}
+
+impl<'a> Tours<'a> {
+    pub fn new(region: &'a Region<'a>, pricing: Pricing) -> Self {
+        let model = region.model;
+        let loose = Stop {
+            next: StopId(0),
+            prev: StopId(0),
+            tour: TourId(0),
+            way: OptionalWay::NONE,
+            entry: Entry(0),
+            exit: Exit(0),
+            gap: Span::ZERO,
+        };
+        let mut all = Self {
+            region,
+            gaps: &model.gaps[0],
+            ledger: Ledger::new(region),
+            pricing,
+            stops: vec![loose; region.work.len()],
+            marks: vec![Mark::default(); region.work.len() + 2 * region.routes.len()],
+            tours: Vec::new(),
+            price: Cost::ZERO,
+        };
+        for route in &region.routes {
+            let (tour, kind) = (TourId::from(all.tours.len()), region.teams[route.team.index()].0.of(model));
+            let (exit, entry) = (model.depots[route.ends[0]].0, model.depots[route.ends[1]].1);
+            let (head, tail) = (StopId::from(all.stops.len()), StopId::from(all.stops.len() + 1));
+            all.stops.extend([Stop { next: tail, prev: head, tour, entry, exit, ..loose }; 2]);
+            all.tours.push(Tour {
+                head,
+                tail,
+                capacity: kind.capacity,
+                team: route.team,
+                profile: kind.profile,
+                relief: Cost::ZERO,
+                len: 0,
+                load: Load::ZERO,
+                drive: Drive::default(),
+                price: Cost::ZERO,
+                long_gaps: [head; LONG_GAPS],
+                changed: true,
+            });
+            let mut last = head;
+            for &way in &route.ways {
+                let stop = all.set_way(way);
+                all.stops[stop.index()].tour = tour;
+                all.join(last, stop);
+                last = stop;
+            }
+            all.join(last, tail);
+            all.recount(tour);
+        }
+        all
+    }
+
+    #[inline]
+    pub fn tour(&self, id: TourId) -> &Tour {
+        &self.tours[id.index()]
+    }
+
+    #[inline]
+    pub fn mark(&self, stop: StopId) -> &Mark {
+        &self.marks[stop.index()]
+    }
+
+    #[inline(always)]
+    pub fn gap(&self, from: Exit, to: Entry) -> Cost {
+        self.gaps.get(from, to).into()
+    }
+
+    #[inline(always)]
+    pub fn floor(&self, from: Exit, to: Entry) -> Cost {
+        self.region.model.floors.under(from, to)
+    }
+
+    /// The gap, or a bound under it if even that is more than `most`.
+    #[inline(always)]
+    pub fn gap_up_to(&self, most: Cost, from: Exit, to: Entry) -> Cost {
+        Some(self.floor(from, to)).filter(|&floor| floor > most).unwrap_or_else(|| self.gap(from, to))
+    }
+
+    /// Sets how a stop is driven. The gaps on either side are the caller's to renew.
+    #[inline]
+    pub fn set_way(&mut self, id: WayId) -> StopId {
+        let way = self.region.way(id);
+        let stop = &mut self.stops[way.stop.index()];
+        (stop.way, stop.entry, stop.exit) = (OptionalWay(id.0), way.entry, way.exit);
+        way.stop
+    }
+
+    /// Makes one stop follow another, and returns the deadhead between them.
+    #[inline]
+    pub fn join(&mut self, from: StopId, to: StopId) -> Drive {
+        let (exit, entry, model) = (self[from].exit, self[to].entry, self.region.model);
+        let gap = match model.ruled {
+            true => model.gaps[self.tour(self[from].tour).profile].span(exit, entry),
+            false => Span::new(self.gaps.get(exit, entry), 0),
+        };
+        let first = &mut self.stops[from.index()];
+        (first.next, first.gap) = (to, gap);
+        self.stops[to.index()].prev = from;
+        gap.into()
+    }
+
+    /// Adds to a tour's totals and prices it again.
+    #[inline]
+    pub fn adjust(&mut self, id: TourId, stops: i32, load: Load, drive: Drive) {
+        let tour = &mut self.tours[id.index()];
+        tour.len = tour.len.wrapping_add_signed(stops);
+        tour.load += load;
+        tour.drive += drive;
+        let price = self.pricing.route(tour.len, tour.drive.cost, tour.load, tour.capacity);
+        self.price += price - tour.price;
+        tour.price = price;
+    }
+
+    pub fn reprice(&mut self, pricing: Pricing) {
+        self.pricing = pricing;
+        (0..self.tours.len())
+            .for_each(|tour| self.adjust(TourId::from(tour), 0, Load::ZERO, Drive::default()));
+    }
+
+    /// Walks a tour and renews its marks, its totals and the tour of each stop.
+    pub fn recount(&mut self, id: TourId) {
+        let Tour { head, tail, profile, .. } = *self.tour(id);
+        if self.region.model.gaps.len() > 1 {
+            self.adopt(id);
+        }
+        let (mut at, mut mark) = (head, Mark::default());
+        let mut longest = [(0, head); LONG_GAPS];
+        while at != tail {
+            let Stop { next, gap, .. } = self[at];
+            if gap.weight() > longest[0].0 {
+                longest[0] = (gap.weight(), at);
+                for i in 1..LONG_GAPS {
+                    if longest[i - 1].0 > longest[i].0 {
+                        longest.swap(i - 1, i);
+                    }
+                }
+            }
+            mark.place += 1;
+            mark.drive += gap.into();
+            if let Some(way) = self[next].way() {
+                mark.drive += self.region.drive(way, profile);
+                mark.load += self.region.work[next.index()].load;
+            }
+            self.stops[next.index()].tour = id;
+            self.marks[next.index()] = mark;
+            at = next;
+        }
+        let tour = &mut self.tours[id.index()];
+        (tour.len, tour.load, tour.drive) = (mark.place - 1, mark.load, mark.drive);
+        (tour.long_gaps, tour.changed) = (longest.map(|(_, stop)| stop), true);
+        self.adjust(id, 0, Load::ZERO, Drive::default());
+        if self.region.model.ruled {
+            self.retally(id, true);
+        }
+    }
+
+    /// Renews the deadhead after each stop that came from a truck that drives differently.
+    fn adopt(&mut self, id: TourId) {
+        let Tour { head, tail, profile, .. } = *self.tour(id);
+        let mut at = self[head].next;
+        while at != tail {
+            if self.tour(self[at].tour).profile != profile {
+                self.stops[at.index()].tour = id;
+                self.join(at, self[at].next);
+            }
+            at = self[at].next;
+        }
+    }
+
+    /// The ways that a tour drives, in order.
+    pub fn ways(&self, id: TourId) -> impl Iterator<Item = WayId> {
+        let stops = std::iter::successors(Some(self[self.tour(id).head].next), |&stop| Some(self[stop].next));
+        stops.map_while(|stop| self[stop].way())
+    }
+
+    pub fn score(&self) -> Score {
+        if self.region.model.ruled {
+            return self.ruled_score();
+        }
+        let used = self.tours.iter().filter(|tour| tour.len > 0);
+        used.fold(Score::default(), |score, tour| Score {
+            overload: score.overload + tour.load.over(tour.capacity),
+            total: score.total + tour.drive.cost + self.pricing.route_cost,
+            ..score
+        })
+    }
+
+    /// The price of every tour, from its modes alone. Debug builds hold each move against it.
+    pub fn price_from_scratch(&self) -> Cost {
+        let prices = self.region.routes.iter().zip(&self.tours).enumerate().map(|(id, (route, tour))| {
+            let trip = self.region.trip(route, &self.ways(TourId::from(id)).collect::<Vec<_>>());
+            self.pricing.route(trip.modes.len() as u32, trip.tally.drive.cost, trip.tally.load, tour.capacity)
+        });
+        prices.sum()
+    }
+}

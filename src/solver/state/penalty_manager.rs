@@ -1,0 +1,141 @@
+//! What a team's day costs the search, beyond its driving.
+//!
+//! A bare maximum gives annealing no slope. So each finish pays its share of a *soft* maximum over
+//! the whole fleet, which grows sharper as the search cools.
+
+use super::cost_evaluator::capped;
+use crate::problem::timetable::{self, Crew, HOME};
+use crate::problem::{Cost, Millis, Objective, RANKS, Tally, TruckType};
+use crate::solver::anneal::settings::between;
+use crate::solver::model::Model;
+use crate::solver::score::truck_price;
+
+/// What a later finish of the whole fleet costs, as a multiple of every truck driving that long.
+const RACE: f64 = 3.0;
+/// Where no finish counts, a trace of it still spreads the trips over the trucks.
+const FAIRNESS: f64 = 0.01;
+/// Under `Priority`, each rank weighs this much more than the next.
+const RANK_STEP: f64 = 3.0;
+/// The last rank and the last return nearly always pull the same way.
+const HOME_STEP: f64 = 1.5;
+/// How far below the latest finish others still count, as a share of it, at the start and the end.
+const SOFTNESS: (f64, f64) = (0.02, 0.0015);
+/// Beyond this many softnesses, the price of a finish grows in a straight line.
+const STEEPEST: f64 = 3.0;
+/// The first plan serves nothing out of order, and no move should.
+const MISPLACED: f64 = 1e10;
+
+/// The end of a rank on one trip, or one truck's return.
+pub type Finish = (usize, Millis);
+
+#[derive(Clone, Copy, Default)]
+struct Aim {
+    latest: Millis,
+    sharpness: f64,
+    /// The price of a finish that is as late as the latest.
+    price: f64,
+}
+
+#[derive(Clone, Copy)]
+pub struct Rates {
+    /// The price of a millisecond too late.
+    pub lateness: f64,
+    /// A team that is this late pays double, which spreads lateness to the teams with time to spare.
+    lateness_doubles: f64,
+    aims: [Aim; RANKS + 1],
+    /// When trucks should be home to be in balance.
+    band: Option<(Millis, Millis)>,
+    /// By rank: what a longer drive costs there, all told, for each unit of its own cost.
+    pub leverage: [f64; RANKS],
+    /// That of the last rank with any work.
+    pub least_leverage: f64,
+}
+
+impl Default for Rates {
+    fn default() -> Self {
+        Self {
+            lateness: 0.0,
+            lateness_doubles: 1.0,
+            aims: Default::default(),
+            band: None,
+            leverage: [1.0; RANKS],
+            least_leverage: 1.0,
+        }
+    }
+}
+
+impl Rates {
+    pub fn new(model: &Model, finishes: &[&[Finish]], lateness: f64, progress: f64, zeal: f64) -> Self {
+        let times = |what: usize| {
+            finishes.iter().copied().flatten().filter(move |finish| finish.0 == what).map(|finish| finish.1)
+        };
+        let trucks = times(HOME).count().max(1) as f64;
+        let mean = times(HOME).sum::<Millis>().0 as f64 / trucks;
+        let mut rates = Self { lateness, lateness_doubles: (0.02 * mean).max(1.0), ..Self::default() };
+        rates.band = model
+            .terms
+            .balance
+            .map(|most| [-0.45, 0.45].map(|side| Millis((mean + side * most.0 as f64) as i64)).into());
+        let (objective, is_counted) =
+            (model.problem.objective, model.problem.fleet.iter().all(|kind| kind.count.is_some()));
+        let mut weight = trucks
+            * model.time_price
+            * match objective {
+                Objective::Longest => RACE,
+                Objective::Priority => 1.4 * RACE,
+                Objective::Total if !is_counted => 0.0,
+                Objective::Total | Objective::Trucks => FAIRNESS,
+            };
+        let mut leverage = 1.0;
+        for what in (0..=HOME).rev() {
+            let latest = times(what).max().filter(|_| what == HOME || objective == Objective::Priority);
+            if let Some(latest) = latest {
+                let softness =
+                    (latest.0 as f64 * between(SOFTNESS.0, SOFTNESS.1, progress.max(0.0)) * zeal).max(1.0);
+                let shares = || times(what).map(|time| ((time - latest).0 as f64 / softness).exp());
+                let (all, squares) =
+                    (shares().sum::<f64>(), shares().map(|share| share * share).sum::<f64>());
+                rates.aims[what] =
+                    Aim { latest, sharpness: 1.0 / softness, price: weight * zeal * softness / all };
+                // The weight falls on the trucks that are in the running, if only a few may serve this rank.
+                let runners = if what == HOME { trucks } else { (all * all / squares).max(trucks / 3.0) };
+                leverage += weight / model.time_price / runners;
+                weight *= if what == HOME { HOME_STEP } else { RANK_STEP };
+            }
+            rates.leverage[..=what.min(RANKS - 1)].fill(leverage);
+        }
+        rates.least_leverage =
+            rates.leverage[(0..RANKS).rfind(|&rank| times(rank).next().is_some()).unwrap_or(0)];
+        rates
+    }
+
+    pub fn price<'a>(
+        &self,
+        model: &Model,
+        kind: &TruckType,
+        trips: impl Iterator<Item = (&'a Tally, Crew)> + Clone,
+    ) -> Cost {
+        let (mut race, mut unbalanced, mut trucks) = (0.0, Millis::ZERO, 0);
+        let breach = timetable::assess(&model.terms, kind, trips.clone(), |what, time| {
+            let aim = &self.aims[what];
+            let over = (time - aim.latest).0 as f64 * aim.sharpness;
+            if aim.price > 0.0 && over > -12.0 {
+                race += aim.price
+                    * if over < STEEPEST { over.exp() } else { STEEPEST.exp() * (1.0 + over - STEEPEST) };
+            }
+            if what == HOME {
+                trucks += kind.abreast as i64;
+                unbalanced +=
+                    self.band.map_or(Millis::ZERO, |(early, late)| early.past(time) + time.past(late));
+            }
+        });
+        let late = (breach.late + unbalanced).0 as f64;
+        let lateness = self.lateness * self.leverage[0] * late * (1.0 + late / self.lateness_doubles);
+        let companions = trips
+            .filter(|(tally, _)| tally.stops > 0)
+            .map(|(tally, crew)| tally.drive.cost.0 * ((crew.size() * kind.abreast) as i64 - 1));
+        capped(race + lateness)
+            + capped(MISPLACED * self.leverage[0] * breach.misplaced as f64)
+            + Cost(companions.sum::<i64>() + trucks * truck_price(model, kind).0)
+    }
+}

@@ -1,0 +1,290 @@
+//! A part of a plan as a small problem of its own.
+//!
+//! Tasks inside the region are free to move. Each stretch of a route that lies outside is
+//! folded into one fixed stop, so a move costs the same on a town and on a province.
+
+use crate::graph::{Lists, Weight};
+use crate::problem::timetable::Crew;
+use crate::problem::{Cost, Drive, Load, Tally, TaskId};
+use crate::sectors::compactness::TeamId;
+use crate::solver::distance_oracle::{Entry, Exit};
+use crate::solver::model::{ModeId, Model};
+use crate::solver::solution::{Draft, Team, Trip, Truck};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::ops::Range;
+
+crate::index_type!(
+    /// A task, a folded stretch, or one end of a route.
+    StopId
+);
+crate::index_type!(
+    /// One way to drive a stop.
+    WayId
+);
+
+/// The routes that one job may change.
+#[derive(Clone, Default)]
+pub struct Share {
+    /// An empty trip is one that may be put to use.
+    pub teams: Vec<Team>,
+    /// The tasks that may move; `None` is all of them.
+    pub free: Option<FxHashSet<TaskId>>,
+    /// Tasks that are on no route yet.
+    pub unrouted: Vec<TaskId>,
+}
+
+impl Share {
+    pub fn whole(draft: &Draft) -> Self {
+        Self { teams: draft.teams.clone(), ..Self::default() }
+    }
+}
+
+pub struct Work {
+    pub load: Load,
+    pub ways: Range<u32>,
+    /// False for a folded stretch.
+    pub free: bool,
+    /// That of its first task.
+    pub rank: u8,
+    /// For a folded stretch of a ranked model: where its tallies start.
+    tallies: u32,
+}
+
+/// A trip as it came.
+pub struct Route {
+    pub team: TeamId,
+    pub ends: [usize; 2],
+    pub crew: Crew,
+    pub ways: Vec<WayId>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Way {
+    pub stop: StopId,
+    pub entry: Entry,
+    pub exit: Exit,
+    /// For the first profile.
+    pub cost: Cost,
+}
+
+/// A stop that is `gap` away, as long as it is driven this way.
+#[derive(Clone, Copy)]
+pub struct Near {
+    pub stop: StopId,
+    pub way: WayId,
+    pub gap: Weight,
+}
+
+pub struct Region<'a> {
+    pub model: &'a Model<'a>,
+    /// By stop. The ends of routes are numbered after these.
+    pub work: Vec<Work>,
+    pub free: Vec<StopId>,
+    pub ways: Vec<Way>,
+    /// By way: the modes that it drives.
+    pub members: Lists<ModeId>,
+    /// By way, then by profile.
+    drives: Vec<Drive>,
+    /// By folded stretch, then by profile.
+    tallies: Vec<Tally>,
+    /// Under compact territories, by task.
+    pub stop_of: FxHashMap<TaskId, StopId>,
+    /// By way, nearest first.
+    pub after: Lists<Near>,
+    pub before: Lists<Near>,
+    /// By stop: itself, then the free stops around it.
+    pub around: Lists<StopId>,
+    /// Those of one team follow each other.
+    pub routes: Vec<Route>,
+    pub teams: Vec<(Truck, Range<usize>)>,
+    pub unrouted: Vec<StopId>,
+}
+
+impl<'a> Region<'a> {
+    pub fn new(model: &'a Model<'a>, share: &Share) -> Self {
+        let mut region = Self {
+            model,
+            work: Vec::new(),
+            free: Vec::new(),
+            ways: Vec::new(),
+            members: Lists::default(),
+            after: Lists::default(),
+            before: Lists::default(),
+            around: Lists::default(),
+            routes: Vec::new(),
+            teams: Vec::new(),
+            drives: Vec::new(),
+            tallies: Vec::new(),
+            stop_of: FxHashMap::default(),
+            unrouted: Vec::new(),
+        };
+        let is_free = |&mode: &ModeId| {
+            !model.work_of(mode).is_past
+                && share.free.as_ref().is_none_or(|free| free.contains(&model.task_of(mode)))
+        };
+        for (team, trip) in share
+            .teams
+            .iter()
+            .enumerate()
+            .flat_map(|(team, own)| own.trips.iter().map(move |trip| (team, trip)))
+        {
+            let stretches = trip.modes.chunk_by(|a, b| !is_free(a) && !is_free(b));
+            let ways =
+                stretches.map(|s| if is_free(&s[0]) { region.add_task(s[0]) } else { region.add_folded(s) });
+            let ways = ways.collect();
+            region.routes.push(Route { team: TeamId::from(team), ends: trip.ends, crew: trip.crew, ways });
+        }
+        for team in &share.teams {
+            let first = region.teams.last().map_or(0, |(_, routes)| routes.end);
+            region.teams.push((team.truck, first..first + team.trips.len()));
+        }
+        for &task in &share.unrouted {
+            let way = region.add_task(model.nth_mode(task, 0));
+            region.unrouted.push(region.way(way).stop);
+        }
+        region.find_neighbours();
+        region
+    }
+
+    #[inline]
+    pub fn way(&self, id: WayId) -> &Way {
+        &self.ways[id.index()]
+    }
+
+    #[inline]
+    pub fn ways_of(&self, stop: StopId) -> impl ExactSizeIterator<Item = WayId> + use<> {
+        self.work[stop.index()].ways.clone().map(WayId)
+    }
+
+    /// The same stop the other way round, in a reversible model.
+    #[inline]
+    pub fn mirrored(way: WayId) -> WayId {
+        WayId(way.0 ^ 1)
+    }
+
+    #[inline]
+    pub fn drive(&self, way: WayId, profile: usize) -> Drive {
+        self.drives[way.index() * self.model.gaps.len() + profile]
+    }
+
+    /// Adds a way to the end of a tally. Only a ranked model keeps more than the totals.
+    #[inline]
+    pub fn add_to(&self, tally: &mut Tally, way: WayId, profile: usize) {
+        let (terms, work) = (&self.model.terms, &self.work[self.way(way).stop.index()]);
+        if self.model.ranked && !work.free {
+            return tally.append(terms, &self.tallies[work.tallies as usize + profile]);
+        }
+        tally.stops += 1;
+        tally.load += work.load;
+        tally.drive += self.drive(way, profile);
+        if self.model.ranked {
+            tally.last[usize::from(work.rank)] = Tally::stamp(terms.time(tally.drive));
+            if terms.orders_ranks() {
+                tally.order.serve(
+                    terms,
+                    work.rank.into(),
+                    self.model.work_of(self.members[way.index()][0]).decimetres,
+                );
+            }
+        }
+    }
+
+    pub fn tasks_of(&self, way: WayId) -> impl Iterator<Item = TaskId> {
+        self.members[way.index()].iter().map(|&mode| self.model.task_of(mode))
+    }
+
+    pub fn trip(&self, route: &Route, ways: &[WayId]) -> Trip {
+        let modes = ways.iter().flat_map(|way| &self.members[way.index()]).copied().collect();
+        Trip::new(self.model, self.teams[route.team.index()].0, route.ends, route.crew, modes)
+    }
+
+    /// Adds a free stop, and returns the way that drives it in this mode.
+    fn add_task(&mut self, mode: ModeId) -> WayId {
+        let (task, first) = (self.model.task_of(mode), self.ways.len() as u32);
+        self.model.modes_of(task).for_each(|option| self.add_way(&[option], false));
+        self.free.push(StopId::from(self.work.len()));
+        if self.model.territories().is_some() {
+            self.stop_of.insert(task, StopId::from(self.work.len()));
+        }
+        self.work.push(Work {
+            load: self.model.load_of(mode),
+            ways: first..self.ways.len() as u32,
+            free: true,
+            rank: self.model.work_of(mode).rank as u8,
+            tallies: 0,
+        });
+        WayId(first + mode.0 - self.model.nth_mode(task, 0).0)
+    }
+
+    fn add_folded(&mut self, modes: &[ModeId]) -> WayId {
+        let (model, first, tallies) = (self.model, self.ways.len() as u32, self.tallies.len() as u32);
+        self.add_way(modes, true);
+        if model.reversible {
+            self.add_way(&modes.iter().rev().map(|&mode| model.mirrored(mode)).collect::<Vec<_>>(), true);
+        }
+        let load = modes.iter().map(|&mode| model.load_of(mode)).sum();
+        self.work.push(Work {
+            load,
+            ways: first..self.ways.len() as u32,
+            free: false,
+            rank: model.work_of(modes[0]).rank as u8,
+            tallies,
+        });
+        WayId(first)
+    }
+
+    fn add_way(&mut self, modes: &[ModeId], is_folded: bool) {
+        let model = self.model;
+        let first = self.drives.len();
+        for profile in 0..model.gaps.len() {
+            let mut tally = Tally::default();
+            for (place, &mode) in modes.iter().enumerate() {
+                if place > 0 {
+                    tally.drive +=
+                        model.deadhead(model.mode(modes[place - 1]).exit, model.mode(mode).entry, profile);
+                }
+                tally.serve(&model.terms, model.work_of(mode), model.service(mode, profile));
+            }
+            self.drives.push(tally.drive);
+            self.tallies.extend((is_folded && model.ranked).then_some(Tally { stops: 1, ..tally }));
+        }
+        self.ways.push(Way {
+            stop: StopId::from(self.work.len()),
+            entry: model.mode(modes[0]).entry,
+            exit: model.mode(modes[modes.len() - 1]).exit,
+            cost: self.drives[first].cost,
+        });
+        self.members.push(modes.iter().copied());
+    }
+
+    fn find_neighbours(&mut self) {
+        let members = |way: usize| &self.members[way];
+        let ids = || (0..self.ways.len()).map(|way| (members(way), WayId::from(way)));
+        let starting: FxHashMap<_, _> = ids().map(|(modes, way)| (modes[0], way)).collect();
+        let ending: FxHashMap<_, _> = ids().map(|(modes, way)| (modes[modes.len() - 1], way)).collect();
+        let (mut after, mut before) = (Lists::default(), Lists::default());
+        for own in &self.ways {
+            let local = |ways: &FxHashMap<ModeId, WayId>, &(mode, gap): &(ModeId, Weight)| {
+                let way = *ways.get(&mode)?;
+                Some(Near { stop: self.way(way).stop, way, gap }).filter(|near| near.stop != own.stop)
+            };
+            after.push(
+                self.model.successors[own.exit.index()].iter().filter_map(|near| local(&starting, near)),
+            );
+            before.push(
+                self.model.predecessors[own.entry.index()].iter().filter_map(|near| local(&ending, near)),
+            );
+        }
+        let mut listed_for = vec![None; self.work.len()];
+        for (stop, work) in self.work.iter().enumerate() {
+            let way = work.ways.start as usize;
+            let mut near: Vec<&Near> = after[way].iter().chain(&before[way]).collect();
+            near.sort_by_key(|near| near.gap);
+            let stops = std::iter::once(StopId::from(stop)).chain(near.iter().map(|near| near.stop));
+            self.around.push(stops.filter(|other| {
+                self.work[other.index()].free && listed_for[other.index()].replace(stop) != Some(stop)
+            }));
+        }
+        (self.after, self.before) = (after, before);
+    }
+}

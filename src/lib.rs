@@ -27,14 +27,15 @@ mod graph;
 mod index;
 mod ingest;
 mod limits;
-mod matching;
 mod network;
 mod pipeline;
 mod plan;
+mod prior;
 mod problem;
 mod sectors;
 mod siting;
 mod solver;
+mod store;
 mod study;
 #[cfg(test)]
 mod testing;

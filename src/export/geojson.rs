@@ -1,8 +1,8 @@
 //! RFC 7946 GeoJSON, one feature a line.
 
-use super::Folder;
 use super::layer::Layer;
 use crate::error::Result;
+use crate::store::folder::Folder;
 use serde::Serializer;
 use std::io::Write;
 

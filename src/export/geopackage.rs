@@ -1,9 +1,9 @@
 //! Styled layers in one GeoPackage, version 1.3.
 
-use super::Folder;
 use super::layer::{Layer, Type, Value};
 use super::shapefile::WGS_84;
 use crate::error::Result;
+use crate::store::folder::Folder;
 use geo::{BoundingRect, Geometry, GeometryCollection};
 use geozero::{CoordDimensions, ToWkb};
 use rusqlite::types::ToSqlOutput;

@@ -1,10 +1,11 @@
 //! A truck's day for a navigator: a track for each trip, and a route of its cues.
 
+use super::Publication;
 use super::cues::Cue;
-use super::{Folder, Publication};
 use crate::error::Result;
 use crate::geometry;
 use crate::plan::Truck;
+use crate::store::folder::Folder;
 use crate::text::printable;
 use crate::units::Seconds;
 use geo::{Coord, Point};

@@ -1,8 +1,8 @@
 //! Writes a plan or a network to its folder.
 
 mod areas;
+pub mod configure;
 mod cues;
-mod folder;
 mod geojson;
 mod geopackage;
 mod gpx;
@@ -16,10 +16,8 @@ mod report;
 mod shapefile;
 mod sheets;
 mod styles;
-mod summary;
 mod tables;
 
-pub use folder::{Folder, unwritable};
 pub use options::{Format, Logo, Options, Paper};
 pub use projection::Projection;
 pub use sheets::can_print;
@@ -29,6 +27,7 @@ use crate::findings::Findings;
 use crate::network::Network;
 use crate::plan::{Plan, Review};
 use crate::problem::rules::Rules;
+use crate::store::folder::Folder;
 use crate::units::Units;
 use areas::Sectors;
 use projection::Projected;
@@ -93,7 +92,7 @@ pub fn write_plan(folder: Folder, publication: &Publication) -> Result<Option<St
             .iter()
             .try_for_each(|changes| geojson::write(&folder, "changes", &layers::handovers(changes)))?;
         tables::schedule(&folder, plan)?;
-        summary::of_plan(&folder, survey, rules, plan, review)?;
+        crate::store::summary::of_plan(&folder, survey, rules, plan, review)?;
         when(wants(Format::Gpkg), || {
             let tables = [
                 ("depots", depots, styles::points("square", "4", Some("marker-color"))),
@@ -147,7 +146,7 @@ pub fn write_network(folder: Folder, survey: &Survey, options: &Options) -> Resu
         ("findings", layers::findings(survey.findings), styles::points("triangle", "2", None)),
     ];
     when(options.wants(Format::Gpkg), || geopackage::write(&folder, "network", tables.into_iter()))?;
-    summary::of_network(&folder, survey)?;
+    crate::store::summary::of_network(&folder, survey)?;
     folder.commit()
 }
 

@@ -1,9 +1,9 @@
 //! A layer of lines as a shapefile set, in UTF-8, with a QGIS style.
 
-use super::Folder;
 use super::layer::{Layer, Type, Value};
 use super::projection::Projected;
 use crate::error::Result;
+use crate::store::folder::Folder;
 use dbase::{FieldError, FieldName, FieldWriter, TableWriterBuilder, WritableRecord};
 use geo::Geometry;
 use shapefile::{Point, Polyline, ShapeWriter};

@@ -1,9 +1,9 @@
 //! The CSV outputs.
 
-use super::Folder;
 use crate::error::Result;
 use crate::network::Network;
 use crate::plan::Plan;
+use crate::store::folder::Folder;
 
 pub fn turns(folder: &Folder, network: &Network) -> Result<()> {
     folder.write("turns.csv", |out| {

@@ -134,13 +134,13 @@ fn supplies(network: &Network, Charter { bound, begun }: &Charter) -> Vec<Site> 
 }
 
 impl Job {
-    pub(super) fn floor(&self, network: &Network, sites: &[Site], limits: &Limits) -> Floor {
+    pub fn floor(&self, network: &Network, sites: &[Site], limits: &Limits) -> Floor {
         let yards: Vec<_> = sites.iter().filter(|site| site.open).map(|site| site.node).collect();
         Floor::new(network, &self.rules, &yards, limits.care())
     }
 
     /// `left` is what a storm has left of the network, if it has changed it.
-    pub(super) fn route(
+    pub fn route(
         &self,
         mut surveyed: Surveyed,
         left: Option<&Network>,

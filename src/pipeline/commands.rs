@@ -1,18 +1,18 @@
 //! What each command does, from its inputs to its output folder.
 
-use super::earlier::{Earlier, holds_a_plan};
-use super::replan::Mishap;
 use super::{Job, Planned, Request, Stage, Surveyed, Watcher};
 use crate::config::load::Pipeline;
 use crate::config::origin::NOWHERE;
 use crate::config::values::Text;
 use crate::error::{Error, Result};
-use crate::export::{self, Folder};
 use crate::findings::Findings;
 use crate::ingest::routes::Options;
 use crate::plan::{Account, Changes};
-use crate::text;
+use crate::prior::replan::Mishap;
+use crate::store::folder::Folder;
+use crate::store::prior_plan::{Earlier, holds_a_plan};
 use crate::units::Units;
+use crate::{export, text};
 use std::path::{Path, PathBuf};
 use toml::Spanned;
 

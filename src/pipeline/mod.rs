@@ -1,37 +1,23 @@
 //! The pipeline file, and the stages run in order.
 
-mod adoption;
-mod attempt;
-mod check;
-mod claims;
+pub mod attempt;
 mod commands;
 mod depots;
 mod districts;
-mod earlier;
-mod exports;
-mod fingerprint;
-mod lifting;
 mod parts;
-mod pins;
-mod planning;
-mod replan;
-mod scenarios;
+pub mod planning;
 mod site_choice;
 mod solve;
-mod steering;
-pub mod stored;
 
 pub use commands::{check, compare, network, replan, run};
 pub use planning::Job;
-pub use replan::Mishap;
-pub use scenarios::Scenario;
 pub use solve::solve;
 
 use crate::config::load::Pipeline;
 use crate::config::quantity::Quantity;
 use crate::config::values::Place;
 use crate::error::{Error, Result};
-use crate::export::{self, Folder, Options, Publication, Survey, palette};
+use crate::export::{self, Options, Publication, Survey, palette};
 use crate::findings::{Findings, Kind};
 use crate::ingest::{Map, has_ending};
 use crate::network::{Network, Stranded};
@@ -39,6 +25,7 @@ use crate::plan::{Plan, Review};
 use crate::problem::rules::Rules;
 use crate::solver::bound::Care;
 use crate::solver::{self, Brief, Effort, Method};
+use crate::store::folder::Folder;
 use crate::units::{Seconds, Units};
 use crate::{problem, text};
 use std::path::{Path, PathBuf};

@@ -39,7 +39,7 @@ fn groups(network: &Network, sites: &[Site], mut open: Vec<usize>, count: usize)
 
 impl Job {
     /// More than one only where no rule ties the depots together, as a limited fleet would.
-    pub(super) fn region_count(&self, network: &Network, sites: &[Site]) -> usize {
+    pub fn region_count(&self, network: &Network, sites: &[Site]) -> usize {
         let rules = &self.rules;
         let is_loose = rules.trucks.iter().all(|kind| kind.count.is_none() && kind.depot.is_none())
             && rules.balance.is_none()
@@ -55,7 +55,7 @@ impl Job {
         }
     }
 
-    pub(super) fn in_regions(
+    pub fn in_regions(
         &self,
         surveyed: Surveyed,
         sites: Vec<Site>,

@@ -2,7 +2,6 @@
 
 use super::attempt::{Attempt, Charter, Start};
 use super::site_choice::{closing_costs, tried};
-use super::stored::Stored;
 use super::{Limits, Planned, Stage, Surveyed, Watcher};
 use crate::config::load::Pipeline;
 use crate::config::quantity::Quantity;
@@ -11,6 +10,7 @@ use crate::export::Options;
 use crate::plan::{self, Bill, Merit, Plan, Review, Reviewer, Siting};
 use crate::problem::roads::Site;
 use crate::problem::rules::Rules;
+use crate::store::read::Stored;
 use crate::{solver, threads};
 use std::time::Instant;
 
@@ -28,11 +28,11 @@ const FOLLOWING: f64 = 0.4;
 pub struct Job {
     pub pipeline: Pipeline,
     pub rules: Rules,
-    pub(super) limits: Limits,
+    pub limits: Limits,
 }
 
 impl Limits {
-    pub(super) fn share(&self, time: f64, iterations: f64, tasks: usize) -> Self {
+    pub fn share(&self, time: f64, iterations: f64, tasks: usize) -> Self {
         let all = self.iterations.or(self.time.is_none().then(|| solver::suitable_iterations(tasks)));
         Self {
             time: self.time.as_ref().map(|limit| Quantity::of(limit.value.0 * time, 0)),
@@ -151,7 +151,7 @@ impl Job {
         key
     }
 
-    pub(super) fn mark_reach(&self, surveyed: &mut Surveyed, sites: &[Site]) -> Result<()> {
+    pub fn mark_reach(&self, surveyed: &mut Surveyed, sites: &[Site]) -> Result<()> {
         let Surveyed { network, findings, stranded, .. } = surveyed;
         let yards: Vec<_> = sites.iter().filter(|site| site.open).map(|site| site.node).collect();
         *stranded = network.mark_unreachable(&yards, self.rules.turns.u_turn.is_some(), findings);
@@ -179,7 +179,7 @@ impl Job {
     }
 
     /// `attempted` is as [`Reviewer`] takes it.
-    pub(super) fn finish(
+    pub fn finish(
         self,
         attempt: Attempt,
         mut siting: Siting,

@@ -3,8 +3,8 @@
 use super::{Bill, Figures, Plan, plain_id};
 use crate::geometry;
 use crate::ingest::routes::{Line, Routes, Vehicle};
-use crate::matching::Overlay;
 use crate::network::Network;
+use crate::prior::matching::Overlay;
 use crate::problem::rules::Rules;
 use crate::text::counted;
 use crate::units::{Measure, Metres, Money, Seconds, Units};

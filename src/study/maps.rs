@@ -1,7 +1,7 @@
 //! A small map of one scenario: each depot's roads in its colour.
 
 use crate::geometry::{Flat, Plane};
-use crate::pipeline::stored::Stored;
+use crate::store::read::Stored;
 use serde_json::{Value, json};
 use std::fmt::Write;
 

@@ -1,18 +1,21 @@
 //! Runs a pipeline's scenarios, each into a folder of its own, and compares them.
 
 mod charts;
+pub mod fingerprint;
 mod maps;
 mod page;
 mod runner;
+pub mod scenarios;
 mod table;
 
 use crate::config::load::Pipeline;
 use crate::error::{Error, Result};
-use crate::export::Folder;
-use crate::pipeline::stored::{self, Summary};
-use crate::pipeline::{Request, Scenario, Stage, Watcher};
+use crate::pipeline::{Request, Stage, Watcher};
+use crate::store::folder::Folder;
+use crate::store::read::{self, Summary};
 use crate::units::Units;
 use runner::Runner;
+use scenarios::Scenario;
 use std::path::{Path, PathBuf};
 
 /// One share of the scenarios, counted from 1.
@@ -82,7 +85,7 @@ pub fn run(request: &Request, out: &Path, shard: Option<Shard>, watcher: &Watche
     }
     let (warnings, folders) = runner.into_results();
     let rows = scenarios.into_iter().zip(folders).map(|(scenario, folder)| {
-        let open = stored::depots(&folder)?.into_iter().filter(|depot| depot.properties.open);
+        let open = read::depots(&folder)?.into_iter().filter(|depot| depot.properties.open);
         Ok(Row {
             name: scenario.name.clone(),
             summary: Summary::read(&folder)?,

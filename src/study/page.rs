@@ -3,8 +3,9 @@
 use super::charts::{Measure, chart};
 use super::{Row, Studied, maps};
 use crate::error::Result;
-use crate::export::{Folder, html, palette};
-use crate::pipeline::stored::Stored;
+use crate::export::{html, palette};
+use crate::store::folder::Folder;
+use crate::store::read::Stored;
 use crate::text::counted;
 use crate::units::{Metres, Money, Seconds};
 use serde_json::{Value, json};

@@ -1,11 +1,12 @@
 //! Plans the scenarios that have no plan for their present inputs.
 
+use super::scenarios::Scenario;
 use crate::config::load::Pipeline;
 use crate::error::{Error, Result};
-use crate::export::{Folder, unwritable};
 use crate::findings::Findings;
-use crate::pipeline::stored::{Stored, Summary};
-use crate::pipeline::{Job, Limits, Planned, Request, Scenario, Stage, Surveyed, Watcher};
+use crate::pipeline::{Job, Limits, Planned, Request, Stage, Surveyed, Watcher};
+use crate::store::folder::{Folder, unwritable};
+use crate::store::read::{Stored, Summary};
 use crate::threads;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;

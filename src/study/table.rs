@@ -2,7 +2,7 @@
 
 use super::Studied;
 use crate::error::Result;
-use crate::export::Folder;
+use crate::store::folder::Folder;
 use crate::text::inert;
 
 const COLUMNS: [&str; 14] = [

@@ -5,10 +5,11 @@ mod junction;
 mod tests;
 mod words;
 
-use super::{Folder, Publication};
+use super::Publication;
 use crate::error::Result;
 use crate::network::ArcId;
 use crate::plan::{Leg, Truck};
+use crate::store::folder::Folder;
 use crate::text::inert;
 use crate::units::{Metres, Seconds};
 use junction::Turn;

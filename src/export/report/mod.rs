@@ -2,12 +2,13 @@
 
 mod map_data;
 
-use super::{Folder, Publication, html};
+use super::{Publication, html};
 use crate::error::Result;
 use crate::findings::Kind;
 use crate::geometry::Plane;
 use crate::plan::storm::Event;
 use crate::plan::{Bill, Figures};
+use crate::store::folder::Folder;
 use crate::units::{Metres, Seconds};
 use serde_json::{Value, json};
 use std::io::Write;

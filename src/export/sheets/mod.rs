@@ -17,11 +17,12 @@ mod wall;
 
 pub use font::can_print;
 
+use super::Publication;
 use super::areas::Sectors;
 use super::cues::Cue;
 use super::options::{Format, Logo};
-use super::{Folder, Publication};
 use crate::error::Result;
+use crate::store::folder::Folder;
 use pdf::Pdf;
 use rayon::prelude::*;
 use scene::{Layer, Mark, Page, Rect};

@@ -1,10 +1,10 @@
 //! Lays routes that were made elsewhere onto the network.
 
-mod atlas;
-mod overlay;
+mod drivable_graph;
+mod line_index;
 mod track;
 
-pub use overlay::{Match, Overlay};
+pub use line_index::{Match, Overlay};
 
 use crate::findings::{Findings, Kind};
 use crate::geometry;
@@ -12,7 +12,7 @@ use crate::ingest::routes::{Form, Line, Routes};
 use crate::network::{ArcId, Network, NodeId, Paths};
 use crate::text::counted;
 use crate::units::{Kilograms, Metres, Seconds};
-use atlas::Atlas;
+use drivable_graph::Atlas;
 use geo::Coord;
 use rayon::prelude::*;
 use track::Traversal;

@@ -1,23 +1,19 @@
 //! Scores routes that were made elsewhere, or finds the best order on the roads that each truck owns.
 
-use super::attempt::{Attempt, Charter, Start};
-use super::earlier::Earlier;
-use super::planning::Job;
-use super::{Planned, Stage, Surveyed, Watcher, claims};
+use super::assignments;
 use crate::error::{Error, Result};
 use crate::ingest::routes::Form;
+use crate::pipeline::attempt::{Attempt, Charter, Start};
+use crate::pipeline::planning::Job;
+use crate::pipeline::{Planned, Stage, Surveyed, Watcher};
 use crate::plan::{self, Plan};
 use crate::problem::commitments::{Commitments, Hold};
+use crate::store::prior_plan::Earlier;
 use crate::text::counted;
 use std::time::Instant;
 
 impl Job {
-    pub(super) fn check(
-        self,
-        mut surveyed: Surveyed,
-        earlier: Earlier,
-        watcher: &Watcher,
-    ) -> Result<Planned> {
+    pub fn check(self, mut surveyed: Surveyed, earlier: Earlier, watcher: &Watcher) -> Result<Planned> {
         let (options, started) = (self.pipeline.export_options(&mut surveyed)?, Instant::now());
         self.check_pins()?;
         (watcher.on_stage)(Stage::Matching);
@@ -40,7 +36,7 @@ impl Job {
                 is_exhaustive: true,
                 ..Commitments::default()
             };
-            claims::stake(&mut bound, network, &self.rules, &account.routes, Hold::Pinned);
+            assignments::stake(&mut bound, network, &self.rules, &account.routes, Hold::Pinned);
             if bound.claims.is_empty() {
                 return Err(elsewhere());
             }

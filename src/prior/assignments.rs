@@ -1,9 +1,9 @@
 //! Which truck of some earlier routes has which pass of the network.
 
+use super::matching::{Match, Overlay};
 use crate::geometry;
 use crate::graph::Groups;
 use crate::ingest::routes::{Form, Line, Routes};
-use crate::matching::{Match, Overlay};
 use crate::network::{Area, Duty, Network};
 use crate::problem::commitments::{Claim, Commitments, Hold};
 use crate::problem::rules::Rules;

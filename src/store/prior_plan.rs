@@ -1,8 +1,8 @@
 //! Routes that exist before a run: a plan folder with the edits made to it, a layer, or tracks.
 
-use super::stored::{self, Summary};
+use super::folder::Folder;
+use super::read::{self, Summary};
 use crate::error::Result;
-use crate::export::Folder;
 use crate::findings::Findings;
 use crate::ingest::routes::{self, Form, Line, Options, Routes, Vehicle};
 use crate::plan::storm::Event;
@@ -72,7 +72,7 @@ impl Earlier {
 
     fn of_plan(folder: &Path, options: &Options, findings: &mut Findings) -> Result<Self> {
         let _unchanging = Folder::hold(folder);
-        let (summary, sources) = (Summary::read(folder)?, stored::source_ids(folder)?);
+        let (summary, sources) = (Summary::read(folder)?, read::source_ids(folder)?);
         let layers = summary.trucks.par_iter().map(|truck| {
             let mut own = Findings::default();
             routes::rows(&folder.join("trucks").join(format!("{}.geojson", truck.id)), &mut own)
@@ -80,7 +80,7 @@ impl Earlier {
         });
         let (mut routes, runs) = (
             Routes { form: options.form.unwrap_or(Form::Drives), ..Routes::default() },
-            stored::runs(folder, &summary)?,
+            read::runs(folder, &summary)?,
         );
         for (truck, (rows, noticed)) in layers.collect::<Result<Vec<_>>>()?.into_iter().enumerate() {
             let row = &summary.trucks[truck];
@@ -103,7 +103,7 @@ impl Earlier {
         for name in layers_in_doubt(folder, &summary) {
             add_edits(&folder.join(name), &routes, &mut edits, findings)?;
         }
-        let depots = stored::depots(folder)?.into_iter().filter(|depot| depot.properties.open);
+        let depots = read::depots(folder)?.into_iter().filter(|depot| depot.properties.open);
         let pipeline =
             text::read(&folder.join("pipeline.toml")).ok().and_then(|text| text.parse::<toml::Table>().ok());
         Ok(Self {

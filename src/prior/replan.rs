@@ -1,16 +1,16 @@
 //! Plans what is left of a storm. What is done stays done, and each truck goes on from where it is.
 
-use super::attempt::{Charter, Start};
-use super::earlier::Earlier;
-use super::planning::Job;
-use super::{Planned, Stage, Surveyed, Watcher};
 use crate::error::{Error, Result, suggestion};
 use crate::graph::Groups;
 use crate::network::{ArcId, Network, NodeId, Paths, Status};
+use crate::pipeline::attempt::{Charter, Start};
+use crate::pipeline::planning::Job;
+use crate::pipeline::{Planned, Stage, Surveyed, Watcher};
 use crate::plan::storm::{self, Event};
 use crate::plan::{self, Account, Changes, Figures, Leg, Plan, Storm, Truck, plain_id};
 use crate::problem::commitments::{Claim, Commitments, Hold, Known, State, Underway};
 use crate::problem::rules::Rules;
+use crate::store::prior_plan::Earlier;
 use crate::text;
 use crate::units::{Kilograms, Measure, Metres, Seconds};
 use std::collections::{BTreeMap, BTreeSet};
@@ -62,7 +62,7 @@ impl Mishap {
 }
 
 impl Job {
-    pub(super) fn replan(
+    pub fn replan(
         self,
         mut surveyed: Surveyed,
         earlier: Earlier,

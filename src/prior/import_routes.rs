@@ -1,18 +1,20 @@
 //! Takes earlier routes into a pipeline: their depots, the types of their trucks, and their legs.
 
-use super::Surveyed;
-use super::earlier::Earlier;
-use super::planning::Job;
+use super::given::Given;
+use super::matching;
 use crate::error::{Error, Result, suggestion};
 use crate::findings::Findings;
 use crate::ingest::routes::{Form, Routes, Vehicle};
 use crate::network::{Network, NodeId};
-use crate::plan::{Given, Plan, Run, Siting, Storm, Truck, plain_id};
+use crate::pipeline::Surveyed;
+use crate::pipeline::planning::Job;
+use crate::plan::{Plan, Run, Siting, Storm, Truck, plain_id};
 use crate::problem::commitments::Known;
 use crate::problem::roads::Site;
 use crate::problem::rules::Rules;
+use crate::store::prior_plan::Earlier;
 use crate::units::Metres;
-use crate::{geometry, matching, text};
+use crate::{geometry, text};
 use geo::Coord;
 
 /// A route that starts this near a site starts there.
@@ -51,7 +53,7 @@ pub fn kind_by_id(rules: &Rules, id: &str) -> Option<usize> {
 impl Job {
     /// Opens the depots that earlier routes use, and lets siting add any that are still to open.
     /// Unless the routes are only checked, the pipeline's number of depots comes first.
-    pub(super) fn sites_like(
+    pub fn sites_like(
         &self,
         surveyed: &mut Surveyed,
         earlier: Option<&Earlier>,
@@ -109,7 +111,7 @@ impl Job {
     }
 
     /// Gives each truck of some routes an id, a type and, where the routes tell, a depot.
-    pub(super) fn roster(
+    pub fn roster(
         &self,
         network: &Network,
         sites: &[Site],
@@ -168,7 +170,7 @@ impl Job {
     }
 
     /// The plan that routes with an order make on this network.
-    pub(super) fn lay(
+    pub fn lay(
         &self,
         network: &mut Network,
         sites: Vec<Site>,

@@ -1,28 +1,29 @@
 //! A run that starts from earlier routes, keeps the user's pins, and says what each of them costs.
 
-use super::attempt::{Charter, Start};
-use super::earlier::Earlier;
+use super::assignments;
 use super::pins::Pin;
-use super::planning::{Job, passes};
-use super::{Planned, Stage, Surveyed, Watcher, claims};
 use crate::config::values::{Allowance, Text, Texts};
 use crate::error::Result;
 use crate::findings::Findings;
 use crate::ingest::routes::{Form, Options};
 use crate::network::Network;
+use crate::pipeline::attempt::{Charter, Start};
+use crate::pipeline::planning::{Job, passes};
+use crate::pipeline::{Planned, Stage, Surveyed, Watcher};
 use crate::plan::{self, Account, Changes, Plan};
 use crate::problem::commitments::{Commitments, Hold, State};
+use crate::store::prior_plan::Earlier;
 use crate::text::counted;
 use crate::units::{Measure, Metres};
 use std::time::Instant;
 
 impl Job {
-    pub(super) fn is_steered(&self) -> bool {
+    pub fn is_steered(&self) -> bool {
         self.pipeline.spec.start.is_some() || !self.pipeline.spec.pin.is_empty()
     }
 
     /// The routes that `[start]` names.
-    pub(super) fn named_start(&self, findings: &mut Findings) -> Result<Option<Earlier>> {
+    pub fn named_start(&self, findings: &mut Findings) -> Result<Option<Earlier>> {
         let Some(table) = &self.pipeline.spec.start else { return Ok(None) };
         let Some(from) = &table.get_ref().from else {
             return Err(self.pipeline.origin.at(
@@ -41,7 +42,7 @@ impl Job {
             .map(Some)
     }
 
-    pub(super) fn steer(
+    pub fn steer(
         self,
         mut surveyed: Surveyed,
         mut earlier: Option<Earlier>,
@@ -132,7 +133,7 @@ impl Job {
             }
             laid = Some(Plan { storm: Default::default(), ..plan });
         }
-        claims::stake(&mut charter.bound, network, &self.rules, &earlier.account.routes, Hold::Former);
+        assignments::stake(&mut charter.bound, network, &self.rules, &earlier.account.routes, Hold::Former);
         if charter.bound.claims.is_empty() {
             findings.warn(format!(
                 "{} lies on no road that is served, so this plan starts afresh",

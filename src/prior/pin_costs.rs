@@ -1,11 +1,12 @@
 //! What each pin costs: how much a brief search gains once it is lifted.
 
-use super::attempt::{Attempt, Charter, Start};
+use super::assignments;
 use super::pins::Pin;
-use super::planning::{Job, PREPARING};
-use super::{Limits, Watcher, claims};
 use crate::error::Result;
 use crate::network::{ArcId, Duty, Network};
+use crate::pipeline::attempt::{Attempt, Charter, Start};
+use crate::pipeline::planning::{Job, PREPARING};
+use crate::pipeline::{Limits, Watcher};
 use crate::plan::{Account, PinCost, Plan};
 use crate::problem::commitments::{Hold, Known, State};
 use crate::threads;
@@ -18,14 +19,14 @@ const MOST_LIFTING: f64 = 0.3;
 
 impl Job {
     /// The share of the time that is left for the plan itself.
-    pub(super) fn share_beside(&self, pins: &[Pin], network: &Network) -> f64 {
+    pub fn share_beside(&self, pins: &[Pin], network: &Network) -> f64 {
         let each = LIFTING.1 + PREPARING * network.arcs.len() as f64;
         let lifting = each * pins.len().div_ceil(rayon::current_num_threads()) as f64;
         self.limits.time.as_ref().map_or(1.0, |limit| 1.0 - (lifting / limit.value.0).min(MOST_LIFTING))
     }
 
     /// Lifts each pin in turn, and sees what a brief search around its roads then gains.
-    pub(super) fn pin_costs(
+    pub fn pin_costs(
         &self,
         kept: &Attempt,
         charter: &Charter,
@@ -99,7 +100,7 @@ impl Job {
             charter.begun.trucks.retain(|own| own.id != trucks[truck].id);
             trucks[truck].state = State::default();
         }
-        claims::stake(&mut charter.bound, network, &self.rules, &routes, Hold::Former);
+        assignments::stake(&mut charter.bound, network, &self.rules, &routes, Hold::Former);
         for (&duty, claims) in &pinned {
             let own = claims.iter().filter(|claim| claim.hold == Hold::Pinned);
             own.for_each(|claim| {

@@ -1,9 +1,9 @@
 //! A plan from routes that were made elsewhere. What they leave unsaid is worked out here.
 
-use super::timing::{self, Driver};
-use super::{Leg, Plan, Run, Storm, Truck};
-use crate::matching::Driven;
+use super::matching::Driven;
 use crate::network::Network;
+use crate::plan::timing::{self, Driver};
+use crate::plan::{Leg, Plan, Run, Storm, Truck};
 use crate::problem::ranks::Ranks;
 use crate::problem::roads::Site;
 use crate::problem::rules::Rules;

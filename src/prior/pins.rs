@@ -1,13 +1,13 @@
 //! What the user fixed by hand: the `[[pin]]` tables, and the edits made to a plan's layers.
 
-use super::adoption::kind_by_id;
-use super::claims::lines_of;
-use super::planning::Job;
+use super::assignments::lines_of;
+use super::import_routes::kind_by_id;
+use super::matching::Overlay;
 use crate::config::keys;
 use crate::error::{Error, Result, suggestion};
 use crate::findings::Findings;
-use crate::matching::Overlay;
 use crate::network::{Duty, Network};
+use crate::pipeline::planning::Job;
 use crate::plan::{Edit, PinReport, Plan, plain_id};
 use crate::problem::RANKS;
 use crate::problem::commitments::Known;
@@ -53,7 +53,7 @@ impl Pin {
 
 impl Job {
     /// Checks what needs no map.
-    pub(super) fn check_pins(&self) -> Result<()> {
+    pub fn check_pins(&self) -> Result<()> {
         for table in &self.pipeline.spec.pin {
             let keys::Pin { condition, near, truck, first, frozen, .. } = table.get_ref();
             let message = match (condition.is_some() || near.is_some(), truck.is_some()) {
@@ -122,7 +122,7 @@ impl Job {
     }
 
     /// The pipeline's pins. Marks the roads that come first.
-    pub(super) fn listed_pins(
+    pub fn listed_pins(
         &self,
         network: &mut Network,
         trucks: &mut Vec<Known>,
@@ -170,7 +170,7 @@ impl Job {
 
     /// One pin for each truck that was handed roads in the layers of the plan called `source`.
     /// Leaves only the edits that still lie on a road, each with its truck's own id.
-    pub(super) fn edited_pins(
+    pub fn edited_pins(
         &self,
         network: &Network,
         trucks: &mut Vec<Known>,

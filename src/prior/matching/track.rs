@@ -3,7 +3,7 @@
 //! Each explanation has a *doubt*, a negative log-likelihood: for how far each point lies from its
 //! road, for each metre driven, and for each turn or road that a driver would avoid.
 
-use super::atlas::{Atlas, Side, Spot};
+use super::drivable_graph::{Atlas, Side, Spot};
 use crate::geometry;
 use crate::ingest::routes::Line;
 use crate::units::{Measure, Metres, Seconds};

@@ -1,7 +1,8 @@
 //! summary.json.
 
-use super::{FORMAT_VERSION, Folder, Survey};
+use super::folder::Folder;
 use crate::error::Result;
+use crate::export::{FORMAT_VERSION, Survey};
 use crate::network::Status;
 use crate::plan::{Bill, Figures, Plan, Review};
 use crate::problem::rules::Rules;

@@ -1,12 +1,12 @@
 //! What `[export]` asks for, checked before any planning.
 
-use super::Surveyed;
+use super::{Format, Logo, Options, Paper, Projection};
 use crate::config::keys::{Side, Work};
 use crate::config::load::{Pipeline, reworded};
 use crate::config::values::Text;
 use crate::error::Result;
-use crate::export::{self, Format, Logo, Options, Paper, Projection};
-use crate::text;
+use crate::pipeline::Surveyed;
+use crate::{export, text};
 use serde::Deserialize;
 use serde::de::value::{Error as Refusal, StrDeserializer};
 use toml::Spanned;

@@ -32,6 +32,7 @@ mod pipeline;
 mod plan;
 mod prior;
 mod problem;
+mod rules;
 mod sectors;
 mod siting;
 mod solver;

@@ -7,7 +7,7 @@ use super::quantity::Quantity;
 use super::values::{Count, Text};
 use crate::export::Paper;
 use crate::ingest::{LengthUnit, OnewayField, SpeedUnit};
-use crate::problem::rules::{Goal, Rate};
+use crate::rules::operation::{Goal, Rate};
 use crate::units::Units;
 use toml::Spanned;
 

@@ -2,13 +2,13 @@
 
 mod components;
 mod dijkstra;
-mod groups;
 mod hierarchy;
 mod labels;
+mod union_find;
 
 pub use dijkstra::{Dijkstra, Flow};
-pub use groups::Groups;
 pub use labels::Labels;
+pub use union_find::Groups;
 
 use std::collections::VecDeque;
 

@@ -1,7 +1,7 @@
 //! Lines that cross or nearly meet without a junction.
 
+use super::linework::Sketch;
 use super::select::Use;
-use super::sketch::Sketch;
 use super::{Network, Segment};
 use crate::findings::{Findings, Kind};
 use crate::geometry::EdgeIndex;

@@ -1,8 +1,8 @@
 //! Cuts a sketch into segments at its junctions. On the way, a road drawn twice becomes one,
 //! and roads that cross on different levels are kept apart.
 
+use super::linework::{Sketch, edge_key};
 use super::select::Use;
-use super::sketch::{Sketch, edge_key};
 use super::{Node, NodeId, Segment, Status};
 use crate::findings::{Findings, Kind};
 use crate::geometry;

@@ -11,22 +11,22 @@ mod crossings;
 mod districts;
 mod inventory;
 mod junctions;
-mod moves;
+mod linework;
 mod paths;
 mod reach;
 mod select;
 mod settings;
-mod sketch;
 mod snap;
+mod turn_states;
 
 pub use anchor::Anchor;
 pub use boundary::Area;
 pub use condition::{Condition, ID_FIELDS};
 pub use inventory::Stock;
-pub use moves::{Moves, StateId};
 pub use paths::Paths;
 pub use reach::Stranded;
 pub use settings::{Ban, Class, Correction, Crossings, Districts, Gates, Heading, Settings};
+pub use turn_states::{Moves, StateId};
 
 use crate::findings::{Findings, Kind};
 use crate::geometry;
@@ -150,7 +150,7 @@ pub struct Network {
 impl Network {
     pub fn build(mut map: Roads, settings: &Settings, findings: &mut Findings) -> Self {
         let uses = select::uses(&map, settings, findings);
-        let mut sketch = sketch::Sketch::new(&map, &uses);
+        let mut sketch = linework::Sketch::new(&map, &uses);
         if !map.is_osm {
             snap::close_gaps(&mut sketch, &map.roads, settings.snap, findings);
         }

@@ -1,7 +1,7 @@
 //! Closes the small gaps of a hand-drawn layer: ends that nearly meet, ends that land beside
 //! another line, and lines that follow each other without sharing their vertices.
 
-use super::sketch::Sketch;
+use super::linework::Sketch;
 use crate::findings::{Findings, Kind};
 use crate::geometry::{self, EdgeIndex, Hit};
 use crate::graph::{Groups, Lists};

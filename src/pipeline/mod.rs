@@ -1,12 +1,7 @@
 //! The pipeline file, and the stages run in order.
 
-pub mod attempt;
 mod commands;
-mod depots;
-mod districts;
-mod parts;
 pub mod planning;
-mod site_choice;
 mod solve;
 
 pub use commands::{check, compare, network, replan, run};
@@ -22,7 +17,7 @@ use crate::findings::{Findings, Kind};
 use crate::ingest::{Map, has_ending};
 use crate::network::{Network, Stranded};
 use crate::plan::{Plan, Review};
-use crate::problem::rules::Rules;
+use crate::rules::operation::Rules;
 use crate::solver::bound::Care;
 use crate::solver::{self, Brief, Effort, Method};
 use crate::store::folder::Folder;
@@ -101,7 +96,7 @@ pub struct Planned {
 
 impl Limits {
     /// Runs the search with the time counted from `started`.
-    fn route(
+    pub fn route(
         &self,
         problem: &problem::Problem,
         brief: Brief,
@@ -113,7 +108,7 @@ impl Limits {
         })
     }
 
-    fn with_effort<T>(
+    pub fn with_effort<T>(
         &self,
         problem: &problem::Problem,
         started: Instant,
@@ -137,7 +132,7 @@ impl Limits {
     }
 
     /// How hard to try for a lower bound, from now on.
-    fn care(&self) -> Care {
+    pub fn care(&self) -> Care {
         const SHARE: f64 = 0.06;
         const ROUNDS: (usize, usize) = (12, 500);
         let deadline = self
@@ -154,7 +149,7 @@ impl Limits {
     }
 
     /// What the method cannot honour, and the cure, as two lines.
-    fn refusal(&self, problem: &problem::Problem) -> Option<String> {
+    pub fn refusal(&self, problem: &problem::Problem) -> Option<String> {
         let objections = Some(self.method?.objections(problem)).filter(|all| !all.is_empty())?;
         let name = clap::ValueEnum::to_possible_value(&self.method?)?;
         let cure =

@@ -1,15 +1,16 @@
 //! From a network to a checked plan: the depots are chosen, and the best few sets routed.
 
-use super::attempt::{Attempt, Charter, Start};
-use super::site_choice::{closing_costs, tried};
 use super::{Limits, Planned, Stage, Surveyed, Watcher};
 use crate::config::load::Pipeline;
 use crate::config::quantity::Quantity;
 use crate::error::Result;
 use crate::export::Options;
-use crate::plan::{self, Bill, Merit, Plan, Review, Reviewer, Siting};
+use crate::plan::request::{Attempt, Charter, Start};
+use crate::plan::{self, Bill, Merit, Plan, Review, Reviewer};
 use crate::problem::roads::Site;
-use crate::problem::rules::Rules;
+use crate::rules::operation::Rules;
+use crate::siting::depot_sets::{closing_costs, tried};
+use crate::siting::report::Siting;
 use crate::store::read::Stored;
 use crate::{solver, threads};
 use std::time::Instant;

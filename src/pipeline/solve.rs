@@ -4,7 +4,7 @@ use super::{Limits, Watcher};
 use crate::error::{Error, Result};
 use crate::problem::Cost;
 use crate::problem::instance::{Instance, Traversal};
-use crate::problem::sketch::Sketch;
+use crate::problem::relaxation::Sketch;
 use crate::solver::{Brief, Method, bound};
 use crate::text;
 use crate::units::Seconds;

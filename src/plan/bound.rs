@@ -2,8 +2,8 @@
 
 use super::{Figures, Plan};
 use crate::network::Network;
-use crate::problem::rules::{Goal, Rules};
-use crate::problem::sketch::Sketch;
+use crate::problem::relaxation::Sketch;
+use crate::rules::operation::{Goal, Rules};
 use crate::solver::bound::{self, Care};
 use crate::text::counted;
 use crate::units::{Kilograms, Measure, Seconds, to_thousandths};

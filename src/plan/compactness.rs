@@ -3,7 +3,7 @@
 use super::{Figures, Plan};
 use crate::graph::Groups;
 use crate::network::Network;
-use crate::problem::rules::{Goal, Rules};
+use crate::rules::operation::{Goal, Rules};
 use crate::units::{Metres, Seconds, Units, to_thousandths};
 use rustc_hash::FxHashMap;
 use serde::Serialize;

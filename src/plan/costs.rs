@@ -2,7 +2,7 @@
 
 use super::{Plan, Truck};
 use crate::network::Network;
-use crate::problem::rules::Rules;
+use crate::rules::operation::Rules;
 use crate::units::{Metres, Money, Seconds};
 
 pub struct Bill {

@@ -4,7 +4,7 @@ use super::Truck;
 use crate::network::Network;
 use crate::problem::commitments::{Commitments, Hold};
 use crate::problem::roads::{RoadProblem, Site};
-use crate::problem::rules::Rules;
+use crate::rules::operation::Rules;
 use crate::solver::Route;
 use crate::{geometry, text};
 use std::collections::BTreeMap;

@@ -7,9 +7,10 @@
 use super::verify::SLACK;
 use super::{Leg, Run, Truck};
 use crate::network::Network;
+use crate::problem::TaskId;
 use crate::problem::roads::RoadProblem;
-use crate::problem::rules::Rules;
-use crate::problem::{Millis, TaskId};
+use crate::rules::constraints::Millis;
+use crate::rules::operation::Rules;
 use crate::solver::Route;
 use crate::units::{Kilograms, Measure, Seconds, to_thousandths};
 use rustc_hash::FxHashMap;

@@ -6,7 +6,7 @@ use crate::graph::Groups;
 use crate::ingest::routes::{Form, Line, Routes};
 use crate::network::{Area, Duty, Network};
 use crate::problem::commitments::{Claim, Commitments, Hold};
-use crate::problem::rules::Rules;
+use crate::rules::operation::Rules;
 use rayon::prelude::*;
 
 /// The lines that lie along a duty's road. With `is_directed`, only those that run its way.

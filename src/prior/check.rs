@@ -3,9 +3,9 @@
 use super::assignments;
 use crate::error::{Error, Result};
 use crate::ingest::routes::Form;
-use crate::pipeline::attempt::{Attempt, Charter, Start};
 use crate::pipeline::planning::Job;
 use crate::pipeline::{Planned, Stage, Surveyed, Watcher};
+use crate::plan::request::{Attempt, Charter, Start};
 use crate::plan::{self, Plan};
 use crate::problem::commitments::{Commitments, Hold};
 use crate::store::prior_plan::Earlier;

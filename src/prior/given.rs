@@ -6,9 +6,11 @@ use crate::plan::timing::{self, Driver};
 use crate::plan::{Leg, Plan, Run, Storm, Truck};
 use crate::problem::ranks::Ranks;
 use crate::problem::roads::Site;
-use crate::problem::rules::Rules;
 use crate::problem::timetable::{self, Slot};
-use crate::problem::{Aside, Cost, Drive, Millis, Tally, TruckType};
+use crate::problem::{Cost, TruckType};
+use crate::rules::constraints::{Aside, Millis};
+use crate::rules::operation::Rules;
+use crate::rules::segment::{Drive, Tally};
 use crate::units::{Kilograms, Measure, Metres, Seconds};
 
 /// A stated load this near the pipeline's is that one, rounded.

@@ -3,13 +3,13 @@
 use crate::error::{Error, Result, suggestion};
 use crate::graph::Groups;
 use crate::network::{ArcId, Network, NodeId, Paths, Status};
-use crate::pipeline::attempt::{Charter, Start};
 use crate::pipeline::planning::Job;
 use crate::pipeline::{Planned, Stage, Surveyed, Watcher};
+use crate::plan::request::{Charter, Start};
 use crate::plan::storm::{self, Event};
 use crate::plan::{self, Account, Changes, Figures, Leg, Plan, Storm, Truck, plain_id};
 use crate::problem::commitments::{Claim, Commitments, Hold, Known, State, Underway};
-use crate::problem::rules::Rules;
+use crate::rules::operation::Rules;
 use crate::store::prior_plan::Earlier;
 use crate::text;
 use crate::units::{Kilograms, Measure, Metres, Seconds};

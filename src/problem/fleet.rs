@@ -1,10 +1,11 @@
 //! The truck types of a problem. Trucks that always work together become one type.
 
 use super::commitments::Known;
-use super::rules::{Goal, Rules, TruckRules};
 use super::timetable::MOST_CYCLED_TRIPS;
-use super::{Load, Millis, TruckType};
+use super::{Load, TruckType};
 use crate::network::Network;
+use crate::rules::constraints::Millis;
+use crate::rules::operation::{Goal, Rules, TruckRules};
 use crate::units::{Measure, Seconds};
 
 /// One truck, a fixed pair, or a crew that no single type could man.

@@ -1,8 +1,9 @@
 //! The published arc-routing benchmark files, in their Spanish, English and mixed dialects.
 
-use super::{Cost, Depot, Load, Objective, Problem, Profile, Task, Terms, TruckType, Yard};
+use super::{Cost, Depot, Load, Objective, Problem, Profile, Task, TruckType, Yard};
 use crate::error::{Error, Result};
 use crate::graph::{Direction, Graph, Link, LinkId, Span, UNREACHABLE, Vertex};
+use crate::rules::constraints::Terms;
 use std::collections::BTreeMap;
 use std::path::Path;
 

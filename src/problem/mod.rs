@@ -2,24 +2,18 @@
 //! [`Problem`], so one search serves both.
 
 pub mod commitments;
-pub mod demand;
 mod fleet;
 pub mod instance;
-mod named;
+mod known_teams;
 pub mod ranks;
+pub mod relaxation;
 pub mod roads;
-pub mod rules;
-pub mod sketch;
-mod tally;
 mod tasks;
-mod terms;
 pub mod timetable;
 mod turn_graph;
 
-pub use tally::{Drive, Order, Tally};
-pub use terms::{Aside, Millis, RANKS, Terms};
-
 use crate::graph::{Graph, LinkId, Span, Vertex, Weight};
+use crate::rules::constraints::{Millis, Terms};
 use derive_more::{Add, AddAssign, Neg, Sub, SubAssign, Sum};
 
 /// What the objective counts: centimetres, milliseconds, or a benchmark's own unit.

@@ -1,8 +1,9 @@
 //! Groups the classes that the rules treat alike, since the search keeps a finish for each group.
 
+use super::Cost;
 use super::fleet::millis;
-use super::rules::{Goal, Rules};
-use super::{Aside, Cost, Millis, RANKS, Terms};
+use crate::rules::constraints::{Aside, Millis, RANKS, Terms};
+use crate::rules::operation::{Goal, Rules};
 use crate::units::Seconds;
 
 /// By class: the rank of its roads, and that of those among them that come first.

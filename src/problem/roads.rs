@@ -2,12 +2,13 @@
 
 use super::commitments::{Claim, Commitments, Hold};
 use super::ranks::Ranks;
-use super::rules::{Goal, Rules};
 use super::tasks::Work;
 use super::turn_graph::{Meter, TurnGraph, centimetres};
-use super::{Aside, Cost, Load, Objective, Problem, Profile, Streets, Terms, TruckType, Yard, fleet, named};
+use super::{Cost, Load, Objective, Problem, Profile, Streets, TruckType, Yard, fleet, known_teams};
 use crate::graph::{Graph, Link, Lists, UNREACHABLE, Vertex};
 use crate::network::{ArcId, Network, NodeId};
+use crate::rules::constraints::{Aside, Terms};
+use crate::rules::operation::{Goal, Rules};
 use crate::units::{Kilograms, Money};
 use rayon::prelude::*;
 
@@ -87,7 +88,7 @@ pub fn build(
         stock: sites[site].stock.map_or(Load::UNLIMITED, |stock| Load((stock.0 * 1000.0) as i64)),
     });
     let supplies: Vec<_> = supplies.collect();
-    let mut units = named::units(rules, &bound.trucks);
+    let mut units = known_teams::units(rules, &bound.trucks);
     units.extend(
         fleet::units(network, rules, &bound.trucks, most_housed(&supplies))
             .into_iter()
@@ -95,7 +96,7 @@ pub fn build(
     );
     let names: Vec<_> = depots.iter().map(|&(site, _)| sites[site].name.as_str()).collect();
     let mut fleet: Vec<_> = units.iter().map(|unit| unit.truck_type(rules, &names)).collect();
-    named::bind(&mut fleet, &units, rules, bound, &depots);
+    known_teams::bind(&mut fleet, &units, rules, bound, &depots);
     let (units, mut fleet): (Vec<_>, Vec<_>) =
         units.into_iter().zip(fleet).filter(|(_, kind)| kind.trips > 0).unzip();
     let pasts = units.iter().zip(&fleet).filter_map(|(unit, kind)| {

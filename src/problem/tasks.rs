@@ -3,10 +3,10 @@
 use super::commitments::{Claim, Commitments, Hold};
 use super::ranks::Ranks;
 use super::roads::most_housed;
-use super::rules::Rules;
 use super::{Badge, Load, Problem, Profile, Task, TruckType};
 use crate::graph::{Direction, LinkId, Lists, UNREACHABLE};
 use crate::network::{ArcId, Network};
+use crate::rules::operation::Rules;
 use crate::units::Kilograms;
 use rayon::prelude::*;
 use std::collections::BTreeMap;

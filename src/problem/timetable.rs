@@ -3,8 +3,10 @@
 //! A *team* is one truck, or a few that plow side by side. Its trips run in one order, each when
 //! its whole crew is back, so no two trucks can wait for each other.
 
-use super::{Cost, Millis, Order, RANKS, Tally, Terms, TruckType};
+use super::{Cost, TruckType};
 use crate::graph::UNREACHABLE;
+use crate::rules::constraints::{Millis, RANKS, Terms};
+use crate::rules::segment::{Order, Tally};
 
 /// What a finish is counted under if it is a truck's return, and not the end of a rank.
 pub const HOME: usize = RANKS;

@@ -5,10 +5,11 @@
 //! and free, its vertices are merged into one.
 
 use super::commitments::Underway;
-use super::rules::{Rules, sharpness};
-use super::{Aside, Depot, Profile};
+use super::{Depot, Profile};
 use crate::graph::{Graph, Link, LinkId, Span, Vertex, Weight};
 use crate::network::{ArcId, Moves, Network, NodeId, StateId};
+use crate::rules::constraints::Aside;
+use crate::rules::operation::{Rules, sharpness};
 use crate::units::{Measure, Metres, Seconds};
 
 /// Under compact territories, turning off a street that goes on is worth this much time, and a

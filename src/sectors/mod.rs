@@ -2,6 +2,7 @@
 //! then moves work between depots wherever that pays.
 
 pub mod compactness;
+pub mod districts;
 
 use crate::graph::{Direction, UNREACHABLE};
 use crate::problem::{Cost, Load, Problem, TaskId};

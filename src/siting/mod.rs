@@ -1,6 +1,10 @@
 //! Which depots open: a p-median on the drive out to the work and back, with a lower bound.
 
 mod bound;
+pub mod demand;
+pub mod depot_sets;
+pub mod depots;
+pub mod report;
 mod table;
 
 use crate::graph::{Graph, Vertex};

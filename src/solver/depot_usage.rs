@@ -2,8 +2,10 @@
 
 use super::model::Model;
 use super::solution::{Team, Truck};
+use crate::problem::Load;
 use crate::problem::timetable::Crew;
-use crate::problem::{Load, Millis, Tally};
+use crate::rules::constraints::Millis;
+use crate::rules::segment::Tally;
 
 /// Hauling from another yard takes about this long for each gram, which makes stock and time add up.
 const MILLIS_PER_GRAM: f64 = 0.5;

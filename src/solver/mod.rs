@@ -30,7 +30,8 @@ pub use initial_solution::{Outline, TeamOutline, TripOutline};
 pub use round_trips::is_out_of_time;
 pub use routes::Route;
 
-use crate::problem::{Cost, Millis, Problem, TaskId};
+use crate::problem::{Cost, Problem, TaskId};
+use crate::rules::constraints::Millis;
 use model::Model;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Instant;

@@ -2,7 +2,9 @@
 
 use super::model::Model;
 use crate::graph::{Dijkstra, Direction, Flow, LinkId, Span};
-use crate::problem::{Cost, Drive, Millis, Problem, Terms};
+use crate::problem::{Cost, Problem};
+use crate::rules::constraints::{Millis, Terms};
+use crate::rules::segment::Drive;
 use rayon::prelude::*;
 
 /// The least of each, over all trucks and depots.

@@ -4,8 +4,10 @@ use super::distance_oracle::{Entry, Exit};
 use super::model::{ModeId, Model};
 use super::solution::{Draft, Team, Trip};
 use crate::graph::{Dijkstra, LinkId, UNREACHABLE};
+use crate::problem::TaskId;
 use crate::problem::timetable::{self, Slot};
-use crate::problem::{Drive, Millis, TaskId};
+use crate::rules::constraints::Millis;
+use crate::rules::segment::Drive;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 

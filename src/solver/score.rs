@@ -2,7 +2,9 @@
 
 use super::model::Model;
 use crate::problem::timetable::{self, Breach, Crew, HOME};
-use crate::problem::{Cost, Load, Millis, Objective, RANKS, Tally, TruckType};
+use crate::problem::{Cost, Load, Objective, TruckType};
+use crate::rules::constraints::{Millis, RANKS};
+use crate::rules::segment::Tally;
 
 /// Under `Priority`, a second of one rank counts as this many of the next.
 const RANK_RATIO: i128 = 64;

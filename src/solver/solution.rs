@@ -4,7 +4,9 @@ use super::depot_usage::{self, Usage};
 use super::model::{ModeId, Model};
 use super::score::{Score, Standing};
 use crate::problem::timetable::{Crew, LARGEST_TEAM};
-use crate::problem::{Cost, Drive, Load, Millis, Tally, Task, TaskId, TruckType};
+use crate::problem::{Cost, Load, Task, TaskId, TruckType};
+use crate::rules::constraints::Millis;
+use crate::rules::segment::{Drive, Tally};
 
 /// A truck of some type at some depot.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -5,7 +5,7 @@ use super::tests::best_split;
 use super::{Brief, Effort, Method, solve};
 use crate::problem::Cost;
 use crate::problem::instance::{Instance, Traversal};
-use crate::problem::sketch::Sketch;
+use crate::problem::relaxation::Sketch;
 use crate::testing::seeded;
 use proptest::prelude::*;
 use std::path::Path;

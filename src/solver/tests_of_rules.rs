@@ -10,7 +10,7 @@ use crate::network::{Class, Condition, Network, NodeId, Settings};
 use crate::plan::{Fault, Floor, Plan, verify};
 use crate::problem::Cost;
 use crate::problem::roads::{self, Site};
-use crate::problem::rules::{ClassRules, Goal, Rate, Rules, Speeds, TruckRules, Turns};
+use crate::rules::operation::{ClassRules, Goal, Rate, Rules, Speeds, TruckRules, Turns};
 use crate::testing::seeded;
 use crate::units::{Kilograms, Metres, Seconds, Speed};
 use geo::Coord;

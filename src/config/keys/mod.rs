@@ -9,7 +9,7 @@ use super::values::{Allowance, Amount, Count, Names, Percent, Place, Short, Text
 use crate::export::Paper;
 use crate::ingest::Limits;
 use crate::network::Condition;
-use crate::problem::rules::{Goal, Rate};
+use crate::rules::operation::{Goal, Rate};
 use crate::solver::Method;
 use crate::units::{Kilograms, Metres, Seconds, Speed, Units};
 use schemars::JsonSchema;

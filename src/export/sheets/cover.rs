@@ -1,9 +1,9 @@
 //! A truck's first page: its day in figures, a map of all of it, and the index of its pages.
 
 use super::chart::Chart;
+use super::page_template::{NOTE, PLAIN, STRONG, Stationery};
 use super::scene::{GREY, Layer, Page, Pen, Rect, Type};
 use super::space::{Patch, step};
-use super::stationery::{NOTE, PLAIN, STRONG, Stationery};
 use super::{names, route};
 use crate::export::cues::Cue;
 use crate::plan::{Figures, Truck};

@@ -1,9 +1,9 @@
 //! The pages that a driver follows: a map of a few cues, and those cues beside it.
 
 use super::chart::{Chart, scale};
+use super::page_template::{NOTE, PLAIN, STRONG, Stationery};
 use super::scene::{BLACK, Layer, MIST, Page, Pen, Rect, SLATE, Type, WHITE};
 use super::space::{Patch, right_of, step};
-use super::stationery::{NOTE, PLAIN, STRONG, Stationery};
 use super::{names, route};
 use crate::export::cues::Cue;
 use crate::geometry::Flat;

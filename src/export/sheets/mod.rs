@@ -5,11 +5,11 @@ mod cover;
 mod detail;
 mod font;
 mod names;
+mod page_template;
 mod pdf;
 mod route;
 mod scene;
 mod space;
-mod stationery;
 mod svg;
 #[cfg(test)]
 mod tests;
@@ -23,10 +23,10 @@ use super::cues::Cue;
 use super::options::{Format, Logo};
 use crate::error::Result;
 use crate::store::folder::Folder;
+use page_template::Stationery;
 use pdf::Pdf;
 use rayon::prelude::*;
 use scene::{Layer, Mark, Page, Rect};
-use stationery::Stationery;
 use std::io::Write;
 
 /// So many trucks' pages are held in memory at once.

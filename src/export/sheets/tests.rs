@@ -1,7 +1,7 @@
 //! Measures the finished pages, with none of the code that placed their words.
 
+use super::page_template::Stationery;
 use super::scene::{Mark, Page, Text};
-use super::stationery::Stationery;
 use super::{pages, wall};
 use crate::export::areas::Sectors;
 use crate::export::cues;

@@ -2,8 +2,8 @@
 
 use super::chart::{Chart, house};
 use super::names;
+use super::page_template::{MARGIN, NOTE, PLAIN, STRONG, Stationery, TITLE};
 use super::scene::{BLACK, Colour, GREY, Layer, Page, Pen, Rect, Type};
-use super::stationery::{MARGIN, NOTE, PLAIN, STRONG, Stationery, TITLE};
 use crate::export::areas::Sectors;
 use crate::export::options::Paper;
 use crate::geometry::{self, Flat};

@@ -2,7 +2,8 @@
 
 use super::Search;
 use crate::problem::timetable::{Crew, HOME};
-use crate::problem::{Cost, Load, Millis, Objective};
+use crate::problem::{Cost, Load, Objective};
+use crate::rules::constraints::Millis;
 use crate::solver::depot_usage;
 use crate::solver::model::Model;
 use crate::solver::moves::trip_packing::Packer;

@@ -2,7 +2,8 @@
 //! from where they stand.
 
 use crate::graph::{Dijkstra, Lists};
-use crate::problem::{Millis, TaskId};
+use crate::problem::TaskId;
+use crate::rules::constraints::Millis;
 use crate::solver::Effort;
 use crate::solver::construct::Tourer;
 use crate::solver::distance_oracle::Exit;

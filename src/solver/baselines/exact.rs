@@ -5,7 +5,7 @@
 
 use super::TRUCK;
 use super::single_trips::{Lone, schedule};
-use crate::problem::sketch::Sketch;
+use crate::problem::relaxation::Sketch;
 use crate::problem::{Cost, Load};
 use crate::solver::bound::{self, Care};
 use crate::solver::model::{ModeId, Model};

@@ -13,7 +13,8 @@ mod single_trips;
 use super::Effort;
 use super::model::Model;
 use super::solution::Draft;
-use crate::problem::{Cost, Load, Millis, Objective, Problem};
+use crate::problem::{Cost, Load, Objective, Problem};
+use crate::rules::constraints::Millis;
 use serde::{Deserialize, Serialize};
 use std::time::Instant;
 

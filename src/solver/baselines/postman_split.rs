@@ -2,7 +2,8 @@
 
 use super::single_trips::{self, Lone, truck_for};
 use crate::problem::timetable::Crew;
-use crate::problem::{Cost, Load, Tally, TaskId};
+use crate::problem::{Cost, Load, TaskId};
+use crate::rules::segment::Tally;
 use crate::solver::Effort;
 use crate::solver::construct::Tourer;
 use crate::solver::model::{ModeId, Model};

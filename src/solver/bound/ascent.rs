@@ -3,7 +3,7 @@
 
 use super::Care;
 use crate::graph::{Direction, Graph, Link, Lists, UNREACHABLE, Weight};
-use crate::problem::sketch::Sketch;
+use crate::problem::relaxation::Sketch;
 use crate::problem::{Cost, Load};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;

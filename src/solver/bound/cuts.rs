@@ -2,7 +2,7 @@
 
 use crate::graph::{Groups, Lists};
 use crate::problem::Load;
-use crate::problem::sketch::Sketch;
+use crate::problem::relaxation::Sketch;
 use crate::solver::rng::Dice;
 use rustc_hash::FxHashSet;
 

@@ -8,7 +8,7 @@ mod cuts;
 mod program;
 
 use crate::problem::Cost;
-use crate::problem::sketch::Sketch;
+use crate::problem::relaxation::Sketch;
 use std::time::Instant;
 
 /// Beyond this many links, a linear program is slower than it is worth.

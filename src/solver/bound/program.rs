@@ -3,7 +3,7 @@
 use super::Care;
 use super::cuts::{Cut, Finder};
 use crate::problem::Cost;
-use crate::problem::sketch::Sketch;
+use crate::problem::relaxation::Sketch;
 use crate::solver::rng::Dice;
 use microlp::{ComparisonOp, OptimizationDirection, Problem, Solution, SolveOptions, SolveOutcome, Variable};
 use std::collections::BTreeMap;

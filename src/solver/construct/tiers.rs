@@ -1,7 +1,8 @@
 //! Sorts the work into tiers that are handed out one after another: the urgent before the rest,
 //! and what few trucks can do before what any can.
 
-use crate::problem::{Load, Millis, Objective, Task, TaskId};
+use crate::problem::{Load, Objective, Task, TaskId};
+use crate::rules::constraints::Millis;
 use crate::solver::model::Model;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;

@@ -2,7 +2,8 @@
 
 use super::tiers::service_time;
 use crate::graph::{Direction, UNREACHABLE, Vertex, Weight};
-use crate::problem::{Load, Millis, TaskId};
+use crate::problem::{Load, TaskId};
+use crate::rules::constraints::Millis;
 use crate::sectors::compactness::Ground;
 use crate::solver::model::{ModeId, Model};
 use rustc_hash::{FxHashMap, FxHashSet};

@@ -1,8 +1,8 @@
 //! Who could take the next turn at a tier, and how long each should work.
 
 use super::tiers::Tier;
-use crate::problem::Millis;
 use crate::problem::timetable::{Crew, LARGEST_TEAM};
+use crate::rules::constraints::Millis;
 use crate::solver::model::Model;
 use crate::solver::solution::Team;
 use std::cmp::Reverse;

@@ -2,7 +2,9 @@
 //! in constant time. Any other is walked, and a long walk is allowed only now and then.
 
 use super::splice::{Piece, Rebuilt};
-use crate::problem::{Cost, Drive, Millis, Tally, TaskId};
+use crate::problem::{Cost, TaskId};
+use crate::rules::constraints::Millis;
+use crate::rules::segment::{Drive, Tally};
 use crate::sectors::compactness::TeamId;
 use crate::solver::state::linked_trips::{TourId, Tours};
 use crate::solver::state::stop_table::{StopId, WayId};

@@ -4,7 +4,8 @@
 //! long to seep from border to border. A trip can change trucks at any distance.
 
 use crate::problem::timetable::Crew;
-use crate::problem::{Drive, Millis};
+use crate::rules::constraints::Millis;
+use crate::rules::segment::Drive;
 use crate::solver::model::Model;
 use crate::solver::rng::Dice;
 use crate::solver::solution::{Draft, Team, Trip, Truck};

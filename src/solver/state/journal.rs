@@ -2,7 +2,8 @@
 
 use super::linked_trips::{Stop, Tour, TourId, Tours};
 use super::stop_table::{StopId, WayId};
-use crate::problem::{Drive, Load};
+use crate::problem::Load;
+use crate::rules::segment::Drive;
 
 /// What the stops and tours were before the open edit first touched them.
 pub struct Journal {

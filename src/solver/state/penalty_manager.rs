@@ -5,7 +5,9 @@
 
 use super::cost_evaluator::capped;
 use crate::problem::timetable::{self, Crew, HOME};
-use crate::problem::{Cost, Millis, Objective, RANKS, Tally, TruckType};
+use crate::problem::{Cost, Objective, TruckType};
+use crate::rules::constraints::{Millis, RANKS};
+use crate::rules::segment::Tally;
 use crate::solver::anneal::settings::between;
 use crate::solver::model::Model;
 use crate::solver::score::truck_price;

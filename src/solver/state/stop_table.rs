@@ -5,7 +5,8 @@
 
 use crate::graph::{Lists, Weight};
 use crate::problem::timetable::Crew;
-use crate::problem::{Cost, Drive, Load, Tally, TaskId};
+use crate::problem::{Cost, Load, TaskId};
+use crate::rules::segment::{Drive, Tally};
 use crate::sectors::compactness::TeamId;
 use crate::solver::distance_oracle::{Entry, Exit};
 use crate::solver::model::{ModeId, Model};

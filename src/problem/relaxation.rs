@@ -1,9 +1,9 @@
 //! A problem with all but its flows and loads left out. No plan deadheads less than this allows.
 
-use super::rules::Rules;
 use super::{Load, Problem};
 use crate::graph::{Graph, Link, Vertex, Weight};
 use crate::network::{ArcId, Network, NodeId};
+use crate::rules::operation::Rules;
 use crate::units::{Measure, Seconds};
 
 /// One pass, from its first end to its second or, if it is `either`, also the other way.

@@ -1,9 +1,9 @@
 //! The work of a network as siting sees it: so many trips a shift to each node.
 
-use super::rules::Rules;
-use super::sketch::quickest;
 use crate::graph::{Graph, Link, UNREACHABLE, Vertex, Weight};
 use crate::network::{ArcId, Duty, Network};
+use crate::problem::relaxation::quickest;
+use crate::rules::operation::Rules;
 use crate::units::{Kilograms, Measure, Seconds};
 
 /// The share of a trip's time that is taken to go to service.

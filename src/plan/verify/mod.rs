@@ -1,10 +1,17 @@
 //! Re-walks a plan against the network and the rules. It shares no pricing code with the
 //! search, and knows nothing of tasks, states or distance tables.
 
-use super::{Fault, Leg, Plan, Truck, Violation, verify_depots, verify_order, verify_times};
+pub mod depots;
+pub mod order;
+#[cfg(test)]
+mod tests;
+pub mod times;
+pub mod violation;
+
+use super::{Fault, Leg, Plan, Truck, Violation};
 use crate::findings::Kind;
 use crate::network::{ArcId, Network, Status};
-use crate::problem::rules::Rules;
+use crate::rules::operation::Rules;
 use crate::text::counted;
 use crate::units::{Kilograms, Measure, Seconds};
 use rustc_hash::FxHashSet;
@@ -34,8 +41,8 @@ pub fn verify(network: &Network, rules: &Rules, plan: &Plan) -> Vec<Violation> {
         // A truck that takes over in a storm starts its classes afresh.
         let phases = truck.legs.chunk_by(|a, b| plan.storm.phase(a.start) == plan.storm.phase(b.start));
         let faults = faults
-            .chain(verify_times::truck(network, rules, truck, plan.is_measured))
-            .chain(phases.flat_map(|legs| verify_order::day(network, rules, legs)));
+            .chain(times::truck(network, rules, truck, plan.is_measured))
+            .chain(phases.flat_map(|legs| order::day(network, rules, legs)));
         violations.extend(faults.map(|(fault, arc)| fault.by(index, arc)));
     }
     for (kind, rule) in rules.trucks.iter().enumerate() {
@@ -47,8 +54,8 @@ pub fn verify(network: &Network, rules: &Rules, plan: &Plan) -> Vec<Violation> {
             );
         }
     }
-    violations.extend(verify_times::balance(rules, plan));
-    violations.extend(verify_depots::all(network, rules, plan));
+    violations.extend(times::balance(rules, plan));
+    violations.extend(depots::all(network, rules, plan));
     violations
 }
 

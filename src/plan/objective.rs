@@ -2,7 +2,7 @@
 
 use super::{Figures, Plan};
 use crate::network::Network;
-use crate::problem::rules::Goal;
+use crate::rules::operation::Goal;
 use crate::units::{Metres, Seconds, to_thousandths};
 
 #[derive(Clone, Debug)]

@@ -1,12 +1,14 @@
 //! One search on one set of depots, and the check of what it found.
 
-use super::planning::Job;
-use super::{Limits, Surveyed, Watcher};
+use super::{Bound, Comparison, Floor, Merit, Plan, Violation};
 use crate::error::{Error, Result};
 use crate::network::{ArcId, Network};
-use crate::plan::{self, Bound, Comparison, Floor, Merit, Plan, Routed, Violation};
+use crate::pipeline::planning::Job;
+use crate::pipeline::{Limits, Surveyed, Watcher};
+use crate::plan;
 use crate::problem::commitments::Commitments;
 use crate::problem::roads::{self, RoadProblem, Site};
+use crate::siting::report::Routed;
 use crate::solver::{self, Brief, Outline, Route};
 use crate::units::{Kilograms, Measure, Metres};
 use rustc_hash::FxHashSet;

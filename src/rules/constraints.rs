@@ -1,6 +1,7 @@
 //! The operating rules in the search's own integers.
 
-use super::{Cost, Drive};
+use super::segment::Drive;
+use crate::problem::Cost;
 use derive_more::{Add, AddAssign, Sub, SubAssign, Sum};
 
 /// How many groups of classes the rules can tell apart.

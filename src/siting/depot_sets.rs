@@ -1,16 +1,17 @@
 //! The sets of depots that are worth routing.
 
+use super::Question;
+use super::demand::Demand;
 use super::depots::junction_site;
+use super::report::{Closing, Siting, TriedSet};
 use crate::config::keys;
 use crate::config::load::Pipeline;
 use crate::error::Result;
 use crate::graph::Vertex;
 use crate::network::{Network, NodeId};
-use crate::plan::{Closing, Siting, TriedSet};
-use crate::problem::demand::Demand;
 use crate::problem::roads::Site;
-use crate::problem::rules::Rules;
-use crate::siting::{self, Question};
+use crate::rules::operation::Rules;
+use crate::siting;
 use crate::text::counted;
 use crate::units::{Money, Seconds};
 

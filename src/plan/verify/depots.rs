@@ -1,9 +1,9 @@
 //! Holds a plan against what its depots have, and against the user's districts.
 
-use super::verify::SLACK;
-use super::{Fault, Plan, Violation};
+use super::SLACK;
 use crate::network::Network;
-use crate::problem::rules::Rules;
+use crate::plan::{Fault, Plan, Violation};
+use crate::rules::operation::Rules;
 use crate::units::{Kilograms, Seconds};
 
 pub fn all(network: &Network, rules: &Rules, plan: &Plan) -> Vec<Violation> {

@@ -2,16 +2,16 @@
 //!
 //! Preparing exact distances grows faster than the network does, and so does work that is done for each depot.
 
-use super::attempt::{Attempt, Charter, Start};
-use super::planning::{Job, passes};
-use super::{Stage, Surveyed, Watcher};
+use super::Plan;
+use super::request::{Attempt, Charter, Start};
 use crate::error::Result;
 use crate::graph::{Direction, Vertex, Weight};
 use crate::network::{Network, Status};
-use crate::plan::{self, Plan};
-use crate::problem::demand::Demand;
+use crate::pipeline::planning::{Job, passes};
+use crate::pipeline::{Stage, Surveyed, Watcher};
 use crate::problem::roads::Site;
-use crate::threads;
+use crate::siting::demand::Demand;
+use crate::{plan, threads};
 use std::time::Instant;
 
 /// The most arcs that are planned whole, and about how many a region then gets.

@@ -2,8 +2,8 @@
 
 use super::commitments::{Commitments, Hold, Known, State};
 use super::fleet::{Unit, millis};
-use super::rules::Rules;
 use super::{Badge, TruckType};
+use crate::rules::operation::Rules;
 use crate::units::{Measure, Seconds};
 
 /// A unit for each team that may still work. Trucks of one type can also work apart, unless they are a pair.

@@ -1,8 +1,8 @@
 //! Holds a truck's day against the rules on what it serves when.
 
-use super::{Fault, Leg};
 use crate::network::{ArcId, Network};
-use crate::problem::rules::Rules;
+use crate::plan::{Fault, Leg};
+use crate::rules::operation::Rules;
 use crate::units::Metres;
 use rustc_hash::FxHashSet;
 

@@ -1,9 +1,9 @@
 //! Holds a plan against the limits on time and length.
 
-use super::verify::SLACK;
-use super::{Fault, Plan, Truck, Violation};
+use super::SLACK;
 use crate::network::{ArcId, Network};
-use crate::problem::rules::Rules;
+use crate::plan::{Fault, Plan, Truck, Violation};
+use crate::rules::operation::Rules;
 use crate::units::{Measure, Metres, Seconds};
 
 fn exceeds<T: Measure>(value: T, limit: Option<T>) -> bool {

@@ -1,16 +1,16 @@
 //! The verifier must catch each kind of damage.
 
-use super::{Fault, Plan, Violation, verify};
 use crate::network::ArcId;
 use crate::pipeline::Planned;
-use crate::problem::rules::Rules;
+use crate::plan::{Fault, Plan, Violation, verify};
+use crate::rules::operation::Rules;
 use crate::units::{Kilograms, Metres, Seconds, Speed};
 
 fn planned() -> Planned {
     crate::testing::example("salt", &[])
 }
 
-fn first_service(plan: &mut Plan) -> &mut super::Leg {
+fn first_service(plan: &mut Plan) -> &mut crate::plan::Leg {
     plan.trucks[0].legs.iter_mut().find(|leg| leg.serves).unwrap()
 }
 
@@ -77,7 +77,7 @@ fn each_rule_that_a_plan_was_not_made_for_is_found_broken() {
     // One truck drives the end of its trip once more beforehand.
     let legs = &mut planned.plan.trucks[0].legs;
     let served = *legs.iter().rfind(|leg| leg.serves).unwrap();
-    legs.insert(0, super::Leg { serves: false, ..served });
+    legs.insert(0, crate::plan::Leg { serves: false, ..served });
     for (expected, tighten) in tightenings {
         let is_found = |rules: &Rules| {
             let found = verify(&planned.surveyed.network, rules, &planned.plan);

@@ -1,7 +1,8 @@
 //! The totals of a stretch of driving. Those of two stretches join in constant time.
 
-use super::{Cost, Load, Millis, RANKS, Task, Terms};
+use super::constraints::{Millis, RANKS, Terms};
 use crate::graph::Span;
+use crate::problem::{Cost, Load, Task};
 use derive_more::{Add, AddAssign, Sub, Sum};
 
 /// A cost, and what is measured beside it.

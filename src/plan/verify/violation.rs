@@ -1,8 +1,8 @@
 //! What the verifier can find wrong.
 
-use super::Plan;
 use crate::findings::Kind;
 use crate::network::{ArcId, Duty};
+use crate::plan::Plan;
 use crate::units::{Kilograms, Metres, Seconds};
 
 #[derive(Clone, Debug)]

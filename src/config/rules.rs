@@ -166,7 +166,7 @@ impl Pipeline {
 
     fn truck(&self, truck: &Truck, rules: &Rules) -> Result<TruckRules> {
         let (origin, name) = (&self.origin, &truck.name.get_ref().0);
-        if rules.goal.races() && truck.count.is_none() {
+        if rules.goal.is_min_max() && truck.count.is_none() {
             let message = format!(
                 "the earliest finish needs a limit on trucks\ngive the [[truck]] `{name}` a `count`, or set `objective = \"distance\"`"
             );

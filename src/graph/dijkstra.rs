@@ -1,6 +1,6 @@
 //! Dijkstra's search, reusable without paying for the whole graph each time.
 
-use super::{Direction, Graph, LinkId, Span, Vertex, Weight};
+use super::{Direction, Graph, LinkId, PathWeight, Vertex, Weight};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -9,7 +9,7 @@ pub type Flow = std::ops::ControlFlow<()>;
 
 /// Tentative distances and the queue over them.
 pub(super) struct Frontier {
-    distance: Vec<Span>,
+    distance: Vec<PathWeight>,
     reached: Vec<u32>,
     // Distance and vertex share a word, which halves the heap's comparisons. A vertex
     // whose aside improves at the same weight is settled again.
@@ -18,29 +18,29 @@ pub(super) struct Frontier {
 
 impl Frontier {
     pub fn new(vertices: usize) -> Self {
-        Self { distance: vec![Span::NONE; vertices], reached: Vec::new(), queue: BinaryHeap::new() }
+        Self { distance: vec![PathWeight::NONE; vertices], reached: Vec::new(), queue: BinaryHeap::new() }
     }
 
     pub fn clear(&mut self) {
         for vertex in self.reached.drain(..) {
-            self.distance[vertex as usize] = Span::NONE;
+            self.distance[vertex as usize] = PathWeight::NONE;
         }
         self.queue.clear();
     }
 
     #[inline]
-    pub fn distance(&self, vertex: Vertex) -> Span {
+    pub fn distance(&self, vertex: Vertex) -> PathWeight {
         self.distance[vertex.index()]
     }
 
     /// Returns whether this is the shortest way to the vertex so far.
     #[inline]
-    pub fn offer(&mut self, vertex: Vertex, distance: Span) -> bool {
+    pub fn offer(&mut self, vertex: Vertex, distance: PathWeight) -> bool {
         let known = &mut self.distance[vertex.index()];
         if distance >= *known {
             return false;
         }
-        if *known == Span::NONE {
+        if *known == PathWeight::NONE {
             self.reached.push(vertex.0);
         }
         *known = distance;
@@ -49,7 +49,7 @@ impl Frontier {
     }
 
     #[inline]
-    pub fn settle(&mut self) -> Option<(Vertex, Span)> {
+    pub fn settle(&mut self) -> Option<(Vertex, PathWeight)> {
         loop {
             let Reverse(key) = self.queue.pop()?;
             let (vertex, distance) = (Vertex(key as u32), (key >> 32) as Weight);
@@ -82,7 +82,7 @@ impl<'a> Dijkstra<'a> {
     ) {
         self.frontier.clear();
         for &source in sources {
-            self.frontier.offer(source, Span::ZERO);
+            self.frontier.offer(source, PathWeight::ZERO);
         }
         while let Some((vertex, distance)) = self.frontier.settle() {
             if visit(vertex, distance.weight()).is_break() {
@@ -97,7 +97,7 @@ impl<'a> Dijkstra<'a> {
     }
 
     /// How far the last search found a vertex to be.
-    pub fn span(&self, vertex: Vertex) -> Span {
+    pub fn span(&self, vertex: Vertex) -> PathWeight {
         self.frontier.distance(vertex)
     }
 
@@ -113,7 +113,7 @@ impl<'a> Dijkstra<'a> {
                 Flow::Continue(())
             }
         });
-        (self.frontier.distance(to) != Span::NONE).then(|| self.links_back(to, |vertex| vertex == from))
+        (self.frontier.distance(to) != PathWeight::NONE).then(|| self.links_back(to, |vertex| vertex == from))
     }
 
     /// The links by which the last forward search came from one of its sources to a vertex that it reached.

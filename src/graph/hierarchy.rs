@@ -2,7 +2,7 @@
 //! shortest path climbs in rank and then descends. The hub labels are read off it.
 
 use super::dijkstra::Frontier;
-use super::{Graph, LinkId, Span, UNREACHABLE, Vertex};
+use super::{Graph, LinkId, PathWeight, UNREACHABLE, Vertex};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -13,7 +13,7 @@ const WITNESS_EFFORT: usize = 60;
 #[derive(Clone, Copy)]
 pub struct Edge {
     pub other: Vertex,
-    pub weight: Span,
+    pub weight: PathWeight,
     /// How many links of the graph it stands for.
     links: u32,
 }
@@ -86,7 +86,7 @@ impl Hierarchy {
         for inward in &self.entering[vertex.index()] {
             let through = |out: &Edge| inward.weight.plus(out.weight);
             frontier.clear();
-            frontier.offer(inward.other, Span::ZERO);
+            frontier.offer(inward.other, PathWeight::ZERO);
             for _ in 0..WITNESS_EFFORT {
                 let Some((at, distance)) = frontier.settle() else { break };
                 let in_doubt =

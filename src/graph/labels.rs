@@ -4,10 +4,10 @@
 //! it. Every shortest path passes a hub on both lists.
 
 use super::hierarchy::{Edge, Hierarchy};
-use super::{Graph, Span, Vertex};
+use super::{Graph, PathWeight, Vertex};
 
 /// Hubs by rising number, each with its distance.
-type Label = Box<[(u32, Span)]>;
+type Label = Box<[(u32, PathWeight)]>;
 
 pub struct Labels {
     sources: Vec<Label>,
@@ -26,11 +26,11 @@ impl Labels {
     }
 
     /// The distance from a source to a target, each given by its place in its list.
-    pub fn span(&self, source: usize, target: usize) -> Span {
+    pub fn span(&self, source: usize, target: usize) -> PathWeight {
         let (out, back) = (&self.sources[source], &self.targets[target]);
-        let (mut i, mut j, mut best) = (0, 0, Span::NONE);
+        let (mut i, mut j, mut best) = (0, 0, PathWeight::NONE);
         while let (Some(&(a, there)), Some(&(b, onward))) = (out.get(i), back.get(j)) {
-            best = best.min(if a == b { there.plus(onward) } else { Span::NONE });
+            best = best.min(if a == b { there.plus(onward) } else { PathWeight::NONE });
             i += usize::from(a <= b);
             j += usize::from(b <= a);
         }
@@ -49,7 +49,7 @@ fn labels_of(wanted: &[Vertex], order: &[Vertex], up: &[Vec<Edge>], down: &[Vec<
         }
     }
     let mut labels = vec![Label::default(); order.len()];
-    let mut distance = vec![Span::NONE; order.len()];
+    let mut distance = vec![PathWeight::NONE; order.len()];
     let (mut hubs, mut label) = (Vec::new(), Vec::new());
     for vertex in order.iter().rev() {
         if readers[vertex.index()] == 0 {
@@ -59,7 +59,7 @@ fn labels_of(wanted: &[Vertex], order: &[Vertex], up: &[Vec<Edge>], down: &[Vec<
         for edge in edges {
             for &(hub, onward) in &labels[edge.other.index()] {
                 let known = &mut distance[hub as usize];
-                if *known == Span::NONE {
+                if *known == PathWeight::NONE {
                     hubs.push(hub);
                 }
                 *known = (*known).min(edge.weight.plus(onward));
@@ -75,10 +75,10 @@ fn labels_of(wanted: &[Vertex], order: &[Vertex], up: &[Vec<Edge>], down: &[Vec<
             edges.len() > 1 && down[hub as usize].iter().any(|e| by_way_of(e) < distance[hub as usize])
         };
         label.extend(hubs.iter().filter(|&&hub| !outrun(hub)).map(|&hub| (hub, distance[hub as usize])));
-        label.push((vertex.0, Span::ZERO));
+        label.push((vertex.0, PathWeight::ZERO));
         label.sort_by_key(|&(hub, _)| hub);
         labels[vertex.index()] = label.drain(..).collect();
-        hubs.drain(..).for_each(|hub| distance[hub as usize] = Span::NONE);
+        hubs.drain(..).for_each(|hub| distance[hub as usize] = PathWeight::NONE);
     }
     wanted.iter().map(|vertex| std::mem::take(&mut labels[vertex.index()])).collect()
 }

@@ -8,7 +8,7 @@ mod union_find;
 
 pub use dijkstra::{Dijkstra, Flow};
 pub use labels::Labels;
-pub use union_find::Groups;
+pub use union_find::UnionFind;
 
 use std::collections::VecDeque;
 
@@ -22,9 +22,9 @@ pub const UNREACHABLE: Weight = Weight::MAX;
 /// drive. The weight decides which path is shorter, and the aside breaks ties.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 #[repr(Rust, packed(4))]
-pub struct Span(u64);
+pub struct PathWeight(u64);
 
-impl Span {
+impl PathWeight {
     pub const ZERO: Self = Self(0);
     pub const NONE: Self = Self(u64::MAX);
 
@@ -174,10 +174,10 @@ impl Graph {
     }
 
     #[inline]
-    pub fn span(&self, link: LinkId, weight: Weight) -> Span {
+    pub fn span(&self, link: LinkId, weight: Weight) -> PathWeight {
         match weight {
-            UNREACHABLE => Span::NONE,
-            _ => Span::new(weight, self.asides.get(link.index()).copied().unwrap_or(0)),
+            UNREACHABLE => PathWeight::NONE,
+            _ => PathWeight::new(weight, self.asides.get(link.index()).copied().unwrap_or(0)),
         }
     }
 
@@ -285,8 +285,8 @@ mod tests {
             let all: Vec<_> = (0..15).map(Vertex::from).collect();
             let (labels, mut search) = (Labels::new(&graph, &all, &all), Dijkstra::new(&graph));
             for (u, v) in (0..15 * 15).map(|i| (i / 15, i % 15)) {
-                let driven = search.path(all[u], all[v]).map_or(Span::NONE, |path| {
-                    path.iter().fold(Span::ZERO, |sum, &id| sum.plus(graph.span(id, graph.link(id).weight)))
+                let driven = search.path(all[u], all[v]).map_or(PathWeight::NONE, |path| {
+                    path.iter().fold(PathWeight::ZERO, |sum, &id| sum.plus(graph.span(id, graph.link(id).weight)))
                 });
                 prop_assert_eq!(labels.span(u, v), driven);
             }

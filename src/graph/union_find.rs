@@ -1,8 +1,8 @@
 //! Which items belong together: a union-find forest.
 
-pub struct Groups(Vec<usize>);
+pub struct UnionFind(Vec<usize>);
 
-impl Groups {
+impl UnionFind {
     /// Each item on its own.
     pub fn new(items: usize) -> Self {
         Self((0..items).collect())

@@ -3,7 +3,7 @@
 use super::lanes::{self, Counts, Lanes};
 use super::layer::{Feature, Layer, Shape};
 use super::measures::{self, LengthUnit, SpeedUnit};
-use super::{Attributes, Closure, Limits, Road, Roads, Travel};
+use super::{Attributes, Closure, Limits, Road, Roads, TravelDirection};
 use crate::findings::{Findings, Kind};
 use crate::{geometry, text};
 use geo::Coord;
@@ -227,9 +227,9 @@ impl<'a> Reader<'a> {
             road.closures
                 .push(Closure { tag: None, reason: format!("{} is `{code}`", oneway.field.join("/")) });
         } else if is_among(code, &oneway.forward) {
-            road.travel = Travel::Forward;
+            road.travel = TravelDirection::Forward;
         } else if is_among(code, &oneway.backward) {
-            road.travel = Travel::Backward;
+            road.travel = TravelDirection::Backward;
         } else if !(code.is_empty()
             || is_among(code, &oneway.both)
             || (oneway.both.is_empty() && is_among(code, OnewayField::BOTH)))
@@ -257,11 +257,11 @@ impl<'a> Reader<'a> {
             (count(&fields.lanes, 1), count(&fields.lanes_forward, 0), count(&fields.lanes_backward, 0));
         // With no one-way field, a direction with no lanes is how a layer says one-way.
         match (&fields.oneway, forward, backward) {
-            (None, Some(1..), Some(0)) => road.travel = Travel::Forward,
-            (None, Some(0), Some(1..)) => road.travel = Travel::Backward,
+            (None, Some(1..), Some(0)) => road.travel = TravelDirection::Forward,
+            (None, Some(0), Some(1..)) => road.travel = TravelDirection::Backward,
             _ => {}
         }
-        let usual = if road.travel == Travel::Both { 2 } else { 1 };
+        let usual = if road.travel == TravelDirection::Both { 2 } else { 1 };
         let (lanes, contradictory) =
             Lanes::resolve(Counts { total, forward, backward, centre: None }, road.travel, usual);
         if contradictory {

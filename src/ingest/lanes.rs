@@ -1,6 +1,6 @@
 //! How many lanes run each way, from whatever counts a map gives.
 
-use super::Travel;
+use super::TravelDirection;
 use crate::text;
 
 /// More than any carriageway has.
@@ -46,24 +46,24 @@ impl Lanes {
     }
 
     /// Shares a whole road's lanes out. An odd lane goes to the forward direction.
-    pub fn split(total: u8, travel: Travel) -> Self {
+    pub fn split(total: u8, travel: TravelDirection) -> Self {
         let (forward, backward) = match travel {
-            Travel::Forward => (total.into(), 0.0),
-            Travel::Backward => (0.0, total.into()),
-            Travel::Both if total <= 1 => (0.5, 0.5),
-            Travel::Both => (total.div_ceil(2).into(), (total / 2).into()),
+            TravelDirection::Forward => (total.into(), 0.0),
+            TravelDirection::Backward => (0.0, total.into()),
+            TravelDirection::Both if total <= 1 => (0.5, 0.5),
+            TravelDirection::Both => (total.div_ceil(2).into(), (total / 2).into()),
         };
         Self { forward, backward }
     }
 
     /// The lanes, and whether the counts contradict each other. The counts by direction win.
-    pub fn resolve(counts: Counts, travel: Travel, usual_total: u8) -> (Self, bool) {
+    pub fn resolve(counts: Counts, travel: TravelDirection, usual_total: u8) -> (Self, bool) {
         let Counts { total, forward, backward, centre } = counts;
         let (total, centre) = (total.filter(|&n| n > 0), centre.unwrap_or(0));
         let parts = forward.unwrap_or(0) + backward.unwrap_or(0) + centre;
-        if travel != Travel::Both {
+        if travel != TravelDirection::Both {
             let (along, against) =
-                if travel == Travel::Forward { (forward, backward) } else { (backward, forward) };
+                if travel == TravelDirection::Forward { (forward, backward) } else { (backward, forward) };
             // A lane against a one-way is for buses or cycles. Trucks cannot drive it to plow it.
             let rest = total.map(|total| total.saturating_sub(against.unwrap_or(0)).max(1));
             let lanes = along.filter(|&n| n > 0).or(rest).unwrap_or(usual_total);

@@ -49,14 +49,14 @@ impl<K: Into<Arc<str>>, V: AsRef<str>> FromIterator<(K, V)> for Attributes {
 
 /// Which way a road may be driven, by the order of its points.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Travel {
+pub enum TravelDirection {
     #[default]
     Both,
     Forward,
     Backward,
 }
 
-impl Travel {
+impl TravelDirection {
     pub fn allows(self, forward: bool) -> bool {
         self != if forward { Self::Backward } else { Self::Forward }
     }
@@ -121,7 +121,7 @@ pub struct Road {
     pub minor: bool,
     pub closures: Vec<Closure>,
     pub winter_service: WinterService,
-    pub travel: Travel,
+    pub travel: TravelDirection,
     pub lanes: Lanes,
     pub speed_limit: Option<Speed>,
     pub width: Option<Metres>,

@@ -124,7 +124,7 @@ impl Resolver<'_> {
                         .map(|road| &network.roads[road])
                         .filter(|road| rule.from.contains(&road.source_id));
                     own.any(|road| {
-                        road.travel == crate::ingest::Travel::Both
+                        road.travel == crate::ingest::TravelDirection::Both
                             && road.nodes.first() != Some(via)
                             && road.nodes.last() != Some(via)
                     })

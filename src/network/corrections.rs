@@ -4,7 +4,7 @@
 use super::{Ban, Condition, Correction, Heading, Network, Segment, Settings, Status};
 use crate::findings::{Findings, Kind};
 use crate::geometry::{self, EdgeIndex};
-use crate::ingest::{Lanes, Restriction, Road, Travel, Via};
+use crate::ingest::{Lanes, Restriction, Road, TravelDirection, Via};
 use crate::units::Metres;
 use geo::Coord;
 use rustc_hash::FxHashSet;
@@ -64,12 +64,16 @@ fn correct(segment: &mut Segment, correction: &Correction) {
     let before = segment.travel;
     let along = geometry::bearing(segment.points[0], segment.points[segment.points.len() - 1]);
     let toward = |bearing: f64| {
-        if geometry::turn_angle(along, bearing).abs() <= 90.0 { Travel::Forward } else { Travel::Backward }
+        if geometry::turn_angle(along, bearing).abs() <= 90.0 {
+            TravelDirection::Forward
+        } else {
+            TravelDirection::Backward
+        }
     };
     segment.travel = correction.direction.map_or(before, |heading| match heading {
-        Heading::Both => Travel::Both,
-        Heading::Forward => Travel::Forward,
-        Heading::Backward => Travel::Backward,
+        Heading::Both => TravelDirection::Both,
+        Heading::Forward => TravelDirection::Forward,
+        Heading::Backward => TravelDirection::Backward,
         Heading::North => toward(0.0),
         Heading::East => toward(90.0),
         Heading::South => toward(180.0),

@@ -1,6 +1,6 @@
 //! Lines that cross or nearly meet without a junction.
 
-use super::linework::Sketch;
+use super::linework::Linework;
 use super::select::Use;
 use super::{Network, Segment};
 use crate::findings::{Findings, Kind};
@@ -13,22 +13,22 @@ use rustc_hash::{FxHashMap, FxHashSet};
 const NEAR_MISS: (f64, Metres) = (3.0, Metres(5.0));
 
 /// Makes a junction wherever two lines cross on one level.
-pub fn join(sketch: &mut Sketch, roads: &[Road], findings: &mut Findings) {
+pub fn join(linework: &mut Linework, roads: &[Road], findings: &mut Findings) {
     let (mut insertions, mut made) = (Vec::new(), FxHashMap::default());
-    for (a, b, at) in sketch.index().crossings() {
-        let (first, second) = (&sketch.lines[a.line], &sketch.lines[b.line]);
+    for (a, b, at) in linework.index().crossings() {
+        let (first, second) = (&linework.lines[a.line], &linework.lines[b.line]);
         if first.level_along(roads) == second.level_along(roads) {
             let message =
                 format!("it crosses road {}, and is joined to it there", roads[second.road].source_id);
             findings.add(Kind::CrossingJoined, &roads[first.road].source_id, at, message);
             let vertex = *made.entry([at.x, at.y].map(f64::to_bits)).or_insert_with(|| {
-                sketch.places.push(at);
-                sketch.places.len() - 1
+                linework.places.push(at);
+                linework.places.len() - 1
             });
-            insertions.extend([a, b].map(|edge| (sketch.ends_of(edge), vertex)));
+            insertions.extend([a, b].map(|edge| (linework.ends_of(edge), vertex)));
         }
     }
-    sketch.insert(insertions);
+    linework.insert(insertions);
 }
 
 /// `snap` is the tolerance that a layer was repaired with.

@@ -1,12 +1,12 @@
 //! Cuts a sketch into segments at its junctions. On the way, a road drawn twice becomes one,
 //! and roads that cross on different levels are kept apart.
 
-use super::linework::{Sketch, edge_key};
+use super::linework::{Linework, edge_key};
 use super::select::Use;
 use super::{Node, NodeId, Segment, Status};
 use crate::findings::{Findings, Kind};
 use crate::geometry;
-use crate::ingest::{Roads, Travel, Via};
+use crate::ingest::{Roads, TravelDirection, Via};
 use crate::units::Metres;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -19,36 +19,36 @@ const FREEWAY_LEVEL: i32 = 10_000;
 type Originals = Vec<Vec<Option<(usize, usize)>>>;
 
 pub fn cut(
-    mut sketch: Sketch,
+    mut linework: Linework,
     map: &Roads,
     uses: &[Option<Use>],
     findings: &mut Findings,
 ) -> (Vec<Node>, Vec<Segment>) {
-    let uses: Vec<&Use> = sketch.lines.iter().filter_map(|line| uses[line.road].as_ref()).collect();
-    let originals = find_duplicates(&sketch, map, &uses);
+    let uses: Vec<&Use> = linework.lines.iter().filter_map(|line| uses[line.road].as_ref()).collect();
+    let originals = find_duplicates(&linework, map, &uses);
     if !map.is_osm {
-        separate_levels(&mut sketch, map, &uses, &originals, findings);
+        separate_levels(&mut linework, map, &uses, &originals, findings);
     }
-    let is_node = find_nodes(&sketch, map, &originals);
+    let is_node = find_nodes(&linework, map, &originals);
     let mut aliases = FxHashMap::<_, Vec<usize>>::default();
-    for (line, edges) in sketch.lines.iter().zip(&originals) {
+    for (line, edges) in linework.lines.iter().zip(&originals) {
         edges.iter().flatten().for_each(|&original| aliases.entry(original).or_default().push(line.road));
     }
     let (mut nodes, mut segments, mut node_at) = (Vec::new(), Vec::new(), vec![None; is_node.len()]);
     let mut node = |vertex: usize| {
         *node_at[vertex].get_or_insert_with(|| {
-            nodes.push(Node { at: sketch.places[vertex], osm_id: sketch.osm_ids.get(vertex).copied() });
+            nodes.push(Node { at: linework.places[vertex], osm_id: linework.osm_ids.get(vertex).copied() });
             NodeId::from(nodes.len() - 1)
         })
     };
-    for (index, line) in sketch.lines.iter().enumerate() {
+    for (index, line) in linework.lines.iter().enumerate() {
         let (road, mut start) = (&map.roads[line.road], 0);
         for end in (1..line.vertices.len()).filter(|&place| is_node[line.vertices[place]]) {
             segments.push(Segment {
                 road: line.road,
                 aliases: aliases.remove(&(index, start)).unwrap_or_default(),
                 ends: [node(line.vertices[start]), node(line.vertices[end])],
-                points: line.vertices[start..=end].iter().map(|&vertex| sketch.places[vertex]).collect(),
+                points: line.vertices[start..=end].iter().map(|&vertex| linework.places[vertex]).collect(),
                 length: Metres(0.0),
                 class: uses[index].class,
                 district: None,
@@ -71,24 +71,24 @@ pub fn cut(
 }
 
 /// An open road wins over a closed one, then the higher class, then a one-way, then a named road.
-fn find_duplicates(sketch: &Sketch, map: &Roads, uses: &[&Use]) -> Originals {
-    let mut order: Vec<usize> = (0..sketch.lines.len()).collect();
+fn find_duplicates(linework: &Linework, map: &Roads, uses: &[&Use]) -> Originals {
+    let mut order: Vec<usize> = (0..linework.lines.len()).collect();
     order.sort_by_key(|&index| {
-        let (road, used) = (&map.roads[sketch.lines[index].road], uses[index]);
+        let (road, used) = (&map.roads[linework.lines[index].road], uses[index]);
         (
             !used.status.is_drivable(),
             used.class.unwrap_or(usize::MAX),
             !used.grade_separated,
-            road.travel == Travel::Both,
+            road.travel == TravelDirection::Both,
             road.name.is_none(),
         )
     });
     let mut originals: Originals =
-        sketch.lines.iter().map(|line| vec![None; line.vertices.len() - 1]).collect();
+        linework.lines.iter().map(|line| vec![None; line.vertices.len() - 1]).collect();
     // Who holds each direction of an edge. Two opposite one-ways on one line are two roads.
     let mut holders = FxHashMap::<_, [Option<(u32, u32)>; 2]>::default();
     for index in order {
-        let (line, road) = (&sketch.lines[index], &map.roads[sketch.lines[index].road]);
+        let (line, road) = (&linework.lines[index], &map.roads[linework.lines[index].road]);
         let level = if map.is_osm { 0 } else { line.level_along(&map.roads) };
         for (place, edge) in line.vertices.windows(2).enumerate() {
             let held = holders.entry((edge_key(edge[0], edge[1]), level)).or_default();
@@ -110,27 +110,27 @@ fn find_duplicates(sketch: &Sketch, map: &Roads, uses: &[&Use]) -> Originals {
 /// Where roads on two levels each pass through a shared vertex, gives each level its own vertex.
 /// A road that merely ends there, such as a ramp or a bridge, joins the nearest level.
 fn separate_levels(
-    sketch: &mut Sketch,
+    linework: &mut Linework,
     map: &Roads,
     uses: &[&Use],
     originals: &Originals,
     findings: &mut Findings,
 ) {
-    let level = |sketch: &Sketch, line: usize, place: usize| {
-        sketch.lines[line].level(&map.roads, place)
+    let level = |linework: &Linework, line: usize, place: usize| {
+        linework.lines[line].level(&map.roads, place)
             + if uses[line].grade_separated { FREEWAY_LEVEL } else { 0 }
     };
-    let places = |sketch: &Sketch, line: usize| 0..sketch.lines[line].vertices.len();
+    let places = |linework: &Linework, line: usize| 0..linework.lines[line].vertices.len();
     let off_ground = (0..uses.len())
-        .flat_map(|line| places(sketch, line).map(move |place| (line, place)))
-        .filter(|&(line, place)| level(sketch, line, place) != 0);
+        .flat_map(|line| places(linework, line).map(move |place| (line, place)))
+        .filter(|&(line, place)| level(linework, line, place) != 0);
     let mut arms: BTreeMap<usize, Vec<_>> =
-        off_ground.map(|(line, place)| (sketch.lines[line].vertices[place], Vec::new())).collect();
+        off_ground.map(|(line, place)| (linework.lines[line].vertices[place], Vec::new())).collect();
     for (line, edges) in originals.iter().enumerate() {
         for place in (0..edges.len()).filter(|&edge| edges[edge].is_none()).flat_map(|edge| [edge, edge + 1])
         {
-            if let Some(arms) = arms.get_mut(&sketch.lines[line].vertices[place]) {
-                arms.push((level(sketch, line, place), line, place));
+            if let Some(arms) = arms.get_mut(&linework.lines[line].vertices[place]) {
+                arms.push((level(linework, line, place), line, place));
             }
         }
     }
@@ -144,14 +144,14 @@ fn separate_levels(
         if passing.len() < 2 {
             continue;
         }
-        let (at, first_new) = (sketch.places[vertex], sketch.places.len());
-        sketch.places.extend(passing.iter().map(|_| at));
+        let (at, first_new) = (linework.places[vertex], linework.places.len());
+        linework.places.extend(passing.iter().map(|_| at));
         for &(level, line, place) in &arms {
             let nearest = (0..passing.len()).min_by_key(|&group| passing[group].abs_diff(level)).unwrap_or(0);
-            sketch.lines[line].vertices[place] = first_new + nearest;
+            linework.lines[line].vertices[place] = first_new + nearest;
         }
         let [lower, upper] =
-            [0, arms.len() - 1].map(|arm| &map.roads[sketch.lines[arms[arm].1].road].source_id);
+            [0, arms.len() - 1].map(|arm| &map.roads[linework.lines[arms[arm].1].road].source_id);
         findings.add(
             Kind::Overpass,
             upper,
@@ -161,16 +161,16 @@ fn separate_levels(
     }
 }
 
-fn find_nodes(sketch: &Sketch, map: &Roads, originals: &Originals) -> Vec<bool> {
+fn find_nodes(linework: &Linework, map: &Roads, originals: &Originals) -> Vec<bool> {
     let via_nodes = map
         .restrictions
         .iter()
         .filter_map(|rule| if let Via::Node(node) = rule.via { Some(node) } else { None });
     let marked: FxHashSet<i64> = map.barriers.iter().map(|barrier| barrier.node).chain(via_nodes).collect();
-    let mut is_node = vec![false; sketch.places.len()];
-    sketch.osm_ids.iter().zip(&mut is_node).for_each(|(id, is_node)| *is_node = marked.contains(id));
-    let mut passed = vec![false; sketch.places.len()];
-    for (line, edges) in sketch.lines.iter().zip(originals) {
+    let mut is_node = vec![false; linework.places.len()];
+    linework.osm_ids.iter().zip(&mut is_node).for_each(|(id, is_node)| *is_node = marked.contains(id));
+    let mut passed = vec![false; linework.places.len()];
+    for (line, edges) in linework.lines.iter().zip(originals) {
         for (place, &vertex) in line.vertices.iter().enumerate() {
             let (before, after) = (place.checked_sub(1).map(|edge| edges[edge]), edges.get(place).copied());
             is_node[vertex] |= match (before, after) {
@@ -195,7 +195,7 @@ fn report_duplicates(segments: &[Segment], map: &Roads, findings: &mut Findings)
     }
     for ((alias, kept), (length, at)) in shared {
         let (alias, kept) = (&map.roads[alias], &map.roads[kept]);
-        let differs = if (alias.travel == Travel::Both) == (kept.travel == Travel::Both) {
+        let differs = if (alias.travel == TravelDirection::Both) == (kept.travel == TravelDirection::Both) {
             ""
         } else {
             "; only one of the two is one-way"

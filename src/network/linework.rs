@@ -29,7 +29,7 @@ impl Line {
     }
 }
 
-pub struct Sketch {
+pub struct Linework {
     pub places: Vec<Coord>,
     /// The OpenStreetMap node of each vertex. Empty for a layer.
     pub osm_ids: Vec<i64>,
@@ -41,10 +41,10 @@ pub fn edge_key(a: usize, b: usize) -> (usize, usize) {
     (a.min(b), a.max(b))
 }
 
-impl Sketch {
+impl Linework {
     /// OpenStreetMap ways share a vertex where they share a node, and a layer's lines where they share a place.
     pub fn new(map: &Roads, uses: &[Option<Use>]) -> Self {
-        let mut sketch = Self { places: Vec::new(), osm_ids: Vec::new(), lines: Vec::new() };
+        let mut linework = Self { places: Vec::new(), osm_ids: Vec::new(), lines: Vec::new() };
         let mut known = FxHashMap::default();
         for (index, (road, used)) in map.roads.iter().zip(uses).enumerate() {
             let Some(used) = used else { continue };
@@ -53,15 +53,15 @@ impl Sketch {
                 let key =
                     node.unwrap_or_else(|| ((at.x * 1e7).round() as i64) << 32 ^ (at.y * 1e7).round() as i64);
                 *known.entry(key).or_insert_with(|| {
-                    sketch.places.push(at);
-                    sketch.osm_ids.extend(node);
-                    sketch.places.len() - 1
+                    linework.places.push(at);
+                    linework.osm_ids.extend(node);
+                    linework.places.len() - 1
                 })
             });
             let vertices = vertices.collect();
-            sketch.lines.push(Line { road: index, open: used.status.is_drivable(), vertices });
+            linework.lines.push(Line { road: index, open: used.status.is_drivable(), vertices });
         }
-        sketch
+        linework
     }
 
     pub fn index(&self) -> EdgeIndex {

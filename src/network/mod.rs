@@ -26,12 +26,12 @@ pub use inventory::Stock;
 pub use paths::Paths;
 pub use reach::Stranded;
 pub use settings::{Ban, Class, Correction, Crossings, Districts, Gates, Heading, Settings};
-pub use turn_states::{Moves, StateId};
+pub use turn_states::{StateId, TurnStates};
 
 use crate::findings::{Findings, Kind};
 use crate::geometry;
 use crate::graph::Lists;
-use crate::ingest::{Lanes, Limits, Restriction, Road, Roads, Travel};
+use crate::ingest::{Lanes, Limits, Restriction, Road, Roads, TravelDirection};
 use crate::units::Metres;
 use geo::Coord;
 
@@ -101,7 +101,7 @@ pub struct Segment {
     pub district: Option<usize>,
     /// Whether a truck serves it before any road that is not so marked.
     pub is_first: bool,
-    pub travel: Travel,
+    pub travel: TravelDirection,
     pub lanes: Lanes,
     pub limits: Limits,
     status: Status,
@@ -150,14 +150,14 @@ pub struct Network {
 impl Network {
     pub fn build(mut map: Roads, settings: &Settings, findings: &mut Findings) -> Self {
         let uses = select::uses(&map, settings, findings);
-        let mut sketch = linework::Sketch::new(&map, &uses);
+        let mut linework = linework::Linework::new(&map, &uses);
         if !map.is_osm {
-            snap::close_gaps(&mut sketch, &map.roads, settings.snap, findings);
+            snap::close_gaps(&mut linework, &map.roads, settings.snap, findings);
         }
         if settings.crossings == Crossings::Join && !map.is_osm {
-            crossings::join(&mut sketch, &map.roads, findings);
+            crossings::join(&mut linework, &map.roads, findings);
         }
-        let (nodes, segments) = junctions::cut(sketch, &map, &uses, findings);
+        let (nodes, segments) = junctions::cut(linework, &map, &uses, findings);
         map.restrictions.extend(
             settings.bans.iter().filter_map(|ban| corrections::restriction(ban, &map.roads, findings)),
         );
@@ -187,7 +187,7 @@ impl Network {
     fn link(&mut self, findings: &mut Findings) {
         self.arcs.clear();
         for (index, segment) in self.segments.iter().enumerate() {
-            let (first, two_way) = (self.arcs.len(), segment.travel == Travel::Both);
+            let (first, two_way) = (self.arcs.len(), segment.travel == TravelDirection::Both);
             let to_serve = segment.class.filter(|_| matches!(segment.status, Status::Ok | Status::Closed));
             let width = to_serve.map(|class| f64::from(self.classes[class].lanes_per_pass));
             let either = two_way && width.is_some_and(|width| segment.lanes.total() <= width);

@@ -1,6 +1,6 @@
 //! Single legal drives across a network, for filling the gaps in a route that was made elsewhere.
 
-use super::{ArcId, Moves, Network, NodeId, StateId};
+use super::{ArcId, Network, NodeId, StateId, TurnStates};
 use crate::graph::{Dijkstra, Direction, Flow, Graph, Link, UNREACHABLE, Vertex, Weight};
 use crate::units::Metres;
 
@@ -9,14 +9,14 @@ const U_TURN: Metres = Metres(300.0);
 
 pub struct Paths<'a> {
     network: &'a Network,
-    moves: Moves,
+    moves: TurnStates,
     /// A vertex for each state. A link weighs what the arc that it leaves is long, in centimetres.
     graph: Graph,
 }
 
 impl<'a> Paths<'a> {
     pub fn new(network: &'a Network, u_turns_allowed: bool, may_drive: impl Fn(ArcId) -> bool) -> Self {
-        let moves = Moves::new(network, u_turns_allowed);
+        let moves = TurnStates::new(network, u_turns_allowed);
         let turns = moves.states().flat_map(|from| moves.next(from).iter().map(move |&to| (from, to)));
         let links = turns.map(|(from, to)| {
             let (arc, onto) = (moves.arc(from), moves.arc(to));

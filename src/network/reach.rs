@@ -1,8 +1,8 @@
 //! Which roads a truck can legally reach and leave, and a report of the rest.
 
-use super::{ArcId, Moves, Network, NodeId, StateId, Status};
+use super::{ArcId, Network, NodeId, StateId, Status, TurnStates};
 use crate::findings::{Findings, Kind};
-use crate::graph::{Direction, Groups, UNREACHABLE, Vertex};
+use crate::graph::{Direction, UNREACHABLE, UnionFind, Vertex};
 use crate::units::Metres;
 use crate::{geometry, text};
 use rayon::prelude::*;
@@ -35,7 +35,7 @@ impl Circuits {
 
 impl Network {
     pub fn circuits(&self) -> Circuits {
-        let moves = Moves::new(self, true);
+        let moves = TurnStates::new(self, true);
         let component = moves.graph().components();
         let mut lengths = vec![Metres(0.0); component.len()];
         for state in moves.states().filter(|&state| {
@@ -84,7 +84,7 @@ impl Network {
     }
 
     fn on_round_trips(&self, depots: &[NodeId], u_turns_allowed: bool) -> Vec<bool> {
-        let moves = Moves::new(self, u_turns_allowed);
+        let moves = TurnStates::new(self, u_turns_allowed);
         let graph = moves.graph();
         let reached: Vec<_> = self.arcs.iter().map(|_| AtomicBool::new(false)).collect();
         depots.par_iter().for_each(|&depot| {
@@ -116,7 +116,7 @@ impl Network {
 
     fn report_stranded(&self, findings: &mut Findings) -> Vec<Stranded> {
         let lost = || self.arc_ids().filter(|&id| self.arc(id).status == Status::Unreachable);
-        let mut groups = Groups::new(self.nodes.len());
+        let mut groups = UnionFind::new(self.nodes.len());
         lost().for_each(|id| _ = groups.unite(self.arc(id).from.index(), self.arc(id).to.index()));
         let mut pieces = BTreeMap::<usize, Vec<ArcId>>::new();
         lost().for_each(|id| pieces.entry(groups.root(self.arc(id).from.index())).or_default().push(id));

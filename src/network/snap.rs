@@ -1,10 +1,10 @@
 //! Closes the small gaps of a hand-drawn layer: ends that nearly meet, ends that land beside
 //! another line, and lines that follow each other without sharing their vertices.
 
-use super::linework::Sketch;
+use super::linework::Linework;
 use crate::findings::{Findings, Kind};
 use crate::geometry::{self, EdgeIndex, Hit};
-use crate::graph::{Groups, Lists};
+use crate::graph::{Lists, UnionFind};
 use crate::ingest::Road;
 use crate::units::Metres;
 use rayon::prelude::*;
@@ -30,15 +30,15 @@ enum Join {
 }
 
 struct Snapper<'a> {
-    sketch: &'a Sketch,
+    linework: &'a Linework,
     roads: &'a [Road],
     arms: Lists<Arm>,
     index: EdgeIndex,
     tolerance: Metres,
 }
 
-pub fn close_gaps(sketch: &mut Sketch, roads: &[Road], tolerance: Metres, findings: &mut Findings) {
-    let arms = sketch.lines.iter().enumerate().flat_map(|(index, line)| {
+pub fn close_gaps(linework: &mut Linework, roads: &[Road], tolerance: Metres, findings: &mut Findings) {
+    let arms = linework.lines.iter().enumerate().flat_map(|(index, line)| {
         let arm = move |at: usize, toward: usize| {
             let is_end = at == 0 || at + 1 == line.vertices.len();
             (
@@ -49,24 +49,24 @@ pub fn close_gaps(sketch: &mut Sketch, roads: &[Road], tolerance: Metres, findin
         (1..line.vertices.len()).flat_map(move |place| [arm(place - 1, place), arm(place, place - 1)])
     });
     let snapper = Snapper {
-        arms: Lists::grouped(sketch.places.len(), arms),
-        index: sketch.index(),
-        sketch,
+        arms: Lists::grouped(linework.places.len(), arms),
+        index: linework.index(),
+        linework,
         roads,
         tolerance,
     };
-    let joins: Vec<_> = (0..sketch.places.len())
+    let joins: Vec<_> = (0..linework.places.len())
         .into_par_iter()
         .filter_map(|vertex| Some((vertex, snapper.join_for(vertex)?)))
         .collect();
 
     // Each vertex either moves or is moved to, so no chain of joins drags a point beyond the tolerance.
     let (mut same, mut moved, mut held) = (
-        Groups::new(sketch.places.len()),
-        vec![false; sketch.places.len()],
-        vec![false; sketch.places.len()],
+        UnionFind::new(linework.places.len()),
+        vec![false; linework.places.len()],
+        vec![false; linework.places.len()],
     );
-    let (mut insertions, mut places) = (Vec::new(), sketch.places.clone());
+    let (mut insertions, mut places) = (Vec::new(), linework.places.clone());
     for (vertex, (join, hit)) in joins {
         match join {
             Join::Vertex(other)
@@ -89,7 +89,7 @@ pub fn close_gaps(sketch: &mut Sketch, roads: &[Road], tolerance: Metres, findin
         moved[vertex] = true;
         if let Some(arm) = snapper.arms[vertex].iter().find(|arm| arm.is_end) {
             let [own, other] =
-                [arm.line, hit.edge.line].map(|line| &roads[sketch.lines[line].road].source_id);
+                [arm.line, hit.edge.line].map(|line| &roads[linework.lines[line].road].source_id);
             findings.add(
                 Kind::GapClosed,
                 own,
@@ -98,17 +98,17 @@ pub fn close_gaps(sketch: &mut Sketch, roads: &[Road], tolerance: Metres, findin
             );
         }
     }
-    sketch.places = places;
-    for line in &mut sketch.lines {
+    linework.places = places;
+    for line in &mut linework.lines {
         line.vertices.iter_mut().for_each(|vertex| *vertex = same.root(*vertex));
     }
-    sketch.insert(
+    linework.insert(
         insertions
             .into_iter()
             .map(|(ends, vertex)| (ends.map(|end| same.root(end)), same.root(vertex)))
             .collect(),
     );
-    for line in sketch.lines.extract_if(.., |line| line.vertices.len() < 2) {
+    for line in linework.lines.extract_if(.., |line| line.vertices.len() < 2) {
         let road = &roads[line.road];
         findings.add(
             Kind::RecordSkipped,
@@ -121,19 +121,19 @@ pub fn close_gaps(sketch: &mut Sketch, roads: &[Road], tolerance: Metres, findin
 
 impl Snapper<'_> {
     fn join_for(&self, vertex: usize) -> Option<(Join, Hit)> {
-        let (arms, at) = (&self.arms[vertex], self.sketch.places[vertex]);
+        let (arms, at) = (&self.arms[vertex], self.linework.places[vertex]);
         let is_end = arms.iter().any(|arm| arm.is_end);
         let reach = if is_end { self.tolerance } else { Metres(ROUNDING.0.min(self.tolerance.0)) };
         let mut hits = self.index.within(at, reach);
-        hits.retain(|hit| !self.sketch.ends_of(hit.edge).contains(&vertex));
+        hits.retain(|hit| !self.linework.ends_of(hit.edge).contains(&vertex));
         if hits.is_empty() {
             return None;
         }
         let joined = self.joined_nearby(vertex, reach * 3.0);
-        hits.sort_by_key(|hit| !self.sketch.lines[hit.edge.line].open);
+        hits.sort_by_key(|hit| !self.linework.lines[hit.edge.line].open);
         hits.into_iter().find_map(|hit| {
-            let ends = self.sketch.ends_of(hit.edge);
-            let gaps = ends.map(|end| geometry::distance(at, self.sketch.places[end]));
+            let ends = self.linework.ends_of(hit.edge);
+            let gaps = ends.map(|end| geometry::distance(at, self.linework.places[end]));
             let nearer = usize::from(gaps[1] < gaps[0]);
             let onto_vertex = gaps[nearer] <= reach
                 && (hit.distance > ROUNDING
@@ -151,8 +151,9 @@ impl Snapper<'_> {
             } else {
                 follows || onto_vertex
             };
-            let same_level =
-                arms.iter().any(|arm| arm.level == self.sketch.lines[hit.edge.line].level_along(self.roads));
+            let same_level = arms
+                .iter()
+                .any(|arm| arm.level == self.linework.lines[hit.edge.line].level_along(self.roads));
             let onto_end = onto_vertex && self.arms[ends[nearer]].iter().any(|arm| arm.is_end);
             if collapses || !fits || !(same_level || onto_end) {
                 return None;
@@ -171,7 +172,7 @@ impl Snapper<'_> {
         while let Some(&(at, so_far)) = found.get(next) {
             for arm in &self.arms[at] {
                 let distance =
-                    so_far + geometry::distance(self.sketch.places[at], self.sketch.places[arm.toward]);
+                    so_far + geometry::distance(self.linework.places[at], self.linework.places[arm.toward]);
                 if distance <= reach && !found.iter().any(|&(known, _)| known == arm.toward) {
                     found.push((arm.toward, distance));
                 }
@@ -182,7 +183,7 @@ impl Snapper<'_> {
     }
 
     fn bearing(&self, from: usize, to: usize) -> f64 {
-        geometry::bearing(self.sketch.places[from], self.sketch.places[to])
+        geometry::bearing(self.linework.places[from], self.linework.places[to])
     }
 
     /// Whether some line through this vertex lies along an edge.

@@ -16,7 +16,7 @@ impl From<ArcId> for StateId {
     }
 }
 
-pub struct Moves {
+pub struct TurnStates {
     arcs: Vec<ArcId>,
     next: Lists<StateId>,
     banned: FxHashSet<Vec<ArcId>>,
@@ -26,7 +26,7 @@ pub struct Moves {
     u_turns_allowed: bool,
 }
 
-impl Moves {
+impl TurnStates {
     pub fn new(network: &Network, u_turns_allowed: bool) -> Self {
         let mut moves = Self {
             arcs: network.arc_ids().collect(),

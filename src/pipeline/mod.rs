@@ -18,8 +18,8 @@ use crate::ingest::{Map, has_ending};
 use crate::network::{Network, Stranded};
 use crate::plan::{Plan, Review};
 use crate::rules::operation::Rules;
-use crate::solver::bound::Care;
-use crate::solver::{self, Brief, Effort, Method};
+use crate::solver::bound::BoundBudget;
+use crate::solver::{self, Budget, Method, SolveOptions};
 use crate::store::folder::Folder;
 use crate::units::{Seconds, Units};
 use crate::{problem, text};
@@ -99,12 +99,12 @@ impl Limits {
     pub fn route(
         &self,
         problem: &problem::Problem,
-        brief: Brief,
+        brief: SolveOptions,
         started: Instant,
         watcher: &Watcher,
-    ) -> solver::Solution {
+    ) -> solver::SolverOutput {
         self.with_effort(problem, started, watcher, |effort| {
-            solver::solve(problem, effort, Brief { method: self.method, ..brief })
+            solver::solve(problem, effort, SolveOptions { method: self.method, ..brief })
         })
     }
 
@@ -113,14 +113,14 @@ impl Limits {
         problem: &problem::Problem,
         started: Instant,
         watcher: &Watcher,
-        work: impl FnOnce(&Effort) -> T,
+        work: impl FnOnce(&Budget) -> T,
     ) -> T {
         // Filling in the deadhead after the search takes about this long for each task.
         const TRACING: Duration = Duration::from_micros(5);
         let searching = |limit: &Quantity<Seconds>| {
             Duration::from_secs_f64(limit.value.0).saturating_sub(TRACING * problem.tasks.len() as u32)
         };
-        let effort = Effort {
+        let effort = Budget {
             seed: self.seed.unwrap_or_default(),
             deadline: self.time.as_ref().map(|limit| started + searching(limit)),
             iterations: self.iterations,
@@ -132,7 +132,7 @@ impl Limits {
     }
 
     /// How hard to try for a lower bound, from now on.
-    pub fn care(&self) -> Care {
+    pub fn care(&self) -> BoundBudget {
         const SHARE: f64 = 0.06;
         const ROUNDS: (usize, usize) = (12, 500);
         let deadline = self
@@ -140,7 +140,7 @@ impl Limits {
             .as_ref()
             .filter(|_| self.iterations.is_none())
             .map(|limit| Instant::now() + Duration::from_secs_f64(SHARE * limit.value.0));
-        Care {
+        BoundBudget {
             deadline,
             rounds: if deadline.is_some() { ROUNDS.1 } else { ROUNDS.0 },
             is_exact: false,

@@ -4,8 +4,8 @@ use super::{Limits, Watcher};
 use crate::error::{Error, Result};
 use crate::problem::Cost;
 use crate::problem::instance::{Instance, Traversal};
-use crate::problem::relaxation::Sketch;
-use crate::solver::{Brief, Method, bound};
+use crate::problem::relaxation::Relaxation;
+use crate::solver::{Method, SolveOptions, bound};
 use crate::text;
 use crate::units::Seconds;
 use serde::Serialize;
@@ -13,7 +13,7 @@ use std::path::Path;
 use std::time::Instant;
 
 #[derive(Serialize)]
-pub struct Solution {
+pub struct BenchmarkResult {
     pub cost: i64,
     pub lower_bound: i64,
     pub optimal: bool,
@@ -21,7 +21,7 @@ pub struct Solution {
     pub routes: Vec<Vec<Traversal>>,
 }
 
-pub fn solve(path: &Path, limits: &Limits, watcher: &Watcher) -> Result<Solution> {
+pub fn solve(path: &Path, limits: &Limits, watcher: &Watcher) -> Result<BenchmarkResult> {
     let started = Instant::now();
     let instance = Instance::parse(path, &text::read_small(path)?)?;
     let (problem, traversals) = instance.problem(path)?;
@@ -29,10 +29,10 @@ pub fn solve(path: &Path, limits: &Limits, watcher: &Watcher) -> Result<Solution
         return Err(Error::in_file(path, refusal.lines().next().unwrap_or_default())
             .cure("a benchmark file takes augment-merge, postman-split, grasp-annealing or exact"));
     }
-    let sketch = Sketch::of_problem(&problem).filter(|_| limits.method != Some(Method::Exact));
+    let relaxation = Relaxation::of_problem(&problem).filter(|_| limits.method != Some(Method::Exact));
     let floor = problem.least_cost()
-        + sketch.map_or(Cost::ZERO, |sketch| bound::least_deadhead(&sketch, limits.care()));
-    let solution = limits.route(&problem, Brief::default(), started, watcher);
+        + relaxation.map_or(Cost::ZERO, |relaxation| bound::least_deadhead(&relaxation, limits.care()));
+    let solution = limits.route(&problem, SolveOptions::default(), started, watcher);
     let routes = solution.routes.into_iter().map(|route| {
         route
             .trips
@@ -46,7 +46,7 @@ pub fn solve(path: &Path, limits: &Limits, watcher: &Watcher) -> Result<Solution
         .walk(&routes)
         .map_err(|fault| Error::internal(format!("the routes failed their own check: {fault}")))?;
     let lower_bound = solution.proof.map_or(floor, |[proved, _]| proved).0;
-    Ok(Solution {
+    Ok(BenchmarkResult {
         cost,
         lower_bound,
         optimal: cost == lower_bound,

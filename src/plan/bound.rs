@@ -2,9 +2,9 @@
 
 use super::{Figures, Plan};
 use crate::network::Network;
-use crate::problem::relaxation::Sketch;
+use crate::problem::relaxation::Relaxation;
 use crate::rules::operation::{Goal, Rules};
-use crate::solver::bound::{self, Care};
+use crate::solver::bound::{self, BoundBudget};
 use crate::text::counted;
 use crate::units::{Kilograms, Measure, Seconds, to_thousandths};
 use microlp::{ComparisonOp, OptimizationDirection, Problem, Variable};
@@ -20,12 +20,17 @@ pub struct Bound {
 
 /// A bound on a network's plans, found before any is made.
 #[derive(Clone, Copy)]
-pub struct Floor(f64);
+pub struct LowerBound(f64);
 
-impl Floor {
-    pub fn new(network: &Network, rules: &Rules, depots: &[crate::network::NodeId], care: Care) -> Self {
+impl LowerBound {
+    pub fn new(
+        network: &Network,
+        rules: &Rules,
+        depots: &[crate::network::NodeId],
+        care: BoundBudget,
+    ) -> Self {
         let deadhead = |in_time: bool| {
-            bound::least_deadhead(&Sketch::of_roads(network, rules, depots, in_time), care).0 as f64
+            bound::least_deadhead(&Relaxation::of_roads(network, rules, depots, in_time), care).0 as f64
         };
         if rules.goal == Goal::Distance {
             return Self(
@@ -137,7 +142,7 @@ impl Workload {
             work[kind].iter().map(|&(class, share, time)| (share, time * times(class))).collect::<Vec<_>>()
         };
         let (kinds, mut all) = (0..rules.trucks.len(), Vec::new());
-        if goal.races() {
+        if goal.is_min_max() {
             let finish = problem.add_var(1.0, (0.0, f64::INFINITY));
             let counts: Vec<_> = rules
                 .trucks

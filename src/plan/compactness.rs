@@ -1,7 +1,7 @@
 //! How well a plan's territories hang together, and what that costs.
 
 use super::{Figures, Plan};
-use crate::graph::Groups;
+use crate::graph::UnionFind;
 use crate::network::Network;
 use crate::rules::operation::{Goal, Rules};
 use crate::units::{Metres, Seconds, Units, to_thousandths};
@@ -31,7 +31,7 @@ impl Shape {
     fn of(network: &Network, rules: &Rules, plan: &Plan) -> Self {
         let (mut pieces, mut crews) = (0, vec![Vec::new(); network.segments.len()]);
         for (index, truck) in plan.trucks.iter().enumerate() {
-            let (mut numbers, mut groups) = (FxHashMap::default(), Groups::new(2 * truck.legs.len()));
+            let (mut numbers, mut groups) = (FxHashMap::default(), UnionFind::new(2 * truck.legs.len()));
             let mut joins = 0;
             for leg in truck.legs.iter().filter(|leg| leg.serves) {
                 let [a, b] = network.segment_of(leg.arc).ends.map(|node| {
@@ -72,7 +72,7 @@ impl Comparison {
     pub fn sentence(&self, units: Units) -> String {
         let Self { compact, free, goal } = self;
         let (later, further) = (compact.makespan_s - free.makespan_s, compact.deadhead_m - free.deadhead_m);
-        let gain = match goal.races() {
+        let gain = match goal.is_min_max() {
             true if later.0 >= 1.0 => {
                 format!("is home {later} sooner ({:.1}%)", 100.0 * later.0 / free.makespan_s.0)
             }

@@ -6,12 +6,12 @@ use crate::network::{Network, NodeId};
 use crate::problem::commitments::Claim;
 use crate::problem::roads::RoadProblem;
 use crate::problem::timetable::Crew;
-use crate::solver::{Outline, TeamOutline, TripOutline};
+use crate::solver::{InitialSolution, InitialTeam, InitialTrip};
 use std::collections::BTreeMap;
 
 impl Plan {
     /// `None` if its trucks work in crews, or are not those of the problem.
-    pub fn outline(&self, network: &Network, problem: &RoadProblem) -> Option<Outline> {
+    pub fn outline(&self, network: &Network, problem: &RoadProblem) -> Option<InitialSolution> {
         let tasks = &problem.problem.tasks;
         if tasks.iter().any(|task| task.width > 1) {
             return None;
@@ -41,7 +41,7 @@ impl Plan {
                     depot_at(network.arc(legs[0].arc).from)?,
                     depot_at(network.arc(legs[legs.len() - 1].arc).to)?,
                 ];
-                Some(TripOutline {
+                Some(InitialTrip {
                     ends,
                     crew: Crew::ALONE,
                     stops: legs.iter().filter(|leg| leg.serves).filter_map(&mut stop).collect(),
@@ -52,18 +52,18 @@ impl Plan {
                 trips.iter().flat_map(|trip| &trip.stops).find_map(|(task, _)| tasks[task.index()].depot);
             let depot = district.or(problem.sites.iter().position(|&site| site == truck.site))?;
             (trips.first_mut()?.ends[0], trips.last_mut()?.ends[1]) = (depot, depot);
-            Some(TeamOutline {
+            Some(InitialTeam {
                 truck_type: problem.members.iter().position(|members| members[..] == [truck.kind])?,
                 depot,
                 trips,
             })
         };
-        self.trucks.iter().map(&mut team).collect::<Option<_>>().map(Outline)
+        self.trucks.iter().map(&mut team).collect::<Option<_>>().map(InitialSolution)
     }
 }
 
 /// Each known truck with the passes that it claims, in their order. `None` if no claim has one, or if trucks work in crews.
-pub fn claimed_outline(network: &Network, problem: &RoadProblem) -> Option<Outline> {
+pub fn claimed_outline(network: &Network, problem: &RoadProblem) -> Option<InitialSolution> {
     let (tasks, fleet) = (&problem.problem.tasks, &problem.problem.fleet);
     let mut by_truck = BTreeMap::<usize, Vec<_>>::new();
     for (id, claim) in problem.problem.task_ids().zip(&problem.claims) {
@@ -82,14 +82,14 @@ pub fn claimed_outline(network: &Network, problem: &RoadProblem) -> Option<Outli
         stops.sort_by(|a, b| a.0.0.cmp(&b.0.0).then(a.0.1.total_cmp(&b.0.1)));
         let district =
             stops.iter().find_map(|stop| tasks[stop.1.index()].depot).filter(|&depot| kind.may_use(depot));
-        let (depot, mut trips) = (district.or(kind.depot).unwrap_or(0), Vec::<TripOutline>::new());
+        let (depot, mut trips) = (district.or(kind.depot).unwrap_or(0), Vec::<InitialTrip>::new());
         for own in stops.chunk_by(|a, b| a.0.0 == b.0.0) {
             if trips.len() < kind.trips {
-                trips.push(TripOutline { ends: [depot; 2], crew: Crew::ALONE, stops: Vec::new() });
+                trips.push(InitialTrip { ends: [depot; 2], crew: Crew::ALONE, stops: Vec::new() });
             }
             trips.last_mut()?.stops.extend(own.iter().map(|stop| (stop.1, None)));
         }
-        Some(TeamOutline { truck_type, depot, trips })
+        Some(InitialTeam { truck_type, depot, trips })
     });
-    Some(Outline(teams.collect()))
+    Some(InitialSolution(teams.collect()))
 }

@@ -16,7 +16,7 @@ pub mod storm;
 pub mod timing;
 mod verify;
 
-pub use bound::{Bound, Floor};
+pub use bound::{Bound, LowerBound};
 pub use changes::{Account, Changes, Totals};
 pub use compactness::Comparison;
 pub use costs::Bill;

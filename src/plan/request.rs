@@ -1,6 +1,6 @@
 //! One search on one set of depots, and the check of what it found.
 
-use super::{Bound, Comparison, Floor, Merit, Plan, Violation};
+use super::{Bound, Comparison, LowerBound, Merit, Plan, Violation};
 use crate::error::{Error, Result};
 use crate::network::{ArcId, Network};
 use crate::pipeline::planning::Job;
@@ -9,7 +9,7 @@ use crate::plan;
 use crate::problem::commitments::Commitments;
 use crate::problem::roads::{self, RoadProblem, Site};
 use crate::siting::report::Routed;
-use crate::solver::{self, Brief, Outline, Route};
+use crate::solver::{self, InitialSolution, Route, SolveOptions};
 use crate::units::{Kilograms, Measure, Metres};
 use rustc_hash::FxHashSet;
 use std::time::Instant;
@@ -51,10 +51,10 @@ pub struct Attempt {
     pub surveyed: Surveyed,
     pub plan: Plan,
     pub violations: Vec<Violation>,
-    pub outline: Outline,
+    pub outline: InitialSolution,
     pub compactness: Option<Comparison>,
     pub more_trucks: Option<Vec<usize>>,
-    pub floor: Option<Floor>,
+    pub floor: Option<LowerBound>,
     pub proof: Option<Bound>,
 }
 
@@ -62,13 +62,13 @@ pub struct Attempt {
 pub enum Start<'a> {
     Fresh,
     Trial,
-    After(&'a Outline),
+    After(&'a InitialSolution),
     Like(&'a Plan),
     /// Each known truck has the roads that it claims.
     Claimed,
     /// Only the places around these arcs are searched. With no outline, the claims give one.
     Around {
-        outline: Option<&'a Outline>,
+        outline: Option<&'a InitialSolution>,
         arcs: &'a [ArcId],
     },
 }
@@ -79,7 +79,7 @@ impl Attempt {
             surveyed,
             plan,
             violations,
-            outline: Outline::default(),
+            outline: InitialSolution::default(),
             compactness: None,
             more_trucks: None,
             floor: None,
@@ -136,9 +136,9 @@ fn supplies(network: &Network, Charter { bound, begun }: &Charter) -> Vec<Site> 
 }
 
 impl Job {
-    pub fn floor(&self, network: &Network, sites: &[Site], limits: &Limits) -> Floor {
+    pub fn floor(&self, network: &Network, sites: &[Site], limits: &Limits) -> LowerBound {
         let yards: Vec<_> = sites.iter().filter(|site| site.open).map(|site| site.node).collect();
-        Floor::new(network, &self.rules, &yards, limits.care())
+        LowerBound::new(network, &self.rules, &yards, limits.care())
     }
 
     /// `left` is what a storm has left of the network, if it has changed it.
@@ -173,7 +173,7 @@ impl Job {
                     let has_formers = problem.problem.terms.most_strayed.is_some();
                     has_formers.then(|| {
                         limits.with_effort(&problem.problem, started, watcher, |effort| {
-                            solver::sketch(&problem.problem.as_it_was(), effort)
+                            solver::first_solution(&problem.problem.as_it_was(), effort)
                         })
                     })
                 }),
@@ -181,7 +181,7 @@ impl Job {
         };
         let around =
             if let Start::Around { arcs, .. } = start { Some(tasks_on(&problem, arcs)) } else { None };
-        let brief = Brief {
+        let brief = SolveOptions {
             start: if let Start::After(outline) | Start::Around { outline: Some(outline), .. } = start {
                 Some(outline)
             } else {

@@ -2,7 +2,7 @@
 
 use super::matching::{Match, Overlay};
 use crate::geometry;
-use crate::graph::Groups;
+use crate::graph::UnionFind;
 use crate::ingest::routes::{Form, Line, Routes};
 use crate::network::{Area, Duty, Network};
 use crate::problem::commitments::{Claim, Commitments, Hold};
@@ -29,7 +29,7 @@ pub fn stake(bound: &mut Commitments, network: &Network, rules: &Rules, routes: 
     );
     let duties: Vec<_> = network.duties().collect();
     let found = duties.par_iter().map(|&duty| lines_of(network, &overlay, duty, are_passes));
-    let mut teams = Groups::new(bound.trucks.len());
+    let mut teams = UnionFind::new(bound.trucks.len());
     for (duty, found) in duties.iter().zip(found.collect::<Vec<_>>()) {
         let (segment, line) =
             (network.segment_of(duty.arc), |own: &Match| -> &Line { overlay.lines[own.line] });

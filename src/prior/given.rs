@@ -10,7 +10,7 @@ use crate::problem::timetable::{self, Slot};
 use crate::problem::{Cost, TruckType};
 use crate::rules::constraints::{Aside, Millis};
 use crate::rules::operation::Rules;
-use crate::rules::segment::{Drive, Tally};
+use crate::rules::segment::{RouteSegment, Travel};
 use crate::units::{Kilograms, Measure, Metres, Seconds};
 
 /// A stated load this near the pipeline's is that one, rounded.
@@ -141,9 +141,11 @@ fn repeat(network: &Network, rules: &Rules, truck: &mut Truck) {
     }
     let tallies = truck.trips().map(|legs| {
         let drive =
-            Drive { cost: Cost(millis(legs[legs.len() - 1].end - legs[0].start)), ..Drive::default() };
-        let (mut tally, served) =
-            (Tally { stops: 1, drive, ..Tally::default() }, legs.iter().filter(|leg| leg.serves));
+            Travel { cost: Cost(millis(legs[legs.len() - 1].end - legs[0].start)), ..Travel::default() };
+        let (mut tally, served) = (
+            RouteSegment { stops: 1, drive, ..RouteSegment::default() },
+            legs.iter().filter(|leg| leg.serves),
+        );
         served
             .filter_map(|leg| network.segment_of(leg.arc).class)
             .for_each(|class| tally.last[ranks.of(class, false)] = 1);

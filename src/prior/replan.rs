@@ -1,7 +1,7 @@
 //! Plans what is left of a storm. What is done stays done, and each truck goes on from where it is.
 
 use crate::error::{Error, Result, suggestion};
-use crate::graph::Groups;
+use crate::graph::UnionFind;
 use crate::network::{ArcId, Network, NodeId, Paths, Status};
 use crate::pipeline::planning::Job;
 use crate::pipeline::{Planned, Stage, Surveyed, Watcher};
@@ -281,7 +281,7 @@ fn whereabouts(
 
 /// By truck: its team. Under echelons, those of one type and depot form up anew, and mixed crews stay as they are.
 fn teams(network: &Network, rules: &Rules, plan: &Plan) -> Vec<usize> {
-    let (mut teams, mut leaders) = (Groups::new(plan.trucks.len()), BTreeMap::new());
+    let (mut teams, mut leaders) = (UnionFind::new(plan.trucks.len()), BTreeMap::new());
     for (index, truck) in plan.trucks.iter().enumerate() {
         for leg in truck.legs.iter().filter(|leg| leg.serves && rules.in_echelon(network, leg.arc)) {
             teams.unite(index, *leaders.entry((leg.arc, (leg.start.0 * 10.0) as u64)).or_insert(index));

@@ -1,9 +1,9 @@
 //! The published arc-routing benchmark files, in their Spanish, English and mixed dialects.
 
-use super::{Cost, Depot, Load, Objective, Problem, Profile, Task, TruckType, Yard};
+use super::{Cost, Depot, DepotSupply, Load, Objective, Problem, Profile, Task, TruckType};
 use crate::error::{Error, Result};
-use crate::graph::{Direction, Graph, Link, LinkId, Span, UNREACHABLE, Vertex};
-use crate::rules::constraints::Terms;
+use crate::graph::{Direction, Graph, Link, LinkId, PathWeight, UNREACHABLE, Vertex};
+use crate::rules::constraints::Constraints;
 use std::collections::BTreeMap;
 use std::path::Path;
 
@@ -124,7 +124,7 @@ impl Instance {
             let mut modes = Vec::new();
             for (from, to) in [(u, v), (v, u)].into_iter().take(1 + usize::from(listed.two_way)) {
                 modes.push(LinkId::from(links.len()));
-                service.push(Span::new(listed.serve_cost, 0));
+                service.push(PathWeight::new(listed.serve_cost, 0));
                 links.push(Link { tail: vertex(from), head: vertex(to), weight: listed.drive_cost });
                 driven.push(Traversal { link, from, to, serve: false });
             }
@@ -155,10 +155,10 @@ impl Instance {
         let problem = Problem {
             profiles: vec![Profile { graph, service }],
             streets: None,
-            terms: Terms::default(),
+            terms: Constraints::default(),
             tasks,
             depots: vec![Depot { leave: depot, arrive: depot, yard: 0 }],
-            yards: vec![Yard::ENDLESS],
+            yards: vec![DepotSupply::ENDLESS],
             fleet: vec![TruckType { capacity: Load(self.capacity.into()), ..TruckType::default() }],
             objective: Objective::Total,
             route_cost: Cost::from(self.route_cost),

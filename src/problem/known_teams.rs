@@ -2,7 +2,7 @@
 
 use super::commitments::{Commitments, Hold, Known, State};
 use super::fleet::{Unit, millis};
-use super::{Badge, TruckType};
+use super::{KnownTeam, TruckType};
 use crate::rules::operation::Rules;
 use crate::units::{Measure, Seconds};
 
@@ -36,9 +36,9 @@ pub fn bind(
         let known = || unit.known.iter().map(|&truck| &bound.trucks[truck]);
         kind.ready = millis(bound.not_before);
         // In a race, every truck that the fleet has is meant to run.
-        kind.is_reserve = unit.known.is_empty() && !bound.trucks.is_empty() && !rules.goal.races();
+        kind.is_reserve = unit.known.is_empty() && !bound.trucks.is_empty() && !rules.goal.is_min_max();
         let Some(leader) = known().next() else { continue };
-        kind.badge = Some(Badge::from(leader.team));
+        kind.badge = Some(KnownTeam::from(leader.team));
         kind.has_pins = unit.known.iter().any(|&truck| has_pins[truck]);
         let own = |depot: &usize| Some(depots[*depot].0) == leader.site;
         let homes: Vec<_> = (0..depots.len()).filter(own).collect();

@@ -12,8 +12,8 @@ mod tasks;
 pub mod timetable;
 mod turn_graph;
 
-use crate::graph::{Graph, LinkId, Span, Vertex, Weight};
-use crate::rules::constraints::{Millis, Terms};
+use crate::graph::{Graph, LinkId, PathWeight, Vertex, Weight};
+use crate::rules::constraints::{Constraints, Millis};
 use derive_more::{Add, AddAssign, Neg, Sub, SubAssign, Sum};
 
 /// What the objective counts: centimetres, milliseconds, or a benchmark's own unit.
@@ -58,9 +58,9 @@ crate::index_type!(
 
 /// A team whose trucks are known by name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Badge(u32);
+pub struct KnownTeam(u32);
 
-impl From<usize> for Badge {
+impl From<usize> for KnownTeam {
     fn from(team: usize) -> Self {
         Self(team as u32)
     }
@@ -86,8 +86,8 @@ pub struct Task {
     /// The depot whose trucks must do it.
     pub depot: Option<usize>,
     /// The team that must do it, and the one that loses it only at a price.
-    pub owner: Option<Badge>,
-    pub former: Option<Badge>,
+    pub owner: Option<KnownTeam>,
+    pub former: Option<KnownTeam>,
     /// Whether it stands for what its owner has already driven, and so opens that truck's day.
     pub is_past: bool,
 }
@@ -95,7 +95,7 @@ pub struct Task {
 impl Task {
     /// Its decimetres, if this is another team than the one that had it.
     #[inline]
-    pub fn strayed(&self, team: Option<Badge>) -> i64 {
+    pub fn strayed(&self, team: Option<KnownTeam>) -> i64 {
         if self.former.is_some() && self.former != team {
             i64::from(self.decimetres) * self.width as i64
         } else {
@@ -127,7 +127,7 @@ impl Default for Task {
 pub struct Profile {
     pub graph: Graph,
     /// By link: the price of serving it.
-    pub service: Vec<Span>,
+    pub service: Vec<PathWeight>,
 }
 
 /// The roads without their directions and turns, which is how a territory is seen.
@@ -165,12 +165,12 @@ pub struct Depot {
 
 /// What one yard can supply.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Yard {
+pub struct DepotSupply {
     pub trucks: usize,
     pub stock: Load,
 }
 
-impl Yard {
+impl DepotSupply {
     pub const ENDLESS: Self = Self { trucks: usize::MAX, stock: Load::UNLIMITED };
 }
 
@@ -195,7 +195,7 @@ pub struct TruckType {
     /// The classes that it may not serve.
     pub barred: Vec<usize>,
     /// Where the type stands for one known team.
-    pub badge: Option<Badge>,
+    pub badge: Option<KnownTeam>,
     pub has_pins: bool,
     /// Whether it is called up only where the known trucks will not do.
     pub is_reserve: bool,
@@ -251,7 +251,7 @@ pub enum Objective {
 }
 
 impl Objective {
-    pub fn races(self) -> bool {
+    pub fn is_min_max(self) -> bool {
         matches!(self, Self::Longest | Self::Priority)
     }
 }
@@ -265,10 +265,10 @@ pub struct Problem {
     pub streets: Option<Streets>,
     pub tasks: Vec<Task>,
     pub depots: Vec<Depot>,
-    pub yards: Vec<Yard>,
+    pub yards: Vec<DepotSupply>,
     pub fleet: Vec<TruckType>,
     pub objective: Objective,
-    pub terms: Terms,
+    pub terms: Constraints,
     /// Paid once by each route that serves anything.
     pub route_cost: Cost,
 }
@@ -290,7 +290,7 @@ impl Problem {
     /// Whether capacity is the only rule, and each truck makes one trip.
     pub fn is_plain(&self) -> bool {
         self.profiles.len() == 1
-            && self.terms == Terms::default()
+            && self.terms == Constraints::default()
             && self.fleet.iter().all(|kind| kind.trips == 1 && kind.abreast == 1 && kind.barred.is_empty())
             && self.tasks.iter().all(|task| task.width == 1)
     }

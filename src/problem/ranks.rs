@@ -2,7 +2,7 @@
 
 use super::Cost;
 use super::fleet::millis;
-use crate::rules::constraints::{Aside, Millis, RANKS, Terms};
+use crate::rules::constraints::{Aside, Constraints, Millis, RANKS};
 use crate::rules::operation::{Goal, Rules};
 use crate::units::Seconds;
 
@@ -45,9 +45,9 @@ impl Ranks {
         first.or(self.usual.get(class).copied()).unwrap_or(0)
     }
 
-    pub fn terms(&self, rules: &Rules, aside: Aside) -> Terms {
+    pub fn terms(&self, rules: &Rules, aside: Aside) -> Constraints {
         let limit = |time: Option<Seconds>| time.map_or(Millis::NEVER, millis);
-        let mut terms = Terms {
+        let mut terms = Constraints {
             aside,
             shift: limit(rules.shift),
             trip_time: limit(rules.max_route_time),
@@ -58,7 +58,7 @@ impl Ranks {
             serve_first: rules.serve_first,
             compact: rules.compact,
             sector_balance: rules.sector_balance,
-            ..Terms::default()
+            ..Constraints::default()
         };
         let firsts = self.first.iter().flatten().fold(0, |bits, rank| bits | 1 << rank);
         for ((class, &usual), &first) in rules.classes.iter().zip(&self.usual).zip(&self.first) {

@@ -14,7 +14,7 @@ pub struct Pass {
     pub load: Load,
 }
 
-pub struct Sketch {
+pub struct Relaxation {
     pub graph: Graph,
     pub passes: Vec<Pass>,
     pub depots: Vec<Vertex>,
@@ -28,7 +28,7 @@ pub fn quickest(network: &Network, rules: &Rules, arc: ArcId, serving: bool) -> 
     kinds.map(|kind| rules.driving_time(network, kind, arc, serving)).reduce(Measure::smaller)
 }
 
-impl Sketch {
+impl Relaxation {
     /// `None` if a task's modes are other than one link, or one link each way.
     pub fn of_problem(problem: &Problem) -> Option<Self> {
         let graph = problem.graph();

@@ -4,10 +4,10 @@ use super::commitments::{Claim, Commitments, Hold};
 use super::ranks::Ranks;
 use super::tasks::Work;
 use super::turn_graph::{Meter, TurnGraph, centimetres};
-use super::{Cost, Load, Objective, Problem, Profile, Streets, TruckType, Yard, fleet, known_teams};
+use super::{Cost, DepotSupply, Load, Objective, Problem, Profile, Streets, TruckType, fleet, known_teams};
 use crate::graph::{Graph, Link, Lists, UNREACHABLE, Vertex};
 use crate::network::{ArcId, Network, NodeId};
-use crate::rules::constraints::{Aside, Terms};
+use crate::rules::constraints::{Aside, Constraints};
 use crate::rules::operation::{Goal, Rules};
 use crate::units::{Kilograms, Money};
 use rayon::prelude::*;
@@ -83,7 +83,7 @@ pub fn build(
             .map(move |place| ((site, sites[site].districts.get(place).copied()), (sites[site].node, yard)))
     });
     let (depots, yards): (Vec<_>, Vec<_>) = depots.unzip();
-    let supplies = opened().map(|site| Yard {
+    let supplies = opened().map(|site| DepotSupply {
         trucks: sites[site].max_trucks.unwrap_or(usize::MAX),
         stock: sites[site].stock.map_or(Load::UNLIMITED, |stock| Load((stock.0 * 1000.0) as i64)),
     });
@@ -110,9 +110,9 @@ pub fn build(
         rules.goal.counts_distance() && !quickest,
     );
     let has_formers = bound.claims.values().flatten().any(|claim| claim.hold == Hold::Former);
-    let terms = Terms {
+    let terms = Constraints {
         districts: depots.iter().any(|depot| depot.1.is_some()),
-        quotas: rules.sector_balance.is_some() || supplies.iter().any(|&yard| yard != Yard::ENDLESS),
+        quotas: rules.sector_balance.is_some() || supplies.iter().any(|&yard| yard != DepotSupply::ENDLESS),
         named: !bound.trucks.is_empty(),
         underway: !pasts.is_empty(),
         most_strayed: has_formers.then(|| bound.most_moved.map_or(1 << 60, |most| (most.0 * 10.0) as i64)),
@@ -156,13 +156,13 @@ pub fn build(
     RoadProblem { problem, arcs, loads: work.loads, claims: work.claims, sites, members, known }
 }
 
-pub(super) fn most_housed(yards: &[Yard]) -> usize {
+pub(super) fn most_housed(yards: &[DepotSupply]) -> usize {
     yards.iter().map(|yard| yard.trucks).max().unwrap_or(1).max(1)
 }
 
 fn aside(rules: &Rules, fleet: &[TruckType], counts_distance: bool) -> Aside {
     let needs_clock = rules.limits_time()
-        || rules.goal.races()
+        || rules.goal.is_min_max()
         || rules.sector_balance.is_some()
         || fleet.iter().any(|kind| kind.trips > 1);
     match (counts_distance, rules.max_route_length) {

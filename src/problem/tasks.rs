@@ -3,7 +3,7 @@
 use super::commitments::{Claim, Commitments, Hold};
 use super::ranks::Ranks;
 use super::roads::most_housed;
-use super::{Badge, Load, Problem, Profile, Task, TruckType};
+use super::{KnownTeam, Load, Problem, Profile, Task, TruckType};
 use crate::graph::{Direction, LinkId, Lists, UNREACHABLE};
 use crate::network::{ArcId, Network};
 use crate::rules::operation::Rules;
@@ -84,9 +84,9 @@ impl<'a> Work<'a> {
             let badge = |claim: Option<&Claim>, hold: Hold| {
                 claim
                     .filter(|claim| claim.hold == hold)
-                    .map(|claim| Badge::from(bound.trucks[claim.truck].team))
+                    .map(|claim| KnownTeam::from(bound.trucks[claim.truck].team))
             };
-            let able = |link: LinkId, load: Load, owner: Option<Badge>| {
+            let able = |link: LinkId, load: Load, owner: Option<KnownTeam>| {
                 fleet.iter().filter(move |(kind, reach)| {
                     reach[link.index()]
                         && kind.capacity >= load
@@ -133,7 +133,7 @@ impl<'a> Work<'a> {
     pub fn add_past(&mut self, problem: &Problem, truck: usize, link: LinkId) {
         let (known, terms) = (&self.bound.trucks[truck], &problem.terms);
         let Some(trip) = known.underway() else { return };
-        let owner = Some(Badge::from(known.team));
+        let owner = Some(KnownTeam::from(known.team));
         let capacity = problem
             .fleet
             .iter()

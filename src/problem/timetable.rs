@@ -5,8 +5,8 @@
 
 use super::{Cost, TruckType};
 use crate::graph::UNREACHABLE;
-use crate::rules::constraints::{Millis, RANKS, Terms};
-use crate::rules::segment::{Order, Tally};
+use crate::rules::constraints::{Constraints, Millis, RANKS};
+use crate::rules::segment::{RankOrder, RouteSegment};
 
 /// What a finish is counted under if it is a truck's return, and not the end of a rank.
 pub const HOME: usize = RANKS;
@@ -36,7 +36,7 @@ impl Crew {
 
 /// How far a team's day is from keeping the rules.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Breach {
+pub struct Violations {
     /// A centimetre too far counts as a millisecond too late.
     pub late: Millis,
     /// Decimetres served out of order or on the wrong trip.
@@ -55,14 +55,14 @@ pub struct Slot {
 /// Tells `finished` when each trip is done with each rank, and when each truck is [`HOME`].
 #[inline]
 pub fn assess<'a>(
-    terms: &Terms,
+    terms: &Constraints,
     kind: &TruckType,
-    trips: impl Iterator<Item = (&'a Tally, Crew)>,
+    trips: impl Iterator<Item = (&'a RouteSegment, Crew)>,
     mut finished: impl FnMut(usize, Millis),
-) -> Breach {
-    let (mut breach, mut order) = (Breach::default(), Order::default());
+) -> Violations {
+    let (mut breach, mut order) = (Violations::default(), RankOrder::default());
     let (mut back, mut working) = ([Millis::ZERO; LARGEST_TEAM], 0);
-    let mut run = |tally: &Tally, crew: Crew, start: Option<Millis>| {
+    let mut run = |tally: &RouteSegment, crew: Crew, start: Option<Millis>| {
         let rested = Crew(crew.0 & working).members().map(|member| back[member] + kind.pause);
         let (start, time) = (start.or(rested.max()).unwrap_or(kind.ready), terms.time(tally.drive));
         crew.members().for_each(|member| back[member] = start + time);
@@ -101,15 +101,15 @@ pub fn assess<'a>(
     if terms.orders_ranks() {
         breach.misplaced += (order.upgraded() - i64::from(terms.upgrade_decimetres)).max(0);
     }
-    Breach { late: breach.late + crowding, ..breach }
+    Violations { late: breach.late + crowding, ..breach }
 }
 
 /// Cuts the shift into frames as long as the shortest cycle, and gives each trip the same place in
 /// every so many frames. Fills `slots` in the order of time, and returns by how much frames overflow.
 pub fn into_frames<'a>(
-    terms: &Terms,
+    terms: &Constraints,
     kind: &TruckType,
-    trips: impl Iterator<Item = &'a Tally>,
+    trips: impl Iterator<Item = &'a RouteSegment>,
     slots: &mut [Slot],
 ) -> Millis {
     // Until a trip is placed, its slot holds its cycle and its duration.

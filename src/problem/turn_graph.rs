@@ -6,8 +6,8 @@
 
 use super::commitments::Underway;
 use super::{Depot, Profile};
-use crate::graph::{Graph, Link, LinkId, Span, Vertex, Weight};
-use crate::network::{ArcId, Moves, Network, NodeId, StateId};
+use crate::graph::{Graph, Link, LinkId, PathWeight, Vertex, Weight};
+use crate::network::{ArcId, Network, NodeId, StateId, TurnStates};
 use crate::rules::constraints::Aside;
 use crate::rules::operation::{Rules, sharpness};
 use crate::units::{Measure, Metres, Seconds};
@@ -42,7 +42,7 @@ impl TurnGraph {
         depot_nodes: &[(NodeId, usize)],
         pasts: &[(&Underway, usize)],
     ) -> Self {
-        let moves = Moves::new(network, rules.turns.u_turn.is_some());
+        let moves = TurnStates::new(network, rules.turns.u_turn.is_some());
         let states: Vec<_> =
             moves.states().filter(|&state| network.arc(moves.arc(state)).status.is_drivable()).collect();
         let mut merged = vec![true; network.nodes.len()];
@@ -132,8 +132,8 @@ impl TurnGraph {
         let spans = self.links.iter().map(|&(.., what)| match what {
             Move::Along(arc) => meter.drive(arc, false),
             Move::Turn(from, to) => meter.turn(from, to),
-            Move::Gate => Span::ZERO,
-            Move::Past(..) => Span::NONE,
+            Move::Gate => PathWeight::ZERO,
+            Move::Past(..) => PathWeight::NONE,
         });
         let spans: Vec<_> = spans.collect();
         let links = self.links.iter().zip(&spans).map(|(&(tail, head, _), span)| Link {
@@ -186,10 +186,10 @@ pub struct Meter<'a> {
 }
 
 impl Meter<'_> {
-    pub fn drive(&self, arc: ArcId, serving: bool) -> Span {
+    pub fn drive(&self, arc: ArcId, serving: bool) -> PathWeight {
         let (network, rules) = (self.network, self.rules);
         if !self.members.iter().all(|&kind| rules.may_drive(network, kind, arc)) {
-            return Span::NONE;
+            return PathWeight::NONE;
         }
         // Whether a road is plowed by then depends on the whole plan. Under a limit on time it is
         // taken as unplowed, so that no truck can be later than planned.
@@ -213,12 +213,12 @@ impl Meter<'_> {
         self.measured(time, length)
     }
 
-    fn measured(&self, time: Seconds, length: Metres) -> Span {
+    fn measured(&self, time: Seconds, length: Metres) -> PathWeight {
         self.span(if self.counts_distance { centimetres(length) } else { millis(time) }, time, length)
     }
 
     /// Where distance counts, a turn counts as what the truck would deadhead in its time.
-    fn turn(&self, from: ArcId, to: ArcId) -> Span {
+    fn turn(&self, from: ArcId, to: ArcId) -> PathWeight {
         let time = self.rules.turn_time(self.network, from, to);
         let felt = time + dislike(self.network, self.rules, from, to);
         let speed = self.rules.speed(self.network, self.members[0], from, false);
@@ -229,13 +229,13 @@ impl Meter<'_> {
         )
     }
 
-    fn span(&self, cost: Weight, time: Seconds, length: Metres) -> Span {
+    fn span(&self, cost: Weight, time: Seconds, length: Metres) -> PathWeight {
         let aside = match self.aside {
             Aside::Nothing => 0,
             Aside::Time => millis(time),
             Aside::Length => centimetres(length),
         };
-        Span::new(cost, aside)
+        PathWeight::new(cost, aside)
     }
 }
 

@@ -1,6 +1,6 @@
 //! The operating rules in the search's own integers.
 
-use super::segment::Drive;
+use super::segment::Travel;
 use crate::problem::Cost;
 use derive_more::{Add, AddAssign, Sub, SubAssign, Sum};
 
@@ -34,7 +34,7 @@ pub enum Aside {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Terms {
+pub struct Constraints {
     pub aside: Aside,
     pub shift: Millis,
     pub trip_time: Millis,
@@ -64,7 +64,7 @@ pub struct Terms {
     pub most_strayed: Option<i64>,
 }
 
-impl Default for Terms {
+impl Default for Constraints {
     fn default() -> Self {
         Self {
             aside: Aside::Nothing,
@@ -89,14 +89,14 @@ impl Default for Terms {
     }
 }
 
-impl Terms {
+impl Constraints {
     #[inline]
-    pub fn time(&self, drive: Drive) -> Millis {
+    pub fn time(&self, drive: Travel) -> Millis {
         Millis(if self.aside == Aside::Time { drive.aside } else { drive.cost }.0)
     }
 
     #[inline]
-    pub fn length(&self, drive: Drive) -> Cost {
+    pub fn length(&self, drive: Travel) -> Cost {
         if self.aside == Aside::Length { drive.aside } else { drive.cost }
     }
 

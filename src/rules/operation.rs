@@ -29,7 +29,7 @@ impl Goal {
     }
 
     /// Whether it asks for an early finish, which more trucks would always bring.
-    pub fn races(self) -> bool {
+    pub fn is_min_max(self) -> bool {
         matches!(self, Self::Makespan | Self::Priority)
     }
 }

@@ -1,34 +1,34 @@
 //! The totals of a stretch of driving. Those of two stretches join in constant time.
 
-use super::constraints::{Millis, RANKS, Terms};
-use crate::graph::Span;
+use super::constraints::{Constraints, Millis, RANKS};
+use crate::graph::PathWeight;
 use crate::problem::{Cost, Load, Task};
 use derive_more::{Add, AddAssign, Sub, Sum};
 
 /// A cost, and what is measured beside it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Add, AddAssign, Sub, Sum)]
-pub struct Drive {
+pub struct Travel {
     pub cost: Cost,
     pub aside: Cost,
 }
 
-impl From<Span> for Drive {
+impl From<PathWeight> for Travel {
     #[inline]
-    fn from(span: Span) -> Self {
+    fn from(span: PathWeight) -> Self {
         Self { cost: span.weight().into(), aside: span.aside().into() }
     }
 }
 
 /// By rank: the decimetres served, and those of them that no rank due before has yet followed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Order {
+pub struct RankOrder {
     pub served: [u32; RANKS],
     pub in_turn: [u32; RANKS],
 }
 
-impl Order {
+impl RankOrder {
     #[inline]
-    pub fn serve(&mut self, terms: &Terms, rank: usize, decimetres: u32) {
+    pub fn serve(&mut self, terms: &Constraints, rank: usize, decimetres: u32) {
         for (in_turn, after) in self.in_turn.iter_mut().zip(terms.after) {
             *in_turn = if after >> rank & 1 == 1 { 0 } else { *in_turn };
         }
@@ -37,7 +37,7 @@ impl Order {
     }
 
     #[inline]
-    pub fn append(&mut self, terms: &Terms, later: &Self) {
+    pub fn append(&mut self, terms: &Constraints, later: &Self) {
         let present = (0..RANKS).fold(0, |ranks, rank| ranks | u8::from(later.served[rank] > 0) << rank);
         for rank in 0..RANKS {
             let kept = if terms.after[rank] & present == 0 { self.in_turn[rank] } else { 0 };
@@ -65,16 +65,16 @@ impl Order {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Tally {
+pub struct RouteSegment {
     pub stops: u32,
     pub load: Load,
-    pub drive: Drive,
+    pub drive: Travel,
     /// By rank: the milliseconds to the end of its last task, or 0 with none.
     pub last: [u32; RANKS],
-    pub order: Order,
+    pub order: RankOrder,
 }
 
-impl Tally {
+impl RouteSegment {
     /// A moment as `last` holds it.
     #[inline]
     pub fn stamp(time: Millis) -> u32 {
@@ -82,7 +82,7 @@ impl Tally {
     }
 
     #[inline]
-    pub fn serve(&mut self, terms: &Terms, task: &Task, service: Drive) {
+    pub fn serve(&mut self, terms: &Constraints, task: &Task, service: Travel) {
         self.stops += 1;
         self.load += task.load;
         self.drive += service;
@@ -93,7 +93,7 @@ impl Tally {
     }
 
     #[inline]
-    pub fn append(&mut self, terms: &Terms, later: &Self) {
+    pub fn append(&mut self, terms: &Constraints, later: &Self) {
         let start = terms.time(self.drive).0.min(u32::MAX.into()) as u32;
         for (last, own) in self.last.iter_mut().zip(later.last) {
             *last = if own > 0 { start.saturating_add(own) } else { *last };
@@ -107,7 +107,7 @@ impl Tally {
     }
 
     /// The shortest cycle among the ranks that it serves.
-    pub fn cycle(&self, terms: &Terms) -> Millis {
+    pub fn cycle(&self, terms: &Constraints) -> Millis {
         let served = terms.cycles.iter().zip(self.last).filter(|&(_, last)| last > 0);
         served.map(|(&cycle, _)| cycle).min().unwrap_or(Millis::NEVER)
     }

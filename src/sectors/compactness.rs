@@ -2,8 +2,8 @@
 //! that it touches, and for each piece that its roads fall into. A block or a corner that two teams
 //! share is paid for twice, so sharing costs and short borders pay. So does a road taken from its former team.
 
-use crate::graph::{Direction, Groups, Lists, Vertex};
-use crate::problem::{Badge, Cost, Objective, Problem, Streets, TaskId};
+use crate::graph::{Direction, Lists, UnionFind, Vertex};
+use crate::problem::{Cost, KnownTeam, Objective, Problem, Streets, TaskId};
 use rustc_hash::FxHashMap;
 use std::collections::VecDeque;
 
@@ -24,7 +24,7 @@ crate::index_type!(
     TeamId
 );
 
-pub struct Ground<'a> {
+pub struct CompactnessModel<'a> {
     problem: &'a Problem,
     pub streets: &'a Streets,
     /// By block.
@@ -39,7 +39,7 @@ pub struct Ground<'a> {
     homing_gain: Cost,
 }
 
-impl<'a> Ground<'a> {
+impl<'a> CompactnessModel<'a> {
     pub fn new(problem: &'a Problem, streets: &'a Streets, typical_link: f64) -> Self {
         let tasks_on =
             Lists::grouped(streets.block_count(), problem.task_ids().map(|id| (problem.task(id).block, id)));
@@ -83,17 +83,18 @@ impl<'a> Ground<'a> {
     }
 
     #[inline]
-    fn straying(&self, team: Option<Badge>, task: TaskId) -> Cost {
+    fn straying(&self, team: Option<KnownTeam>, task: TaskId) -> Cost {
         Cost((self.problem.task(task).strayed(team) as f64 * self.stray_price) as i64)
     }
 
-    pub fn sprawl(&self, team: Option<Badge>, tasks: impl Iterator<Item = TaskId>) -> Cost {
+    pub fn sprawl(&self, team: Option<KnownTeam>, tasks: impl Iterator<Item = TaskId>) -> Cost {
         let mut straying = Cost::ZERO;
         let tasks = tasks.inspect(|&task| straying += self.straying(team, task));
         let mut blocks: Vec<_> = tasks.map(|task| self.problem.task(task).block).collect();
         blocks.sort_unstable();
         blocks.dedup();
-        let (mut numbers, mut pieces, mut joined) = (FxHashMap::default(), Groups::new(2 * blocks.len()), 0);
+        let (mut numbers, mut pieces, mut joined) =
+            (FxHashMap::default(), UnionFind::new(2 * blocks.len()), 0);
         for &block in &blocks {
             let [a, b] = self.streets.corners(block).map(|corner| {
                 let next = numbers.len();
@@ -111,7 +112,7 @@ impl<'a> Ground<'a> {
 
 /// Which team has which task, with the exact price of each change.
 pub struct Territories<'a> {
-    ground: &'a Ground<'a>,
+    ground: &'a CompactnessModel<'a>,
     /// By task. `NOBODY` outside the region.
     owners: Vec<u16>,
     /// By corner: the last search that reached it. Each search has two numbers, one for each side.
@@ -119,7 +120,7 @@ pub struct Territories<'a> {
     searches: u32,
     rims: [VecDeque<Vertex>; 2],
     /// By team. Empty where no task has a former one.
-    badges: Vec<Option<Badge>>,
+    badges: Vec<Option<KnownTeam>>,
     /// How many more decimetres may leave their former teams.
     pub may_stray: i64,
 }
@@ -127,7 +128,7 @@ pub struct Territories<'a> {
 const NOBODY: u16 = u16::MAX;
 
 impl<'a> Territories<'a> {
-    pub fn new(ground: &'a Ground<'a>, badges: impl Iterator<Item = Option<Badge>>) -> Self {
+    pub fn new(ground: &'a CompactnessModel<'a>, badges: impl Iterator<Item = Option<KnownTeam>>) -> Self {
         let badges = badges.filter(|_| ground.problem.terms.most_strayed.is_some()).collect();
         let (owners, seen) = (vec![NOBODY; ground.problem.tasks.len()], vec![0; ground.blocks_at.len()]);
         Self { ground, owners, seen, searches: 0, rims: Default::default(), badges, may_stray: 0 }

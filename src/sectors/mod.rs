@@ -88,7 +88,7 @@ fn allot_trucks(problem: &Problem, offers: &[Vec<Offer>]) -> Vec<Sector> {
         for _ in 0..truck.count.unwrap_or(usual).min(problem.tasks.len()) {
             let needs = demands.iter().zip(&sectors).enumerate().filter_map(|(depot, (demand, sector))| {
                 let trucks = sector.trucks.len();
-                let wanted = trucks == 0 || demand.uncarried > Load::ZERO || problem.objective.races();
+                let wanted = trucks == 0 || demand.uncarried > Load::ZERO || problem.objective.is_min_max();
                 let first = (trucks == 0).then_some(demand.sole_work);
                 (wanted && trucks < demand.tasks)
                     .then(|| (first, demand.uncarried, demand.work.0 / trucks.max(1) as i64, depot))
@@ -114,7 +114,7 @@ fn share_out(problem: &Problem, offers: &[Vec<Offer>], sectors: &mut [Sector]) {
         let room = capacities()
             .chain(endless.map(|_| Load::UNLIMITED))
             .fold(Load::ZERO, |sum, more| (sum + more).min(Load::UNLIMITED));
-        let share = match problem.objective.races() {
+        let share = match problem.objective.is_min_max() {
             true => MOST_SHARE * sector.trucks.len() as f64 / trucks.max(1) as f64,
             false => 1.0,
         };

@@ -31,7 +31,7 @@ impl Demand {
             .iter()
             .map(|truck| truck.count)
             .sum::<Option<usize>>()
-            .filter(|_| rules.goal.races());
+            .filter(|_| rules.goal.is_min_max());
         let whole_day = network.duties().map(service).sum::<Seconds>() * (1.0 / fleet.unwrap_or(1) as f64);
         // Islands and traps are no depot's work, and must not draw one.
         let (circuits, mut trips) = (network.circuits(), vec![0.0; network.nodes.len()]);

@@ -1,6 +1,6 @@
 //! What each site would cost each client, and the swaps that lower the total.
 
-use crate::graph::{Dijkstra, Direction, Flow, Graph, Groups, UNREACHABLE, Vertex};
+use crate::graph::{Dijkstra, Direction, Flow, Graph, UNREACHABLE, UnionFind, Vertex};
 use rayon::prelude::*;
 
 /// Work that a depot cannot reach counts as this many times the longest real drive.
@@ -19,7 +19,7 @@ pub fn cluster(graph: &Graph, clients: &[(Vertex, f64)], count: usize) -> Vec<(V
             centres.push(vertex);
         }
     }
-    let (mut cells, mut settled) = (Groups::new(work.len()), vec![UNREACHABLE; work.len()]);
+    let (mut cells, mut settled) = (UnionFind::new(work.len()), vec![UNREACHABLE; work.len()]);
     Dijkstra::new(graph).explore(&centres, Direction::Forward, |vertex, distance| {
         let came_from = graph
             .hops(vertex, Direction::Backward)

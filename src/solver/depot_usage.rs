@@ -5,7 +5,7 @@ use super::solution::{Team, Truck};
 use crate::problem::Load;
 use crate::problem::timetable::Crew;
 use crate::rules::constraints::Millis;
-use crate::rules::segment::Tally;
+use crate::rules::segment::RouteSegment;
 
 /// Hauling from another yard takes about this long for each gram, which makes stock and time add up.
 const MILLIS_PER_GRAM: f64 = 0.5;
@@ -39,9 +39,9 @@ pub fn surplus_trucks(model: &Model, teams: &[Team]) -> usize {
 
 /// By yard: what it hands out in a shift, and how long its trucks work. Empty where nothing is limited.
 #[derive(Clone, Default)]
-pub struct Usage(Vec<(Load, Millis)>);
+pub struct DepotUsage(Vec<(Load, Millis)>);
 
-impl Usage {
+impl DepotUsage {
     pub fn of<'t>(model: &Model, teams: impl IntoIterator<Item = &'t Team>) -> Self {
         let mut usage = Self::default();
         for team in teams.into_iter().take_while(|_| model.terms.quotas) {
@@ -52,7 +52,7 @@ impl Usage {
         usage
     }
 
-    pub fn add(&mut self, model: &Model, truck: Truck, start: usize, tally: &Tally, crew: Crew) {
+    pub fn add(&mut self, model: &Model, truck: Truck, start: usize, tally: &RouteSegment, crew: Crew) {
         let (shift, cycle) = (model.terms.shift.0, tally.cycle(&model.terms).0.max(1));
         let times = (crew.size() * truck.of(model).abreast) as i64
             * ((shift + cycle - 1) / cycle)

@@ -1,6 +1,6 @@
 //! The deadhead from the end of any task to the start of any other.
 
-use crate::graph::{Dijkstra, Direction, Flow, Graph, Labels, Span, UNREACHABLE, Vertex, Weight};
+use crate::graph::{Dijkstra, Direction, Flow, Graph, Labels, PathWeight, UNREACHABLE, Vertex, Weight};
 use rayon::prelude::*;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -43,7 +43,7 @@ impl Places {
 }
 
 /// Exact either way, so the choice between the two never changes a plan.
-pub enum Gaps {
+pub enum DistanceOracle {
     Table {
         width: usize,
         weights: Vec<Weight>,
@@ -55,7 +55,7 @@ pub enum Gaps {
     Labelled { labels: Labels, width: usize, has_asides: bool, cache: Vec<AtomicU64> },
 }
 
-impl Gaps {
+impl DistanceOracle {
     /// `rivals` is how many such caches share the memory.
     pub fn new(graph: &Graph, exits: &Places, entries: &Places, rivals: usize) -> Self {
         if exits.vertices.len() * graph.vertex_count() <= TABLE_WORK {
@@ -74,7 +74,7 @@ impl Gaps {
 
     fn table(graph: &Graph, exits: &Places, entries: &Places) -> Self {
         let width = entries.vertices.len().max(1);
-        let mut spans = vec![Span::NONE; exits.vertices.len() * width];
+        let mut spans = vec![PathWeight::NONE; exits.vertices.len() * width];
         let rows = spans.par_chunks_mut(width).zip(&exits.vertices);
         rows.for_each_init(
             || Dijkstra::new(graph),
@@ -100,23 +100,23 @@ impl Gaps {
     }
 
     #[inline(always)]
-    pub fn span(&self, from: Exit, to: Entry) -> Span {
+    pub fn span(&self, from: Exit, to: Entry) -> PathWeight {
         match self {
             Self::Table { width, weights, asides } => {
                 let place = from.index() * width + to.index();
-                Span::new(weights[place], asides.get(place).copied().unwrap_or(0))
+                PathWeight::new(weights[place], asides.get(place).copied().unwrap_or(0))
             }
             Self::Labelled { labels, width, has_asides, cache } => {
                 let slot = (from.index() * width + (to.index() & (width - 1))) << usize::from(*has_asides);
                 let (word, tag) = (cache[slot].load(Relaxed), u64::from(to.0) + 1);
                 let second = if *has_asides { cache[slot + 1].load(Relaxed) } else { tag << 32 };
                 if word >> 32 == tag && second >> 32 == tag {
-                    return Span::new(word as Weight, second as Weight);
+                    return PathWeight::new(word as Weight, second as Weight);
                 }
                 let span = labels.span(from.index(), to.index());
                 cache[slot].store(tag << 32 | u64::from(span.weight()), Relaxed);
                 if !has_asides {
-                    return Span::new(span.weight(), 0);
+                    return PathWeight::new(span.weight(), 0);
                 }
                 cache[slot + 1].store(tag << 32 | u64::from(span.aside()), Relaxed);
                 span

@@ -1,36 +1,36 @@
 //! A plan as a search can take it up: who does which tasks in what order, with no deadhead.
 
 use super::model::{ModeId, Model};
-use super::solution::{Draft, Team, Trip, Truck};
+use super::solution::{Solution, Team, Trip, Truck};
 use crate::graph::LinkId;
 use crate::problem::timetable::Crew;
 use crate::problem::{Cost, TaskId};
 
 #[derive(Clone, Debug, Default)]
-pub struct Outline(pub Vec<TeamOutline>);
+pub struct InitialSolution(pub Vec<InitialTeam>);
 
 #[derive(Clone, Debug)]
-pub struct TeamOutline {
+pub struct InitialTeam {
     pub truck_type: usize,
     pub depot: usize,
-    pub trips: Vec<TripOutline>,
+    pub trips: Vec<InitialTrip>,
 }
 
 #[derive(Clone, Debug)]
-pub struct TripOutline {
+pub struct InitialTrip {
     pub ends: [usize; 2],
     pub crew: Crew,
     /// With no link, a task is done whichever way suits its neighbours.
     pub stops: Vec<(TaskId, Option<LinkId>)>,
 }
 
-impl Outline {
-    pub(super) fn of(model: &Model, draft: &Draft) -> Self {
+impl InitialSolution {
+    pub(super) fn of(model: &Model, draft: &Solution) -> Self {
         let trip = |trip: &Trip| {
             let stops = trip.modes.iter().map(|&mode| (model.task_of(mode), Some(model.mode(mode).link)));
-            TripOutline { ends: trip.ends, crew: trip.crew, stops: stops.collect() }
+            InitialTrip { ends: trip.ends, crew: trip.crew, stops: stops.collect() }
         };
-        let team = |team: &Team| TeamOutline {
+        let team = |team: &Team| InitialTeam {
             truck_type: team.truck.kind,
             depot: team.truck.depot,
             trips: team.trips.iter().map(trip).collect(),
@@ -39,7 +39,7 @@ impl Outline {
     }
 
     /// A task that its team may not do is left out.
-    pub(super) fn draft(&self, model: &Model) -> Draft {
+    pub(super) fn draft(&self, model: &Model) -> Solution {
         let teams = self.0.iter().map(|team| {
             let truck = Truck { kind: team.truck_type, depot: team.depot };
             let trips = team.trips.iter().map(|trip| {
@@ -61,7 +61,7 @@ impl Outline {
             });
             Team::new(model, truck, trips.collect())
         });
-        Draft { teams: teams.filter(|team| !team.trips.is_empty()).collect() }
+        Solution { teams: teams.filter(|team| !team.trips.is_empty()).collect() }
     }
 }
 

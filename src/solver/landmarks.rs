@@ -13,12 +13,12 @@ const LANDMARKS: usize = 8;
 struct Heights([f32; 2 * LANDMARKS]);
 
 #[derive(Default)]
-pub struct Floors {
+pub struct LandmarkBounds {
     exits: Vec<Heights>,
     entries: Vec<Heights>,
 }
 
-impl Floors {
+impl LandmarkBounds {
     pub fn new(graph: &Graph, exits: &Places, entries: &Places) -> Self {
         let flat = |places: &Places| vec![Heights([0.0; 2 * LANDMARKS]); places.vertices.len()];
         let mut floors = Self { exits: flat(exits), entries: flat(entries) };

@@ -26,7 +26,7 @@ mod tests_of_rules;
 
 pub use anneal::suitable_iterations;
 pub use baselines::Method;
-pub use initial_solution::{Outline, TeamOutline, TripOutline};
+pub use initial_solution::{InitialSolution, InitialTeam, InitialTrip};
 pub use round_trips::is_out_of_time;
 pub use routes::Route;
 
@@ -37,7 +37,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Instant;
 
 /// How long to search. With neither limit, the search picks an effort that suits the size.
-pub struct Effort<'a> {
+pub struct Budget<'a> {
     pub seed: u64,
     pub deadline: Option<Instant>,
     /// With this set, one seed gives one plan, unless the deadline cuts the search short.
@@ -48,16 +48,16 @@ pub struct Effort<'a> {
     pub on_progress: &'a (dyn Fn(f64) + Sync),
 }
 
-impl Effort<'_> {
+impl Budget<'_> {
     fn is_over(&self) -> bool {
         self.stop.load(Relaxed) || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
 }
 
-pub struct Solution {
+pub struct SolverOutput {
     /// The best found. A task that the fleet cannot do is on none of them.
     pub routes: Vec<Route>,
-    pub outline: Outline,
+    pub outline: InitialSolution,
     /// From the exact method: a total that no plan beats, and this plan's.
     pub proof: Option<[Cost; 2]>,
     /// Under compact territories: what a brief search made of them with the territories set free.
@@ -71,7 +71,7 @@ const COMPARISON: f64 = 0.06;
 /// Beyond this many tasks that share falls, since the plan itself is short of time.
 const LARGE: f64 = 20_000.0;
 
-impl Effort<'_> {
+impl Budget<'_> {
     /// This effort with its time, counted from `started`, and its iterations each cut to a share.
     fn part<'p>(
         &'p self,
@@ -79,8 +79,8 @@ impl Effort<'_> {
         time: f64,
         iterations: f64,
         on_progress: &'p (dyn Fn(f64) + Sync),
-    ) -> Effort<'p> {
-        Effort {
+    ) -> Budget<'p> {
+        Budget {
             deadline: self
                 .deadline
                 .map(|deadline| started + deadline.saturating_duration_since(started).mul_f64(time)),
@@ -93,9 +93,9 @@ impl Effort<'_> {
 
 /// What a search is asked for, beyond the problem.
 #[derive(Clone, Copy, Default)]
-pub struct Brief<'a> {
+pub struct SolveOptions<'a> {
     /// A plan to go on from.
-    pub start: Option<&'a Outline>,
+    pub start: Option<&'a InitialSolution>,
     /// Whether to search only around these tasks.
     pub around: Option<&'a [TaskId]>,
     /// Whether only the routes are wanted, with no comparison and no advice.
@@ -105,18 +105,18 @@ pub struct Brief<'a> {
 }
 
 /// The first plan alone.
-pub fn sketch(problem: &Problem, effort: &Effort) -> Outline {
+pub fn first_solution(problem: &Problem, effort: &Budget) -> InitialSolution {
     let model = Model::new(problem);
-    Outline::of(&model, &construct::build(&model, effort))
+    InitialSolution::of(&model, &construct::build(&model, effort))
 }
 
-pub fn solve(problem: &Problem, effort: &Effort, brief: Brief) -> Solution {
+pub fn solve(problem: &Problem, effort: &Budget, brief: SolveOptions) -> SolverOutput {
     let (mut model, compares) = (Model::new(problem), problem.terms.compact && !brief.is_trial);
     let first = brief.method.is_none().then(|| {
         brief.start.map_or_else(|| construct::build(&model, effort), |outline| outline.draft(&model))
     });
     let suitable = effort.deadline.is_none().then(|| anneal::suitable_iterations(problem.tasks.len()));
-    let effort = &Effort { iterations: effort.iterations.or(suitable), ..*effort };
+    let effort = &Budget { iterations: effort.iterations.or(suitable), ..*effort };
     let comparison = if compares { COMPARISON * (LARGE / problem.tasks.len() as f64).min(1.0) } else { 0.0 };
     let (started, main) = (Instant::now(), 1.0 - comparison);
     let report = |done: f64| (effort.on_progress)(done * main);
@@ -138,7 +138,7 @@ pub fn solve(problem: &Problem, effort: &Effort, brief: Brief) -> Solution {
         && !brief.is_trial
         && brief.method.is_none())
     .then(|| construct::reinforcements(&model, effort));
-    let (routes, outline) = (routes::routes(&model, &best), Outline::of(&model, &best));
+    let (routes, outline) = (routes::routes(&model, &best), InitialSolution::of(&model, &best));
     let proof = floor.map(|floor| [floor, best.score(&model).total]);
     let free_routes = (compares && !effort.is_over()).then(|| {
         model.terms.compact = false;
@@ -146,5 +146,5 @@ pub fn solve(problem: &Problem, effort: &Effort, brief: Brief) -> Solution {
         let report = |done: f64| (effort.on_progress)(main + done * comparison);
         routes::routes(&model, &anneal::loosen(&model, best, &effort.part(started, 1.0, comparison, &report)))
     });
-    Solution { routes, outline, proof, free_routes, reinforcements: reinforcements.flatten() }
+    SolverOutput { routes, outline, proof, free_routes, reinforcements: reinforcements.flatten() }
 }

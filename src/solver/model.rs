@@ -1,13 +1,13 @@
 //! A problem prepared for searching: numbered modes, the gaps between them, and who is near whom.
 
-use super::distance_oracle::{Entry, Exit, Gaps, Places};
-use super::landmarks::Floors;
+use super::distance_oracle::{DistanceOracle, Entry, Exit, Places};
+use super::landmarks::LandmarkBounds;
 use super::round_trips;
 use crate::graph::{Dijkstra, Direction, Flow, Graph, LinkId, Lists, UNREACHABLE, Vertex, Weight};
 use crate::problem::{Cost, Load, Objective, Problem, Task, TaskId};
-use crate::rules::constraints::{Millis, Terms};
-use crate::rules::segment::Drive;
-use crate::sectors::compactness::Ground;
+use crate::rules::constraints::{Constraints, Millis};
+use crate::rules::segment::Travel;
+use crate::sectors::compactness::CompactnessModel;
 use rayon::prelude::*;
 use std::ops::Range;
 
@@ -30,17 +30,17 @@ pub struct ModeInfo {
 pub struct Model<'a> {
     pub problem: &'a Problem,
     /// The problem's terms, eased where not even a truck sent for one task could keep them.
-    pub terms: Terms,
+    pub terms: Constraints,
     /// Whether there is more to keep than capacity.
     pub ruled: bool,
     /// Whether it matters when, within a trip, each rank is served.
     pub ranked: bool,
     /// By profile.
-    pub gaps: Vec<Gaps>,
+    pub gaps: Vec<DistanceOracle>,
     /// Under the gaps of the first profile.
-    pub floors: Floors,
+    pub floors: LandmarkBounds,
     /// Where the model is ruled and has streets.
-    pub ground: Option<Ground<'a>>,
+    pub ground: Option<CompactnessModel<'a>>,
     /// By task, where the model is ruled: the quickest drive there and back.
     pub round_trips: Vec<Millis>,
     pub modes: Vec<ModeInfo>,
@@ -85,7 +85,7 @@ impl<'a> Model<'a> {
                 problem
                     .profiles
                     .par_iter()
-                    .map(|own| Gaps::new(&own.graph, &exits, &entries, problem.profiles.len()))
+                    .map(|own| DistanceOracle::new(&own.graph, &exits, &entries, problem.profiles.len()))
                     .collect()
             },
             || {
@@ -94,17 +94,17 @@ impl<'a> Model<'a> {
             },
         );
         let open = modes.iter().filter(|mode| graph.link(mode.link).weight < UNREACHABLE);
-        let along: Drive =
-            open.map(|mode| Drive::from(graph.span(mode.link, graph.link(mode.link).weight))).sum();
+        let along: Travel =
+            open.map(|mode| Travel::from(graph.span(mode.link, graph.link(mode.link).weight))).sum();
         let typical_link = (along.cost.0 as f64 / modes.len().max(1) as f64).max(1.0);
         let ruled = !problem.is_plain() || problem.objective != Objective::Total;
         let mut model = Self {
             terms: terms.clone(),
             ruled,
-            floors: if matches!(gaps[0], Gaps::Table { .. }) {
-                Floors::default()
+            floors: if matches!(gaps[0], DistanceOracle::Table { .. }) {
+                LandmarkBounds::default()
             } else {
-                Floors::new(graph, &exits, &entries)
+                LandmarkBounds::new(graph, &exits, &entries)
             },
             ranked: terms.has_deadlines()
                 || terms.has_cycles()
@@ -114,7 +114,7 @@ impl<'a> Model<'a> {
                 .streets
                 .as_ref()
                 .filter(|_| ruled)
-                .map(|streets| Ground::new(problem, streets, typical_link)),
+                .map(|streets| CompactnessModel::new(problem, streets, typical_link)),
             round_trips: Vec::new(),
             time_price: along.cost.0.max(1) as f64 / terms.time(along).0.max(1) as f64,
             depots: problem.depots.iter().map(|depot| (exit(depot.leave), entry(depot.arrive))).collect(),
@@ -134,17 +134,17 @@ impl<'a> Model<'a> {
     }
 
     /// Under compact territories, or where tasks have former teams.
-    pub fn territories(&self) -> Option<&Ground<'a>> {
+    pub fn territories(&self) -> Option<&CompactnessModel<'a>> {
         self.ground.as_ref().filter(|_| self.terms.compact || self.terms.most_strayed.is_some())
     }
 
     #[inline]
-    pub fn service(&self, id: ModeId, profile: usize) -> Drive {
+    pub fn service(&self, id: ModeId, profile: usize) -> Travel {
         self.problem.profiles[profile].service[self.mode(id).link.index()].into()
     }
 
     #[inline]
-    pub fn deadhead(&self, from: Exit, to: Entry, profile: usize) -> Drive {
+    pub fn deadhead(&self, from: Exit, to: Entry, profile: usize) -> Travel {
         self.gaps[profile].span(from, to).into()
     }
 

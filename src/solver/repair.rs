@@ -2,7 +2,7 @@
 
 use super::depot_usage;
 use super::model::{ModeId, Model};
-use super::solution::{Draft, Team, Trip, Truck, idle_trucks};
+use super::solution::{Solution, Team, Trip, Truck, idle_trucks};
 use crate::graph::UNREACHABLE;
 use crate::problem::{Cost, Load, TaskId};
 
@@ -28,7 +28,7 @@ pub fn overload(model: &Model, team: &mut Team) -> Vec<TaskId> {
 }
 
 /// Takes tasks off each trip until it is within its capacity and has no gap that cannot be driven.
-pub fn until_drivable(model: &Model, draft: &mut Draft) {
+pub fn until_drivable(model: &Model, draft: &mut Solution) {
     for team in &mut draft.teams {
         overload(model, team);
         let profile = team.truck.of(model).profile;
@@ -55,7 +55,7 @@ pub fn until_drivable(model: &Model, draft: &mut Draft) {
 }
 
 /// Offers each task that is on no trip, the most important first, to any truck with room for it.
-pub fn take_up_the_rest(model: &Model, draft: &mut Draft) {
+pub fn take_up_the_rest(model: &Model, draft: &mut Solution) {
     let mut undone = draft.undone(model);
     undone.sort_by_key(|&task| model.problem.task(task).priority);
     let mut idle = idle_trucks(model, &draft.teams);

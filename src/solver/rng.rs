@@ -1,13 +1,13 @@
 //! The one source of chance in the search.
 
-use rand::{Rng, SeedableRng};
+use rand::{Rng as _, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-/// A seeded generator. Parallel jobs get theirs by [`Dice::split`] before they start, so no
+/// A seeded generator. Parallel jobs get theirs by [`Rng::split`] before they start, so no
 /// plan depends on which thread ran what.
-pub struct Dice(Xoshiro256PlusPlus);
+pub struct Rng(Xoshiro256PlusPlus);
 
-impl Dice {
+impl Rng {
     pub fn new(seed: u64) -> Self {
         Self(Xoshiro256PlusPlus::seed_from_u64(seed))
     }
@@ -22,7 +22,7 @@ impl Dice {
         (((self.0.next_u64() >> 32) * bound as u64) >> 32) as usize
     }
 
-    /// Like [`Dice::below`], with small numbers likelier.
+    /// Like [`Rng::below`], with small numbers likelier.
     #[inline]
     pub fn early(&mut self, bound: usize) -> usize {
         let word = self.0.next_u64();

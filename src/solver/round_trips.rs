@@ -1,10 +1,10 @@
 //! What a truck could do if it were sent for one task alone. No plan does better.
 
 use super::model::Model;
-use crate::graph::{Dijkstra, Direction, Flow, LinkId, Span};
+use crate::graph::{Dijkstra, Direction, Flow, LinkId, PathWeight};
 use crate::problem::{Cost, Problem};
-use crate::rules::constraints::{Millis, Terms};
-use crate::rules::segment::Drive;
+use crate::rules::constraints::{Constraints, Millis};
+use crate::rules::segment::Travel;
 use rayon::prelude::*;
 
 /// The least of each, over all trucks and depots.
@@ -44,8 +44,9 @@ fn errands(problem: &Problem) -> Vec<Errand> {
         let errand = |&id: &LinkId| {
             let link = own.graph.link(id);
             let there = out.span(link.tail).plus(own.service[id.index()]);
-            let all =
-                Some(there.plus(back.span(link.head))).filter(|&all| all != Span::NONE).map(Drive::from)?;
+            let all = Some(there.plus(back.span(link.head)))
+                .filter(|&all| all != PathWeight::NONE)
+                .map(Travel::from)?;
             Some(Errand {
                 served: terms.time(there.into()),
                 home: terms.time(all),
@@ -62,7 +63,7 @@ fn errands(problem: &Problem) -> Vec<Errand> {
     by_base.reduce(none, |a: Vec<Errand>, b| a.iter().zip(b).map(|(a, b)| a.least(b)).collect())
 }
 
-fn eased(problem: &Problem, errands: &[Errand]) -> Terms {
+fn eased(problem: &Problem, errands: &[Errand]) -> Constraints {
     let mut terms = problem.terms.clone();
     for (task, errand) in problem.tasks.iter().zip(errands).filter(|(_, errand)| errand.home < Millis::NEVER)
     {
@@ -79,12 +80,13 @@ fn eased(problem: &Problem, errands: &[Errand]) -> Terms {
 
 /// Whether some task cannot be done in time along this problem's paths.
 pub fn is_out_of_time(problem: &Problem) -> bool {
-    Terms { trip_length: problem.terms.trip_length, ..eased(problem, &errands(problem)) } != problem.terms
+    Constraints { trip_length: problem.terms.trip_length, ..eased(problem, &errands(problem)) }
+        != problem.terms
 }
 
 /// Each task's round trip, and the terms eased until each task can be done. Chasing a limit that
 /// is out of reach would send a truck for every far road.
-pub fn survey(model: &Model) -> (Vec<Millis>, Terms) {
+pub fn survey(model: &Model) -> (Vec<Millis>, Constraints) {
     let errands = errands(model.problem);
     let round_trip = |errand: &Errand| if errand.home < Millis::NEVER { errand.home } else { Millis::ZERO };
     (errands.iter().map(round_trip).collect(), eased(model.problem, &errands))

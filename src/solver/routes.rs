@@ -2,12 +2,12 @@
 
 use super::distance_oracle::{Entry, Exit};
 use super::model::{ModeId, Model};
-use super::solution::{Draft, Team, Trip};
+use super::solution::{Solution, Team, Trip};
 use crate::graph::{Dijkstra, LinkId, UNREACHABLE};
 use crate::problem::TaskId;
 use crate::problem::timetable::{self, Slot};
 use crate::rules::constraints::Millis;
-use crate::rules::segment::Drive;
+use crate::rules::segment::Travel;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
@@ -21,7 +21,7 @@ pub struct Step {
 
 /// One drive from a depot to a depot.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Outing {
+pub struct DrivenTrip {
     pub steps: Vec<Step>,
     /// When each run of it starts. With none, it runs once, as soon as it can.
     pub starts: Vec<Millis>,
@@ -34,7 +34,7 @@ pub struct Route {
     /// Which truck it is, among those that work as one.
     pub seat: usize,
     pub depot: usize,
-    pub trips: Vec<Outing>,
+    pub trips: Vec<DrivenTrip>,
 }
 
 /// The searches of each profile, made when first needed.
@@ -50,7 +50,7 @@ struct Course {
     starts: Vec<Millis>,
 }
 
-pub fn routes(model: &Model, draft: &Draft) -> Vec<Route> {
+pub fn routes(model: &Model, draft: &Solution) -> Vec<Route> {
     let by_team = draft.teams.par_iter().map_init(|| Tracer::new(model), |tracer, team| tracer.routes(team));
     let mut routes: Vec<_> = by_team.flatten_iter().collect();
     routes.sort_by_key(|route| (route.truck_type, route.depot));
@@ -140,7 +140,7 @@ impl<'a> Tracer<'a> {
         to: Entry,
         profile: usize,
     ) -> Millis {
-        let mut drive = Drive::default();
+        let mut drive = Travel::default();
         for &(id, _) in passed {
             drive +=
                 self.model.deadhead(at, self.model.mode(id).entry, profile) + self.model.service(id, profile);
@@ -169,7 +169,7 @@ impl<'a> Tracer<'a> {
     }
 
     /// Fills in the deadhead between the stops.
-    fn drive(&mut self, course: Course, profile: usize) -> Outing {
+    fn drive(&mut self, course: Course, profile: usize) -> DrivenTrip {
         let (model, graph) = (self.model, &self.model.problem.profiles[profile].graph);
         let search = self.searches[profile].get_or_insert_with(|| Dijkstra::new(graph));
         let mut deadhead =
@@ -182,7 +182,7 @@ impl<'a> Tracer<'a> {
             at = graph.link(mode.link).head;
         }
         steps.extend(deadhead(at, model.problem.depots[course.ends[1]].arrive));
-        Outing { steps, starts: course.starts }
+        DrivenTrip { steps, starts: course.starts }
     }
 }
 
@@ -212,7 +212,7 @@ fn schedule<'t>(model: &Model, team: &'t Team) -> Vec<(&'t Trip, Vec<Millis>)> {
 }
 
 /// Moves each pass to the first time that its trip drives the road with no rank still due before it.
-fn serve_first(model: &Model, trips: &mut [Outing]) {
+fn serve_first(model: &Model, trips: &mut [DrivenTrip]) {
     let (problem, mut due_later) = (model.problem, 0u8);
     for trip in trips.iter_mut().rev() {
         let (steps, mut due) = (&mut trip.steps, Vec::new());

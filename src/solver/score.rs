@@ -1,10 +1,10 @@
 //! How good a plan is.
 
 use super::model::Model;
-use crate::problem::timetable::{self, Breach, Crew, HOME};
+use crate::problem::timetable::{self, Crew, HOME, Violations};
 use crate::problem::{Cost, Load, Objective, TruckType};
 use crate::rules::constraints::{Millis, RANKS};
-use crate::rules::segment::Tally;
+use crate::rules::segment::RouteSegment;
 
 /// Under `Priority`, a second of one rank counts as this many of the next.
 const RANK_RATIO: i128 = 64;
@@ -14,9 +14,9 @@ const RESERVE_PRICE: f64 = 200.0;
 
 /// What one team adds to a score.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Standing {
+pub struct RouteEvaluation {
     pub overload: Load,
-    pub breach: Breach,
+    pub breach: Violations,
     pub trucks: usize,
     /// When each rank is done, and when the last truck is [`HOME`].
     pub finishes: [Millis; RANKS + 1],
@@ -24,11 +24,11 @@ pub struct Standing {
     pub cost: Cost,
 }
 
-impl Standing {
+impl RouteEvaluation {
     pub fn of<'a>(
         model: &Model,
         kind: &TruckType,
-        trips: impl Iterator<Item = (&'a Tally, Crew)> + Clone,
+        trips: impl Iterator<Item = (&'a RouteSegment, Crew)> + Clone,
     ) -> Self {
         let (mut own, mut working) = (Self { first_home: Millis::NEVER, ..Self::default() }, 0);
         for (tally, crew) in trips.clone().filter(|(tally, _)| tally.stops > 0) {
@@ -74,7 +74,7 @@ pub struct Score {
 }
 
 impl Score {
-    pub fn of(model: &Model, teams: impl Iterator<Item = Standing>, sprawl: Cost) -> Self {
+    pub fn of(model: &Model, teams: impl Iterator<Item = RouteEvaluation>, sprawl: Cost) -> Self {
         let (mut score, mut finishes) =
             (Self { total: sprawl, ..Self::default() }, [Millis::ZERO; RANKS + 1]);
         let (mut trucks, mut first_home) = (0, Millis::NEVER);

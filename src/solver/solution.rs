@@ -1,12 +1,12 @@
 //! A plan while it is being searched for: teams, their trips, and each trip a list of modes.
 
-use super::depot_usage::{self, Usage};
+use super::depot_usage::{self, DepotUsage};
 use super::model::{ModeId, Model};
-use super::score::{Score, Standing};
+use super::score::{RouteEvaluation, Score};
 use crate::problem::timetable::{Crew, LARGEST_TEAM};
 use crate::problem::{Cost, Load, Task, TaskId, TruckType};
 use crate::rules::constraints::Millis;
-use crate::rules::segment::{Drive, Tally};
+use crate::rules::segment::{RouteSegment, Travel};
 
 /// A truck of some type at some depot.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,13 +40,13 @@ pub struct Trip {
     pub ends: [usize; 2],
     pub crew: Crew,
     pub modes: Vec<ModeId>,
-    pub tally: Tally,
+    pub tally: RouteSegment,
 }
 
 impl Trip {
     pub fn new(model: &Model, truck: Truck, ends: [usize; 2], crew: Crew, modes: Vec<ModeId>) -> Self {
         let (profile, mut at, mut tally) =
-            (truck.of(model).profile, model.depots[ends[0]].0, Tally::default());
+            (truck.of(model).profile, model.depots[ends[0]].0, RouteSegment::default());
         for &id in &modes {
             tally.drive += model.deadhead(at, model.mode(id).entry, profile);
             tally.serve(&model.terms, model.work_of(id), model.service(id, profile));
@@ -66,14 +66,14 @@ impl Trip {
         Self::new(model, truck, self.ends, self.crew, modes)
     }
 
-    pub fn way_out(&self, model: &Model, depot: usize, profile: usize) -> Drive {
-        self.modes.first().map_or_else(Drive::default, |&first| {
+    pub fn way_out(&self, model: &Model, depot: usize, profile: usize) -> Travel {
+        self.modes.first().map_or_else(Travel::default, |&first| {
             model.deadhead(model.depots[depot].0, model.mode(first).entry, profile)
         })
     }
 
-    pub fn way_back(&self, model: &Model, depot: usize, profile: usize) -> Drive {
-        self.modes.last().map_or_else(Drive::default, |&last| {
+    pub fn way_back(&self, model: &Model, depot: usize, profile: usize) -> Travel {
+        self.modes.last().map_or_else(Travel::default, |&last| {
             model.deadhead(model.mode(last).exit, model.depots[depot].1, profile)
         })
     }
@@ -133,7 +133,7 @@ impl Team {
         Crew(self.trips.iter().fold(0, |all, trip| all | trip.crew.0))
     }
 
-    pub fn tallies(&self) -> impl Iterator<Item = (&Tally, Crew)> + Clone {
+    pub fn tallies(&self) -> impl Iterator<Item = (&RouteSegment, Crew)> + Clone {
         self.trips.iter().map(|trip| (&trip.tally, trip.crew))
     }
 
@@ -149,8 +149,8 @@ impl Team {
         starts.collect()
     }
 
-    pub fn standing(&self, model: &Model) -> Standing {
-        Standing::of(model, self.truck.of(model), self.tallies())
+    pub fn standing(&self, model: &Model) -> RouteEvaluation {
+        RouteEvaluation::of(model, self.truck.of(model), self.tallies())
     }
 
     /// The same trips, each with what `change` makes of its tasks.
@@ -197,17 +197,17 @@ impl Team {
 }
 
 /// The present depot wins a tie.
-fn cheapest(depots: impl Iterator<Item = usize>, present: usize, drive: impl Fn(usize) -> Drive) -> usize {
+fn cheapest(depots: impl Iterator<Item = usize>, present: usize, drive: impl Fn(usize) -> Travel) -> usize {
     depots.min_by_key(|&depot| (drive(depot).cost, depot != present)).unwrap_or(present)
 }
 
 /// Teams, none of them idle.
 #[derive(Clone, Debug, Default)]
-pub struct Draft {
+pub struct Solution {
     pub teams: Vec<Team>,
 }
 
-impl Draft {
+impl Solution {
     pub fn score(&self, model: &Model) -> Score {
         let sprawl = self.teams.iter().map(|team| team.sprawl).sum();
         let score = Score::of(model, self.teams.iter().map(|team| team.standing(model)), sprawl);
@@ -216,7 +216,7 @@ impl Draft {
             misplaced: score.misplaced
                 + depot_usage::surplus_trucks(model, &self.teams) as i64
                 + (-may_stray(model, &self.teams)).max(0),
-            late: score.late + Usage::of(model, &self.teams).excess(model),
+            late: score.late + DepotUsage::of(model, &self.teams).excess(model),
             ..score
         }
     }

@@ -1,12 +1,12 @@
 //! Holds the search against brute force on tiny mixed graphs with banned turns. In a debug
 //! build, every move that it makes on the way is also checked against a full re-pricing.
 
-use super::bound::Care;
-use super::{Effort, solve};
+use super::bound::BoundBudget;
+use super::{Budget, solve};
 use crate::findings::Findings;
-use crate::ingest::{Lanes, Restriction, Road, Roads, Travel, Via};
+use crate::ingest::{Lanes, Restriction, Road, Roads, TravelDirection, Via};
 use crate::network::{ArcId, Class, Network, NodeId, Settings};
-use crate::plan::{Figures, Floor, Plan, verify};
+use crate::plan::{Figures, LowerBound, Plan, verify};
 use crate::problem::instance::{Instance, Traversal};
 use crate::problem::roads::{self, Site};
 use crate::problem::{Cost, Problem};
@@ -21,14 +21,14 @@ use std::path::Path;
 const SPEED: Speed = Speed(10.0);
 
 fn search(problem: &Problem, iterations: u64) -> Vec<super::Route> {
-    let effort = Effort {
+    let effort = Budget {
         seed: 1,
         deadline: None,
         iterations: Some(iterations),
         stop: &Default::default(),
         on_progress: &|_| {},
     };
-    solve(problem, &effort, super::Brief::default()).routes
+    solve(problem, &effort, super::SolveOptions::default()).routes
 }
 
 /// A road between two corners of a 3 by 2 grid: its ends, whether it is one-way, and whether it is served.
@@ -43,7 +43,7 @@ fn network(streets: &[Street], bans: &[(usize, usize, usize)]) -> Network {
             (corner(a) * (3.0 - part) + corner(b) * part) / 3.0
                 + Coord { x: 0.0001 * part, y: 0.0001 * (id + 1) as f64 }
         });
-        let travel = if one_way { Travel::Forward } else { Travel::Both };
+        let travel = if one_way { TravelDirection::Forward } else { TravelDirection::Both };
         Road {
             source_id: id.to_string(),
             attributes: [("served", served.to_string())].into_iter().collect(),
@@ -165,8 +165,8 @@ proptest! {
         prop_assert_eq!(violations.is_empty(), best.is_finite());
         let times = plan.trucks.iter().map(|truck| Figures::of(&network, &truck.legs).end.0);
         let found = if earliest { times.fold(0.0, f64::max) } else { times.sum() };
-        let care = Care { deadline: None, rounds: 20, is_exact: true, enough: Cost(i64::MAX) };
-        let floor = Floor::new(&network, &rules, &[depot], care).under(&network, &rules, &plan).value;
+        let care = BoundBudget { deadline: None, rounds: 20, is_exact: true, enough: Cost(i64::MAX) };
+        let floor = LowerBound::new(&network, &rules, &[depot], care).under(&network, &rules, &plan).value;
         prop_assert!(floor <= if earliest { best } else { best * SPEED.0 } + 0.01, "{floor} is above {best}");
         prop_assert!(best.is_infinite() || (found - best).abs() < 0.05, "found {found}, and the best is {best}");
     }

@@ -1,11 +1,11 @@
 //! Holds the bounds and the methods against brute force, on tiny benchmark instances.
 
-use super::bound::{Care, least_deadhead};
+use super::bound::{BoundBudget, least_deadhead};
 use super::tests::best_split;
-use super::{Brief, Effort, Method, solve};
+use super::{Budget, Method, SolveOptions, solve};
 use crate::problem::Cost;
 use crate::problem::instance::{Instance, Traversal};
-use crate::problem::relaxation::Sketch;
+use crate::problem::relaxation::Relaxation;
 use crate::testing::seeded;
 use proptest::prelude::*;
 use std::path::Path;
@@ -56,13 +56,13 @@ proptest! {
         let instance = Instance::parse(Path::new(""), &format!("CAPACITY : {capacity}\nDEPOT : 0\n{}", rows.collect::<String>())).unwrap();
         let ((problem, driven), best) = (instance.problem(Path::new("")).unwrap(), best_cost(&instance) as i64);
         for (rounds, is_exact) in [(0, false), (50, false), (50, true)] {
-            let care = Care { deadline: None, rounds, is_exact, enough: Cost(i64::MAX) };
-            prop_assert!((problem.least_cost() + least_deadhead(&Sketch::of_problem(&problem).unwrap(), care)).0 <= best);
+            let care = BoundBudget { deadline: None, rounds, is_exact, enough: Cost(i64::MAX) };
+            prop_assert!((problem.least_cost() + least_deadhead(&Relaxation::of_problem(&problem).unwrap(), care)).0 <= best);
         }
         for method in [Method::Exact, Method::GraspAnnealing, Method::AugmentMerge, Method::PostmanSplit] {
             // With next to no search, the exact method must find the best plan itself.
-            let effort = Effort { seed: 0, deadline: None, iterations: Some(u64::from(method != Method::Exact) * 20), stop: &Default::default(), on_progress: &|_| {} };
-            let solution = solve(&problem, &effort, Brief { method: Some(method), ..Brief::default() });
+            let effort = Budget { seed: 0, deadline: None, iterations: Some(u64::from(method != Method::Exact) * 20), stop: &Default::default(), on_progress: &|_| {} };
+            let solution = solve(&problem, &effort, SolveOptions { method: Some(method), ..SolveOptions::default() });
             let steps = solution.routes.iter().map(|route| route.trips[0].steps.iter().map(|step| Traversal { serve: step.task.is_some(), ..driven[step.link.index()] }).collect());
             let cost = instance.walk(&steps.collect::<Vec<_>>()).unwrap();
             prop_assert!(cost >= best);

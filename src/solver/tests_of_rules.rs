@@ -1,13 +1,13 @@
 //! Mixes every rule at random on small networks. Whatever the search believes of its plan, the
 //! verifier must find true.
 
-use super::bound::Care;
+use super::bound::BoundBudget;
 use super::model::Model;
-use super::{Effort, anneal, construct, repair, routes};
+use super::{Budget, anneal, construct, repair, routes};
 use crate::findings::Findings;
-use crate::ingest::{Lanes, Limits, Road, Roads, Travel};
+use crate::ingest::{Lanes, Limits, Road, Roads, TravelDirection};
 use crate::network::{Class, Condition, Network, NodeId, Settings};
-use crate::plan::{Fault, Floor, Plan, verify};
+use crate::plan::{Fault, LowerBound, Plan, verify};
 use crate::problem::Cost;
 use crate::problem::roads::{self, Site};
 use crate::rules::operation::{ClassRules, Goal, Rate, Rules, Speeds, TruckRules, Turns};
@@ -27,7 +27,7 @@ fn network(random: &mut Random) -> Network {
     let streets = (0..12).flat_map(|node| [(node, node + 1), (node, node + 4)]);
     let streets = streets.filter(|&(a, b)| b < 12 && (b == a + 4 || b % 4 > 0));
     let roads = streets.enumerate().filter_map(|(id, (a, b))| {
-        let travel = if random.random_bool(0.15) { Travel::Forward } else { Travel::Both };
+        let travel = if random.random_bool(0.15) { TravelDirection::Forward } else { TravelDirection::Both };
         let road = Road {
             source_id: id.to_string(),
             attributes: [("class", random.random_range(0..=CLASSES).to_string())].into_iter().collect(),
@@ -71,7 +71,7 @@ fn rules(random: &mut Random) -> Rules {
     let classes: Vec<_> = classes.collect();
     let trucks = (0..2).map(|kind| TruckRules {
         name: kind.to_string(),
-        count: maybe(if goal.races() { 1.0 } else { 0.5 }, 1.0, 5.0).map(|count| count as usize),
+        count: maybe(if goal.is_min_max() { 1.0 } else { 0.5 }, 1.0, 5.0).map(|count| count as usize),
         depot: maybe(0.2, 0.0, 1.0).map(|_| "0".to_owned()),
         capacity: maybe(0.5, 300.0, 3000.0).map(Kilograms),
         speeds: (0..CLASSES)
@@ -137,7 +137,7 @@ proptest! {
             ..Site::new(node.0.to_string(), node, true)
         }).collect();
         let problem = roads::build(&network, &rules, &sites, &Default::default(), false);
-        let effort = Effort { seed, deadline: None, iterations: Some(60), stop: &Default::default(), on_progress: &|_| {} };
+        let effort = Budget { seed, deadline: None, iterations: Some(60), stop: &Default::default(), on_progress: &|_| {} };
         let model = Model::new(&problem.problem);
         let mut best = anneal::improve(&model, construct::build(&model, &effort), &effort);
         repair::until_drivable(&model, &mut best);
@@ -160,8 +160,8 @@ proptest! {
             };
             prop_assert!(is_expected, "{violation:?} with {score:?} under {rules:?}");
         }
-        let care = Care { deadline: None, rounds: 5, is_exact: false, enough: Cost(i64::MAX) };
-        let bound = Floor::new(&network, &rules, yards, care).under(&network, &rules, &plan);
+        let care = BoundBudget { deadline: None, rounds: 5, is_exact: false, enough: Cost(i64::MAX) };
+        let bound = LowerBound::new(&network, &rules, yards, care).under(&network, &rules, &plan);
         prop_assert!(bound.value <= bound.plan || !verify(&network, &rules, &plan).is_empty(), "{bound:?} under {rules:?}");
         let is_endless = problem.problem.fleet.iter().all(|kind| kind.count.is_none()) && !problem.problem.terms.quotas && !has_districts;
         prop_assert!(score.undone == 0 || !is_endless, "{score:?} under {rules:?}");

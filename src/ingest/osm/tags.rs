@@ -4,7 +4,7 @@ use super::access::{self, MODES, conditional_values};
 use crate::findings::Kind;
 use crate::ingest::lanes::{self, Counts, Lanes};
 use crate::ingest::measures::{self, LengthUnit, SpeedUnit};
-use crate::ingest::{Attributes, Closure, Road, Travel, WinterService};
+use crate::ingest::{Attributes, Closure, Road, TravelDirection, WinterService};
 use crate::units::{Measure, Seconds};
 
 /// The `highway` values that are driven without being named in the pipeline.
@@ -88,11 +88,11 @@ pub(super) fn road(id: i64, tags: &Attributes) -> Road {
     road
 }
 
-fn travel(value: &str) -> Option<Travel> {
+fn travel(value: &str) -> Option<TravelDirection> {
     match value.to_lowercase().as_str() {
-        "yes" | "true" | "1" => Some(Travel::Forward),
-        "-1" | "reverse" => Some(Travel::Backward),
-        "no" | "false" | "0" | "alternating" => Some(Travel::Both),
+        "yes" | "true" | "1" => Some(TravelDirection::Forward),
+        "-1" | "reverse" => Some(TravelDirection::Backward),
+        "no" | "false" | "0" | "alternating" => Some(TravelDirection::Both),
         _ => None,
     }
 }
@@ -104,7 +104,11 @@ fn direction(tags: &Attributes, road: &mut Road) {
     let stated = by_mode.map(|(_, value)| value).or(tags.get("oneway"));
     let implied = matches!(tags.get("junction"), Some("roundabout" | "circular"))
         || matches!(highway, "motorway" | "motorway_link");
-    road.travel = stated.and_then(travel).unwrap_or(if implied { Travel::Forward } else { Travel::Both });
+    road.travel = stated.and_then(travel).unwrap_or(if implied {
+        TravelDirection::Forward
+    } else {
+        TravelDirection::Both
+    });
     let mut changes_direction = stated == Some("reversible");
     match stated {
         Some("alternating") => road.delay = ALTERNATING_DELAY,
@@ -124,13 +128,13 @@ fn direction(tags: &Attributes, road: &mut Road) {
                 && key.strip_suffix(suffix).is_some_and(|mode| mode == "access" || MODES.contains(&mode))
         })
     };
-    let by_access = [(":backward", Travel::Forward), (":forward", Travel::Backward)]
+    let by_access = [(":backward", TravelDirection::Forward), (":forward", TravelDirection::Backward)]
         .into_iter()
         .filter(|(suffix, _)| no_entry(suffix));
     for (conditional, only) in
         part_time.map(|only| (true, only)).chain(by_access.map(|(_, only)| (false, only)))
     {
-        if only == Travel::Both || only == road.travel {
+        if only == TravelDirection::Both || only == road.travel {
             continue;
         }
         if conditional {
@@ -139,7 +143,7 @@ fn direction(tags: &Attributes, road: &mut Road) {
                 "it is one-way at some hours, and that is obeyed at all hours".into(),
             ));
         }
-        if road.travel == Travel::Both {
+        if road.travel == TravelDirection::Both {
             road.travel = only;
         } else {
             changes_direction = true;
@@ -176,7 +180,7 @@ fn lanes(tags: &Attributes, road: &mut Road) {
     };
     let usual = match (tags.get("highway").unwrap_or_default(), road.travel) {
         _ if road.minor || road.delay > Seconds(0.0) => 1,
-        ("motorway" | "trunk", _) | (_, Travel::Both) => 2,
+        ("motorway" | "trunk", _) | (_, TravelDirection::Both) => 2,
         _ => 1,
     };
     let (lanes, contradictory) = Lanes::resolve(counts, road.travel, usual);

@@ -1,6 +1,6 @@
 //! How much searching is left, in iterations or in time.
 
-use crate::solver::Effort;
+use crate::solver::Budget;
 use std::time::{Duration, Instant};
 
 /// The length of one job. Counted in iterations, a job ends the same on any machine.
@@ -11,7 +11,7 @@ pub enum Shift {
 }
 
 pub struct Clock<'a> {
-    effort: &'a Effort<'a>,
+    effort: &'a Budget<'a>,
     started: Instant,
     /// `None` when time sets the pace.
     planned: Option<u64>,
@@ -25,7 +25,7 @@ pub struct Timer<'a> {
 }
 
 impl<'a> Clock<'a> {
-    pub fn new(effort: &'a Effort<'a>) -> Self {
+    pub fn new(effort: &'a Budget<'a>) -> Self {
         Self { effort, started: Instant::now(), planned: effort.iterations, done: 0 }
     }
 

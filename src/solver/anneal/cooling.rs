@@ -3,17 +3,17 @@
 use super::clock::{Clock, Shift};
 use super::settings::Settings;
 use crate::problem::Cost;
-use crate::solver::depot_usage::Usage;
+use crate::solver::depot_usage::DepotUsage;
 use crate::solver::model::Model;
-use crate::solver::moves::exchange::Relink;
-use crate::solver::moves::ruin_recreate::Reinsert;
-use crate::solver::rng::Dice;
+use crate::solver::moves::exchange::Exchange;
+use crate::solver::moves::ruin_recreate::RuinRecreate;
+use crate::solver::rng::Rng;
 use crate::solver::score::Score;
 use crate::solver::solution::Team;
-use crate::solver::state::cost_evaluator::Pricing;
-use crate::solver::state::linked_trips::{TourId, Tours};
-use crate::solver::state::penalty_manager::{Finish, Rates};
-use crate::solver::state::stop_table::{Region, Share, WayId};
+use crate::solver::state::cost_evaluator::CostEvaluator;
+use crate::solver::state::linked_trips::{LinkedTrips, TripId};
+use crate::solver::state::penalty_manager::{Finish, PenaltyManager};
+use crate::solver::state::stop_table::{StopModeId, StopTable, Subproblem};
 use std::ops::Range;
 
 /// Iterations between two looks at the clock, the temperature and the penalties.
@@ -21,8 +21,8 @@ const ROUND: u64 = 16;
 
 /// One run of annealing.
 pub struct Job {
-    pub share: Share,
-    pub dice: Dice,
+    pub share: Subproblem,
+    pub dice: Rng,
     /// The part of the cooling schedule to go through, which ends at 1.
     pub cooling: Range<f64>,
     pub shift: Shift,
@@ -30,7 +30,7 @@ pub struct Job {
     pub lateness_rate: f64,
     /// Those of the teams outside the share.
     pub elsewhere: Vec<Finish>,
-    pub drawn_elsewhere: Usage,
+    pub drawn_elsewhere: DepotUsage,
     /// How many more decimetres this share may take from their former teams.
     pub may_stray: i64,
     /// From 1 up: how much more than usual an early finish is worth.
@@ -48,17 +48,17 @@ pub struct Outcome {
 /// The best tours so far. Only those that changed are copied again.
 struct Record {
     score: Score,
-    ways: Vec<Vec<WayId>>,
+    ways: Vec<Vec<StopModeId>>,
 }
 
 impl Record {
-    fn of(tours: &mut Tours) -> Self {
+    fn of(tours: &mut LinkedTrips) -> Self {
         let mut record = Self { score: tours.score(), ways: vec![Vec::new(); tours.tours.len()] };
         record.copy(tours);
         record
     }
 
-    fn update(&mut self, tours: &mut Tours) {
+    fn update(&mut self, tours: &mut LinkedTrips) {
         let score = tours.score();
         if score < self.score {
             self.score = score;
@@ -66,16 +66,16 @@ impl Record {
         }
     }
 
-    fn copy(&mut self, tours: &mut Tours) {
+    fn copy(&mut self, tours: &mut LinkedTrips) {
         for (tour, ways) in self.ways.iter_mut().enumerate() {
             if std::mem::take(&mut tours.tours[tour].changed) {
                 ways.clear();
-                ways.extend(tours.ways(TourId::from(tour)));
+                ways.extend(tours.ways(TripId::from(tour)));
             }
         }
     }
 
-    fn teams(&self, region: &Region) -> Vec<Team> {
+    fn teams(&self, region: &StopTable) -> Vec<Team> {
         let teams = region.teams.iter().map(|(truck, routes)| {
             let trips = routes.clone().map(|route| region.trip(&region.routes[route], &self.ways[route]));
             Team::new(region.model, *truck, trips.collect())
@@ -85,10 +85,10 @@ impl Record {
 }
 
 pub fn anneal(model: &Model, settings: &Settings, clock: &Clock, mut job: Job) -> Outcome {
-    let region = Region::new(model, &job.share);
-    let pricing = Pricing { route_cost: model.problem.route_cost, overload_rate: job.overload_rate };
-    let mut tours = Tours::new(&region, pricing);
-    let (mut reinsert, mut relink) = (Reinsert::new(&tours, *settings), Relink::default());
+    let region = StopTable::new(model, &job.share);
+    let pricing = CostEvaluator { route_cost: model.problem.route_cost, overload_rate: job.overload_rate };
+    let mut tours = LinkedTrips::new(&region, pricing);
+    let (mut reinsert, mut relink) = (RuinRecreate::new(&tours, *settings), Exchange::default());
     if model.ruled {
         tours.open_books(job.lateness_rate, job.drawn_elsewhere.clone(), job.may_stray);
         adapt(&mut tours, settings, &job, job.cooling.start);
@@ -140,7 +140,7 @@ pub fn anneal(model: &Model, settings: &Settings, clock: &Clock, mut job: Job) -
 }
 
 /// Steers the penalties towards a few routes overloaded, and a few teams late, at a time.
-fn adapt(tours: &mut Tours, settings: &Settings, job: &Job, progress: f64) {
+fn adapt(tours: &mut LinkedTrips, settings: &Settings, job: &Job, progress: f64) {
     let steered = |rate: f64, broken: usize, among: usize| {
         let pressure = (broken as f64 / settings.tolerated_overloads(among, progress)).min(4.0) - 1.0;
         rate * (1.0 + settings.overload_step * pressure)
@@ -148,12 +148,12 @@ fn adapt(tours: &mut Tours, settings: &Settings, job: &Job, progress: f64) {
     let overloaded = tours.tours.iter().filter(|tour| tour.load > tour.capacity).count();
     let (usual, rate) =
         (settings.overload_rate, steered(tours.pricing.overload_rate, overloaded, tours.tours.len()));
-    tours.reprice(Pricing { overload_rate: rate.clamp(usual * 1e-3, usual * 1e6), ..tours.pricing });
+    tours.reprice(CostEvaluator { overload_rate: rate.clamp(usual * 1e-3, usual * 1e6), ..tours.pricing });
     if tours.region.model.ruled {
         let rate = steered(tours.ledger.rates.lateness, tours.late_teams(), tours.region.teams.len());
         let (cheapest, dearest) = settings.lateness_rates(progress);
         let (model, finishes) = (tours.region.model, tours.finishes());
-        let rates = Rates::new(
+        let rates = PenaltyManager::new(
             model,
             &[&job.elsewhere, &finishes],
             rate.clamp(cheapest, dearest),

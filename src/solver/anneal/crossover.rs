@@ -1,13 +1,13 @@
 //! Crosses two plans: a cluster of one's routes goes into the other.
 
 use crate::solver::model::{ModeId, Model};
-use crate::solver::rng::Dice;
-use crate::solver::solution::{Draft, Team, idle_trucks};
-use crate::solver::state::stop_table::Share;
+use crate::solver::rng::Rng;
+use crate::solver::solution::{Solution, Team, idle_trucks};
+use crate::solver::state::stop_table::Subproblem;
 use std::cmp::Reverse;
 
 /// The child's routes, and the tasks that the crossing left on none of them.
-pub fn cross(model: &Model, host: &Draft, donor: &Draft, dice: &mut Dice) -> Share {
+pub fn cross(model: &Model, host: &Solution, donor: &Solution, dice: &mut Rng) -> Subproblem {
     let task = |mode: ModeId| model.task_of(mode).index();
     let seed = &donor.teams[dice.below(donor.teams.len())];
     let seed = seed.modes().nth(dice.below(seed.task_count())).unwrap_or(ModeId(0));
@@ -24,7 +24,8 @@ pub fn cross(model: &Model, host: &Draft, donor: &Draft, dice: &mut Dice) -> Sha
     kept.sort_by_cached_key(|team| {
         Reverse(1000 * team.modes().filter(|&mode| routed[task(mode)]).count() / team.task_count())
     });
-    let mut child = Share { teams: given.iter().map(|&team| team.clone()).collect(), ..Share::default() };
+    let mut child =
+        Subproblem { teams: given.iter().map(|&team| team.clone()).collect(), ..Subproblem::default() };
     let mut idle = idle_trucks(model, &child.teams);
     for team in kept.into_iter().skip(given.len()) {
         let rest = team.edited(model, team.truck, |own| {
@@ -38,12 +39,12 @@ pub fn cross(model: &Model, host: &Draft, donor: &Draft, dice: &mut Dice) -> Sha
     }
     let everything = host.teams.iter().flat_map(Team::modes);
     let unrouted = everything.filter(|&mode| !routed[task(mode)]).map(|mode| model.task_of(mode)).collect();
-    Share { unrouted, ..child }
+    Subproblem { unrouted, ..child }
 }
 
 /// How differently two plans share the tasks out: the share of tasks that follow one another
 /// in the first and are on different routes in the second.
-pub fn difference(model: &Model, a: &Draft, b: &Draft) -> f64 {
+pub fn difference(model: &Model, a: &Solution, b: &Solution) -> f64 {
     let mut route_in_b = vec![0; model.problem.tasks.len()];
     for (route, trip) in b.trips().enumerate() {
         trip.modes.iter().for_each(|&mode| route_in_b[model.task_of(mode).index()] = route);

@@ -2,9 +2,9 @@
 
 use crate::problem::TaskId;
 use crate::solver::model::{ModeId, Model};
-use crate::solver::rng::Dice;
-use crate::solver::solution::{Draft, Team};
-use crate::solver::state::stop_table::Share;
+use crate::solver::rng::Rng;
+use crate::solver::solution::{Solution, Team};
+use crate::solver::state::stop_table::Subproblem;
 use rustc_hash::FxHashSet;
 
 /// The surroundings of some tasks hold this many more.
@@ -19,14 +19,14 @@ pub fn surroundings(model: &Model, tasks: &[TaskId]) -> FxHashSet<TaskId> {
     seen
 }
 
-pub struct Divider {
+pub struct Decomposer {
     /// How often each task has been in a share. The next shares grow from neglected tasks.
     turns: Vec<u32>,
     /// By task: its team and its mode.
     whereabouts: Vec<(usize, ModeId)>,
 }
 
-impl Divider {
+impl Decomposer {
     /// A share of this many free tasks still fits the processor's cache.
     pub const LARGEST_SHARE: usize = 2000;
 
@@ -41,7 +41,13 @@ impl Divider {
     }
 
     /// Up to `lanes` shares. The teams that are in none of them stay in the draft.
-    pub fn divide(&mut self, model: &Model, draft: &mut Draft, lanes: usize, dice: &mut Dice) -> Vec<Share> {
+    pub fn divide(
+        &mut self,
+        model: &Model,
+        draft: &mut Solution,
+        lanes: usize,
+        dice: &mut Rng,
+    ) -> Vec<Subproblem> {
         for (place, team) in draft.teams.iter().enumerate() {
             team.modes().for_each(|mode| self.whereabouts[model.task_of(mode).index()] = (place, mode));
         }
@@ -63,8 +69,8 @@ impl Divider {
         model: &Model,
         unclaimed: &mut [Option<Team>],
         quota: usize,
-        dice: &mut Dice,
-    ) -> Share {
+        dice: &mut Rng,
+    ) -> Subproblem {
         let (mut teams, mut claimed) = (Vec::new(), vec![false; unclaimed.len()]);
         let (mut free, mut seen, mut queue) = (FxHashSet::default(), FxHashSet::default(), Vec::new());
         let (mut next, mut within) = (0, 0);
@@ -97,10 +103,10 @@ impl Divider {
             }
             queue.extend(model.around(mode).filter(|&near| seen.insert(near)));
         }
-        Share { teams, free: (within > Self::LARGEST_SHARE).then_some(free), ..Share::default() }
+        Subproblem { teams, free: (within > Self::LARGEST_SHARE).then_some(free), ..Subproblem::default() }
     }
 
-    fn neglected_task(&self, model: &Model, unclaimed: &[Option<Team>], dice: &mut Dice) -> Option<TaskId> {
+    fn neglected_task(&self, model: &Model, unclaimed: &[Option<Team>], dice: &mut Rng) -> Option<TaskId> {
         let teams: Vec<_> = unclaimed.iter().flatten().collect();
         let samples = (0..4).filter_map(|_| {
             let own = &teams.get(dice.below(teams.len()))?.trips;

@@ -6,11 +6,11 @@ use crate::problem::{Cost, Load, Objective};
 use crate::rules::constraints::Millis;
 use crate::solver::depot_usage;
 use crate::solver::model::Model;
-use crate::solver::moves::trip_packing::Packer;
-use crate::solver::rng::Dice;
+use crate::solver::moves::trip_packing::TripPacker;
+use crate::solver::rng::Rng;
 use crate::solver::score::Score;
-use crate::solver::solution::{Draft, Team, Trip, Truck, idle_trucks, may_stray};
-use crate::solver::state::stop_table::Share;
+use crate::solver::solution::{Solution, Team, Trip, Truck, idle_trucks, may_stray};
+use crate::solver::state::stop_table::Subproblem;
 
 /// The most idle trucks of one type at one depot that a share is offered.
 const SPARES: usize = 2;
@@ -32,7 +32,7 @@ pub struct Idle {
 }
 
 /// Gives each team an empty trip if it may make one more, and the share a few of the idle trucks.
-pub fn add_spares(model: &Model, share: &mut Share, idle: &mut Idle, dice: &mut Dice) {
+pub fn add_spares(model: &Model, share: &mut Subproblem, idle: &mut Idle, dice: &mut Rng) {
     for team in &mut share.teams {
         let (kind, members) = (team.truck.of(model), team.members());
         if team.trips.len() < kind.trips && (kind.reloads || members.size() > 1) {
@@ -58,7 +58,7 @@ pub fn add_spares(model: &Model, share: &mut Share, idle: &mut Idle, dice: &mut 
 }
 
 /// Gives each idle truck the end of the longest day. One road at a time would never pay for its way out.
-pub fn call_up(model: &Model, draft: &mut Draft) {
+pub fn call_up(model: &Model, draft: &mut Solution) {
     for truck in Truck::all(model) {
         while let (idle @ 1.., true) = (
             idle_trucks(model, &draft.teams)[truck.kind],
@@ -103,7 +103,7 @@ fn retyped(model: &Model, team: &Team, kind: usize) -> Option<Team> {
 /// Gives a team another type, from the idle trucks or by a swap, if `accept` likes the new score.
 fn retype(
     model: &Model,
-    draft: &mut Draft,
+    draft: &mut Solution,
     index: usize,
     kind: usize,
     other: Option<usize>,
@@ -114,7 +114,7 @@ fn retype(
     let (Some(team), None | Some(Some(_))) = (retyped(model, own, kind), &swapped) else { return };
     let (before, mut changes) = (draft.score(model), Vec::from_iter(swapped.flatten()));
     changes.push((index, team));
-    let mut exchange = |draft: &mut Draft| {
+    let mut exchange = |draft: &mut Solution| {
         changes.iter_mut().for_each(|(index, team)| std::mem::swap(&mut draft.teams[*index], team))
     };
     exchange(draft);
@@ -138,7 +138,7 @@ fn retype(
 }
 
 /// Bases a team at another yard, or has it reload at one, if that gives a better plan.
-fn try_another_yard(model: &Model, draft: &mut Draft, dice: &mut Dice) {
+fn try_another_yard(model: &Model, draft: &mut Solution, dice: &mut Rng) {
     let (index, depot) = (dice.below(draft.teams.len()), dice.below(model.depots.len()));
     let (team, before) = (&draft.teams[index], draft.score(model));
     let reload = dice.below(team.trips.len());
@@ -167,7 +167,7 @@ fn try_another_yard(model: &Model, draft: &mut Draft, dice: &mut Dice) {
     }
 }
 
-pub fn try_other_trucks(model: &Model, draft: &mut Draft, dice: &mut Dice) {
+pub fn try_other_trucks(model: &Model, draft: &mut Solution, dice: &mut Rng) {
     if model.terms.quotas && model.depots.len() > 1 && !draft.teams.is_empty() {
         (0..YARD_TRIES).for_each(|_| try_another_yard(model, draft, dice));
     }
@@ -179,7 +179,7 @@ pub fn try_other_trucks(model: &Model, draft: &mut Draft, dice: &mut Dice) {
 }
 
 /// Gives each day to the smallest truck that does it as well.
-pub fn downsize(model: &Model, draft: &mut Draft) {
+pub fn downsize(model: &Model, draft: &mut Solution) {
     let fleet = &model.problem.fleet;
     for (index, kind) in
         (0..draft.teams.len()).flat_map(|index| (0..fleet.len()).map(move |kind| (index, kind)))
@@ -212,8 +212,9 @@ impl Search<'_> {
             let (score, trust) =
                 (self.offer(&draft), MADE_UP.0 * MADE_UP.1.saturating_sub(spell) as f64 / MADE_UP.1 as f64);
             let tolerance = Millis((trust * (model.terms.shift.0 as f64) * draft.teams.len() as f64) as i64);
-            let packer = Packer::new(model, &draft).filter(|_| spell >= SPELLS.1 && !self.clock.is_over());
-            let is_better = |(packed, late): &(Draft, Millis)| {
+            let packer =
+                TripPacker::new(model, &draft).filter(|_| spell >= SPELLS.1 && !self.clock.is_over());
+            let is_better = |(packed, late): &(Solution, Millis)| {
                 let is_there = model.problem.fleet[packed.teams[0].truck.kind]
                     .count
                     .is_none_or(|count| packed.teams.len() <= count);
@@ -251,14 +252,14 @@ impl Search<'_> {
     }
 
     /// The best plan with one of its least busy teams disbanded, if the others may do that work.
-    fn without_a_team(&mut self, passed_over: usize) -> Option<Draft> {
+    fn without_a_team(&mut self, passed_over: usize) -> Option<Solution> {
         let (model, best) = (self.model, self.best.1.clone());
         let mut order: Vec<_> = (0..best.teams.len()).filter(|_| best.teams.len() > 1).collect();
         order.sort_by_key(|&team| {
             best.teams[team].trips.iter().map(|trip| trip.tally.drive.cost).sum::<Cost>()
         });
         order.into_iter().skip(passed_over).take(4).find_map(|victim| {
-            let mut share = Share::whole(&best);
+            let mut share = Subproblem::whole(&best);
             share.unrouted = share.teams.swap_remove(victim).tasks(model).collect();
             self.lateness_rate = model.time_price;
             self.raise(vec![share], 0.0..0.0, 0.0)

@@ -11,19 +11,19 @@ mod fleet;
 mod population;
 pub mod settings;
 
-use super::depot_usage::Usage;
+use super::depot_usage::DepotUsage;
 use super::model::Model;
-use super::rng::Dice;
+use super::rng::Rng;
 use super::routes::Tracer;
 use super::score::Score;
-use super::solution::{Draft, Team, may_stray};
+use super::solution::{Solution, Team, may_stray};
 use super::state::penalty_manager::Finish;
-use super::state::stop_table::Share;
-use super::{Effort, construct, repair};
+use super::state::stop_table::Subproblem;
+use super::{Budget, construct, repair};
 use crate::problem::{Load, Objective, TaskId, timetable};
 use clock::Clock;
 use cooling::{Job, Outcome, anneal};
-use decompose::Divider;
+use decompose::Decomposer;
 use rayon::prelude::*;
 use settings::Settings;
 use std::ops::Range;
@@ -37,12 +37,12 @@ const SETTLING: f64 = 0.97;
 /// With fewer iterations a task than this, a large plan is not back often enough to mend a rule that
 /// a share was left breaking. Each share then goes on from its best.
 const HURRIED: f64 = 30.0;
-const HURRIED_SIZE: usize = 8 * Divider::LARGEST_SHARE;
+const HURRIED_SIZE: usize = 8 * Decomposer::LARGEST_SHARE;
 /// With fewer tasks a team than this, days cannot all be made equally long.
 const LUMPY: usize = 20;
 
 /// The best plan found, starting from a first one.
-pub fn improve(model: &Model, first: Draft, effort: &Effort) -> Draft {
+pub fn improve(model: &Model, first: Solution, effort: &Budget) -> Solution {
     let tasks = first.task_count();
     if tasks == 0 {
         return first;
@@ -54,14 +54,16 @@ pub fn improve(model: &Model, first: Draft, effort: &Effort) -> Draft {
         && model.terms.most_strayed.is_none()
         && !model.terms.underway
     {
-        if tasks > HURRIED_SIZE && super::moves::trip_packing::Packer::new(model, &search.best.1).is_some() {
+        if tasks > HURRIED_SIZE
+            && super::moves::trip_packing::TripPacker::new(model, &search.best.1).is_some()
+        {
             search.cool_and_repack();
             return search.best.1;
         }
         search.shrink_fleet();
     }
-    let (mut first, fits_one_share) = (search.best.1.clone(), tasks <= Divider::LARGEST_SHARE);
-    if model.problem.objective.races() && model.terms.most_strayed.is_some() {
+    let (mut first, fits_one_share) = (search.best.1.clone(), tasks <= Decomposer::LARGEST_SHARE);
+    if model.problem.objective.is_min_max() && model.terms.most_strayed.is_some() {
         fleet::call_up(model, &mut first);
     }
     // Crossing two plans would part trucks from their own roads and their past.
@@ -70,7 +72,7 @@ pub fn improve(model: &Model, first: Draft, effort: &Effort) -> Draft {
             || model.problem.tasks.iter().all(|task| task.former.is_none() && !task.is_past));
     if fits_one_share && search.clock.is_timed() {
         // A short trial shows how many iterations the time will hold.
-        search.raise(vec![Share::whole(&first); search.clock.lanes()], 0.5..1.0, 0.01);
+        search.raise(vec![Subproblem::whole(&first); search.clock.lanes()], 0.5..1.0, 0.01);
     }
     let coolings =
         search.clock.expected_iterations() * (1.0 - search.clock.progress()) / search.settings.one_cooling;
@@ -87,7 +89,7 @@ pub fn improve(model: &Model, first: Draft, effort: &Effort) -> Draft {
 }
 
 /// What a brief, mild search makes of a finished plan under a model with fewer rules.
-pub fn loosen(model: &Model, plan: Draft, effort: &Effort) -> Draft {
+pub fn loosen(model: &Model, plan: Solution, effort: &Budget) -> Solution {
     let mut search = Search::new(model, plan.clone(), effort);
     if plan.task_count() > 0 {
         search.cool_in_regions(plan, 0.2..1.0, 1.0, |_| false);
@@ -96,10 +98,13 @@ pub fn loosen(model: &Model, plan: Draft, effort: &Effort) -> Draft {
 }
 
 /// What a mild search makes of the places around some tasks, with the rest of the plan held still.
-pub fn touch_up(model: &Model, plan: Draft, around: &[TaskId], effort: &Effort) -> Draft {
+pub fn touch_up(model: &Model, plan: Solution, around: &[TaskId], effort: &Budget) -> Solution {
     let mut search = Search::new(model, plan, effort);
     search.route_the_rest();
-    let share = Share { free: Some(decompose::surroundings(model, around)), ..Share::whole(&search.best.1) };
+    let share = Subproblem {
+        free: Some(decompose::surroundings(model, around)),
+        ..Subproblem::whole(&search.best.1)
+    };
     if !share.teams.is_empty() {
         search.settings.fit_to(search.clock.expected_iterations());
         search.raise(vec![share], 0.4..1.0, 1.0);
@@ -126,18 +131,18 @@ struct Search<'a> {
     model: &'a Model<'a>,
     settings: Settings,
     clock: Clock<'a>,
-    dice: Dice,
+    dice: Rng,
     overload_rate: f64,
     lateness_rate: f64,
-    best: (Score, Draft),
+    best: (Score, Solution),
 }
 
 impl<'a> Search<'a> {
-    fn new(model: &'a Model<'a>, first: Draft, effort: &'a Effort<'a>) -> Self {
+    fn new(model: &'a Model<'a>, first: Solution, effort: &'a Budget<'a>) -> Self {
         let (settings, first) =
-            (Settings::new(model, &first), Draft { teams: as_driven(model, first.teams) });
+            (Settings::new(model, &first), Solution { teams: as_driven(model, first.teams) });
         Self {
-            dice: Dice::new(effort.seed),
+            dice: Rng::new(effort.seed),
             overload_rate: settings.overload_rate,
             lateness_rate: model.time_price,
             best: (first.score(model), first),
@@ -151,7 +156,7 @@ impl<'a> Search<'a> {
     fn route_the_rest(&mut self) {
         let unrouted = self.best.1.undone(self.model);
         if !unrouted.is_empty() && !construct::fleet_is_short(self.model) {
-            self.raise(vec![Share { unrouted, ..Share::whole(&self.best.1) }], 0.0..0.0, 0.0);
+            self.raise(vec![Subproblem { unrouted, ..Subproblem::whole(&self.best.1) }], 0.0..0.0, 0.0);
         }
     }
 
@@ -159,8 +164,8 @@ impl<'a> Search<'a> {
     /// `rest` is what is left of the plan that they are parts of, unless each is a whole plan.
     fn run(
         &mut self,
-        mut shares: Vec<Share>,
-        rest: Option<&Draft>,
+        mut shares: Vec<Subproblem>,
+        rest: Option<&Solution>,
         cooling: Range<f64>,
         portion: f64,
     ) -> Vec<Outcome> {
@@ -174,7 +179,7 @@ impl<'a> Search<'a> {
                 .flat_map(|(_, share)| &share.teams);
             let others: Vec<_> =
                 rest.into_iter().flat_map(|rest| others.clone().chain(&rest.teams)).collect();
-            (finishes(model, others.iter().copied()), Usage::of(model, others))
+            (finishes(model, others.iter().copied()), DepotUsage::of(model, others))
         });
         let elsewhere: Vec<_> = elsewhere.collect();
         let mut idle =
@@ -188,7 +193,7 @@ impl<'a> Search<'a> {
         let jobs = shares.into_iter().zip(elsewhere).map(|(share, (elsewhere, drawn_elsewhere))| {
             let is_lumpy =
                 share.teams.iter().map(Team::task_count).sum::<usize>() < LUMPY * share.teams.len();
-            let is_zealous = model.problem.objective.races() && is_lumpy && self.dice.one_in(2);
+            let is_zealous = model.problem.objective.is_min_max() && is_lumpy && self.dice.one_in(2);
             Job {
                 zeal: if is_zealous { 100f64.powf(self.dice.fraction()) } else { 1.0 },
                 may_stray: common_slack.unwrap_or_else(|| may_stray(model, &share.teams)),
@@ -216,16 +221,21 @@ impl<'a> Search<'a> {
     }
 
     /// Anneals whole plans side by side, and returns the best of each.
-    fn raise(&mut self, shares: Vec<Share>, cooling: Range<f64>, portion: f64) -> Vec<(Score, Draft)> {
+    fn raise(
+        &mut self,
+        shares: Vec<Subproblem>,
+        cooling: Range<f64>,
+        portion: f64,
+    ) -> Vec<(Score, Solution)> {
         let plans = self.run(shares, None, cooling, portion).into_iter().map(|outcome| {
-            let mut draft = Draft { teams: outcome.best };
+            let mut draft = Solution { teams: outcome.best };
             fleet::try_other_trucks(self.model, &mut draft, &mut self.dice);
             (self.offer(&draft), draft)
         });
         plans.collect()
     }
 
-    fn offer(&mut self, draft: &Draft) -> Score {
+    fn offer(&mut self, draft: &Solution) -> Score {
         let score = draft.score(self.model);
         if score < self.best.0 {
             self.best = (score, draft.clone());
@@ -237,13 +247,13 @@ impl<'a> Search<'a> {
     /// good enough sooner. Returns the plan that it ends on.
     fn cool_in_regions(
         &mut self,
-        mut draft: Draft,
+        mut draft: Solution,
         cooling: Range<f64>,
         until: f64,
         is_enough: impl Fn(&Score) -> bool,
-    ) -> Draft {
+    ) -> Solution {
         let (mut divider, lanes, begun) =
-            (Divider::new(self.model), self.clock.lanes(), self.clock.progress());
+            (Decomposer::new(self.model), self.clock.lanes(), self.clock.progress());
         let per_deal = ITERATIONS_PER_DEAL * (divider.share_size(lanes) * lanes) as f64;
         let cooled = |progress: f64| {
             cooling.start + (cooling.end - cooling.start) * ((progress - begun) / (until - begun)).min(1.0)
@@ -275,14 +285,14 @@ impl<'a> Search<'a> {
 
     /// A search that is cut short may stand on a good plan with a few trucks overloaded.
     /// Moves their excess to other trucks, and keeps the result if it is the best so far.
-    pub(super) fn mend(&mut self, mut draft: Draft) {
+    pub(super) fn mend(&mut self, mut draft: Solution) {
         let score = draft.score(self.model);
         if score.overload > Load::ZERO && score.total < self.best.0.total {
             let unrouted =
                 draft.teams.iter_mut().flat_map(|team| repair::overload(self.model, team)).collect();
             draft.teams.retain(|team| !team.trips.is_empty());
             self.overload_rate = f64::MAX;
-            self.raise(vec![Share { unrouted, ..Share::whole(&draft) }], 1.0..1.0, 0.0);
+            self.raise(vec![Subproblem { unrouted, ..Subproblem::whole(&draft) }], 1.0..1.0, 0.0);
         }
     }
 }

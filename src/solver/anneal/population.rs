@@ -2,8 +2,8 @@
 
 use super::{Search, crossover};
 use crate::solver::score::Score;
-use crate::solver::solution::Draft;
-use crate::solver::state::stop_table::Share;
+use crate::solver::solution::Solution;
+use crate::solver::state::stop_table::Subproblem;
 
 const POPULATION: (usize, usize) = (4, 16);
 /// Founders start up to this far before the usual start of a cooling. Heat decides how the work is
@@ -24,7 +24,7 @@ const THOROUGH: Breeding = Breeding { founding: 0.35, child_effort: 0.15, reheat
 const BRISK: Breeding = Breeding { founding: 0.2, child_effort: 0.05, reheat: 0.4 };
 
 impl Search<'_> {
-    pub(super) fn evolve(&mut self, first: &Draft, coolings: f64) {
+    pub(super) fn evolve(&mut self, first: &Solution, coolings: f64) {
         let lanes = self.clock.lanes();
         let size = ((coolings * THOROUGH.founding) as usize)
             .clamp(POPULATION.0, POPULATION.1)
@@ -35,7 +35,7 @@ impl Search<'_> {
         let mut population = Vec::new();
         while population.len() < size && !self.clock.is_over() {
             let start = HOTTEST_START * (population.len() + lanes) as f64 / size as f64;
-            population.extend(self.raise(vec![Share::whole(first); lanes], start..1.0, portion));
+            population.extend(self.raise(vec![Subproblem::whole(first); lanes], start..1.0, portion));
         }
         while !self.clock.is_over() {
             let children = (0..lanes).map(|_| {
@@ -50,7 +50,7 @@ impl Search<'_> {
     }
 
     /// Drops the worse of two plans that are alike, or else the worst plan.
-    fn cull(&self, population: &mut Vec<(Score, Draft)>, size: usize) {
+    fn cull(&self, population: &mut Vec<(Score, Solution)>, size: usize) {
         population.sort_by_key(|(score, _)| *score);
         let apart = APART * (1.0 - self.clock.progress());
         while population.len() > size {

@@ -3,7 +3,7 @@
 
 use crate::problem::Cost;
 use crate::solver::model::Model;
-use crate::solver::solution::Draft;
+use crate::solver::solution::Solution;
 
 /// The mean number of tasks that a removal takes out.
 const REMOVED: f64 = 10.0;
@@ -45,7 +45,7 @@ pub struct Settings {
 }
 
 impl Settings {
-    pub fn new(model: &Model, first: &Draft) -> Self {
+    pub fn new(model: &Model, first: &Solution) -> Self {
         let tasks = first.task_count().max(1) as f64;
         let route_length = tasks / first.trips().count().max(1) as f64;
         let long = ((route_length / 10.0).ln() / 6f64.ln()).clamp(0.0, 1.0);
@@ -65,7 +65,7 @@ impl Settings {
             long,
             tasks,
             typical_link: model.typical_link,
-            mild: model.problem.objective.races(),
+            mild: model.problem.objective.is_min_max(),
             hottest: 0.0,
             steady: false,
             time_price: model.time_price,

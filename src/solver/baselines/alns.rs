@@ -4,10 +4,10 @@
 use super::{Gauge, TRUCK};
 use crate::problem::Cost;
 use crate::problem::timetable::{Crew, LARGEST_TEAM};
-use crate::solver::Effort;
+use crate::solver::Budget;
 use crate::solver::model::{ModeId, Model};
-use crate::solver::rng::Dice;
-use crate::solver::solution::{Draft, Team, Trip};
+use crate::solver::rng::Rng;
+use crate::solver::solution::{Solution, Team, Trip};
 
 const OPERATORS: usize = 5;
 /// The weights start afresh after this many iterations.
@@ -26,8 +26,8 @@ fn merit(fleets: &Fleets) -> (Cost, Cost) {
     (costs().max().unwrap_or_default(), costs().sum())
 }
 
-pub fn solve(model: &Model, effort: &Effort) -> Draft {
-    let (gauge, dice) = (Gauge::new(effort, 1.0), &mut Dice::new(effort.seed));
+pub fn solve(model: &Model, effort: &Budget) -> Solution {
+    let (gauge, dice) = (Gauge::new(effort, 1.0), &mut Rng::new(effort.seed));
     let mut current = construct(model);
     let (mut best, mut iterations, mut lapses, mut record) = (current.clone(), 0, 0, [(0.0, 0.0); OPERATORS]);
     while !current.is_empty() && gauge.progress(iterations) < 1.0 {
@@ -55,7 +55,7 @@ pub fn solve(model: &Model, effort: &Effort) -> Draft {
             record = if iterations % SEGMENT == 0 { Default::default() } else { record };
         }
     }
-    Draft {
+    Solution {
         teams: best
             .into_iter()
             .map(|fleet| Team::new(model, TRUCK, vec![fleet]))
@@ -149,7 +149,7 @@ fn detours<'a>(
     })
 }
 
-fn apply(model: &Model, fleets: &Fleets, operator: usize, dice: &mut Dice) -> Option<Fleets> {
+fn apply(model: &Model, fleets: &Fleets, operator: usize, dice: &mut Rng) -> Option<Fleets> {
     let by_length =
         |pick: i64| (0..fleets.len()).max_by_key(|&fleet| pick * fleets[fleet].tally.drive.cost.0);
     let (longest, shortest) = (by_length(1)?, by_length(-1)?);

@@ -2,13 +2,13 @@
 
 use super::single_trips::{self, Lone, truck_for};
 use crate::problem::{Cost, TaskId};
-use crate::solver::Effort;
+use crate::solver::Budget;
 use crate::solver::model::Model;
-use crate::solver::solution::Draft;
+use crate::solver::solution::Solution;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-pub fn solve(model: &Model, effort: &Effort) -> Draft {
+pub fn solve(model: &Model, effort: &Budget) -> Solution {
     let mut trips = grow(model);
     // Exchanges come last, since the first aim is fewer routes.
     augment(model, effort, &mut trips);
@@ -75,7 +75,7 @@ fn grow(model: &Model) -> Vec<Lone> {
 }
 
 /// A long route takes over a short one whose links it drives anyway.
-fn augment(model: &Model, effort: &Effort, trips: &mut Vec<Lone>) {
+fn augment(model: &Model, effort: &Budget, trips: &mut Vec<Lone>) {
     trips.sort_by_key(|own| Reverse(own.cost(model)));
     for short in (1..trips.len()).rev().take_while(|_| !effort.is_over()) {
         let absorb = |long: &Lone| {

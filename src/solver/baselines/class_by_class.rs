@@ -4,11 +4,11 @@
 use crate::graph::{Dijkstra, Lists};
 use crate::problem::TaskId;
 use crate::rules::constraints::Millis;
-use crate::solver::Effort;
-use crate::solver::construct::Tourer;
+use crate::solver::Budget;
+use crate::solver::construct::TourBuilder;
 use crate::solver::distance_oracle::Exit;
 use crate::solver::model::{ModeId, Model};
-use crate::solver::solution::{Draft, Team, Trip, Truck};
+use crate::solver::solution::{Solution, Team, Trip, Truck};
 use std::collections::BTreeMap;
 
 /// A class's tour is shared out from this many starts.
@@ -105,18 +105,18 @@ pub fn by_class(model: &Model, tasks: impl Iterator<Item = TaskId>) -> impl Iter
     classes.into_values()
 }
 
-pub fn draft(model: &Model, routes: Vec<Partial>) -> Draft {
+pub fn draft(model: &Model, routes: Vec<Partial>) -> Solution {
     let used = routes.into_iter().filter(|route| !route.modes.is_empty());
-    Draft {
+    Solution {
         teams: used
             .map(|route| Team::new(model, route.truck, vec![Trip::lone(model, route.truck, route.modes)]))
             .collect(),
     }
 }
 
-pub fn solve(model: &Model, effort: &Effort) -> Draft {
+pub fn solve(model: &Model, effort: &Budget) -> Solution {
     let (mut routes, mut tourer, mut upgrader) =
-        (Partial::fleet(model), Tourer::new(model, 0, effort), Upgrader::new(model));
+        (Partial::fleet(model), TourBuilder::new(model, 0, effort), Upgrader::new(model));
     for mut tasks in by_class(model, model.problem.task_ids()) {
         tasks.retain(|task| !upgrader.is_done[task.index()]);
         let tour = tourer.of_patch(model.depots[0].0, 0, &tasks);

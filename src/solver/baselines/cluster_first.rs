@@ -4,10 +4,10 @@
 use super::class_by_class::{Partial, Upgrader, by_class, draft};
 use crate::graph::{Direction, Vertex};
 use crate::problem::TaskId;
-use crate::solver::Effort;
-use crate::solver::construct::Tourer;
+use crate::solver::Budget;
+use crate::solver::construct::TourBuilder;
 use crate::solver::model::Model;
-use crate::solver::solution::Draft;
+use crate::solver::solution::Solution;
 
 /// The prices that even out the workloads are adjusted this often.
 const ADJUSTMENTS: usize = 200;
@@ -16,7 +16,7 @@ const LOOSENING: f64 = 1.02;
 /// Seeds on the rim of a city give thin clusters, so each moves to the middle of its own this often.
 const RECENTRINGS: usize = 12;
 
-pub fn solve(model: &Model, effort: &Effort) -> Draft {
+pub fn solve(model: &Model, effort: &Budget) -> Solution {
     let mut routes = Partial::fleet(model);
     let mut drives = seeds(model, &routes);
     let mut clusters = assign(model, &routes, &drives);
@@ -28,7 +28,7 @@ pub fn solve(model: &Model, effort: &Effort) -> Draft {
         clusters = assign(model, &routes, &drives);
     }
     let mut tourers: Vec<_> =
-        (0..model.gaps.len()).map(|profile| Tourer::new(model, profile, effort)).collect();
+        (0..model.gaps.len()).map(|profile| TourBuilder::new(model, profile, effort)).collect();
     let mut upgrader = Upgrader::new(model);
     for (route, cluster) in routes.iter_mut().zip(clusters) {
         for mut tasks in by_class(model, cluster.into_iter()) {

@@ -5,12 +5,12 @@
 
 use super::TRUCK;
 use super::single_trips::{Lone, schedule};
-use crate::problem::relaxation::Sketch;
+use crate::problem::relaxation::Relaxation;
 use crate::problem::{Cost, Load};
-use crate::solver::bound::{self, Care};
+use crate::solver::bound::{self, BoundBudget};
 use crate::solver::model::{ModeId, Model};
-use crate::solver::solution::Draft;
-use crate::solver::{Effort, anneal, construct};
+use crate::solver::solution::Solution;
+use crate::solver::{Budget, anneal, construct};
 use microlp::{ComparisonOp, OptimizationDirection, Problem, SolveOptions};
 use std::collections::BTreeMap;
 use std::time::Instant;
@@ -22,16 +22,21 @@ const ROUNDS: usize = 2000;
 /// With no time limit, the choice among routes gets this many nodes.
 const NODES: u64 = 20_000;
 
-pub fn solve(model: &Model, effort: &Effort) -> (Draft, Option<Cost>) {
+pub fn solve(model: &Model, effort: &Budget) -> (Solution, Option<Cost>) {
     let (problem, started) = (model.problem, Instant::now());
     let part = |share: f64| effort.part(started, share, 1.0, effort.on_progress);
     let draft = anneal::improve(model, construct::build(model, effort), &part(SHARES.0));
     let (score, service) = (draft.score(model), problem.least_cost());
     let to_beat = if score.keeps_the_rules() && score.undone == 0 { score.total } else { Cost(i64::MAX / 2) };
-    let care =
-        Care { deadline: part(SHARES.1).deadline, rounds: ROUNDS, is_exact: true, enough: to_beat - service };
+    let care = BoundBudget {
+        deadline: part(SHARES.1).deadline,
+        rounds: ROUNDS,
+        is_exact: true,
+        enough: to_beat - service,
+    };
     let floor = service
-        + Sketch::of_problem(problem).map_or(Cost::ZERO, |sketch| bound::least_deadhead(&sketch, care));
+        + Relaxation::of_problem(problem)
+            .map_or(Cost::ZERO, |relaxation| bound::least_deadhead(&relaxation, care));
     let (draft, floor) = match (floor < to_beat).then(|| best_of_all_routes(model, effort, &draft)).flatten()
     {
         Some((trips, least)) => {
@@ -48,7 +53,7 @@ pub fn solve(model: &Model, effort: &Effort) -> (Draft, Option<Cost>) {
 }
 
 /// The cheapest route for each set of tasks that fits a truck, unless there are too many.
-fn all_routes(model: &Model, effort: &Effort) -> Option<BTreeMap<u64, Lone>> {
+fn all_routes(model: &Model, effort: &Budget) -> Option<BTreeMap<u64, Lone>> {
     let (tasks, mut routes) =
         (Some(model.problem.tasks.len()).filter(|&count| count <= 64)?, BTreeMap::<u64, Lone>::new());
     // By set and last mode: the cheapest drive from the depot that serves them.
@@ -77,7 +82,7 @@ fn all_routes(model: &Model, effort: &Effort) -> Option<BTreeMap<u64, Lone>> {
 }
 
 /// The best choice that was found, and a total that no choice beats.
-fn best_of_all_routes(model: &Model, effort: &Effort, start: &Draft) -> Option<(Option<Vec<Lone>>, Cost)> {
+fn best_of_all_routes(model: &Model, effort: &Budget, start: &Solution) -> Option<(Option<Vec<Lone>>, Cost)> {
     let (routes, mut problem) = (all_routes(model, effort)?, Problem::new(OptimizationDirection::Minimize));
     let columns: Vec<_> = routes
         .iter()

@@ -3,10 +3,10 @@
 use super::single_trips::{Lone, cheapest_place, schedule};
 use super::{Gauge, TRUCK};
 use crate::problem::{Cost, Load, TaskId};
-use crate::solver::Effort;
+use crate::solver::Budget;
 use crate::solver::model::{ModeId, Model};
-use crate::solver::rng::Dice;
-use crate::solver::solution::Draft;
+use crate::solver::rng::Rng;
+use crate::solver::solution::Solution;
 use rayon::prelude::*;
 
 /// How many tasks each move takes from the first route, and from the second.
@@ -19,8 +19,8 @@ const HEAT: (f64, f64) = (0.9, 0.06);
 const RUN: f64 = 120.0;
 const ROUND: u64 = 256;
 
-pub fn solve(model: &Model, effort: &Effort) -> Draft {
-    let (gauge, mut dice) = (Gauge::new(effort, 15.0), Dice::new(effort.seed));
+pub fn solve(model: &Model, effort: &Budget) -> Solution {
+    let (gauge, mut dice) = (Gauge::new(effort, 15.0), Rng::new(effort.seed));
     let lanes: Vec<_> = (0..if effort.iterations.is_some() { 2 } else { rayon::current_num_threads() })
         .map(|_| dice.split())
         .collect();
@@ -39,7 +39,7 @@ pub fn solve(model: &Model, effort: &Effort) -> Draft {
     )
 }
 
-fn restarts(model: &Model, gauge: &Gauge, mut dice: Dice) -> (Cost, Vec<Vec<ModeId>>) {
+fn restarts(model: &Model, gauge: &Gauge, mut dice: Rng) -> (Cost, Vec<Vec<ModeId>>) {
     let (mut best, mut steps, length) =
         ((Cost(i64::MAX), Vec::new()), 0, RUN * (model.problem.tasks.len() as f64).powi(2));
     loop {
@@ -74,7 +74,7 @@ fn restarts(model: &Model, gauge: &Gauge, mut dice: Dice) -> (Cost, Vec<Vec<Mode
 }
 
 /// Goes on with a random one of the cheaper tasks among the nearest that fit.
-fn construct(model: &Model, dice: &mut Dice) -> Vec<Vec<ModeId>> {
+fn construct(model: &Model, dice: &mut Rng) -> Vec<Vec<ModeId>> {
     let (mut left, mut routes) = (model.problem.task_ids().collect::<Vec<_>>(), vec![Vec::new()]);
     while !left.is_empty() {
         let (mut route, mut room, mut at) = (Vec::new(), TRUCK.of(model).capacity, model.depots[0].0);
@@ -143,7 +143,7 @@ impl<'a> Routes<'a> {
         self.total += sums.0 - std::mem::replace(&mut self.sums[route], sums).0;
     }
 
-    fn attempt(&mut self, (given, taken): (usize, usize), allowance: Cost, dice: &mut Dice) {
+    fn attempt(&mut self, (given, taken): (usize, usize), allowance: Cost, dice: &mut Rng) {
         let (model, task) = (self.model, TaskId::from(dice.below(self.owners.len())));
         let around = &model.successors
             [model.mode(model.nth_mode(task, dice.below(model.problem.task(task).modes.len()))).exit.index()];

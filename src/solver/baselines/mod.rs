@@ -10,9 +10,9 @@ mod grasp_annealing;
 mod postman_split;
 mod single_trips;
 
-use super::Effort;
+use super::Budget;
 use super::model::Model;
-use super::solution::Draft;
+use super::solution::Solution;
 use crate::problem::{Cost, Load, Objective, Problem};
 use crate::rules::constraints::Millis;
 use serde::{Deserialize, Serialize};
@@ -92,9 +92,9 @@ impl Method {
     }
 
     /// The plan and, from `Exact`, a total that no plan beats.
-    pub(super) fn solve(self, model: &Model, effort: &Effort) -> (Draft, Option<Cost>) {
+    pub(super) fn solve(self, model: &Model, effort: &Budget) -> (Solution, Option<Cost>) {
         let draft = match self {
-            _ if model.problem.tasks.is_empty() => Draft::default(),
+            _ if model.problem.tasks.is_empty() => Solution::default(),
             Self::AugmentMerge => augment_merge::solve(model, effort),
             Self::PostmanSplit => postman_split::solve(model, effort),
             Self::GraspAnnealing => grasp_annealing::solve(model, effort),
@@ -109,14 +109,14 @@ impl Method {
 
 /// How much of an effort is used, by time or by a method's own steps.
 struct Gauge<'a> {
-    effort: &'a Effort<'a>,
+    effort: &'a Budget<'a>,
     started: Instant,
     /// How many of its steps count as one iteration of the main search.
     steps_an_iteration: f64,
 }
 
 impl<'a> Gauge<'a> {
-    fn new(effort: &'a Effort<'a>, steps_an_iteration: f64) -> Self {
+    fn new(effort: &'a Budget<'a>, steps_an_iteration: f64) -> Self {
         Self { effort, started: Instant::now(), steps_an_iteration }
     }
 

@@ -3,25 +3,25 @@
 use super::single_trips::{self, Lone, truck_for};
 use crate::problem::timetable::Crew;
 use crate::problem::{Cost, Load, TaskId};
-use crate::rules::segment::Tally;
-use crate::solver::Effort;
-use crate::solver::construct::Tourer;
+use crate::rules::segment::RouteSegment;
+use crate::solver::Budget;
+use crate::solver::construct::TourBuilder;
 use crate::solver::model::{ModeId, Model};
-use crate::solver::score::Standing;
-use crate::solver::solution::{Draft, Truck};
+use crate::solver::score::RouteEvaluation;
+use crate::solver::solution::{Solution, Truck};
 use std::collections::BTreeMap;
 
 /// The tour is cut from at most this many starts, evenly spread.
 const ROTATIONS: usize = 200;
 
-pub fn solve(model: &Model, effort: &Effort) -> Draft {
+pub fn solve(model: &Model, effort: &Budget) -> Solution {
     // A class's roads that no one depot reaches are toured apart.
     let mut subnetworks = BTreeMap::<_, Vec<TaskId>>::new();
     for task in model.problem.task_ids() {
         let depot = (0..model.depots.len()).find(|&depot| model.modes_from(task, depot, 0).next().is_some());
         subnetworks.entry((model.problem.task(task).priority, depot.unwrap_or(0))).or_default().push(task);
     }
-    let (mut tourer, mut trips) = (Tourer::new(model, 0, effort), Vec::new());
+    let (mut tourer, mut trips) = (TourBuilder::new(model, 0, effort), Vec::new());
     for ((_, depot), tasks) in subnetworks {
         let tour = tourer.of_patch(model.depots[depot].0, depot, &tasks);
         let starts = (0..tour.len())
@@ -55,13 +55,14 @@ fn split(model: &Model, mut tour: &[ModeId], earlier: &[Lone]) -> Vec<Lone> {
 
 /// How many tasks of the tour a truck can do in one trip.
 fn reach(model: &Model, truck: Truck, tour: &[ModeId]) -> usize {
-    let (kind, (mut at, home), mut tally) = (truck.of(model), model.depots[truck.depot], Tally::default());
+    let (kind, (mut at, home), mut tally) =
+        (truck.of(model), model.depots[truck.depot], RouteSegment::default());
     let fitting = tour.iter().take_while(|&&mode| {
         tally.drive += model.deadhead(at, model.mode(mode).entry, kind.profile);
         tally.serve(&model.terms, model.work_of(mode), model.service(mode, kind.profile));
         at = model.mode(mode).exit;
-        let whole = Tally { drive: tally.drive + model.deadhead(at, home, kind.profile), ..tally };
-        let own = Standing::of(model, kind, [(&whole, Crew::ALONE)].into_iter());
+        let whole = RouteSegment { drive: tally.drive + model.deadhead(at, home, kind.profile), ..tally };
+        let own = RouteEvaluation::of(model, kind, [(&whole, Crew::ALONE)].into_iter());
         own.overload == Load::ZERO && own.breach == Default::default()
     });
     fitting.count()

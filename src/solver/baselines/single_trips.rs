@@ -3,10 +3,10 @@
 
 use crate::problem::timetable::Crew;
 use crate::problem::{Cost, Load, Objective, TaskId};
-use crate::solver::Effort;
+use crate::solver::Budget;
 use crate::solver::model::{ModeId, Model};
-use crate::solver::score::Standing;
-use crate::solver::solution::{Draft, Team, Trip, Truck, idle_trucks};
+use crate::solver::score::RouteEvaluation;
+use crate::solver::solution::{Solution, Team, Trip, Truck, idle_trucks};
 use std::cmp::Reverse;
 
 /// A trip, and the truck that it was made for.
@@ -51,7 +51,8 @@ impl Lone {
 
     /// Whether a truck that did nothing else would keep every rule.
     pub fn is_sound(&self, model: &Model) -> bool {
-        let own = Standing::of(model, self.truck.of(model), [(&self.trip.tally, Crew::ALONE)].into_iter());
+        let own =
+            RouteEvaluation::of(model, self.truck.of(model), [(&self.trip.tally, Crew::ALONE)].into_iter());
         own.overload == Load::ZERO && own.breach == Default::default()
     }
 
@@ -97,7 +98,7 @@ pub fn truck_for(model: &Model, task: TaskId, trips: &[Lone]) -> Option<Lone> {
 
 /// One round of moving each task to a better place nearby or, with `exchanging`, of swapping it with
 /// a near one. Tasks stay on trips of their own rank. Returns whether anything improved.
-pub fn improve(model: &Model, effort: &Effort, trips: &mut Vec<Lone>, exchanging: bool) -> bool {
+pub fn improve(model: &Model, effort: &Budget, trips: &mut Vec<Lone>, exchanging: bool) -> bool {
     const NEIGHBOURS: usize = 12;
     let mut owners = vec![None; model.problem.tasks.len()];
     for (index, own) in trips.iter().enumerate() {
@@ -147,7 +148,7 @@ pub fn improve(model: &Model, effort: &Effort, trips: &mut Vec<Lone>, exchanging
 }
 
 /// First fit, the most urgent and the longest trips first. A trip that fits nowhere makes some truck late.
-pub fn schedule(model: &Model, mut trips: Vec<Lone>) -> Draft {
+pub fn schedule(model: &Model, mut trips: Vec<Lone>) -> Solution {
     let terms = &model.terms;
     trips.sort_by_key(|Lone { trip, .. }| {
         let due = terms
@@ -192,5 +193,5 @@ pub fn schedule(model: &Model, mut trips: Vec<Lone>) -> Draft {
             offer => teams.extend(offer.map(|offer| offer.2)),
         }
     }
-    Draft { teams: teams.into_iter().map(|team| Team::new(model, team.truck, team.trips)).collect() }
+    Solution { teams: teams.into_iter().map(|team| Team::new(model, team.truck, team.trips)).collect() }
 }

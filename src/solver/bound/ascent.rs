@@ -1,9 +1,9 @@
 //! A bound for networks of any size. Each rule in turn takes a share of each link's weight, and
 //! no link gives more than it has, so the shares add up to a bound.
 
-use super::Care;
+use super::BoundBudget;
 use crate::graph::{Direction, Graph, Link, Lists, UNREACHABLE, Weight};
-use crate::problem::relaxation::Sketch;
+use crate::problem::relaxation::Relaxation;
 use crate::problem::{Cost, Load};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -11,38 +11,38 @@ use std::collections::BinaryHeap;
 /// The flow may settle this many vertices for each link, and this many besides.
 const WORK: (usize, usize) = (40, 2_000_000);
 
-pub fn bound(sketch: &Sketch, care: &Care) -> Cost {
-    let links = sketch.graph.links();
+pub fn bound(relaxation: &Relaxation, care: &BoundBudget) -> Cost {
+    let links = relaxation.graph.links();
     let shares = |heights: &[i64]| {
         let mut left: Vec<_> = links
             .iter()
             .map(|link| i64::from(link.weight) + heights[link.tail.index()] - heights[link.head.index()])
             .collect();
-        let balance = sketch.passes.iter().map(|pass| {
+        let balance = relaxation.passes.iter().map(|pass| {
             let fall = heights[pass.ends[0].index()] - heights[pass.ends[1].index()];
             if pass.either { -fall.abs() } else { fall }
         });
         balance.sum::<i64>()
-            + rings(sketch, &mut left, Direction::Forward)
-            + rings(sketch, &mut left, Direction::Backward)
-            + parity(sketch, &mut left)
+            + rings(relaxation, &mut left, Direction::Forward)
+            + rings(relaxation, &mut left, Direction::Backward)
+            + parity(relaxation, &mut left)
     };
-    Cost(shares(&heights(sketch, care)).max(shares(&vec![0; sketch.graph.vertex_count()])))
+    Cost(shares(&heights(relaxation, care)).max(shares(&vec![0; relaxation.graph.vertex_count()])))
 }
 
 /// The potentials of a minimum-cost flow that balances every vertex. No link climbs more than its
 /// weight, even if the flow is cut short.
-fn heights(sketch: &Sketch, care: &Care) -> Vec<i64> {
+fn heights(relaxation: &Relaxation, care: &BoundBudget) -> Vec<i64> {
     // Arcs come in opposite pairs, each as its head, its room and its price.
-    let (count, mut arcs) = (sketch.graph.vertex_count(), Vec::<(usize, i64, i64)>::new());
+    let (count, mut arcs) = (relaxation.graph.vertex_count(), Vec::<(usize, i64, i64)>::new());
     let mut surplus = vec![0i64; count];
-    for link in sketch.graph.links() {
+    for link in relaxation.graph.links() {
         arcs.extend([
             (link.head.index(), i64::MAX / 2, link.weight.into()),
             (link.tail.index(), 0, -i64::from(link.weight)),
         ]);
     }
-    for pass in &sketch.passes {
+    for pass in &relaxation.passes {
         let [from, to] = pass.ends.map(|end| end.index());
         arcs.extend([(to, 1, 0), (from, 1, 0)].into_iter().filter(|_| pass.either));
         surplus[from] -= i64::from(!pass.either);
@@ -77,7 +77,7 @@ fn heights(sketch: &Sketch, care: &Care) -> Vec<i64> {
             heights[vertex] += known[vertex].take().map_or(0, |(distance, _)| (distance - length).min(0))
         });
         work += reached.len();
-        if work > WORK.0 * sketch.graph.links().len() + WORK.1 || care.is_over() {
+        if work > WORK.0 * relaxation.graph.links().len() + WORK.1 || care.is_over() {
             break;
         }
     }
@@ -86,17 +86,19 @@ fn heights(sketch: &Sketch, care: &Care) -> Vec<i64> {
 
 /// Whatever lies beyond some distance from the depots must be entered (or, backward, left) once for
 /// each trip that it takes. The passes that cross that ring do some of it, and deadhead the rest.
-fn rings(sketch: &Sketch, left: &mut [i64], direction: Direction) -> i64 {
-    let links = sketch
+fn rings(relaxation: &Relaxation, left: &mut [i64], direction: Direction) -> i64 {
+    let links = relaxation
         .graph
         .links()
         .iter()
         .zip(&*left)
         .map(|(link, &left)| Link { weight: left.min(i64::from(UNREACHABLE - 1)) as Weight, ..*link });
-    let far = Graph::new(sketch.graph.vertex_count(), links.collect()).distances(&sketch.depots, direction);
+    let far =
+        Graph::new(relaxation.graph.vertex_count(), links.collect()).distances(&relaxation.depots, direction);
     // From a distance on, a pass crosses the ring, and from another on it lies wholly within.
     let mut events = Vec::new();
-    for pass in sketch.passes.iter().filter(|pass| pass.ends.iter().all(|end| far[end.index()] < UNREACHABLE))
+    for pass in
+        relaxation.passes.iter().filter(|pass| pass.ends.iter().all(|end| far[end.index()] < UNREACHABLE))
     {
         let [from, to] = pass.ends.map(|end| far[end.index()]);
         let helps = i64::from(pass.either || (from < to) == (direction == Direction::Forward));
@@ -107,7 +109,7 @@ fn rings(sketch: &Sketch, left: &mut [i64], direction: Direction) -> i64 {
     let (mut crossing, mut total, mut taken) = (0, 0, vec![(0, 0)]);
     for (distance, helps, ends, own) in events {
         let (&(last, so_far), needed) =
-            (&taken[taken.len() - 1], (sketch.trips(beyond, load) - crossing).max(0));
+            (&taken[taken.len() - 1], (relaxation.trips(beyond, load) - crossing).max(0));
         total += needed * i64::from(distance - last);
         taken.push((distance, so_far + needed.min(1) * i64::from(distance - last)));
         (crossing, beyond, load) = (crossing + helps, beyond - ends, load - own);
@@ -117,7 +119,7 @@ fn rings(sketch: &Sketch, left: &mut [i64], direction: Direction) -> i64 {
         (taken[place].1 + i64::from(distance - taken[place].0))
             .min(taken.get(place + 1).unwrap_or(&taken[place]).1)
     };
-    for (link, left) in sketch.graph.links().iter().zip(left) {
+    for (link, left) in relaxation.graph.links().iter().zip(left) {
         let rise = taken_up_to(far[link.head.index()]) - taken_up_to(far[link.tail.index()]);
         *left -= if direction == Direction::Forward { rise } else { -rise }.clamp(0, *left);
     }
@@ -125,9 +127,9 @@ fn rings(sketch: &Sketch, left: &mut [i64], direction: Direction) -> i64 {
 }
 
 /// A vertex with an odd number of passes has deadhead on one of its links.
-fn parity(sketch: &Sketch, left: &mut [i64]) -> i64 {
-    let mut is_odd = vec![false; sketch.graph.vertex_count()];
-    sketch.passes.iter().flat_map(|pass| pass.ends).for_each(|end| is_odd[end.index()] ^= true);
+fn parity(relaxation: &Relaxation, left: &mut [i64]) -> i64 {
+    let mut is_odd = vec![false; relaxation.graph.vertex_count()];
+    relaxation.passes.iter().flat_map(|pass| pass.ends).for_each(|end| is_odd[end.index()] ^= true);
     let mut total = 0;
     // Half first, so that one vertex does not take all that two could share.
     for (parts, vertex) in [2, 1]
@@ -137,7 +139,7 @@ fn parity(sketch: &Sketch, left: &mut [i64]) -> i64 {
     {
         let hops = [Direction::Forward, Direction::Backward]
             .into_iter()
-            .flat_map(|way| sketch.graph.hops(vertex.into(), way));
+            .flat_map(|way| relaxation.graph.hops(vertex.into(), way));
         let links = hops.filter(|hop| hop.to.index() != vertex).map(|hop| hop.link.index());
         let share = links.clone().map(|link| left[link]).min().unwrap_or(0) / parts;
         links.for_each(|link| left[link] -= share);

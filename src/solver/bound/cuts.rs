@@ -1,9 +1,9 @@
 //! Looks for sets of vertices that the deadhead of a solution does not cross often enough.
 
-use crate::graph::{Groups, Lists};
+use crate::graph::{Lists, UnionFind};
 use crate::problem::Load;
-use crate::problem::relaxation::Sketch;
-use crate::solver::rng::Dice;
+use crate::problem::relaxation::Relaxation;
+use crate::solver::rng::Rng;
 use rustc_hash::FxHashSet;
 
 /// A cut must be short of this much to be worth adding.
@@ -30,7 +30,7 @@ struct Sums {
 
 /// A set that changes one vertex at a time.
 pub struct Finder<'a> {
-    sketch: &'a Sketch,
+    relaxation: &'a Relaxation,
     /// By vertex: the other end of each link with its deadhead, and of each pass with its load.
     flows: Lists<(usize, f64)>,
     passes: Lists<(usize, Load)>,
@@ -42,19 +42,19 @@ pub struct Finder<'a> {
 
 impl<'a> Finder<'a> {
     /// `deadhead` is by link.
-    pub fn new(sketch: &'a Sketch, deadhead: &[f64]) -> Self {
-        let count = sketch.graph.vertex_count();
-        let links = sketch.graph.links().iter().zip(deadhead).filter(|(link, _)| link.tail != link.head);
+    pub fn new(relaxation: &'a Relaxation, deadhead: &[f64]) -> Self {
+        let count = relaxation.graph.vertex_count();
+        let links = relaxation.graph.links().iter().zip(deadhead).filter(|(link, _)| link.tail != link.head);
         let flows = links.flat_map(|(link, &flow)| {
             [(link.tail.index(), (link.head.index(), flow)), (link.head.index(), (link.tail.index(), flow))]
         });
-        let passes = sketch.passes.iter().flat_map(|pass| {
+        let passes = relaxation.passes.iter().flat_map(|pass| {
             let [a, b] = pass.ends.map(|end| end.index());
             [(a, (b, pass.load)), (b, (a, pass.load))].into_iter().take(1 + usize::from(a != b))
         });
         let (flows, passes) = (Lists::grouped(count, flows), Lists::grouped(count, passes));
         Self {
-            sketch,
+            relaxation,
             flows,
             passes,
             inside: vec![false; count],
@@ -85,12 +85,12 @@ impl<'a> Finder<'a> {
             }
         }
         sums.depots +=
-            sign * self.sketch.depots.iter().filter(|depot| depot.index() == vertex).count() as i64;
+            sign * self.relaxation.depots.iter().filter(|depot| depot.index() == vertex).count() as i64;
         sums
     }
 
     fn needed(&self, sums: Sums) -> f64 {
-        let trips = if sums.depots > 0 { 0 } else { self.sketch.trips(sums.touching, sums.load) };
+        let trips = if sums.depots > 0 { 0 } else { self.relaxation.trips(sums.touching, sums.load) };
         (2 * trips - sums.crossing).max(sums.crossing % 2) as f64
     }
 
@@ -118,7 +118,7 @@ impl<'a> Finder<'a> {
         steps: usize,
         may_flip: impl Fn(bool) -> bool,
         score: impl Fn(&Self, Sums) -> f64,
-        dice: &mut Dice,
+        dice: &mut Rng,
     ) {
         let mut free_from = vec![0; self.inside.len()];
         for step in 0..steps {
@@ -140,14 +140,14 @@ impl<'a> Finder<'a> {
     }
 
     /// Up to `most` cuts, the most broken first. `known` are cuts to look around.
-    pub fn search(mut self, known: &[Cut], walks: usize, most: usize, dice: &mut Dice) -> Vec<Cut> {
-        let (count, sketch) = (self.inside.len(), self.sketch);
-        let is_depot = |vertex: usize| sketch.depots.contains(&vertex.into());
+    pub fn search(mut self, known: &[Cut], walks: usize, most: usize, dice: &mut Rng) -> Vec<Cut> {
+        let (count, relaxation) = (self.inside.len(), self.relaxation);
+        let is_depot = |vertex: usize| relaxation.depots.contains(&vertex.into());
         // The pieces that the deadhead joins, first with and then without the passes.
         for (least, with_passes) in
             [1e-6, 0.26, 0.51, 0.99].into_iter().flat_map(|least| [(least, true), (least, false)])
         {
-            let mut pieces = Groups::new(count);
+            let mut pieces = UnionFind::new(count);
             for vertex in 0..count {
                 let driven = self.flows[vertex].iter().filter(|flow| flow.1 >= least).map(|flow| flow.0);
                 let served = self.passes[vertex]
@@ -164,7 +164,7 @@ impl<'a> Finder<'a> {
         let shortfall = |own: &Self, sums: Sums| own.needed(sums) - sums.deadhead;
         for walk in 0..walks {
             // With no rounding, the score has a slope to follow.
-            let eagerness = 2.0 * (0.6 + dice.fraction()) / sketch.capacity.0.max(1) as f64;
+            let eagerness = 2.0 * (0.6 + dice.fraction()) / relaxation.capacity.0.max(1) as f64;
             let smooth =
                 |_: &Self, sums: Sums| eagerness * sums.load.0 as f64 - sums.crossing as f64 - sums.deadhead;
             let seed = dice.below(count);
@@ -178,7 +178,7 @@ impl<'a> Finder<'a> {
                     self.walk(count, |is_inside| !is_inside, smooth, dice);
                 }
                 (_, Some(cut)) => {
-                    let is_turned = sketch.depots.first().is_some_and(|depot| cut.inside[depot.index()]);
+                    let is_turned = relaxation.depots.first().is_some_and(|depot| cut.inside[depot.index()]);
                     self.start_from(|vertex| cut.inside[vertex] != is_turned);
                     self.walk(WANDERING, |_| true, shortfall, dice);
                 }

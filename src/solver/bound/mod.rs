@@ -8,7 +8,7 @@ mod cuts;
 mod program;
 
 use crate::problem::Cost;
-use crate::problem::relaxation::Sketch;
+use crate::problem::relaxation::Relaxation;
 use std::time::Instant;
 
 /// Beyond this many links, a linear program is slower than it is worth.
@@ -16,7 +16,7 @@ const LARGEST_PROGRAM: usize = 1600;
 
 /// How hard to try.
 #[derive(Clone, Copy)]
-pub struct Care {
+pub struct BoundBudget {
     pub deadline: Option<Instant>,
     /// Rounds of adding cuts.
     pub rounds: usize,
@@ -26,16 +26,16 @@ pub struct Care {
     pub enough: Cost,
 }
 
-impl Care {
+impl BoundBudget {
     fn is_over(&self) -> bool {
         self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
 }
 
-pub fn least_deadhead(sketch: &Sketch, care: Care) -> Cost {
-    let quick = ascent::bound(sketch, &care);
-    if quick >= care.enough || sketch.graph.links().len() > LARGEST_PROGRAM {
+pub fn least_deadhead(relaxation: &Relaxation, care: BoundBudget) -> Cost {
+    let quick = ascent::bound(relaxation, &care);
+    if quick >= care.enough || relaxation.graph.links().len() > LARGEST_PROGRAM {
         return quick;
     }
-    quick.max(program::bound(sketch, &care))
+    quick.max(program::bound(relaxation, &care))
 }

@@ -1,10 +1,10 @@
 //! The bound as a linear or integer program over the deadhead on each link, with cuts added as needed.
 
-use super::Care;
+use super::BoundBudget;
 use super::cuts::{Cut, Finder};
 use crate::problem::Cost;
-use crate::problem::relaxation::Sketch;
-use crate::solver::rng::Dice;
+use crate::problem::relaxation::Relaxation;
+use crate::solver::rng::Rng;
 use microlp::{ComparisonOp, OptimizationDirection, Problem, Solution, SolveOptions, SolveOutcome, Variable};
 use std::collections::BTreeMap;
 use std::time::Instant;
@@ -18,7 +18,7 @@ const NODES: u64 = 3000;
 const TOLERANCE: f64 = 1e-6;
 
 struct Program<'a> {
-    sketch: &'a Sketch,
+    relaxation: &'a Relaxation,
     /// By link. Where all is undirected, a link and its opposite share one.
     columns: Vec<Variable>,
     /// By link: whether it is the first of its column.
@@ -27,11 +27,12 @@ struct Program<'a> {
 }
 
 impl<'a> Program<'a> {
-    fn new(sketch: &'a Sketch, cuts: &[Cut], is_whole: bool) -> Self {
-        let is_undirected = sketch.passes.iter().all(|pass| pass.either) && sketch.graph.is_symmetric();
+    fn new(relaxation: &'a Relaxation, cuts: &[Cut], is_whole: bool) -> Self {
+        let is_undirected =
+            relaxation.passes.iter().all(|pass| pass.either) && relaxation.graph.is_symmetric();
         let (mut problem, mut known, mut leads) =
             (Problem::new(OptimizationDirection::Minimize), BTreeMap::new(), Vec::new());
-        let columns = sketch.graph.links().iter().map(|link| {
+        let columns = relaxation.graph.links().iter().map(|link| {
             let key = if is_undirected {
                 (link.tail.min(link.head), link.tail.max(link.head))
             } else {
@@ -43,7 +44,7 @@ impl<'a> Program<'a> {
                 false => problem.add_var(link.weight.into(), (0.0, f64::INFINITY)),
             })
         });
-        let mut program = Self { columns: columns.collect(), sketch, leads, problem };
+        let mut program = Self { columns: columns.collect(), relaxation, leads, problem };
         if !is_undirected {
             program.balance();
         }
@@ -54,15 +55,21 @@ impl<'a> Program<'a> {
     }
 
     fn links(&self) -> impl Iterator<Item = ([usize; 2], Variable)> {
-        let links =
-            self.sketch.graph.links().iter().zip(&self.columns).zip(&self.leads).filter(|(_, leads)| **leads);
+        let links = self
+            .relaxation
+            .graph
+            .links()
+            .iter()
+            .zip(&self.columns)
+            .zip(&self.leads)
+            .filter(|(_, leads)| **leads);
         links.map(|((link, &column), _)| ([link.tail.index(), link.head.index()], column))
     }
 
     fn balance(&mut self) {
-        let mut rows = vec![(Vec::new(), 0.0); self.sketch.graph.vertex_count()];
+        let mut rows = vec![(Vec::new(), 0.0); self.relaxation.graph.vertex_count()];
         let mut flows: Vec<_> = self.links().collect();
-        for pass in &self.sketch.passes {
+        for pass in &self.relaxation.passes {
             let ends = pass.ends.map(|end| end.index());
             flows.extend(pass.either.then(|| (ends, self.problem.add_var(0.0, (-1.0, 1.0)))));
             rows[ends[0]].1 -= f64::from(!pass.either);
@@ -89,7 +96,13 @@ impl<'a> Program<'a> {
     }
 
     /// Looks harder until it finds some.
-    fn broken_cuts(&self, solution: &Solution, known: &[Cut], care: &Care, dice: &mut Dice) -> Vec<Cut> {
+    fn broken_cuts(
+        &self,
+        solution: &Solution,
+        known: &[Cut],
+        care: &BoundBudget,
+        dice: &mut Rng,
+    ) -> Vec<Cut> {
         let deadhead: Vec<_> = self
             .columns
             .iter()
@@ -102,13 +115,13 @@ impl<'a> Program<'a> {
             .take_while(|_| !care.is_over());
         efforts
             .map(|times| {
-                Finder::new(self.sketch, &deadhead).search(known, WALKS.0 * times, CUTS_A_ROUND, dice)
+                Finder::new(self.relaxation, &deadhead).search(known, WALKS.0 * times, CUTS_A_ROUND, dice)
             })
             .find(|cuts| !cuts.is_empty())
             .unwrap_or_default()
     }
 
-    fn solve(&self, care: &Care) -> Option<SolveOutcome> {
+    fn solve(&self, care: &BoundBudget) -> Option<SolveOutcome> {
         let mut options = SolveOptions::default();
         options.time_limit = care.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
         options.node_limit = care.deadline.is_none().then_some(NODES);
@@ -122,11 +135,11 @@ fn rounded(value: f64) -> Cost {
 }
 
 /// If the solver fails, the bound is the last that it gave.
-pub fn bound(sketch: &Sketch, care: &Care) -> Cost {
-    let (mut best, mut cuts, dice) = (Cost::ZERO, Vec::new(), &mut Dice::new(0));
-    _ = relaxed(sketch, care, &mut cuts, &mut best, dice);
+pub fn bound(relaxation: &Relaxation, care: &BoundBudget) -> Cost {
+    let (mut best, mut cuts, dice) = (Cost::ZERO, Vec::new(), &mut Rng::new(0));
+    _ = relaxed(relaxation, care, &mut cuts, &mut best, dice);
     for _ in (0..care.rounds).take_while(|_| care.is_exact && !care.is_over()) {
-        let program = Program::new(sketch, &cuts, true);
+        let program = Program::new(relaxation, &cuts, true);
         let Some(outcome) = (best < care.enough).then(|| program.solve(care)).flatten() else { break };
         let Some(solution) = outcome.solution().filter(|_| outcome.is_optimal()) else {
             return best.max(outcome.stats().best_bound.map_or(best, rounded));
@@ -142,14 +155,14 @@ pub fn bound(sketch: &Sketch, care: &Care) -> Cost {
 }
 
 fn relaxed(
-    sketch: &Sketch,
-    care: &Care,
+    relaxation: &Relaxation,
+    care: &BoundBudget,
     cuts: &mut Vec<Cut>,
     best: &mut Cost,
-    dice: &mut Dice,
+    dice: &mut Rng,
 ) -> Option<()> {
     let solve = |cuts: &[Cut]| {
-        let program = Program::new(sketch, cuts, false);
+        let program = Program::new(relaxation, cuts, false);
         program
             .solve(care)
             .filter(SolveOutcome::is_optimal)?
@@ -157,7 +170,7 @@ fn relaxed(
             .ok()
             .map(|solution| (program, solution))
     };
-    let ((mut program, mut solution), mut tidy_at) = (solve(cuts)?, 2 * sketch.graph.vertex_count());
+    let ((mut program, mut solution), mut tidy_at) = (solve(cuts)?, 2 * relaxation.graph.vertex_count());
     for _ in 0..care.rounds {
         *best = rounded(solution.objective()).max(*best);
         let broken = Some(program.broken_cuts(&solution, cuts, care, dice))

@@ -2,18 +2,18 @@
 //! just fits every rule, so the plan is legal and compact from the start.
 
 use super::tiers::{self, Tier};
-use super::tour::Tourer;
-use super::unassigned::{Land, Order};
-use super::vehicle_slots::{self, Roster, Seat};
+use super::tour::TourBuilder;
+use super::unassigned::{Order, Unassigned};
+use super::vehicle_slots::{self, Roster, VehicleSlot};
 use crate::graph::Vertex;
 use crate::problem::timetable::{self, Crew, HOME};
 use crate::problem::{Cost, Objective, TaskId};
 use crate::rules::constraints::{Aside, Millis};
-use crate::rules::segment::Tally;
-use crate::solver::Effort;
-use crate::solver::depot_usage::{self, Usage};
+use crate::rules::segment::RouteSegment;
+use crate::solver::Budget;
+use crate::solver::depot_usage::{self, DepotUsage};
 use crate::solver::model::Model;
-use crate::solver::solution::{Draft, Team, Trip, Truck, idle_trucks};
+use crate::solver::solution::{Solution, Team, Trip, Truck, idle_trucks};
 
 /// A patch is large enough when its trip leaves no more than this share of its time unused.
 const SNUG: f64 = 0.012;
@@ -33,7 +33,7 @@ pub enum Pace {
 }
 
 #[derive(Clone, Copy)]
-pub struct Manner<'a> {
+pub struct Params<'a> {
     pub pace: Pace,
     /// Whether the limits on time and length are kept.
     pub punctual: bool,
@@ -43,12 +43,12 @@ pub struct Manner<'a> {
     pub levels: &'a [Millis],
 }
 
-struct Peeler<'a> {
+struct ClusterFirstBuilder<'a> {
     model: &'a Model<'a>,
-    manner: Manner<'a>,
-    land: Land<'a>,
+    manner: Params<'a>,
+    land: Unassigned<'a>,
     /// By profile.
-    tourers: Vec<Tourer<'a>>,
+    tourers: Vec<TourBuilder<'a>>,
     rosters: Vec<Roster>,
     idle: Vec<usize>,
     /// The time within the patches of this tier so far, and their service.
@@ -56,11 +56,12 @@ struct Peeler<'a> {
 }
 
 /// What the fleet cannot do is on no trip.
-pub fn all<'a>(model: &'a Model<'a>, effort: &'a Effort<'a>, manner: Manner<'a>) -> Draft {
-    let Some(ground) = &model.ground else { return Draft::default() };
-    let tourers = (0..model.gaps.len()).map(|profile| Tourer::new(model, profile, effort)).collect();
-    let (land, idle) = (Land::new(model, ground), idle_trucks(model, &[]));
-    let mut peeler = Peeler { model, manner, land, tourers, rosters: Vec::new(), idle, spent: (0.0, 0.0) };
+pub fn all<'a>(model: &'a Model<'a>, effort: &'a Budget<'a>, manner: Params<'a>) -> Solution {
+    let Some(ground) = &model.ground else { return Solution::default() };
+    let tourers = (0..model.gaps.len()).map(|profile| TourBuilder::new(model, profile, effort)).collect();
+    let (land, idle) = (Unassigned::new(model, ground), idle_trucks(model, &[]));
+    let mut peeler =
+        ClusterFirstBuilder { model, manner, land, tourers, rosters: Vec::new(), idle, spent: (0.0, 0.0) };
     let tiers = tiers::sort(model);
     peeler.reserve_wide_teams(&tiers);
     peeler.man_the_districts(&tiers);
@@ -69,10 +70,10 @@ pub fn all<'a>(model: &'a Model<'a>, effort: &'a Effort<'a>, manner: Manner<'a>)
     }
     let teams =
         peeler.rosters.into_iter().map(|roster| Team::new(model, roster.team.truck, roster.team.trips));
-    Draft { teams: teams.filter(|team| !team.trips.is_empty()).collect() }
+    Solution { teams: teams.filter(|team| !team.trips.is_empty()).collect() }
 }
 
-pub fn mean_finishes(model: &Model, draft: &Draft) -> Vec<Millis> {
+pub fn mean_finishes(model: &Model, draft: &Solution) -> Vec<Millis> {
     let mut sums = [(Millis::ZERO, 0); HOME + 1];
     for team in &draft.teams {
         let own = team.standing(model).finishes;
@@ -86,7 +87,7 @@ pub fn mean_finishes(model: &Model, draft: &Draft) -> Vec<Millis> {
     heats.iter().map(|&(sum, count)| Millis(sum.0 / count.max(1))).collect()
 }
 
-impl Peeler<'_> {
+impl ClusterFirstBuilder<'_> {
     /// A wide road needs its team before narrow ones have scattered the trucks.
     fn reserve_wide_teams(&mut self, tiers: &[Tier]) {
         let width = |tier: &Tier| self.model.problem.task(tier.sample).width;
@@ -197,7 +198,7 @@ impl Peeler<'_> {
         }
     }
 
-    fn distance(&self, seat: Seat, task: TaskId) -> Option<Cost> {
+    fn distance(&self, seat: VehicleSlot, task: TaskId) -> Option<Cost> {
         let trip =
             self.rosters[seat.roster?].team.trips.iter().rfind(|trip| trip.crew.0 & seat.crew.0 != 0)?;
         Some(self.model.gap(*trip.modes.last()?, self.model.nth_mode(task, 0)))
@@ -209,7 +210,7 @@ impl Peeler<'_> {
         if service > 0.0 { time / service } else { 1.2 }
     }
 
-    fn level(&self, tier: &Tier, later: &[Tier], seats: &[Seat]) -> Millis {
+    fn level(&self, tier: &Tier, later: &[Tier], seats: &[VehicleSlot]) -> Millis {
         let (model, left) = (self.model, self.land.left);
         let kind = &model.problem.fleet[seats[0].kind];
         // A patch is entered at its near edge.
@@ -256,7 +257,7 @@ impl Peeler<'_> {
     }
 
     /// Starts a team at the depot nearest to the deepest task that it can do, and returns both.
-    fn enlist(&mut self, seat: Seat) -> Option<(usize, Option<TaskId>)> {
+    fn enlist(&mut self, seat: VehicleSlot) -> Option<(usize, Option<TaskId>)> {
         let (model, kind) = (self.model, &self.model.problem.fleet[seat.kind]);
         let drive = |task: TaskId, depot: usize| {
             let (leave, arrive) = model.depots[depot];
@@ -270,7 +271,7 @@ impl Peeler<'_> {
                 .min()
         };
         let teams = || self.rosters.iter().map(|roster| &roster.team);
-        let (room, usage) = (self.room(), Usage::of(model, teams()));
+        let (room, usage) = (self.room(), DepotUsage::of(model, teams()));
         let district = self.land.deepest().next().and_then(|task| model.problem.task(task).depot);
         let has_room = |depot: usize| room[depot_usage::yard(model, depot)] >= seat.crew.size();
         let homes: Vec<_> = (0..model.depots.len())
@@ -421,10 +422,10 @@ impl Peeler<'_> {
         let old = std::mem::replace(&mut own.team.trips[place], trip.clone());
         let rank = trip.modes.last().map_or(0, |&mode| model.work_of(mode).rank);
         let fits = |more: i64| {
-            let mut longer: Tally = trip.tally;
+            let mut longer: RouteSegment = trip.tally;
             longer.drive.cost += Cost(more);
             longer.drive.aside += Cost(if terms.aside == Aside::Nothing { 0 } else { more });
-            longer.last[rank] = Tally::stamp(Millis(i64::from(longer.last[rank]) + more));
+            longer.last[rank] = RouteSegment::stamp(Millis(i64::from(longer.last[rank]) + more));
             let trips = own
                 .team
                 .tallies()

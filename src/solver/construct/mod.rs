@@ -10,14 +10,14 @@ mod unassigned;
 mod vehicle_slots;
 
 pub use tiers::fleet_is_short;
-pub use tour::Tourer;
+pub use tour::TourBuilder;
 
-use super::Effort;
+use super::Budget;
 use super::model::{ModeId, Model};
-use super::solution::{Draft, Team, Trip, Truck};
+use super::solution::{Solution, Team, Trip, Truck};
 use crate::problem::{Cost, Load, Objective};
 use crate::sectors::{self, Sector};
-use cluster_first::{Manner, Pace};
+use cluster_first::{Pace, Params};
 use rayon::prelude::*;
 use std::time::{Duration, Instant};
 
@@ -25,30 +25,30 @@ use std::time::{Duration, Instant};
 const RETRIES: usize = 2;
 const PATIENCE: u32 = 7;
 
-pub fn build(model: &Model, effort: &Effort) -> Draft {
+pub fn build(model: &Model, effort: &Budget) -> Solution {
     if !model.problem.is_plain() || matches!(model.problem.objective, Objective::Priority) {
         return peeled(model, effort);
     }
     let sectors = sectors::design(model.problem);
     let manned = sectors.par_iter().enumerate().filter(|(_, sector)| !sector.tasks.is_empty());
     let teams = manned.flat_map_iter(|(depot, sector)| {
-        cut(model, depot, sector, &Tourer::new(model, 0, effort).through_depot(depot, &sector.tasks))
+        cut(model, depot, sector, &TourBuilder::new(model, 0, effort).through_depot(depot, &sector.tasks))
     });
-    Draft { teams: teams.collect() }
+    Solution { teams: teams.collect() }
 }
 
 /// Tries to keep the limits on time, and failing that, to do all the work.
-fn peeled(model: &Model, effort: &Effort) -> Draft {
+fn peeled(model: &Model, effort: &Budget) -> Solution {
     let (problem, counted) = (model.problem, model.problem.fleet.iter().all(|kind| kind.count.is_some()));
     let usual = match problem.objective {
-        objective if objective.races() => Pace::Even,
+        objective if objective.is_min_max() => Pace::Even,
         Objective::Total if counted && model.terms.balance.is_some() => Pace::Even,
         Objective::Total if counted => Pace::EvenLoads,
         _ => Pace::Full,
     };
     let mut manners = vec![(usual, true), (Pace::Full, true), (Pace::Even, false)];
     manners.dedup();
-    let (mut best, started) = (Draft::default(), Instant::now());
+    let (mut best, started) = (Solution::default(), Instant::now());
     let has_time_for = |spent: Duration| {
         effort.iterations.is_some()
             || effort.deadline.is_none_or(|deadline| started + spent * PATIENCE < deadline)
@@ -57,14 +57,14 @@ fn peeled(model: &Model, effort: &Effort) -> Draft {
         // Only even shares lead to a balance, so they are worth a late start.
         let seeks_balance = model.terms.balance.is_some() && !best.score(model).keeps_the_rules();
         if best.task_count() < problem.tasks.len() || seeks_balance {
-            let manner = Manner { pace, punctual, hires: false, levels: &[] };
+            let manner = Params { pace, punctual, hires: false, levels: &[] };
             let mut draft = cluster_first::all(model, effort, manner);
             // A first go shows how long the work really takes.
             for _ in (0..RETRIES).take_while(|_| pace == Pace::Even && has_time_for(started.elapsed())) {
                 let again = cluster_first::all(
                     model,
                     effort,
-                    Manner { levels: &cluster_first::mean_finishes(model, &draft), ..manner },
+                    Params { levels: &cluster_first::mean_finishes(model, &draft), ..manner },
                 );
                 if again.score(model) >= draft.score(model) {
                     break;
@@ -80,12 +80,12 @@ fn peeled(model: &Model, effort: &Effort) -> Draft {
 }
 
 /// By type: how many trucks beyond the fleet it takes to build a plan that keeps every limit.
-pub fn reinforcements(model: &Model, effort: &Effort) -> Option<Vec<usize>> {
-    let unhurried = Effort { deadline: None, ..*effort };
+pub fn reinforcements(model: &Model, effort: &Budget) -> Option<Vec<usize>> {
+    let unhurried = Budget { deadline: None, ..*effort };
     let draft = cluster_first::all(
         model,
         &unhurried,
-        Manner { pace: Pace::Full, punctual: true, hires: true, levels: &[] },
+        Params { pace: Pace::Full, punctual: true, hires: true, levels: &[] },
     );
     let more = model.problem.fleet.iter().enumerate().map(|(index, kind)| {
         let used: usize = draft
@@ -115,7 +115,8 @@ fn cut(model: &Model, depot: usize, sector: &Sector, mut tour: &[ModeId]) -> Vec
         && let Some(kind) = kinds.next()
     {
         let trucks_left = sector.trucks.len().saturating_sub(teams.len()).max(1) as i64;
-        let quota = if problem.objective.races() { Cost(remaining.0 / trucks_left) } else { Cost(i64::MAX) };
+        let quota =
+            if problem.objective.is_min_max() { Cost(remaining.0 / trucks_left) } else { Cost(i64::MAX) };
         let (truck, mut load, mut cost) = (Truck { kind, depot }, Load::ZERO, Cost::ZERO);
         let fitting = (0..tour.len()).take_while(|&place| {
             (load, cost) = (load + model.load_of(tour[place]), cost + steps(tour, place));

@@ -1,10 +1,10 @@
 //! A postman tour. A minimum-cost flow pairs the end of every task with the start of another,
 //! turn costs included. That gives closed loops, which are then joined where it is cheapest.
 
-use crate::graph::{Direction, Graph, Groups, LinkId, Vertex};
+use crate::graph::{Direction, Graph, LinkId, UnionFind, Vertex};
 use crate::problem::Cost;
-use crate::solver::Effort;
-use crate::solver::distance_oracle::{Entry, Exit, Gaps};
+use crate::solver::Budget;
+use crate::solver::distance_oracle::{DistanceOracle, Entry, Exit};
 use crate::solver::model::{ModeId, Model};
 use rustc_hash::FxHashMap;
 use std::cmp::Reverse;
@@ -22,7 +22,7 @@ pub fn tour(
     flow: &mut Circulation,
     depot: Option<usize>,
     modes: &[ModeId],
-    effort: &Effort,
+    effort: &Budget,
 ) -> Option<Vec<ModeId>> {
     // The depot takes part as one more task, the last.
     let yard = depot.map(|depot| model.problem.depots[depot]).map(|yard| (yard.arrive, yard.leave));
@@ -170,7 +170,7 @@ impl<'a> Circulation<'a> {
 }
 
 /// Swapping the successors of two tasks on different loops makes one loop of them.
-fn join_loops(model: &Model, gaps: &Gaps, depot: usize, modes: &[ModeId], next: &mut [usize]) {
+fn join_loops(model: &Model, gaps: &DistanceOracle, depot: usize, modes: &[ModeId], next: &mut [usize]) {
     let (leave, arrive) = model.depots[depot];
     let exit = |task: usize| -> Exit { modes.get(task).map_or(leave, |&mode| model.mode(mode).exit) };
     let entry = |task: usize| -> Entry { modes.get(task).map_or(arrive, |&mode| model.mode(mode).entry) };
@@ -178,7 +178,7 @@ fn join_loops(model: &Model, gaps: &Gaps, depot: usize, modes: &[ModeId], next: 
     let price = |next: &[usize], a: usize, b: usize| {
         gap(a, next[b]) + gap(b, next[a]) - gap(a, next[a]) - gap(b, next[b])
     };
-    let mut loops = Groups::new(next.len());
+    let mut loops = UnionFind::new(next.len());
     let mut leading_to = FxHashMap::default();
     for (task, &after) in next.iter().enumerate() {
         loops.unite(task, after);

@@ -4,13 +4,13 @@ use super::orient::{Orienter, Pass};
 use super::postman::{self, Circulation};
 use crate::graph::{Dijkstra, Direction, Flow, Lists, Vertex};
 use crate::problem::{Cost, TaskId};
-use crate::solver::Effort;
+use crate::solver::Budget;
 use crate::solver::distance_oracle::Exit;
 use crate::solver::model::{ModeId, Model};
 
-pub struct Tourer<'a> {
+pub struct TourBuilder<'a> {
     model: &'a Model<'a>,
-    effort: &'a Effort<'a>,
+    effort: &'a Budget<'a>,
     profile: usize,
     search: Dijkstra<'a>,
     flow: Circulation<'a>,
@@ -20,8 +20,8 @@ pub struct Tourer<'a> {
     wanted: Vec<bool>,
 }
 
-impl<'a> Tourer<'a> {
-    pub fn new(model: &'a Model<'a>, profile: usize, effort: &'a Effort<'a>) -> Self {
+impl<'a> TourBuilder<'a> {
+    pub fn new(model: &'a Model<'a>, profile: usize, effort: &'a Budget<'a>) -> Self {
         let graph = &model.problem.profiles[profile].graph;
         let modes = model
             .modes

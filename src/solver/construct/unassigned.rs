@@ -4,7 +4,7 @@ use super::tiers::service_time;
 use crate::graph::{Direction, UNREACHABLE, Vertex, Weight};
 use crate::problem::{Load, TaskId};
 use crate::rules::constraints::Millis;
-use crate::sectors::compactness::Ground;
+use crate::sectors::compactness::CompactnessModel;
 use crate::solver::model::{ModeId, Model};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Reverse;
@@ -17,9 +17,9 @@ const OUTWARD: i64 = 5;
 /// A patch takes along any group of blocks that it would cut off, if it is this many times their size.
 const POCKET: usize = 5;
 
-pub struct Land<'a> {
+pub struct Unassigned<'a> {
     model: &'a Model<'a>,
-    ground: &'a Ground<'a>,
+    ground: &'a CompactnessModel<'a>,
     /// By corner: how far the nearest depot is.
     depth: Vec<Weight>,
     /// By task.
@@ -41,7 +41,7 @@ pub struct Stock {
 }
 
 #[derive(Default)]
-pub struct Patch {
+pub struct Cluster {
     pub tasks: Vec<TaskId>,
     pub service: Millis,
     pub load: Load,
@@ -58,8 +58,8 @@ pub struct Order<'o> {
     pub can_do: &'o dyn Fn(TaskId) -> bool,
 }
 
-impl<'a> Land<'a> {
-    pub fn new(model: &'a Model<'a>, ground: &'a Ground<'a>) -> Self {
+impl<'a> Unassigned<'a> {
+    pub fn new(model: &'a Model<'a>, ground: &'a CompactnessModel<'a>) -> Self {
         let depth = ground.streets.graph.distances(&ground.streets.yards, Direction::Forward);
         Self {
             model,
@@ -131,15 +131,15 @@ impl<'a> Land<'a> {
     }
 
     /// The nearest blocks to the seed that fit, and at least one task if any does.
-    pub fn patch(&self, order: &Order) -> Patch {
+    pub fn patch(&self, order: &Order) -> Cluster {
         if !self.on_tour.is_empty() {
-            let mut patch = Patch::default();
+            let mut patch = Cluster::default();
             _ = self
                 .deepest()
                 .all(|task| self.add_tasks(&mut patch, order, [task].into_iter(), order.service));
             return patch;
         }
-        let (mut patch, mut offered, mut met) = (Patch::default(), FxHashSet::default(), 0);
+        let (mut patch, mut offered, mut met) = (Cluster::default(), FxHashSet::default(), 0);
         let (mut known, mut rim) =
             (FxHashMap::from_iter([(order.seed, 0)]), BinaryHeap::from([Reverse((0, order.seed))]));
         'growing: while let Some(Reverse((distance, at))) = rim.pop().filter(|_| met < self.left.tasks) {
@@ -180,13 +180,13 @@ impl<'a> Land<'a> {
     }
 
     /// Adds the blocks if they fit. An empty patch takes one task of those that do not.
-    fn add(&self, patch: &mut Patch, order: &Order, blocks: &[usize], most: Millis) -> bool {
+    fn add(&self, patch: &mut Cluster, order: &Order, blocks: &[usize], most: Millis) -> bool {
         self.add_tasks(patch, order, blocks.iter().flat_map(|&block| self.waiting_on(block)), most)
     }
 
     fn add_tasks(
         &self,
-        patch: &mut Patch,
+        patch: &mut Cluster,
         order: &Order,
         tasks: impl Iterator<Item = TaskId>,
         most: Millis,

@@ -27,7 +27,7 @@ impl Roster {
 }
 
 #[derive(Clone, Copy)]
-pub struct Seat {
+pub struct VehicleSlot {
     /// `None` for trucks that have not left the yard.
     pub roster: Option<usize>,
     pub kind: usize,
@@ -38,7 +38,7 @@ pub struct Seat {
 }
 
 /// The busiest first, so that a new truck starts only when those at work are full.
-pub fn offer(model: &Model, tier: &Tier, rosters: &[Roster], idle: &[usize]) -> Vec<Seat> {
+pub fn offer(model: &Model, tier: &Tier, rosters: &[Roster], idle: &[usize]) -> Vec<VehicleSlot> {
     let (task, fleet, mut seats) = (model.problem.task(tier.sample), &model.problem.fleet, Vec::new());
     let together = |kind: usize| {
         Some(task.width.div_ceil(fleet[kind].abreast)).filter(|&size| fleet[kind].may_do(task, size))
@@ -55,7 +55,7 @@ pub fn offer(model: &Model, tier: &Tier, rosters: &[Roster], idle: &[usize]) -> 
         let mut members: Vec<_> =
             (0..roster.size).filter(|member| roster.served >> member & 1 == 0).collect();
         members.sort_by_key(|&member| back[member]);
-        seats.extend(members.chunks_exact(size).map(|members| Seat {
+        seats.extend(members.chunks_exact(size).map(|members| VehicleSlot {
             roster: Some(index),
             kind,
             crew: Crew(members.iter().fold(0, |crew, member| crew | 1 << member)),
@@ -77,7 +77,7 @@ pub fn offer(model: &Model, tier: &Tier, rosters: &[Roster], idle: &[usize]) -> 
         let size = together(kind).filter(|&size| {
             size <= idle[kind].min(LARGEST_TEAM) && task.depot.is_none_or(|own| fleet[kind].may_use(own))
         })?;
-        Some(Seat {
+        Some(VehicleSlot {
             roster: None,
             kind,
             crew: Crew(u16::MAX >> (LARGEST_TEAM - size)),
@@ -89,7 +89,7 @@ pub fn offer(model: &Model, tier: &Tier, rosters: &[Roster], idle: &[usize]) -> 
 }
 
 /// When all these seats would finish together. `work` is as the first profile would take it.
-pub fn level(model: &Model, tier: &Tier, seats: &[Seat], work: f64) -> Millis {
+pub fn level(model: &Model, tier: &Tier, seats: &[VehicleSlot], work: f64) -> Millis {
     let mut seats = seats.to_vec();
     seats.sort_by_key(|seat| seat.ready);
     let (mut speed, mut done, mut level) = (0.0, work, f64::MAX);

@@ -2,9 +2,9 @@
 
 use crate::problem::{Cost, TaskId};
 use crate::sectors::compactness::TeamId;
-use crate::solver::rng::Dice;
-use crate::solver::state::linked_trips::Tours;
-use crate::solver::state::stop_table::{StopId, WayId};
+use crate::solver::rng::Rng;
+use crate::solver::state::linked_trips::LinkedTrips;
+use crate::solver::state::stop_table::{StopId, StopModeId};
 
 /// One removal in this many takes whole blocks, and not strings.
 const PATCH_ODDS: usize = 3;
@@ -24,14 +24,14 @@ pub struct Borders {
     blocks: Vec<usize>,
 }
 
-fn task_of(tours: &Tours, stop: StopId) -> TaskId {
+fn task_of(tours: &LinkedTrips, stop: StopId) -> TaskId {
     let region = tours.region;
-    region.model.task_of(region.members[WayId(region.work[stop.index()].ways.start).index()][0])
+    region.model.task_of(region.members[StopModeId(region.work[stop.index()].ways.start).index()][0])
 }
 
 impl Borders {
     /// Now and then, the free stops of a few blocks that hang together, on a border if one is found.
-    pub fn patch(&mut self, tours: &Tours, dice: &mut Dice) -> &[StopId] {
+    pub fn patch(&mut self, tours: &LinkedTrips, dice: &mut Rng) -> &[StopId] {
         let (region, model) = (tours.region, tours.region.model);
         self.patch.clear();
         let (Some(territories), Some(ground)) = (&tours.ledger.territories, model.territories()) else {
@@ -65,7 +65,7 @@ impl Borders {
     }
 
     /// Takes the stops from their teams. Returns what a better border could save.
-    pub fn lift(&mut self, tours: &mut Tours, stops: &[StopId], were_routed: bool) -> Cost {
+    pub fn lift(&mut self, tours: &mut LinkedTrips, stops: &[StopId], were_routed: bool) -> Cost {
         self.lifted.clear();
         self.settled = Cost::ZERO;
         let Some(ground) = tours.region.model.territories() else { return Cost::ZERO };
@@ -80,7 +80,7 @@ impl Borders {
     }
 
     /// Finds the tolls for a stop that is about to be put back.
-    pub fn survey(&mut self, tours: &Tours, stop: StopId) {
+    pub fn survey(&mut self, tours: &LinkedTrips, stop: StopId) {
         let (Some(territories), task) = (&tours.ledger.territories, task_of(tours, stop)) else { return };
         self.tolls.clear();
         for team in territories.around(task) {
@@ -105,13 +105,13 @@ impl Borders {
         self.tolls.iter().find(|&&(near, _)| near == team).map_or(self.far_toll, |&(_, toll)| toll)
     }
 
-    pub fn put_down(tours: &mut Tours, stop: StopId) {
+    pub fn put_down(tours: &mut LinkedTrips, stop: StopId) {
         let (task, team) = (task_of(tours, stop), tours.tour(tours[stop].tour).team);
         tours.ledger.territories.iter_mut().for_each(|territories| territories.set(task, Some(team)));
     }
 
     /// Books the exact price of the stops that changed hands.
-    pub fn settle(&mut self, tours: &mut Tours) {
+    pub fn settle(&mut self, tours: &mut LinkedTrips) {
         self.restore(tours);
         for &(stop, task, from) in &self.lifted {
             let to =
@@ -123,7 +123,7 @@ impl Borders {
         tours.ledger.sprawl += self.settled;
     }
 
-    pub fn restore(&mut self, tours: &mut Tours) {
+    pub fn restore(&mut self, tours: &mut LinkedTrips) {
         tours.ledger.sprawl -= std::mem::take(&mut self.settled);
         if let Some(territories) = &mut tours.ledger.territories {
             self.lifted.iter().for_each(|&(_, task, team)| territories.set(task, team));

@@ -4,10 +4,10 @@
 use super::splice::{Piece, Rebuilt};
 use crate::problem::{Cost, TaskId};
 use crate::rules::constraints::Millis;
-use crate::rules::segment::{Drive, Tally};
+use crate::rules::segment::{RouteSegment, Travel};
 use crate::sectors::compactness::TeamId;
-use crate::solver::state::linked_trips::{TourId, Tours};
-use crate::solver::state::stop_table::{StopId, WayId};
+use crate::solver::state::linked_trips::{LinkedTrips, TripId};
+use crate::solver::state::stop_table::{StopId, StopModeId};
 
 /// Up to this many tasks may always change hands. More must be saved up for, at this many a try.
 const SMALL_TRADE: usize = 24;
@@ -16,15 +16,15 @@ const SAVED_PER_TRY: usize = 1;
 const WALKS_PER_TRANSFER: usize = 10;
 
 #[derive(Default)]
-pub struct Trade {
-    tallies: Vec<(TourId, Tally)>,
+pub struct ConstrainedSplice {
+    tallies: Vec<(TripId, RouteSegment)>,
     handed: Vec<(TaskId, TeamId, TeamId)>,
     savings: usize,
 }
 
-impl Trade {
+impl ConstrainedSplice {
     /// If the tours may be rebuilt, hands over the territory and returns the whole price to come.
-    pub fn agree(&mut self, tours: &mut Tours, rebuilt: &[Rebuilt], allowance: Cost) -> Option<Cost> {
+    pub fn agree(&mut self, tours: &mut LinkedTrips, rebuilt: &[Rebuilt], allowance: Cost) -> Option<Cost> {
         self.savings = (self.savings + SAVED_PER_TRY).min(tours.region.model.modes.len());
         self.tallies.clear();
         let (mut change, mut crossing) = (Cost::ZERO, 0);
@@ -63,10 +63,10 @@ impl Trade {
         Some(())
     }
 
-    fn tally(&mut self, tours: &Tours, id: TourId, pieces: &[Piece]) -> Option<Tally> {
+    fn tally(&mut self, tours: &LinkedTrips, id: TripId, pieces: &[Piece]) -> Option<RouteSegment> {
         let (region, model, tour) = (tours.region, tours.region.model, tours.tour(id));
         let (kind, crew) = (tours.kind(tour.team), region.routes[id.index()].crew.size());
-        let (mut tally, mut at) = (Tally::default(), tours[tour.head].exit);
+        let (mut tally, mut at) = (RouteSegment::default(), tours[tour.head].exit);
         for piece in pieces.iter().filter(|piece| piece.after != piece.through) {
             let from = tours[piece.after].tour;
             if model.terms.underway && from != id && opens_a_day(tours, piece) {
@@ -102,9 +102,9 @@ impl Trade {
     }
 
     #[inline]
-    fn append(tours: &Tours, tally: &mut Tally, piece: &Piece) {
+    fn append(tours: &LinkedTrips, tally: &mut RouteSegment, piece: &Piece) {
         let (from, to, ledger) = (tours.mark(piece.after), tours.mark(piece.through), &tours.ledger);
-        let (model, start) = (tours.region.model, from.drive + Drive::from(tours[piece.after].gap));
+        let (model, start) = (tours.region.model, from.drive + Travel::from(tours[piece.after].gap));
         let (stops, load, drive) = (to.place - from.place, to.load - from.load, to.drive - start);
         if !model.ranked {
             (tally.stops, tally.load, tally.drive) =
@@ -115,11 +115,11 @@ impl Trade {
         let last = ledger.lasts[after].map(|last| Millis(last.into()).past(start).0 as u32);
         let order =
             ledger.orders.get(after).map(|order| order.since(&ledger.orders[before])).unwrap_or_default();
-        tally.append(&model.terms, &Tally { stops, load, drive, last, order });
+        tally.append(&model.terms, &RouteSegment { stops, load, drive, last, order });
     }
 
     /// Moves the borders, and leaves them there if the whole price then stays under the ceiling.
-    fn hand_over(&mut self, tours: &mut Tours, rebuilt: &[Rebuilt], ceiling: Cost) -> bool {
+    fn hand_over(&mut self, tours: &mut LinkedTrips, rebuilt: &[Rebuilt], ceiling: Cost) -> bool {
         self.handed.clear();
         for &(id, pieces) in rebuilt {
             let to = tours.tour(id).team;
@@ -153,20 +153,20 @@ impl Trade {
 }
 
 /// What a truck has already driven stays on its first trip.
-fn opens_a_day(tours: &Tours, piece: &Piece) -> bool {
+fn opens_a_day(tours: &LinkedTrips, piece: &Piece) -> bool {
     let (region, first) = (tours.region, tours[tours[piece.after].next].way());
     first.is_some_and(|way| region.model.work_of(region.members[way.index()][0]).is_past)
 }
 
-fn team_of(tours: &Tours, piece: &Piece) -> TeamId {
+fn team_of(tours: &LinkedTrips, piece: &Piece) -> TeamId {
     tours.tour(tours[piece.after].tour).team
 }
 
-fn stops_in(tours: &Tours, piece: &Piece) -> usize {
+fn stops_in(tours: &LinkedTrips, piece: &Piece) -> usize {
     (tours.mark(piece.through).place - tours.mark(piece.after).place) as usize
 }
 
-fn ways<'t>(tours: &'t Tours, piece: &Piece) -> impl Iterator<Item = WayId> + use<'t> {
+fn ways<'t>(tours: &'t LinkedTrips, piece: &Piece) -> impl Iterator<Item = StopModeId> + use<'t> {
     let stops = std::iter::successors(Some(tours[piece.after].next), |&stop: &StopId| Some(tours[stop].next));
     stops.take(stops_in(tours, piece)).filter_map(|stop| tours[stop].way())
 }

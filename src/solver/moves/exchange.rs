@@ -6,9 +6,9 @@
 use super::splice::{Piece, Splicer};
 use crate::problem::Cost;
 use crate::solver::distance_oracle::{Entry, Exit};
-use crate::solver::rng::Dice;
-use crate::solver::state::linked_trips::{TourId, Tours};
-use crate::solver::state::stop_table::{Near, Region, StopId};
+use crate::solver::rng::Rng;
+use crate::solver::state::linked_trips::{LinkedTrips, TripId};
+use crate::solver::state::stop_table::{Near, StopId, StopTable};
 
 /// A second exchange is looked for after one first exchange in this many, and this many stops on.
 const SECOND_MEETING_ODDS: usize = 4;
@@ -17,16 +17,16 @@ const SECOND_MEETING_SPAN: usize = 20;
 const MIRROR_ODDS: usize = 2000;
 
 #[derive(Default)]
-pub struct Relink {
+pub struct Exchange {
     splicer: Splicer,
     /// The most by which the present move may raise the price.
     allowance: Cost,
 }
 
-impl Relink {
+impl Exchange {
     /// Makes one move if it raises the price by no more than `allowance`. Returns whether it did.
     #[inline]
-    pub fn attempt(&mut self, tours: &mut Tours, dice: &mut Dice, allowance: Cost) -> bool {
+    pub fn attempt(&mut self, tours: &mut LinkedTrips, dice: &mut Rng, allowance: Cost) -> bool {
         self.allowance = allowance;
         let a = StopId::from(dice.below(tours.region.work.len()));
         let Some(near) = near_after(tours, dice, a) else { return false };
@@ -68,19 +68,19 @@ impl Relink {
     }
 
     /// Swaps the whole work of two trips, which reorders a day or hands a trip to another truck.
-    pub fn swap_trips(&mut self, tours: &mut Tours, dice: &mut Dice, allowance: Cost) -> bool {
-        let [a, b] = [(); 2].map(|()| TourId::from(dice.below(tours.tours.len())));
+    pub fn swap_trips(&mut self, tours: &mut LinkedTrips, dice: &mut Rng, allowance: Cost) -> bool {
+        let [a, b] = [(); 2].map(|()| TripId::from(dice.below(tours.tours.len())));
         let [first, second] = [a, b].map(|tour| [Piece::after(tours, tours.tour(tour).head)]);
         a != b && self.splicer.attempt(tours, &[(a, &second), (b, &first)], Cost::ZERO, allowance)
     }
 
     /// The largest change in deadhead that could still be accepted, if both tours' penalties fell away.
     #[inline]
-    fn reach(&self, tours: &Tours, a: StopId, b: StopId) -> Cost {
+    fn reach(&self, tours: &LinkedTrips, a: StopId, b: StopId) -> Cost {
         self.allowance + tours.tour(tours[a].tour).surcharge() + tours.tour(tours[b].tour).surcharge()
     }
 
-    fn swap_tails(&mut self, tours: &mut Tours, a: StopId, b: StopId, driving: Cost) -> bool {
+    fn swap_tails(&mut self, tours: &mut LinkedTrips, a: StopId, b: StopId, driving: Cost) -> bool {
         let first = [Piece::through(tours, a), Piece::after(tours, b)];
         let second = [Piece::through(tours, b), Piece::after(tours, a)];
         self.splicer.attempt(
@@ -93,7 +93,7 @@ impl Relink {
 
     /// Each cut leads on to what followed the next: a stretch of any length changes place.
     #[inline]
-    fn rotate(&mut self, tours: &mut Tours, [a, b, c]: [StopId; 3], driving: Cost) -> bool {
+    fn rotate(&mut self, tours: &mut LinkedTrips, [a, b, c]: [StopId; 3], driving: Cost) -> bool {
         for [from, through, to] in [[a, b, c], [b, c, a], [c, a, b]] {
             if is_stretch(tours, from, through) && !is_within(tours, to, from, through) {
                 return self.move_stretch(tours, (from, through), to, false, driving);
@@ -103,7 +103,14 @@ impl Relink {
     }
 
     /// Skips from `a` to what followed `b`, and drives the skipped stretch backwards after `c`.
-    fn move_reversed(&mut self, tours: &mut Tours, a: StopId, b: StopId, c: StopId, opened: Cost) -> bool {
+    fn move_reversed(
+        &mut self,
+        tours: &mut LinkedTrips,
+        a: StopId,
+        b: StopId,
+        c: StopId,
+        opened: Cost,
+    ) -> bool {
         let (Some((entry, _)), Some((_, exit))) =
             (mirrored_ends(tours, b), mirrored_ends(tours, tours[a].next))
         else {
@@ -117,7 +124,7 @@ impl Relink {
 
     fn move_stretch(
         &mut self,
-        tours: &mut Tours,
+        tours: &mut LinkedTrips,
         (from, through): (StopId, StopId),
         to: StopId,
         reversed: bool,
@@ -140,7 +147,7 @@ impl Relink {
     }
 
     /// The new successor is driven the other way, so part of a route is reversed.
-    fn meet_head_on(&mut self, tours: &mut Tours, dice: &mut Dice, a: StopId, near: Near) -> bool {
+    fn meet_head_on(&mut self, tours: &mut LinkedTrips, dice: &mut Rng, a: StopId, near: Near) -> bool {
         let b = near.stop;
         let opened = Cost::from(near.gap) - gap_after(tours, a) - gap_after(tours, b);
         if opened > self.reach(tours, a, b) {
@@ -176,8 +183,8 @@ impl Relink {
     /// one further on. Looks for that along the stops after `a`.
     fn meet_again(
         &mut self,
-        tours: &mut Tours,
-        dice: &mut Dice,
+        tours: &mut LinkedTrips,
+        dice: &mut Rng,
         a: StopId,
         b: StopId,
         exchange: Cost,
@@ -203,7 +210,7 @@ impl Relink {
     }
 
     /// Swaps what follows `a` and `b`, and then what follows `c` and `d`.
-    fn exchange_twice(&mut self, tours: &mut Tours, [a, b, c, d]: [StopId; 4], driving: Cost) -> bool {
+    fn exchange_twice(&mut self, tours: &mut LinkedTrips, [a, b, c, d]: [StopId; 4], driving: Cost) -> bool {
         let (own, other) = (tours[a].tour, tours[d].tour);
         let (start, rest, early) = (Piece::through(tours, a), Piece::after(tours, d), Piece::new(a, c));
         if own != tours[b].tour {
@@ -230,11 +237,11 @@ impl Relink {
 /// A cut that closes cheaply after `b` or before `a`, or else a long deadhead of any tour.
 /// Also says whether the stretch from `a` to `b` would be met from its far end.
 #[inline]
-fn third_cut(tours: &Tours, dice: &mut Dice, a: StopId, b: StopId) -> Option<(StopId, bool)> {
+fn third_cut(tours: &LinkedTrips, dice: &mut Rng, a: StopId, b: StopId) -> Option<(StopId, bool)> {
     let reversible = tours.region.model.reversible;
     match dice.below(8) {
         0 => {
-            let tour = tours.tour(TourId::from(dice.below(tours.tours.len())));
+            let tour = tours.tour(TripId::from(dice.below(tours.tours.len())));
             Some((tour.long_gaps[dice.below(tour.long_gaps.len())], reversible && dice.one_in(2)))
         }
         1..5 => {
@@ -260,41 +267,41 @@ fn third_cut(tours: &Tours, dice: &mut Dice, a: StopId, b: StopId) -> Option<(St
 }
 
 #[inline]
-fn near_after(tours: &Tours, dice: &mut Dice, stop: StopId) -> Option<Near> {
+fn near_after(tours: &LinkedTrips, dice: &mut Rng, stop: StopId) -> Option<Near> {
     let after = &tours.region.after[tours[stop].way()?.index()];
     after.get(dice.early(after.len())).copied()
 }
 
 #[inline]
-fn gap_after(tours: &Tours, cut: StopId) -> Cost {
+fn gap_after(tours: &LinkedTrips, cut: StopId) -> Cost {
     tours[cut].gap_cost()
 }
 
 /// The deadhead from one cut to what follows another, unless it is surely more than `most`.
 #[inline(always)]
-fn bridge(tours: &Tours, most: Cost, from: StopId, to: StopId) -> Cost {
+fn bridge(tours: &LinkedTrips, most: Cost, from: StopId, to: StopId) -> Cost {
     tours.gap_up_to(most, tours[from].exit, tours[tours[to].next].entry)
 }
 
 #[inline]
-fn place(tours: &Tours, stop: StopId) -> u32 {
+fn place(tours: &LinkedTrips, stop: StopId) -> u32 {
     tours.mark(stop).place
 }
 
 #[inline]
-fn is_stretch(tours: &Tours, from: StopId, through: StopId) -> bool {
+fn is_stretch(tours: &LinkedTrips, from: StopId, through: StopId) -> bool {
     tours[from].tour == tours[through].tour && place(tours, from) < place(tours, through)
 }
 
 /// Whether a cut lies in a stretch or at either end of it.
 #[inline]
-fn is_within(tours: &Tours, cut: StopId, from: StopId, through: StopId) -> bool {
+fn is_within(tours: &LinkedTrips, cut: StopId, from: StopId, through: StopId) -> bool {
     tours[cut].tour == tours[from].tour
         && (place(tours, from)..=place(tours, through)).contains(&place(tours, cut))
 }
 
 #[inline]
-fn mirrored_ends(tours: &Tours, stop: StopId) -> Option<(Entry, Exit)> {
-    let way = tours.region.way(Region::mirrored(tours[stop].way()?));
+fn mirrored_ends(tours: &LinkedTrips, stop: StopId) -> Option<(Entry, Exit)> {
+    let way = tours.region.way(StopTable::mirrored(tours[stop].way()?));
     Some((way.entry, way.exit))
 }

@@ -1,10 +1,10 @@
 //! Picks the best way to drive each stop around an edit, by dynamic programming.
 
 use crate::problem::Cost;
-use crate::solver::distance_oracle::{Entry, Gaps};
+use crate::solver::distance_oracle::{DistanceOracle, Entry};
 use crate::solver::state::journal::Journal;
-use crate::solver::state::linked_trips::Tours;
-use crate::solver::state::stop_table::{StopId, WayId};
+use crate::solver::state::linked_trips::LinkedTrips;
+use crate::solver::state::stop_table::{StopId, StopModeId};
 
 /// How many untouched stops beyond an edit may turn as well.
 const REACH: usize = 2;
@@ -12,19 +12,19 @@ const REACH: usize = 2;
 /// The cheapest drive from the start of a stretch to the end of one way.
 #[derive(Clone, Copy)]
 struct Step {
-    way: WayId,
+    way: StopModeId,
     cost: Cost,
     from: usize,
 }
 
 #[derive(Default)]
-pub struct Repick {
+pub struct ModeChoice {
     steps: Vec<Step>,
-    turns: Vec<WayId>,
+    turns: Vec<StopModeId>,
 }
 
-impl Repick {
-    pub fn around_edit(&mut self, tours: &mut Tours, journal: &mut Journal) {
+impl ModeChoice {
+    pub fn around_edit(&mut self, tours: &mut LinkedTrips, journal: &mut Journal) {
         for index in 0..journal.stops.len() {
             let stop = journal.stops[index].0;
             let follows_touched =
@@ -37,7 +37,7 @@ impl Repick {
     }
 
     /// Finds the turns that pay in the run of touched stops that begins here.
-    fn stretch(&mut self, tours: &Tours, journal: &Journal, mut first: StopId) {
+    fn stretch(&mut self, tours: &LinkedTrips, journal: &Journal, mut first: StopId) {
         let region = tours.region;
         let mut spare = 2 * REACH;
         while spare > REACH && tours[tours[first].prev].way().is_some() {
@@ -83,8 +83,8 @@ impl Repick {
     #[inline]
     fn best_into(
         &self,
-        tours: &Tours,
-        gaps: &Gaps,
+        tours: &LinkedTrips,
+        gaps: &DistanceOracle,
         layer: std::ops::Range<usize>,
         entry: Entry,
     ) -> Option<(Cost, usize)> {

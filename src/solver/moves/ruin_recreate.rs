@@ -2,13 +2,13 @@
 //! back at its cheapest place (Christiaens and Vanden Berghe's string removals).
 
 use super::borders::Borders;
-use super::mode_choice::Repick;
+use super::mode_choice::ModeChoice;
 use crate::problem::{Cost, Objective};
 use crate::solver::anneal::settings::Settings;
-use crate::solver::rng::Dice;
+use crate::solver::rng::Rng;
 use crate::solver::state::journal::Journal;
-use crate::solver::state::linked_trips::{Stop, Tour, Tours};
-use crate::solver::state::stop_table::{StopId, WayId};
+use crate::solver::state::linked_trips::{LinkedTrip, LinkedTrips, Stop};
+use crate::solver::state::stop_table::{StopId, StopModeId};
 use std::cmp::Reverse;
 
 /// One place in this many is passed over, so that the same removal can end differently.
@@ -24,26 +24,26 @@ const NO_CEILING: Cost = Cost(i64::MAX / 2);
 struct Place {
     price: Cost,
     detour: Cost,
-    way: WayId,
+    way: StopModeId,
     after: Option<StopId>,
 }
 
-pub struct Reinsert {
+pub struct RuinRecreate {
     settings: Settings,
     journal: Journal,
-    repick: Repick,
+    repick: ModeChoice,
     has_choices: bool,
     removed: Vec<StopId>,
     borders: Borders,
 }
 
-impl Reinsert {
-    pub fn new(tours: &Tours, settings: Settings) -> Self {
+impl RuinRecreate {
+    pub fn new(tours: &LinkedTrips, settings: Settings) -> Self {
         let has_choices = tours.region.ways.len() > tours.region.work.len();
         Self {
             settings,
             journal: Journal::new(tours),
-            repick: Repick::default(),
+            repick: ModeChoice::default(),
             has_choices,
             removed: Vec::new(),
             borders: Borders::default(),
@@ -51,7 +51,7 @@ impl Reinsert {
     }
 
     /// Puts the region's unrouted tasks on routes, whatever that costs.
-    pub fn route_the_rest(&mut self, tours: &mut Tours, dice: &mut Dice) {
+    pub fn route_the_rest(&mut self, tours: &mut LinkedTrips, dice: &mut Rng) {
         self.removed.clone_from(&tours.region.unrouted);
         self.borders.lift(tours, &self.removed, false);
         self.put_back(tours, dice, NO_CEILING);
@@ -62,7 +62,7 @@ impl Reinsert {
     }
 
     /// Makes one move if it raises the price by no more than `allowance`. Returns whether it did.
-    pub fn attempt(&mut self, tours: &mut Tours, dice: &mut Dice, allowance: Cost) -> bool {
+    pub fn attempt(&mut self, tours: &mut LinkedTrips, dice: &mut Rng, allowance: Cost) -> bool {
         let before = tours.whole_price();
         self.removed.clear();
         match self.borders.patch(tours, dice) {
@@ -95,13 +95,13 @@ impl Reinsert {
         false
     }
 
-    fn rebook(&self, tours: &mut Tours) {
+    fn rebook(&self, tours: &mut LinkedTrips) {
         if tours.region.model.ruled {
             tours.rebook(self.journal.tours.iter().map(|&(tour, _)| tour));
         }
     }
 
-    fn cut_strings(&mut self, tours: &mut Tours, dice: &mut Dice) {
+    fn cut_strings(&mut self, tours: &mut LinkedTrips, dice: &mut Rng) {
         let (region, longest) = (tours.region, self.settings.longest_string);
         let mut strings = 1 + (dice.fraction() * self.settings.strings) as usize;
         let seed = region.free[dice.below(region.free.len())];
@@ -129,8 +129,15 @@ impl Reinsert {
     }
 
     /// Removes `taken` stops around one, sparing `kept` more in their middle.
-    fn cut_string(&mut self, tours: &mut Tours, dice: &mut Dice, around: StopId, taken: usize, kept: usize) {
-        let on_route = |tours: &Tours, stop: StopId| tours[stop].way().is_some();
+    fn cut_string(
+        &mut self,
+        tours: &mut LinkedTrips,
+        dice: &mut Rng,
+        around: StopId,
+        taken: usize,
+        kept: usize,
+    ) {
+        let on_route = |tours: &LinkedTrips, stop: StopId| tours[stop].way().is_some();
         let (mut first, mut last, mut span) = (around, around, 1);
         let ahead = dice.below(taken + kept);
         while span <= ahead && on_route(tours, tours[last].next) {
@@ -154,11 +161,12 @@ impl Reinsert {
     }
 
     /// Returns false as soon as the price passes the ceiling: insertions never lower it.
-    fn put_back(&mut self, tours: &mut Tours, dice: &mut Dice, ceiling: Cost) -> bool {
+    fn put_back(&mut self, tours: &mut LinkedTrips, dice: &mut Rng, ceiling: Cost) -> bool {
         let region = tours.region;
         let yard = tours[tours.tours[0].head].exit;
-        let distance =
-            |stop: &StopId| tours.gap(yard, region.way(WayId(region.work[stop.index()].ways.start)).entry);
+        let distance = |stop: &StopId| {
+            tours.gap(yard, region.way(StopModeId(region.work[stop.index()].ways.start)).entry)
+        };
         match dice.below(11) {
             0..4 => dice.shuffle(&mut self.removed),
             4..8 => self.removed.sort_by_key(|stop| Reverse(region.work[stop.index()].load)),
@@ -188,18 +196,18 @@ impl Reinsert {
     }
 
     fn cheapest_place<const RULED: bool>(
-        tours: &Tours,
+        tours: &LinkedTrips,
         borders: &Borders,
-        dice: &mut Dice,
+        dice: &mut Rng,
         stop: StopId,
         budget: Cost,
     ) -> Place {
         let (region, pricing) = (tours.region, &tours.pricing);
         let load = region.work[stop.index()].load;
-        let mut best = Place { price: budget + Cost(1), detour: Cost::ZERO, way: WayId(0), after: None };
+        let mut best = Place { price: budget + Cost(1), detour: Cost::ZERO, way: StopModeId(0), after: None };
         let must_place = budget == NO_CEILING;
         // The least that taking this task adds to a tour's price.
-        let burden = |tour: &Tour| {
+        let burden = |tour: &LinkedTrip| {
             let mut opening = if tour.len == 0 { pricing.route_cost } else { Cost::ZERO };
             if RULED {
                 opening += borders.toll(tour.team);
@@ -210,7 +218,7 @@ impl Reinsert {
             opening + pricing.overload(tour.load + load, tour.capacity)
                 - pricing.overload(tour.load, tour.capacity)
         };
-        let mut offer = |best: &mut Place, way: WayId, after: StopId, detour: Cost| {
+        let mut offer = |best: &mut Place, way: StopModeId, after: StopId, detour: Cost| {
             if detour < best.price {
                 let tour = tours.tour(tours[after].tour);
                 let mut price = detour + burden(tour);

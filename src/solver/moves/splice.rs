@@ -1,10 +1,10 @@
 //! Builds new tours out of pieces of the old ones, priced in constant time.
 
-use super::constrained_splice::Trade;
-use crate::graph::Span;
+use super::constrained_splice::ConstrainedSplice;
+use crate::graph::PathWeight;
 use crate::problem::{Cost, Load};
-use crate::solver::state::linked_trips::{TourId, Tours};
-use crate::solver::state::stop_table::{Region, StopId};
+use crate::solver::state::linked_trips::{LinkedTrips, TripId};
+use crate::solver::state::stop_table::{StopId, StopTable};
 
 /// The stops of one tour that follow `after`, up to and including `through`. It may be empty.
 #[derive(Clone, Copy)]
@@ -28,25 +28,25 @@ impl Piece {
 
     /// From the start of a stop's tour through that stop.
     #[inline]
-    pub fn through(tours: &Tours, stop: StopId) -> Self {
+    pub fn through(tours: &LinkedTrips, stop: StopId) -> Self {
         Self::new(tours.tour(tours[stop].tour).head, stop)
     }
 
     /// Everything after a stop.
     #[inline]
-    pub fn after(tours: &Tours, stop: StopId) -> Self {
+    pub fn after(tours: &LinkedTrips, stop: StopId) -> Self {
         Self::new(stop, tours[tours.tour(tours[stop].tour).tail].prev)
     }
 }
 
 /// A tour, and the pieces that it is to be made of.
-pub type Rebuilt<'p> = (TourId, &'p [Piece]);
+pub type Rebuilt<'p> = (TripId, &'p [Piece]);
 
 #[derive(Default)]
 pub struct Splicer {
     /// The ends of each piece, read before any link is rewritten.
     joints: Vec<(StopId, StopId)>,
-    trade: Trade,
+    trade: ConstrainedSplice,
 }
 
 impl Splicer {
@@ -57,7 +57,7 @@ impl Splicer {
     #[inline]
     pub fn attempt(
         &mut self,
-        tours: &mut Tours,
+        tours: &mut LinkedTrips,
         rebuilt: &[Rebuilt],
         driving: Cost,
         allowance: Cost,
@@ -90,7 +90,7 @@ impl Splicer {
         true
     }
 
-    fn apply(&mut self, tours: &mut Tours, rebuilt: &[Rebuilt]) {
+    fn apply(&mut self, tours: &mut LinkedTrips, rebuilt: &[Rebuilt]) {
         let filled = |pieces: &'_ [Piece]| pieces.iter().filter(|piece| piece.after != piece.through).count();
         self.joints.clear();
         for piece in
@@ -117,12 +117,12 @@ impl Splicer {
 }
 
 /// Turns the links inside a stretch round. Its two outer links are left to the caller.
-fn reverse(tours: &mut Tours, first: StopId, last: StopId) {
-    let (mut at, mut gap_before) = (first, Span::ZERO);
+fn reverse(tours: &mut LinkedTrips, first: StopId, last: StopId) {
+    let (mut at, mut gap_before) = (first, PathWeight::ZERO);
     loop {
         let old = tours[at];
         if let Some(way) = old.way() {
-            tours.set_way(Region::mirrored(way));
+            tours.set_way(StopTable::mirrored(way));
         }
         let stop = &mut tours.stops[at.index()];
         (stop.next, stop.prev, stop.gap) = (old.prev, old.next, gap_before);
@@ -134,11 +134,11 @@ fn reverse(tours: &mut Tours, first: StopId, last: StopId) {
 }
 
 #[inline]
-fn load_of(tours: &Tours, pieces: &[Piece]) -> Load {
+fn load_of(tours: &LinkedTrips, pieces: &[Piece]) -> Load {
     pieces.iter().map(|piece| tours.mark(piece.through).load - tours.mark(piece.after).load).sum()
 }
 
-fn price_of(tours: &Tours, id: TourId, pieces: &[Piece]) -> Cost {
+fn price_of(tours: &LinkedTrips, id: TripId, pieces: &[Piece]) -> Cost {
     let tour = tours.tour(id);
     let (mut at, mut stops, mut cost) = (tours[tour.head].exit, 0, Cost::ZERO);
     for piece in pieces.iter().filter(|piece| piece.after != piece.through) {
@@ -146,8 +146,8 @@ fn price_of(tours: &Tours, id: TourId, pieces: &[Piece]) -> Cost {
         let (first, last) = (&tours[before.next], &tours[piece.through]);
         let (entry, exit) = match (piece.reversed, first.way(), last.way()) {
             (true, Some(first), Some(last)) => (
-                tours.region.way(Region::mirrored(last)).entry,
-                tours.region.way(Region::mirrored(first)).exit,
+                tours.region.way(StopTable::mirrored(last)).entry,
+                tours.region.way(StopTable::mirrored(first)).exit,
             ),
             _ => (first.entry, last.exit),
         };

@@ -5,10 +5,10 @@
 
 use crate::problem::timetable::Crew;
 use crate::rules::constraints::Millis;
-use crate::rules::segment::Drive;
+use crate::rules::segment::Travel;
 use crate::solver::model::Model;
-use crate::solver::rng::Dice;
-use crate::solver::solution::{Draft, Team, Trip, Truck};
+use crate::solver::rng::Rng;
+use crate::solver::solution::{Solution, Team, Trip, Truck};
 
 /// The steps of one packing for each trip, and its first temperature in milliseconds.
 const STEPS: usize = 1500;
@@ -22,7 +22,7 @@ struct Item {
     ends: Vec<[i64; 2]>,
 }
 
-pub struct Packer<'a> {
+pub struct TripPacker<'a> {
     model: &'a Model<'a>,
     truck: Truck,
     trips: Vec<&'a Trip>,
@@ -31,9 +31,9 @@ pub struct Packer<'a> {
     days: Vec<Vec<usize>>,
 }
 
-impl<'a> Packer<'a> {
+impl<'a> TripPacker<'a> {
     /// `None` unless all trucks are alike and work alone, and a trip is as good at any hour and from any depot.
-    pub fn new(model: &'a Model<'a>, draft: &'a Draft) -> Option<Self> {
+    pub fn new(model: &'a Model<'a>, draft: &'a Solution) -> Option<Self> {
         let (truck, terms) = (draft.teams.first()?.truck, &model.terms);
         let (kind, is_alike) =
             (truck.of(model), |team: &Team| team.truck.kind == truck.kind && team.members() == Crew::ALONE);
@@ -46,7 +46,7 @@ impl<'a> Packer<'a> {
         {
             return None;
         }
-        let (trips, time) = (draft.trips().collect::<Vec<_>>(), |drive: Drive| terms.time(drive).0);
+        let (trips, time) = (draft.trips().collect::<Vec<_>>(), |drive: Travel| terms.time(drive).0);
         let items = trips.iter().map(|trip| {
             let ends = (0..model.depots.len()).map(|depot| {
                 [Trip::way_out, Trip::way_back].map(|way| time(way(trip, model, depot, kind.profile)))
@@ -86,7 +86,7 @@ impl<'a> Packer<'a> {
     }
 
     /// The fewest days that hold all trips with no more than `tolerance` too late in all, and that lateness.
-    pub fn fewest(&self, tolerance: Millis, dice: &mut Dice) -> Option<(Draft, Millis)> {
+    pub fn fewest(&self, tolerance: Millis, dice: &mut Rng) -> Option<(Solution, Millis)> {
         let all: i64 = self.days.iter().map(|day| self.time(day)).sum();
         let least = ((all - tolerance.0) / self.model.terms.shift.0.max(1)).max(0) as usize + 1;
         let counts = (least..=self.days.len() + 1).step_by(1 + self.days.len() / 200);
@@ -100,7 +100,7 @@ impl<'a> Packer<'a> {
     }
 
     /// Anneals from the present days, less the shortest, by moving and swapping trips.
-    fn pack(&self, count: usize, dice: &mut Dice) -> Vec<Vec<usize>> {
+    fn pack(&self, count: usize, dice: &mut Rng) -> Vec<Vec<usize>> {
         let mut days = self.days.clone();
         days.sort_by_cached_key(|day| -self.time(day));
         for trip in days.split_off(count.min(days.len())).concat() {
@@ -137,9 +137,9 @@ impl<'a> Packer<'a> {
         days
     }
 
-    fn draft(&self, days: &[Vec<usize>]) -> Draft {
+    fn draft(&self, days: &[Vec<usize>]) -> Solution {
         let teams = days.iter().filter(|day| !day.is_empty());
-        Draft {
+        Solution {
             teams: teams
                 .map(|day| {
                     Team::new(

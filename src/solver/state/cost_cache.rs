@@ -1,16 +1,16 @@
 //! The books of a ruled region: a tally for each tour, and a price for each team's day.
 
 use super::cost_evaluator::capped;
-use super::linked_trips::{Tour, TourId, Tours};
-use super::penalty_manager::{Finish, Rates};
-use super::stop_table::{Region, StopId, WayId};
+use super::linked_trips::{LinkedTrip, LinkedTrips, TripId};
+use super::penalty_manager::{Finish, PenaltyManager};
+use super::stop_table::{StopId, StopModeId, StopTable};
 use crate::problem::timetable::{self, Crew};
 use crate::problem::{Cost, TruckType};
 use crate::rules::constraints::{Millis, RANKS};
-use crate::rules::segment::{Drive, Order, Tally};
+use crate::rules::segment::{RankOrder, RouteSegment, Travel};
 use crate::sectors::compactness::{TeamId, Territories};
-use crate::solver::depot_usage::Usage;
-use crate::solver::score::{Score, Standing};
+use crate::solver::depot_usage::DepotUsage;
+use crate::solver::score::{RouteEvaluation, Score};
 
 /// One move is not expected to take more than this many typical links off a team's price.
 const RELIEF: f64 = 0.5;
@@ -22,10 +22,10 @@ struct Bounds {
     last_stop: [StopId; RANKS],
 }
 
-pub struct Ledger<'a> {
-    pub rates: Rates,
+pub struct CostCache<'a> {
+    pub rates: PenaltyManager,
     /// By tour.
-    pub tallies: Vec<Tally>,
+    pub tallies: Vec<RouteSegment>,
     bounds: Vec<Bounds>,
     /// By team.
     pub prices: Vec<Cost>,
@@ -34,33 +34,33 @@ pub struct Ledger<'a> {
     clock: Vec<Millis>,
     /// By stop: those parts of the tally up to its end. Out of date while a removal is open.
     pub lasts: Vec<[u32; RANKS]>,
-    pub orders: Vec<Order>,
+    pub orders: Vec<RankOrder>,
     pub territories: Option<Territories<'a>>,
     /// Counted from where the region began.
     pub sprawl: Cost,
     /// What the teams outside the region take from each yard.
-    drawn_elsewhere: Usage,
+    drawn_elsewhere: DepotUsage,
     pub quota_price: Cost,
 }
 
-impl<'a> Ledger<'a> {
-    pub fn new(region: &'a Region<'a>) -> Self {
+impl<'a> CostCache<'a> {
+    pub fn new(region: &'a StopTable<'a>) -> Self {
         let (model, tours) = (region.model, region.routes.len());
         let stops = |kept: bool| if kept { region.work.len() + 2 * tours } else { 0 };
         Self {
-            rates: Rates::default(),
-            tallies: vec![Tally::default(); tours],
+            rates: PenaltyManager::default(),
+            tallies: vec![RouteSegment::default(); tours],
             bounds: vec![Bounds { first: [0; RANKS], last_stop: [StopId(0); RANKS] }; tours],
             prices: vec![Cost::ZERO; region.teams.len()],
             total: Cost::ZERO,
             clock: vec![Millis::ZERO; stops(model.ranked)],
             lasts: vec![[0; RANKS]; stops(model.ranked)],
-            orders: vec![Order::default(); stops(model.terms.orders_ranks())],
+            orders: vec![RankOrder::default(); stops(model.terms.orders_ranks())],
             territories: model.territories().map(|ground| {
                 Territories::new(ground, region.teams.iter().map(|team| team.0.of(model).badge))
             }),
             sprawl: Cost::ZERO,
-            drawn_elsewhere: Usage::default(),
+            drawn_elsewhere: DepotUsage::default(),
             quota_price: Cost::ZERO,
         }
     }
@@ -78,8 +78,8 @@ impl<'a> Ledger<'a> {
     }
 }
 
-impl<'a> Tours<'a> {
-    pub fn open_books(&mut self, lateness: f64, drawn_elsewhere: Usage, may_stray: i64) {
+impl<'a> LinkedTrips<'a> {
+    pub fn open_books(&mut self, lateness: f64, drawn_elsewhere: DepotUsage, may_stray: i64) {
         (self.ledger.rates.lateness, self.ledger.drawn_elsewhere) = (lateness, drawn_elsewhere);
         let Some(territories) = &mut self.ledger.territories else { return };
         for route in &self.region.routes {
@@ -127,8 +127,8 @@ impl<'a> Tours<'a> {
     fn trips<'t>(
         &'t self,
         team: TeamId,
-        changed: &'t [(TourId, Tally)],
-    ) -> impl Iterator<Item = (&'t Tally, Crew)> + Clone {
+        changed: &'t [(TripId, RouteSegment)],
+    ) -> impl Iterator<Item = (&'t RouteSegment, Crew)> + Clone {
         self.region.teams[team.index()].1.clone().map(move |tour| {
             let tally = changed
                 .iter()
@@ -139,12 +139,12 @@ impl<'a> Tours<'a> {
     }
 
     #[inline]
-    pub fn team_price(&self, team: TeamId, changed: &[(TourId, Tally)]) -> Cost {
+    pub fn team_price(&self, team: TeamId, changed: &[(TripId, RouteSegment)]) -> Cost {
         self.ledger.rates.price(self.region.model, self.kind(team), self.trips(team, changed))
     }
 
     /// How far the yards are over their quotas, with other tallies in place of some.
-    fn over_quota(&self, changed: &[(TourId, Tally)]) -> Millis {
+    fn over_quota(&self, changed: &[(TripId, RouteSegment)]) -> Millis {
         let (model, mut usage) = (self.region.model, self.ledger.drawn_elsewhere.clone());
         for (team, (truck, tours)) in self.teams().zip(&self.region.teams).take_while(|_| model.terms.quotas)
         {
@@ -156,7 +156,7 @@ impl<'a> Tours<'a> {
     }
 
     #[inline]
-    pub fn quota_price(&self, changed: &[(TourId, Tally)]) -> Cost {
+    pub fn quota_price(&self, changed: &[(TripId, RouteSegment)]) -> Cost {
         let rates = &self.ledger.rates;
         match self.region.model.terms.quotas {
             true => capped(self.over_quota(changed).0 as f64 * rates.lateness * rates.leverage[0]),
@@ -168,14 +168,14 @@ impl<'a> Tours<'a> {
         (0..self.region.teams.len()).map(TeamId::from)
     }
 
-    pub fn rerate(&mut self, rates: Rates) {
+    pub fn rerate(&mut self, rates: PenaltyManager) {
         self.ledger.rates = rates;
         self.teams().for_each(|team| self.book(team));
         self.ledger.quota_price = self.quota_price(&[]);
     }
 
     /// Brings the books up to date with these tours.
-    pub fn rebook(&mut self, tours: impl Iterator<Item = TourId> + Clone) {
+    pub fn rebook(&mut self, tours: impl Iterator<Item = TripId> + Clone) {
         tours.clone().for_each(|tour| self.retally(tour, false));
         tours.for_each(|tour| self.book(self.tour(tour).team));
         self.ledger.quota_price = self.quota_price(&[]);
@@ -191,14 +191,14 @@ impl<'a> Tours<'a> {
     }
 
     /// With `marking`, each stop also gets the tally up to its end.
-    pub fn retally(&mut self, id: TourId, marking: bool) {
-        let (Tour { head, len, load, drive, profile, .. }, region) = (*self.tour(id), self.region);
+    pub fn retally(&mut self, id: TripId, marking: bool) {
+        let (LinkedTrip { head, len, load, drive, profile, .. }, region) = (*self.tour(id), self.region);
         if !region.model.ranked {
             let tally = &mut self.ledger.tallies[id.index()];
             (tally.stops, tally.load, tally.drive) = (len, load, drive);
             return;
         }
-        let (mut tally, mut at, ledger) = (Tally::default(), head, &mut self.ledger);
+        let (mut tally, mut at, ledger) = (RouteSegment::default(), head, &mut self.ledger);
         let (mut bounds, orders_ranks) = (
             Bounds { first: [u32::MAX; RANKS], last_stop: [head; RANKS] },
             region.model.terms.orders_ranks(),
@@ -223,20 +223,20 @@ impl<'a> Tours<'a> {
     }
 
     /// The stops at which a tour is done with each rank. A task of the next fits there.
-    pub fn turning_points(&self, id: TourId) -> impl Iterator<Item = StopId> {
+    pub fn turning_points(&self, id: TripId) -> impl Iterator<Item = StopId> {
         self.ledger.bounds[id.index()].last_stop.into_iter().filter(|&stop| self[stop].way().is_some())
     }
 
     /// What a free stop would add after another, overload and territory aside. `None` if it is barred.
-    pub fn insertion_price(&self, way: WayId, after: StopId) -> Option<Cost> {
+    pub fn insertion_price(&self, way: StopModeId, after: StopId) -> Option<Cost> {
         let (region, before, model) = (self.region, &self[after], self.region.model);
-        let (Tour { team, profile, len, .. }, terms) = (*self.tour(before.tour), &model.terms);
+        let (LinkedTrip { team, profile, len, .. }, terms) = (*self.tour(before.tour), &model.terms);
         let (own, task) = (region.way(way), model.work_of(region.members[way.index()][0]));
         if !region.teams[team.index()].0.may_do(model, task, region.routes[before.tour.index()].crew.size()) {
             return None;
         }
         let served = model.deadhead(before.exit, own.entry, profile) + region.drive(way, profile);
-        let detour: Drive =
+        let detour: Travel =
             served + model.deadhead(own.exit, self[before.next].entry, profile) - before.gap.into();
         let mut tally = self.ledger.tallies[before.tour.index()];
         let unpaid = if len == 0 { tally.drive.cost } else { Cost::ZERO };
@@ -249,9 +249,9 @@ impl<'a> Tours<'a> {
                 self.insert_in_order(&mut tally, before.tour, task.rank, task.decimetres, now);
             }
             for last in tally.last.iter_mut().filter(|last| i64::from(**last) > now.0) {
-                *last = Tally::stamp(Millis((*last).into()) + terms.time(detour));
+                *last = RouteSegment::stamp(Millis((*last).into()) + terms.time(detour));
             }
-            tally.last[task.rank] = tally.last[task.rank].max(Tally::stamp(now + terms.time(served)));
+            tally.last[task.rank] = tally.last[task.rank].max(RouteSegment::stamp(now + terms.time(served)));
         }
         let changed = [(before.tour, tally)];
         let (now, then) = (
@@ -262,7 +262,14 @@ impl<'a> Tours<'a> {
     }
 
     /// Whatever lower rank it overtakes is taken to lie evenly in time.
-    fn insert_in_order(&self, tally: &mut Tally, tour: TourId, rank: usize, decimetres: u32, now: Millis) {
+    fn insert_in_order(
+        &self,
+        tally: &mut RouteSegment,
+        tour: TripId,
+        rank: usize,
+        decimetres: u32,
+        now: Millis,
+    ) {
         let (terms, now) = (&self.region.model.terms, now.0 as f64);
         let due_until = |rank: usize| {
             (0..RANKS)
@@ -297,8 +304,8 @@ impl<'a> Tours<'a> {
         finishes
     }
 
-    fn standing(&self, team: TeamId) -> Standing {
-        Standing::of(self.region.model, self.kind(team), self.trips(team, &[]))
+    fn standing(&self, team: TeamId) -> RouteEvaluation {
+        RouteEvaluation::of(self.region.model, self.kind(team), self.trips(team, &[]))
     }
 
     pub fn late_teams(&self) -> usize {
@@ -317,7 +324,7 @@ impl<'a> Tours<'a> {
     pub fn books_agree(&self, predicted: Cost) -> bool {
         let (region, model) = (self.region, self.region.model);
         let trip = |tour: usize| {
-            region.trip(&region.routes[tour], &self.ways(TourId::from(tour)).collect::<Vec<_>>())
+            region.trip(&region.routes[tour], &self.ways(TripId::from(tour)).collect::<Vec<_>>())
         };
         let trips: Vec<_> = (0..self.tours.len()).map(trip).collect();
         let (mut price, mut sprawl) = (self.price_from_scratch(), Cost::ZERO);

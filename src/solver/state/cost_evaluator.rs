@@ -7,7 +7,7 @@ use crate::problem::{Cost, Load};
 const DEAREST: f64 = 1e15;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Pricing {
+pub struct CostEvaluator {
     pub route_cost: Cost,
     /// The price of one unit of load beyond a truck's capacity.
     pub overload_rate: f64,
@@ -19,7 +19,7 @@ pub fn capped(penalty: f64) -> Cost {
     Cost(penalty.min(DEAREST) as i64)
 }
 
-impl Pricing {
+impl CostEvaluator {
     #[inline]
     pub fn overload(&self, load: Load, capacity: Load) -> Cost {
         capped(load.over(capacity).0 as f64 * self.overload_rate)

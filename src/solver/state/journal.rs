@@ -1,20 +1,20 @@
 //! Changes to tours that can be taken back, at a cost that does not depend on their length.
 
-use super::linked_trips::{Stop, Tour, TourId, Tours};
-use super::stop_table::{StopId, WayId};
+use super::linked_trips::{LinkedTrip, LinkedTrips, Stop, TripId};
+use super::stop_table::{StopId, StopModeId};
 use crate::problem::Load;
-use crate::rules::segment::Drive;
+use crate::rules::segment::Travel;
 
 /// What the stops and tours were before the open edit first touched them.
 pub struct Journal {
     pub stops: Vec<(StopId, Stop)>,
-    pub tours: Vec<(TourId, Tour)>,
+    pub tours: Vec<(TripId, LinkedTrip)>,
     stop_saved: Vec<bool>,
     tour_saved: Vec<bool>,
 }
 
 impl Journal {
-    pub fn new(tours: &Tours) -> Self {
+    pub fn new(tours: &LinkedTrips) -> Self {
         Self {
             stops: Vec::new(),
             tours: Vec::new(),
@@ -29,12 +29,12 @@ impl Journal {
     }
 
     #[inline]
-    pub fn touched_tour(&self, tour: TourId) -> bool {
+    pub fn touched_tour(&self, tour: TripId) -> bool {
         self.tour_saved[tour.index()]
     }
 
     #[inline]
-    fn save(&mut self, tours: &Tours, tour: TourId, stops: [StopId; 3]) {
+    fn save(&mut self, tours: &LinkedTrips, tour: TripId, stops: [StopId; 3]) {
         for stop in stops {
             if !std::mem::replace(&mut self.stop_saved[stop.index()], true) {
                 self.stops.push((stop, tours[stop]));
@@ -45,18 +45,18 @@ impl Journal {
         }
     }
 
-    pub fn remove(&mut self, tours: &mut Tours, stop: StopId) {
+    pub fn remove(&mut self, tours: &mut LinkedTrips, stop: StopId) {
         let own @ Stop { prev, next, tour, gap, .. } = tours[stop];
         let Some(way) = own.way() else { return };
         self.save(tours, tour, [prev, stop, next]);
         let old =
-            Drive::from(tours[prev].gap) + tours.region.drive(way, tours.tour(tour).profile) + gap.into();
+            Travel::from(tours[prev].gap) + tours.region.drive(way, tours.tour(tour).profile) + gap.into();
         let new = tours.join(prev, next);
         tours.stops[stop.index()].take_off();
         tours.adjust(tour, -1, Load::ZERO - tours.region.work[stop.index()].load, new - old);
     }
 
-    pub fn insert(&mut self, tours: &mut Tours, way: WayId, after: StopId) {
+    pub fn insert(&mut self, tours: &mut LinkedTrips, way: StopModeId, after: StopId) {
         let (stop, Stop { next, tour, gap, .. }) = (tours.region.way(way).stop, tours[after]);
         self.save(tours, tour, [after, stop, next]);
         tours.set_way(way);
@@ -68,7 +68,7 @@ impl Journal {
     }
 
     /// Drives a stop another way, in the same place.
-    pub fn turn(&mut self, tours: &mut Tours, way: WayId) {
+    pub fn turn(&mut self, tours: &mut LinkedTrips, way: StopModeId) {
         let stop = tours.region.way(way).stop;
         let after = tours[stop].prev;
         self.remove(tours, stop);
@@ -76,7 +76,7 @@ impl Journal {
     }
 
     /// Keeps the edit. Returns whether it changed anything.
-    pub fn keep(&mut self, tours: &mut Tours) -> bool {
+    pub fn keep(&mut self, tours: &mut LinkedTrips) -> bool {
         let changed = self.stops.iter().any(|(stop, was)| tours[*stop] != *was);
         if changed {
             let predicted = tours.price;
@@ -87,7 +87,7 @@ impl Journal {
         changed
     }
 
-    pub fn undo(&mut self, tours: &mut Tours) {
+    pub fn undo(&mut self, tours: &mut LinkedTrips) {
         for &(stop, was) in &self.stops {
             tours.stops[stop.index()] = was;
         }

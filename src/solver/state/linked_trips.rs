@@ -1,13 +1,13 @@
 //! The routes of a region as linked lists, with running totals that price a move in constant time.
 
-use super::cost_cache::Ledger;
-use super::cost_evaluator::Pricing;
-use super::stop_table::{Region, StopId, WayId};
-use crate::graph::Span;
+use super::cost_cache::CostCache;
+use super::cost_evaluator::CostEvaluator;
+use super::stop_table::{StopId, StopModeId, StopTable};
+use crate::graph::PathWeight;
 use crate::problem::{Cost, Load};
-use crate::rules::segment::Drive;
+use crate::rules::segment::Travel;
 use crate::sectors::compactness::TeamId;
-use crate::solver::distance_oracle::{Entry, Exit, Gaps};
+use crate::solver::distance_oracle::{DistanceOracle, Entry, Exit};
 use crate::solver::score::Score;
 
 /// How many of its longest deadheads each tour remembers.
@@ -15,20 +15,20 @@ const LONG_GAPS: usize = 4;
 
 crate::index_type!(
     /// A route of a region.
-    TourId
+    TripId
 );
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Stop {
     pub next: StopId,
     pub prev: StopId,
-    pub tour: TourId,
+    pub tour: TripId,
     /// `None` off any tour, and at a tour's two ends.
     way: OptionalWay,
     pub entry: Entry,
     pub exit: Exit,
     /// The deadhead to the next stop.
-    pub gap: Span,
+    pub gap: PathWeight,
 }
 
 /// An `Option<WayId>` in one word, which keeps a stop within half a cache line.
@@ -41,8 +41,8 @@ impl OptionalWay {
 
 impl Stop {
     #[inline]
-    pub fn way(&self) -> Option<WayId> {
-        (self.way != OptionalWay::NONE).then_some(WayId(self.way.0))
+    pub fn way(&self) -> Option<StopModeId> {
+        (self.way != OptionalWay::NONE).then_some(StopModeId(self.way.0))
     }
 
     #[inline]
@@ -51,7 +51,7 @@ impl Stop {
     }
 
     #[inline]
-    pub fn is_driven(&self, way: WayId) -> bool {
+    pub fn is_driven(&self, way: StopModeId) -> bool {
         self.way.0 == way.0
     }
 
@@ -65,11 +65,11 @@ impl Stop {
 pub struct Mark {
     pub place: u32,
     pub load: Load,
-    pub drive: Drive,
+    pub drive: Travel,
 }
 
 #[derive(Clone, Copy)]
-pub struct Tour {
+pub struct LinkedTrip {
     pub head: StopId,
     pub tail: StopId,
     pub capacity: Load,
@@ -77,7 +77,7 @@ pub struct Tour {
     pub profile: usize,
     pub len: u32,
     pub load: Load,
-    pub drive: Drive,
+    pub drive: Travel,
     /// What it costs on its own. The ledger has the price of its team's day.
     pub price: Cost,
     /// The most that one move is expected to take off its team's price.
@@ -88,7 +88,7 @@ pub struct Tour {
     pub changed: bool,
 }
 
-impl Tour {
+impl LinkedTrip {
     /// The part of the price that is not driving.
     #[inline]
     pub fn surcharge(&self) -> Cost {
@@ -96,20 +96,20 @@ impl Tour {
     }
 }
 
-pub struct Tours<'a> {
-    pub region: &'a Region<'a>,
+pub struct LinkedTrips<'a> {
+    pub region: &'a StopTable<'a>,
     /// Those of the first profile, which are good enough to sift moves with.
-    gaps: &'a Gaps,
-    pub pricing: Pricing,
+    gaps: &'a DistanceOracle,
+    pub pricing: CostEvaluator,
     pub stops: Vec<Stop>,
     /// Out of date while a removal is open.
     pub marks: Vec<Mark>,
-    pub tours: Vec<Tour>,
+    pub tours: Vec<LinkedTrip>,
     pub price: Cost,
-    pub ledger: Ledger<'a>,
+    pub ledger: CostCache<'a>,
 }
 
-impl<'a> std::ops::Index<StopId> for Tours<'a> {
+impl<'a> std::ops::Index<StopId> for LinkedTrips<'a> {
     type Output = Stop;
 
     #[inline]
@@ -118,22 +118,22 @@ impl<'a> std::ops::Index<StopId> for Tours<'a> {
     }
 }
 
-impl<'a> Tours<'a> {
-    pub fn new(region: &'a Region<'a>, pricing: Pricing) -> Self {
+impl<'a> LinkedTrips<'a> {
+    pub fn new(region: &'a StopTable<'a>, pricing: CostEvaluator) -> Self {
         let model = region.model;
         let loose = Stop {
             next: StopId(0),
             prev: StopId(0),
-            tour: TourId(0),
+            tour: TripId(0),
             way: OptionalWay::NONE,
             entry: Entry(0),
             exit: Exit(0),
-            gap: Span::ZERO,
+            gap: PathWeight::ZERO,
         };
         let mut all = Self {
             region,
             gaps: &model.gaps[0],
-            ledger: Ledger::new(region),
+            ledger: CostCache::new(region),
             pricing,
             stops: vec![loose; region.work.len()],
             marks: vec![Mark::default(); region.work.len() + 2 * region.routes.len()],
@@ -141,11 +141,11 @@ impl<'a> Tours<'a> {
             price: Cost::ZERO,
         };
         for route in &region.routes {
-            let (tour, kind) = (TourId::from(all.tours.len()), region.teams[route.team.index()].0.of(model));
+            let (tour, kind) = (TripId::from(all.tours.len()), region.teams[route.team.index()].0.of(model));
             let (exit, entry) = (model.depots[route.ends[0]].0, model.depots[route.ends[1]].1);
             let (head, tail) = (StopId::from(all.stops.len()), StopId::from(all.stops.len() + 1));
             all.stops.extend([Stop { next: tail, prev: head, tour, entry, exit, ..loose }; 2]);
-            all.tours.push(Tour {
+            all.tours.push(LinkedTrip {
                 head,
                 tail,
                 capacity: kind.capacity,
@@ -154,7 +154,7 @@ impl<'a> Tours<'a> {
                 relief: Cost::ZERO,
                 len: 0,
                 load: Load::ZERO,
-                drive: Drive::default(),
+                drive: Travel::default(),
                 price: Cost::ZERO,
                 long_gaps: [head; LONG_GAPS],
                 changed: true,
@@ -173,7 +173,7 @@ impl<'a> Tours<'a> {
     }
 
     #[inline]
-    pub fn tour(&self, id: TourId) -> &Tour {
+    pub fn tour(&self, id: TripId) -> &LinkedTrip {
         &self.tours[id.index()]
     }
 
@@ -200,7 +200,7 @@ impl<'a> Tours<'a> {
 
     /// Sets how a stop is driven. The gaps on either side are the caller's to renew.
     #[inline]
-    pub fn set_way(&mut self, id: WayId) -> StopId {
+    pub fn set_way(&mut self, id: StopModeId) -> StopId {
         let way = self.region.way(id);
         let stop = &mut self.stops[way.stop.index()];
         (stop.way, stop.entry, stop.exit) = (OptionalWay(id.0), way.entry, way.exit);
@@ -209,11 +209,11 @@ impl<'a> Tours<'a> {
 
     /// Makes one stop follow another, and returns the deadhead between them.
     #[inline]
-    pub fn join(&mut self, from: StopId, to: StopId) -> Drive {
+    pub fn join(&mut self, from: StopId, to: StopId) -> Travel {
         let (exit, entry, model) = (self[from].exit, self[to].entry, self.region.model);
         let gap = match model.ruled {
             true => model.gaps[self.tour(self[from].tour).profile].span(exit, entry),
-            false => Span::new(self.gaps.get(exit, entry), 0),
+            false => PathWeight::new(self.gaps.get(exit, entry), 0),
         };
         let first = &mut self.stops[from.index()];
         (first.next, first.gap) = (to, gap);
@@ -223,7 +223,7 @@ impl<'a> Tours<'a> {
 
     /// Adds to a tour's totals and prices it again.
     #[inline]
-    pub fn adjust(&mut self, id: TourId, stops: i32, load: Load, drive: Drive) {
+    pub fn adjust(&mut self, id: TripId, stops: i32, load: Load, drive: Travel) {
         let tour = &mut self.tours[id.index()];
         tour.len = tour.len.wrapping_add_signed(stops);
         tour.load += load;
@@ -233,15 +233,15 @@ impl<'a> Tours<'a> {
         tour.price = price;
     }
 
-    pub fn reprice(&mut self, pricing: Pricing) {
+    pub fn reprice(&mut self, pricing: CostEvaluator) {
         self.pricing = pricing;
         (0..self.tours.len())
-            .for_each(|tour| self.adjust(TourId::from(tour), 0, Load::ZERO, Drive::default()));
+            .for_each(|tour| self.adjust(TripId::from(tour), 0, Load::ZERO, Travel::default()));
     }
 
     /// Walks a tour and renews its marks, its totals and the tour of each stop.
-    pub fn recount(&mut self, id: TourId) {
-        let Tour { head, tail, profile, .. } = *self.tour(id);
+    pub fn recount(&mut self, id: TripId) {
+        let LinkedTrip { head, tail, profile, .. } = *self.tour(id);
         if self.region.model.gaps.len() > 1 {
             self.adopt(id);
         }
@@ -270,15 +270,15 @@ impl<'a> Tours<'a> {
         let tour = &mut self.tours[id.index()];
         (tour.len, tour.load, tour.drive) = (mark.place - 1, mark.load, mark.drive);
         (tour.long_gaps, tour.changed) = (longest.map(|(_, stop)| stop), true);
-        self.adjust(id, 0, Load::ZERO, Drive::default());
+        self.adjust(id, 0, Load::ZERO, Travel::default());
         if self.region.model.ruled {
             self.retally(id, true);
         }
     }
 
     /// Renews the deadhead after each stop that came from a truck that drives differently.
-    fn adopt(&mut self, id: TourId) {
-        let Tour { head, tail, profile, .. } = *self.tour(id);
+    fn adopt(&mut self, id: TripId) {
+        let LinkedTrip { head, tail, profile, .. } = *self.tour(id);
         let mut at = self[head].next;
         while at != tail {
             if self.tour(self[at].tour).profile != profile {
@@ -290,7 +290,7 @@ impl<'a> Tours<'a> {
     }
 
     /// The ways that a tour drives, in order.
-    pub fn ways(&self, id: TourId) -> impl Iterator<Item = WayId> {
+    pub fn ways(&self, id: TripId) -> impl Iterator<Item = StopModeId> {
         let stops = std::iter::successors(Some(self[self.tour(id).head].next), |&stop| Some(self[stop].next));
         stops.map_while(|stop| self[stop].way())
     }
@@ -310,7 +310,7 @@ impl<'a> Tours<'a> {
     /// The price of every tour, from its modes alone. Debug builds hold each move against it.
     pub fn price_from_scratch(&self) -> Cost {
         let prices = self.region.routes.iter().zip(&self.tours).enumerate().map(|(id, (route, tour))| {
-            let trip = self.region.trip(route, &self.ways(TourId::from(id)).collect::<Vec<_>>());
+            let trip = self.region.trip(route, &self.ways(TripId::from(id)).collect::<Vec<_>>());
             self.pricing.route(trip.modes.len() as u32, trip.tally.drive.cost, trip.tally.load, tour.capacity)
         });
         prices.sum()

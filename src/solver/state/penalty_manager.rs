@@ -7,7 +7,7 @@ use super::cost_evaluator::capped;
 use crate::problem::timetable::{self, Crew, HOME};
 use crate::problem::{Cost, Objective, TruckType};
 use crate::rules::constraints::{Millis, RANKS};
-use crate::rules::segment::Tally;
+use crate::rules::segment::RouteSegment;
 use crate::solver::anneal::settings::between;
 use crate::solver::model::Model;
 use crate::solver::score::truck_price;
@@ -39,7 +39,7 @@ struct Aim {
 }
 
 #[derive(Clone, Copy)]
-pub struct Rates {
+pub struct PenaltyManager {
     /// The price of a millisecond too late.
     pub lateness: f64,
     /// A team that is this late pays double, which spreads lateness to the teams with time to spare.
@@ -53,7 +53,7 @@ pub struct Rates {
     pub least_leverage: f64,
 }
 
-impl Default for Rates {
+impl Default for PenaltyManager {
     fn default() -> Self {
         Self {
             lateness: 0.0,
@@ -66,7 +66,7 @@ impl Default for Rates {
     }
 }
 
-impl Rates {
+impl PenaltyManager {
     pub fn new(model: &Model, finishes: &[&[Finish]], lateness: f64, progress: f64, zeal: f64) -> Self {
         let times = |what: usize| {
             finishes.iter().copied().flatten().filter(move |finish| finish.0 == what).map(|finish| finish.1)
@@ -115,7 +115,7 @@ impl Rates {
         &self,
         model: &Model,
         kind: &TruckType,
-        trips: impl Iterator<Item = (&'a Tally, Crew)> + Clone,
+        trips: impl Iterator<Item = (&'a RouteSegment, Crew)> + Clone,
     ) -> Cost {
         let (mut race, mut unbalanced, mut trucks) = (0.0, Millis::ZERO, 0);
         let breach = timetable::assess(&model.terms, kind, trips.clone(), |what, time| {

@@ -6,11 +6,11 @@
 use crate::graph::{Lists, Weight};
 use crate::problem::timetable::Crew;
 use crate::problem::{Cost, Load, TaskId};
-use crate::rules::segment::{Drive, Tally};
+use crate::rules::segment::{RouteSegment, Travel};
 use crate::sectors::compactness::TeamId;
 use crate::solver::distance_oracle::{Entry, Exit};
 use crate::solver::model::{ModeId, Model};
-use crate::solver::solution::{Draft, Team, Trip, Truck};
+use crate::solver::solution::{Solution, Team, Trip, Truck};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::Range;
 
@@ -20,12 +20,12 @@ crate::index_type!(
 );
 crate::index_type!(
     /// One way to drive a stop.
-    WayId
+    StopModeId
 );
 
 /// The routes that one job may change.
 #[derive(Clone, Default)]
-pub struct Share {
+pub struct Subproblem {
     /// An empty trip is one that may be put to use.
     pub teams: Vec<Team>,
     /// The tasks that may move; `None` is all of them.
@@ -34,8 +34,8 @@ pub struct Share {
     pub unrouted: Vec<TaskId>,
 }
 
-impl Share {
-    pub fn whole(draft: &Draft) -> Self {
+impl Subproblem {
+    pub fn whole(draft: &Solution) -> Self {
         Self { teams: draft.teams.clone(), ..Self::default() }
     }
 }
@@ -56,11 +56,11 @@ pub struct Route {
     pub team: TeamId,
     pub ends: [usize; 2],
     pub crew: Crew,
-    pub ways: Vec<WayId>,
+    pub ways: Vec<StopModeId>,
 }
 
 #[derive(Clone, Copy)]
-pub struct Way {
+pub struct StopMode {
     pub stop: StopId,
     pub entry: Entry,
     pub exit: Exit,
@@ -72,22 +72,22 @@ pub struct Way {
 #[derive(Clone, Copy)]
 pub struct Near {
     pub stop: StopId,
-    pub way: WayId,
+    pub way: StopModeId,
     pub gap: Weight,
 }
 
-pub struct Region<'a> {
+pub struct StopTable<'a> {
     pub model: &'a Model<'a>,
     /// By stop. The ends of routes are numbered after these.
     pub work: Vec<Work>,
     pub free: Vec<StopId>,
-    pub ways: Vec<Way>,
+    pub ways: Vec<StopMode>,
     /// By way: the modes that it drives.
     pub members: Lists<ModeId>,
     /// By way, then by profile.
-    drives: Vec<Drive>,
+    drives: Vec<Travel>,
     /// By folded stretch, then by profile.
-    tallies: Vec<Tally>,
+    tallies: Vec<RouteSegment>,
     /// Under compact territories, by task.
     pub stop_of: FxHashMap<TaskId, StopId>,
     /// By way, nearest first.
@@ -101,8 +101,8 @@ pub struct Region<'a> {
     pub unrouted: Vec<StopId>,
 }
 
-impl<'a> Region<'a> {
-    pub fn new(model: &'a Model<'a>, share: &Share) -> Self {
+impl<'a> StopTable<'a> {
+    pub fn new(model: &'a Model<'a>, share: &Subproblem) -> Self {
         let mut region = Self {
             model,
             work: Vec::new(),
@@ -148,29 +148,29 @@ impl<'a> Region<'a> {
     }
 
     #[inline]
-    pub fn way(&self, id: WayId) -> &Way {
+    pub fn way(&self, id: StopModeId) -> &StopMode {
         &self.ways[id.index()]
     }
 
     #[inline]
-    pub fn ways_of(&self, stop: StopId) -> impl ExactSizeIterator<Item = WayId> + use<> {
-        self.work[stop.index()].ways.clone().map(WayId)
+    pub fn ways_of(&self, stop: StopId) -> impl ExactSizeIterator<Item = StopModeId> + use<> {
+        self.work[stop.index()].ways.clone().map(StopModeId)
     }
 
     /// The same stop the other way round, in a reversible model.
     #[inline]
-    pub fn mirrored(way: WayId) -> WayId {
-        WayId(way.0 ^ 1)
+    pub fn mirrored(way: StopModeId) -> StopModeId {
+        StopModeId(way.0 ^ 1)
     }
 
     #[inline]
-    pub fn drive(&self, way: WayId, profile: usize) -> Drive {
+    pub fn drive(&self, way: StopModeId, profile: usize) -> Travel {
         self.drives[way.index() * self.model.gaps.len() + profile]
     }
 
     /// Adds a way to the end of a tally. Only a ranked model keeps more than the totals.
     #[inline]
-    pub fn add_to(&self, tally: &mut Tally, way: WayId, profile: usize) {
+    pub fn add_to(&self, tally: &mut RouteSegment, way: StopModeId, profile: usize) {
         let (terms, work) = (&self.model.terms, &self.work[self.way(way).stop.index()]);
         if self.model.ranked && !work.free {
             return tally.append(terms, &self.tallies[work.tallies as usize + profile]);
@@ -179,7 +179,7 @@ impl<'a> Region<'a> {
         tally.load += work.load;
         tally.drive += self.drive(way, profile);
         if self.model.ranked {
-            tally.last[usize::from(work.rank)] = Tally::stamp(terms.time(tally.drive));
+            tally.last[usize::from(work.rank)] = RouteSegment::stamp(terms.time(tally.drive));
             if terms.orders_ranks() {
                 tally.order.serve(
                     terms,
@@ -190,17 +190,17 @@ impl<'a> Region<'a> {
         }
     }
 
-    pub fn tasks_of(&self, way: WayId) -> impl Iterator<Item = TaskId> {
+    pub fn tasks_of(&self, way: StopModeId) -> impl Iterator<Item = TaskId> {
         self.members[way.index()].iter().map(|&mode| self.model.task_of(mode))
     }
 
-    pub fn trip(&self, route: &Route, ways: &[WayId]) -> Trip {
+    pub fn trip(&self, route: &Route, ways: &[StopModeId]) -> Trip {
         let modes = ways.iter().flat_map(|way| &self.members[way.index()]).copied().collect();
         Trip::new(self.model, self.teams[route.team.index()].0, route.ends, route.crew, modes)
     }
 
     /// Adds a free stop, and returns the way that drives it in this mode.
-    fn add_task(&mut self, mode: ModeId) -> WayId {
+    fn add_task(&mut self, mode: ModeId) -> StopModeId {
         let (task, first) = (self.model.task_of(mode), self.ways.len() as u32);
         self.model.modes_of(task).for_each(|option| self.add_way(&[option], false));
         self.free.push(StopId::from(self.work.len()));
@@ -214,10 +214,10 @@ impl<'a> Region<'a> {
             rank: self.model.work_of(mode).rank as u8,
             tallies: 0,
         });
-        WayId(first + mode.0 - self.model.nth_mode(task, 0).0)
+        StopModeId(first + mode.0 - self.model.nth_mode(task, 0).0)
     }
 
-    fn add_folded(&mut self, modes: &[ModeId]) -> WayId {
+    fn add_folded(&mut self, modes: &[ModeId]) -> StopModeId {
         let (model, first, tallies) = (self.model, self.ways.len() as u32, self.tallies.len() as u32);
         self.add_way(modes, true);
         if model.reversible {
@@ -231,14 +231,14 @@ impl<'a> Region<'a> {
             rank: model.work_of(modes[0]).rank as u8,
             tallies,
         });
-        WayId(first)
+        StopModeId(first)
     }
 
     fn add_way(&mut self, modes: &[ModeId], is_folded: bool) {
         let model = self.model;
         let first = self.drives.len();
         for profile in 0..model.gaps.len() {
-            let mut tally = Tally::default();
+            let mut tally = RouteSegment::default();
             for (place, &mode) in modes.iter().enumerate() {
                 if place > 0 {
                     tally.drive +=
@@ -247,9 +247,9 @@ impl<'a> Region<'a> {
                 tally.serve(&model.terms, model.work_of(mode), model.service(mode, profile));
             }
             self.drives.push(tally.drive);
-            self.tallies.extend((is_folded && model.ranked).then_some(Tally { stops: 1, ..tally }));
+            self.tallies.extend((is_folded && model.ranked).then_some(RouteSegment { stops: 1, ..tally }));
         }
-        self.ways.push(Way {
+        self.ways.push(StopMode {
             stop: StopId::from(self.work.len()),
             entry: model.mode(modes[0]).entry,
             exit: model.mode(modes[modes.len() - 1]).exit,
@@ -260,12 +260,12 @@ impl<'a> Region<'a> {
 
     fn find_neighbours(&mut self) {
         let members = |way: usize| &self.members[way];
-        let ids = || (0..self.ways.len()).map(|way| (members(way), WayId::from(way)));
+        let ids = || (0..self.ways.len()).map(|way| (members(way), StopModeId::from(way)));
         let starting: FxHashMap<_, _> = ids().map(|(modes, way)| (modes[0], way)).collect();
         let ending: FxHashMap<_, _> = ids().map(|(modes, way)| (modes[modes.len() - 1], way)).collect();
         let (mut after, mut before) = (Lists::default(), Lists::default());
         for own in &self.ways {
-            let local = |ways: &FxHashMap<ModeId, WayId>, &(mode, gap): &(ModeId, Weight)| {
+            let local = |ways: &FxHashMap<ModeId, StopModeId>, &(mode, gap): &(ModeId, Weight)| {
                 let way = *ways.get(&mode)?;
                 Some(Near { stop: self.way(way).stop, way, gap }).filter(|near| near.stop != own.stop)
             };

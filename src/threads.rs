@@ -15,7 +15,7 @@ pub fn on<T: Send>(threads: Option<usize>, work: impl FnOnce() -> Result<T> + Se
 /// Does several jobs at once, each on threads of its own, so that each can keep its own time limit.
 /// After an error no further job starts.
 pub fn side_by_side<J: Send, T: Send>(jobs: Vec<J>, work: impl Fn(J) -> Result<T> + Sync) -> Result<Vec<T>> {
-    let (threads, lanes) = (rayon::current_num_threads(), rayon::current_num_threads().min(jobs.len()));
+    let (threads, workers) = (rayon::current_num_threads(), rayon::current_num_threads().min(jobs.len()));
     let (waiting, done) = (Mutex::new(jobs.into_iter().enumerate()), Mutex::new(Vec::new()));
     let next = || {
         let has_failed = done
@@ -27,10 +27,10 @@ pub fn side_by_side<J: Send, T: Send>(jobs: Vec<J>, work: impl Fn(J) -> Result<T
         waiting.next().filter(|_| !has_failed)
     };
     std::thread::scope(|scope| {
-        for _ in 0..lanes {
+        for _ in 0..workers {
             scope.spawn(|| {
                 while let Some((place, job)) = next() {
-                    let result = on(Some(threads / lanes), || work(job));
+                    let result = on(Some(threads / workers), || work(job));
                     done.lock().unwrap_or_else(PoisonError::into_inner).push((place, result));
                 }
             });

@@ -103,8 +103,8 @@ impl Limits {
         started: Instant,
         watcher: &Watcher,
     ) -> solver::SolverOutput {
-        self.with_effort(problem, started, watcher, |effort| {
-            solver::solve(problem, effort, SolveOptions { method: self.method, ..brief })
+        self.with_effort(problem, started, watcher, |budget| {
+            solver::solve(problem, budget, SolveOptions { method: self.method, ..brief })
         })
     }
 
@@ -120,15 +120,15 @@ impl Limits {
         let searching = |limit: &Quantity<Seconds>| {
             Duration::from_secs_f64(limit.value.0).saturating_sub(TRACING * problem.tasks.len() as u32)
         };
-        let effort = Budget {
+        let budget = Budget {
             seed: self.seed.unwrap_or_default(),
             deadline: self.time.as_ref().map(|limit| started + searching(limit)),
             iterations: self.iterations,
             stop: watcher.stop,
             on_progress: &|done| (watcher.on_stage)(Stage::Routing(done)),
         };
-        (effort.on_progress)(0.0);
-        work(&effort)
+        (budget.on_progress)(0.0);
+        work(&budget)
     }
 
     /// How hard to try for a lower bound, from now on.
@@ -152,8 +152,11 @@ impl Limits {
     pub fn refusal(&self, problem: &problem::Problem) -> Option<String> {
         let objections = Some(self.method?.objections(problem)).filter(|all| !all.is_empty())?;
         let name = clap::ValueEnum::to_possible_value(&self.method?)?;
-        let cure =
-            if problem.terms.compact { "; `--set operation.territories=free` lifts the first" } else { "" };
+        let cure = if problem.constraints.compact {
+            "; `--set operation.territories=free` lifts the first"
+        } else {
+            ""
+        };
         Some(format!(
             "the method `{}` cannot honour {}\nchange the pipeline, or leave out --method{cure}",
             name.get_name(),

@@ -168,7 +168,7 @@ impl Job {
         mut surveyed: Surveyed,
         sites: Vec<Site>,
         start: Start,
-        effort: (&Limits, Instant),
+        budget: (&Limits, Instant),
         watcher: &Watcher,
     ) -> Result<Attempt> {
         self.mark_reach(&mut surveyed, &sites)?;
@@ -176,7 +176,7 @@ impl Job {
             return self.in_regions(surveyed, sites, regions, watcher);
         }
         let charter = Charter { bound: Default::default(), begun: Plan::empty(sites) };
-        self.route(surveyed, None, &charter, start, effort, watcher)?.legal()
+        self.route(surveyed, None, &charter, start, budget, watcher)?.legal()
     }
 
     /// `attempted` is as [`Reviewer`] takes it.

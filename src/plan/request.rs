@@ -170,10 +170,10 @@ impl Job {
             Start::Like(plan) => plan.outline(network, &problem),
             Start::Claimed | Start::Around { outline: None, .. } => plan::claimed_outline(network, &problem)
                 .or_else(|| {
-                    let has_formers = problem.problem.terms.most_strayed.is_some();
+                    let has_formers = problem.problem.constraints.max_reassigned.is_some();
                     has_formers.then(|| {
-                        limits.with_effort(&problem.problem, started, watcher, |effort| {
-                            solver::first_solution(&problem.problem.as_it_was(), effort)
+                        limits.with_effort(&problem.problem, started, watcher, |budget| {
+                            solver::first_solution(&problem.problem.as_it_was(), budget)
                         })
                     })
                 }),

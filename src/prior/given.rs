@@ -135,15 +135,16 @@ fn trips(network: &Network, rules: &Rules, sites: &[Site], truck: &Truck, driven
 /// Runs each trip as often as its cycle asks, as a plan of ours would.
 fn repeat(network: &Network, rules: &Rules, truck: &mut Truck) {
     let ranks = Ranks::new(rules, &[]).unwrap_or_default();
-    let (terms, millis) = (ranks.terms(rules, Aside::Nothing), |time: Seconds| (time.0 * 1000.0) as i64);
-    if !terms.has_cycles() {
+    let (constraints, millis) =
+        (ranks.constraints(rules, Aside::Nothing), |time: Seconds| (time.0 * 1000.0) as i64);
+    if !constraints.has_cycles() {
         return;
     }
     let tallies = truck.trips().map(|legs| {
         let drive =
             Travel { cost: Cost(millis(legs[legs.len() - 1].end - legs[0].start)), ..Travel::default() };
         let (mut tally, served) = (
-            RouteSegment { stops: 1, drive, ..RouteSegment::default() },
+            RouteSegment { stops: 1, travel: drive, ..RouteSegment::default() },
             legs.iter().filter(|leg| leg.serves),
         );
         served
@@ -153,7 +154,7 @@ fn repeat(network: &Network, rules: &Rules, truck: &mut Truck) {
     });
     let (tallies, mut slots) = (tallies.collect::<Vec<_>>(), vec![Slot::default(); truck.runs.len()]);
     timetable::into_frames(
-        &terms,
+        &constraints,
         &TruckType { pause: Millis(millis(rules.reload)), ..TruckType::default() },
         tallies.iter(),
         &mut slots,

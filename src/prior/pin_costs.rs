@@ -34,7 +34,7 @@ impl Job {
         started: Instant,
         watcher: &Watcher,
     ) -> Result<Vec<Option<PinCost>>> {
-        let (own, lanes) = (kept.merit(), rayon::current_num_threads());
+        let (own, workers) = (kept.merit(), rayon::current_num_threads());
         let limits = Limits { time: None, iterations: Some(LIFTING.0), ..self.limits.clone() };
         threads::side_by_side(pins.iter().enumerate().collect(), |(place, pin)| {
             let is_late = self
@@ -42,7 +42,7 @@ impl Job {
                 .time
                 .as_ref()
                 .is_some_and(|limit| started.elapsed().as_secs_f64() > limit.value.0);
-            if is_late && place >= lanes {
+            if is_late && place >= workers {
                 return Ok(None);
             }
             let (mut surveyed, mut charter) = (kept.surveyed.clone(), charter.clone());

@@ -155,7 +155,7 @@ impl Instance {
         let problem = Problem {
             profiles: vec![Profile { graph, service }],
             streets: None,
-            terms: Constraints::default(),
+            constraints: Constraints::default(),
             tasks,
             depots: vec![Depot { leave: depot, arrive: depot, yard: 0 }],
             yards: vec![DepotSupply::ENDLESS],

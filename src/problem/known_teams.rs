@@ -38,7 +38,7 @@ pub fn bind(
         // In a race, every truck that the fleet has is meant to run.
         kind.is_reserve = unit.known.is_empty() && !bound.trucks.is_empty() && !rules.goal.is_min_max();
         let Some(leader) = known().next() else { continue };
-        kind.badge = Some(KnownTeam::from(leader.team));
+        kind.known_team = Some(KnownTeam::from(leader.team));
         kind.has_pins = unit.known.iter().any(|&truck| has_pins[truck]);
         let own = |depot: &usize| Some(depots[*depot].0) == leader.site;
         let homes: Vec<_> = (0..depots.len()).filter(own).collect();

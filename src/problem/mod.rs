@@ -95,7 +95,7 @@ pub struct Task {
 impl Task {
     /// Its decimetres, if this is another team than the one that had it.
     #[inline]
-    pub fn strayed(&self, team: Option<KnownTeam>) -> i64 {
+    pub fn reassigned(&self, team: Option<KnownTeam>) -> i64 {
         if self.former.is_some() && self.former != team {
             i64::from(self.decimetres) * self.width as i64
         } else {
@@ -195,7 +195,7 @@ pub struct TruckType {
     /// The classes that it may not serve.
     pub barred: Vec<usize>,
     /// Where the type stands for one known team.
-    pub badge: Option<KnownTeam>,
+    pub known_team: Option<KnownTeam>,
     pub has_pins: bool,
     /// Whether it is called up only where the known trucks will not do.
     pub is_reserve: bool,
@@ -216,7 +216,7 @@ impl Default for TruckType {
             pause: Millis::ZERO,
             abreast: 1,
             barred: Vec::new(),
-            badge: None,
+            known_team: None,
             has_pins: false,
             is_reserve: false,
             ready: Millis::ZERO,
@@ -233,7 +233,7 @@ impl TruckType {
     #[inline]
     pub fn may_do(&self, task: &Task, together: usize) -> bool {
         task.width <= together * self.abreast
-            && task.owner.is_none_or(|owner| self.badge == Some(owner))
+            && task.owner.is_none_or(|owner| self.known_team == Some(owner))
             && (task.is_past || !self.barred.contains(&task.priority))
     }
 }
@@ -268,7 +268,7 @@ pub struct Problem {
     pub yards: Vec<DepotSupply>,
     pub fleet: Vec<TruckType>,
     pub objective: Objective,
-    pub terms: Constraints,
+    pub constraints: Constraints,
     /// Paid once by each route that serves anything.
     pub route_cost: Cost,
 }
@@ -290,7 +290,7 @@ impl Problem {
     /// Whether capacity is the only rule, and each truck makes one trip.
     pub fn is_plain(&self) -> bool {
         self.profiles.len() == 1
-            && self.terms == Constraints::default()
+            && self.constraints == Constraints::default()
             && self.fleet.iter().all(|kind| kind.trips == 1 && kind.abreast == 1 && kind.barred.is_empty())
             && self.tasks.iter().all(|task| task.width == 1)
     }

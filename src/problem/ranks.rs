@@ -45,9 +45,9 @@ impl Ranks {
         first.or(self.usual.get(class).copied()).unwrap_or(0)
     }
 
-    pub fn terms(&self, rules: &Rules, aside: Aside) -> Constraints {
+    pub fn constraints(&self, rules: &Rules, aside: Aside) -> Constraints {
         let limit = |time: Option<Seconds>| time.map_or(Millis::NEVER, millis);
-        let mut terms = Constraints {
+        let mut constraints = Constraints {
             aside,
             shift: limit(rules.shift),
             trip_time: limit(rules.max_route_time),
@@ -63,11 +63,12 @@ impl Ranks {
         let firsts = self.first.iter().flatten().fold(0, |bits, rank| bits | 1 << rank);
         for ((class, &usual), &first) in rules.classes.iter().zip(&self.usual).zip(&self.first) {
             for rank in first.into_iter().chain([usual]) {
-                (terms.deadlines[rank], terms.cycles[rank]) = (limit(class.deadline), limit(class.cycle));
+                (constraints.deadlines[rank], constraints.cycles[rank]) =
+                    (limit(class.deadline), limit(class.cycle));
             }
-            terms.after[usual] =
+            constraints.after[usual] =
                 class.after.iter().fold(firsts, |bits, &other| bits | 1 << self.usual[other]);
         }
-        terms
+        constraints
     }
 }

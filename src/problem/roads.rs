@@ -110,13 +110,13 @@ pub fn build(
         rules.goal.counts_distance() && !quickest,
     );
     let has_formers = bound.claims.values().flatten().any(|claim| claim.hold == Hold::Former);
-    let terms = Constraints {
+    let constraints = Constraints {
         districts: depots.iter().any(|depot| depot.1.is_some()),
         quotas: rules.sector_balance.is_some() || supplies.iter().any(|&yard| yard != DepotSupply::ENDLESS),
         named: !bound.trucks.is_empty(),
         underway: !pasts.is_empty(),
-        most_strayed: has_formers.then(|| bound.most_moved.map_or(1 << 60, |most| (most.0 * 10.0) as i64)),
-        ..ranks.terms(rules, aside(rules, &fleet, counts_distance))
+        max_reassigned: has_formers.then(|| bound.most_moved.map_or(1 << 60, |most| (most.0 * 10.0) as i64)),
+        ..ranks.constraints(rules, aside(rules, &fleet, counts_distance))
     };
     let mut crews: Vec<_> = units.iter().map(|unit| unit.members.as_slice()).collect();
     // A storm may leave no truck, and the roads must still have a profile.
@@ -124,7 +124,7 @@ pub fn build(
     crews.sort_unstable();
     crews.dedup();
     let meter = |members: &&[usize]| {
-        turn_graph.profile(&Meter { network, rules, members, aside: terms.aside, counts_distance })
+        turn_graph.profile(&Meter { network, rules, members, aside: constraints.aside, counts_distance })
     };
     let (profiles, of_crew) = distinct_profiles(crews.par_iter().map(meter).collect());
     for (kind, unit) in fleet.iter_mut().zip(&units) {
@@ -145,7 +145,7 @@ pub fn build(
         route_cost: Cost::ZERO,
         profiles,
         fleet,
-        terms,
+        constraints,
     };
     let mut work = Work::new(network, rules, bound, &ranks);
     work.add_passes(&problem, &arcs, &depots);

@@ -81,7 +81,7 @@ impl<'a> Work<'a> {
                 (segment.class.unwrap_or(0), bound.left(duty.arc, rules.loads(network, duty).collect()));
             let mut claims = bound.claims.get(&duty.arc).cloned().unwrap_or_default();
             claims.sort_by_key(|claim| claim.hold);
-            let badge = |claim: Option<&Claim>, hold: Hold| {
+            let known_team = |claim: Option<&Claim>, hold: Hold| {
                 claim
                     .filter(|claim| claim.hold == hold)
                     .map(|claim| KnownTeam::from(bound.trucks[claim.truck].team))
@@ -91,12 +91,14 @@ impl<'a> Work<'a> {
                     reach[link.index()]
                         && kind.capacity >= load
                         && !kind.barred.contains(&class)
-                        && owner.is_none_or(|owner| kind.badge == Some(owner))
+                        && owner.is_none_or(|owner| kind.known_team == Some(owner))
                 })
             };
             let links = || duty.arcs().flat_map(|arc| links_of[arc.index()].iter().copied());
-            let (heaviest, owner) =
-                (passes.iter().map(grams).max().unwrap_or_default(), badge(claims.first(), Hold::Pinned));
+            let (heaviest, owner) = (
+                passes.iter().map(grams).max().unwrap_or_default(),
+                known_team(claims.first(), Hold::Pinned),
+            );
             let crews = links().flat_map(|link| able(link, heaviest, owner)).map(|(kind, _)| {
                 kind.count.unwrap_or(passes.len()).min(housed / kind.abreast).max(1) * kind.abreast
             });
@@ -104,7 +106,7 @@ impl<'a> Work<'a> {
             for (place, together) in passes.chunks(width).enumerate() {
                 let (load, claim) =
                     (together.iter().map(grams).max().unwrap_or_default(), claims.get(place * width));
-                let owner = badge(claim, Hold::Pinned);
+                let owner = known_team(claim, Hold::Pinned);
                 let modes: Vec<_> =
                     links().filter(|&link| able(link, load, owner).next().is_some()).collect();
                 if modes.is_empty() || (bound.is_exhaustive && claim.is_none()) {
@@ -121,7 +123,7 @@ impl<'a> Work<'a> {
                     block: network.arc(duty.arc).segment,
                     depot: district.and_then(|own| depots.iter().position(|depot| depot.1 == Some(own))),
                     owner,
-                    former: badge(claim, Hold::Former),
+                    former: known_team(claim, Hold::Former),
                     is_past: false,
                 };
                 self.push(task, together, claim.copied());
@@ -131,21 +133,21 @@ impl<'a> Work<'a> {
 
     /// The trip that a truck is on, as far as it is driven, becomes a task that uses up its time and its salt.
     pub fn add_past(&mut self, problem: &Problem, truck: usize, link: LinkId) {
-        let (known, terms) = (&self.bound.trucks[truck], &problem.terms);
+        let (known, constraints) = (&self.bound.trucks[truck], &problem.constraints);
         let Some(trip) = known.underway() else { return };
         let owner = Some(KnownTeam::from(known.team));
         let capacity = problem
             .fleet
             .iter()
-            .find(|kind| kind.badge == owner)
+            .find(|kind| kind.known_team == owner)
             .map_or(Load::UNLIMITED, |kind| kind.capacity);
         // It must be late for nothing, and before no class, unless its class binds the rest of the trip.
-        let own = trip.class.filter(|_| terms.one_rank_a_trip).map(|class| self.ranks.of(class, false));
+        let own = trip.class.filter(|_| constraints.one_rank_a_trip).map(|class| self.ranks.of(class, false));
         let usual = (0..self.rules.classes.len()).map(|class| self.ranks.of(class, false));
         let task = Task {
             modes: vec![link],
             load: grams(&trip.spread).min(capacity),
-            rank: own.or(usual.max_by_key(|&rank| terms.deadlines[rank])).unwrap_or(0),
+            rank: own.or(usual.max_by_key(|&rank| constraints.deadlines[rank])).unwrap_or(0),
             decimetres: own.map_or(0, |_| (trip.length.0 * 10.0) as u32),
             block: self.network.arc(trip.arcs[trip.arcs.len() - 1]).segment,
             owner,

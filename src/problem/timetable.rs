@@ -55,89 +55,98 @@ pub struct Slot {
 /// Tells `finished` when each trip is done with each rank, and when each truck is [`HOME`].
 #[inline]
 pub fn assess<'a>(
-    terms: &Constraints,
+    constraints: &Constraints,
     kind: &TruckType,
     trips: impl Iterator<Item = (&'a RouteSegment, Crew)>,
     mut finished: impl FnMut(usize, Millis),
 ) -> Violations {
-    let (mut breach, mut order) = (Violations::default(), RankOrder::default());
+    let (mut violations, mut order) = (Violations::default(), RankOrder::default());
     let (mut back, mut working) = ([Millis::ZERO; LARGEST_TEAM], 0);
-    let mut run = |tally: &RouteSegment, crew: Crew, start: Option<Millis>| {
+    let mut run = |totals: &RouteSegment, crew: Crew, start: Option<Millis>| {
         let rested = Crew(crew.0 & working).members().map(|member| back[member] + kind.pause);
-        let (start, time) = (start.or(rested.max()).unwrap_or(kind.ready), terms.time(tally.drive));
+        let (start, time) = (start.or(rested.max()).unwrap_or(kind.ready), constraints.time(totals.travel));
         crew.members().for_each(|member| back[member] = start + time);
         working |= crew.0;
-        for (rank, &last) in tally.last.iter().enumerate().filter(|&(_, &last)| last > 0) {
+        for (rank, &last) in totals.last.iter().enumerate().filter(|&(_, &last)| last > 0) {
             let end = start + Millis(last.into());
-            breach.late += end.past(terms.deadlines[rank]);
+            violations.late += end.past(constraints.deadlines[rank]);
             finished(rank, end);
         }
-        breach.late += time.past(terms.trip_time);
-        breach.late += terms
+        violations.late += time.past(constraints.trip_time);
+        violations.late += constraints
             .trip_length
-            .map_or(Millis::ZERO, |most| Millis((terms.length(tally.drive) - most).0.max(0)));
-        breach.misplaced += i64::from(tally.drive.cost >= Cost::from(UNREACHABLE));
-        if terms.orders_ranks() {
-            order.append(terms, &tally.order);
-            breach.misplaced += if terms.one_rank_a_trip { tally.order.mixed_in() } else { 0 };
+            .map_or(Millis::ZERO, |most| Millis((constraints.length(totals.travel) - most).0.max(0)));
+        violations.misplaced += i64::from(totals.travel.cost >= Cost::from(UNREACHABLE));
+        if constraints.orders_ranks() {
+            order.append(constraints, &totals.order);
+            violations.misplaced += if constraints.one_rank_a_trip { totals.order.mixed_in() } else { 0 };
         }
     };
-    let (trips, mut crowding) = (trips.filter(|(tally, _)| tally.stops > 0), Millis::ZERO);
-    if terms.has_cycles() {
+    let (trips, mut crowding) = (trips.filter(|(totals, _)| totals.stops > 0), Millis::ZERO);
+    if constraints.has_cycles() {
         let (mut listed, mut slots) = ([None; MOST_CYCLED_TRIPS], [Slot::default(); MOST_CYCLED_TRIPS]);
         let count = listed.iter_mut().zip(trips).map(|(place, trip)| *place = Some(trip)).count();
-        crowding =
-            into_frames(terms, kind, listed.iter().flatten().map(|&(tally, _)| tally), &mut slots[..count]);
+        crowding = into_frames(
+            constraints,
+            kind,
+            listed.iter().flatten().map(|&(totals, _)| totals),
+            &mut slots[..count],
+        );
         for slot in &slots[..count] {
-            listed[slot.trip].inspect(|&(tally, crew)| run(tally, crew, Some(slot.start)));
+            listed[slot.trip].inspect(|&(totals, crew)| run(totals, crew, Some(slot.start)));
         }
     } else {
-        trips.for_each(|(tally, crew)| run(tally, crew, None));
+        trips.for_each(|(totals, crew)| run(totals, crew, None));
     }
     for member in Crew(working).members() {
-        breach.late += if terms.has_cycles() { Millis::ZERO } else { back[member].past(terms.shift) };
+        violations.late +=
+            if constraints.has_cycles() { Millis::ZERO } else { back[member].past(constraints.shift) };
         finished(HOME, back[member]);
     }
-    if terms.orders_ranks() {
-        breach.misplaced += (order.upgraded() - i64::from(terms.upgrade_decimetres)).max(0);
+    if constraints.orders_ranks() {
+        violations.misplaced += (order.upgraded() - i64::from(constraints.upgrade_decimetres)).max(0);
     }
-    Violations { late: breach.late + crowding, ..breach }
+    Violations { late: violations.late + crowding, ..violations }
 }
 
 /// Cuts the shift into frames as long as the shortest cycle, and gives each trip the same place in
 /// every so many frames. Fills `slots` in the order of time, and returns by how much frames overflow.
 pub fn into_frames<'a>(
-    terms: &Constraints,
+    constraints: &Constraints,
     kind: &TruckType,
     trips: impl Iterator<Item = &'a RouteSegment>,
     slots: &mut [Slot],
 ) -> Millis {
     // Until a trip is placed, its slot holds its cycle and its duration.
-    for (trip, (slot, tally)) in slots.iter_mut().zip(trips).enumerate() {
+    for (trip, (slot, totals)) in slots.iter_mut().zip(trips).enumerate() {
         *slot = Slot {
             trip,
-            start: terms.time(tally.drive),
-            period: tally.cycle(terms).min(terms.shift),
+            start: constraints.time(totals.travel),
+            period: totals.cycle(constraints).min(constraints.shift),
             runs: 0,
         };
     }
     slots.sort_unstable_by_key(|slot| (slot.period, -slot.start.0, slot.trip));
-    let shortest = slots.first().map_or(terms.shift, |slot| slot.period).0.max(1);
-    let frames = (((terms.shift.0 + shortest - 1) / shortest) as usize).clamp(1, MOST_FRAMES);
-    let fair = (terms.shift + kind.pause).0 / frames as i64;
+    let shortest = slots.first().map_or(constraints.shift, |slot| slot.period).0.max(1);
+    let frames = (((constraints.shift.0 + shortest - 1) / shortest) as usize).clamp(1, MOST_FRAMES);
+    let fair = (constraints.shift + kind.pause).0 / frames as i64;
     let frame = if frames == 1 { fair } else { fair.min(shortest) }.max(1);
     let (mut filled, mut step) = ([Millis::ZERO; MOST_FRAMES], 1);
     for slot in slots.iter_mut() {
         let Slot { start: duration, period: cycle, .. } = *slot;
         // Each step is a multiple of the last, so a trip finds the same gap in each of its frames.
-        step = if cycle >= terms.shift { frames } else { ((cycle.0 / frame) as usize / step).max(1) * step };
+        step = if cycle >= constraints.shift {
+            frames
+        } else {
+            ((cycle.0 / frame) as usize / step).max(1) * step
+        };
         let first = (0..step.min(frames)).min_by_key(|&place| filled[place]).unwrap_or(0);
         (slot.start, slot.period) =
             (Millis(first as i64 * frame) + filled[first], Millis(step as i64 * frame));
         for place in (first..frames).step_by(step) {
             filled[place] += duration + kind.pause;
             let previous = slot.start + Millis(slot.period.0 * (slot.runs as i64 - 1));
-            slot.runs += usize::from(slot.runs == 0 || previous + cycle < terms.shift);
+            slot.runs += usize::from(slot.runs == 0 || previous + cycle < constraints.shift);
         }
     }
     slots.sort_unstable_by_key(|slot| (slot.start, slot.trip));

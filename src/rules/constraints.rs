@@ -61,7 +61,7 @@ pub struct Constraints {
     pub named: bool,
     pub underway: bool,
     /// How many decimetres may leave their former teams. `None` where no task has one.
-    pub most_strayed: Option<i64>,
+    pub max_reassigned: Option<i64>,
 }
 
 impl Default for Constraints {
@@ -84,20 +84,20 @@ impl Default for Constraints {
             sector_balance: None,
             named: false,
             underway: false,
-            most_strayed: None,
+            max_reassigned: None,
         }
     }
 }
 
 impl Constraints {
     #[inline]
-    pub fn time(&self, drive: Travel) -> Millis {
-        Millis(if self.aside == Aside::Time { drive.aside } else { drive.cost }.0)
+    pub fn time(&self, travel: Travel) -> Millis {
+        Millis(if self.aside == Aside::Time { travel.aside } else { travel.cost }.0)
     }
 
     #[inline]
-    pub fn length(&self, drive: Travel) -> Cost {
-        if self.aside == Aside::Length { drive.aside } else { drive.cost }
+    pub fn length(&self, travel: Travel) -> Cost {
+        if self.aside == Aside::Length { travel.aside } else { travel.cost }
     }
 
     #[inline]

@@ -28,8 +28,8 @@ pub struct RankOrder {
 
 impl RankOrder {
     #[inline]
-    pub fn serve(&mut self, terms: &Constraints, rank: usize, decimetres: u32) {
-        for (in_turn, after) in self.in_turn.iter_mut().zip(terms.after) {
+    pub fn serve(&mut self, constraints: &Constraints, rank: usize, decimetres: u32) {
+        for (in_turn, after) in self.in_turn.iter_mut().zip(constraints.after) {
             *in_turn = if after >> rank & 1 == 1 { 0 } else { *in_turn };
         }
         self.served[rank] = self.served[rank].saturating_add(decimetres);
@@ -37,10 +37,10 @@ impl RankOrder {
     }
 
     #[inline]
-    pub fn append(&mut self, terms: &Constraints, later: &Self) {
+    pub fn append(&mut self, constraints: &Constraints, later: &Self) {
         let present = (0..RANKS).fold(0, |ranks, rank| ranks | u8::from(later.served[rank] > 0) << rank);
         for rank in 0..RANKS {
-            let kept = if terms.after[rank] & present == 0 { self.in_turn[rank] } else { 0 };
+            let kept = if constraints.after[rank] & present == 0 { self.in_turn[rank] } else { 0 };
             self.in_turn[rank] = kept.saturating_add(later.in_turn[rank]);
             self.served[rank] = self.served[rank].saturating_add(later.served[rank]);
         }
@@ -68,7 +68,7 @@ impl RankOrder {
 pub struct RouteSegment {
     pub stops: u32,
     pub load: Load,
-    pub drive: Travel,
+    pub travel: Travel,
     /// By rank: the milliseconds to the end of its last task, or 0 with none.
     pub last: [u32; RANKS],
     pub order: RankOrder,
@@ -82,33 +82,33 @@ impl RouteSegment {
     }
 
     #[inline]
-    pub fn serve(&mut self, terms: &Constraints, task: &Task, service: Travel) {
+    pub fn serve(&mut self, constraints: &Constraints, task: &Task, service: Travel) {
         self.stops += 1;
         self.load += task.load;
-        self.drive += service;
-        self.last[task.rank] = Self::stamp(terms.time(self.drive));
-        if terms.orders_ranks() {
-            self.order.serve(terms, task.rank, task.decimetres);
+        self.travel += service;
+        self.last[task.rank] = Self::stamp(constraints.time(self.travel));
+        if constraints.orders_ranks() {
+            self.order.serve(constraints, task.rank, task.decimetres);
         }
     }
 
     #[inline]
-    pub fn append(&mut self, terms: &Constraints, later: &Self) {
-        let start = terms.time(self.drive).0.min(u32::MAX.into()) as u32;
+    pub fn append(&mut self, constraints: &Constraints, later: &Self) {
+        let start = constraints.time(self.travel).0.min(u32::MAX.into()) as u32;
         for (last, own) in self.last.iter_mut().zip(later.last) {
             *last = if own > 0 { start.saturating_add(own) } else { *last };
         }
         self.stops += later.stops;
         self.load += later.load;
-        self.drive += later.drive;
-        if terms.orders_ranks() {
-            self.order.append(terms, &later.order);
+        self.travel += later.travel;
+        if constraints.orders_ranks() {
+            self.order.append(constraints, &later.order);
         }
     }
 
     /// The shortest cycle among the ranks that it serves.
-    pub fn cycle(&self, terms: &Constraints) -> Millis {
-        let served = terms.cycles.iter().zip(self.last).filter(|&(_, last)| last > 0);
+    pub fn cycle(&self, constraints: &Constraints) -> Millis {
+        let served = constraints.cycles.iter().zip(self.last).filter(|&(_, last)| last > 0);
         served.map(|(&cycle, _)| cycle).min().unwrap_or(Millis::NEVER)
     }
 }

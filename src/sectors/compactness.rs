@@ -50,14 +50,18 @@ impl<'a> CompactnessModel<'a> {
         let blocks_at = (0..streets.graph.vertex_count()).map(worked).collect();
         let ease = if problem.objective == Objective::Priority { UNDER_PRIORITY } else { 1.0 };
         let ease = if problem.is_one_long_tour(problem.task_ids()) { ease * ON_ONE_TOUR } else { ease };
-        let ease = if problem.terms.compact { ease } else { 0.0 };
+        let ease = if problem.constraints.compact { ease } else { 0.0 };
         let length: f64 = problem.tasks.iter().map(|task| f64::from(task.decimetres)).sum();
         let stray_price = problem
-            .terms
-            .most_strayed
+            .constraints
+            .max_reassigned
             .map_or(0.0, |_| STRAY_PRICE * typical_link * problem.tasks.len() as f64 / length.max(1.0));
-        let homing_gain =
-            Cost(problem.terms.most_strayed.map_or(0, |_| (PIECE_PRICE * STRAY_PRICE * typical_link) as i64));
+        let homing_gain = Cost(
+            problem
+                .constraints
+                .max_reassigned
+                .map_or(0, |_| (PIECE_PRICE * STRAY_PRICE * typical_link) as i64),
+        );
         let [block_price, corner_price, piece_price] =
             [BLOCK_PRICE, CORNER_PRICE, PIECE_PRICE].map(|links| Cost((links * typical_link * ease) as i64));
         Self {
@@ -84,10 +88,10 @@ impl<'a> CompactnessModel<'a> {
 
     #[inline]
     fn straying(&self, team: Option<KnownTeam>, task: TaskId) -> Cost {
-        Cost((self.problem.task(task).strayed(team) as f64 * self.stray_price) as i64)
+        Cost((self.problem.task(task).reassigned(team) as f64 * self.stray_price) as i64)
     }
 
-    pub fn sprawl(&self, team: Option<KnownTeam>, tasks: impl Iterator<Item = TaskId>) -> Cost {
+    pub fn compactness_penalty(&self, team: Option<KnownTeam>, tasks: impl Iterator<Item = TaskId>) -> Cost {
         let mut straying = Cost::ZERO;
         let tasks = tasks.inspect(|&task| straying += self.straying(team, task));
         let mut blocks: Vec<_> = tasks.map(|task| self.problem.task(task).block).collect();
@@ -112,7 +116,7 @@ impl<'a> CompactnessModel<'a> {
 
 /// Which team has which task, with the exact price of each change.
 pub struct Territories<'a> {
-    ground: &'a CompactnessModel<'a>,
+    compactness: &'a CompactnessModel<'a>,
     /// By task. `NOBODY` outside the region.
     owners: Vec<u16>,
     /// By corner: the last search that reached it. Each search has two numbers, one for each side.
@@ -120,18 +124,31 @@ pub struct Territories<'a> {
     searches: u32,
     rims: [VecDeque<Vertex>; 2],
     /// By team. Empty where no task has a former one.
-    badges: Vec<Option<KnownTeam>>,
+    known_teams: Vec<Option<KnownTeam>>,
     /// How many more decimetres may leave their former teams.
-    pub may_stray: i64,
+    pub reassignable: i64,
 }
 
 const NOBODY: u16 = u16::MAX;
 
 impl<'a> Territories<'a> {
-    pub fn new(ground: &'a CompactnessModel<'a>, badges: impl Iterator<Item = Option<KnownTeam>>) -> Self {
-        let badges = badges.filter(|_| ground.problem.terms.most_strayed.is_some()).collect();
-        let (owners, seen) = (vec![NOBODY; ground.problem.tasks.len()], vec![0; ground.blocks_at.len()]);
-        Self { ground, owners, seen, searches: 0, rims: Default::default(), badges, may_stray: 0 }
+    pub fn new(
+        compactness: &'a CompactnessModel<'a>,
+        known_teams: impl Iterator<Item = Option<KnownTeam>>,
+    ) -> Self {
+        let known_teams =
+            known_teams.filter(|_| compactness.problem.constraints.max_reassigned.is_some()).collect();
+        let (owners, seen) =
+            (vec![NOBODY; compactness.problem.tasks.len()], vec![0; compactness.blocks_at.len()]);
+        Self {
+            compactness,
+            owners,
+            seen,
+            searches: 0,
+            rims: Default::default(),
+            known_teams,
+            reassignable: 0,
+        }
     }
 
     /// Changes the owner, and prices nothing.
@@ -139,32 +156,34 @@ impl<'a> Territories<'a> {
     pub fn set(&mut self, task: TaskId, team: Option<TeamId>) {
         let new = team.map_or(NOBODY, |team| team.0 as u16);
         let old = std::mem::replace(&mut self.owners[task.index()], new);
-        let strayed = |team: u16| {
-            self.badges
+        let reassigned = |team: u16| {
+            self.known_teams
                 .get(usize::from(team))
-                .map_or(0, |&badge| self.ground.problem.task(task).strayed(badge))
+                .map_or(0, |&known_team| self.compactness.problem.task(task).reassigned(known_team))
         };
-        self.may_stray += strayed(old) - strayed(new);
+        self.reassignable += reassigned(old) - reassigned(new);
     }
 
     #[inline]
     fn holds(&self, team: TeamId, block: usize) -> bool {
-        self.ground.tasks_on[block].iter().any(|task| self.owners[task.index()] == team.0 as u16)
+        self.compactness.tasks_on[block].iter().any(|task| self.owners[task.index()] == team.0 as u16)
     }
 
     #[inline]
     fn touches(&self, team: TeamId, corner: Vertex) -> bool {
-        self.ground.blocks_at(corner).iter().any(|&(block, _)| self.holds(team, block))
+        self.compactness.blocks_at(corner).iter().any(|&(block, _)| self.holds(team, block))
     }
 
     /// The teams that work at either end of a task, some of them more than once, and the one that had it.
     pub fn around(&self, task: TaskId) -> impl Iterator<Item = TeamId> {
-        let corners = self.ground.streets.corners(self.ground.problem.task(task).block);
-        let blocks = corners.into_iter().flat_map(|corner| self.ground.blocks_at(corner));
-        let owners =
-            blocks.flat_map(|&(block, _)| &self.ground.tasks_on[block]).map(|task| self.owners[task.index()]);
-        let former = self.ground.problem.task(task).former;
-        let former = former.and_then(|_| self.badges.iter().position(|&badge| badge == former));
+        let corners = self.compactness.streets.corners(self.compactness.problem.task(task).block);
+        let blocks = corners.into_iter().flat_map(|corner| self.compactness.blocks_at(corner));
+        let owners = blocks
+            .flat_map(|&(block, _)| &self.compactness.tasks_on[block])
+            .map(|task| self.owners[task.index()]);
+        let former = self.compactness.problem.task(task).former;
+        let former =
+            former.and_then(|_| self.known_teams.iter().position(|&known_team| known_team == former));
         owners
             .filter(|&owner| owner != NOBODY)
             .map(|owner| TeamId(owner.into()))
@@ -173,14 +192,15 @@ impl<'a> Territories<'a> {
 
     /// What taking a task would cost a team, if it joined no two pieces. `None` is a team far away.
     pub fn toll(&self, team: Option<TeamId>, task: TaskId) -> Cost {
-        let block = self.ground.problem.task(task).block;
-        let straying = self.ground.straying(team.and_then(|team| *self.badges.get(team.index())?), task);
+        let block = self.compactness.problem.task(task).block;
+        let straying =
+            self.compactness.straying(team.and_then(|team| *self.known_teams.get(team.index())?), task);
         if team.is_some_and(|team| self.holds(team, block)) {
             return straying;
         }
-        let [a, b] = self.ground.streets.corners(block);
+        let [a, b] = self.compactness.streets.corners(block);
         let [new_a, new_b] = [a, b].map(|corner| team.is_none_or(|team| !self.touches(team, corner)));
-        self.ground.price(1, i64::from(new_a) + i64::from(new_b && a != b), i64::from(new_a && new_b))
+        self.compactness.price(1, i64::from(new_a) + i64::from(new_b && a != b), i64::from(new_a && new_b))
             + straying
     }
 
@@ -193,14 +213,14 @@ impl<'a> Territories<'a> {
     }
 
     fn exact_toll(&mut self, team: TeamId, task: TaskId) -> Cost {
-        let block = self.ground.problem.task(task).block;
-        let [a, b] = self.ground.streets.corners(block);
+        let block = self.compactness.problem.task(task).block;
+        let [a, b] = self.compactness.streets.corners(block);
         let bridges = !self.holds(team, block)
             && a != b
             && self.touches(team, a)
             && self.touches(team, b)
             && !self.are_joined(team, [a, b]);
-        self.toll(Some(team), task) - if bridges { self.ground.piece_price } else { Cost::ZERO }
+        self.toll(Some(team), task) - if bridges { self.compactness.piece_price } else { Cost::ZERO }
     }
 
     /// Spreads from both corners in turn, so the work follows the smaller side.
@@ -213,7 +233,7 @@ impl<'a> Territories<'a> {
         }
         let mut side = 0;
         while let Some(corner) = self.rims[side].pop_front() {
-            for &(block, next) in self.ground.blocks_at(corner) {
+            for &(block, next) in self.compactness.blocks_at(corner) {
                 let seen = self.seen[next.index()];
                 if seen != self.searches + side as u32 && self.holds(team, block) {
                     if seen >= self.searches {

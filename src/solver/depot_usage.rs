@@ -21,7 +21,7 @@ fn based<'t>(
     teams: impl IntoIterator<Item = &'t Team>,
 ) -> impl Iterator<Item = (usize, usize)> {
     let mut trucks = vec![0; model.problem.yards.len()];
-    for team in teams.into_iter().take_while(|_| model.terms.quotas) {
+    for team in teams.into_iter().take_while(|_| model.constraints.quotas) {
         trucks[yard(model, team.truck.depot)] += team.members().size() * team.truck.of(model).abreast;
     }
     trucks.into_iter().zip(model.problem.yards.iter().map(|yard| yard.trucks))
@@ -44,28 +44,30 @@ pub struct DepotUsage(Vec<(Load, Millis)>);
 impl DepotUsage {
     pub fn of<'t>(model: &Model, teams: impl IntoIterator<Item = &'t Team>) -> Self {
         let mut usage = Self::default();
-        for team in teams.into_iter().take_while(|_| model.terms.quotas) {
+        for team in teams.into_iter().take_while(|_| model.constraints.quotas) {
             team.trips
                 .iter()
-                .for_each(|trip| usage.add(model, team.truck, trip.ends[0], &trip.tally, trip.crew));
+                .for_each(|trip| usage.add(model, team.truck, trip.ends[0], &trip.totals, trip.crew));
         }
         usage
     }
 
-    pub fn add(&mut self, model: &Model, truck: Truck, start: usize, tally: &RouteSegment, crew: Crew) {
-        let (shift, cycle) = (model.terms.shift.0, tally.cycle(&model.terms).0.max(1));
+    pub fn add(&mut self, model: &Model, truck: Truck, start: usize, totals: &RouteSegment, crew: Crew) {
+        let (shift, cycle) = (model.constraints.shift.0, totals.cycle(&model.constraints).0.max(1));
         let times = (crew.size() * truck.of(model).abreast) as i64
             * ((shift + cycle - 1) / cycle)
-            * i64::from(tally.stops > 0);
+            * i64::from(totals.stops > 0);
         self.0.resize(model.problem.yards.len(), Default::default());
-        self.0[yard(model, start)].0 += Load(tally.load.0 * times);
-        self.0[yard(model, truck.depot)].1 += Millis(model.terms.time(tally.drive).0 * times);
+        self.0[yard(model, start)].0 += Load(totals.load.0 * times);
+        self.0[yard(model, truck.depot)].1 += Millis(model.constraints.time(totals.travel).0 * times);
     }
 
     pub fn excess(&self, model: &Model) -> Millis {
         let even = self.0.iter().map(|own| own.1).sum::<Millis>().0 as f64 / self.0.len().max(1) as f64;
-        let most =
-            model.terms.sector_balance.map_or(Millis::NEVER, |above| Millis((even * (1.0 + above)) as i64));
+        let most = model
+            .constraints
+            .sector_balance
+            .map_or(Millis::NEVER, |above| Millis((even * (1.0 + above)) as i64));
         let yards = self.0.iter().zip(&model.problem.yards);
         yards
             .map(|(&(load, time), yard)| {
@@ -78,11 +80,11 @@ impl DepotUsage {
     pub fn is_spent(&self, model: &Model, depot: usize) -> bool {
         let (own, yards) = (yard(model, depot), &model.problem.yards);
         let Some(&(load, time)) = self.0.get(own) else { return false };
-        let has_its_share = model.terms.sector_balance.is_some_and(|_| {
+        let has_its_share = model.constraints.sector_balance.is_some_and(|_| {
             let service: Millis = model
                 .problem
                 .task_ids()
-                .map(|task| model.terms.time(model.service(model.nth_mode(task, 0), 0)))
+                .map(|task| model.constraints.time(model.service(model.nth_mode(task, 0), 0)))
                 .sum();
             time.0 as f64 > 1.2 * service.0 as f64 / yards.len() as f64
         });

@@ -25,7 +25,7 @@ pub struct InitialTrip {
 }
 
 impl InitialSolution {
-    pub(super) fn of(model: &Model, draft: &Solution) -> Self {
+    pub(super) fn of(model: &Model, solution: &Solution) -> Self {
         let trip = |trip: &Trip| {
             let stops = trip.modes.iter().map(|&mode| (model.task_of(mode), Some(model.mode(mode).link)));
             InitialTrip { ends: trip.ends, crew: trip.crew, stops: stops.collect() }
@@ -35,11 +35,11 @@ impl InitialSolution {
             depot: team.truck.depot,
             trips: team.trips.iter().map(trip).collect(),
         };
-        Self(draft.teams.iter().map(team).collect())
+        Self(solution.teams.iter().map(team).collect())
     }
 
     /// A task that its team may not do is left out.
-    pub(super) fn draft(&self, model: &Model) -> Solution {
+    pub(super) fn solution(&self, model: &Model) -> Solution {
         let teams = self.0.iter().map(|team| {
             let truck = Truck { kind: team.truck_type, depot: team.depot };
             let trips = team.trips.iter().map(|trip| {

@@ -21,7 +21,7 @@ pub struct LandmarkBounds {
 impl LandmarkBounds {
     pub fn new(graph: &Graph, exits: &Places, entries: &Places) -> Self {
         let flat = |places: &Places| vec![Heights([0.0; 2 * LANDMARKS]); places.vertices.len()];
-        let mut floors = Self { exits: flat(exits), entries: flat(entries) };
+        let mut landmarks = Self { exits: flat(exits), entries: flat(entries) };
         let mut apart: Vec<Weight> =
             graph.distances(&exits.vertices[..exits.vertices.len().min(1)], Direction::Forward);
         for mark in 0..LANDMARKS {
@@ -31,7 +31,7 @@ impl LandmarkBounds {
                 || graph.distances(&[landmark], Direction::Forward),
                 || graph.distances(&[landmark], Direction::Backward),
             );
-            for (places, heights) in [(exits, &mut floors.exits), (entries, &mut floors.entries)] {
+            for (places, heights) in [(exits, &mut landmarks.exits), (entries, &mut landmarks.entries)] {
                 for (vertex, Heights(own)) in places.vertices.iter().zip(heights) {
                     (own[2 * mark], own[2 * mark + 1]) =
                         (from[vertex.index()] as f32, -(to[vertex.index()] as f32));
@@ -42,7 +42,7 @@ impl LandmarkBounds {
                 .zip(from)
                 .for_each(|(apart, from)| *apart = if mark == 0 { from } else { from.min(*apart) });
         }
-        floors
+        landmarks
     }
 
     /// Zero where there are no landmarks.

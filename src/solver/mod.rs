@@ -105,46 +105,46 @@ pub struct SolveOptions<'a> {
 }
 
 /// The first plan alone.
-pub fn first_solution(problem: &Problem, effort: &Budget) -> InitialSolution {
+pub fn first_solution(problem: &Problem, budget: &Budget) -> InitialSolution {
     let model = Model::new(problem);
-    InitialSolution::of(&model, &construct::build(&model, effort))
+    InitialSolution::of(&model, &construct::build(&model, budget))
 }
 
-pub fn solve(problem: &Problem, effort: &Budget, brief: SolveOptions) -> SolverOutput {
-    let (mut model, compares) = (Model::new(problem), problem.terms.compact && !brief.is_trial);
+pub fn solve(problem: &Problem, budget: &Budget, brief: SolveOptions) -> SolverOutput {
+    let (mut model, compares) = (Model::new(problem), problem.constraints.compact && !brief.is_trial);
     let first = brief.method.is_none().then(|| {
-        brief.start.map_or_else(|| construct::build(&model, effort), |outline| outline.draft(&model))
+        brief.start.map_or_else(|| construct::build(&model, budget), |outline| outline.solution(&model))
     });
-    let suitable = effort.deadline.is_none().then(|| anneal::suitable_iterations(problem.tasks.len()));
-    let effort = &Budget { iterations: effort.iterations.or(suitable), ..*effort };
+    let suitable = budget.deadline.is_none().then(|| anneal::suitable_iterations(problem.tasks.len()));
+    let budget = &Budget { iterations: budget.iterations.or(suitable), ..*budget };
     let comparison = if compares { COMPARISON * (LARGE / problem.tasks.len() as f64).min(1.0) } else { 0.0 };
     let (started, main) = (Instant::now(), 1.0 - comparison);
-    let report = |done: f64| (effort.on_progress)(done * main);
+    let report = |done: f64| (budget.on_progress)(done * main);
     let (mut best, floor) = match brief.method {
-        Some(method) => method.solve(&model, effort),
+        Some(method) => method.solve(&model, budget),
         None if brief.around.is_some() => (
-            anneal::touch_up(&model, first.unwrap_or_default(), brief.around.unwrap_or_default(), effort),
+            anneal::touch_up(&model, first.unwrap_or_default(), brief.around.unwrap_or_default(), budget),
             None,
         ),
         None => (
-            anneal::improve(&model, first.unwrap_or_default(), &effort.part(started, main, main, &report)),
+            anneal::improve(&model, first.unwrap_or_default(), &budget.part(started, main, main, &report)),
             None,
         ),
     };
     repair::until_drivable(&model, &mut best);
     repair::take_up_the_rest(&model, &mut best);
     let reinforcements = (best.score(&model).late > Millis::ZERO
-        && model.terms == problem.terms
+        && model.constraints == problem.constraints
         && !brief.is_trial
         && brief.method.is_none())
-    .then(|| construct::reinforcements(&model, effort));
+    .then(|| construct::reinforcements(&model, budget));
     let (routes, outline) = (routes::routes(&model, &best), InitialSolution::of(&model, &best));
     let proof = floor.map(|floor| [floor, best.score(&model).total]);
-    let free_routes = (compares && !effort.is_over()).then(|| {
-        model.terms.compact = false;
-        best.teams.iter_mut().for_each(|team| team.sprawl = Default::default());
-        let report = |done: f64| (effort.on_progress)(main + done * comparison);
-        routes::routes(&model, &anneal::loosen(&model, best, &effort.part(started, 1.0, comparison, &report)))
+    let free_routes = (compares && !budget.is_over()).then(|| {
+        model.constraints.compact = false;
+        best.teams.iter_mut().for_each(|team| team.compactness_penalty = Default::default());
+        let report = |done: f64| (budget.on_progress)(main + done * comparison);
+        routes::routes(&model, &anneal::loosen(&model, best, &budget.part(started, 1.0, comparison, &report)))
     });
     SolverOutput { routes, outline, proof, free_routes, reinforcements: reinforcements.flatten() }
 }

@@ -30,17 +30,17 @@ pub struct ModeInfo {
 pub struct Model<'a> {
     pub problem: &'a Problem,
     /// The problem's terms, eased where not even a truck sent for one task could keep them.
-    pub terms: Constraints,
+    pub constraints: Constraints,
     /// Whether there is more to keep than capacity.
-    pub ruled: bool,
+    pub has_side_constraints: bool,
     /// Whether it matters when, within a trip, each rank is served.
-    pub ranked: bool,
+    pub tracks_ranks: bool,
     /// By profile.
     pub gaps: Vec<DistanceOracle>,
     /// Under the gaps of the first profile.
-    pub floors: LandmarkBounds,
+    pub landmarks: LandmarkBounds,
     /// Where the model is ruled and has streets.
-    pub ground: Option<CompactnessModel<'a>>,
+    pub compactness: Option<CompactnessModel<'a>>,
     /// By task, where the model is ruled: the quickest drive there and back.
     pub round_trips: Vec<Millis>,
     pub modes: Vec<ModeInfo>,
@@ -61,7 +61,7 @@ pub struct Model<'a> {
 
 impl<'a> Model<'a> {
     pub fn new(problem: &'a Problem) -> Self {
-        let (graph, terms) = (problem.graph(), &problem.terms);
+        let (graph, constraints) = (problem.graph(), &problem.constraints);
         let links = || problem.tasks.iter().flat_map(|task| &task.modes).map(|&link| graph.link(link));
         let order = graph.patch_order();
         let exits =
@@ -97,28 +97,28 @@ impl<'a> Model<'a> {
         let along: Travel =
             open.map(|mode| Travel::from(graph.span(mode.link, graph.link(mode.link).weight))).sum();
         let typical_link = (along.cost.0 as f64 / modes.len().max(1) as f64).max(1.0);
-        let ruled = !problem.is_plain() || problem.objective != Objective::Total;
+        let has_side_constraints = !problem.is_plain() || problem.objective != Objective::Total;
         let mut model = Self {
-            terms: terms.clone(),
-            ruled,
-            floors: if matches!(gaps[0], DistanceOracle::Table { .. }) {
+            constraints: constraints.clone(),
+            has_side_constraints,
+            landmarks: if matches!(gaps[0], DistanceOracle::Table { .. }) {
                 LandmarkBounds::default()
             } else {
                 LandmarkBounds::new(graph, &exits, &entries)
             },
-            ranked: terms.has_deadlines()
-                || terms.has_cycles()
-                || terms.orders_ranks()
+            tracks_ranks: constraints.has_deadlines()
+                || constraints.has_cycles()
+                || constraints.orders_ranks()
                 || problem.objective == Objective::Priority,
-            ground: problem
+            compactness: problem
                 .streets
                 .as_ref()
-                .filter(|_| ruled)
+                .filter(|_| has_side_constraints)
                 .map(|streets| CompactnessModel::new(problem, streets, typical_link)),
             round_trips: Vec::new(),
-            time_price: along.cost.0.max(1) as f64 / terms.time(along).0.max(1) as f64,
+            time_price: along.cost.0.max(1) as f64 / constraints.time(along).0.max(1) as f64,
             depots: problem.depots.iter().map(|depot| (exit(depot.leave), entry(depot.arrive))).collect(),
-            reversible: !ruled && is_reversible(problem),
+            reversible: !has_side_constraints && is_reversible(problem),
             typical_link,
             problem,
             gaps,
@@ -127,15 +127,17 @@ impl<'a> Model<'a> {
             successors,
             predecessors,
         };
-        if ruled {
-            (model.round_trips, model.terms) = round_trips::survey(&model);
+        if has_side_constraints {
+            (model.round_trips, model.constraints) = round_trips::survey(&model);
         }
         model
     }
 
     /// Under compact territories, or where tasks have former teams.
     pub fn territories(&self) -> Option<&CompactnessModel<'a>> {
-        self.ground.as_ref().filter(|_| self.terms.compact || self.terms.most_strayed.is_some())
+        self.compactness
+            .as_ref()
+            .filter(|_| self.constraints.compact || self.constraints.max_reassigned.is_some())
     }
 
     #[inline]
@@ -149,7 +151,7 @@ impl<'a> Model<'a> {
     }
 
     #[inline]
-    pub fn work_of(&self, id: ModeId) -> &Task {
+    pub fn task_in(&self, id: ModeId) -> &Task {
         self.problem.task(self.task_of(id))
     }
 

@@ -11,10 +11,10 @@ pub fn overload(model: &Model, team: &mut Team) -> Vec<TaskId> {
     let mut taken = Vec::new();
     *team = team.edited(model, team.truck, |trip| {
         let (mut modes, mut excess) =
-            (trip.modes.clone(), trip.tally.load.over(team.truck.of(model).capacity));
+            (trip.modes.clone(), trip.totals.load.over(team.truck.of(model).capacity));
         while excess > Load::ZERO {
             let dispensable = |&(_, &mode): &(usize, &ModeId)| {
-                let task = model.work_of(mode);
+                let task = model.task_in(mode);
                 (!task.is_past, task.priority, task.load.min(excess), Load::ZERO - task.load)
             };
             let Some((place, _)) = modes.iter().enumerate().max_by_key(dispensable) else { break };
@@ -28,12 +28,12 @@ pub fn overload(model: &Model, team: &mut Team) -> Vec<TaskId> {
 }
 
 /// Takes tasks off each trip until it is within its capacity and has no gap that cannot be driven.
-pub fn until_drivable(model: &Model, draft: &mut Solution) {
-    for team in &mut draft.teams {
+pub fn until_drivable(model: &Model, solution: &mut Solution) {
+    for team in &mut solution.teams {
         overload(model, team);
         let profile = team.truck.of(model).profile;
         // Dropping a trip joins two others, which must then be looked at again.
-        while team.trips.iter().any(|trip| trip.tally.drive.cost >= UNREACHABLE.into()) {
+        while team.trips.iter().any(|trip| trip.totals.travel.cost >= UNREACHABLE.into()) {
             let drivable = team.edited(model, team.truck, |trip| {
                 let (mut at, home, gaps) =
                     (model.depots[trip.ends[0]].0, model.depots[trip.ends[1]].1, &model.gaps[profile]);
@@ -51,32 +51,32 @@ pub fn until_drivable(model: &Model, draft: &mut Solution) {
             }
         }
     }
-    draft.teams.retain(|team| !team.trips.is_empty());
+    solution.teams.retain(|team| !team.trips.is_empty());
 }
 
 /// Offers each task that is on no trip, the most important first, to any truck with room for it.
-pub fn take_up_the_rest(model: &Model, draft: &mut Solution) {
-    let mut undone = draft.undone(model);
+pub fn take_up_the_rest(model: &Model, solution: &mut Solution) {
+    let mut undone = solution.undone(model);
     undone.sort_by_key(|&task| model.problem.task(task).priority);
-    let mut idle = idle_trucks(model, &draft.teams);
+    let mut idle = idle_trucks(model, &solution.teams);
     for task in undone {
-        if offer(model, &mut draft.teams, task).is_some() {
+        if offer(model, &mut solution.teams, task).is_some() {
             continue;
         }
         // Then a further trip, and then a further truck.
         let has_trips_left = |team: &&mut Team| team.trips.len() < team.truck.of(model).trips;
-        let taken = draft.teams.iter_mut().filter(has_trips_left).any(|team| {
+        let taken = solution.teams.iter_mut().filter(has_trips_left).any(|team| {
             team.trips.push(Trip::new(model, team.truck, [team.truck.depot; 2], team.members(), Vec::new()));
             offer(model, std::slice::from_mut(team), task).is_some() || team.trips.pop().is_none()
         });
-        let room = depot_usage::room(model, &draft.teams);
+        let room = depot_usage::room(model, &solution.teams);
         let trucks = Truck::all(model).into_iter().filter(|truck| {
             !taken && idle[truck.kind] > 0 && room[depot_usage::yard(model, truck.depot)] > 0
         });
         let mut fresh: Vec<_> = trucks.map(|truck| Team::idle(model, truck)).collect();
         if let Some(index) = offer(model, &mut fresh, task) {
             idle[fresh[index].truck.kind] -= 1;
-            draft.teams.push(fresh.swap_remove(index));
+            solution.teams.push(fresh.swap_remove(index));
         }
     }
 }
@@ -88,7 +88,7 @@ fn offer(model: &Model, teams: &mut [Team], id: TaskId) -> Option<usize> {
         teams.iter().enumerate().flat_map(|(team, own)| (0..own.trips.len()).map(move |trip| (team, trip)));
     let places = trips.filter_map(|(team, trip)| {
         let (kind, own) = (teams[team].truck.of(model), &teams[team].trips[trip]);
-        let fits = own.tally.load + task.load <= kind.capacity
+        let fits = own.totals.load + task.load <= kind.capacity
             && teams[team].truck.may_do(model, task, own.crew.size());
         Some((fits.then(|| cheapest_place(model, own, kind.profile, id))??, team, trip))
     });
@@ -96,11 +96,11 @@ fn offer(model: &Model, teams: &mut [Team], id: TaskId) -> Option<usize> {
     places.sort_unstable();
     places.into_iter().find_map(|((_, place, mode), index, trip)| {
         let team = &mut teams[index];
-        let (mut modes, before) = (team.trips[trip].modes.clone(), team.standing(model).breach.misplaced);
+        let (mut modes, before) = (team.trips[trip].modes.clone(), team.evaluate(model).violations.misplaced);
         modes.insert(place, mode);
         let longer = team.trips[trip].with(model, team.truck, modes);
         let shorter = std::mem::replace(&mut team.trips[trip], longer);
-        let in_order = team.standing(model).breach.misplaced <= before;
+        let in_order = team.evaluate(model).violations.misplaced <= before;
         if !in_order {
             team.trips[trip] = shorter;
         }
@@ -112,10 +112,10 @@ fn offer(model: &Model, teams: &mut [Team], id: TaskId) -> Option<usize> {
 fn cheapest_place(model: &Model, trip: &Trip, profile: usize, task: TaskId) -> Option<(Cost, usize, ModeId)> {
     let (leave, arrive, gaps) =
         (model.depots[trip.ends[0]].0, model.depots[trip.ends[1]].1, &model.gaps[profile]);
-    let rank = |place: usize| trip.modes.get(place).map(|&mode| model.work_of(mode).rank);
+    let rank = |place: usize| trip.modes.get(place).map(|&mode| model.task_in(mode).rank);
     let own = Some(model.problem.task(task).rank);
     let in_order = |place: usize| {
-        !model.terms.orders_ranks()
+        !model.constraints.orders_ranks()
             || (place.checked_sub(1).and_then(rank) <= own && own <= rank(place).or(own))
     };
     let places = (0..=trip.modes.len()).filter(|&place| in_order(place));

@@ -28,7 +28,7 @@ impl Errand {
 }
 
 fn errands(problem: &Problem) -> Vec<Errand> {
-    let (terms, none) = (&problem.terms, || vec![Errand::NONE; problem.tasks.len()]);
+    let (constraints, none) = (&problem.constraints, || vec![Errand::NONE; problem.tasks.len()]);
     let bases = (0..problem.depots.len())
         .flat_map(|depot| (0..problem.profiles.len()).map(move |profile| (depot, profile)));
     let by_base = bases.collect::<Vec<_>>().into_par_iter().map(|(depot, profile)| {
@@ -48,9 +48,9 @@ fn errands(problem: &Problem) -> Vec<Errand> {
                 .filter(|&all| all != PathWeight::NONE)
                 .map(Travel::from)?;
             Some(Errand {
-                served: terms.time(there.into()),
-                home: terms.time(all),
-                length: terms.length(all),
+                served: constraints.time(there.into()),
+                home: constraints.time(all),
+                length: constraints.length(all),
             })
         };
         let tasks = problem.tasks.iter().map(|task| {
@@ -64,24 +64,25 @@ fn errands(problem: &Problem) -> Vec<Errand> {
 }
 
 fn eased(problem: &Problem, errands: &[Errand]) -> Constraints {
-    let mut terms = problem.terms.clone();
+    let mut constraints = problem.constraints.clone();
     for (task, errand) in problem.tasks.iter().zip(errands).filter(|(_, errand)| errand.home < Millis::NEVER)
     {
-        terms.deadlines[task.rank] = terms.deadlines[task.rank].max(errand.served);
-        (terms.shift, terms.trip_time) = (terms.shift.max(errand.home), terms.trip_time.max(errand.home));
-        terms.trip_length = terms.trip_length.map(|most| most.max(errand.length));
-        if terms.cycles[task.rank] < terms.shift {
+        constraints.deadlines[task.rank] = constraints.deadlines[task.rank].max(errand.served);
+        (constraints.shift, constraints.trip_time) =
+            (constraints.shift.max(errand.home), constraints.trip_time.max(errand.home));
+        constraints.trip_length = constraints.trip_length.map(|most| most.max(errand.length));
+        if constraints.cycles[task.rank] < constraints.shift {
             let pause = problem.fleet.iter().map(|kind| kind.pause).min().unwrap_or_default();
-            terms.cycles[task.rank] = terms.cycles[task.rank].max(errand.home + pause);
+            constraints.cycles[task.rank] = constraints.cycles[task.rank].max(errand.home + pause);
         }
     }
-    terms
+    constraints
 }
 
 /// Whether some task cannot be done in time along this problem's paths.
 pub fn is_out_of_time(problem: &Problem) -> bool {
-    Constraints { trip_length: problem.terms.trip_length, ..eased(problem, &errands(problem)) }
-        != problem.terms
+    Constraints { trip_length: problem.constraints.trip_length, ..eased(problem, &errands(problem)) }
+        != problem.constraints
 }
 
 /// Each task's round trip, and the terms eased until each task can be done. Chasing a limit that

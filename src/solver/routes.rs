@@ -50,8 +50,9 @@ struct Course {
     starts: Vec<Millis>,
 }
 
-pub fn routes(model: &Model, draft: &Solution) -> Vec<Route> {
-    let by_team = draft.teams.par_iter().map_init(|| Tracer::new(model), |tracer, team| tracer.routes(team));
+pub fn routes(model: &Model, solution: &Solution) -> Vec<Route> {
+    let by_team =
+        solution.teams.par_iter().map_init(|| Tracer::new(model), |tracer, team| tracer.routes(team));
     let mut routes: Vec<_> = by_team.flatten_iter().collect();
     routes.sort_by_key(|route| (route.truck_type, route.depot));
     routes
@@ -72,7 +73,7 @@ impl<'a> Tracer<'a> {
                 let stops = trip
                     .modes
                     .iter()
-                    .map(|&mode| (mode, (lane < self.model.work_of(mode).width).then_some(lane)));
+                    .map(|&mode| (mode, (lane < self.model.task_in(mode).width).then_some(lane)));
                 Some(Course { ends: trip.ends, stops: stops.collect(), starts: starts.clone() })
             });
             // A truck with no lane on a trip from home stays there.
@@ -86,9 +87,10 @@ impl<'a> Tracer<'a> {
             let mut trips: Vec<_> =
                 courses.into_iter().map(|course| self.drive(course, kind.profile)).collect();
             // Where it costs nothing, this also spares a driver from lifting the blade every other block.
-            let is_free =
-                self.model.terms.compact && !self.model.ranked && team.members().size() * kind.abreast == 1;
-            if self.model.terms.serve_first || is_free {
+            let is_free = self.model.constraints.compact
+                && !self.model.tracks_ranks
+                && team.members().size() * kind.abreast == 1;
+            if self.model.constraints.serve_first || is_free {
                 serve_first(self.model, &mut trips);
             }
             Route { truck_type: team.truck.kind, seat, depot: team.truck.depot, trips }
@@ -140,18 +142,18 @@ impl<'a> Tracer<'a> {
         to: Entry,
         profile: usize,
     ) -> Millis {
-        let mut drive = Travel::default();
+        let mut travel = Travel::default();
         for &(id, _) in passed {
-            drive +=
+            travel +=
                 self.model.deadhead(at, self.model.mode(id).entry, profile) + self.model.service(id, profile);
             at = self.model.mode(id).exit;
         }
-        self.model.terms.time(drive + self.model.deadhead(at, to, profile))
+        self.model.constraints.time(travel + self.model.deadhead(at, to, profile))
     }
 
     fn is_shortcut(&self, from: Exit, to: Entry, otherwise: Millis, profile: usize) -> bool {
         let direct = self.model.deadhead(from, to, profile);
-        direct.cost < UNREACHABLE.into() && self.model.terms.time(direct) <= otherwise
+        direct.cost < UNREACHABLE.into() && self.model.constraints.time(direct) <= otherwise
     }
 
     /// Goes straight from one trip's work to the next one's, if that is no slower than by the depot.
@@ -159,8 +161,9 @@ impl<'a> Tracer<'a> {
         let (model, (leave, arrive)) = (self.model, self.model.depots[later.ends[0]]);
         let (Some(last), Some(first)) = (earlier.stops.last(), later.stops.first()) else { return false };
         let (from, to) = (model.mode(last.0).exit, model.mode(first.0).entry);
-        let by_depot =
-            model.terms.time(model.deadhead(from, arrive, profile) + model.deadhead(leave, to, profile));
+        let by_depot = model
+            .constraints
+            .time(model.deadhead(from, arrive, profile) + model.deadhead(leave, to, profile));
         let joins = self.is_shortcut(from, to, by_depot + pause, profile);
         if joins {
             earlier.stops.append(&mut later.stops);
@@ -188,7 +191,7 @@ impl<'a> Tracer<'a> {
 
 /// The trips in the order of their first runs, each with its starts under cycles.
 fn schedule<'t>(model: &Model, team: &'t Team) -> Vec<(&'t Trip, Vec<Millis>)> {
-    if !model.terms.has_cycles() {
+    if !model.constraints.has_cycles() {
         // A crew that has reloaded sets out together, and not to wait on the road.
         let (kind, starts) = (team.truck.of(model), team.starts(model));
         let is_joint = |trip: &Trip| kind.reloads && trip.crew.size() * kind.abreast > 1;
@@ -201,9 +204,9 @@ fn schedule<'t>(model: &Model, team: &'t Team) -> Vec<(&'t Trip, Vec<Millis>)> {
     }
     let mut slots = vec![Slot::default(); team.trips.len()];
     timetable::into_frames(
-        &model.terms,
+        &model.constraints,
         team.truck.of(model),
-        team.trips.iter().map(|trip| &trip.tally),
+        team.trips.iter().map(|trip| &trip.totals),
         &mut slots,
     );
     let starts =
@@ -229,7 +232,7 @@ fn serve_first(model: &Model, trips: &mut [DrivenTrip]) {
         for (place, due) in due.into_iter().rev().enumerate() {
             let later =
                 serving.get(&steps[place].link).filter(|_| steps[place].task.is_none()).into_iter().flatten();
-            let is_free = |task: TaskId| model.terms.after[problem.task(task).rank] & due == 0;
+            let is_free = |task: TaskId| model.constraints.after[problem.task(task).rank] & due == 0;
             let mut later = later.copied().filter(|&later| later > place);
             if let Some(later) = later.find(|&later| steps[later].task.is_some_and(|(task, _)| is_free(task)))
             {

@@ -16,7 +16,7 @@ const RESERVE_PRICE: f64 = 200.0;
 #[derive(Clone, Copy, Debug, Default)]
 pub struct RouteEvaluation {
     pub overload: Load,
-    pub breach: Violations,
+    pub violations: Violations,
     pub trucks: usize,
     /// When each rank is done, and when the last truck is [`HOME`].
     pub finishes: [Millis; RANKS + 1],
@@ -31,16 +31,16 @@ impl RouteEvaluation {
         trips: impl Iterator<Item = (&'a RouteSegment, Crew)> + Clone,
     ) -> Self {
         let (mut own, mut working) = (Self { first_home: Millis::NEVER, ..Self::default() }, 0);
-        for (tally, crew) in trips.clone().filter(|(tally, _)| tally.stops > 0) {
-            own.overload += tally.load.over(kind.capacity);
+        for (totals, crew) in trips.clone().filter(|(totals, _)| totals.stops > 0) {
+            own.overload += totals.load.over(kind.capacity);
             own.cost +=
-                Cost(tally.drive.cost.0 * (crew.size() * kind.abreast) as i64) + model.problem.route_cost;
+                Cost(totals.travel.cost.0 * (crew.size() * kind.abreast) as i64) + model.problem.route_cost;
             working |= crew.0;
         }
-        if model.ruled {
+        if model.has_side_constraints {
             own.trucks = Crew(working).size() * kind.abreast;
             own.cost += Cost(truck_price(model, kind).0 * own.trucks as i64);
-            own.breach = timetable::assess(&model.terms, kind, trips, |what, time| {
+            own.violations = timetable::assess(&model.constraints, kind, trips, |what, time| {
                 own.finishes[what] = own.finishes[what].max(time);
                 own.first_home = if what == HOME { own.first_home.min(time) } else { own.first_home };
             });
@@ -74,22 +74,27 @@ pub struct Score {
 }
 
 impl Score {
-    pub fn of(model: &Model, teams: impl Iterator<Item = RouteEvaluation>, sprawl: Cost) -> Self {
+    pub fn of(
+        model: &Model,
+        teams: impl Iterator<Item = RouteEvaluation>,
+        compactness_penalty: Cost,
+    ) -> Self {
         let (mut score, mut finishes) =
-            (Self { total: sprawl, ..Self::default() }, [Millis::ZERO; RANKS + 1]);
+            (Self { total: compactness_penalty, ..Self::default() }, [Millis::ZERO; RANKS + 1]);
         let (mut trucks, mut first_home) = (0, Millis::NEVER);
         for team in teams {
             score.overload += team.overload;
-            score.misplaced += team.breach.misplaced;
-            score.late += team.breach.late;
+            score.misplaced += team.violations.misplaced;
+            score.late += team.violations.late;
             score.total += team.cost;
             finishes = std::array::from_fn(|what| finishes[what].max(team.finishes[what]));
             (trucks, first_home) = (trucks + team.trucks, first_home.min(team.first_home));
         }
         score.last_home = finishes[HOME];
-        score.late += model.terms.balance.map_or(Millis::ZERO, |most| finishes[HOME].past(first_home + most));
+        score.late +=
+            model.constraints.balance.map_or(Millis::ZERO, |most| finishes[HOME].past(first_home + most));
         // Sprawl counts as the same time would, shared among all trucks.
-        let home = i128::from(finishes[HOME].0 + sprawl.0 / trucks.max(1) as i64);
+        let home = i128::from(finishes[HOME].0 + compactness_penalty.0 / trucks.max(1) as i64);
         match model.problem.objective {
             Objective::Total => {}
             Objective::Trucks => score.trucks = trucks,

@@ -40,20 +40,20 @@ pub struct Trip {
     pub ends: [usize; 2],
     pub crew: Crew,
     pub modes: Vec<ModeId>,
-    pub tally: RouteSegment,
+    pub totals: RouteSegment,
 }
 
 impl Trip {
     pub fn new(model: &Model, truck: Truck, ends: [usize; 2], crew: Crew, modes: Vec<ModeId>) -> Self {
-        let (profile, mut at, mut tally) =
+        let (profile, mut at, mut totals) =
             (truck.of(model).profile, model.depots[ends[0]].0, RouteSegment::default());
         for &id in &modes {
-            tally.drive += model.deadhead(at, model.mode(id).entry, profile);
-            tally.serve(&model.terms, model.work_of(id), model.service(id, profile));
+            totals.travel += model.deadhead(at, model.mode(id).entry, profile);
+            totals.serve(&model.constraints, model.task_in(id), model.service(id, profile));
             at = model.mode(id).exit;
         }
-        tally.drive += model.deadhead(at, model.depots[ends[1]].1, profile);
-        Self { ends, crew, modes, tally }
+        totals.travel += model.deadhead(at, model.depots[ends[1]].1, profile);
+        Self { ends, crew, modes, totals }
     }
 
     /// One truck's trip from home and back.
@@ -84,17 +84,17 @@ impl Trip {
 pub struct Team {
     pub truck: Truck,
     pub trips: Vec<Trip>,
-    pub sprawl: Cost,
+    pub compactness_penalty: Cost,
 }
 
 impl Team {
     /// Drops the empty trips, and bases and reloads the team wherever that is best.
     pub fn new(model: &Model, truck: Truck, mut trips: Vec<Trip>) -> Self {
         trips.retain(|trip| !trip.modes.is_empty());
-        let mut team = Self { truck, trips, sprawl: Cost::ZERO };
-        team.sprawl = model
-            .territories()
-            .map_or(Cost::ZERO, |ground| ground.sprawl(truck.of(model).badge, team.tasks(model)));
+        let mut team = Self { truck, trips, compactness_penalty: Cost::ZERO };
+        team.compactness_penalty = model.territories().map_or(Cost::ZERO, |compactness| {
+            compactness.compactness_penalty(truck.of(model).known_team, team.tasks(model))
+        });
         if model.depots.len() > 1 {
             team.choose_depots(model);
         }
@@ -103,7 +103,7 @@ impl Team {
 
     /// A truck with nothing to do yet.
     pub fn idle(model: &Model, truck: Truck) -> Self {
-        Self { truck, trips: vec![Trip::lone(model, truck, Vec::new())], sprawl: Cost::ZERO }
+        Self { truck, trips: vec![Trip::lone(model, truck, Vec::new())], compactness_penalty: Cost::ZERO }
     }
 
     pub fn modes(&self) -> impl Iterator<Item = ModeId> + Clone {
@@ -120,21 +120,21 @@ impl Team {
 
     /// Whether its day opens with what it has already driven.
     pub fn is_underway(&self, model: &Model) -> bool {
-        self.modes().next().is_some_and(|mode| model.work_of(mode).is_past)
+        self.modes().next().is_some_and(|mode| model.task_in(mode).is_past)
     }
 
     /// How many decimetres it has taken over from other teams.
-    pub fn strayed(&self, model: &Model) -> i64 {
-        let tasks = self.modes().take_while(|_| model.terms.most_strayed.is_some());
-        tasks.map(|mode| model.work_of(mode).strayed(self.truck.of(model).badge)).sum()
+    pub fn reassigned(&self, model: &Model) -> i64 {
+        let tasks = self.modes().take_while(|_| model.constraints.max_reassigned.is_some());
+        tasks.map(|mode| model.task_in(mode).reassigned(self.truck.of(model).known_team)).sum()
     }
 
     pub fn members(&self) -> Crew {
         Crew(self.trips.iter().fold(0, |all, trip| all | trip.crew.0))
     }
 
-    pub fn tallies(&self) -> impl Iterator<Item = (&RouteSegment, Crew)> + Clone {
-        self.trips.iter().map(|trip| (&trip.tally, trip.crew))
+    pub fn trip_totals(&self) -> impl Iterator<Item = (&RouteSegment, Crew)> + Clone {
+        self.trips.iter().map(|trip| (&trip.totals, trip.crew))
     }
 
     /// When each trip starts, if they run once and in order.
@@ -142,15 +142,15 @@ impl Team {
         let mut ready = [self.truck.of(model).ready; LARGEST_TEAM];
         let starts = self.trips.iter().map(|trip| {
             let start = trip.crew.members().map(|member| ready[member]).max().unwrap_or_default();
-            let rested = start + model.terms.time(trip.tally.drive) + self.truck.of(model).pause;
+            let rested = start + model.constraints.time(trip.totals.travel) + self.truck.of(model).pause;
             trip.crew.members().for_each(|member| ready[member] = rested);
             start
         });
         starts.collect()
     }
 
-    pub fn standing(&self, model: &Model) -> RouteEvaluation {
-        RouteEvaluation::of(model, self.truck.of(model), self.tallies())
+    pub fn evaluate(&self, model: &Model) -> RouteEvaluation {
+        RouteEvaluation::of(model, self.truck.of(model), self.trip_totals())
     }
 
     /// The same trips, each with what `change` makes of its tasks.
@@ -162,12 +162,12 @@ impl Team {
     fn choose_depots(&mut self, model: &Model) {
         let (kind, trips) = (self.truck.of(model), &self.trips);
         let (Some(first), Some(last)) = (trips.first(), trips.last()) else { return };
-        let stays_home = model.terms.has_cycles() || !kind.reloads || self.members().size() > 1;
+        let stays_home = model.constraints.has_cycles() || !kind.reloads || self.members().size() > 1;
         let visit = |depot: usize, before: &Trip, after: &Trip| {
             before.way_back(model, depot, kind.profile) + after.way_out(model, depot, kind.profile)
         };
         // Where yards have districts or limits, a move must be weighed against the whole plan.
-        let is_settled = model.terms.districts || model.terms.quotas;
+        let is_settled = model.constraints.districts || model.constraints.quotas;
         let has_stocks = model.problem.yards.iter().any(|yard| yard.stock < Load::UNLIMITED);
         let homes = (0..model.depots.len()).filter(|&depot| kind.may_use(depot) && !is_settled);
         let home = cheapest(homes, self.truck.depot, |depot| match stays_home {
@@ -187,18 +187,18 @@ impl Team {
             true => trip.clone(),
             false => Trip::new(model, truck, [ends[0], ends[1]], trip.crew, trip.modes.clone()),
         });
-        let moved = Self { truck, trips: moved.collect(), sprawl: self.sprawl };
+        let moved = Self { truck, trips: moved.collect(), compactness_penalty: self.compactness_penalty };
         let is_chain = trips.windows(2).all(|pair| pair[0].ends[1] == pair[1].ends[0])
             && [first.ends[0], last.ends[1]] == [self.truck.depot; 2];
-        if !is_chain || moved.standing(model).breach.late <= self.standing(model).breach.late {
+        if !is_chain || moved.evaluate(model).violations.late <= self.evaluate(model).violations.late {
             *self = moved;
         }
     }
 }
 
 /// The present depot wins a tie.
-fn cheapest(depots: impl Iterator<Item = usize>, present: usize, drive: impl Fn(usize) -> Travel) -> usize {
-    depots.min_by_key(|&depot| (drive(depot).cost, depot != present)).unwrap_or(present)
+fn cheapest(depots: impl Iterator<Item = usize>, present: usize, travel: impl Fn(usize) -> Travel) -> usize {
+    depots.min_by_key(|&depot| (travel(depot).cost, depot != present)).unwrap_or(present)
 }
 
 /// Teams, none of them idle.
@@ -209,13 +209,13 @@ pub struct Solution {
 
 impl Solution {
     pub fn score(&self, model: &Model) -> Score {
-        let sprawl = self.teams.iter().map(|team| team.sprawl).sum();
-        let score = Score::of(model, self.teams.iter().map(|team| team.standing(model)), sprawl);
+        let compactness_penalty = self.teams.iter().map(|team| team.compactness_penalty).sum();
+        let score = Score::of(model, self.teams.iter().map(|team| team.evaluate(model)), compactness_penalty);
         Score {
             undone: model.problem.tasks.len() - self.task_count(),
             misplaced: score.misplaced
                 + depot_usage::surplus_trucks(model, &self.teams) as i64
-                + (-may_stray(model, &self.teams)).max(0),
+                + (-reassignable(model, &self.teams)).max(0),
             late: score.late + DepotUsage::of(model, &self.teams).excess(model),
             ..score
         }
@@ -230,7 +230,7 @@ impl Solution {
     }
 
     pub fn load(&self) -> Load {
-        self.trips().map(|trip| trip.tally.load).sum()
+        self.trips().map(|trip| trip.totals.load).sum()
     }
 
     /// The tasks that are on no trip.
@@ -242,11 +242,11 @@ impl Solution {
 }
 
 /// How many more decimetres may leave their former teams. Below zero, too many have.
-pub fn may_stray<'t>(model: &Model, teams: impl IntoIterator<Item = &'t Team>) -> i64 {
+pub fn reassignable<'t>(model: &Model, teams: impl IntoIterator<Item = &'t Team>) -> i64 {
     model
-        .terms
-        .most_strayed
-        .map_or(0, |most| most - teams.into_iter().map(|team| team.strayed(model)).sum::<i64>())
+        .constraints
+        .max_reassigned
+        .map_or(0, |most| most - teams.into_iter().map(|team| team.reassigned(model)).sum::<i64>())
 }
 
 /// How many trucks of each type these teams leave idle.

@@ -21,14 +21,14 @@ use std::path::Path;
 const SPEED: Speed = Speed(10.0);
 
 fn search(problem: &Problem, iterations: u64) -> Vec<super::Route> {
-    let effort = Budget {
+    let budget = Budget {
         seed: 1,
         deadline: None,
         iterations: Some(iterations),
         stop: &Default::default(),
         on_progress: &|_| {},
     };
-    solve(problem, &effort, super::SolveOptions::default()).routes
+    solve(problem, &budget, super::SolveOptions::default()).routes
 }
 
 /// A road between two corners of a 3 by 2 grid: its ends, whether it is one-way, and whether it is served.

@@ -61,8 +61,8 @@ proptest! {
         }
         for method in [Method::Exact, Method::GraspAnnealing, Method::AugmentMerge, Method::PostmanSplit] {
             // With next to no search, the exact method must find the best plan itself.
-            let effort = Budget { seed: 0, deadline: None, iterations: Some(u64::from(method != Method::Exact) * 20), stop: &Default::default(), on_progress: &|_| {} };
-            let solution = solve(&problem, &effort, SolveOptions { method: Some(method), ..SolveOptions::default() });
+            let budget = Budget { seed: 0, deadline: None, iterations: Some(u64::from(method != Method::Exact) * 20), stop: &Default::default(), on_progress: &|_| {} };
+            let solution = solve(&problem, &budget, SolveOptions { method: Some(method), ..SolveOptions::default() });
             let steps = solution.routes.iter().map(|route| route.trips[0].steps.iter().map(|step| Traversal { serve: step.task.is_some(), ..driven[step.link.index()] }).collect());
             let cost = instance.walk(&steps.collect::<Vec<_>>()).unwrap();
             prop_assert!(cost >= best);

@@ -137,15 +137,15 @@ proptest! {
             ..Site::new(node.0.to_string(), node, true)
         }).collect();
         let problem = roads::build(&network, &rules, &sites, &Default::default(), false);
-        let effort = Budget { seed, deadline: None, iterations: Some(60), stop: &Default::default(), on_progress: &|_| {} };
+        let budget = Budget { seed, deadline: None, iterations: Some(60), stop: &Default::default(), on_progress: &|_| {} };
         let model = Model::new(&problem.problem);
-        let mut best = anneal::improve(&model, construct::build(&model, &effort), &effort);
+        let mut best = anneal::improve(&model, construct::build(&model, &budget), &budget);
         repair::until_drivable(&model, &mut best);
         repair::take_up_the_rest(&model, &mut best);
         let plan = Plan::empty(sites).with_routes(&network, &rules, &problem, &Default::default(), &routes::routes(&model, &best));
 
         let score = best.score(&model);
-        let is_on_time = score.keeps_the_rules() && model.terms == problem.problem.terms;
+        let is_on_time = score.keeps_the_rules() && model.constraints == problem.problem.constraints;
         for violation in verify(&network, &rules, &plan) {
             let is_expected = match violation.fault {
                 Fault::Illegal(_, _) | Fault::PassedOver | Fault::OutOfDistrict => false,
@@ -163,7 +163,7 @@ proptest! {
         let care = BoundBudget { deadline: None, rounds: 5, is_exact: false, enough: Cost(i64::MAX) };
         let bound = LowerBound::new(&network, &rules, yards, care).under(&network, &rules, &plan);
         prop_assert!(bound.value <= bound.plan || !verify(&network, &rules, &plan).is_empty(), "{bound:?} under {rules:?}");
-        let is_endless = problem.problem.fleet.iter().all(|kind| kind.count.is_none()) && !problem.problem.terms.quotas && !has_districts;
+        let is_endless = problem.problem.fleet.iter().all(|kind| kind.count.is_none()) && !problem.problem.constraints.quotas && !has_districts;
         prop_assert!(score.undone == 0 || !is_endless, "{score:?} under {rules:?}");
     }
 }

@@ -11,7 +11,7 @@ pub enum Shift {
 }
 
 pub struct Clock<'a> {
-    effort: &'a Budget<'a>,
+    budget: &'a Budget<'a>,
     started: Instant,
     /// `None` when time sets the pace.
     planned: Option<u64>,
@@ -25,8 +25,8 @@ pub struct Timer<'a> {
 }
 
 impl<'a> Clock<'a> {
-    pub fn new(effort: &'a Budget<'a>) -> Self {
-        Self { effort, started: Instant::now(), planned: effort.iterations, done: 0 }
+    pub fn new(budget: &'a Budget<'a>) -> Self {
+        Self { budget, started: Instant::now(), planned: budget.iterations, done: 0 }
     }
 
     pub fn count(&mut self, iterations: u64) {
@@ -35,8 +35,8 @@ impl<'a> Clock<'a> {
 
     /// From 0 to 1.
     pub fn progress(&self) -> f64 {
-        let progress = match (self.planned, self.effort.deadline) {
-            _ if self.effort.is_over() => 1.0,
+        let progress = match (self.planned, self.budget.deadline) {
+            _ if self.budget.is_over() => 1.0,
             (Some(planned), _) => self.done as f64 / planned as f64,
             (None, Some(deadline)) => self.started.elapsed().div_duration_f64(deadline - self.started),
             (None, None) => 1.0,
@@ -56,7 +56,7 @@ impl<'a> Clock<'a> {
     pub fn expected_iterations(&self) -> f64 {
         // Any guess will do before the first job has shown the real speed.
         const ITERATIONS_PER_SECOND: f64 = 50_000.0;
-        match (self.planned, self.effort.deadline) {
+        match (self.planned, self.budget.deadline) {
             (Some(planned), _) => planned as f64,
             _ if self.done > 0 => self.done as f64 / self.progress().max(1e-9),
             (None, deadline) => {
@@ -67,13 +67,13 @@ impl<'a> Clock<'a> {
     }
 
     /// How many jobs to run side by side. Under a count of iterations it must not depend on threads.
-    pub fn lanes(&self) -> usize {
+    pub fn workers(&self) -> usize {
         if self.planned.is_some() { 2 } else { rayon::current_num_threads() }
     }
 
     /// The shift of each of `jobs` jobs that together use up `portion` of the whole search.
     pub fn shift(&self, portion: f64, jobs: usize) -> Shift {
-        match (self.planned, self.effort.deadline) {
+        match (self.planned, self.budget.deadline) {
             (None, Some(deadline)) => {
                 let turns = jobs.div_ceil(rayon::current_num_threads()).max(1);
                 Shift::Time((deadline - self.started).mul_f64(portion.clamp(0.0, 1.0) / turns as f64))
@@ -89,7 +89,7 @@ impl<'a> Clock<'a> {
     }
 
     pub fn report(&self) {
-        (self.effort.on_progress)(self.progress());
+        (self.budget.on_progress)(self.progress());
     }
 }
 
@@ -100,6 +100,6 @@ impl Timer<'_> {
             Shift::Iterations(planned) => iterations as f64 / planned as f64,
             Shift::Time(length) => self.started.elapsed().div_duration_f64(length),
         };
-        (done < 1.0 && !self.clock.effort.is_over()).then_some(done)
+        (done < 1.0 && !self.clock.budget.is_over()).then_some(done)
     }
 }

@@ -22,7 +22,7 @@ const ROUND: u64 = 16;
 /// One run of annealing.
 pub struct Job {
     pub share: Subproblem,
-    pub dice: Rng,
+    pub rng: Rng,
     /// The part of the cooling schedule to go through, which ends at 1.
     pub cooling: Range<f64>,
     pub shift: Shift,
@@ -32,7 +32,7 @@ pub struct Job {
     pub elsewhere: Vec<Finish>,
     pub drawn_elsewhere: DepotUsage,
     /// How many more decimetres this share may take from their former teams.
-    pub may_stray: i64,
+    pub reassignable: i64,
     /// From 1 up: how much more than usual an early finish is worth.
     pub zeal: f64,
 }
@@ -86,20 +86,20 @@ impl Record {
 
 pub fn anneal(model: &Model, settings: &Settings, clock: &Clock, mut job: Job) -> Outcome {
     let region = StopTable::new(model, &job.share);
-    let pricing = CostEvaluator { route_cost: model.problem.route_cost, overload_rate: job.overload_rate };
-    let mut tours = LinkedTrips::new(&region, pricing);
+    let evaluator = CostEvaluator { route_cost: model.problem.route_cost, overload_rate: job.overload_rate };
+    let mut tours = LinkedTrips::new(&region, evaluator);
     let (mut reinsert, mut relink) = (RuinRecreate::new(&tours, *settings), Exchange::default());
-    if model.ruled {
-        tours.open_books(job.lateness_rate, job.drawn_elsewhere.clone(), job.may_stray);
+    if model.has_side_constraints {
+        tours.open_books(job.lateness_rate, job.drawn_elsewhere.clone(), job.reassignable);
         adapt(&mut tours, settings, &job, job.cooling.start);
     }
-    reinsert.route_the_rest(&mut tours, &mut job.dice);
+    reinsert.route_the_rest(&mut tours, &mut job.rng);
     // What had to be placed may have strayed too far, and must not freeze the search.
     tours
-        .ledger
+        .cache
         .territories
         .iter_mut()
-        .for_each(|territories| territories.may_stray = territories.may_stray.max(0));
+        .for_each(|territories| territories.reassignable = territories.reassignable.max(0));
     let mut best = Record::of(&mut tours);
     // Drawing from a table of -ln(u) is far cheaper than a logarithm for every try.
     let luck: [f64; 256] = std::array::from_fn(|i| -((i as f64 + 0.5) / 256.0).ln());
@@ -108,19 +108,19 @@ pub fn anneal(model: &Model, settings: &Settings, clock: &Clock, mut job: Job) -
         let progress = job.cooling.start + done * (job.cooling.end - job.cooling.start);
         let temperature = settings.temperature(progress);
         adapt(&mut tours, settings, &job, progress);
-        let dice = &mut job.dice;
+        let rng = &mut job.rng;
         for _ in 0..ROUND {
-            let allowance = Cost((temperature * -dice.fraction().ln()) as i64);
-            let mut changed = reinsert.attempt(&mut tours, dice, allowance);
+            let allowance = Cost((temperature * -rng.fraction().ln()) as i64);
+            let mut changed = reinsert.attempt(&mut tours, rng, allowance);
             if changed {
                 best.update(&mut tours);
             }
             for _ in 0..settings.relinks {
-                let allowance = Cost((temperature * luck[dice.below(luck.len())]) as i64);
-                changed |= relink.attempt(&mut tours, dice, allowance);
+                let allowance = Cost((temperature * luck[rng.below(luck.len())]) as i64);
+                changed |= relink.attempt(&mut tours, rng, allowance);
             }
-            if model.ruled {
-                changed |= relink.swap_trips(&mut tours, dice, allowance);
+            if model.has_side_constraints {
+                changed |= relink.swap_trips(&mut tours, rng, allowance);
             }
             if changed {
                 best.update(&mut tours);
@@ -132,9 +132,9 @@ pub fn anneal(model: &Model, settings: &Settings, clock: &Clock, mut job: Job) -
     tours.tours.iter_mut().for_each(|tour| tour.changed = true);
     Outcome {
         last: Record::of(&mut tours).teams(&region),
-        lateness_rate: tours.ledger.rates.lateness,
+        lateness_rate: tours.cache.penalties.lateness,
         best,
-        overload_rate: tours.pricing.overload_rate,
+        overload_rate: tours.evaluator.overload_rate,
         iterations,
     }
 }
@@ -147,19 +147,19 @@ fn adapt(tours: &mut LinkedTrips, settings: &Settings, job: &Job, progress: f64)
     };
     let overloaded = tours.tours.iter().filter(|tour| tour.load > tour.capacity).count();
     let (usual, rate) =
-        (settings.overload_rate, steered(tours.pricing.overload_rate, overloaded, tours.tours.len()));
-    tours.reprice(CostEvaluator { overload_rate: rate.clamp(usual * 1e-3, usual * 1e6), ..tours.pricing });
-    if tours.region.model.ruled {
-        let rate = steered(tours.ledger.rates.lateness, tours.late_teams(), tours.region.teams.len());
+        (settings.overload_rate, steered(tours.evaluator.overload_rate, overloaded, tours.tours.len()));
+    tours.reprice(CostEvaluator { overload_rate: rate.clamp(usual * 1e-3, usual * 1e6), ..tours.evaluator });
+    if tours.region.model.has_side_constraints {
+        let rate = steered(tours.cache.penalties.lateness, tours.late_teams(), tours.region.teams.len());
         let (cheapest, dearest) = settings.lateness_rates(progress);
         let (model, finishes) = (tours.region.model, tours.finishes());
-        let rates = PenaltyManager::new(
+        let penalties = PenaltyManager::new(
             model,
             &[&job.elsewhere, &finishes],
             rate.clamp(cheapest, dearest),
             progress,
             job.zeal,
         );
-        tours.rerate(rates);
+        tours.rerate(penalties);
     }
 }

@@ -7,15 +7,15 @@ use crate::solver::state::stop_table::Subproblem;
 use std::cmp::Reverse;
 
 /// The child's routes, and the tasks that the crossing left on none of them.
-pub fn cross(model: &Model, host: &Solution, donor: &Solution, dice: &mut Rng) -> Subproblem {
+pub fn cross(model: &Model, host: &Solution, donor: &Solution, rng: &mut Rng) -> Subproblem {
     let task = |mode: ModeId| model.task_of(mode).index();
-    let seed = &donor.teams[dice.below(donor.teams.len())];
-    let seed = seed.modes().nth(dice.below(seed.task_count())).unwrap_or(ModeId(0));
+    let seed = &donor.teams[rng.below(donor.teams.len())];
+    let seed = seed.modes().nth(rng.below(seed.task_count())).unwrap_or(ModeId(0));
     let mut given: Vec<&Team> = donor.teams.iter().collect();
     given.sort_by_cached_key(|team| {
         team.modes().map(|mode| model.gap(seed, mode).0).sum::<i64>() / team.task_count() as i64
     });
-    given.truncate(1 + dice.below(given.len().div_ceil(2)));
+    given.truncate(1 + rng.below(given.len().div_ceil(2)));
     let mut routed = vec![false; model.problem.tasks.len()];
     given.iter().flat_map(|team| team.modes()).for_each(|mode| routed[task(mode)] = true);
 

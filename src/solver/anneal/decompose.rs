@@ -36,30 +36,30 @@ impl Decomposer {
     }
 
     /// The most tasks that a share sets free.
-    pub fn share_size(&self, lanes: usize) -> usize {
-        Self::LARGEST_SHARE.min(self.turns.len().div_ceil(lanes))
+    pub fn share_size(&self, workers: usize) -> usize {
+        Self::LARGEST_SHARE.min(self.turns.len().div_ceil(workers))
     }
 
-    /// Up to `lanes` shares. The teams that are in none of them stay in the draft.
+    /// Up to `workers` shares. The teams that are in none of them stay in the draft.
     pub fn divide(
         &mut self,
         model: &Model,
-        draft: &mut Solution,
-        lanes: usize,
-        dice: &mut Rng,
+        solution: &mut Solution,
+        workers: usize,
+        rng: &mut Rng,
     ) -> Vec<Subproblem> {
-        for (place, team) in draft.teams.iter().enumerate() {
+        for (place, team) in solution.teams.iter().enumerate() {
             team.modes().for_each(|mode| self.whereabouts[model.task_of(mode).index()] = (place, mode));
         }
         // Teams trade work only within a share, so a share needs at least two of them.
-        let lanes = lanes.min(draft.teams.len() / 2).max(1);
-        let mut unclaimed: Vec<_> = draft.teams.drain(..).map(Some).collect();
+        let workers = workers.min(solution.teams.len() / 2).max(1);
+        let mut unclaimed: Vec<_> = solution.teams.drain(..).map(Some).collect();
         let mut shares = Vec::new();
-        for lanes_left in (1..=lanes).rev() {
-            let quota = unclaimed.iter().flatten().count().div_ceil(lanes_left);
-            shares.push(self.grow(model, &mut unclaimed, quota, dice));
+        for workers_left in (1..=workers).rev() {
+            let quota = unclaimed.iter().flatten().count().div_ceil(workers_left);
+            shares.push(self.grow(model, &mut unclaimed, quota, rng));
         }
-        draft.teams.extend(unclaimed.into_iter().flatten());
+        solution.teams.extend(unclaimed.into_iter().flatten());
         shares
     }
 
@@ -69,7 +69,7 @@ impl Decomposer {
         model: &Model,
         unclaimed: &mut [Option<Team>],
         quota: usize,
-        dice: &mut Rng,
+        rng: &mut Rng,
     ) -> Subproblem {
         let (mut teams, mut claimed) = (Vec::new(), vec![false; unclaimed.len()]);
         let (mut free, mut seen, mut queue) = (FxHashSet::default(), FxHashSet::default(), Vec::new());
@@ -81,7 +81,7 @@ impl Decomposer {
                 queue.extend(onward.filter(|task| seen.insert(*task)).take(Self::LARGEST_SHARE / 20));
             }
             if next == queue.len() {
-                let Some(seed) = self.neglected_task(model, unclaimed, dice).filter(|_| teams.len() < quota)
+                let Some(seed) = self.neglected_task(model, unclaimed, rng).filter(|_| teams.len() < quota)
                 else {
                     break;
                 };
@@ -106,12 +106,12 @@ impl Decomposer {
         Subproblem { teams, free: (within > Self::LARGEST_SHARE).then_some(free), ..Subproblem::default() }
     }
 
-    fn neglected_task(&self, model: &Model, unclaimed: &[Option<Team>], dice: &mut Rng) -> Option<TaskId> {
+    fn neglected_task(&self, model: &Model, unclaimed: &[Option<Team>], rng: &mut Rng) -> Option<TaskId> {
         let teams: Vec<_> = unclaimed.iter().flatten().collect();
         let samples = (0..4).filter_map(|_| {
-            let own = &teams.get(dice.below(teams.len()))?.trips;
-            let modes = &own[dice.below(own.len())].modes;
-            Some(model.task_of(modes[dice.below(modes.len())]))
+            let own = &teams.get(rng.below(teams.len()))?.trips;
+            let modes = &own[rng.below(own.len())].modes;
+            Some(model.task_of(modes[rng.below(modes.len())]))
         });
         samples.min_by_key(|task| self.turns[task.index()])
     }

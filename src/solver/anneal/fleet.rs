@@ -9,7 +9,7 @@ use crate::solver::model::Model;
 use crate::solver::moves::trip_packing::TripPacker;
 use crate::solver::rng::Rng;
 use crate::solver::score::Score;
-use crate::solver::solution::{Solution, Team, Trip, Truck, idle_trucks, may_stray};
+use crate::solver::solution::{Solution, Team, Trip, Truck, idle_trucks, reassignable};
 use crate::solver::state::stop_table::Subproblem;
 
 /// The most idle trucks of one type at one depot that a share is offered.
@@ -32,21 +32,21 @@ pub struct Idle {
 }
 
 /// Gives each team an empty trip if it may make one more, and the share a few of the idle trucks.
-pub fn add_spares(model: &Model, share: &mut Subproblem, idle: &mut Idle, dice: &mut Rng) {
+pub fn add_spares(model: &Model, share: &mut Subproblem, idle: &mut Idle, rng: &mut Rng) {
     for team in &mut share.teams {
         let (kind, members) = (team.truck.of(model), team.members());
         if team.trips.len() < kind.trips && (kind.reloads || members.size() > 1) {
-            let place = dice.below(team.trips.len() + 1).max(usize::from(team.is_underway(model)));
+            let place = rng.below(team.trips.len() + 1).max(usize::from(team.is_underway(model)));
             let depot = team.trips.get(place).map_or(team.truck.depot, |next| next.ends[0]);
-            let one = members.members().nth(dice.below(members.size())).unwrap_or(0);
+            let one = members.members().nth(rng.below(members.size())).unwrap_or(0);
             let crew =
-                if dice.one_in(2) { Crew(1 << one) } else { team.trips[dice.below(team.trips.len())].crew };
+                if rng.one_in(2) { Crew(1 << one) } else { team.trips[rng.below(team.trips.len())].crew };
             team.trips.insert(place, Trip::new(model, team.truck, [depot; 2], crew, Vec::new()));
         }
     }
     let mut offered = Truck::all(model);
-    dice.shuffle(&mut offered);
-    offered.retain(|truck| idle.by_type[truck.kind] > 0 || truck.of(model).badge.is_none());
+    rng.shuffle(&mut offered);
+    offered.retain(|truck| idle.by_type[truck.kind] > 0 || truck.of(model).known_team.is_none());
     let mut spare = offered.repeat(if offered.len() > 2 { 1 } else { SPARES });
     spare.retain(|truck| {
         let left = [&mut idle.by_type[truck.kind], &mut idle.by_yard[depot_usage::yard(model, truck.depot)]];
@@ -58,21 +58,23 @@ pub fn add_spares(model: &Model, share: &mut Subproblem, idle: &mut Idle, dice: 
 }
 
 /// Gives each idle truck the end of the longest day. One road at a time would never pay for its way out.
-pub fn call_up(model: &Model, draft: &mut Solution) {
+pub fn call_up(model: &Model, solution: &mut Solution) {
     for truck in Truck::all(model) {
         while let (idle @ 1.., true) = (
-            idle_trucks(model, &draft.teams)[truck.kind],
-            depot_usage::room(model, &draft.teams)[depot_usage::yard(model, truck.depot)] > 0,
+            idle_trucks(model, &solution.teams)[truck.kind],
+            depot_usage::room(model, &solution.teams)[depot_usage::yard(model, truck.depot)] > 0,
         ) {
-            let mut budget = may_stray(model, &draft.teams) / idle.min(draft.teams.len()).max(1) as i64 / 2;
-            let Some(giver) = draft.teams.iter_mut().max_by_key(|team| team.standing(model).finishes[HOME])
+            let mut budget =
+                reassignable(model, &solution.teams) / idle.min(solution.teams.len()).max(1) as i64 / 2;
+            let Some(giver) =
+                solution.teams.iter_mut().max_by_key(|team| team.evaluate(model).finishes[HOME])
             else {
                 return;
             };
             let (last, mut room) = (&giver.trips[giver.trips.len() - 1], truck.of(model).capacity);
             let fitting = last.modes.iter().rev().take(last.modes.len() / 2).take_while(|&&mode| {
-                let task = model.work_of(mode);
-                (budget, room) = (budget - task.strayed(truck.of(model).badge), room - task.load);
+                let task = model.task_in(mode);
+                (budget, room) = (budget - task.reassigned(truck.of(model).known_team), room - task.load);
                 budget >= 0 && room >= Load::ZERO && truck.may_do(model, task, 1)
             });
             let given = last.modes[last.modes.len() - fitting.count()..].to_vec();
@@ -82,7 +84,7 @@ pub fn call_up(model: &Model, draft: &mut Solution) {
             *giver = giver.edited(model, giver.truck, |trip| {
                 trip.modes.strip_suffix(&given[..]).unwrap_or(&trip.modes).to_vec()
             });
-            draft.teams.push(Team::new(model, truck, vec![Trip::lone(model, truck, given)]));
+            solution.teams.push(Team::new(model, truck, vec![Trip::lone(model, truck, given)]));
         }
     }
 }
@@ -91,9 +93,9 @@ pub fn call_up(model: &Model, draft: &mut Solution) {
 fn retyped(model: &Model, team: &Team, kind: usize) -> Option<Team> {
     let (new, truck) = (&model.problem.fleet[kind], Truck { kind, ..team.truck });
     let may_drive =
-        |trip: &Trip| trip.modes.iter().all(|&mode| new.may_do(model.work_of(mode), trip.crew.size()));
+        |trip: &Trip| trip.modes.iter().all(|&mode| new.may_do(model.task_in(mode), trip.crew.size()));
     let fits = kind != team.truck.kind
-        && new.badge.or(team.truck.of(model).badge).is_none()
+        && new.known_team.or(team.truck.of(model).known_team).is_none()
         && new.may_use(truck.depot)
         && team.trips.len() <= new.trips
         && team.trips.iter().all(may_drive);
@@ -103,23 +105,23 @@ fn retyped(model: &Model, team: &Team, kind: usize) -> Option<Team> {
 /// Gives a team another type, from the idle trucks or by a swap, if `accept` likes the new score.
 fn retype(
     model: &Model,
-    draft: &mut Solution,
+    solution: &mut Solution,
     index: usize,
     kind: usize,
     other: Option<usize>,
     accept: impl Fn(Score, Score) -> bool,
 ) {
-    let own = &draft.teams[index];
-    let swapped = other.map(|other| Some((other, retyped(model, &draft.teams[other], own.truck.kind)?)));
+    let own = &solution.teams[index];
+    let swapped = other.map(|other| Some((other, retyped(model, &solution.teams[other], own.truck.kind)?)));
     let (Some(team), None | Some(Some(_))) = (retyped(model, own, kind), &swapped) else { return };
-    let (before, mut changes) = (draft.score(model), Vec::from_iter(swapped.flatten()));
+    let (before, mut changes) = (solution.score(model), Vec::from_iter(swapped.flatten()));
     changes.push((index, team));
-    let mut exchange = |draft: &mut Solution| {
-        changes.iter_mut().for_each(|(index, team)| std::mem::swap(&mut draft.teams[*index], team))
+    let mut exchange = |solution: &mut Solution| {
+        changes.iter_mut().for_each(|(index, team)| std::mem::swap(&mut solution.teams[*index], team))
     };
-    exchange(draft);
+    exchange(solution);
     let used = |kind: usize| {
-        draft
+        solution
             .teams
             .iter()
             .filter(|team| team.truck.kind == kind)
@@ -132,19 +134,19 @@ fn retype(
         .iter()
         .enumerate()
         .all(|(kind, own)| own.count.is_none_or(|count| used(kind) <= count));
-    if !are_there || !accept(draft.score(model), before) {
-        exchange(draft);
+    if !are_there || !accept(solution.score(model), before) {
+        exchange(solution);
     }
 }
 
 /// Bases a team at another yard, or has it reload at one, if that gives a better plan.
-fn try_another_yard(model: &Model, draft: &mut Solution, dice: &mut Rng) {
-    let (index, depot) = (dice.below(draft.teams.len()), dice.below(model.depots.len()));
-    let (team, before) = (&draft.teams[index], draft.score(model));
-    let reload = dice.below(team.trips.len());
+fn try_another_yard(model: &Model, solution: &mut Solution, rng: &mut Rng) {
+    let (index, depot) = (rng.below(solution.teams.len()), rng.below(model.depots.len()));
+    let (team, before) = (&solution.teams[index], solution.score(model));
+    let reload = rng.below(team.trips.len());
     let truck = if reload == 0 { Truck { depot, ..team.truck } } else { team.truck };
     if !truck.of(model).may_use(truck.depot)
-        || team.modes().any(|mode| model.work_of(mode).depot.is_some_and(|own| own != truck.depot))
+        || team.modes().any(|mode| model.task_in(mode).depot.is_some_and(|own| own != truck.depot))
     {
         return;
     }
@@ -161,31 +163,31 @@ fn try_another_yard(model: &Model, draft: &mut Solution, dice: &mut Rng) {
         )
     });
     let moved = Team::new(model, truck, trips.collect());
-    let old = std::mem::replace(&mut draft.teams[index], moved);
-    if draft.score(model) >= before {
-        draft.teams[index] = old;
+    let old = std::mem::replace(&mut solution.teams[index], moved);
+    if solution.score(model) >= before {
+        solution.teams[index] = old;
     }
 }
 
-pub fn try_other_trucks(model: &Model, draft: &mut Solution, dice: &mut Rng) {
-    if model.terms.quotas && model.depots.len() > 1 && !draft.teams.is_empty() {
-        (0..YARD_TRIES).for_each(|_| try_another_yard(model, draft, dice));
+pub fn try_other_trucks(model: &Model, solution: &mut Solution, rng: &mut Rng) {
+    if model.constraints.quotas && model.depots.len() > 1 && !solution.teams.is_empty() {
+        (0..YARD_TRIES).for_each(|_| try_another_yard(model, solution, rng));
     }
-    if model.problem.fleet.len() > 1 && !draft.teams.is_empty() {
-        let [index, other] = [(); 2].map(|()| dice.below(draft.teams.len()));
-        retype(model, draft, index, dice.below(model.problem.fleet.len()), None, |new, old| new < old);
-        retype(model, draft, index, draft.teams[other].truck.kind, Some(other), |new, old| new < old);
+    if model.problem.fleet.len() > 1 && !solution.teams.is_empty() {
+        let [index, other] = [(); 2].map(|()| rng.below(solution.teams.len()));
+        retype(model, solution, index, rng.below(model.problem.fleet.len()), None, |new, old| new < old);
+        retype(model, solution, index, solution.teams[other].truck.kind, Some(other), |new, old| new < old);
     }
 }
 
 /// Gives each day to the smallest truck that does it as well.
-pub fn downsize(model: &Model, draft: &mut Solution) {
+pub fn downsize(model: &Model, solution: &mut Solution) {
     let fleet = &model.problem.fleet;
     for (index, kind) in
-        (0..draft.teams.len()).flat_map(|index| (0..fleet.len()).map(move |kind| (index, kind)))
+        (0..solution.teams.len()).flat_map(|index| (0..fleet.len()).map(move |kind| (index, kind)))
     {
-        let is_smaller = fleet[kind].capacity < draft.teams[index].truck.of(model).capacity;
-        retype(model, draft, index, kind, None, |new, old| new < old || (is_smaller && new == old));
+        let is_smaller = fleet[kind].capacity < solution.teams[index].truck.of(model).capacity;
+        retype(model, solution, index, kind, None, |new, old| new < old || (is_smaller && new == old));
     }
 }
 
@@ -202,33 +204,38 @@ impl Search<'_> {
 
     /// One cooling, in which the trips are now and then dealt into as few days as will soon hold them.
     pub(super) fn cool_and_repack(&mut self) {
-        let (model, mut draft, begun) = (self.model, self.best.1.clone(), self.clock.progress());
+        let (model, mut solution, begun) = (self.model, self.best.1.clone(), self.clock.progress());
         let start = self.settings.keep_cold(SPELLS.0);
         let cooled = |share: f64| start + (1.0 - start) * share;
         for spell in 1..=SPELLS.0 {
             let [from, to] = [spell - 1, spell].map(|spell| spell as f64 / SPELLS.0 as f64);
-            draft =
-                self.cool_in_regions(draft, cooled(from)..cooled(to), begun + (1.0 - begun) * to, |_| false);
-            let (score, trust) =
-                (self.offer(&draft), MADE_UP.0 * MADE_UP.1.saturating_sub(spell) as f64 / MADE_UP.1 as f64);
-            let tolerance = Millis((trust * (model.terms.shift.0 as f64) * draft.teams.len() as f64) as i64);
+            solution =
+                self.cool_in_regions(solution, cooled(from)..cooled(to), begun + (1.0 - begun) * to, |_| {
+                    false
+                });
+            let (score, trust) = (
+                self.offer(&solution),
+                MADE_UP.0 * MADE_UP.1.saturating_sub(spell) as f64 / MADE_UP.1 as f64,
+            );
+            let tolerance =
+                Millis((trust * (model.constraints.shift.0 as f64) * solution.teams.len() as f64) as i64);
             let packer =
-                TripPacker::new(model, &draft).filter(|_| spell >= SPELLS.1 && !self.clock.is_over());
+                TripPacker::new(model, &solution).filter(|_| spell >= SPELLS.1 && !self.clock.is_over());
             let is_better = |(packed, late): &(Solution, Millis)| {
                 let is_there = model.problem.fleet[packed.teams[0].truck.kind]
                     .count
                     .is_none_or(|count| packed.teams.len() <= count);
                 is_there
-                    && (packed.teams.len() < draft.teams.len()
+                    && (packed.teams.len() < solution.teams.len()
                         || (score.late > tolerance && *late < score.late))
             };
             if let Some((packed, _)) =
-                packer.and_then(|packer| packer.fewest(tolerance, &mut self.dice)).filter(is_better)
+                packer.and_then(|packer| packer.fewest(tolerance, &mut self.rng)).filter(is_better)
             {
-                draft = packed;
+                solution = packed;
             }
         }
-        self.mend(draft);
+        self.mend(solution);
     }
 
     /// Takes one truck away, and holds the fleet there until the rules are kept again.
@@ -236,11 +243,11 @@ impl Search<'_> {
         let mut failures = 0;
         while failures < FAILURES && self.clock.progress() < SHRINKING.0 && self.best.0.keeps_the_rules() {
             let (trucks, mut broken) = (self.best.0.trucks, f64::MAX);
-            let Some(mut draft) = self.without_a_team(failures) else { return };
+            let Some(mut solution) = self.without_a_team(failures) else { return };
             while self.best.0.trucks >= trucks && self.clock.progress() < SHRINKING.0 {
                 let until = self.clock.progress() + SHRINKING.1;
-                draft = self.cool_in_regions(draft, 0.2..1.0, until, |best| best.trucks < trucks);
-                let score = draft.score(self.model);
+                solution = self.cool_in_regions(solution, 0.2..1.0, until, |best| best.trucks < trucks);
+                let score = solution.score(self.model);
                 let left = score.late.0 as f64 * self.model.time_price
                     + score.overload.0 as f64 * self.settings.overload_rate;
                 if left >= HEADWAY * std::mem::replace(&mut broken, left) {
@@ -256,7 +263,7 @@ impl Search<'_> {
         let (model, best) = (self.model, self.best.1.clone());
         let mut order: Vec<_> = (0..best.teams.len()).filter(|_| best.teams.len() > 1).collect();
         order.sort_by_key(|&team| {
-            best.teams[team].trips.iter().map(|trip| trip.tally.drive.cost).sum::<Cost>()
+            best.teams[team].trips.iter().map(|trip| trip.totals.travel.cost).sum::<Cost>()
         });
         order.into_iter().skip(passed_over).take(4).find_map(|victim| {
             let mut share = Subproblem::whole(&best);
@@ -265,7 +272,7 @@ impl Search<'_> {
             self.raise(vec![share], 0.0..0.0, 0.0)
                 .pop()
                 .filter(|(score, _)| score.undone <= self.best.0.undone)
-                .map(|(_, draft)| draft)
+                .map(|(_, solution)| solution)
         })
     }
 }

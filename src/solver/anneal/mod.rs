@@ -16,7 +16,7 @@ use super::model::Model;
 use super::rng::Rng;
 use super::routes::Tracer;
 use super::score::Score;
-use super::solution::{Solution, Team, may_stray};
+use super::solution::{Solution, Team, reassignable};
 use super::state::penalty_manager::Finish;
 use super::state::stop_table::Subproblem;
 use super::{Budget, construct, repair};
@@ -42,17 +42,17 @@ const HURRIED_SIZE: usize = 8 * Decomposer::LARGEST_SHARE;
 const LUMPY: usize = 20;
 
 /// The best plan found, starting from a first one.
-pub fn improve(model: &Model, first: Solution, effort: &Budget) -> Solution {
+pub fn improve(model: &Model, first: Solution, budget: &Budget) -> Solution {
     let tasks = first.task_count();
     if tasks == 0 {
         return first;
     }
-    let mut search = Search::new(model, first, effort);
+    let mut search = Search::new(model, first, budget);
     search.route_the_rest();
     // Trucks that have roads of their own keep their places.
     if model.problem.objective == Objective::Trucks
-        && model.terms.most_strayed.is_none()
-        && !model.terms.underway
+        && model.constraints.max_reassigned.is_none()
+        && !model.constraints.underway
     {
         if tasks > HURRIED_SIZE
             && super::moves::trip_packing::TripPacker::new(model, &search.best.1).is_some()
@@ -63,23 +63,24 @@ pub fn improve(model: &Model, first: Solution, effort: &Budget) -> Solution {
         search.shrink_fleet();
     }
     let (mut first, fits_one_share) = (search.best.1.clone(), tasks <= Decomposer::LARGEST_SHARE);
-    if model.problem.objective.is_min_max() && model.terms.most_strayed.is_some() {
+    if model.problem.objective.is_min_max() && model.constraints.max_reassigned.is_some() {
         fleet::call_up(model, &mut first);
     }
     // Crossing two plans would part trucks from their own roads and their past.
     let fits_one_share = fits_one_share
-        && (!model.terms.named
+        && (!model.constraints.named
             || model.problem.tasks.iter().all(|task| task.former.is_none() && !task.is_past));
     if fits_one_share && search.clock.is_timed() {
         // A short trial shows how many iterations the time will hold.
-        search.raise(vec![Subproblem::whole(&first); search.clock.lanes()], 0.5..1.0, 0.01);
+        search.raise(vec![Subproblem::whole(&first); search.clock.workers()], 0.5..1.0, 0.01);
     }
     let coolings =
         search.clock.expected_iterations() * (1.0 - search.clock.progress()) / search.settings.one_cooling;
     if fits_one_share && coolings >= FEWEST_COOLINGS {
         search.evolve(&first, coolings);
     } else {
-        let is_one_tour = model.ruled && model.problem.is_one_long_tour(model.problem.task_ids());
+        let is_one_tour =
+            model.has_side_constraints && model.problem.is_one_long_tour(model.problem.task_ids());
         let start = if is_one_tour { search.settings.keep_cold(1) } else { 0.0 };
         let last = search.cool_in_regions(first, start..1.0, 1.0, |_| false);
         search.mend(last);
@@ -89,8 +90,8 @@ pub fn improve(model: &Model, first: Solution, effort: &Budget) -> Solution {
 }
 
 /// What a brief, mild search makes of a finished plan under a model with fewer rules.
-pub fn loosen(model: &Model, plan: Solution, effort: &Budget) -> Solution {
-    let mut search = Search::new(model, plan.clone(), effort);
+pub fn loosen(model: &Model, plan: Solution, budget: &Budget) -> Solution {
+    let mut search = Search::new(model, plan.clone(), budget);
     if plan.task_count() > 0 {
         search.cool_in_regions(plan, 0.2..1.0, 1.0, |_| false);
     }
@@ -98,8 +99,8 @@ pub fn loosen(model: &Model, plan: Solution, effort: &Budget) -> Solution {
 }
 
 /// What a mild search makes of the places around some tasks, with the rest of the plan held still.
-pub fn touch_up(model: &Model, plan: Solution, around: &[TaskId], effort: &Budget) -> Solution {
-    let mut search = Search::new(model, plan, effort);
+pub fn touch_up(model: &Model, plan: Solution, around: &[TaskId], budget: &Budget) -> Solution {
+    let mut search = Search::new(model, plan, budget);
     search.route_the_rest();
     let share = Subproblem {
         free: Some(decompose::surroundings(model, around)),
@@ -119,8 +120,8 @@ pub fn suitable_iterations(tasks: usize) -> u64 {
 
 fn finishes<'t>(model: &Model, teams: impl Iterator<Item = &'t Team>) -> Vec<Finish> {
     let mut finishes = Vec::new();
-    for team in teams.filter(|_| model.ruled) {
-        timetable::assess(&model.terms, team.truck.of(model), team.tallies(), |what, time| {
+    for team in teams.filter(|_| model.has_side_constraints) {
+        timetable::assess(&model.constraints, team.truck.of(model), team.trip_totals(), |what, time| {
             finishes.push((what, time))
         });
     }
@@ -131,22 +132,22 @@ struct Search<'a> {
     model: &'a Model<'a>,
     settings: Settings,
     clock: Clock<'a>,
-    dice: Rng,
+    rng: Rng,
     overload_rate: f64,
     lateness_rate: f64,
     best: (Score, Solution),
 }
 
 impl<'a> Search<'a> {
-    fn new(model: &'a Model<'a>, first: Solution, effort: &'a Budget<'a>) -> Self {
+    fn new(model: &'a Model<'a>, first: Solution, budget: &'a Budget<'a>) -> Self {
         let (settings, first) =
             (Settings::new(model, &first), Solution { teams: as_driven(model, first.teams) });
         Self {
-            dice: Rng::new(effort.seed),
+            rng: Rng::new(budget.seed),
             overload_rate: settings.overload_rate,
             lateness_rate: model.time_price,
             best: (first.score(model), first),
-            clock: Clock::new(effort),
+            clock: Clock::new(budget),
             model,
             settings,
         }
@@ -185,19 +186,19 @@ impl<'a> Search<'a> {
         let mut idle =
             rest.map(|rest| self.idle(rest.teams.iter().chain(shares.iter().flat_map(|share| &share.teams))));
         let all = rest.map(|rest| rest.teams.iter().chain(shares.iter().flat_map(|share| &share.teams)));
-        let common_slack = all.map(|teams| may_stray(model, teams) / shares.len() as i64);
+        let common_slack = all.map(|teams| reassignable(model, teams) / shares.len() as i64);
         for share in &mut shares {
             let mut own = self.idle(&share.teams);
-            fleet::add_spares(model, share, idle.as_mut().unwrap_or(&mut own), &mut self.dice);
+            fleet::add_spares(model, share, idle.as_mut().unwrap_or(&mut own), &mut self.rng);
         }
         let jobs = shares.into_iter().zip(elsewhere).map(|(share, (elsewhere, drawn_elsewhere))| {
             let is_lumpy =
                 share.teams.iter().map(Team::task_count).sum::<usize>() < LUMPY * share.teams.len();
-            let is_zealous = model.problem.objective.is_min_max() && is_lumpy && self.dice.one_in(2);
+            let is_zealous = model.problem.objective.is_min_max() && is_lumpy && self.rng.one_in(2);
             Job {
-                zeal: if is_zealous { 100f64.powf(self.dice.fraction()) } else { 1.0 },
-                may_stray: common_slack.unwrap_or_else(|| may_stray(model, &share.teams)),
-                dice: self.dice.split(),
+                zeal: if is_zealous { 100f64.powf(self.rng.fraction()) } else { 1.0 },
+                reassignable: common_slack.unwrap_or_else(|| reassignable(model, &share.teams)),
+                rng: self.rng.split(),
                 cooling: cooling.clone(),
                 overload_rate: self.overload_rate,
                 lateness_rate: self.lateness_rate,
@@ -228,17 +229,17 @@ impl<'a> Search<'a> {
         portion: f64,
     ) -> Vec<(Score, Solution)> {
         let plans = self.run(shares, None, cooling, portion).into_iter().map(|outcome| {
-            let mut draft = Solution { teams: outcome.best };
-            fleet::try_other_trucks(self.model, &mut draft, &mut self.dice);
-            (self.offer(&draft), draft)
+            let mut solution = Solution { teams: outcome.best };
+            fleet::try_other_trucks(self.model, &mut solution, &mut self.rng);
+            (self.offer(&solution), solution)
         });
         plans.collect()
     }
 
-    fn offer(&mut self, draft: &Solution) -> Score {
-        let score = draft.score(self.model);
+    fn offer(&mut self, solution: &Solution) -> Score {
+        let score = solution.score(self.model);
         if score < self.best.0 {
-            self.best = (score, draft.clone());
+            self.best = (score, solution.clone());
         }
         score
     }
@@ -247,14 +248,14 @@ impl<'a> Search<'a> {
     /// good enough sooner. Returns the plan that it ends on.
     fn cool_in_regions(
         &mut self,
-        mut draft: Solution,
+        mut solution: Solution,
         cooling: Range<f64>,
         until: f64,
         is_enough: impl Fn(&Score) -> bool,
     ) -> Solution {
-        let (mut divider, lanes, begun) =
-            (Decomposer::new(self.model), self.clock.lanes(), self.clock.progress());
-        let per_deal = ITERATIONS_PER_DEAL * (divider.share_size(lanes) * lanes) as f64;
+        let (mut divider, workers, begun) =
+            (Decomposer::new(self.model), self.clock.workers(), self.clock.progress());
+        let per_deal = ITERATIONS_PER_DEAL * (divider.share_size(workers) * workers) as f64;
         let cooled = |progress: f64| {
             cooling.start + (cooling.end - cooling.start) * ((progress - begun) / (until - begun)).min(1.0)
         };
@@ -263,43 +264,43 @@ impl<'a> Search<'a> {
             self.settings.fit_to(iterations * (until - begun));
             let portion =
                 (per_deal / iterations).min(0.01 * ((until - begun) * self.settings.spells).max(0.25));
-            let is_hurried = self.model.ruled
+            let is_hurried = self.model.has_side_constraints
                 && iterations < HURRIED * self.model.problem.tasks.len() as f64
                 && self.model.problem.tasks.len() > HURRIED_SIZE;
-            let shares = divider.divide(self.model, &mut draft, lanes, &mut self.dice);
-            let mut peak = draft.clone();
+            let shares = divider.divide(self.model, &mut solution, workers, &mut self.rng);
+            let mut peak = solution.clone();
             for outcome in
                 self.run(shares, Some(&peak), cooled(progress)..cooled(progress + portion), portion)
             {
-                draft.teams.extend(if is_hurried { outcome.best.clone() } else { outcome.last });
+                solution.teams.extend(if is_hurried { outcome.best.clone() } else { outcome.last });
                 peak.teams.extend(outcome.best);
             }
             self.offer(&peak);
             if cooled(progress) > SETTLING {
-                draft = peak;
+                solution = peak;
             }
-            fleet::try_other_trucks(self.model, &mut draft, &mut self.dice);
+            fleet::try_other_trucks(self.model, &mut solution, &mut self.rng);
         }
-        draft
+        solution
     }
 
     /// A search that is cut short may stand on a good plan with a few trucks overloaded.
     /// Moves their excess to other trucks, and keeps the result if it is the best so far.
-    pub(super) fn mend(&mut self, mut draft: Solution) {
-        let score = draft.score(self.model);
+    pub(super) fn mend(&mut self, mut solution: Solution) {
+        let score = solution.score(self.model);
         if score.overload > Load::ZERO && score.total < self.best.0.total {
             let unrouted =
-                draft.teams.iter_mut().flat_map(|team| repair::overload(self.model, team)).collect();
-            draft.teams.retain(|team| !team.trips.is_empty());
+                solution.teams.iter_mut().flat_map(|team| repair::overload(self.model, team)).collect();
+            solution.teams.retain(|team| !team.trips.is_empty());
             self.overload_rate = f64::MAX;
-            self.raise(vec![Subproblem { unrouted, ..Subproblem::whole(&draft) }], 1.0..1.0, 0.0);
+            self.raise(vec![Subproblem { unrouted, ..Subproblem::whole(&solution) }], 1.0..1.0, 0.0);
         }
     }
 }
 
 /// Serving a road when it is first driven delays what follows, which a deadline must see.
 fn as_driven(model: &Model, teams: Vec<Team>) -> Vec<Team> {
-    if !model.terms.serve_first || !model.ranked {
+    if !model.constraints.serve_first || !model.tracks_ranks {
         return teams;
     }
     let mut tracer = Tracer::new(model);

@@ -25,23 +25,23 @@ const BRISK: Breeding = Breeding { founding: 0.2, child_effort: 0.05, reheat: 0.
 
 impl Search<'_> {
     pub(super) fn evolve(&mut self, first: &Solution, coolings: f64) {
-        let lanes = self.clock.lanes();
+        let workers = self.clock.workers();
         let size = ((coolings * THOROUGH.founding) as usize)
             .clamp(POPULATION.0, POPULATION.1)
-            .next_multiple_of(lanes);
+            .next_multiple_of(workers);
         self.settings.fit_to(self.clock.expected_iterations() * THOROUGH.founding / size as f64);
         let breeding = if self.settings.steady_if_small() { BRISK } else { THOROUGH };
-        let portion = breeding.founding * lanes as f64 / size as f64;
+        let portion = breeding.founding * workers as f64 / size as f64;
         let mut population = Vec::new();
         while population.len() < size && !self.clock.is_over() {
-            let start = HOTTEST_START * (population.len() + lanes) as f64 / size as f64;
-            population.extend(self.raise(vec![Subproblem::whole(first); lanes], start..1.0, portion));
+            let start = HOTTEST_START * (population.len() + workers) as f64 / size as f64;
+            population.extend(self.raise(vec![Subproblem::whole(first); workers], start..1.0, portion));
         }
         while !self.clock.is_over() {
-            let children = (0..lanes).map(|_| {
-                let host = self.dice.below(size);
-                let donor = (host + 1 + self.dice.below(size - 1)) % size;
-                crossover::cross(self.model, &population[host].1, &population[donor].1, &mut self.dice)
+            let children = (0..workers).map(|_| {
+                let host = self.rng.below(size);
+                let donor = (host + 1 + self.rng.below(size - 1)) % size;
+                crossover::cross(self.model, &population[host].1, &population[donor].1, &mut self.rng)
             });
             let children = children.collect();
             population.extend(self.raise(children, breeding.reheat..1.0, portion * breeding.child_effort));

@@ -22,29 +22,29 @@ const LOOKS: usize = 8;
 type Fleets = Vec<Trip>;
 
 fn merit(fleets: &Fleets) -> (Cost, Cost) {
-    let costs = || fleets.iter().map(|fleet| fleet.tally.drive.cost);
+    let costs = || fleets.iter().map(|fleet| fleet.totals.travel.cost);
     (costs().max().unwrap_or_default(), costs().sum())
 }
 
-pub fn solve(model: &Model, effort: &Budget) -> Solution {
-    let (gauge, dice) = (Gauge::new(effort, 1.0), &mut Rng::new(effort.seed));
+pub fn solve(model: &Model, budget: &Budget) -> Solution {
+    let (gauge, rng) = (Gauge::new(budget, 1.0), &mut Rng::new(budget.seed));
     let mut current = construct(model);
     let (mut best, mut iterations, mut lapses, mut record) = (current.clone(), 0, 0, [(0.0, 0.0); OPERATORS]);
     while !current.is_empty() && gauge.progress(iterations) < 1.0 {
         let weights =
             record.map(|(successes, uses): (f64, f64)| (successes + 1.0) / (uses + OPERATORS as f64));
-        let mut ball = dice.fraction() * weights.iter().sum::<f64>();
+        let mut ball = rng.fraction() * weights.iter().sum::<f64>();
         let stops_here = |weight: &f64| {
             ball -= weight;
             ball <= 0.0
         };
         let (operator, mut failures) = (weights.iter().position(stops_here).unwrap_or(0), 0);
         while failures < 3 {
-            let next = apply(model, &current, operator, dice).unwrap_or_else(|| current.clone());
+            let next = apply(model, &current, operator, rng).unwrap_or_else(|| current.clone());
             let improves = merit(&next) < merit(&current);
             let is_near = merit(&next) > merit(&current)
                 && merit(&next).0.0 as f64 <= LENIENCE.0 * merit(&best).0.0 as f64;
-            if improves || (is_near && lapses < dice.below(LENIENCE.1)) {
+            if improves || (is_near && lapses < rng.below(LENIENCE.1)) {
                 (current, lapses) = (next, lapses + usize::from(!improves));
             }
             if merit(&current) < merit(&best) {
@@ -149,17 +149,17 @@ fn detours<'a>(
     })
 }
 
-fn apply(model: &Model, fleets: &Fleets, operator: usize, dice: &mut Rng) -> Option<Fleets> {
+fn apply(model: &Model, fleets: &Fleets, operator: usize, rng: &mut Rng) -> Option<Fleets> {
     let by_length =
-        |pick: i64| (0..fleets.len()).max_by_key(|&fleet| pick * fleets[fleet].tally.drive.cost.0);
+        |pick: i64| (0..fleets.len()).max_by_key(|&fleet| pick * fleets[fleet].totals.travel.cost.0);
     let (longest, shortest) = (by_length(1)?, by_length(-1)?);
-    let from = if operator < 3 { longest } else { dice.below(fleets.len()) };
-    let (route, start) = (&fleets[from].modes, dice.below(fleets[from].modes.len()));
-    let count = if operator < 2 { 1 + dice.below(LONGEST_SEQUENCE) } else { 1 };
+    let from = if operator < 3 { longest } else { rng.below(fleets.len()) };
+    let (route, start) = (&fleets[from].modes, rng.below(fleets[from].modes.len()));
+    let count = if operator < 2 { 1 + rng.below(LONGEST_SEQUENCE) } else { 1 };
     let piece =
         |start: usize| route.get(start..route.len().min(start + count)).filter(|piece| !piece.is_empty());
     let is_wide_enough = |fleet: usize, piece: &[ModeId]| {
-        piece.iter().all(|&mode| model.work_of(mode).width <= fleets[fleet].crew.size())
+        piece.iter().all(|&mode| model.task_in(mode).width <= fleets[fleet].crew.size())
     };
     let others = |start: usize| {
         (0..fleets.len()).filter(move |&fleet| {
@@ -178,8 +178,8 @@ fn apply(model: &Model, fleets: &Fleets, operator: usize, dice: &mut Rng) -> Opt
             .min()
             .map(|((_, place), fleet)| (start, fleet, place))?,
         1 => others(start)
-            .nth(dice.below(others(start).count()))
-            .map(|fleet| (start, fleet, dice.below(fleets[fleet].modes.len() + 1)))?,
+            .nth(rng.below(others(start).count()))
+            .map(|fleet| (start, fleet, rng.below(fleets[fleet].modes.len() + 1)))?,
         2 => others(start).find_map(|fleet| driven(fleet, start))?,
         3 => looks.find_map(|start| {
             others(start).find(|&fleet| fleet == shortest).and_then(|fleet| driven(fleet, start))

@@ -8,22 +8,22 @@ use crate::solver::solution::Solution;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-pub fn solve(model: &Model, effort: &Budget) -> Solution {
+pub fn solve(model: &Model, budget: &Budget) -> Solution {
     let mut trips = grow(model);
     // Exchanges come last, since the first aim is fewer routes.
-    augment(model, effort, &mut trips);
+    augment(model, budget, &mut trips);
     for _ in 0..2 {
-        while !effort.is_over() && merge(model, &mut trips) {}
-        single_trips::improve(model, effort, &mut trips, false);
+        while !budget.is_over() && merge(model, &mut trips) {}
+        single_trips::improve(model, budget, &mut trips, false);
     }
-    while single_trips::improve(model, effort, &mut trips, true)
-        | single_trips::improve(model, effort, &mut trips, false)
+    while single_trips::improve(model, budget, &mut trips, true)
+        | single_trips::improve(model, budget, &mut trips, false)
     {}
     single_trips::schedule(model, trips)
 }
 
 fn rank(model: &Model, trip: &Lone) -> Option<usize> {
-    trip.trip.modes.first().map(|&mode| model.work_of(mode).rank)
+    trip.trip.modes.first().map(|&mode| model.task_in(mode).rank)
 }
 
 /// Each route starts with the furthest link, and takes the nearest until one does not fit.
@@ -32,7 +32,7 @@ fn grow(model: &Model) -> Vec<Lone> {
     let mut order: Vec<_> = problem.task_ids().collect();
     order.sort_by_cached_key(|&task| {
         (
-            model.terms.deadlines[problem.task(task).rank],
+            model.constraints.deadlines[problem.task(task).rank],
             Reverse(truck_for(model, task, &[]).map(|own| own.cost(model))),
         )
     });
@@ -75,9 +75,9 @@ fn grow(model: &Model) -> Vec<Lone> {
 }
 
 /// A long route takes over a short one whose links it drives anyway.
-fn augment(model: &Model, effort: &Budget, trips: &mut Vec<Lone>) {
+fn augment(model: &Model, budget: &Budget, trips: &mut Vec<Lone>) {
     trips.sort_by_key(|own| Reverse(own.cost(model)));
-    for short in (1..trips.len()).rev().take_while(|_| !effort.is_over()) {
+    for short in (1..trips.len()).rev().take_while(|_| !budget.is_over()) {
         let absorb = |long: &Lone| {
             trips[short].trip.modes.iter().try_fold(long.clone(), |long, &mode| {
                 let beyond_driving = model.service(mode, long.truck.of(model).profile).cost
@@ -101,9 +101,9 @@ fn merge(model: &Model, trips: &mut Vec<Lone>) -> bool {
         .filter(|(host, guest)| host != guest);
     let merges = pairs.filter_map(|(host, guest)| {
         let (own, other) = (&trips[host], &trips[guest]);
-        let has_room = own.trip.tally.load + other.trip.tally.load <= own.truck.of(model).capacity
+        let has_room = own.trip.totals.load + other.trip.totals.load <= own.truck.of(model).capacity
             && rank(model, own) == rank(model, other);
-        if !has_room || !other.trip.modes.iter().all(|&mode| own.truck.may_do(model, model.work_of(mode), 1))
+        if !has_room || !other.trip.modes.iter().all(|&mode| own.truck.may_do(model, model.task_in(mode), 1))
         {
             return None;
         }

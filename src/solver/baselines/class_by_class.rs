@@ -42,7 +42,7 @@ impl Partial {
         let profile = self.truck.of(model).profile;
         self.time
             + model
-                .terms
+                .constraints
                 .time(model.deadhead(self.at, model.mode(mode).entry, profile) + model.service(mode, profile))
     }
 
@@ -81,11 +81,11 @@ impl<'a> Upgrader<'a> {
             });
             let path =
                 self.searches[truck.of(model).profile].path(from, graph.link(model.mode(mode).link).tail);
-            for link in path.into_iter().flatten().filter(|_| !model.terms.orders_ranks()) {
+            for link in path.into_iter().flatten().filter(|_| !model.constraints.orders_ranks()) {
                 let waits = |&own: &ModeId| {
-                    let task = model.work_of(own);
+                    let task = model.task_in(own);
                     !self.is_done[model.task_of(own).index()]
-                        && task.priority > model.work_of(mode).priority
+                        && task.priority > model.task_in(mode).priority
                         && truck.may_do(model, task, 1)
                 };
                 if let Some(own) = self.on_link[link.index()].iter().copied().find(waits) {
@@ -105,7 +105,7 @@ pub fn by_class(model: &Model, tasks: impl Iterator<Item = TaskId>) -> impl Iter
     classes.into_values()
 }
 
-pub fn draft(model: &Model, routes: Vec<Partial>) -> Solution {
+pub fn solution(model: &Model, routes: Vec<Partial>) -> Solution {
     let used = routes.into_iter().filter(|route| !route.modes.is_empty());
     Solution {
         teams: used
@@ -114,21 +114,21 @@ pub fn draft(model: &Model, routes: Vec<Partial>) -> Solution {
     }
 }
 
-pub fn solve(model: &Model, effort: &Budget) -> Solution {
+pub fn solve(model: &Model, budget: &Budget) -> Solution {
     let (mut routes, mut tourer, mut upgrader) =
-        (Partial::fleet(model), TourBuilder::new(model, 0, effort), Upgrader::new(model));
+        (Partial::fleet(model), TourBuilder::new(model, 0, budget), Upgrader::new(model));
     for mut tasks in by_class(model, model.problem.task_ids()) {
         tasks.retain(|task| !upgrader.is_done[task.index()]);
         let tour = tourer.of_patch(model.depots[0].0, 0, &tasks);
         let starts = (0..tour.len())
             .step_by(tour.len().div_ceil(ROTATIONS).max(1))
-            .take_while(|&start| start == 0 || !effort.is_over());
+            .take_while(|&start| start == 0 || !budget.is_over());
         let shares =
             starts.filter_map(|start| earliest(model, &routes, &[&tour[start..], &tour[..start]].concat()));
         let (_, pieces) = shares.min_by_key(|(finish, _)| *finish).unwrap_or_default();
         pieces.iter().for_each(|(truck, piece)| upgrader.extend(&mut routes[*truck], piece));
     }
-    draft(model, routes)
+    solution(model, routes)
 }
 
 type Pieces = Vec<(usize, Vec<ModeId>)>;
@@ -151,7 +151,7 @@ fn earliest(model: &Model, routes: &[Partial], tour: &[ModeId]) -> Option<(Milli
 fn share_out(model: &Model, routes: &[Partial], mut tour: &[ModeId], limit: Millis) -> Option<Pieces> {
     let (mut free, mut pieces) = ((0..routes.len()).collect::<Vec<_>>(), Vec::new());
     while let Some(&first) = tour.first() {
-        free.retain(|&truck| routes[truck].truck.may_do(model, model.work_of(first), 1));
+        free.retain(|&truck| routes[truck].truck.may_do(model, model.task_in(first), 1));
         let nearest = (0..free.len())
             .min_by_key(|&place| routes[free[place]].time_after(model, first) - routes[free[place]].time)?;
         let truck = free.swap_remove(nearest);

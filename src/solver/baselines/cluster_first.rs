@@ -1,7 +1,7 @@
 //! Perrier's cluster-first algorithm: a compact cluster of even workload for each truck, and then a
 //! route through it, class by class.
 
-use super::class_by_class::{Partial, Upgrader, by_class, draft};
+use super::class_by_class::{Partial, Upgrader, by_class, solution};
 use crate::graph::{Direction, Vertex};
 use crate::problem::TaskId;
 use crate::solver::Budget;
@@ -16,11 +16,11 @@ const LOOSENING: f64 = 1.02;
 /// Seeds on the rim of a city give thin clusters, so each moves to the middle of its own this often.
 const RECENTRINGS: usize = 12;
 
-pub fn solve(model: &Model, effort: &Budget) -> Solution {
+pub fn solve(model: &Model, budget: &Budget) -> Solution {
     let mut routes = Partial::fleet(model);
     let mut drives = seeds(model, &routes);
     let mut clusters = assign(model, &routes, &drives);
-    for _ in (0..RECENTRINGS).take_while(|_| !effort.is_over()) {
+    for _ in (0..RECENTRINGS).take_while(|_| !budget.is_over()) {
         let centres: Vec<_> = clusters.iter().map(|cluster| centre(cluster, &drives)).collect();
         for (row, centre) in drives.iter_mut().zip(centres).filter_map(|(row, centre)| Some((row, centre?))) {
             *row = round_trips_from(model, centre);
@@ -28,7 +28,7 @@ pub fn solve(model: &Model, effort: &Budget) -> Solution {
         clusters = assign(model, &routes, &drives);
     }
     let mut tourers: Vec<_> =
-        (0..model.gaps.len()).map(|profile| TourBuilder::new(model, profile, effort)).collect();
+        (0..model.gaps.len()).map(|profile| TourBuilder::new(model, profile, budget)).collect();
     let mut upgrader = Upgrader::new(model);
     for (route, cluster) in routes.iter_mut().zip(clusters) {
         for mut tasks in by_class(model, cluster.into_iter()) {
@@ -37,7 +37,7 @@ pub fn solve(model: &Model, effort: &Budget) -> Solution {
             upgrader.extend(route, &tour);
         }
     }
-    draft(model, routes)
+    solution(model, routes)
 }
 
 /// By task: the drive from one vertex to it, and on to another.
@@ -77,7 +77,7 @@ fn seeds(model: &Model, routes: &[Partial]) -> Vec<Vec<f64>> {
         let able = problem.task_ids().filter(|&task| route.truck.may_do(model, problem.task(task), 1));
         let seed = able.max_by(|a, b| spread[a.index()].total_cmp(&spread[b.index()])).unwrap_or(TaskId(0));
         let row = round_trips_from(model, seed);
-        spread.iter_mut().zip(&row).for_each(|(spread, drive)| *spread += drive.ln_1p());
+        spread.iter_mut().zip(&row).for_each(|(spread, travel)| *spread += travel.ln_1p());
         spread[seed.index()] = f64::MIN;
         row
     });
@@ -95,13 +95,14 @@ fn assign(model: &Model, routes: &[Partial], drives: &[Vec<f64>]) -> Vec<Vec<Tas
             let profile = route.truck.of(model).profile;
             Some((
                 truck,
-                model.terms.time(model.service(model.modes_from(task, 0, profile).next()?, profile)).0 as f64,
+                model.constraints.time(model.service(model.modes_from(task, 0, profile).next()?, profile)).0
+                    as f64,
             ))
         });
         timed.collect::<Vec<_>>()
     });
     let options: Vec<_> = options.collect();
-    let scale = drives.iter().flatten().filter(|&&drive| drive < 1e9).sum::<f64>()
+    let scale = drives.iter().flatten().filter(|&&travel| travel < 1e9).sum::<f64>()
         / (drives.len() * options.len()) as f64;
     let prices = prices(&options, drives, scale);
     // Prices alone cannot part tasks that lie alike to all seeds. Under a cap on workload, those with the least choice go first.

@@ -22,11 +22,11 @@ const ROUNDS: usize = 2000;
 /// With no time limit, the choice among routes gets this many nodes.
 const NODES: u64 = 20_000;
 
-pub fn solve(model: &Model, effort: &Budget) -> (Solution, Option<Cost>) {
+pub fn solve(model: &Model, budget: &Budget) -> (Solution, Option<Cost>) {
     let (problem, started) = (model.problem, Instant::now());
-    let part = |share: f64| effort.part(started, share, 1.0, effort.on_progress);
-    let draft = anneal::improve(model, construct::build(model, effort), &part(SHARES.0));
-    let (score, service) = (draft.score(model), problem.least_cost());
+    let part = |share: f64| budget.part(started, share, 1.0, budget.on_progress);
+    let solution = anneal::improve(model, construct::build(model, budget), &part(SHARES.0));
+    let (score, service) = (solution.score(model), problem.least_cost());
     let to_beat = if score.keeps_the_rules() && score.undone == 0 { score.total } else { Cost(i64::MAX / 2) };
     let care = BoundBudget {
         deadline: part(SHARES.1).deadline,
@@ -37,23 +37,23 @@ pub fn solve(model: &Model, effort: &Budget) -> (Solution, Option<Cost>) {
     let floor = service
         + Relaxation::of_problem(problem)
             .map_or(Cost::ZERO, |relaxation| bound::least_deadhead(&relaxation, care));
-    let (draft, floor) = match (floor < to_beat).then(|| best_of_all_routes(model, effort, &draft)).flatten()
-    {
-        Some((trips, least)) => {
-            let chosen =
-                trips.map(|trips| schedule(model, trips)).filter(|chosen| chosen.score(model) < score);
-            (chosen.unwrap_or(draft), floor.max(least))
-        }
-        None => (draft, floor),
-    };
+    let (solution, floor) =
+        match (floor < to_beat).then(|| best_of_all_routes(model, budget, &solution)).flatten() {
+            Some((trips, least)) => {
+                let chosen =
+                    trips.map(|trips| schedule(model, trips)).filter(|chosen| chosen.score(model) < score);
+                (chosen.unwrap_or(solution), floor.max(least))
+            }
+            None => (solution, floor),
+        };
     // Time that the proof cannot use goes back to the search.
-    let has_time = effort.deadline.is_some() && effort.iterations.is_none() && !effort.is_over();
-    let goes_on = has_time && floor < draft.score(model).total;
-    (if goes_on { anneal::improve(model, draft, effort) } else { draft }, Some(floor))
+    let has_time = budget.deadline.is_some() && budget.iterations.is_none() && !budget.is_over();
+    let goes_on = has_time && floor < solution.score(model).total;
+    (if goes_on { anneal::improve(model, solution, budget) } else { solution }, Some(floor))
 }
 
 /// The cheapest route for each set of tasks that fits a truck, unless there are too many.
-fn all_routes(model: &Model, effort: &Budget) -> Option<BTreeMap<u64, Lone>> {
+fn all_routes(model: &Model, budget: &Budget) -> Option<BTreeMap<u64, Lone>> {
     let (tasks, mut routes) =
         (Some(model.problem.tasks.len()).filter(|&count| count <= 64)?, BTreeMap::<u64, Lone>::new());
     // By set and last mode: the cheapest drive from the depot that serves them.
@@ -74,7 +74,7 @@ fn all_routes(model: &Model, effort: &Budget) -> Option<BTreeMap<u64, Lone>> {
         if set > 0 && routes.get(&set).is_none_or(|known| route.cost(model) < known.cost(model)) {
             routes.insert(set, route);
         }
-        if routes.len() > MOST_ROUTES || effort.is_over() {
+        if routes.len() > MOST_ROUTES || budget.is_over() {
             return None;
         }
     }
@@ -82,8 +82,8 @@ fn all_routes(model: &Model, effort: &Budget) -> Option<BTreeMap<u64, Lone>> {
 }
 
 /// The best choice that was found, and a total that no choice beats.
-fn best_of_all_routes(model: &Model, effort: &Budget, start: &Solution) -> Option<(Option<Vec<Lone>>, Cost)> {
-    let (routes, mut problem) = (all_routes(model, effort)?, Problem::new(OptimizationDirection::Minimize));
+fn best_of_all_routes(model: &Model, budget: &Budget, start: &Solution) -> Option<(Option<Vec<Lone>>, Cost)> {
+    let (routes, mut problem) = (all_routes(model, budget)?, Problem::new(OptimizationDirection::Minimize));
     let columns: Vec<_> = routes
         .iter()
         .map(|(&set, route)| (set, problem.add_binary_var(route.cost(model).0 as f64)))
@@ -115,8 +115,8 @@ fn best_of_all_routes(model: &Model, effort: &Budget, start: &Solution) -> Optio
     let mut options = SolveOptions::default();
     options.warm_start =
         Some(columns.iter().map(|(set, column)| (*column, f64::from(started.contains(set)))).collect());
-    options.time_limit = effort.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
-    options.node_limit = effort.deadline.is_none().then_some(NODES);
+    options.time_limit = budget.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
+    options.node_limit = budget.deadline.is_none().then_some(NODES);
     let outcome = problem.solve_with(options).ok()?;
     let chosen: Option<Vec<_>> = outcome.solution().map(|solution| {
         routes

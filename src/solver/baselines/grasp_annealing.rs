@@ -19,14 +19,14 @@ const HEAT: (f64, f64) = (0.9, 0.06);
 const RUN: f64 = 120.0;
 const ROUND: u64 = 256;
 
-pub fn solve(model: &Model, effort: &Budget) -> Solution {
-    let (gauge, mut dice) = (Gauge::new(effort, 15.0), Rng::new(effort.seed));
-    let lanes: Vec<_> = (0..if effort.iterations.is_some() { 2 } else { rayon::current_num_threads() })
-        .map(|_| dice.split())
+pub fn solve(model: &Model, budget: &Budget) -> Solution {
+    let (gauge, mut rng) = (Gauge::new(budget, 15.0), Rng::new(budget.seed));
+    let lanes: Vec<_> = (0..if budget.iterations.is_some() { 2 } else { rayon::current_num_threads() })
+        .map(|_| rng.split())
         .collect();
     let best = lanes
         .into_par_iter()
-        .map(|dice| restarts(model, &gauge, dice))
+        .map(|rng| restarts(model, &gauge, rng))
         .min_by_key(|(cost, _)| *cost)
         .unwrap_or_default();
     schedule(
@@ -39,12 +39,12 @@ pub fn solve(model: &Model, effort: &Budget) -> Solution {
     )
 }
 
-fn restarts(model: &Model, gauge: &Gauge, mut dice: Rng) -> (Cost, Vec<Vec<ModeId>>) {
+fn restarts(model: &Model, gauge: &Gauge, mut rng: Rng) -> (Cost, Vec<Vec<ModeId>>) {
     let (mut best, mut steps, length) =
         ((Cost(i64::MAX), Vec::new()), 0, RUN * (model.problem.tasks.len() as f64).powi(2));
     loop {
         let (mut routes, first, begun) =
-            (Routes::new(model, construct(model, &mut dice)), steps, gauge.progress(steps));
+            (Routes::new(model, construct(model, &mut rng)), steps, gauge.progress(steps));
         loop {
             if routes.total < best.0 {
                 best = (routes.total, routes.modes.clone());
@@ -61,8 +61,8 @@ fn restarts(model: &Model, gauge: &Gauge, mut dice: Rng) -> (Cost, Vec<Vec<ModeI
             for step in 0..ROUND as usize {
                 routes.attempt(
                     MOVES[step % MOVES.len()],
-                    Cost((temperature * -dice.fraction().ln()) as i64),
-                    &mut dice,
+                    Cost((temperature * -rng.fraction().ln()) as i64),
+                    &mut rng,
                 );
                 if routes.total < best.0 && cooled > 0.3 {
                     best = (routes.total, routes.modes.clone());
@@ -74,7 +74,7 @@ fn restarts(model: &Model, gauge: &Gauge, mut dice: Rng) -> (Cost, Vec<Vec<ModeI
 }
 
 /// Goes on with a random one of the cheaper tasks among the nearest that fit.
-fn construct(model: &Model, dice: &mut Rng) -> Vec<Vec<ModeId>> {
+fn construct(model: &Model, rng: &mut Rng) -> Vec<Vec<ModeId>> {
     let (mut left, mut routes) = (model.problem.task_ids().collect::<Vec<_>>(), vec![Vec::new()]);
     while !left.is_empty() {
         let (mut route, mut room, mut at) = (Vec::new(), TRUCK.of(model).capacity, model.depots[0].0);
@@ -99,7 +99,7 @@ fn construct(model: &Model, dice: &mut Rng) -> Vec<Vec<ModeId>> {
             let [low, high] =
                 [f64::min, f64::max].map(|pick| listed.iter().map(|own| own.0).reduce(pick).unwrap_or(0.0));
             listed.retain(|own| own.0 <= low + GREED * (high - low));
-            let Some(&(_, mode)) = listed.get(dice.below(listed.len())) else { break };
+            let Some(&(_, mode)) = listed.get(rng.below(listed.len())) else { break };
             left.retain(|&task| task != model.task_of(mode));
             (room, at) = (room.over(model.load_of(mode)), model.mode(mode).exit);
             route.push(mode);
@@ -143,38 +143,38 @@ impl<'a> Routes<'a> {
         self.total += sums.0 - std::mem::replace(&mut self.sums[route], sums).0;
     }
 
-    fn attempt(&mut self, (given, taken): (usize, usize), allowance: Cost, dice: &mut Rng) {
-        let (model, task) = (self.model, TaskId::from(dice.below(self.owners.len())));
+    fn attempt(&mut self, (given, taken): (usize, usize), allowance: Cost, rng: &mut Rng) {
+        let (model, task) = (self.model, TaskId::from(rng.below(self.owners.len())));
         let around = &model.successors
-            [model.mode(model.nth_mode(task, dice.below(model.problem.task(task).modes.len()))).exit.index()];
+            [model.mode(model.nth_mode(task, rng.below(model.problem.task(task).modes.len()))).exit.index()];
         let near = around
-            .get(dice.early(around.len()))
+            .get(rng.early(around.len()))
             .map(|&(mode, _)| model.task_of(mode))
-            .filter(|_| !dice.one_in(4));
+            .filter(|_| !rng.one_in(4));
         let pair = [
             self.owners[task.index()],
-            near.map_or_else(|| dice.below(self.modes.len()), |near| self.owners[near.index()]),
+            near.map_or_else(|| rng.below(self.modes.len()), |near| self.owners[near.index()]),
         ];
         if pair[0] == pair[1] {
             // With one route, or between two that are full, only the route improvement is left.
-            if dice.one_in(200) {
+            if rng.one_in(200) {
                 polish(model, &mut self.modes[pair[0]]);
                 self.book(pair[0]);
             }
             return;
         }
         for (side, (count, start)) in
-            [(given, Some(task)), (taken, near.filter(|_| dice.one_in(2)))].into_iter().enumerate()
+            [(given, Some(task)), (taken, near.filter(|_| rng.one_in(2)))].into_iter().enumerate()
         {
             let (route, own) = (&mut self.drafts[side], &self.modes[pair[side]]);
             route.clone_from(own);
             self.moved[side].clear();
             let mut place = start
                 .and_then(|start| own.iter().position(|&mode| model.task_of(mode) == start))
-                .unwrap_or_else(|| dice.below(own.len()));
+                .unwrap_or_else(|| rng.below(own.len()));
             for _ in 0..count.min(own.len()) {
                 self.moved[side].push(route.remove(place.min(route.len() - 1)));
-                place = if dice.one_in(6) { dice.below(route.len()) } else { place };
+                place = if rng.one_in(6) { rng.below(route.len()) } else { place };
             }
         }
         let loads =
@@ -194,7 +194,7 @@ impl<'a> Routes<'a> {
         let price = |drafts: &[Vec<ModeId>; 2]| cost(model, &drafts[0]) + cost(model, &drafts[1]);
         let rough = price(&self.drafts);
         let is_worth_polishing = rough <= ceiling + Cost(model.typical_link as i64)
-            && dice.one_in(1 + (self.drafts[0].len() + self.drafts[1].len()) / 4);
+            && rng.one_in(1 + (self.drafts[0].len() + self.drafts[1].len()) / 4);
         self.drafts.iter_mut().filter(|_| is_worth_polishing).for_each(|route| polish(model, route));
         if rough <= ceiling || (is_worth_polishing && price(&self.drafts) <= ceiling) {
             for (side, route) in pair.into_iter().enumerate() {

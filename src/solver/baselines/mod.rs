@@ -38,14 +38,14 @@ pub enum Method {
 impl Method {
     /// The rules of this problem that the method cannot honour, by their keys.
     pub fn objections(self, problem: &Problem) -> Vec<&'static str> {
-        let (terms, fleet, objective) = (&problem.terms, &problem.fleet, problem.objective);
+        let (constraints, fleet, objective) = (&problem.constraints, &problem.fleet, problem.objective);
         let makes_trips = matches!(self, Self::AugmentMerge | Self::PostmanSplit);
         let (is_perrier, is_plain) = (
             matches!(self, Self::ClassByClass | Self::ClusterFirst),
             matches!(self, Self::GraspAnnealing | Self::Exact),
         );
         let rules = [
-            ("`territories = \"compact\"`", terms.compact, false),
+            ("`territories = \"compact\"`", constraints.compact, false),
             (
                 "`objective = \"distance\"` or `\"time\"`",
                 objective == Objective::Total,
@@ -60,22 +60,22 @@ impl Method {
                 fleet.iter().any(|kind| kind.reloads && kind.trips > 1),
                 makes_trips,
             ),
-            ("`shift`", terms.shift < Millis::NEVER, makes_trips),
-            ("`deadline`", terms.has_deadlines(), makes_trips),
-            ("`cycle`", terms.has_cycles(), self == Self::PostmanSplit),
+            ("`shift`", constraints.shift < Millis::NEVER, makes_trips),
+            ("`deadline`", constraints.has_deadlines(), makes_trips),
+            ("`cycle`", constraints.has_cycles(), self == Self::PostmanSplit),
             (
                 "`max_route_time` or `max_route_length`",
-                terms.trip_time < Millis::NEVER || terms.trip_length.is_some(),
+                constraints.trip_time < Millis::NEVER || constraints.trip_length.is_some(),
                 makes_trips,
             ),
-            ("`upgrade`, `max_upgrade` or `after`", terms.after.iter().any(|&due| due > 0), is_perrier),
-            ("`one_class_per_route`", terms.one_rank_a_trip, self == Self::PostmanSplit),
-            ("`serve_first`", terms.serve_first, is_plain),
+            ("`upgrade`, `max_upgrade` or `after`", constraints.after.iter().any(|&due| due > 0), is_perrier),
+            ("`one_class_per_route`", constraints.one_rank_a_trip, self == Self::PostmanSplit),
+            ("`serve_first`", constraints.serve_first, is_plain),
             ("`echelon`", problem.tasks.iter().any(|task| task.width > 1), self == Self::Alns),
             ("`partner`", fleet.iter().any(|kind| kind.abreast > 1), false),
-            ("`balance`", terms.balance.is_some() || terms.sector_balance.is_some(), false),
-            ("`districts`", terms.districts, false),
-            ("`stock` or `max_trucks`", terms.quotas && terms.sector_balance.is_none(), false),
+            ("`balance`", constraints.balance.is_some() || constraints.sector_balance.is_some(), false),
+            ("`districts`", constraints.districts, false),
+            ("`stock` or `max_trucks`", constraints.quotas && constraints.sector_balance.is_none(), false),
             ("several types of truck", fleet.len() > 1, makes_trips || is_perrier),
             (
                 "`serves` or `avoids`",
@@ -92,43 +92,43 @@ impl Method {
     }
 
     /// The plan and, from `Exact`, a total that no plan beats.
-    pub(super) fn solve(self, model: &Model, effort: &Budget) -> (Solution, Option<Cost>) {
-        let draft = match self {
+    pub(super) fn solve(self, model: &Model, budget: &Budget) -> (Solution, Option<Cost>) {
+        let solution = match self {
             _ if model.problem.tasks.is_empty() => Solution::default(),
-            Self::AugmentMerge => augment_merge::solve(model, effort),
-            Self::PostmanSplit => postman_split::solve(model, effort),
-            Self::GraspAnnealing => grasp_annealing::solve(model, effort),
-            Self::ClassByClass => class_by_class::solve(model, effort),
-            Self::ClusterFirst => cluster_first::solve(model, effort),
-            Self::Alns => alns::solve(model, effort),
-            Self::Exact => return exact::solve(model, effort),
+            Self::AugmentMerge => augment_merge::solve(model, budget),
+            Self::PostmanSplit => postman_split::solve(model, budget),
+            Self::GraspAnnealing => grasp_annealing::solve(model, budget),
+            Self::ClassByClass => class_by_class::solve(model, budget),
+            Self::ClusterFirst => cluster_first::solve(model, budget),
+            Self::Alns => alns::solve(model, budget),
+            Self::Exact => return exact::solve(model, budget),
         };
-        (draft, None)
+        (solution, None)
     }
 }
 
 /// How much of an effort is used, by time or by a method's own steps.
 struct Gauge<'a> {
-    effort: &'a Budget<'a>,
+    budget: &'a Budget<'a>,
     started: Instant,
     /// How many of its steps count as one iteration of the main search.
     steps_an_iteration: f64,
 }
 
 impl<'a> Gauge<'a> {
-    fn new(effort: &'a Budget<'a>, steps_an_iteration: f64) -> Self {
-        Self { effort, started: Instant::now(), steps_an_iteration }
+    fn new(budget: &'a Budget<'a>, steps_an_iteration: f64) -> Self {
+        Self { budget, started: Instant::now(), steps_an_iteration }
     }
 
     /// From 0 to 1.
     fn progress(&self, steps: u64) -> f64 {
-        let done = match (self.effort.iterations, self.effort.deadline) {
-            _ if self.effort.is_over() => 1.0,
+        let done = match (self.budget.iterations, self.budget.deadline) {
+            _ if self.budget.is_over() => 1.0,
             (Some(iterations), _) => steps as f64 / (iterations as f64 * self.steps_an_iteration),
             (None, deadline) => deadline
                 .map_or(1.0, |deadline| self.started.elapsed().div_duration_f64(deadline - self.started)),
         };
-        (self.effort.on_progress)(done.min(1.0));
+        (self.budget.on_progress)(done.min(1.0));
         done.min(1.0)
     }
 }

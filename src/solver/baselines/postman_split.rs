@@ -14,26 +14,26 @@ use std::collections::BTreeMap;
 /// The tour is cut from at most this many starts, evenly spread.
 const ROTATIONS: usize = 200;
 
-pub fn solve(model: &Model, effort: &Budget) -> Solution {
+pub fn solve(model: &Model, budget: &Budget) -> Solution {
     // A class's roads that no one depot reaches are toured apart.
     let mut subnetworks = BTreeMap::<_, Vec<TaskId>>::new();
     for task in model.problem.task_ids() {
         let depot = (0..model.depots.len()).find(|&depot| model.modes_from(task, depot, 0).next().is_some());
         subnetworks.entry((model.problem.task(task).priority, depot.unwrap_or(0))).or_default().push(task);
     }
-    let (mut tourer, mut trips) = (TourBuilder::new(model, 0, effort), Vec::new());
+    let (mut tourer, mut trips) = (TourBuilder::new(model, 0, budget), Vec::new());
     for ((_, depot), tasks) in subnetworks {
         let tour = tourer.of_patch(model.depots[depot].0, depot, &tasks);
         let starts = (0..tour.len())
             .step_by(tour.len().div_ceil(ROTATIONS).max(1))
-            .take_while(|&start| start == 0 || !effort.is_over());
+            .take_while(|&start| start == 0 || !budget.is_over());
         let splits = starts.map(|start| split(model, &[&tour[start..], &tour[..start]].concat(), &trips));
         trips = splits
             .min_by_key(|all| (all.len(), all.iter().map(|own| own.cost(model)).sum::<Cost>()))
             .unwrap_or(trips);
     }
-    while single_trips::improve(model, effort, &mut trips, false)
-        | single_trips::improve(model, effort, &mut trips, true)
+    while single_trips::improve(model, budget, &mut trips, false)
+        | single_trips::improve(model, budget, &mut trips, true)
     {}
     single_trips::schedule(model, trips)
 }
@@ -55,15 +55,15 @@ fn split(model: &Model, mut tour: &[ModeId], earlier: &[Lone]) -> Vec<Lone> {
 
 /// How many tasks of the tour a truck can do in one trip.
 fn reach(model: &Model, truck: Truck, tour: &[ModeId]) -> usize {
-    let (kind, (mut at, home), mut tally) =
+    let (kind, (mut at, home), mut totals) =
         (truck.of(model), model.depots[truck.depot], RouteSegment::default());
     let fitting = tour.iter().take_while(|&&mode| {
-        tally.drive += model.deadhead(at, model.mode(mode).entry, kind.profile);
-        tally.serve(&model.terms, model.work_of(mode), model.service(mode, kind.profile));
+        totals.travel += model.deadhead(at, model.mode(mode).entry, kind.profile);
+        totals.serve(&model.constraints, model.task_in(mode), model.service(mode, kind.profile));
         at = model.mode(mode).exit;
-        let whole = RouteSegment { drive: tally.drive + model.deadhead(at, home, kind.profile), ..tally };
+        let whole = RouteSegment { travel: totals.travel + model.deadhead(at, home, kind.profile), ..totals };
         let own = RouteEvaluation::of(model, kind, [(&whole, Crew::ALONE)].into_iter());
-        own.overload == Load::ZERO && own.breach == Default::default()
+        own.overload == Load::ZERO && own.violations == Default::default()
     });
     fitting.count()
 }

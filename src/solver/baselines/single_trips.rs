@@ -45,22 +45,22 @@ impl Lone {
         if self.trip.modes.is_empty() {
             Cost::ZERO
         } else {
-            self.trip.tally.drive.cost + model.problem.route_cost
+            self.trip.totals.travel.cost + model.problem.route_cost
         }
     }
 
     /// Whether a truck that did nothing else would keep every rule.
     pub fn is_sound(&self, model: &Model) -> bool {
         let own =
-            RouteEvaluation::of(model, self.truck.of(model), [(&self.trip.tally, Crew::ALONE)].into_iter());
-        own.overload == Load::ZERO && own.breach == Default::default()
+            RouteEvaluation::of(model, self.truck.of(model), [(&self.trip.totals, Crew::ALONE)].into_iter());
+        own.overload == Load::ZERO && own.violations == Default::default()
     }
 
     /// With a task at its cheapest place, if that keeps the rules.
     pub fn with(&self, model: &Model, task: TaskId) -> Option<Self> {
         let own = model.problem.task(task);
         if !self.truck.may_do(model, own, 1)
-            || self.trip.tally.load + own.load > self.truck.of(model).capacity
+            || self.trip.totals.load + own.load > self.truck.of(model).capacity
         {
             return None;
         }
@@ -87,7 +87,7 @@ pub fn truck_for(model: &Model, task: TaskId, trips: &[Lone]) -> Option<Lone> {
         .filter_map(|truck| {
             let mode = model.modes_from(task, truck.depot, truck.of(model).profile).next()?;
             Some(Lone::new(model, truck, vec![mode]))
-                .filter(|own| own.trip.tally.load <= truck.of(model).capacity)
+                .filter(|own| own.trip.totals.load <= truck.of(model).capacity)
         });
     lone.min_by_key(|own| {
         let (kind, made) =
@@ -98,14 +98,14 @@ pub fn truck_for(model: &Model, task: TaskId, trips: &[Lone]) -> Option<Lone> {
 
 /// One round of moving each task to a better place nearby or, with `exchanging`, of swapping it with
 /// a near one. Tasks stay on trips of their own rank. Returns whether anything improved.
-pub fn improve(model: &Model, effort: &Budget, trips: &mut Vec<Lone>, exchanging: bool) -> bool {
+pub fn improve(model: &Model, budget: &Budget, trips: &mut Vec<Lone>, exchanging: bool) -> bool {
     const NEIGHBOURS: usize = 12;
     let mut owners = vec![None; model.problem.tasks.len()];
     for (index, own) in trips.iter().enumerate() {
         own.trip.modes.iter().for_each(|&mode| owners[model.task_of(mode).index()] = Some(index));
     }
     let mut has_improved = false;
-    for task in model.problem.task_ids().take_while(|_| !effort.is_over()) {
+    for task in model.problem.task_ids().take_while(|_| !budget.is_over()) {
         let Some(own) = owners[task.index()] else { continue };
         let (rest, rank) = (trips[own].without(model, task), model.problem.task(task).rank);
         let near = model
@@ -149,16 +149,16 @@ pub fn improve(model: &Model, effort: &Budget, trips: &mut Vec<Lone>, exchanging
 
 /// First fit, the most urgent and the longest trips first. A trip that fits nowhere makes some truck late.
 pub fn schedule(model: &Model, mut trips: Vec<Lone>) -> Solution {
-    let terms = &model.terms;
+    let constraints = &model.constraints;
     trips.sort_by_key(|Lone { trip, .. }| {
-        let due = terms
+        let due = constraints
             .deadlines
             .iter()
-            .zip(trip.tally.last)
+            .zip(trip.totals.last)
             .filter(|&(_, last)| last > 0)
             .map(|(&due, _)| due)
             .min();
-        (trip.tally.cycle(terms), due, Reverse(trip.tally.drive.cost))
+        (trip.totals.cycle(constraints), due, Reverse(trip.totals.travel.cost))
     });
     let (mut teams, shares_trucks) = (Vec::<Team>::new(), model.problem.objective == Objective::Trucks);
     for Lone { truck, trip } in trips {
@@ -166,20 +166,20 @@ pub fn schedule(model: &Model, mut trips: Vec<Lone>) -> Solution {
         let fresh = Truck::all(model).into_iter().filter(|own| idle[own.kind] > 0).map(|truck| Team {
             truck,
             trips: Vec::new(),
-            sprawl: Cost::ZERO,
+            compactness_penalty: Cost::ZERO,
         });
         let offers =
             teams.iter().cloned().enumerate().chain(fresh.map(|team| (teams.len(), team))).filter_map(
                 |(index, mut team)| {
-                    let (before, is_new) = (team.standing(model), team.trips.is_empty());
+                    let (before, is_new) = (team.evaluate(model), team.trips.is_empty());
                     let may = team.trips.len() < team.truck.of(model).trips
-                        && trip.modes.iter().all(|&mode| team.truck.may_do(model, model.work_of(mode), 1));
+                        && trip.modes.iter().all(|&mode| team.truck.may_do(model, model.task_in(mode), 1));
                     team.trips.push(may.then(|| Trip::lone(model, team.truck, trip.modes.clone()))?);
-                    let after = team.standing(model);
+                    let after = team.evaluate(model);
                     let harm = (
                         after.overload - before.overload,
-                        after.breach.misplaced - before.breach.misplaced,
-                        after.breach.late - before.breach.late,
+                        after.violations.misplaced - before.violations.misplaced,
+                        after.violations.late - before.violations.late,
                     );
                     Some((
                         (harm, is_new == shares_trucks, team.truck != truck, after.cost - before.cost),

@@ -56,10 +56,10 @@ struct ClusterFirstBuilder<'a> {
 }
 
 /// What the fleet cannot do is on no trip.
-pub fn all<'a>(model: &'a Model<'a>, effort: &'a Budget<'a>, manner: Params<'a>) -> Solution {
-    let Some(ground) = &model.ground else { return Solution::default() };
-    let tourers = (0..model.gaps.len()).map(|profile| TourBuilder::new(model, profile, effort)).collect();
-    let (land, idle) = (Unassigned::new(model, ground), idle_trucks(model, &[]));
+pub fn all<'a>(model: &'a Model<'a>, budget: &'a Budget<'a>, manner: Params<'a>) -> Solution {
+    let Some(compactness) = &model.compactness else { return Solution::default() };
+    let tourers = (0..model.gaps.len()).map(|profile| TourBuilder::new(model, profile, budget)).collect();
+    let (land, idle) = (Unassigned::new(model, compactness), idle_trucks(model, &[]));
     let mut peeler =
         ClusterFirstBuilder { model, manner, land, tourers, rosters: Vec::new(), idle, spent: (0.0, 0.0) };
     let tiers = tiers::sort(model);
@@ -73,11 +73,11 @@ pub fn all<'a>(model: &'a Model<'a>, effort: &'a Budget<'a>, manner: Params<'a>)
     Solution { teams: teams.filter(|team| !team.trips.is_empty()).collect() }
 }
 
-pub fn mean_finishes(model: &Model, draft: &Solution) -> Vec<Millis> {
+pub fn mean_finishes(model: &Model, solution: &Solution) -> Vec<Millis> {
     let mut sums = [(Millis::ZERO, 0); HOME + 1];
-    for team in &draft.teams {
-        let own = team.standing(model).finishes;
-        timetable::assess(&model.terms, team.truck.of(model), team.tallies(), |what, time| {
+    for team in &solution.teams {
+        let own = team.evaluate(model).finishes;
+        timetable::assess(&model.constraints, team.truck.of(model), team.trip_totals(), |what, time| {
             if what == HOME || time == own[what] {
                 sums[what] = (sums[what].0 + time, sums[what].1 + 1);
             }
@@ -146,8 +146,9 @@ impl ClusterFirstBuilder<'_> {
         self.spent = (0.0, 0.0);
         let mut useless = vec![false; self.idle.len()];
         // A full yard or a deadline can keep a truck from its even share. The others then get a second turn.
-        let (terms, mut is_second_turn) = (&self.model.terms, false);
-        let has_second_turn = self.manner.pace != Pace::Full && (terms.quotas || terms.balance.is_some());
+        let (constraints, mut is_second_turn) = (&self.model.constraints, false);
+        let has_second_turn =
+            self.manner.pace != Pace::Full && (constraints.quotas || constraints.balance.is_some());
         while self.land.left.tasks > 0 {
             let mut seats = vehicle_slots::offer(self.model, tier, &self.rosters, &self.idle);
             seats.retain(|seat| seat.roster.is_some() || !useless[seat.kind]);
@@ -227,7 +228,7 @@ impl ClusterFirstBuilder<'_> {
         let width = |tier: &Tier| model.problem.task(tier.sample).width as f64;
         let to_come: f64 = later
             .iter()
-            .filter(|other| other.heat == tier.heat && !model.terms.districts)
+            .filter(|other| other.heat == tier.heat && !model.constraints.districts)
             .map(|other| 1.2 * other.service[0].0 as f64 * width(other))
             .sum();
         let busy: f64 = self
@@ -242,8 +243,13 @@ impl ClusterFirstBuilder<'_> {
             .map(|kind| (kind.count.unwrap_or(1 << 20) * kind.abreast) as f64)
             .sum();
         let overall = if to_come > 0.0 { (busy + work * width(tier) + to_come) / trucks } else { 0.0 };
-        let known =
-            self.manner.levels.get(tier.heat).copied().filter(|_| !model.terms.districts).unwrap_or_default();
+        let known = self
+            .manner
+            .levels
+            .get(tier.heat)
+            .copied()
+            .filter(|_| !model.constraints.districts)
+            .unwrap_or_default();
         vehicle_slots::level(model, tier, seats, work).max(Millis(overall as i64)).max(known)
     }
 
@@ -259,7 +265,7 @@ impl ClusterFirstBuilder<'_> {
     /// Starts a team at the depot nearest to the deepest task that it can do, and returns both.
     fn enlist(&mut self, seat: VehicleSlot) -> Option<(usize, Option<TaskId>)> {
         let (model, kind) = (self.model, &self.model.problem.fleet[seat.kind]);
-        let drive = |task: TaskId, depot: usize| {
+        let travel = |task: TaskId, depot: usize| {
             let (leave, arrive) = model.depots[depot];
             let modes = model.modes_from(task, depot, kind.profile).map(|mode| model.mode(mode));
             modes
@@ -289,20 +295,24 @@ impl ClusterFirstBuilder<'_> {
             Some(own) => {
                 let lead = |task| {
                     let others =
-                        depots().filter(|&other| other != own).filter_map(|other| drive(task, other));
-                    Some(others.min().unwrap_or(Cost(i64::MAX / 2)) - drive(task, own)?)
+                        depots().filter(|&other| other != own).filter_map(|other| travel(task, other));
+                    Some(others.min().unwrap_or(Cost(i64::MAX / 2)) - travel(task, own)?)
                 };
                 (fitting().filter_map(|task| Some((lead(task)?, task))).max()?.1, own)
             }
             None => fitting().find_map(|task| {
                 let offers = homes
                     .iter()
-                    .filter_map(|&depot| Some((usage.is_spent(model, depot), drive(task, depot)?, depot)));
+                    .filter_map(|&depot| Some((usage.is_spent(model, depot), travel(task, depot)?, depot)));
                 Some((task, offers.min()?.2))
             })?,
         };
         self.idle[seat.kind] -= seat.crew.size();
-        let team = Team { truck: Truck { kind: seat.kind, depot }, trips: Vec::new(), sprawl: Cost::ZERO };
+        let team = Team {
+            truck: Truck { kind: seat.kind, depot },
+            trips: Vec::new(),
+            compactness_penalty: Cost::ZERO,
+        };
         self.rosters.push(Roster { team, size: seat.crew.size(), served: 0 });
         Some((self.rosters.len() - 1, Some(seed)))
     }
@@ -315,10 +325,10 @@ impl ClusterFirstBuilder<'_> {
         let last_task =
             latest.and_then(|trip| team.trips[trip].modes.last()).map(|&mode| model.task_of(mode));
         let Some(mut seed) = seed.or(last_task).or(self.land.deepest().next()) else { return };
-        let may_mix = !model.terms.one_rank_a_trip && !model.terms.has_cycles();
+        let may_mix = !model.constraints.one_rank_a_trip && !model.constraints.has_cycles();
         let open = latest
             .filter(|&trip| team.trips[trip].crew == crew && (may_mix || team.trips.len() >= kind.trips));
-        if let Some(trip) = open.filter(|_| !model.terms.one_rank_a_trip) {
+        if let Some(trip) = open.filter(|_| !model.constraints.one_rank_a_trip) {
             seed = self.extend(roster, trip, seed, level).unwrap_or(seed);
         }
         loop {
@@ -349,7 +359,7 @@ impl ClusterFirstBuilder<'_> {
             seed,
             profile: kind.profile,
             service,
-            room: kind.capacity.over(base.tally.load),
+            room: kind.capacity.over(base.totals.load),
             can_do: &can_do,
         };
         let seed = if self.land.waits(near) && can_do(near) {
@@ -369,7 +379,7 @@ impl ClusterFirstBuilder<'_> {
             let trip = base.with(model, truck, [&base.modes[..], &tour].concat());
             let (slack, added) = (
                 self.slack(roster, place, &trip, level),
-                model.terms.time(trip.tally.drive - base.tally.drive),
+                model.constraints.time(trip.totals.travel - base.totals.travel),
             );
             let fixed = *fixed.get_or_insert(added - patch.service);
             stretch = if attempt > 0 {
@@ -396,7 +406,7 @@ impl ClusterFirstBuilder<'_> {
             }
         }
         let (trip, tasks, service, time) = best?;
-        let is_slight = (service.0 as f64) < WORTHWHILE * model.terms.time(trip.tally.drive).0 as f64;
+        let is_slight = (service.0 as f64) < WORTHWHILE * model.constraints.time(trip.totals.travel).0 as f64;
         let has_successors =
             self.manner.pace == Pace::Full && self.idle.iter().any(|&idle| idle > usize::MAX / 2);
         if base.modes.is_empty()
@@ -404,7 +414,7 @@ impl ClusterFirstBuilder<'_> {
             && is_slight
             && has_successors
             && tasks.len() < self.land.left.tasks
-            && trip.tally.load + trip.tally.load < kind.capacity
+            && trip.totals.load + trip.totals.load < kind.capacity
         {
             return None;
         }
@@ -417,31 +427,32 @@ impl ClusterFirstBuilder<'_> {
     /// How much longer a trip could be. Below zero, it is that much too long.
     fn slack(&mut self, roster: usize, place: usize, trip: &Trip, level: Millis) -> Millis {
         let (model, own) = (self.model, &mut self.rosters[roster]);
-        let (terms, kind) = (&model.terms, own.team.truck.of(model));
-        let before = timetable::assess(terms, kind, own.team.tallies(), |_, _| {});
+        let (constraints, kind) = (&model.constraints, own.team.truck.of(model));
+        let before = timetable::assess(constraints, kind, own.team.trip_totals(), |_, _| {});
         let old = std::mem::replace(&mut own.team.trips[place], trip.clone());
-        let rank = trip.modes.last().map_or(0, |&mode| model.work_of(mode).rank);
+        let rank = trip.modes.last().map_or(0, |&mode| model.task_in(mode).rank);
         let fits = |more: i64| {
-            let mut longer: RouteSegment = trip.tally;
-            longer.drive.cost += Cost(more);
-            longer.drive.aside += Cost(if terms.aside == Aside::Nothing { 0 } else { more });
+            let mut longer: RouteSegment = trip.totals;
+            longer.travel.cost += Cost(more);
+            longer.travel.aside += Cost(if constraints.aside == Aside::Nothing { 0 } else { more });
             longer.last[rank] = RouteSegment::stamp(Millis(i64::from(longer.last[rank]) + more));
             let trips = own
                 .team
-                .tallies()
+                .trip_totals()
                 .enumerate()
-                .map(|(index, (tally, crew))| (if index == place { &longer } else { tally }, crew));
-            let breach = timetable::assess(terms, kind, trips, |_, _| {});
-            breach.misplaced <= before.misplaced && (!self.manner.punctual || breach.late <= before.late)
+                .map(|(index, (totals, crew))| (if index == place { &longer } else { totals }, crew));
+            let violations = timetable::assess(constraints, kind, trips, |_, _| {});
+            violations.misplaced <= before.misplaced
+                && (!self.manner.punctual || violations.late <= before.late)
         };
-        let (mut low, mut high) = (-terms.time(trip.tally.drive).0.min(1 << 31), 1 << 31);
+        let (mut low, mut high) = (-constraints.time(trip.totals.travel).0.min(1 << 31), 1 << 31);
         while high - low > 1 {
             let middle = (low + high) / 2;
             *if fits(middle) { &mut low } else { &mut high } = middle;
         }
         let back = trip.crew.members().map(|member| own.back(model)[member]).max().unwrap_or_default();
         // Under priority the race is to the end of the service, not back to the depot.
-        let homeward = terms.time(trip.tally.drive) - Millis(trip.tally.last[rank].into());
+        let homeward = constraints.time(trip.totals.travel) - Millis(trip.totals.last[rank].into());
         let end = if model.problem.objective == Objective::Priority { back - homeward } else { back };
         own.team.trips[place] = old;
         if self.manner.pace == Pace::Even { Millis(low).min(level - end) } else { Millis(low) }

@@ -25,24 +25,24 @@ use std::time::{Duration, Instant};
 const RETRIES: usize = 2;
 const PATIENCE: u32 = 7;
 
-pub fn build(model: &Model, effort: &Budget) -> Solution {
+pub fn build(model: &Model, budget: &Budget) -> Solution {
     if !model.problem.is_plain() || matches!(model.problem.objective, Objective::Priority) {
-        return peeled(model, effort);
+        return peeled(model, budget);
     }
     let sectors = sectors::design(model.problem);
     let manned = sectors.par_iter().enumerate().filter(|(_, sector)| !sector.tasks.is_empty());
     let teams = manned.flat_map_iter(|(depot, sector)| {
-        cut(model, depot, sector, &TourBuilder::new(model, 0, effort).through_depot(depot, &sector.tasks))
+        cut(model, depot, sector, &TourBuilder::new(model, 0, budget).through_depot(depot, &sector.tasks))
     });
     Solution { teams: teams.collect() }
 }
 
 /// Tries to keep the limits on time, and failing that, to do all the work.
-fn peeled(model: &Model, effort: &Budget) -> Solution {
+fn peeled(model: &Model, budget: &Budget) -> Solution {
     let (problem, counted) = (model.problem, model.problem.fleet.iter().all(|kind| kind.count.is_some()));
     let usual = match problem.objective {
         objective if objective.is_min_max() => Pace::Even,
-        Objective::Total if counted && model.terms.balance.is_some() => Pace::Even,
+        Objective::Total if counted && model.constraints.balance.is_some() => Pace::Even,
         Objective::Total if counted => Pace::EvenLoads,
         _ => Pace::Full,
     };
@@ -50,45 +50,45 @@ fn peeled(model: &Model, effort: &Budget) -> Solution {
     manners.dedup();
     let (mut best, started) = (Solution::default(), Instant::now());
     let has_time_for = |spent: Duration| {
-        effort.iterations.is_some()
-            || effort.deadline.is_none_or(|deadline| started + spent * PATIENCE < deadline)
+        budget.iterations.is_some()
+            || budget.deadline.is_none_or(|deadline| started + spent * PATIENCE < deadline)
     };
     for (pace, punctual) in manners {
         // Only even shares lead to a balance, so they are worth a late start.
-        let seeks_balance = model.terms.balance.is_some() && !best.score(model).keeps_the_rules();
+        let seeks_balance = model.constraints.balance.is_some() && !best.score(model).keeps_the_rules();
         if best.task_count() < problem.tasks.len() || seeks_balance {
             let manner = Params { pace, punctual, hires: false, levels: &[] };
-            let mut draft = cluster_first::all(model, effort, manner);
+            let mut solution = cluster_first::all(model, budget, manner);
             // A first go shows how long the work really takes.
             for _ in (0..RETRIES).take_while(|_| pace == Pace::Even && has_time_for(started.elapsed())) {
                 let again = cluster_first::all(
                     model,
-                    effort,
-                    Params { levels: &cluster_first::mean_finishes(model, &draft), ..manner },
+                    budget,
+                    Params { levels: &cluster_first::mean_finishes(model, &solution), ..manner },
                 );
-                if again.score(model) >= draft.score(model) {
+                if again.score(model) >= solution.score(model) {
                     break;
                 }
-                draft = again;
+                solution = again;
             }
-            let is_better = draft.task_count() > best.task_count()
-                || (seeks_balance && draft.score(model) < best.score(model));
-            best = if is_better { draft } else { best };
+            let is_better = solution.task_count() > best.task_count()
+                || (seeks_balance && solution.score(model) < best.score(model));
+            best = if is_better { solution } else { best };
         }
     }
     best
 }
 
 /// By type: how many trucks beyond the fleet it takes to build a plan that keeps every limit.
-pub fn reinforcements(model: &Model, effort: &Budget) -> Option<Vec<usize>> {
-    let unhurried = Budget { deadline: None, ..*effort };
-    let draft = cluster_first::all(
+pub fn reinforcements(model: &Model, budget: &Budget) -> Option<Vec<usize>> {
+    let unhurried = Budget { deadline: None, ..*budget };
+    let solution = cluster_first::all(
         model,
         &unhurried,
         Params { pace: Pace::Full, punctual: true, hires: true, levels: &[] },
     );
     let more = model.problem.fleet.iter().enumerate().map(|(index, kind)| {
-        let used: usize = draft
+        let used: usize = solution
             .teams
             .iter()
             .filter(|team| team.truck.kind == index)
@@ -97,7 +97,7 @@ pub fn reinforcements(model: &Model, effort: &Budget) -> Option<Vec<usize>> {
         used.saturating_sub(kind.count.unwrap_or(used))
     });
     Some(more.collect::<Vec<_>>())
-        .filter(|more| more.iter().any(|&more| more > 0) && draft.score(model).keeps_the_rules())
+        .filter(|more| more.iter().any(|&more| more > 0) && solution.score(model).keeps_the_rules())
 }
 
 /// Cuts a tour into equal times, or into full loads. The last truck takes whatever is left.

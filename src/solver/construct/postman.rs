@@ -22,21 +22,21 @@ pub fn tour(
     flow: &mut Circulation,
     depot: Option<usize>,
     modes: &[ModeId],
-    effort: &Budget,
+    budget: &Budget,
 ) -> Option<Vec<ModeId>> {
     // The depot takes part as one more task, the last.
     let yard = depot.map(|depot| model.problem.depots[depot]).map(|yard| (yard.arrive, yard.leave));
     let links = modes.iter().map(|&mode| flow.graph.link(model.mode(mode).link));
     let ends: Vec<_> = links.map(|link| (link.tail, link.head)).chain(yard).collect();
     flow.start(&ends);
-    let give_up = effort.deadline.filter(|_| effort.iterations.is_none()).map(|deadline| {
+    let give_up = budget.deadline.filter(|_| budget.iterations.is_none()).map(|deadline| {
         Instant::now() + deadline.saturating_duration_since(Instant::now()).mul_f64(TIME_SHARE)
     });
     let mut work = 0;
     for &(_, head) in &ends {
         if flow.surplus[head.index()] > 0 {
             work += flow.send_one(head)?;
-            let late = effort.is_over() || give_up.is_some_and(|moment| Instant::now() > moment);
+            let late = budget.is_over() || give_up.is_some_and(|moment| Instant::now() > moment);
             if late || work > WORK_PER_TASK * ends.len() + 1_000_000 {
                 return None;
             }

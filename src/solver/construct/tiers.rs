@@ -28,20 +28,20 @@ pub fn fleet_is_short(model: &Model) -> bool {
 }
 
 pub fn sort(model: &Model) -> Vec<Tier> {
-    let (problem, terms) = (model.problem, &model.terms);
+    let (problem, constraints) = (model.problem, &model.constraints);
     let (in_order, is_short) =
-        (terms.orders_ranks() || problem.objective == Objective::Priority, fleet_is_short(model));
+        (constraints.orders_ranks() || problem.objective == Objective::Priority, fleet_is_short(model));
     let mut tiers = BTreeMap::<_, Vec<TaskId>>::new();
     for id in problem.task_ids() {
         let task = problem.task(id);
-        let due = (!in_order).then(|| terms.deadlines[task.rank].min(terms.cycles[task.rank]));
+        let due = (!in_order).then(|| constraints.deadlines[task.rank].min(constraints.cycles[task.rank]));
         let able: Vec<_> =
             (0..problem.fleet.len()).filter(|&kind| problem.fleet[kind].may_do(task, task.width)).collect();
         tiers
             .entry((
                 due,
                 task.rank,
-                (is_short || terms.districts).then_some(task.priority),
+                (is_short || constraints.districts).then_some(task.priority),
                 Reverse(task.width),
                 able.len(),
                 able,
@@ -64,6 +64,6 @@ pub fn service_time(model: &Model, task: TaskId, profile: usize) -> Millis {
     let drives = std::iter::once(profile)
         .chain(0..model.gaps.len())
         .map(|profile| model.service(model.nth_mode(task, 0), profile));
-    let mut open = drives.filter(|drive| drive.cost < crate::graph::UNREACHABLE.into());
-    open.next().map_or(Millis::ZERO, |drive| model.terms.time(drive))
+    let mut open = drives.filter(|travel| travel.cost < crate::graph::UNREACHABLE.into());
+    open.next().map_or(Millis::ZERO, |travel| model.constraints.time(travel))
 }

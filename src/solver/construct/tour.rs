@@ -10,7 +10,7 @@ use crate::solver::model::{ModeId, Model};
 
 pub struct TourBuilder<'a> {
     model: &'a Model<'a>,
-    effort: &'a Budget<'a>,
+    budget: &'a Budget<'a>,
     profile: usize,
     search: Dijkstra<'a>,
     flow: Circulation<'a>,
@@ -21,7 +21,7 @@ pub struct TourBuilder<'a> {
 }
 
 impl<'a> TourBuilder<'a> {
-    pub fn new(model: &'a Model<'a>, profile: usize, effort: &'a Budget<'a>) -> Self {
+    pub fn new(model: &'a Model<'a>, profile: usize, budget: &'a Budget<'a>) -> Self {
         let graph = &model.problem.profiles[profile].graph;
         let modes = model
             .modes
@@ -34,7 +34,7 @@ impl<'a> TourBuilder<'a> {
             starting: Lists::grouped(graph.vertex_count(), modes),
             wanted: vec![false; model.modes.len()],
             model,
-            effort,
+            budget,
             profile,
         }
     }
@@ -42,7 +42,7 @@ impl<'a> TourBuilder<'a> {
     pub fn through_depot(&mut self, depot: usize, tasks: &[TaskId]) -> Vec<ModeId> {
         let greedy =
             self.nearest_first(Some(self.model.problem.depots[depot].leave), self.options(depot, tasks));
-        postman::tour(self.model, &mut self.flow, Some(depot), &greedy, self.effort).unwrap_or(greedy)
+        postman::tour(self.model, &mut self.flow, Some(depot), &greedy, self.budget).unwrap_or(greedy)
     }
 
     /// One circuit through those of these tasks that any depot reaches.
@@ -54,13 +54,13 @@ impl<'a> TourBuilder<'a> {
         };
         let greedy =
             self.nearest_first(None, self.oriented(tasks.iter().filter_map(modes).flatten().collect()));
-        postman::tour(self.model, &mut self.flow, None, &greedy, self.effort)
+        postman::tour(self.model, &mut self.flow, None, &greedy, self.budget)
     }
 
     /// A circuit of a patch, opened where the drives from `start` and to the depot add least.
     pub fn of_patch(&mut self, start: Exit, depot: usize, tasks: &[TaskId]) -> Vec<ModeId> {
         let (model, greedy) = (self.model, self.nearest_first(None, self.options(depot, tasks)));
-        let mut circuit = postman::tour(model, &mut self.flow, None, &greedy, self.effort).unwrap_or(greedy);
+        let mut circuit = postman::tour(model, &mut self.flow, None, &greedy, self.budget).unwrap_or(greedy);
         let gap = |from, to| Cost::from(model.gaps[self.profile].get(from, to));
         let opening = (0..circuit.len()).min_by_key(|&place| {
             let (last, first) = (
@@ -86,7 +86,7 @@ impl<'a> TourBuilder<'a> {
         let is_forward = |mode: ModeId| streets.is_forward.get(model.mode(mode).link.index()) == Some(&true);
         let by_task: Vec<_> = options.chunk_by(|&a, &b| model.task_of(a) == model.task_of(b)).collect();
         let passes = by_task.iter().map(|modes| Pass {
-            block: model.work_of(modes[0]).block,
+            block: model.task_in(modes[0]).block,
             is_forward: is_forward(modes[0]),
             may_turn: modes.iter().any(|&mode| is_forward(mode) != is_forward(modes[0])),
         });

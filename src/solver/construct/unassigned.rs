@@ -19,7 +19,7 @@ const POCKET: usize = 5;
 
 pub struct Unassigned<'a> {
     model: &'a Model<'a>,
-    ground: &'a CompactnessModel<'a>,
+    compactness: &'a CompactnessModel<'a>,
     /// By corner: how far the nearest depot is.
     depth: Vec<Weight>,
     /// By task.
@@ -59,11 +59,11 @@ pub struct Order<'o> {
 }
 
 impl<'a> Unassigned<'a> {
-    pub fn new(model: &'a Model<'a>, ground: &'a CompactnessModel<'a>) -> Self {
-        let depth = ground.streets.graph.distances(&ground.streets.yards, Direction::Forward);
+    pub fn new(model: &'a Model<'a>, compactness: &'a CompactnessModel<'a>) -> Self {
+        let depth = compactness.streets.graph.distances(&compactness.streets.yards, Direction::Forward);
         Self {
             model,
-            ground,
+            compactness,
             depth,
             waits: vec![false; model.problem.tasks.len()],
             queue: Vec::new(),
@@ -73,7 +73,7 @@ impl<'a> Unassigned<'a> {
     }
 
     pub fn corner_of(&self, task: TaskId) -> Vertex {
-        self.ground.streets.corners(self.model.problem.task(task).block)[0]
+        self.compactness.streets.corners(self.model.problem.task(task).block)[0]
     }
 
     /// Makes these the tasks that wait.
@@ -127,7 +127,7 @@ impl<'a> Unassigned<'a> {
     }
 
     fn waiting_on(&self, block: usize) -> impl Iterator<Item = TaskId> {
-        self.ground.tasks_on[block].iter().copied().filter(|task| self.waits[task.index()])
+        self.compactness.tasks_on[block].iter().copied().filter(|task| self.waits[task.index()])
     }
 
     /// The nearest blocks to the seed that fit, and at least one task if any does.
@@ -143,7 +143,7 @@ impl<'a> Unassigned<'a> {
         let (mut known, mut rim) =
             (FxHashMap::from_iter([(order.seed, 0)]), BinaryHeap::from([Reverse((0, order.seed))]));
         'growing: while let Some(Reverse((distance, at))) = rim.pop().filter(|_| met < self.left.tasks) {
-            let hops = self.ground.streets.graph.hops(at, Direction::Forward).iter();
+            let hops = self.compactness.streets.graph.hops(at, Direction::Forward).iter();
             for hop in
                 hops.filter(|hop| hop.weight < UNREACHABLE && known[&at] == distance).collect::<Vec<_>>()
             {
@@ -222,7 +222,7 @@ impl<'a> Unassigned<'a> {
     ) -> Vec<usize> {
         let (mut blocks, mut seen, mut corners) = (Vec::new(), FxHashSet::default(), vec![corner]);
         while let Some(corner) = corners.pop() {
-            for &(block, next) in self.ground.blocks_at(corner) {
+            for &(block, next) in self.compactness.blocks_at(corner) {
                 if !taken.contains(&block) && self.waiting_on(block).next().is_some() && seen.insert(block) {
                     blocks.push(block);
                     corners.push(next);

@@ -20,7 +20,9 @@ impl Roster {
     pub fn back(&self, model: &Model) -> [Millis; LARGEST_TEAM] {
         let mut back = [Millis::ZERO; LARGEST_TEAM];
         for (trip, start) in self.team.trips.iter().zip(self.team.starts(model)) {
-            trip.crew.members().for_each(|member| back[member] = start + model.terms.time(trip.tally.drive));
+            trip.crew
+                .members()
+                .for_each(|member| back[member] = start + model.constraints.time(trip.totals.travel));
         }
         back
     }

@@ -31,26 +31,27 @@ fn task_of(tours: &LinkedTrips, stop: StopId) -> TaskId {
 
 impl Borders {
     /// Now and then, the free stops of a few blocks that hang together, on a border if one is found.
-    pub fn patch(&mut self, tours: &LinkedTrips, dice: &mut Rng) -> &[StopId] {
+    pub fn patch(&mut self, tours: &LinkedTrips, rng: &mut Rng) -> &[StopId] {
         let (region, model) = (tours.region, tours.region.model);
         self.patch.clear();
-        let (Some(territories), Some(ground)) = (&tours.ledger.territories, model.territories()) else {
+        let (Some(territories), Some(compactness)) = (&tours.cache.territories, model.territories()) else {
             return &[];
         };
-        if !dice.one_in(PATCH_ODDS) {
+        if !rng.one_in(PATCH_ODDS) {
             return &[];
         }
-        let mut seeds = (0..LOOKS).map(|_| region.free[dice.below(region.free.len())]);
+        let mut seeds = (0..LOOKS).map(|_| region.free[rng.below(region.free.len())]);
         let is_on_border = |&stop: &StopId| {
             territories.around(task_of(tours, stop)).any(|team| team != tours.tour(tours[stop].tour).team)
         };
         let Some(seed) = seeds.find(is_on_border) else { return &[] };
         self.blocks.clear();
         self.blocks.push(model.problem.task(task_of(tours, seed)).block);
-        for _ in 0..dice.early(2 * LARGEST_PATCH) {
-            let near = ground
-                .blocks_at(ground.streets.corners(self.blocks[dice.below(self.blocks.len())])[dice.below(2)]);
-            let (block, _) = near[dice.below(near.len())];
+        for _ in 0..rng.early(2 * LARGEST_PATCH) {
+            let near = compactness.blocks_at(
+                compactness.streets.corners(self.blocks[rng.below(self.blocks.len())])[rng.below(2)],
+            );
+            let (block, _) = near[rng.below(near.len())];
             if !self.blocks.contains(&block) {
                 self.blocks.push(block);
             }
@@ -58,7 +59,7 @@ impl Borders {
         let stops = self
             .blocks
             .iter()
-            .flat_map(|&block| &ground.tasks_on[block])
+            .flat_map(|&block| &compactness.tasks_on[block])
             .filter_map(|task| region.stop_of.get(task));
         self.patch.extend(stops.filter(|&&stop| tours[stop].way().is_some()));
         &self.patch
@@ -68,20 +69,20 @@ impl Borders {
     pub fn lift(&mut self, tours: &mut LinkedTrips, stops: &[StopId], were_routed: bool) -> Cost {
         self.lifted.clear();
         self.settled = Cost::ZERO;
-        let Some(ground) = tours.region.model.territories() else { return Cost::ZERO };
+        let Some(compactness) = tours.region.model.territories() else { return Cost::ZERO };
         self.lifted.extend(stops.iter().map(|&stop| {
             (stop, task_of(tours, stop), were_routed.then(|| tours.tour(tours[stop].tour).team))
         }));
-        let Some(territories) = &mut tours.ledger.territories else { return Cost::ZERO };
+        let Some(territories) = &mut tours.cache.territories else { return Cost::ZERO };
         let at_border =
             self.lifted.iter().any(|&(_, task, own)| territories.around(task).any(|team| Some(team) != own));
         self.lifted.iter().for_each(|&(_, task, _)| territories.set(task, None));
-        if at_border { tours.ledger.sprawl_price(ground.mending_gain()) } else { Cost::ZERO }
+        if at_border { tours.cache.sprawl_price(compactness.mending_gain()) } else { Cost::ZERO }
     }
 
     /// Finds the tolls for a stop that is about to be put back.
     pub fn survey(&mut self, tours: &LinkedTrips, stop: StopId) {
-        let (Some(territories), task) = (&tours.ledger.territories, task_of(tours, stop)) else { return };
+        let (Some(territories), task) = (&tours.cache.territories, task_of(tours, stop)) else { return };
         self.tolls.clear();
         for team in territories.around(task) {
             if self.tolls.iter().all(|&(known, _)| known != team) {
@@ -96,8 +97,8 @@ impl Borders {
         }
         let far = territories.toll(None, task);
         let least = self.tolls.iter().map(|&(_, toll)| toll).min().unwrap_or(far);
-        self.tolls.iter_mut().for_each(|(_, toll)| *toll = tours.ledger.sprawl_price(*toll - least));
-        self.far_toll = tours.ledger.sprawl_price(far - least);
+        self.tolls.iter_mut().for_each(|(_, toll)| *toll = tours.cache.sprawl_price(*toll - least));
+        self.far_toll = tours.cache.sprawl_price(far - least);
     }
 
     #[inline]
@@ -107,7 +108,7 @@ impl Borders {
 
     pub fn put_down(tours: &mut LinkedTrips, stop: StopId) {
         let (task, team) = (task_of(tours, stop), tours.tour(tours[stop].tour).team);
-        tours.ledger.territories.iter_mut().for_each(|territories| territories.set(task, Some(team)));
+        tours.cache.territories.iter_mut().for_each(|territories| territories.set(task, Some(team)));
     }
 
     /// Books the exact price of the stops that changed hands.
@@ -116,16 +117,16 @@ impl Borders {
         for &(stop, task, from) in &self.lifted {
             let to =
                 tours[stop].way().map(|_| tours.tour(tours[stop].tour).team).filter(|&to| Some(to) != from);
-            if let (Some(to), Some(territories)) = (to, &mut tours.ledger.territories) {
+            if let (Some(to), Some(territories)) = (to, &mut tours.cache.territories) {
                 self.settled += territories.transfer(task, from, to);
             }
         }
-        tours.ledger.sprawl += self.settled;
+        tours.cache.compactness_penalty += self.settled;
     }
 
     pub fn restore(&mut self, tours: &mut LinkedTrips) {
-        tours.ledger.sprawl -= std::mem::take(&mut self.settled);
-        if let Some(territories) = &mut tours.ledger.territories {
+        tours.cache.compactness_penalty -= std::mem::take(&mut self.settled);
+        if let Some(territories) = &mut tours.cache.territories {
             self.lifted.iter().for_each(|&(_, task, team)| territories.set(task, team));
         }
     }

@@ -17,7 +17,7 @@ const WALKS_PER_TRANSFER: usize = 10;
 
 #[derive(Default)]
 pub struct ConstrainedSplice {
-    tallies: Vec<(TripId, RouteSegment)>,
+    trip_totals: Vec<(TripId, RouteSegment)>,
     handed: Vec<(TaskId, TeamId, TeamId)>,
     savings: usize,
 }
@@ -26,30 +26,30 @@ impl ConstrainedSplice {
     /// If the tours may be rebuilt, hands over the territory and returns the whole price to come.
     pub fn agree(&mut self, tours: &mut LinkedTrips, rebuilt: &[Rebuilt], allowance: Cost) -> Option<Cost> {
         self.savings = (self.savings + SAVED_PER_TRY).min(tours.region.model.modes.len());
-        self.tallies.clear();
+        self.trip_totals.clear();
         let (mut change, mut crossing) = (Cost::ZERO, 0);
         for &(id, pieces) in rebuilt {
-            let (tour, tally) = (tours.tour(id), self.tally(tours, id, pieces)?);
-            change +=
-                tours.pricing.route(tally.stops, tally.drive.cost, tally.load, tour.capacity) - tour.price;
+            let (tour, totals) = (tours.tour(id), self.totals(tours, id, pieces)?);
+            change += tours.evaluator.route(totals.stops, totals.travel.cost, totals.load, tour.capacity)
+                - tour.price;
             crossing += pieces
                 .iter()
                 .filter(|piece| team_of(tours, piece) != tour.team)
                 .map(|piece| stops_in(tours, piece))
                 .sum::<usize>();
-            self.tallies.push((id, tally));
+            self.trip_totals.push((id, totals));
         }
         let mut teams = rebuilt.iter().map(|&(id, _)| tours.tour(id).team);
         let (first, second) = (teams.next(), teams.next());
         for team in first.into_iter().chain(second.filter(|_| second != first)) {
-            change += tours.team_price(team, &self.tallies) - tours.ledger.prices[team.index()];
+            change += tours.team_price(team, &self.trip_totals) - tours.cache.prices[team.index()];
         }
-        change += tours.quota_price(&self.tallies) - tours.ledger.quota_price;
+        change += tours.quota_price(&self.trip_totals) - tours.cache.quota_price;
         let joints = rebuilt.iter().flat_map(|(_, pieces)| *pieces).map(|piece| piece.after);
         let ceiling = tours.whole_price() + tours.levered(allowance, joints);
-        if let Some(ground) = tours.region.model.territories().filter(|_| crossing > 0) {
+        if let Some(compactness) = tours.region.model.territories().filter(|_| crossing > 0) {
             let is_hopeless =
-                tours.whole_price() + change > ceiling + tours.ledger.sprawl_price(ground.mending_gain());
+                tours.whole_price() + change > ceiling + tours.cache.sprawl_price(compactness.mending_gain());
             if is_hopeless || (crossing > SMALL_TRADE && crossing > self.savings) {
                 return None;
             }
@@ -63,27 +63,27 @@ impl ConstrainedSplice {
         Some(())
     }
 
-    fn tally(&mut self, tours: &LinkedTrips, id: TripId, pieces: &[Piece]) -> Option<RouteSegment> {
+    fn totals(&mut self, tours: &LinkedTrips, id: TripId, pieces: &[Piece]) -> Option<RouteSegment> {
         let (region, model, tour) = (tours.region, tours.region.model, tours.tour(id));
         let (kind, crew) = (tours.kind(tour.team), region.routes[id.index()].crew.size());
-        let (mut tally, mut at) = (RouteSegment::default(), tours[tour.head].exit);
+        let (mut totals, mut at) = (RouteSegment::default(), tours[tour.head].exit);
         for piece in pieces.iter().filter(|piece| piece.after != piece.through) {
             let from = tours[piece.after].tour;
-            if model.terms.underway && from != id && opens_a_day(tours, piece) {
+            if model.constraints.underway && from != id && opens_a_day(tours, piece) {
                 return None;
             }
             let own_kind = tours.kind(tours.tour(from).team);
             let (truck, own_truck) =
                 (region.teams[tour.team.index()].0, region.teams[tours.tour(from).team.index()].0);
             let is_alike = own_kind.profile == kind.profile
-                && (!model.terms.districts || truck.depot == own_truck.depot)
+                && (!model.constraints.districts || truck.depot == own_truck.depot)
                 && (std::ptr::eq(own_kind, kind)
                     || (!own_kind.has_pins
                         && kind.barred.iter().all(|class| own_kind.barred.contains(class))))
                 && region.routes[from.index()].crew.size() * own_kind.abreast <= crew * kind.abreast;
             if is_alike {
-                tally.drive += model.deadhead(at, tours[tours[piece.after].next].entry, tour.profile);
-                Self::append(tours, &mut tally, piece);
+                totals.travel += model.deadhead(at, tours[tours[piece.after].next].entry, tour.profile);
+                Self::append(tours, &mut totals, piece);
                 at = tours[piece.through].exit;
                 continue;
             }
@@ -92,30 +92,31 @@ impl ConstrainedSplice {
                 if !region.tasks_of(way).all(|task| truck.may_do(model, model.problem.task(task), crew)) {
                     return None;
                 }
-                tally.drive += model.deadhead(at, region.way(way).entry, tour.profile);
-                region.add_to(&mut tally, way, tour.profile);
+                totals.travel += model.deadhead(at, region.way(way).entry, tour.profile);
+                region.add_to(&mut totals, way, tour.profile);
                 at = region.way(way).exit;
             }
         }
-        tally.drive += model.deadhead(at, tours[tour.tail].entry, tour.profile);
-        Some(tally)
+        totals.travel += model.deadhead(at, tours[tour.tail].entry, tour.profile);
+        Some(totals)
     }
 
     #[inline]
-    fn append(tours: &LinkedTrips, tally: &mut RouteSegment, piece: &Piece) {
-        let (from, to, ledger) = (tours.mark(piece.after), tours.mark(piece.through), &tours.ledger);
-        let (model, start) = (tours.region.model, from.drive + Travel::from(tours[piece.after].gap));
-        let (stops, load, drive) = (to.place - from.place, to.load - from.load, to.drive - start);
-        if !model.ranked {
-            (tally.stops, tally.load, tally.drive) =
-                (tally.stops + stops, tally.load + load, tally.drive + drive);
+    fn append(tours: &LinkedTrips, totals: &mut RouteSegment, piece: &Piece) {
+        let (from, to, cache) = (tours.mark(piece.after), tours.mark(piece.through), &tours.cache);
+        let (model, start) = (tours.region.model, from.travel + Travel::from(tours[piece.after].gap));
+        let (stops, load, travel) = (to.place - from.place, to.load - from.load, to.travel - start);
+        if !model.tracks_ranks {
+            (totals.stops, totals.load, totals.travel) =
+                (totals.stops + stops, totals.load + load, totals.travel + travel);
             return;
         }
-        let (before, after, start) = (piece.after.index(), piece.through.index(), model.terms.time(start));
-        let last = ledger.lasts[after].map(|last| Millis(last.into()).past(start).0 as u32);
+        let (before, after, start) =
+            (piece.after.index(), piece.through.index(), model.constraints.time(start));
+        let last = cache.lasts[after].map(|last| Millis(last.into()).past(start).0 as u32);
         let order =
-            ledger.orders.get(after).map(|order| order.since(&ledger.orders[before])).unwrap_or_default();
-        tally.append(&model.terms, &RouteSegment { stops, load, drive, last, order });
+            cache.orders.get(after).map(|order| order.since(&cache.orders[before])).unwrap_or_default();
+        totals.append(&model.constraints, &RouteSegment { stops, load, travel, last, order });
     }
 
     /// Moves the borders, and leaves them there if the whole price then stays under the ceiling.
@@ -138,15 +139,15 @@ impl ConstrainedSplice {
             return false;
         }
         let price = tours.whole_price();
-        let Some(territories) = &mut tours.ledger.territories else { return false };
+        let Some(territories) = &mut tours.cache.territories else { return false };
         let change =
             self.handed.iter().map(|&(task, from, to)| territories.transfer(task, Some(from), to)).sum();
-        let agreed = price + tours.ledger.sprawl_price(change) <= ceiling && tours.ledger.is_faithful();
-        match &mut tours.ledger.territories {
+        let agreed = price + tours.cache.sprawl_price(change) <= ceiling && tours.cache.is_faithful();
+        match &mut tours.cache.territories {
             Some(territories) if !agreed => {
                 self.handed.iter().for_each(|&(task, from, _)| territories.set(task, Some(from)))
             }
-            _ => tours.ledger.sprawl += change,
+            _ => tours.cache.compactness_penalty += change,
         }
         agreed
     }
@@ -155,7 +156,7 @@ impl ConstrainedSplice {
 /// What a truck has already driven stays on its first trip.
 fn opens_a_day(tours: &LinkedTrips, piece: &Piece) -> bool {
     let (region, first) = (tours.region, tours[tours[piece.after].next].way());
-    first.is_some_and(|way| region.model.work_of(region.members[way.index()][0]).is_past)
+    first.is_some_and(|way| region.model.task_in(region.members[way.index()][0]).is_past)
 }
 
 fn team_of(tours: &LinkedTrips, piece: &Piece) -> TeamId {

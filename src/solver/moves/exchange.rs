@@ -26,12 +26,12 @@ pub struct Exchange {
 impl Exchange {
     /// Makes one move if it raises the price by no more than `allowance`. Returns whether it did.
     #[inline]
-    pub fn attempt(&mut self, tours: &mut LinkedTrips, dice: &mut Rng, allowance: Cost) -> bool {
+    pub fn attempt(&mut self, tours: &mut LinkedTrips, rng: &mut Rng, allowance: Cost) -> bool {
         self.allowance = allowance;
-        let a = StopId::from(dice.below(tours.region.work.len()));
-        let Some(near) = near_after(tours, dice, a) else { return false };
+        let a = StopId::from(rng.below(tours.region.work.len()));
+        let Some(near) = near_after(tours, rng, a) else { return false };
         if !tours[near.stop].is_driven(near.way) {
-            return tours.region.model.reversible && self.meet_head_on(tours, dice, a, near);
+            return tours.region.model.reversible && self.meet_head_on(tours, rng, a, near);
         }
         // The first cut now leads on to what followed the second.
         let b = tours[near.stop].prev;
@@ -45,11 +45,11 @@ impl Exchange {
             if !same_tour && self.swap_tails(tours, a, b, exchange) {
                 return true;
             }
-            if dice.one_in(SECOND_MEETING_ODDS) {
-                return self.meet_again(tours, dice, a, b, exchange);
+            if rng.one_in(SECOND_MEETING_ODDS) {
+                return self.meet_again(tours, rng, a, b, exchange);
             }
         }
-        let Some((c, reversed)) = third_cut(tours, dice, a, b) else { return false };
+        let Some((c, reversed)) = third_cut(tours, rng, a, b) else { return false };
         if reversed {
             same_tour && place(tours, a) < place(tours, b) && self.move_reversed(tours, a, b, c, opened)
         } else {
@@ -68,8 +68,8 @@ impl Exchange {
     }
 
     /// Swaps the whole work of two trips, which reorders a day or hands a trip to another truck.
-    pub fn swap_trips(&mut self, tours: &mut LinkedTrips, dice: &mut Rng, allowance: Cost) -> bool {
-        let [a, b] = [(); 2].map(|()| TripId::from(dice.below(tours.tours.len())));
+    pub fn swap_trips(&mut self, tours: &mut LinkedTrips, rng: &mut Rng, allowance: Cost) -> bool {
+        let [a, b] = [(); 2].map(|()| TripId::from(rng.below(tours.tours.len())));
         let [first, second] = [a, b].map(|tour| [Piece::after(tours, tours.tour(tour).head)]);
         a != b && self.splicer.attempt(tours, &[(a, &second), (b, &first)], Cost::ZERO, allowance)
     }
@@ -147,7 +147,7 @@ impl Exchange {
     }
 
     /// The new successor is driven the other way, so part of a route is reversed.
-    fn meet_head_on(&mut self, tours: &mut LinkedTrips, dice: &mut Rng, a: StopId, near: Near) -> bool {
+    fn meet_head_on(&mut self, tours: &mut LinkedTrips, rng: &mut Rng, a: StopId, near: Near) -> bool {
         let b = near.stop;
         let opened = Cost::from(near.gap) - gap_after(tours, a) - gap_after(tours, b);
         if opened > self.reach(tours, a, b) {
@@ -173,7 +173,7 @@ impl Exchange {
             }
         }
         // Driving a whole route backwards is free, and lets the other moves meet it the right way.
-        own != other && dice.one_in(MIRROR_ODDS) && {
+        own != other && rng.one_in(MIRROR_ODDS) && {
             let whole = [Piece::after(tours, tours.tour(other).head).reversed_if(true)];
             self.splicer.attempt(tours, &[(other, &whole)], Cost::ZERO, self.allowance)
         }
@@ -184,7 +184,7 @@ impl Exchange {
     fn meet_again(
         &mut self,
         tours: &mut LinkedTrips,
-        dice: &mut Rng,
+        rng: &mut Rng,
         a: StopId,
         b: StopId,
         exchange: Cost,
@@ -194,7 +194,7 @@ impl Exchange {
         let mut c = a;
         for _ in 0..SECOND_MEETING_SPAN {
             c = tours[c].next;
-            let Some(near) = near_after(tours, dice, c).filter(|_| c != b) else { return false };
+            let Some(near) = near_after(tours, rng, c).filter(|_| c != b) else { return false };
             let d = tours[near.stop].prev;
             let fits = if same_tour { !is_within(tours, d, a, b) } else { is_stretch(tours, b, d) };
             if !fits || !tours[near.stop].is_driven(near.way) {
@@ -237,15 +237,15 @@ impl Exchange {
 /// A cut that closes cheaply after `b` or before `a`, or else a long deadhead of any tour.
 /// Also says whether the stretch from `a` to `b` would be met from its far end.
 #[inline]
-fn third_cut(tours: &LinkedTrips, dice: &mut Rng, a: StopId, b: StopId) -> Option<(StopId, bool)> {
+fn third_cut(tours: &LinkedTrips, rng: &mut Rng, a: StopId, b: StopId) -> Option<(StopId, bool)> {
     let reversible = tours.region.model.reversible;
-    match dice.below(8) {
+    match rng.below(8) {
         0 => {
-            let tour = tours.tour(TripId::from(dice.below(tours.tours.len())));
-            Some((tour.long_gaps[dice.below(tour.long_gaps.len())], reversible && dice.one_in(2)))
+            let tour = tours.tour(TripId::from(rng.below(tours.tours.len())));
+            Some((tour.long_gaps[rng.below(tour.long_gaps.len())], reversible && rng.one_in(2)))
         }
         1..5 => {
-            let near = near_after(tours, dice, b)?;
+            let near = near_after(tours, rng, b)?;
             let forward = tours[near.stop].is_driven(near.way);
             if forward {
                 Some((tours[near.stop].prev, false))
@@ -255,7 +255,7 @@ fn third_cut(tours: &LinkedTrips, dice: &mut Rng, a: StopId, b: StopId) -> Optio
         }
         _ => {
             let before = &tours.region.before[tours[tours[a].next].way()?.index()];
-            let near = before.get(dice.early(before.len()))?;
+            let near = before.get(rng.early(before.len()))?;
             let forward = tours[near.stop].is_driven(near.way);
             if forward {
                 Some((near.stop, false))
@@ -267,9 +267,9 @@ fn third_cut(tours: &LinkedTrips, dice: &mut Rng, a: StopId, b: StopId) -> Optio
 }
 
 #[inline]
-fn near_after(tours: &LinkedTrips, dice: &mut Rng, stop: StopId) -> Option<Near> {
+fn near_after(tours: &LinkedTrips, rng: &mut Rng, stop: StopId) -> Option<Near> {
     let after = &tours.region.after[tours[stop].way()?.index()];
-    after.get(dice.early(after.len())).copied()
+    after.get(rng.early(after.len())).copied()
 }
 
 #[inline]

@@ -59,10 +59,10 @@ impl ModeChoice {
                 let (cost, from) = self
                     .best_into(tours, gaps, layer.clone(), own.entry)
                     .unwrap_or_else(|| (gaps.get(start.exit, own.entry).into(), 0));
-                self.steps.push(Step { way, cost: cost + region.drive(way, profile).cost, from });
+                self.steps.push(Step { way, cost: cost + region.travel(way, profile).cost, from });
             }
             layer = begin..self.steps.len();
-            current += region.drive(driven, profile).cost + tours[at].gap_cost();
+            current += region.travel(driven, profile).cost + tours[at].gap_cost();
             at = tours[at].next;
         }
         let Some((_, mut step)) =

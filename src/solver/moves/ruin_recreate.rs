@@ -51,10 +51,10 @@ impl RuinRecreate {
     }
 
     /// Puts the region's unrouted tasks on routes, whatever that costs.
-    pub fn route_the_rest(&mut self, tours: &mut LinkedTrips, dice: &mut Rng) {
+    pub fn route_the_rest(&mut self, tours: &mut LinkedTrips, rng: &mut Rng) {
         self.removed.clone_from(&tours.region.unrouted);
         self.borders.lift(tours, &self.removed, false);
-        self.put_back(tours, dice, NO_CEILING);
+        self.put_back(tours, rng, NO_CEILING);
         self.repick.around_edit(tours, &mut self.journal);
         self.borders.settle(tours);
         self.rebook(tours);
@@ -62,11 +62,11 @@ impl RuinRecreate {
     }
 
     /// Makes one move if it raises the price by no more than `allowance`. Returns whether it did.
-    pub fn attempt(&mut self, tours: &mut LinkedTrips, dice: &mut Rng, allowance: Cost) -> bool {
+    pub fn attempt(&mut self, tours: &mut LinkedTrips, rng: &mut Rng, allowance: Cost) -> bool {
         let before = tours.whole_price();
         self.removed.clear();
-        match self.borders.patch(tours, dice) {
-            [] => self.cut_strings(tours, dice),
+        match self.borders.patch(tours, rng) {
+            [] => self.cut_strings(tours, rng),
             patch => {
                 patch.iter().for_each(|&stop| self.journal.remove(tours, stop));
                 self.removed.extend(patch);
@@ -77,14 +77,14 @@ impl RuinRecreate {
         self.rebook(tours);
         let turning_gain = if self.has_choices { self.settings.turning_gain } else { Cost::ZERO };
         let turning_gain = tours.levered(turning_gain, self.removed.iter().copied());
-        if self.put_back(tours, dice, ceiling + turning_gain + hope) {
+        if self.put_back(tours, rng, ceiling + turning_gain + hope) {
             if self.has_choices {
                 self.repick.around_edit(tours, &mut self.journal);
                 self.rebook(tours);
             }
             if tours.whole_price() <= ceiling + hope {
                 self.borders.settle(tours);
-                if tours.whole_price() <= ceiling && tours.ledger.is_faithful() {
+                if tours.whole_price() <= ceiling && tours.cache.is_faithful() {
                     debug_assert!(tours.books_agree(tours.whole_price()));
                     return self.journal.keep(tours);
                 }
@@ -96,17 +96,17 @@ impl RuinRecreate {
     }
 
     fn rebook(&self, tours: &mut LinkedTrips) {
-        if tours.region.model.ruled {
+        if tours.region.model.has_side_constraints {
             tours.rebook(self.journal.tours.iter().map(|&(tour, _)| tour));
         }
     }
 
-    fn cut_strings(&mut self, tours: &mut LinkedTrips, dice: &mut Rng) {
+    fn cut_strings(&mut self, tours: &mut LinkedTrips, rng: &mut Rng) {
         let (region, longest) = (tours.region, self.settings.longest_string);
-        let mut strings = 1 + (dice.fraction() * self.settings.strings) as usize;
-        let seed = region.free[dice.below(region.free.len())];
+        let mut strings = 1 + (rng.fraction() * self.settings.strings) as usize;
+        let seed = region.free[rng.below(region.free.len())];
         // A higher rank is cooled at a greater heat, which must not reach the lower ones.
-        let one_rank = region.model.problem.objective == Objective::Priority && !dice.one_in(4);
+        let one_rank = region.model.problem.objective == Objective::Priority && !rng.one_in(4);
         let rank = |stop: StopId| region.work[stop.index()].rank;
         for &stop in region.around[seed.index()].iter().filter(|&&stop| !one_rank || rank(stop) == rank(seed))
         {
@@ -117,10 +117,9 @@ impl RuinRecreate {
             {
                 continue;
             }
-            let taken = 1 + dice.below(longest.min(len));
-            let kept =
-                if taken > 1 && dice.one_in(2) { dice.early((len - taken).min(longest) + 1) } else { 0 };
-            self.cut_string(tours, dice, stop, taken, kept);
+            let taken = 1 + rng.below(longest.min(len));
+            let kept = if taken > 1 && rng.one_in(2) { rng.early((len - taken).min(longest) + 1) } else { 0 };
+            self.cut_string(tours, rng, stop, taken, kept);
             strings -= 1;
             if strings == 0 {
                 break;
@@ -132,21 +131,21 @@ impl RuinRecreate {
     fn cut_string(
         &mut self,
         tours: &mut LinkedTrips,
-        dice: &mut Rng,
+        rng: &mut Rng,
         around: StopId,
         taken: usize,
         kept: usize,
     ) {
         let on_route = |tours: &LinkedTrips, stop: StopId| tours[stop].way().is_some();
         let (mut first, mut last, mut span) = (around, around, 1);
-        let ahead = dice.below(taken + kept);
+        let ahead = rng.below(taken + kept);
         while span <= ahead && on_route(tours, tours[last].next) {
             (last, span) = (tours[last].next, span + 1);
         }
         while span < taken + kept && on_route(tours, tours[first].prev) {
             (first, span) = (tours[first].prev, span + 1);
         }
-        let spared_from = 1 + dice.below(taken - 1);
+        let spared_from = 1 + rng.below(taken - 1);
         for place in 0..taken + kept {
             if !on_route(tours, first) {
                 break;
@@ -161,33 +160,33 @@ impl RuinRecreate {
     }
 
     /// Returns false as soon as the price passes the ceiling: insertions never lower it.
-    fn put_back(&mut self, tours: &mut LinkedTrips, dice: &mut Rng, ceiling: Cost) -> bool {
+    fn put_back(&mut self, tours: &mut LinkedTrips, rng: &mut Rng, ceiling: Cost) -> bool {
         let region = tours.region;
         let yard = tours[tours.tours[0].head].exit;
         let distance = |stop: &StopId| {
             tours.gap(yard, region.way(StopModeId(region.work[stop.index()].ways.start)).entry)
         };
-        match dice.below(11) {
-            0..4 => dice.shuffle(&mut self.removed),
+        match rng.below(11) {
+            0..4 => rng.shuffle(&mut self.removed),
             4..8 => self.removed.sort_by_key(|stop| Reverse(region.work[stop.index()].load)),
             8..10 => self.removed.sort_by_key(|stop| Reverse(distance(stop))),
             _ => self.removed.sort_by_key(distance),
         }
         for &stop in &self.removed {
             let budget = if ceiling == NO_CEILING { ceiling } else { ceiling - tours.whole_price() };
-            let Place { way, after, .. } = match region.model.ruled {
+            let Place { way, after, .. } = match region.model.has_side_constraints {
                 true => {
                     self.borders.survey(tours, stop);
-                    Self::cheapest_place::<true>(tours, &self.borders, dice, stop, budget)
+                    Self::cheapest_place::<true>(tours, &self.borders, rng, stop, budget)
                 }
-                false => Self::cheapest_place::<false>(tours, &self.borders, dice, stop, budget),
+                false => Self::cheapest_place::<false>(tours, &self.borders, rng, stop, budget),
             };
             match after {
                 Some(after) => self.journal.insert(tours, way, after),
                 None if ceiling == NO_CEILING => continue,
                 None => return false,
             }
-            if region.model.ruled {
+            if region.model.has_side_constraints {
                 Borders::put_down(tours, stop);
                 tours.rebook([tours[stop].tour].into_iter());
             }
@@ -198,25 +197,25 @@ impl RuinRecreate {
     fn cheapest_place<const RULED: bool>(
         tours: &LinkedTrips,
         borders: &Borders,
-        dice: &mut Rng,
+        rng: &mut Rng,
         stop: StopId,
         budget: Cost,
     ) -> Place {
-        let (region, pricing) = (tours.region, &tours.pricing);
+        let (region, evaluator) = (tours.region, &tours.evaluator);
         let load = region.work[stop.index()].load;
         let mut best = Place { price: budget + Cost(1), detour: Cost::ZERO, way: StopModeId(0), after: None };
         let must_place = budget == NO_CEILING;
         // The least that taking this task adds to a tour's price.
         let burden = |tour: &LinkedTrip| {
-            let mut opening = if tour.len == 0 { pricing.route_cost } else { Cost::ZERO };
+            let mut opening = if tour.len == 0 { evaluator.route_cost } else { Cost::ZERO };
             if RULED {
                 opening += borders.toll(tour.team);
             }
             if tour.load + load <= tour.capacity {
                 return opening;
             }
-            opening + pricing.overload(tour.load + load, tour.capacity)
-                - pricing.overload(tour.load, tour.capacity)
+            opening + evaluator.overload(tour.load + load, tour.capacity)
+                - evaluator.overload(tour.load, tour.capacity)
         };
         let mut offer = |best: &mut Place, way: StopModeId, after: StopId, detour: Cost| {
             if detour < best.price {
@@ -224,7 +223,7 @@ impl RuinRecreate {
                 let mut price = detour + burden(tour);
                 if RULED && price < best.price {
                     // Where only a trip's length counts, a longer detour on the same trip cannot win.
-                    let is_beaten = !region.model.ranked
+                    let is_beaten = !region.model.tracks_ranks
                         && region.model.gaps.len() == 1
                         && best.detour <= detour
                         && best.after.is_some_and(|best| tours[best].tour == tours[after].tour);
@@ -233,7 +232,7 @@ impl RuinRecreate {
                     };
                     price += own - detour;
                 }
-                if price < best.price && (must_place || !dice.one_in(BLINK_ODDS)) {
+                if price < best.price && (must_place || !rng.one_in(BLINK_ODDS)) {
                     *best = Place { price, detour, way, after: Some(after) };
                 }
             }
@@ -289,7 +288,7 @@ impl RuinRecreate {
             let last = tours[tour.tail].prev;
             try_after(tour.head);
             try_after(last);
-            if RULED && region.model.ranked {
+            if RULED && region.model.tracks_ranks {
                 tours.turning_points(tours[last].tour).for_each(&mut try_after);
             }
             tour.long_gaps.into_iter().filter(|&s| s != last && tours[s].way().is_some()).for_each(try_after);

@@ -65,12 +65,12 @@ impl Splicer {
         let mut least = driving;
         for &(id, pieces) in rebuilt {
             let tour = tours.tour(id);
-            least += tours.pricing.overload(load_of(tours, pieces), tour.capacity) - tour.surcharge();
+            least += tours.evaluator.overload(load_of(tours, pieces), tour.capacity) - tour.surcharge();
         }
         if least > allowance {
             return false;
         }
-        if tours.region.model.ruled {
+        if tours.region.model.has_side_constraints {
             let agreed = self.trade.agree(tours, rebuilt, allowance);
             if let Some(predicted) = agreed {
                 self.apply(tours, rebuilt);
@@ -151,11 +151,11 @@ fn price_of(tours: &LinkedTrips, id: TripId, pieces: &[Piece]) -> Cost {
             ),
             _ => (first.entry, last.exit),
         };
-        cost += tours.gap(at, entry) + to.drive.cost - from.drive.cost - before.gap_cost();
+        cost += tours.gap(at, entry) + to.travel.cost - from.travel.cost - before.gap_cost();
         stops += to.place - from.place;
         at = exit;
     }
-    tours.pricing.route(
+    tours.evaluator.route(
         stops,
         cost + tours.gap(at, tours[tour.tail].entry),
         load_of(tours, pieces),

@@ -33,29 +33,31 @@ pub struct TripPacker<'a> {
 
 impl<'a> TripPacker<'a> {
     /// `None` unless all trucks are alike and work alone, and a trip is as good at any hour and from any depot.
-    pub fn new(model: &'a Model<'a>, draft: &'a Solution) -> Option<Self> {
-        let (truck, terms) = (draft.teams.first()?.truck, &model.terms);
+    pub fn new(model: &'a Model<'a>, solution: &'a Solution) -> Option<Self> {
+        let (truck, constraints) = (solution.teams.first()?.truck, &model.constraints);
         let (kind, is_alike) =
             (truck.of(model), |team: &Team| team.truck.kind == truck.kind && team.members() == Crew::ALONE);
-        if model.ranked
-            || terms.districts
-            || terms.quotas
-            || terms.balance.is_some()
+        if model.tracks_ranks
+            || constraints.districts
+            || constraints.quotas
+            || constraints.balance.is_some()
             || !kind.reloads
-            || !draft.teams.iter().all(is_alike)
+            || !solution.teams.iter().all(is_alike)
         {
             return None;
         }
-        let (trips, time) = (draft.trips().collect::<Vec<_>>(), |drive: Travel| terms.time(drive).0);
+        let (trips, time) =
+            (solution.trips().collect::<Vec<_>>(), |travel: Travel| constraints.time(travel).0);
         let items = trips.iter().map(|trip| {
             let ends = (0..model.depots.len()).map(|depot| {
                 [Trip::way_out, Trip::way_back].map(|way| time(way(trip, model, depot, kind.profile)))
             });
             let ends: Vec<_> = ends.collect();
-            Item { inner: time(trip.tally.drive) - ends[trip.ends[0]][0] - ends[trip.ends[1]][1], ends }
+            Item { inner: time(trip.totals.travel) - ends[trip.ends[0]][0] - ends[trip.ends[1]][1], ends }
         });
         let (items, mut numbers) = (items.collect(), 0..);
-        let days = draft.teams.iter().map(|team| numbers.by_ref().take(team.trips.len()).collect()).collect();
+        let days =
+            solution.teams.iter().map(|team| numbers.by_ref().take(team.trips.len()).collect()).collect();
         Some(Self { model, truck, trips, items, days })
     }
 
@@ -77,7 +79,7 @@ impl<'a> TripPacker<'a> {
 
     fn price(&self, day: &[usize]) -> f64 {
         let time = self.time(day);
-        let late = Millis(time).past(self.model.terms.shift).0 as f64;
+        let late = Millis(time).past(self.model.constraints.shift).0 as f64;
         if day.len() > self.truck.of(self.model).trips {
             1e18
         } else {
@@ -86,21 +88,21 @@ impl<'a> TripPacker<'a> {
     }
 
     /// The fewest days that hold all trips with no more than `tolerance` too late in all, and that lateness.
-    pub fn fewest(&self, tolerance: Millis, dice: &mut Rng) -> Option<(Solution, Millis)> {
+    pub fn fewest(&self, tolerance: Millis, rng: &mut Rng) -> Option<(Solution, Millis)> {
         let all: i64 = self.days.iter().map(|day| self.time(day)).sum();
-        let least = ((all - tolerance.0) / self.model.terms.shift.0.max(1)).max(0) as usize + 1;
+        let least = ((all - tolerance.0) / self.model.constraints.shift.0.max(1)).max(0) as usize + 1;
         let counts = (least..=self.days.len() + 1).step_by(1 + self.days.len() / 200);
         counts.take(8).find_map(|count| {
-            let days = self.pack(count, dice);
-            let late = days.iter().map(|day| Millis(self.time(day)).past(self.model.terms.shift)).sum();
+            let days = self.pack(count, rng);
+            let late = days.iter().map(|day| Millis(self.time(day)).past(self.model.constraints.shift)).sum();
             let fits =
                 late <= tolerance && days.iter().all(|day| day.len() <= self.truck.of(self.model).trips);
-            fits.then(|| (self.draft(&days), late))
+            fits.then(|| (self.solution(&days), late))
         })
     }
 
     /// Anneals from the present days, less the shortest, by moving and swapping trips.
-    fn pack(&self, count: usize, dice: &mut Rng) -> Vec<Vec<usize>> {
+    fn pack(&self, count: usize, rng: &mut Rng) -> Vec<Vec<usize>> {
         let mut days = self.days.clone();
         days.sort_by_cached_key(|day| -self.time(day));
         for trip in days.split_off(count.min(days.len())).concat() {
@@ -113,22 +115,22 @@ impl<'a> TripPacker<'a> {
             (days.iter().map(|day| self.price(day)).collect::<Vec<_>>(), STEPS * self.trips.len());
         let (mut first, mut second) = (Vec::new(), Vec::new());
         for step in 0..steps {
-            let [a, b] = [(); 2].map(|()| dice.below(count));
+            let [a, b] = [(); 2].map(|()| rng.below(count));
             if a == b || days[a].is_empty() {
                 continue;
             }
             first.clone_from(&days[a]);
             second.clone_from(&days[b]);
-            let (from, to) = (dice.below(first.len()), dice.below(second.len() + 1));
+            let (from, to) = (rng.below(first.len()), rng.below(second.len() + 1));
             match second.get_mut(to) {
                 Some(other) => std::mem::swap(&mut first[from], other),
-                None => second.insert(dice.below(to + 1), first.remove(from)),
+                None => second.insert(rng.below(to + 1), first.remove(from)),
             }
             let (new, heat) = (
                 [self.price(&first), self.price(&second)],
                 HEAT * (1.0 - step as f64 / steps as f64).powi(3),
             );
-            if new[0] + new[1] - prices[a] - prices[b] < heat * (1.0 - dice.fraction()) {
+            if new[0] + new[1] - prices[a] - prices[b] < heat * (1.0 - rng.fraction()) {
                 std::mem::swap(&mut days[a], &mut first);
                 std::mem::swap(&mut days[b], &mut second);
                 [prices[a], prices[b]] = new;
@@ -137,7 +139,7 @@ impl<'a> TripPacker<'a> {
         days
     }
 
-    fn draft(&self, days: &[Vec<usize>]) -> Solution {
+    fn solution(&self, days: &[Vec<usize>]) -> Solution {
         let teams = days.iter().filter(|day| !day.is_empty());
         Solution {
             teams: teams

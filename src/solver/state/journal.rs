@@ -50,7 +50,7 @@ impl Journal {
         let Some(way) = own.way() else { return };
         self.save(tours, tour, [prev, stop, next]);
         let old =
-            Travel::from(tours[prev].gap) + tours.region.drive(way, tours.tour(tour).profile) + gap.into();
+            Travel::from(tours[prev].gap) + tours.region.travel(way, tours.tour(tour).profile) + gap.into();
         let new = tours.join(prev, next);
         tours.stops[stop.index()].take_off();
         tours.adjust(tour, -1, Load::ZERO - tours.region.work[stop.index()].load, new - old);
@@ -62,7 +62,7 @@ impl Journal {
         tours.set_way(way);
         tours.stops[stop.index()].tour = tour;
         let new = tours.join(after, stop)
-            + tours.region.drive(way, tours.tour(tour).profile)
+            + tours.region.travel(way, tours.tour(tour).profile)
             + tours.join(stop, next);
         tours.adjust(tour, 1, tours.region.work[stop.index()].load, new - gap.into());
     }
@@ -95,7 +95,7 @@ impl Journal {
             tours.price += was.price - tours.tour(tour).price;
             tours.tours[tour.index()] = was;
         }
-        if tours.region.model.ruled {
+        if tours.region.model.has_side_constraints {
             tours.rebook(self.tours.iter().map(|&(tour, _)| tour));
         }
         self.close();

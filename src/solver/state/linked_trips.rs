@@ -65,7 +65,7 @@ impl Stop {
 pub struct Mark {
     pub place: u32,
     pub load: Load,
-    pub drive: Travel,
+    pub travel: Travel,
 }
 
 #[derive(Clone, Copy)]
@@ -77,7 +77,7 @@ pub struct LinkedTrip {
     pub profile: usize,
     pub len: u32,
     pub load: Load,
-    pub drive: Travel,
+    pub travel: Travel,
     /// What it costs on its own. The ledger has the price of its team's day.
     pub price: Cost,
     /// The most that one move is expected to take off its team's price.
@@ -92,7 +92,7 @@ impl LinkedTrip {
     /// The part of the price that is not driving.
     #[inline]
     pub fn surcharge(&self) -> Cost {
-        self.price - self.drive.cost + self.relief
+        self.price - self.travel.cost + self.relief
     }
 }
 
@@ -100,13 +100,13 @@ pub struct LinkedTrips<'a> {
     pub region: &'a StopTable<'a>,
     /// Those of the first profile, which are good enough to sift moves with.
     gaps: &'a DistanceOracle,
-    pub pricing: CostEvaluator,
+    pub evaluator: CostEvaluator,
     pub stops: Vec<Stop>,
     /// Out of date while a removal is open.
     pub marks: Vec<Mark>,
     pub tours: Vec<LinkedTrip>,
     pub price: Cost,
-    pub ledger: CostCache<'a>,
+    pub cache: CostCache<'a>,
 }
 
 impl<'a> std::ops::Index<StopId> for LinkedTrips<'a> {
@@ -119,7 +119,7 @@ impl<'a> std::ops::Index<StopId> for LinkedTrips<'a> {
 }
 
 impl<'a> LinkedTrips<'a> {
-    pub fn new(region: &'a StopTable<'a>, pricing: CostEvaluator) -> Self {
+    pub fn new(region: &'a StopTable<'a>, evaluator: CostEvaluator) -> Self {
         let model = region.model;
         let loose = Stop {
             next: StopId(0),
@@ -133,8 +133,8 @@ impl<'a> LinkedTrips<'a> {
         let mut all = Self {
             region,
             gaps: &model.gaps[0],
-            ledger: CostCache::new(region),
-            pricing,
+            cache: CostCache::new(region),
+            evaluator,
             stops: vec![loose; region.work.len()],
             marks: vec![Mark::default(); region.work.len() + 2 * region.routes.len()],
             tours: Vec::new(),
@@ -154,7 +154,7 @@ impl<'a> LinkedTrips<'a> {
                 relief: Cost::ZERO,
                 len: 0,
                 load: Load::ZERO,
-                drive: Travel::default(),
+                travel: Travel::default(),
                 price: Cost::ZERO,
                 long_gaps: [head; LONG_GAPS],
                 changed: true,
@@ -189,7 +189,7 @@ impl<'a> LinkedTrips<'a> {
 
     #[inline(always)]
     pub fn floor(&self, from: Exit, to: Entry) -> Cost {
-        self.region.model.floors.under(from, to)
+        self.region.model.landmarks.under(from, to)
     }
 
     /// The gap, or a bound under it if even that is more than `most`.
@@ -211,7 +211,7 @@ impl<'a> LinkedTrips<'a> {
     #[inline]
     pub fn join(&mut self, from: StopId, to: StopId) -> Travel {
         let (exit, entry, model) = (self[from].exit, self[to].entry, self.region.model);
-        let gap = match model.ruled {
+        let gap = match model.has_side_constraints {
             true => model.gaps[self.tour(self[from].tour).profile].span(exit, entry),
             false => PathWeight::new(self.gaps.get(exit, entry), 0),
         };
@@ -223,18 +223,18 @@ impl<'a> LinkedTrips<'a> {
 
     /// Adds to a tour's totals and prices it again.
     #[inline]
-    pub fn adjust(&mut self, id: TripId, stops: i32, load: Load, drive: Travel) {
+    pub fn adjust(&mut self, id: TripId, stops: i32, load: Load, travel: Travel) {
         let tour = &mut self.tours[id.index()];
         tour.len = tour.len.wrapping_add_signed(stops);
         tour.load += load;
-        tour.drive += drive;
-        let price = self.pricing.route(tour.len, tour.drive.cost, tour.load, tour.capacity);
+        tour.travel += travel;
+        let price = self.evaluator.route(tour.len, tour.travel.cost, tour.load, tour.capacity);
         self.price += price - tour.price;
         tour.price = price;
     }
 
-    pub fn reprice(&mut self, pricing: CostEvaluator) {
-        self.pricing = pricing;
+    pub fn reprice(&mut self, evaluator: CostEvaluator) {
+        self.evaluator = evaluator;
         (0..self.tours.len())
             .for_each(|tour| self.adjust(TripId::from(tour), 0, Load::ZERO, Travel::default()));
     }
@@ -258,9 +258,9 @@ impl<'a> LinkedTrips<'a> {
                 }
             }
             mark.place += 1;
-            mark.drive += gap.into();
+            mark.travel += gap.into();
             if let Some(way) = self[next].way() {
-                mark.drive += self.region.drive(way, profile);
+                mark.travel += self.region.travel(way, profile);
                 mark.load += self.region.work[next.index()].load;
             }
             self.stops[next.index()].tour = id;
@@ -268,10 +268,10 @@ impl<'a> LinkedTrips<'a> {
             at = next;
         }
         let tour = &mut self.tours[id.index()];
-        (tour.len, tour.load, tour.drive) = (mark.place - 1, mark.load, mark.drive);
+        (tour.len, tour.load, tour.travel) = (mark.place - 1, mark.load, mark.travel);
         (tour.long_gaps, tour.changed) = (longest.map(|(_, stop)| stop), true);
         self.adjust(id, 0, Load::ZERO, Travel::default());
-        if self.region.model.ruled {
+        if self.region.model.has_side_constraints {
             self.retally(id, true);
         }
     }
@@ -296,13 +296,13 @@ impl<'a> LinkedTrips<'a> {
     }
 
     pub fn score(&self) -> Score {
-        if self.region.model.ruled {
+        if self.region.model.has_side_constraints {
             return self.ruled_score();
         }
         let used = self.tours.iter().filter(|tour| tour.len > 0);
         used.fold(Score::default(), |score, tour| Score {
             overload: score.overload + tour.load.over(tour.capacity),
-            total: score.total + tour.drive.cost + self.pricing.route_cost,
+            total: score.total + tour.travel.cost + self.evaluator.route_cost,
             ..score
         })
     }
@@ -311,7 +311,12 @@ impl<'a> LinkedTrips<'a> {
     pub fn price_from_scratch(&self) -> Cost {
         let prices = self.region.routes.iter().zip(&self.tours).enumerate().map(|(id, (route, tour))| {
             let trip = self.region.trip(route, &self.ways(TripId::from(id)).collect::<Vec<_>>());
-            self.pricing.route(trip.modes.len() as u32, trip.tally.drive.cost, trip.tally.load, tour.capacity)
+            self.evaluator.route(
+                trip.modes.len() as u32,
+                trip.totals.travel.cost,
+                trip.totals.load,
+                tour.capacity,
+            )
         });
         prices.sum()
     }

@@ -73,9 +73,9 @@ impl PenaltyManager {
         };
         let trucks = times(HOME).count().max(1) as f64;
         let mean = times(HOME).sum::<Millis>().0 as f64 / trucks;
-        let mut rates = Self { lateness, lateness_doubles: (0.02 * mean).max(1.0), ..Self::default() };
-        rates.band = model
-            .terms
+        let mut penalties = Self { lateness, lateness_doubles: (0.02 * mean).max(1.0), ..Self::default() };
+        penalties.band = model
+            .constraints
             .balance
             .map(|most| [-0.45, 0.45].map(|side| Millis((mean + side * most.0 as f64) as i64)).into());
         let (objective, is_counted) =
@@ -97,18 +97,18 @@ impl PenaltyManager {
                 let shares = || times(what).map(|time| ((time - latest).0 as f64 / softness).exp());
                 let (all, squares) =
                     (shares().sum::<f64>(), shares().map(|share| share * share).sum::<f64>());
-                rates.aims[what] =
+                penalties.aims[what] =
                     Aim { latest, sharpness: 1.0 / softness, price: weight * zeal * softness / all };
                 // The weight falls on the trucks that are in the running, if only a few may serve this rank.
                 let runners = if what == HOME { trucks } else { (all * all / squares).max(trucks / 3.0) };
                 leverage += weight / model.time_price / runners;
                 weight *= if what == HOME { HOME_STEP } else { RANK_STEP };
             }
-            rates.leverage[..=what.min(RANKS - 1)].fill(leverage);
+            penalties.leverage[..=what.min(RANKS - 1)].fill(leverage);
         }
-        rates.least_leverage =
-            rates.leverage[(0..RANKS).rfind(|&rank| times(rank).next().is_some()).unwrap_or(0)];
-        rates
+        penalties.least_leverage =
+            penalties.leverage[(0..RANKS).rfind(|&rank| times(rank).next().is_some()).unwrap_or(0)];
+        penalties
     }
 
     pub fn price<'a>(
@@ -118,7 +118,7 @@ impl PenaltyManager {
         trips: impl Iterator<Item = (&'a RouteSegment, Crew)> + Clone,
     ) -> Cost {
         let (mut race, mut unbalanced, mut trucks) = (0.0, Millis::ZERO, 0);
-        let breach = timetable::assess(&model.terms, kind, trips.clone(), |what, time| {
+        let violations = timetable::assess(&model.constraints, kind, trips.clone(), |what, time| {
             let aim = &self.aims[what];
             let over = (time - aim.latest).0 as f64 * aim.sharpness;
             if aim.price > 0.0 && over > -12.0 {
@@ -131,13 +131,13 @@ impl PenaltyManager {
                     self.band.map_or(Millis::ZERO, |(early, late)| early.past(time) + time.past(late));
             }
         });
-        let late = (breach.late + unbalanced).0 as f64;
+        let late = (violations.late + unbalanced).0 as f64;
         let lateness = self.lateness * self.leverage[0] * late * (1.0 + late / self.lateness_doubles);
         let companions = trips
-            .filter(|(tally, _)| tally.stops > 0)
-            .map(|(tally, crew)| tally.drive.cost.0 * ((crew.size() * kind.abreast) as i64 - 1));
+            .filter(|(totals, _)| totals.stops > 0)
+            .map(|(totals, crew)| totals.travel.cost.0 * ((crew.size() * kind.abreast) as i64 - 1));
         capped(race + lateness)
-            + capped(MISPLACED * self.leverage[0] * breach.misplaced as f64)
+            + capped(MISPLACED * self.leverage[0] * violations.misplaced as f64)
             + Cost(companions.sum::<i64>() + trucks * truck_price(model, kind).0)
     }
 }

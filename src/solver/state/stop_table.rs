@@ -35,8 +35,8 @@ pub struct Subproblem {
 }
 
 impl Subproblem {
-    pub fn whole(draft: &Solution) -> Self {
-        Self { teams: draft.teams.clone(), ..Self::default() }
+    pub fn whole(solution: &Solution) -> Self {
+        Self { teams: solution.teams.clone(), ..Self::default() }
     }
 }
 
@@ -48,7 +48,7 @@ pub struct Work {
     /// That of its first task.
     pub rank: u8,
     /// For a folded stretch of a ranked model: where its tallies start.
-    tallies: u32,
+    trip_totals: u32,
 }
 
 /// A trip as it came.
@@ -87,7 +87,7 @@ pub struct StopTable<'a> {
     /// By way, then by profile.
     drives: Vec<Travel>,
     /// By folded stretch, then by profile.
-    tallies: Vec<RouteSegment>,
+    trip_totals: Vec<RouteSegment>,
     /// Under compact territories, by task.
     pub stop_of: FxHashMap<TaskId, StopId>,
     /// By way, nearest first.
@@ -115,12 +115,12 @@ impl<'a> StopTable<'a> {
             routes: Vec::new(),
             teams: Vec::new(),
             drives: Vec::new(),
-            tallies: Vec::new(),
+            trip_totals: Vec::new(),
             stop_of: FxHashMap::default(),
             unrouted: Vec::new(),
         };
         let is_free = |&mode: &ModeId| {
-            !model.work_of(mode).is_past
+            !model.task_in(mode).is_past
                 && share.free.as_ref().is_none_or(|free| free.contains(&model.task_of(mode)))
         };
         for (team, trip) in share
@@ -164,27 +164,27 @@ impl<'a> StopTable<'a> {
     }
 
     #[inline]
-    pub fn drive(&self, way: StopModeId, profile: usize) -> Travel {
+    pub fn travel(&self, way: StopModeId, profile: usize) -> Travel {
         self.drives[way.index() * self.model.gaps.len() + profile]
     }
 
     /// Adds a way to the end of a tally. Only a ranked model keeps more than the totals.
     #[inline]
-    pub fn add_to(&self, tally: &mut RouteSegment, way: StopModeId, profile: usize) {
-        let (terms, work) = (&self.model.terms, &self.work[self.way(way).stop.index()]);
-        if self.model.ranked && !work.free {
-            return tally.append(terms, &self.tallies[work.tallies as usize + profile]);
+    pub fn add_to(&self, totals: &mut RouteSegment, way: StopModeId, profile: usize) {
+        let (constraints, work) = (&self.model.constraints, &self.work[self.way(way).stop.index()]);
+        if self.model.tracks_ranks && !work.free {
+            return totals.append(constraints, &self.trip_totals[work.trip_totals as usize + profile]);
         }
-        tally.stops += 1;
-        tally.load += work.load;
-        tally.drive += self.drive(way, profile);
-        if self.model.ranked {
-            tally.last[usize::from(work.rank)] = RouteSegment::stamp(terms.time(tally.drive));
-            if terms.orders_ranks() {
-                tally.order.serve(
-                    terms,
+        totals.stops += 1;
+        totals.load += work.load;
+        totals.travel += self.travel(way, profile);
+        if self.model.tracks_ranks {
+            totals.last[usize::from(work.rank)] = RouteSegment::stamp(constraints.time(totals.travel));
+            if constraints.orders_ranks() {
+                totals.order.serve(
+                    constraints,
                     work.rank.into(),
-                    self.model.work_of(self.members[way.index()][0]).decimetres,
+                    self.model.task_in(self.members[way.index()][0]).decimetres,
                 );
             }
         }
@@ -211,14 +211,14 @@ impl<'a> StopTable<'a> {
             load: self.model.load_of(mode),
             ways: first..self.ways.len() as u32,
             free: true,
-            rank: self.model.work_of(mode).rank as u8,
-            tallies: 0,
+            rank: self.model.task_in(mode).rank as u8,
+            trip_totals: 0,
         });
         StopModeId(first + mode.0 - self.model.nth_mode(task, 0).0)
     }
 
     fn add_folded(&mut self, modes: &[ModeId]) -> StopModeId {
-        let (model, first, tallies) = (self.model, self.ways.len() as u32, self.tallies.len() as u32);
+        let (model, first, trip_totals) = (self.model, self.ways.len() as u32, self.trip_totals.len() as u32);
         self.add_way(modes, true);
         if model.reversible {
             self.add_way(&modes.iter().rev().map(|&mode| model.mirrored(mode)).collect::<Vec<_>>(), true);
@@ -228,8 +228,8 @@ impl<'a> StopTable<'a> {
             load,
             ways: first..self.ways.len() as u32,
             free: false,
-            rank: model.work_of(modes[0]).rank as u8,
-            tallies,
+            rank: model.task_in(modes[0]).rank as u8,
+            trip_totals,
         });
         StopModeId(first)
     }
@@ -238,16 +238,17 @@ impl<'a> StopTable<'a> {
         let model = self.model;
         let first = self.drives.len();
         for profile in 0..model.gaps.len() {
-            let mut tally = RouteSegment::default();
+            let mut totals = RouteSegment::default();
             for (place, &mode) in modes.iter().enumerate() {
                 if place > 0 {
-                    tally.drive +=
+                    totals.travel +=
                         model.deadhead(model.mode(modes[place - 1]).exit, model.mode(mode).entry, profile);
                 }
-                tally.serve(&model.terms, model.work_of(mode), model.service(mode, profile));
+                totals.serve(&model.constraints, model.task_in(mode), model.service(mode, profile));
             }
-            self.drives.push(tally.drive);
-            self.tallies.extend((is_folded && model.ranked).then_some(RouteSegment { stops: 1, ..tally }));
+            self.drives.push(totals.travel);
+            self.trip_totals
+                .extend((is_folded && model.tracks_ranks).then_some(RouteSegment { stops: 1, ..totals }));
         }
         self.ways.push(StopMode {
             stop: StopId::from(self.work.len()),

@@ -55,7 +55,7 @@ use std::time::Duration;
 /// One run of a pipeline file.
 #[derive(Clone, Debug)]
 pub struct Run {
-    request: pipeline::Request,
+    request: pipeline::Invocation,
     threads: Option<usize>,
 }
 
@@ -75,7 +75,7 @@ impl Run {
     /// Prepares to run this pipeline file.
     pub fn new(pipeline: impl Into<PathBuf>) -> Self {
         Self {
-            request: pipeline::Request { inputs: vec![pipeline.into()], ..Default::default() },
+            request: pipeline::Invocation { inputs: vec![pipeline.into()], ..Default::default() },
             threads: None,
         }
     }
@@ -119,7 +119,7 @@ impl Run {
     /// Plans, checks the plan and writes it. After an error the folder is as it was.
     pub fn write_to(&self, folder: impl AsRef<Path>) -> Result<Outcome, Error> {
         let (folder, watcher) =
-            (folder.as_ref(), pipeline::Watcher { on_stage: &|_| {}, stop: &Default::default() });
+            (folder.as_ref(), pipeline::Observer { on_stage: &|_| {}, stop: &Default::default() });
         let planned = threads::on(self.threads, || pipeline::run(&self.request, folder, &watcher))?;
         Ok(Outcome {
             trucks: planned.plan.trucks.into_iter().map(|truck| truck.id).collect(),

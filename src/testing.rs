@@ -1,6 +1,6 @@
 //! Shared by the unit tests.
 
-use crate::pipeline::{self, Limits, Planned, Request, Watcher};
+use crate::pipeline::{self, Invocation, Observer, Planned, SearchOptions};
 use proptest::test_runner::{Config, RngSeed};
 
 /// The same cases on every run, and no file of failures left behind.
@@ -12,10 +12,14 @@ pub const EXAMPLES: [&str; 7] = ["plow", "salt", "deadlines", "priorities", "ech
 
 /// One of the example pipelines, briefly planned.
 pub fn example(name: &str, sets: &[&str]) -> Planned {
-    let limits = Limits { iterations: Some(50), ..Limits::default() };
+    let limits = SearchOptions { iterations: Some(50), ..SearchOptions::default() };
     let sets = sets.iter().copied().chain(["export.formats=geojson"]).map(str::to_owned).collect();
-    let request =
-        Request { inputs: vec![format!("pipelines/{name}.toml").into()], sets, limits, ..Request::default() };
-    let watcher = Watcher { on_stage: &|_| {}, stop: &Default::default() };
+    let request = Invocation {
+        inputs: vec![format!("pipelines/{name}.toml").into()],
+        sets,
+        limits,
+        ..Invocation::default()
+    };
+    let watcher = Observer { on_stage: &|_| {}, stop: &Default::default() };
     pipeline::run(&request, tempfile::tempdir().unwrap().path(), &watcher).unwrap()
 }

@@ -3,7 +3,7 @@
 use crate::config::quantity::Quantity;
 use crate::config::values::Place;
 use crate::ingest::routes::Form;
-use crate::pipeline::{Limits, Request};
+use crate::pipeline::{Invocation, SearchOptions};
 use crate::solver::Method;
 use crate::study::Shard;
 use crate::units::{Seconds, to_thousandths};
@@ -262,38 +262,43 @@ impl Search {
             .then(|| format!("export.formats={}", toml::Value::from(self.export.clone())))
     }
 
-    pub fn limits(self) -> Limits {
-        Limits { seed: self.seed, time: self.time_limit, iterations: self.iterations, method: self.method }
+    pub fn limits(self) -> SearchOptions {
+        SearchOptions {
+            seed: self.seed,
+            time: self.time_limit,
+            iterations: self.iterations,
+            method: self.method,
+        }
     }
 }
 
 impl Changes {
-    pub fn request(self, inputs: Vec<PathBuf>, search: Search) -> Request {
-        Request {
+    pub fn request(self, inputs: Vec<PathBuf>, search: Search) -> Invocation {
+        Invocation {
             inputs,
             sets: self.set.into_iter().chain(search.export_set()).collect(),
             depots: self.depot,
             trucks: self.trucks.map(usize::from),
             limits: search.limits(),
-            ..Request::default()
+            ..Invocation::default()
         }
     }
 }
 
 impl Input {
-    pub fn request(self, search: Search) -> Request {
+    pub fn request(self, search: Search) -> Invocation {
         self.changes.request(self.files, search)
     }
 }
 
 impl Start {
-    pub fn added_to(self, mut request: Request) -> Request {
+    pub fn added_to(self, mut request: Invocation) -> Invocation {
         // A key's path would count from the pipeline's folder.
         let from = self.from.map(|path| std::path::absolute(&path).unwrap_or(path).display().to_string());
         let keys = [("from", from), ("max_moved", self.max_moved)].into_iter();
         request.sets.extend(
             keys.filter_map(|(key, value)| Some(format!("start.{key}={}", toml::Value::from(value?)))),
         );
-        Request { against: self.against, is_fresh: self.fresh, ..request }
+        Invocation { against: self.against, is_fresh: self.fresh, ..request }
     }
 }

@@ -7,8 +7,8 @@ mod report;
 use crate::config::{init, schema};
 use crate::error::{Error, Result};
 use crate::ingest::routes::Options;
-use crate::pipeline::{self, Planned, Request, Stage, Watcher};
-use crate::prior::replan::Mishap;
+use crate::pipeline::{self, Invocation, Observer, Planned, Stage};
+use crate::prior::replan::Disruption;
 use crate::study;
 use crate::text::printable;
 use args::{Cli, Command, Search};
@@ -63,7 +63,7 @@ pub fn main() -> ExitCode {
     };
     let work = || {
         crate::threads::on(cli.threads.map(usize::from), || {
-            execute(cli.command, &Watcher { on_stage: &on_stage, stop: &STOP })
+            execute(cli.command, &Observer { on_stage: &on_stage, stop: &STOP })
         })
     };
     let answer = std::panic::catch_unwind(std::panic::AssertUnwindSafe(work))
@@ -78,14 +78,14 @@ pub fn main() -> ExitCode {
     }
 }
 
-fn execute(command: Command, watcher: &Watcher) -> Result<Answer> {
+fn execute(command: Command, watcher: &Observer) -> Result<Answer> {
     match command {
         Command::Study { pipeline, set, out, shard, search } => {
-            let request = Request {
+            let request = Invocation {
                 inputs: vec![pipeline],
                 sets: set.into_iter().chain(search.export_set()).collect(),
                 limits: search.limits(),
-                ..Request::default()
+                ..Invocation::default()
             };
             let studied = study::run(&request, &out, shard, watcher)?;
             Ok(Answer {
@@ -99,7 +99,7 @@ fn execute(command: Command, watcher: &Watcher) -> Result<Answer> {
             Ok(Answer::of(pipeline::run(&start.added_to(input.request(search)), &out, watcher)?, out))
         }
         Command::Check { pipeline, routes, changes, field, form, layer, crs, against, out, search } => {
-            let request = Request { against, ..changes.request(vec![pipeline], search) };
+            let request = Invocation { against, ..changes.request(vec![pipeline], search) };
             Ok(Answer::of(
                 pipeline::check(&request, &routes, &Options { field, form, layer, crs }, &out, watcher)?,
                 out,
@@ -108,7 +108,7 @@ fn execute(command: Command, watcher: &Watcher) -> Result<Answer> {
         Command::Replan { pipeline, plan, at, close, lose, changes, out, search } => {
             let request = changes.request(vec![pipeline], search);
             Ok(Answer::of(
-                pipeline::replan(&request, &plan, &Mishap { at, close, lose }, &out, watcher)?,
+                pipeline::replan(&request, &plan, &Disruption { at, close, lose }, &out, watcher)?,
                 out,
             ))
         }

@@ -2,8 +2,8 @@
 
 use crate::findings::Kind;
 use crate::network::{Status, Stock};
-use crate::pipeline::{Planned, Surveyed};
-use crate::plan::{Bill, Changes, Figures};
+use crate::pipeline::{BuiltNetwork, Planned};
+use crate::plan::{Changes, Figures, YearlyCost};
 use crate::study::Studied;
 use crate::text::counted;
 use crate::units::{Measure, Metres, Seconds, Units};
@@ -23,7 +23,7 @@ fn table(header: &[&str], labels: usize, rows: impl Iterator<Item = Vec<String>>
     table.trim_fmt()
 }
 
-pub fn warnings(surveyed: &Surveyed) -> Vec<String> {
+pub fn warnings(surveyed: &BuiltNetwork) -> Vec<String> {
     let (units, mut warnings) = (surveyed.units, surveyed.findings.warnings.clone());
     let lost: Vec<_> = surveyed.stranded.iter().filter(|piece| piece.service > Metres(0.0)).collect();
     if !lost.is_empty() {
@@ -67,7 +67,7 @@ pub fn warnings(surveyed: &Surveyed) -> Vec<String> {
     warnings
 }
 
-pub fn network(surveyed: &Surveyed) -> String {
+pub fn network(surveyed: &BuiltNetwork) -> String {
     let (network, units) = (&surveyed.network, surveyed.units);
     let stocks = network.inventory();
     let figures = |stock: &Stock| [stock.road, stock.lanes, stock.service, stock.unreachable, stock.closed];
@@ -137,7 +137,7 @@ pub fn plan(planned: &Planned) -> String {
         format!(
             "\nYearly cost, at {} storms: {}\n",
             costs.storms,
-            Bill::of(network, rules, plan).total().written(&costs.currency)
+            YearlyCost::of(network, rules, plan).total().written(&costs.currency)
         )
     });
     let runs = || plan.trucks.iter().flat_map(|truck| &truck.runs);

@@ -1,6 +1,6 @@
 //! The defaults that depend on other keys. They are filled in, so that pipeline.toml states them.
 
-use super::keys::{self, Class, Side, Spec, Truck, Work};
+use super::keys::{self, Class, Keys, Side, Truck, Work};
 use super::load::plain_key;
 use super::origin::{NOWHERE, Origin};
 use super::quantity::Quantity;
@@ -15,7 +15,7 @@ fn given<T>(value: T) -> Spanned<T> {
     Spanned::new(NOWHERE, value)
 }
 
-pub fn fill(spec: &mut Spec, origin: &Origin) {
+pub fn fill(spec: &mut Keys, origin: &Origin) {
     spec.name.get_or_insert_with(|| {
         Text(origin.path.file_stem().unwrap_or_default().to_string_lossy().into_owned())
     });
@@ -76,7 +76,7 @@ pub fn fill(spec: &mut Spec, origin: &Origin) {
 }
 
 /// Wherever a class is named, gives it the spelling of its own table.
-fn respell_classes(spec: &mut Spec) {
+fn respell_classes(spec: &mut Keys) {
     let known: Vec<_> = spec.class.iter().map(|class| class.name.get_ref().0.clone()).collect();
     let spelled = |typed: String| {
         let exact = known.iter().find(|name| crate::text::same(name, &typed));

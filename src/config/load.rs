@@ -1,7 +1,7 @@
-//! Reads a pipeline's text into a [`Spec`], forgiving what is harmless and pointing at the rest.
+//! Reads a pipeline's text into a [`Keys`], forgiving what is harmless and pointing at the rest.
 
 use super::defaults;
-use super::keys::Spec;
+use super::keys::Keys;
 use super::origin::{NOWHERE, Origin};
 use super::overrides::Override;
 use crate::error::{Result, suggestion};
@@ -31,12 +31,12 @@ const TRUTH_KEYS: [&str; 8] =
 const PATH_KEYS: [&str; 6] = ["logo", "districts", "file", "boundary", "turns", "candidates"];
 const LIST_KEYS: [&str; 6] = ["class", "depot", "truck", "correction", "ban", "pin"];
 
-pub struct Pipeline {
-    pub spec: Spec,
+pub struct Config {
+    pub spec: Keys,
     pub origin: Origin,
 }
 
-impl Pipeline {
+impl Config {
     pub fn read(path: &Path, sets: &[String]) -> Result<Self> {
         Self::parse(
             Origin {
@@ -67,7 +67,7 @@ impl Pipeline {
         sets.iter().try_for_each(|set| set.apply(tree.get_mut(), &origin))?;
         tidy(tree.get_mut(), &origin, 0)?;
         check_version(tree.get_ref(), &origin)?;
-        let mut spec = Spec::deserialize(Deserializer::from(tree))
+        let mut spec = Keys::deserialize(Deserializer::from(tree))
             .map_err(|error| origin.error(error.span().unwrap_or(NOWHERE), &reworded(error.message())))?;
         defaults::fill(&mut spec, &origin);
         Ok(Self { spec, origin })

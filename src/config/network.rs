@@ -1,7 +1,7 @@
 //! The first two stages: reads the pipeline's map and builds its network.
 
 use super::keys::{self, LayerFile};
-use super::load::Pipeline;
+use super::load::Config;
 use super::quantity::Quantity;
 use super::values::{Short, Text, Texts};
 use crate::error::{Result, suggestion};
@@ -56,7 +56,7 @@ fn warn_of_missing_fields(
     }
 }
 
-impl Pipeline {
+impl Config {
     /// What a map of this data must say of its source.
     pub fn credit(&self) -> String {
         let roads = &self.spec.roads;

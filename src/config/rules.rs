@@ -1,7 +1,7 @@
 //! A pipeline's operating rules, checked against each other.
 
 use super::keys::{self, Territories, Truck, Work};
-use super::load::Pipeline;
+use super::load::Config;
 use super::quantity::{Capacity, Quantity};
 use super::values::{Amount, Names, Text};
 use crate::error::{Result, suggestion};
@@ -13,7 +13,7 @@ use crate::text;
 use crate::units::{METRES_PER_MILE, Measure, Money};
 use toml::Spanned;
 
-impl Pipeline {
+impl Config {
     pub fn rules(&self) -> Result<Rules> {
         let (spec, origin) = (&self.spec, &self.origin);
         let operation = &spec.operation;

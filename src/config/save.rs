@@ -1,12 +1,12 @@
 //! The pipeline as it was run, written so that it runs again from the output folder.
 
-use super::keys::Spec;
-use super::load::Pipeline;
+use super::keys::Keys;
+use super::load::Config;
 use crate::error::{Error, Result};
 use crate::text;
 use std::path::{Component, Path, PathBuf};
 
-impl Pipeline {
+impl Config {
     pub fn as_run(&self, out: &Path) -> Result<String> {
         let mut spec = self.spec.clone();
         paths(&mut spec).for_each(|path| *path = seen_from(out, &text::locate(self.origin.folder(), path)));
@@ -24,7 +24,7 @@ impl Pipeline {
 }
 
 /// Every path in a pipeline.
-pub fn paths(spec: &mut Spec) -> impl Iterator<Item = &mut String> {
+pub fn paths(spec: &mut Keys) -> impl Iterator<Item = &mut String> {
     let roads = &mut spec.roads;
     let layers =
         roads.boundary.iter_mut().chain(spec.siting.iter_mut().flat_map(|siting| &mut siting.candidates));

@@ -1,6 +1,6 @@
 //! A JSON Schema of the pipeline file, for editors. It shows the usual spelling, and the loader forgives more.
 
-use super::keys::Spec;
+use super::keys::Keys;
 use super::quantity::{Dimension, Quantity};
 use super::values::{Allowance, Amount, Count, Names, Percent, Place, Short, Text, Texts, TimeOrNever};
 use crate::network::Condition;
@@ -15,7 +15,7 @@ pub fn schema() -> String {
     let mut schema = settings
         .with_transform(RecursiveTransform(without_null))
         .into_generator()
-        .into_root_schema_for::<Spec>();
+        .into_root_schema_for::<Keys>();
     schema.insert("title".to_owned(), "plowline pipeline".into());
     format!("{:#}\n", schema.as_value())
 }

@@ -2,17 +2,17 @@
 
 use super::{Format, Logo, Options, Paper, Projection};
 use crate::config::keys::{Side, Work};
-use crate::config::load::{Pipeline, reworded};
+use crate::config::load::{Config, reworded};
 use crate::config::values::Text;
 use crate::error::Result;
-use crate::pipeline::Surveyed;
+use crate::pipeline::BuiltNetwork;
 use crate::{export, text};
 use serde::Deserialize;
 use serde::de::value::{Error as Refusal, StrDeserializer};
 use toml::Spanned;
 
-impl Pipeline {
-    pub fn export_options(&self, surveyed: &mut Surveyed) -> Result<Options> {
+impl Config {
+    pub fn export_options(&self, surveyed: &mut BuiltNetwork) -> Result<Options> {
         let (spec, given) = (&self.spec, &self.spec.export);
         let formats = given.formats.as_ref().map(|names| {
             let format =
@@ -62,7 +62,7 @@ impl Pipeline {
         })
     }
 
-    fn projection(&self, crs: &Spanned<Text>, surveyed: &Surveyed) -> Result<Option<Projection>> {
+    fn projection(&self, crs: &Spanned<Text>, surveyed: &BuiltNetwork) -> Result<Option<Projection>> {
         let definition = if text::same(&crs.get_ref().0, "input") {
             surveyed.crs.as_ref()
         } else {

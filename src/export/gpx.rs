@@ -1,6 +1,6 @@
 //! A truck's day for a navigator: a track for each trip, and a route of its cues.
 
-use super::Publication;
+use super::ExportContext;
 use super::cues::Cue;
 use crate::error::Result;
 use crate::geometry;
@@ -26,7 +26,7 @@ fn waypoint(place: Coord, time: Seconds) -> Waypoint {
     point
 }
 
-pub fn write(folder: &Folder, publication: &Publication, truck: &Truck, cues: &[Cue]) -> Result<()> {
+pub fn write(folder: &Folder, publication: &ExportContext, truck: &Truck, cues: &[Cue]) -> Result<()> {
     let network = publication.survey.network;
     let name = |trip: usize| Some(format!("{} trip {trip}", truck.id));
     let tracks = truck.trips().map(|legs| {

@@ -49,7 +49,7 @@ pub struct Survey<'a> {
 }
 
 /// A plan with all that its exports need.
-pub struct Publication<'a> {
+pub struct ExportContext<'a> {
     pub survey: &'a Survey<'a>,
     pub rules: &'a Rules,
     pub plan: &'a Plan,
@@ -60,8 +60,8 @@ pub struct Publication<'a> {
 }
 
 /// Says so if edited files were put aside.
-pub fn write_plan(folder: Folder, publication: &Publication) -> Result<Option<String>> {
-    let Publication { survey, rules, plan, review, options, colours } = publication;
+pub fn write_plan(folder: Folder, publication: &ExportContext) -> Result<Option<String>> {
+    let ExportContext { survey, rules, plan, review, options, colours } = publication;
     let (network, wants) = (survey.network, |format| options.wants(format));
     let (cues, sectors) = rayon::join(|| cues::of_all(publication), || Sectors::new(network, plan));
     let (route_style, projected) = (styles::routes(options.keeps_left), projected(options, network)?);

@@ -3,7 +3,7 @@
 use super::lanes::{self, Counts, Lanes};
 use super::layer::{Feature, Layer, Shape};
 use super::measures::{self, LengthUnit, SpeedUnit};
-use super::{Attributes, Closure, Limits, Road, Roads, TravelDirection};
+use super::{Attributes, Closure, Road, Roads, SizeLimits, TravelDirection};
 use crate::findings::{Findings, Kind};
 use crate::{geometry, text};
 use geo::Coord;
@@ -190,7 +190,7 @@ impl<'a> Reader<'a> {
         let mut length = |f: &UnitField<LengthUnit>| self.measure(&f.field, |v| measures::length(v, f.unit));
         road.width = fields.width.as_ref().and_then(&mut length);
         let height = fields.max_height.as_ref().and_then(length);
-        road.limits = Limits { height, weight: self.measure(&fields.max_weight, measures::weight) };
+        road.limits = SizeLimits { height, weight: self.measure(&fields.max_weight, measures::weight) };
         let level = fields.level.as_ref().map_or(0, |level| self.level(level));
         road.levels = [&fields.from_level, &fields.to_level]
             .map(|end| self.read(end, whole_number, "ground level is used").unwrap_or(level));

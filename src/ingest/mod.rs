@@ -72,12 +72,12 @@ pub struct Closure {
 
 /// The largest truck that may pass.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Limits {
+pub struct SizeLimits {
     pub weight: Option<Kilograms>,
     pub height: Option<Metres>,
 }
 
-impl Limits {
+impl SizeLimits {
     /// The lower of each limit.
     pub fn and(self, other: Self) -> Self {
         fn lower<T: crate::units::Measure>(a: Option<T>, b: Option<T>) -> Option<T> {
@@ -125,7 +125,7 @@ pub struct Road {
     pub lanes: Lanes,
     pub speed_limit: Option<Speed>,
     pub width: Option<Metres>,
-    pub limits: Limits,
+    pub limits: SizeLimits,
     /// The level at its first point and at its last.
     pub levels: [i32; 2],
     /// The usual wait to get through, as at a one-lane bridge.
@@ -173,7 +173,7 @@ pub struct Barrier {
     pub node: i64,
     pub what: String,
     pub passage: Passage,
-    pub limits: Limits,
+    pub limits: SizeLimits,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -3,10 +3,10 @@
 use super::{Gates, Network, NodeId, Settings, Status};
 use crate::findings::{Findings, Kind};
 use crate::graph::Lists;
-use crate::ingest::{Barrier, Limits, Passage};
+use crate::ingest::{Barrier, Passage, SizeLimits};
 use rustc_hash::FxHashMap;
 
-fn bars_all(limits: Limits, settings: &Settings) -> Option<String> {
+fn bars_all(limits: SizeLimits, settings: &Settings) -> Option<String> {
     settings.truck_sizes.iter().map(|&size| limits.bar(size)).reduce(Option::and)?
 }
 

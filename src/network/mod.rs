@@ -31,7 +31,7 @@ pub use turn_states::{StateId, TurnStates};
 use crate::findings::{Findings, Kind};
 use crate::geometry;
 use crate::graph::Lists;
-use crate::ingest::{Lanes, Limits, Restriction, Road, Roads, TravelDirection};
+use crate::ingest::{Lanes, Restriction, Road, Roads, SizeLimits, TravelDirection};
 use crate::units::Metres;
 use geo::Coord;
 
@@ -103,7 +103,7 @@ pub struct Segment {
     pub is_first: bool,
     pub travel: TravelDirection,
     pub lanes: Lanes,
-    pub limits: Limits,
+    pub limits: SizeLimits,
     status: Status,
 }
 
@@ -324,20 +324,20 @@ impl Network {
     }
 
     /// The work of the network: each group of arcs that share their passes, as far as trucks can serve them.
-    pub fn duties(&self) -> impl Iterator<Item = Duty> {
+    pub fn duties(&self) -> impl Iterator<Item = RequiredArc> {
         self.arc_ids().filter_map(|id| {
             let arc = self.arc(id);
             let partner = arc.twin.filter(|&twin| arc.either && self.arc(twin).status == Status::Ok);
             let lanes = if arc.either { self.segment_of(id).lanes.total() } else { arc.lanes };
             let first = arc.passes > 0 && arc.status == Status::Ok && partner.is_none_or(|twin| id < twin);
-            first.then_some(Duty { arc: id, or: partner, passes: arc.passes, lanes })
+            first.then_some(RequiredArc { arc: id, or: partner, passes: arc.passes, lanes })
         })
     }
 }
 
 /// The passes that one direction of a road needs, or a narrow road as a whole.
 #[derive(Clone, Copy, Debug)]
-pub struct Duty {
+pub struct RequiredArc {
     pub arc: ArcId,
     /// The opposite arc, where it will do as well.
     pub or: Option<ArcId>,
@@ -346,7 +346,7 @@ pub struct Duty {
     pub lanes: f64,
 }
 
-impl Duty {
+impl RequiredArc {
     pub fn arcs(self) -> impl Iterator<Item = ArcId> {
         std::iter::once(self.arc).chain(self.or)
     }

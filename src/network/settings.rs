@@ -1,7 +1,7 @@
 //! What the pipeline decides about a network.
 
 use super::Condition;
-use crate::ingest::{Limits, Turn};
+use crate::ingest::{SizeLimits, Turn};
 use crate::units::Metres;
 use geo::Coord;
 use serde::{Deserialize, Serialize};
@@ -23,7 +23,7 @@ pub struct Settings {
     pub corrections: Vec<Correction>,
     pub bans: Vec<Ban>,
     /// The weight and the height of each type of truck. A limit that stops them all closes a road.
-    pub truck_sizes: Vec<Limits>,
+    pub truck_sizes: Vec<SizeLimits>,
 }
 
 #[derive(Clone, Debug, Default)]

@@ -1,28 +1,28 @@
 //! What each command does, from its inputs to its output folder.
 
-use super::{Job, Planned, Request, Stage, Surveyed, Watcher};
-use crate::config::load::Pipeline;
+use super::{BuiltNetwork, Invocation, Job, Observer, Planned, Stage};
+use crate::config::load::Config;
 use crate::config::origin::NOWHERE;
 use crate::config::values::Text;
 use crate::error::{Error, Result};
 use crate::findings::Findings;
 use crate::ingest::routes::Options;
-use crate::plan::{Account, Changes};
-use crate::prior::replan::Mishap;
+use crate::plan::{Changes, ComparablePlan};
+use crate::prior::replan::Disruption;
 use crate::store::folder::Folder;
-use crate::store::prior_plan::{Earlier, holds_a_plan};
+use crate::store::prior_plan::{PriorPlan, holds_a_plan};
 use crate::units::Units;
 use crate::{export, text};
 use std::path::{Path, PathBuf};
 use toml::Spanned;
 
-impl Request {
+impl Invocation {
     /// Reads the map and plans it by `plan`, and writes the result.
     fn carry_out(
         &self,
         out: &Path,
-        watcher: &Watcher,
-        plan: impl FnOnce(Job, Surveyed) -> Result<Planned>,
+        watcher: &Observer,
+        plan: impl FnOnce(Job, BuiltNetwork) -> Result<Planned>,
     ) -> Result<Planned> {
         if self.pipeline_file().is_none() && self.depots.is_empty() {
             self.inputs.iter().try_for_each(|path| {
@@ -32,12 +32,12 @@ impl Request {
                 .cure("add --depot LON,LAT, or let `plowline init` write a pipeline"));
         }
         Folder::check(out)?;
-        let (pipeline, mut surveyed, rules) = self.survey(watcher, Pipeline::rules)?;
+        let (pipeline, mut surveyed, rules) = self.survey(watcher, Config::rules)?;
         let rival =
             self.against.as_ref().map(|folder| plan_in(folder, &mut surveyed.findings)).transpose()?;
         let mut planned = plan(Job::new(pipeline, rules, &self.limits), surveyed)?;
         if let Some(rival) = rival {
-            let own = Account::of("", &planned.surveyed.network, &planned.rules, &planned.plan);
+            let own = ComparablePlan::of("", &planned.surveyed.network, &planned.rules, &planned.plan);
             planned.review.changes = Some(Changes::between(&rival.account, &own, false));
         }
         let note = planned.write(out)?;
@@ -46,19 +46,19 @@ impl Request {
     }
 }
 
-fn plan_in(folder: &Path, findings: &mut Findings) -> Result<Earlier> {
+fn plan_in(folder: &Path, findings: &mut Findings) -> Result<PriorPlan> {
     std::fs::metadata(folder).map_err(|cause| Error::unreadable(folder, &cause))?;
     if !holds_a_plan(folder) {
         return Err(Error::in_file(folder, "this is not the folder of a plan").cure(
             "name the output folder of a run; `plowline check` makes one from a layer or from tracks",
         ));
     }
-    Earlier::read(&[folder.to_owned()], &Options::default(), findings)
+    PriorPlan::read(&[folder.to_owned()], &Options::default(), findings)
 }
 
 /// Every stage, from the map to the exports. The plan that `out` holds is the start if it was
 /// edited, or if the pipeline speaks of its trucks.
-pub fn run(request: &Request, out: &Path, watcher: &Watcher) -> Result<Planned> {
+pub fn run(request: &Invocation, out: &Path, watcher: &Observer) -> Result<Planned> {
     request.carry_out(out, watcher, |mut job, mut surveyed| {
         let spec = &mut job.pipeline.spec;
         if request.is_fresh {
@@ -69,11 +69,11 @@ pub fn run(request: &Request, out: &Path, watcher: &Watcher) -> Result<Planned> 
             return job.plan(surveyed, watcher);
         }
         let is_needed = spec.start.is_some() || spec.pin.iter().any(|pin| pin.get_ref().truck.is_some());
-        let earlier = (is_needed || Earlier::may_be_edited(out))
+        let earlier = (is_needed || PriorPlan::may_be_edited(out))
             .then(|| plan_in(out, &mut surveyed.findings))
             .transpose();
         let earlier = match earlier {
-            Err(error) if is_needed || Earlier::has_pins(out) => {
+            Err(error) if is_needed || PriorPlan::has_pins(out) => {
                 return Err(error
                     .cure("restore the file, or plan without that folder's routes and edits with --fresh"));
             }
@@ -104,14 +104,14 @@ pub fn run(request: &Request, out: &Path, watcher: &Watcher) -> Result<Planned> 
 
 /// Scores routes that were made elsewhere.
 pub fn check(
-    request: &Request,
+    request: &Invocation,
     routes: &[PathBuf],
     options: &Options,
     out: &Path,
-    watcher: &Watcher,
+    watcher: &Observer,
 ) -> Result<Planned> {
     let mut noticed = Findings::default();
-    let earlier = Earlier::read(routes, options, &mut noticed)?;
+    let earlier = PriorPlan::read(routes, options, &mut noticed)?;
     request.carry_out(out, watcher, |mut job, mut surveyed| {
         job.pipeline.spec.start = None;
         surveyed.findings.warnings.extend(noticed.warnings);
@@ -121,11 +121,11 @@ pub fn check(
 
 /// Plans what is left of a storm.
 pub fn replan(
-    request: &Request,
+    request: &Invocation,
     plan: &Path,
-    mishap: &Mishap,
+    mishap: &Disruption,
     out: &Path,
-    watcher: &Watcher,
+    watcher: &Observer,
 ) -> Result<Planned> {
     let mut noticed = Findings::default();
     let earlier = plan_in(plan, &mut noticed)?;
@@ -153,10 +153,10 @@ pub fn compare(before: &Path, after: &Path) -> Result<(Changes, Units)> {
 }
 
 /// Converts and checks the map, and plans nothing. Every listed depot counts as open.
-pub fn network(request: &Request, out: &Path, watcher: &Watcher) -> Result<Surveyed> {
+pub fn network(request: &Invocation, out: &Path, watcher: &Observer) -> Result<BuiltNetwork> {
     Folder::check(out)?;
     let (pipeline, mut surveyed, ()) = request.survey(watcher, |_| Ok(()))?;
-    let Surveyed { network, findings, stranded, .. } = &mut surveyed;
+    let BuiltNetwork { network, findings, stranded, .. } = &mut surveyed;
     let yards: Vec<_> = pipeline.sites(network, findings)?.iter().map(|site| site.node).collect();
     *stranded = network.mark_unreachable(&yards, pipeline.spec.turns.u_turn.0.is_some(), findings);
     (watcher.on_stage)(Stage::Writing);

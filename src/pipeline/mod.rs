@@ -8,11 +8,11 @@ pub use commands::{check, compare, network, replan, run};
 pub use planning::Job;
 pub use solve::solve;
 
-use crate::config::load::Pipeline;
+use crate::config::load::Config;
 use crate::config::quantity::Quantity;
 use crate::config::values::Place;
 use crate::error::{Error, Result};
-use crate::export::{self, Options, Publication, Survey, palette};
+use crate::export::{self, ExportContext, Options, Survey, palette};
 use crate::findings::{Findings, Kind};
 use crate::ingest::{Map, has_ending};
 use crate::network::{Network, Stranded};
@@ -29,14 +29,14 @@ use std::time::{Duration, Instant};
 
 /// What the user asked for, beside what the pipeline says.
 #[derive(Clone, Debug, Default)]
-pub struct Request {
+pub struct Invocation {
     /// One pipeline file, or one or more maps.
     pub inputs: Vec<PathBuf>,
     pub sets: Vec<String>,
     /// For maps with no pipeline.
     pub depots: Vec<Place>,
     pub trucks: Option<usize>,
-    pub limits: Limits,
+    pub limits: SearchOptions,
     /// A plan folder to compare the result with.
     pub against: Option<PathBuf>,
     /// Whether to start from no earlier plan, whatever the pipeline and the output folder hold.
@@ -45,7 +45,7 @@ pub struct Request {
 
 /// The search's seed and effort.
 #[derive(Clone, Debug, Default)]
-pub struct Limits {
+pub struct SearchOptions {
     pub seed: Option<u64>,
     pub time: Option<Quantity<Seconds>>,
     pub iterations: Option<u64>,
@@ -66,7 +66,7 @@ pub enum Stage {
 }
 
 /// The line between a run and whoever waits for it.
-pub struct Watcher<'a> {
+pub struct Observer<'a> {
     pub on_stage: &'a (dyn Fn(Stage) + Sync),
     /// Ends the search early, with the best plan so far.
     pub stop: &'a AtomicBool,
@@ -74,7 +74,7 @@ pub struct Watcher<'a> {
 
 /// A network, and what was noticed while making it.
 #[derive(Clone)]
-pub struct Surveyed {
+pub struct BuiltNetwork {
     pub name: String,
     pub units: Units,
     pub network: Network,
@@ -86,22 +86,22 @@ pub struct Surveyed {
 }
 
 pub struct Planned {
-    pub pipeline: Pipeline,
-    pub surveyed: Surveyed,
+    pub pipeline: Config,
+    pub surveyed: BuiltNetwork,
     pub rules: Rules,
     options: Options,
     pub plan: Plan,
     pub review: Review,
 }
 
-impl Limits {
+impl SearchOptions {
     /// Runs the search with the time counted from `started`.
     pub fn route(
         &self,
         problem: &problem::Problem,
         brief: SolveOptions,
         started: Instant,
-        watcher: &Watcher,
+        watcher: &Observer,
     ) -> solver::SolverOutput {
         self.with_effort(problem, started, watcher, |budget| {
             solver::solve(problem, budget, SolveOptions { method: self.method, ..brief })
@@ -112,7 +112,7 @@ impl Limits {
         &self,
         problem: &problem::Problem,
         started: Instant,
-        watcher: &Watcher,
+        watcher: &Observer,
         work: impl FnOnce(&Budget) -> T,
     ) -> T {
         // Filling in the deadhead after the search takes about this long for each task.
@@ -180,7 +180,7 @@ impl Limits {
     }
 }
 
-impl Request {
+impl Invocation {
     pub fn pipeline_file(&self) -> Option<&Path> {
         match &self.inputs[..] {
             [only] if has_ending(only, &[".toml", ".toml.txt"]) => Some(only),
@@ -191,9 +191,9 @@ impl Request {
     /// The first two stages. `check` sees the pipeline before a large map is read for nothing.
     fn survey<T>(
         &self,
-        watcher: &Watcher,
-        check: impl Fn(&Pipeline) -> Result<T>,
-    ) -> Result<(Pipeline, Surveyed, T)> {
+        watcher: &Observer,
+        check: impl Fn(&Config) -> Result<T>,
+    ) -> Result<(Config, BuiltNetwork, T)> {
         (watcher.on_stage)(Stage::Reading);
         let mut findings = Findings::default();
         let (mut pipeline, map) = match self.pipeline_file() {
@@ -203,23 +203,23 @@ impl Request {
                         "change the file, or use --set depot.NAME.at=LON,LAT and --set truck.NAME.count=N",
                     ));
             }
-            Some(path) => (Pipeline::read(path, &self.sets)?, None),
+            Some(path) => (Config::read(path, &self.sets)?, None),
             None => crate::config::init::pipeline(self, &mut findings)
                 .map(|(pipeline, map)| (pipeline, Some(map)))?,
         };
         let checked = check(&pipeline)?;
-        let surveyed = Surveyed::new(&mut pipeline, map, findings, watcher)?;
+        let surveyed = BuiltNetwork::new(&mut pipeline, map, findings, watcher)?;
         Ok((pipeline, surveyed, checked))
     }
 }
 
-impl Surveyed {
+impl BuiltNetwork {
     /// Reads the pipeline's map, unless it is given.
     pub fn new(
-        pipeline: &mut Pipeline,
+        pipeline: &mut Config,
         map: Option<Map>,
         mut findings: Findings,
-        watcher: &Watcher,
+        watcher: &Observer,
     ) -> Result<Self> {
         let map = map.map_or_else(|| pipeline.read_map(&mut findings), Ok)?;
         (watcher.on_stage)(Stage::Building);
@@ -241,7 +241,7 @@ impl Surveyed {
     }
 
     /// The same network for another pipeline that describes it alike.
-    pub fn lent(&self, owner: &Pipeline, borrower: &mut Pipeline) -> Self {
+    pub fn lent(&self, owner: &Config, borrower: &mut Config) -> Self {
         borrower.spec.roads = owner.spec.roads.clone();
         Self {
             name: borrower.spec.name.clone().unwrap_or_default().0,
@@ -264,10 +264,10 @@ impl Surveyed {
 
 impl Planned {
     /// Hands `use_it` all that the exports need. `pipeline` is the text of pipeline.toml.
-    pub fn publish<T>(&self, pipeline: &str, use_it: impl FnOnce(&Publication) -> T) -> T {
+    pub fn publish<T>(&self, pipeline: &str, use_it: impl FnOnce(&ExportContext) -> T) -> T {
         let (survey, colours) =
             (&self.surveyed.survey(pipeline), palette::of_trucks(&self.surveyed.network, &self.plan));
-        use_it(&Publication {
+        use_it(&ExportContext {
             survey,
             rules: &self.rules,
             plan: &self.plan,

@@ -1,17 +1,17 @@
 //! From a network to a checked plan: the depots are chosen, and the best few sets routed.
 
-use super::{Limits, Planned, Stage, Surveyed, Watcher};
-use crate::config::load::Pipeline;
+use super::{BuiltNetwork, Observer, Planned, SearchOptions, Stage};
+use crate::config::load::Config;
 use crate::config::quantity::Quantity;
 use crate::error::Result;
 use crate::export::Options;
-use crate::plan::request::{Attempt, Charter, Start};
-use crate::plan::{self, Bill, Merit, Plan, Review, Reviewer};
+use crate::plan::request::{Attempt, Start, WarmStart};
+use crate::plan::{self, ObjectiveValue, Plan, Review, Reviewer, YearlyCost};
 use crate::problem::roads::Site;
 use crate::rules::operation::Rules;
 use crate::siting::depot_sets::{closing_costs, tried};
 use crate::siting::report::Siting;
-use crate::store::read::Stored;
+use crate::store::read::StoredPlan;
 use crate::{solver, threads};
 use std::time::Instant;
 
@@ -27,12 +27,12 @@ const FOLLOWING: f64 = 0.4;
 
 /// A pipeline that is ready to be planned.
 pub struct Job {
-    pub pipeline: Pipeline,
+    pub pipeline: Config,
     pub rules: Rules,
-    pub limits: Limits,
+    pub limits: SearchOptions,
 }
 
-impl Limits {
+impl SearchOptions {
     pub fn share(&self, time: f64, iterations: f64, tasks: usize) -> Self {
         let all = self.iterations.or(self.time.is_none().then(|| solver::suitable_iterations(tasks)));
         Self {
@@ -44,17 +44,17 @@ impl Limits {
 }
 
 impl Job {
-    pub fn new(mut pipeline: Pipeline, rules: Rules, limits: &Limits) -> Self {
+    pub fn new(mut pipeline: Config, rules: Rules, limits: &SearchOptions) -> Self {
         Self { limits: limits.merged_with(&mut pipeline.spec.search), pipeline, rules }
     }
 
     /// Fails where planning would, for want of depots.
-    pub fn check_depots(&self, mut surveyed: Surveyed) -> Result<()> {
+    pub fn check_depots(&self, mut surveyed: BuiltNetwork) -> Result<()> {
         let sites = self.pipeline.sites(&mut surveyed.network, &mut surveyed.findings)?;
         self.pipeline.spare_junctions(&surveyed.network, &sites).map(drop)
     }
 
-    pub fn plan(self, mut surveyed: Surveyed, watcher: &Watcher) -> Result<Planned> {
+    pub fn plan(self, mut surveyed: BuiltNetwork, watcher: &Observer) -> Result<Planned> {
         if self.is_steered() {
             let earlier = self.named_start(&mut surveyed.findings)?;
             return self.steer(surveyed, earlier, watcher);
@@ -70,7 +70,7 @@ impl Job {
             (watcher.on_stage)(Stage::Routing(0.0));
             let (turns, tasks) = (sets.len().div_ceil(rayon::current_num_threads()), passes(&surveyed));
             let each = self.limits.share(TRIALS / turns as f64, TRIALS / sets.len() as f64, tasks);
-            let quiet = Watcher { on_stage: &|_| {}, ..*watcher };
+            let quiet = Observer { on_stage: &|_| {}, ..*watcher };
             let trials = threads::side_by_side(sets.clone(), |sites| {
                 let trial =
                     self.attempt(surveyed.clone(), sites, Start::Trial, (&each, Instant::now()), &quiet)?;
@@ -94,9 +94,9 @@ impl Job {
     /// A plan at least as good as one that was made for another scenario, if that one is allowed here.
     pub fn follow(
         self,
-        mut surveyed: Surveyed,
-        other: &Stored,
-        watcher: &Watcher,
+        mut surveyed: BuiltNetwork,
+        other: &StoredPlan,
+        watcher: &Observer,
     ) -> Result<Option<Planned>> {
         let (started, pipeline) = (Instant::now(), &self.pipeline);
         // A baseline must stand on its own, and another plan knows nothing of pins.
@@ -116,7 +116,9 @@ impl Job {
         let mut siting = pipeline.site_sets(&surveyed.network, &self.rules, &listed)?.1;
         let limits = self.limits.share(FOLLOWING, FOLLOWING, passes(&surveyed));
         let mut attempt = self.attempt(surveyed, sites, Start::Like(&plan), (&limits, started), watcher)?;
-        if Merit::of(&same.network, &plan, 0).key(self.rules.goal) < attempt.merit().key(self.rules.goal) {
+        if ObjectiveValue::of(&same.network, &plan, 0).key(self.rules.goal)
+            < attempt.merit().key(self.rules.goal)
+        {
             attempt = Attempt { surveyed: same, plan, violations: Vec::new(), compactness: None, ..attempt };
         }
         let own = tried(&attempt.plan.sites);
@@ -127,7 +129,7 @@ impl Job {
         Ok(Some(self.finish(attempt, siting, options, None)))
     }
 
-    fn affordable_trials(&self, surveyed: &Surveyed) -> usize {
+    fn affordable_trials(&self, surveyed: &BuiltNetwork) -> usize {
         let arcs = surveyed.network.arcs.len();
         match (&self.limits.time, self.limits.iterations) {
             (Some(limit), None) => {
@@ -147,13 +149,13 @@ impl Job {
         };
         let mut key = trial.merit().key(self.rules.goal);
         if sets.iter().any(|sites| rent(sites) != rent(&sets[0])) {
-            key.insert(2, Bill::of(&trial.surveyed.network, &self.rules, &trial.plan).total().0);
+            key.insert(2, YearlyCost::of(&trial.surveyed.network, &self.rules, &trial.plan).total().0);
         }
         key
     }
 
-    pub fn mark_reach(&self, surveyed: &mut Surveyed, sites: &[Site]) -> Result<()> {
-        let Surveyed { network, findings, stranded, .. } = surveyed;
+    pub fn mark_reach(&self, surveyed: &mut BuiltNetwork, sites: &[Site]) -> Result<()> {
+        let BuiltNetwork { network, findings, stranded, .. } = surveyed;
         let yards: Vec<_> = sites.iter().filter(|site| site.open).map(|site| site.node).collect();
         *stranded = network.mark_unreachable(&yards, self.rules.turns.u_turn.is_some(), findings);
         if network.duties().next().is_none() {
@@ -165,17 +167,17 @@ impl Job {
 
     fn attempt(
         &self,
-        mut surveyed: Surveyed,
+        mut surveyed: BuiltNetwork,
         sites: Vec<Site>,
         start: Start,
-        budget: (&Limits, Instant),
-        watcher: &Watcher,
+        budget: (&SearchOptions, Instant),
+        watcher: &Observer,
     ) -> Result<Attempt> {
         self.mark_reach(&mut surveyed, &sites)?;
         if let regions @ 2.. = self.region_count(&surveyed.network, &sites) {
             return self.in_regions(surveyed, sites, regions, watcher);
         }
-        let charter = Charter { bound: Default::default(), begun: Plan::empty(sites) };
+        let charter = WarmStart { bound: Default::default(), begun: Plan::empty(sites) };
         self.route(surveyed, None, &charter, start, budget, watcher)?.legal()
     }
 
@@ -193,7 +195,7 @@ impl Job {
             .filter(|set| set.chosen)
             .for_each(|set| set.routed = set.routed.or(Some(attempt.routed())));
         let Attempt { mut surveyed, plan, violations, compactness, more_trucks, floor, proof, .. } = attempt;
-        let (Surveyed { network, findings, units, .. }, rules) = (&mut surveyed, &self.rules);
+        let (BuiltNetwork { network, findings, units, .. }, rules) = (&mut surveyed, &self.rules);
         if self.pipeline.spec.operation.reload.is_none()
             && rules.rate.is_some()
             && plan.trucks.iter().any(|truck| truck.runs.len() > 1)
@@ -216,6 +218,6 @@ impl Job {
     }
 }
 
-pub fn passes(surveyed: &Surveyed) -> usize {
+pub fn passes(surveyed: &BuiltNetwork) -> usize {
     surveyed.network.duties().map(|duty| duty.passes as usize).sum()
 }

@@ -1,6 +1,6 @@
 //! Solves a published benchmark file with the search that plans real maps.
 
-use super::{Limits, Watcher};
+use super::{Observer, SearchOptions};
 use crate::error::{Error, Result};
 use crate::problem::Cost;
 use crate::problem::instance::{Instance, Traversal};
@@ -21,7 +21,7 @@ pub struct BenchmarkResult {
     pub routes: Vec<Vec<Traversal>>,
 }
 
-pub fn solve(path: &Path, limits: &Limits, watcher: &Watcher) -> Result<BenchmarkResult> {
+pub fn solve(path: &Path, limits: &SearchOptions, watcher: &Observer) -> Result<BenchmarkResult> {
     let started = Instant::now();
     let instance = Instance::parse(path, &text::read_small(path)?)?;
     let (problem, traversals) = instance.problem(path)?;

@@ -12,7 +12,7 @@ use serde::Serialize;
 
 /// No plan that keeps the rules does better than `value`. This plan has `plan`.
 #[derive(Clone, Copy, Debug, Serialize)]
-pub struct Bound {
+pub struct OptimalityGap {
     pub measure: &'static str,
     pub value: f64,
     pub plan: f64,
@@ -45,7 +45,7 @@ impl LowerBound {
         Self(Workload::new(network, rules).least(rules, Seconds(deadhead)).unwrap_or(0.0))
     }
 
-    pub fn under(self, network: &Network, rules: &Rules, plan: &Plan) -> Bound {
+    pub fn under(self, network: &Network, rules: &Rules, plan: &Plan) -> OptimalityGap {
         let all = Figures::of(network, plan.legs());
         let trips = plan.trucks.iter().flat_map(|truck| truck.trips());
         let (measure, own) = match rules.goal {
@@ -58,11 +58,11 @@ impl LowerBound {
                 all.classes.iter().find(|class| class.0.0 > 0.0).map_or(0.0, |class| class.1.0),
             ),
         };
-        Bound { measure, value: to_thousandths(self.0), plan: to_thousandths(own) }
+        OptimalityGap { measure, value: to_thousandths(self.0), plan: to_thousandths(own) }
     }
 }
 
-impl Bound {
+impl OptimalityGap {
     pub fn sentence(&self) -> String {
         let subject = match self.measure {
             "trucks" if self.value < self.plan => {

@@ -1,10 +1,10 @@
 //! Two plans side by side: their figures, and the roads that changed hands.
 
-use super::{Bill, Figures, Plan, plain_id};
+use super::{Figures, Plan, YearlyCost, plain_id};
 use crate::geometry;
 use crate::ingest::routes::{Line, Routes, Vehicle};
 use crate::network::Network;
-use crate::prior::matching::Overlay;
+use crate::prior::matching::LineIndex;
 use crate::rules::operation::Rules;
 use crate::text::counted;
 use crate::units::{Measure, Metres, Money, Seconds, Units};
@@ -17,7 +17,7 @@ const SAME_NAMES: f64 = 0.8;
 
 /// A plan as a comparison sees it, with no network.
 #[derive(Clone, Debug)]
-pub struct Account {
+pub struct ComparablePlan {
     pub name: String,
     /// `None` where the routes have no order.
     pub totals: Option<Totals>,
@@ -68,7 +68,7 @@ pub struct Transfer<'a> {
     pub at: Coord,
 }
 
-impl Account {
+impl ComparablePlan {
     pub fn of(name: &str, network: &Network, rules: &Rules, plan: &Plan) -> Self {
         let (all, costs) = (Figures::of(network, plan.legs()), rules.costs.as_ref());
         let served = network.classes.iter().zip(&all.classes).filter(|(_, own)| own.0 > Metres(0.0));
@@ -77,7 +77,7 @@ impl Account {
             service_m: all.service,
             deadhead_m: all.deadhead,
             makespan_s: all.end,
-            yearly_cost: costs.map(|_| Bill::of(network, rules, plan).total()),
+            yearly_cost: costs.map(|_| YearlyCost::of(network, rules, plan).total()),
             currency: costs.map(|costs| costs.currency.clone()).unwrap_or_default(),
             classes: served.map(|(class, own)| (class.name.clone(), own.1)).collect(),
         };
@@ -111,8 +111,9 @@ impl Account {
 
 impl Changes {
     /// With `by_name`, a truck is the same in both plans exactly if its name is.
-    pub fn between(before: &Account, after: &Account, by_name: bool) -> Self {
-        let (earlier, later) = (Overlay::new(before.routes.service()), Overlay::new(after.routes.service()));
+    pub fn between(before: &ComparablePlan, after: &ComparablePlan, by_name: bool) -> Self {
+        let (earlier, later) =
+            (LineIndex::new(before.routes.service()), LineIndex::new(after.routes.service()));
         // Each road of the later plan, with its passes in both.
         let (mut roads, mut seen) = (Vec::new(), vec![false; later.lines.len()]);
         for (place, line) in later.lines.iter().enumerate() {

@@ -5,7 +5,7 @@ use crate::network::Network;
 use crate::rules::operation::Rules;
 use crate::units::{Metres, Money, Seconds};
 
-pub struct Bill {
+pub struct YearlyCost {
     /// In one shift, with every run counted. The time holds the reloads.
     pub driven: Metres,
     pub working: Seconds,
@@ -16,7 +16,7 @@ pub struct Bill {
     pub depots: Money,
 }
 
-impl Bill {
+impl YearlyCost {
     pub fn of(network: &Network, rules: &Rules, plan: &Plan) -> Self {
         let driven: Metres = plan
             .trucks

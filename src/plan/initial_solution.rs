@@ -3,7 +3,7 @@
 use super::{Leg, Plan, Truck};
 use crate::graph::Lists;
 use crate::network::{Network, NodeId};
-use crate::problem::commitments::Claim;
+use crate::problem::commitments::PriorAssignment;
 use crate::problem::roads::RoadProblem;
 use crate::problem::timetable::Crew;
 use crate::solver::{InitialSolution, InitialTeam, InitialTrip};
@@ -70,7 +70,7 @@ pub fn claimed_outline(network: &Network, problem: &RoadProblem) -> Option<Initi
         // A road that comes first needs a new place.
         let keeps_its_place =
             tasks[id.index()].is_past || !network.segments[tasks[id.index()].block].is_first;
-        if let Some(Claim { truck, place: Some(place), .. }) = claim.filter(|_| keeps_its_place) {
+        if let Some(PriorAssignment { truck, place: Some(place), .. }) = claim.filter(|_| keeps_its_place) {
             by_truck.entry(truck).or_default().push((place, id));
         }
     }

@@ -16,14 +16,14 @@ pub mod storm;
 pub mod timing;
 mod verify;
 
-pub use bound::{Bound, LowerBound};
-pub use changes::{Account, Changes, Totals};
+pub use bound::{LowerBound, OptimalityGap};
+pub use changes::{Changes, ComparablePlan, Totals};
 pub use compactness::Comparison;
-pub use costs::Bill;
+pub use costs::YearlyCost;
 pub use figures::Figures;
 pub use initial_solution::claimed_outline;
 pub use naming::plain_id;
-pub use objective::Merit;
+pub use objective::ObjectiveValue;
 pub use pins::{Edit, PinCost, PinReport};
 pub use shortfalls::Reviewer;
 pub use storm::Storm;
@@ -80,7 +80,7 @@ pub struct Review {
     pub shortfalls: Vec<String>,
     pub compactness: Option<Comparison>,
     pub siting: Siting,
-    pub bound: Option<Bound>,
+    pub bound: Option<OptimalityGap>,
     /// From another plan.
     pub changes: Option<Changes>,
     pub pins: Vec<PinReport>,

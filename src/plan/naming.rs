@@ -2,7 +2,7 @@
 
 use super::Truck;
 use crate::network::Network;
-use crate::problem::commitments::{Commitments, Hold};
+use crate::problem::commitments::{Commitments, Lock};
 use crate::problem::roads::{RoadProblem, Site};
 use crate::rules::operation::Rules;
 use crate::solver::Route;
@@ -34,7 +34,7 @@ pub fn drivers(problem: &RoadProblem, bound: &Commitments, routes: &[Route]) -> 
                 .filter_map(|step| problem.claims[step.task?.0.index()]);
             let own = claims.filter(|claim| claim.truck == truck);
             offers.push((
-                own.clone().filter(|claim| claim.hold == Hold::Pinned).count(),
+                own.clone().filter(|claim| claim.hold == Lock::Pinned).count(),
                 own.count(),
                 index,
                 truck,

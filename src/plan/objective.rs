@@ -6,7 +6,7 @@ use crate::rules::operation::Goal;
 use crate::units::{Metres, Seconds, to_thousandths};
 
 #[derive(Clone, Debug)]
-pub struct Merit {
+pub struct ObjectiveValue {
     /// Zero for a plan that keeps every rule.
     pub faults: usize,
     pub service: Metres,
@@ -18,7 +18,7 @@ pub struct Merit {
     pub makespan: Seconds,
 }
 
-impl Merit {
+impl ObjectiveValue {
     pub fn of(network: &Network, plan: &Plan, faults: usize) -> Self {
         let all = Figures::of(network, plan.legs());
         Self {

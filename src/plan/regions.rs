@@ -3,12 +3,12 @@
 //! Preparing exact distances grows faster than the network does, and so does work that is done for each depot.
 
 use super::Plan;
-use super::request::{Attempt, Charter, Start};
+use super::request::{Attempt, Start, WarmStart};
 use crate::error::Result;
 use crate::graph::{Direction, Vertex, Weight};
 use crate::network::{Network, Status};
 use crate::pipeline::planning::{Job, passes};
-use crate::pipeline::{Stage, Surveyed, Watcher};
+use crate::pipeline::{BuiltNetwork, Observer, Stage};
 use crate::problem::roads::Site;
 use crate::siting::demand::Demand;
 use crate::{plan, threads};
@@ -57,10 +57,10 @@ impl Job {
 
     pub fn in_regions(
         &self,
-        surveyed: Surveyed,
+        surveyed: BuiltNetwork,
         sites: Vec<Site>,
         count: usize,
-        watcher: &Watcher,
+        watcher: &Observer,
     ) -> Result<Attempt> {
         let (network, rules) = (&surveyed.network, &self.rules);
         let groups =
@@ -92,8 +92,8 @@ impl Job {
                 }
             }
             let (charter, quiet) = (
-                Charter { bound: Default::default(), begun: Plan::empty(sites) },
-                Watcher { on_stage: &|_| {}, ..*watcher },
+                WarmStart { bound: Default::default(), begun: Plan::empty(sites) },
+                Observer { on_stage: &|_| {}, ..*watcher },
             );
             Ok(self.route(own, None, &charter, Start::Trial, (&limits, Instant::now()), &quiet)?.plan.trucks)
         })?;
@@ -106,7 +106,7 @@ impl Job {
 
 #[cfg(test)]
 mod tests {
-    use crate::pipeline::{Job, Limits, Watcher};
+    use crate::pipeline::{Job, Observer, SearchOptions};
 
     #[test]
     fn regions_together_make_one_whole_plan() {
@@ -114,10 +114,11 @@ mod tests {
             "siting",
             &["siting.open=2", "truck=[{ name = 'any' }]", "operation.objective=distance"],
         );
-        let (service, limits) = (whole.plan.legs().filter(|leg| leg.serves).count(), Limits::default());
+        let (service, limits) =
+            (whole.plan.legs().filter(|leg| leg.serves).count(), SearchOptions::default());
         let (job, watcher) = (
             Job::new(whole.pipeline, whole.rules, &limits),
-            Watcher { on_stage: &|_| {}, stop: &Default::default() },
+            Observer { on_stage: &|_| {}, stop: &Default::default() },
         );
         let parted = job.in_regions(whole.surveyed, whole.plan.sites, 2, &watcher).unwrap();
         assert!(parted.violations.is_empty(), "{:?}", parted.violations);

@@ -1,10 +1,10 @@
 //! One search on one set of depots, and the check of what it found.
 
-use super::{Bound, Comparison, LowerBound, Merit, Plan, Violation};
+use super::{Comparison, LowerBound, ObjectiveValue, OptimalityGap, Plan, Violation};
 use crate::error::{Error, Result};
 use crate::network::{ArcId, Network};
 use crate::pipeline::planning::Job;
-use crate::pipeline::{Limits, Surveyed, Watcher};
+use crate::pipeline::{BuiltNetwork, Observer, SearchOptions};
 use crate::plan;
 use crate::problem::commitments::Commitments;
 use crate::problem::roads::{self, RoadProblem, Site};
@@ -16,13 +16,13 @@ use std::time::Instant;
 
 /// What a search is bound to.
 #[derive(Clone)]
-pub struct Charter {
+pub struct WarmStart {
     pub bound: Commitments,
     /// The sites, and the legs that are settled.
     pub begun: Plan,
 }
 
-impl Charter {
+impl WarmStart {
     /// Takes what the begun plan serves off the work.
     pub fn count_as_made(&mut self, network: &Network) {
         let duties = network.duty_arcs();
@@ -48,14 +48,14 @@ impl Charter {
 
 /// A plan from one set of depots.
 pub struct Attempt {
-    pub surveyed: Surveyed,
+    pub surveyed: BuiltNetwork,
     pub plan: Plan,
     pub violations: Vec<Violation>,
     pub outline: InitialSolution,
     pub compactness: Option<Comparison>,
     pub more_trucks: Option<Vec<usize>>,
     pub floor: Option<LowerBound>,
-    pub proof: Option<Bound>,
+    pub proof: Option<OptimalityGap>,
 }
 
 #[derive(Clone, Copy)]
@@ -74,7 +74,7 @@ pub enum Start<'a> {
 }
 
 impl Attempt {
-    pub fn new(surveyed: Surveyed, plan: Plan, violations: Vec<Violation>) -> Self {
+    pub fn new(surveyed: BuiltNetwork, plan: Plan, violations: Vec<Violation>) -> Self {
         Self {
             surveyed,
             plan,
@@ -87,8 +87,8 @@ impl Attempt {
         }
     }
 
-    pub fn merit(&self) -> Merit {
-        Merit::of(&self.surveyed.network, &self.plan, self.violations.len())
+    pub fn merit(&self) -> ObjectiveValue {
+        ObjectiveValue::of(&self.surveyed.network, &self.plan, self.violations.len())
     }
 
     pub fn routed(&self) -> Routed {
@@ -113,7 +113,7 @@ impl Attempt {
 }
 
 /// The sites with the room and the stock that the settled legs leave.
-fn supplies(network: &Network, Charter { bound, begun }: &Charter) -> Vec<Site> {
+fn supplies(network: &Network, WarmStart { bound, begun }: &WarmStart) -> Vec<Site> {
     let mut sites = begun.sites.clone();
     for (truck, known) in begun
         .trucks
@@ -136,7 +136,7 @@ fn supplies(network: &Network, Charter { bound, begun }: &Charter) -> Vec<Site> 
 }
 
 impl Job {
-    pub fn floor(&self, network: &Network, sites: &[Site], limits: &Limits) -> LowerBound {
+    pub fn floor(&self, network: &Network, sites: &[Site], limits: &SearchOptions) -> LowerBound {
         let yards: Vec<_> = sites.iter().filter(|site| site.open).map(|site| site.node).collect();
         LowerBound::new(network, &self.rules, &yards, limits.care())
     }
@@ -144,14 +144,14 @@ impl Job {
     /// `left` is what a storm has left of the network, if it has changed it.
     pub fn route(
         &self,
-        mut surveyed: Surveyed,
+        mut surveyed: BuiltNetwork,
         left: Option<&Network>,
-        charter: &Charter,
+        charter: &WarmStart,
         start: Start,
-        (limits, started): (&Limits, Instant),
-        watcher: &Watcher,
+        (limits, started): (&SearchOptions, Instant),
+        watcher: &Observer,
     ) -> Result<Attempt> {
-        let (network, rules, Charter { bound, begun }) = (&surveyed.network, &self.rules, charter);
+        let (network, rules, WarmStart { bound, begun }) = (&surveyed.network, &self.rules, charter);
         let build = |quickest| {
             roads::build(left.unwrap_or(network), rules, &supplies(network, charter), bound, quickest)
         };
@@ -211,7 +211,7 @@ impl Job {
                 } else {
                     ("time_s", 1000.0)
                 };
-                Bound { measure, value: floor.0 as f64 / unit, plan: total.0 as f64 / unit }
+                OptimalityGap { measure, value: floor.0 as f64 / unit, plan: total.0 as f64 / unit }
             }),
             compactness,
             floor,

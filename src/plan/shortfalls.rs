@@ -3,7 +3,7 @@
 use super::{Fault, Plan, Violation};
 use crate::findings::{Findings, Kind};
 use crate::geometry;
-use crate::network::{Duty, Network};
+use crate::network::{Network, RequiredArc};
 use crate::rules::operation::{Rules, TruckRules};
 use crate::text::counted;
 use crate::units::{Kilograms, Measure, Metres, Seconds, Units};
@@ -226,7 +226,7 @@ impl Reviewer<'_> {
     }
 
     /// The types that may serve a road.
-    fn able(&self, duty: Duty) -> impl Iterator<Item = (usize, &TruckRules)> {
+    fn able(&self, duty: RequiredArc) -> impl Iterator<Item = (usize, &TruckRules)> {
         let class = self.network.segment_of(duty.arc).class.unwrap_or(0);
         let kinds = self.rules.trucks.iter().enumerate();
         kinds.filter(move |&(kind, truck)| {
@@ -234,11 +234,11 @@ impl Reviewer<'_> {
         })
     }
 
-    fn heaviest(&self, duty: Duty) -> Kilograms {
+    fn heaviest(&self, duty: RequiredArc) -> Kilograms {
         self.rules.loads(self.network, duty).fold(Kilograms(0.0), Measure::larger)
     }
 
-    fn cause(&self, duty: Duty) -> Cause {
+    fn cause(&self, duty: RequiredArc) -> Cause {
         let carriers: Vec<_> = self
             .able(duty)
             .filter(|(_, truck)| truck.capacity.is_none_or(|most| most >= self.heaviest(duty)))

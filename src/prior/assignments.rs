@@ -1,16 +1,16 @@
 //! Which truck of some earlier routes has which pass of the network.
 
-use super::matching::{Match, Overlay};
+use super::matching::{LineIndex, Match};
 use crate::geometry;
 use crate::graph::UnionFind;
 use crate::ingest::routes::{Form, Line, Routes};
-use crate::network::{Area, Duty, Network};
-use crate::problem::commitments::{Claim, Commitments, Hold};
+use crate::network::{Area, Network, RequiredArc};
+use crate::problem::commitments::{Commitments, Lock, PriorAssignment};
 use crate::rules::operation::Rules;
 use rayon::prelude::*;
 
 /// The lines that lie along a duty's road. With `is_directed`, only those that run its way.
-pub fn lines_of(network: &Network, overlay: &Overlay, duty: Duty, is_directed: bool) -> Vec<Match> {
+pub fn lines_of(network: &Network, overlay: &LineIndex, duty: RequiredArc, is_directed: bool) -> Vec<Match> {
     let mut found = overlay.along(&network.line(duty.arc), Some(&network.road_of(duty.arc).source_id));
     if !network.arc(duty.arc).either && (is_directed || found.iter().any(|own| own.is_along)) {
         found.retain(|own| own.is_along);
@@ -20,11 +20,11 @@ pub fn lines_of(network: &Network, overlay: &Overlay, duty: Duty, is_directed: b
 
 /// Gives each pass to the truck that the routes have on it, and joins into teams those that plow side by side.
 /// The known trucks are the routes' own, in their order.
-pub fn stake(bound: &mut Commitments, network: &Network, rules: &Rules, routes: &Routes, hold: Hold) {
+pub fn stake(bound: &mut Commitments, network: &Network, rules: &Rules, routes: &Routes, hold: Lock) {
     // Lines with an action are passes. Any other stands for its whole road.
     let are_passes = routes.form != Form::Owners || routes.lines.iter().any(|line| line.serves.is_some());
     let (overlay, areas) = (
-        Overlay::new(routes.service()),
+        LineIndex::new(routes.service()),
         Area::new(&routes.areas.iter().map(|area| area.1.clone()).collect::<Vec<_>>()),
     );
     let duties: Vec<_> = network.duties().collect();
@@ -33,7 +33,7 @@ pub fn stake(bound: &mut Commitments, network: &Network, rules: &Rules, routes: 
     for (duty, found) in duties.iter().zip(found.collect::<Vec<_>>()) {
         let (segment, line) =
             (network.segment_of(duty.arc), |own: &Match| -> &Line { overlay.lines[own.line] });
-        let claims = found.iter().map(|own| Claim {
+        let claims = found.iter().map(|own| PriorAssignment {
             truck: line(own).truck,
             hold,
             place: (routes.form != Form::Owners)
@@ -41,7 +41,7 @@ pub fn stake(bound: &mut Commitments, network: &Network, rules: &Rules, routes: 
         });
         let around = (found.is_empty() && !routes.areas.is_empty())
             .then(|| areas.polygon_at(geometry::middle(&segment.points)));
-        let claims = claims.chain(around.flatten().map(|area| Claim {
+        let claims = claims.chain(around.flatten().map(|area| PriorAssignment {
             truck: routes.areas[area].0,
             hold,
             place: None,

@@ -4,22 +4,28 @@ use super::assignments;
 use crate::error::{Error, Result};
 use crate::ingest::routes::Form;
 use crate::pipeline::planning::Job;
-use crate::pipeline::{Planned, Stage, Surveyed, Watcher};
-use crate::plan::request::{Attempt, Charter, Start};
+use crate::pipeline::{BuiltNetwork, Observer, Planned, Stage};
+use crate::plan::request::{Attempt, Start, WarmStart};
 use crate::plan::{self, Plan};
-use crate::problem::commitments::{Commitments, Hold};
-use crate::store::prior_plan::Earlier;
+use crate::problem::commitments::{Commitments, Lock};
+use crate::store::prior_plan::PriorPlan;
 use crate::text::counted;
 use std::time::Instant;
 
 impl Job {
-    pub fn check(self, mut surveyed: Surveyed, earlier: Earlier, watcher: &Watcher) -> Result<Planned> {
+    pub fn check(
+        self,
+        mut surveyed: BuiltNetwork,
+        earlier: PriorPlan,
+        watcher: &Observer,
+    ) -> Result<Planned> {
         let (options, started) = (self.pipeline.export_options(&mut surveyed)?, Instant::now());
         self.check_pins()?;
         (watcher.on_stage)(Stage::Matching);
         let (sites, siting) = self.sites_like(&mut surveyed, Some(&earlier), true)?;
         self.mark_reach(&mut surveyed, &sites)?;
-        let (Surveyed { network, findings, .. }, Earlier { account, edits, .. }) = (&mut surveyed, &earlier);
+        let (BuiltNetwork { network, findings, .. }, PriorPlan { account, edits, .. }) =
+            (&mut surveyed, &earlier);
         let mut trucks = self.roster(network, &sites, &earlier, findings)?;
         let (listed, mut attempted) = (trucks.len(), vec![false; network.arcs.len()]);
         let pins = self.listed_pins(network, &mut trucks, findings)?;
@@ -36,12 +42,12 @@ impl Job {
                 is_exhaustive: true,
                 ..Commitments::default()
             };
-            assignments::stake(&mut bound, network, &self.rules, &account.routes, Hold::Pinned);
+            assignments::stake(&mut bound, network, &self.rules, &account.routes, Lock::Pinned);
             if bound.claims.is_empty() {
                 return Err(elsewhere());
             }
             bound.claims.keys().for_each(|duty| attempted[duty.index()] = true);
-            let charter = Charter { bound, begun: Plan::empty(sites) };
+            let charter = WarmStart { bound, begun: Plan::empty(sites) };
             self.route(surveyed, None, &charter, Start::Claimed, (&self.limits, started), watcher)?
         } else {
             let mut plan = self.lay(network, sites, &earlier, &trucks[..listed], findings);

@@ -6,14 +6,14 @@ use crate::error::{Error, Result, suggestion};
 use crate::findings::Findings;
 use crate::ingest::routes::{Form, Routes, Vehicle};
 use crate::network::{Network, NodeId};
-use crate::pipeline::Surveyed;
+use crate::pipeline::BuiltNetwork;
 use crate::pipeline::planning::Job;
 use crate::plan::{Plan, Run, Storm, Truck, plain_id};
-use crate::problem::commitments::Known;
+use crate::problem::commitments::KnownTruck;
 use crate::problem::roads::Site;
 use crate::rules::operation::Rules;
 use crate::siting::report::Siting;
-use crate::store::prior_plan::Earlier;
+use crate::store::prior_plan::PriorPlan;
 use crate::units::Metres;
 use crate::{geometry, text};
 use geo::Coord;
@@ -56,11 +56,11 @@ impl Job {
     /// Unless the routes are only checked, the pipeline's number of depots comes first.
     pub fn sites_like(
         &self,
-        surveyed: &mut Surveyed,
-        earlier: Option<&Earlier>,
+        surveyed: &mut BuiltNetwork,
+        earlier: Option<&PriorPlan>,
         is_check: bool,
     ) -> Result<(Vec<Site>, Siting)> {
-        let Surveyed { network, findings, .. } = surveyed;
+        let BuiltNetwork { network, findings, .. } = surveyed;
         let listed = self.pipeline.sites(network, findings)?;
         let (mut sites, junctions) = (listed.clone(), self.pipeline.spare_junctions(network, &listed)?);
         let stated = earlier
@@ -116,10 +116,10 @@ impl Job {
         &self,
         network: &Network,
         sites: &[Site],
-        earlier: &Earlier,
+        earlier: &PriorPlan,
         findings: &mut Findings,
-    ) -> Result<Vec<Known>> {
-        let (routes, rules, mut trucks) = (&earlier.account.routes, &self.rules, Vec::<Known>::new());
+    ) -> Result<Vec<KnownTruck>> {
+        let (routes, rules, mut trucks) = (&earlier.account.routes, &self.rules, Vec::<KnownTruck>::new());
         let names: Vec<_> = rules.trucks.iter().map(|kind| kind.name.as_str()).collect();
         let stated = |own: &Vehicle| {
             let named =
@@ -162,9 +162,9 @@ impl Job {
                 .find(|(_, site)| own.depot.as_ref().is_some_and(|depot| text::same(&site.name, depot)));
             let near = first_point(routes, index)
                 .and_then(|at| nearest(network, open().map(|(place, site)| (place, site.node)), at));
-            trucks.push(Known {
+            trucks.push(KnownTruck {
                 site: named.map(|own| own.0).or(near.map(|near| near.0)),
-                ..Known::new(id, kind, index)
+                ..KnownTruck::new(id, kind, index)
             });
         }
         Ok(trucks)
@@ -175,13 +175,13 @@ impl Job {
         &self,
         network: &mut Network,
         sites: Vec<Site>,
-        earlier: &Earlier,
-        trucks: &[Known],
+        earlier: &PriorPlan,
+        trucks: &[KnownTruck],
         findings: &mut Findings,
     ) -> Plan {
         let (routes, rules) = (&earlier.account.routes, &self.rules);
         let driven = matching::drives(network, routes, findings);
-        let home = |truck: &Known| truck.site.or(sites.iter().position(|site| site.open)).unwrap_or(0);
+        let home = |truck: &KnownTruck| truck.site.or(sites.iter().position(|site| site.open)).unwrap_or(0);
         let mut driven: Vec<_> =
             driven.into_iter().zip(trucks).map(|(own, truck)| (own, sites[home(truck)].node)).collect();
         if !earlier.is_plan && routes.lines.iter().all(|line| line.serves != Some(false)) {

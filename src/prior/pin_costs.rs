@@ -3,12 +3,12 @@
 use super::assignments;
 use super::pins::Pin;
 use crate::error::Result;
-use crate::network::{ArcId, Duty, Network};
+use crate::network::{ArcId, Network, RequiredArc};
 use crate::pipeline::planning::{Job, PREPARING};
-use crate::pipeline::{Limits, Watcher};
-use crate::plan::request::{Attempt, Charter, Start};
-use crate::plan::{Account, PinCost, Plan};
-use crate::problem::commitments::{Hold, Known, State};
+use crate::pipeline::{Observer, SearchOptions};
+use crate::plan::request::{Attempt, Start, WarmStart};
+use crate::plan::{ComparablePlan, PinCost, Plan};
+use crate::problem::commitments::{KnownTruck, Lock, State};
 use crate::threads;
 use std::time::Instant;
 
@@ -29,13 +29,13 @@ impl Job {
     pub fn pin_costs(
         &self,
         kept: &Attempt,
-        charter: &Charter,
+        charter: &WarmStart,
         pins: &[Pin],
         started: Instant,
-        watcher: &Watcher,
+        watcher: &Observer,
     ) -> Result<Vec<Option<PinCost>>> {
         let (own, workers) = (kept.merit(), rayon::current_num_threads());
-        let limits = Limits { time: None, iterations: Some(LIFTING.0), ..self.limits.clone() };
+        let limits = SearchOptions { time: None, iterations: Some(LIFTING.0), ..self.limits.clone() };
         threads::side_by_side(pins.iter().enumerate().collect(), |(place, pin)| {
             let is_late = self
                 .limits
@@ -57,13 +57,13 @@ impl Job {
                 let claims = charter.bound.claims.get_mut(&arc).into_iter().flatten();
                 claims
                     .filter(|claim| pin.is_first || Some(claim.truck) == pin.truck)
-                    .for_each(|claim| claim.hold = Hold::Loose);
+                    .for_each(|claim| claim.hold = Lock::Loose);
                 let segment = network.arc(arc).segment;
                 network.segments[segment].is_first &= !pin.is_first;
             }
             charter.bound.most_moved = None;
             let start = Start::Around { outline: (!pin.is_frozen).then_some(&kept.outline), arcs: &around };
-            let quiet = Watcher { on_stage: &|_| {}, ..*watcher };
+            let quiet = Observer { on_stage: &|_| {}, ..*watcher };
             let lifted =
                 self.route(surveyed, None, &charter, start, (&limits, Instant::now()), &quiet)?.merit();
             let cost = PinCost {
@@ -77,9 +77,11 @@ impl Job {
     }
 
     /// Puts a frozen team back to work, with every truck on the roads that it has in `plan`. Returns the team's.
-    fn thaw(&self, network: &Network, charter: &mut Charter, team: usize, plan: &Plan) -> Vec<ArcId> {
-        let (mut routes, pinned) =
-            (Account::of("", network, &self.rules, plan).routes, std::mem::take(&mut charter.bound.claims));
+    fn thaw(&self, network: &Network, charter: &mut WarmStart, team: usize, plan: &Plan) -> Vec<ArcId> {
+        let (mut routes, pinned) = (
+            ComparablePlan::of("", network, &self.rules, plan).routes,
+            std::mem::take(&mut charter.bound.claims),
+        );
         let trucks = &mut charter.bound.trucks;
         for truck in plan
             .trucks
@@ -87,7 +89,7 @@ impl Job {
             .filter(|truck| trucks.iter().all(|known| known.id != truck.id))
             .collect::<Vec<_>>()
         {
-            trucks.push(Known::new(truck.id.clone(), truck.kind, trucks.len()));
+            trucks.push(KnownTruck::new(truck.id.clone(), truck.kind, trucks.len()));
         }
         let known: Vec<_> = plan
             .trucks
@@ -100,16 +102,16 @@ impl Job {
             charter.begun.trucks.retain(|own| own.id != trucks[truck].id);
             trucks[truck].state = State::default();
         }
-        assignments::stake(&mut charter.bound, network, &self.rules, &routes, Hold::Former);
+        assignments::stake(&mut charter.bound, network, &self.rules, &routes, Lock::Former);
         for (&duty, claims) in &pinned {
-            let own = claims.iter().filter(|claim| claim.hold == Hold::Pinned);
+            let own = claims.iter().filter(|claim| claim.hold == Lock::Pinned);
             own.for_each(|claim| {
                 _ = charter.bound.pin(duty, network.arc(duty).passes as usize, claim.truck, None)
             });
         }
         charter.count_as_made(network);
         charter.release_the_settled(network);
-        let is_thawed = |duty: &Duty| {
+        let is_thawed = |duty: &RequiredArc| {
             charter
                 .bound
                 .claims

@@ -2,14 +2,14 @@
 
 use super::assignments::lines_of;
 use super::import_routes::kind_by_id;
-use super::matching::Overlay;
+use super::matching::LineIndex;
 use crate::config::keys;
 use crate::error::{Error, Result, suggestion};
 use crate::findings::Findings;
-use crate::network::{Duty, Network};
+use crate::network::{Network, RequiredArc};
 use crate::pipeline::planning::Job;
 use crate::plan::{Edit, PinReport, Plan, plain_id};
-use crate::problem::commitments::Known;
+use crate::problem::commitments::KnownTruck;
 use crate::problem::ranks::Ranks;
 use crate::rules::constraints::RANKS;
 use crate::text::counted;
@@ -23,18 +23,18 @@ pub struct Pin {
     /// Its place among the known trucks.
     pub truck: Option<usize>,
     /// Each with the truck that gives it up, where that is known.
-    pub passes: Vec<(Duty, Option<usize>)>,
+    pub passes: Vec<(RequiredArc, Option<usize>)>,
     pub is_first: bool,
     pub is_frozen: bool,
 }
 
 impl Pin {
-    pub fn report(&self, network: &Network, trucks: &[Known], plan: &Plan) -> PinReport {
+    pub fn report(&self, network: &Network, trucks: &[KnownTruck], plan: &Plan) -> PinReport {
         let own = self.truck.and_then(|truck| plan.trucks.iter().find(|own| own.id == trucks[truck].id));
         let (duties, mut made) = (network.duty_arcs(), BTreeMap::new());
         let served = own.iter().flat_map(|truck| &truck.legs).filter(|leg| leg.serves);
         served.clone().for_each(|leg| *made.entry(duties[leg.arc.index()]).or_insert(0) += 1);
-        let mut is_made = |duty: &Duty| {
+        let mut is_made = |duty: &RequiredArc| {
             made.get_mut(&Some(duty.arc)).filter(|left| **left > 0).map(|left| *left -= 1).is_some()
         };
         let arcs: Vec<_> = if self.is_frozen {
@@ -73,7 +73,7 @@ impl Job {
     }
 
     /// Finds a truck by its id or by its bare number. One that the fleet has room for is added.
-    fn truck_called(&self, trucks: &mut Vec<Known>, typed: &str) -> std::result::Result<usize, String> {
+    fn truck_called(&self, trucks: &mut Vec<KnownTruck>, typed: &str) -> std::result::Result<usize, String> {
         let (plain, rules) = (plain_id(typed), &self.rules);
         let fitting = |fits: &dyn Fn(&str) -> bool| {
             (0..trucks.len()).filter(|&truck| fits(&plain_id(&trucks[truck].id))).collect::<Vec<_>>()
@@ -100,7 +100,7 @@ impl Job {
             };
             return Err(format!("no truck is called `{typed}`, and the fleet has no room for one\n{cure}"));
         };
-        trucks.push(Known::new(crate::text::file_safe(typed, "truck"), kind, trucks.len()));
+        trucks.push(KnownTruck::new(crate::text::file_safe(typed, "truck"), kind, trucks.len()));
         Ok(trucks.len() - 1)
     }
 
@@ -108,10 +108,10 @@ impl Job {
     fn objection(
         &self,
         network: &Network,
-        truck: &Known,
-        passes: &[(Duty, Option<usize>)],
+        truck: &KnownTruck,
+        passes: &[(RequiredArc, Option<usize>)],
     ) -> Option<String> {
-        let is_barred = |duty: &Duty| {
+        let is_barred = |duty: &RequiredArc| {
             let class = network.segment_of(duty.arc).class.unwrap_or(0);
             self.rules.trucks[truck.kind].barred.contains(&class)
                 || !self.rules.may_drive(network, truck.kind, duty.arc)
@@ -125,7 +125,7 @@ impl Job {
     pub fn listed_pins(
         &self,
         network: &mut Network,
-        trucks: &mut Vec<Known>,
+        trucks: &mut Vec<KnownTruck>,
         findings: &mut Findings,
     ) -> Result<Vec<Pin>> {
         let (origin, mut pins) = (&self.pipeline.origin, Vec::new());
@@ -148,8 +148,9 @@ impl Job {
             };
             let duties = network.duties().filter(|duty| picked.contains(&network.arc(duty.arc).segment));
             // One truck makes one lane of an echelon, and its team the others.
-            let passes =
-                |duty: Duty| if self.rules.in_echelon(network, duty.arc) { 1 } else { duty.passes as usize };
+            let passes = |duty: RequiredArc| {
+                if self.rules.in_echelon(network, duty.arc) { 1 } else { duty.passes as usize }
+            };
             let passes: Vec<_> =
                 duties.flat_map(|duty| std::iter::repeat_n((duty, None), passes(duty))).collect();
             if passes.is_empty() && !own.frozen {
@@ -173,7 +174,7 @@ impl Job {
     pub fn edited_pins(
         &self,
         network: &Network,
-        trucks: &mut Vec<Known>,
+        trucks: &mut Vec<KnownTruck>,
         edits: &mut Vec<Edit>,
         source: &str,
         findings: &mut Findings,
@@ -184,7 +185,7 @@ impl Job {
                 .cure(format!("{cure}. --fresh plans without the edits"))
         };
         let (overlay, mut on_roads) =
-            (Overlay::new(edits.iter().map(|edit| &edit.line)), vec![Vec::new(); edits.len()]);
+            (LineIndex::new(edits.iter().map(|edit| &edit.line)), vec![Vec::new(); edits.len()]);
         for duty in network.duties().filter(|_| !edits.is_empty()) {
             lines_of(network, &overlay, duty, true).into_iter().for_each(|own| on_roads[own.line].push(duty));
         }

@@ -4,27 +4,27 @@ use crate::error::{Error, Result, suggestion};
 use crate::graph::UnionFind;
 use crate::network::{ArcId, Network, NodeId, Paths, Status};
 use crate::pipeline::planning::Job;
-use crate::pipeline::{Planned, Stage, Surveyed, Watcher};
-use crate::plan::request::{Charter, Start};
+use crate::pipeline::{BuiltNetwork, Observer, Planned, Stage};
+use crate::plan::request::{Start, WarmStart};
 use crate::plan::storm::{self, Event};
-use crate::plan::{self, Account, Changes, Figures, Leg, Plan, Storm, Truck, plain_id};
-use crate::problem::commitments::{Claim, Commitments, Hold, Known, State, Underway};
+use crate::plan::{self, Changes, ComparablePlan, Figures, Leg, Plan, Storm, Truck, plain_id};
+use crate::problem::commitments::{Commitments, KnownTruck, Lock, PriorAssignment, State, Underway};
 use crate::rules::operation::Rules;
-use crate::store::prior_plan::Earlier;
+use crate::store::prior_plan::PriorPlan;
 use crate::text;
 use crate::units::{Kilograms, Measure, Metres, Seconds};
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Instant;
 
 /// What has gone wrong, as the user typed it.
-pub struct Mishap {
+pub struct Disruption {
     pub at: Seconds,
     /// Source ids, or names of streets.
     pub close: Vec<String>,
     pub lose: Vec<String>,
 }
 
-impl Mishap {
+impl Disruption {
     fn event(&self, network: &Network, plan: &Plan) -> Result<Event> {
         if let Some(last) = plan.storm.last_change().filter(|&last| last > self.at) {
             return Err(Error::input(format!("--at {}: this plan was last changed at {last}", self.at))
@@ -64,16 +64,16 @@ impl Mishap {
 impl Job {
     pub fn replan(
         self,
-        mut surveyed: Surveyed,
-        earlier: Earlier,
-        mishap: &Mishap,
-        watcher: &Watcher,
+        mut surveyed: BuiltNetwork,
+        earlier: PriorPlan,
+        mishap: &Disruption,
+        watcher: &Observer,
     ) -> Result<Planned> {
         let (options, started) = (self.pipeline.export_options(&mut surveyed)?, Instant::now());
         (watcher.on_stage)(Stage::Matching);
         let (sites, siting) = self.sites_like(&mut surveyed, Some(&earlier), true)?;
         self.mark_reach(&mut surveyed, &sites)?;
-        let (Surveyed { network, findings, .. }, rules) = (&mut surveyed, &self.rules);
+        let (BuiltNetwork { network, findings, .. }, rules) = (&mut surveyed, &self.rules);
         let (trucks, u_turns) =
             (self.roster(network, &sites, &earlier, findings)?, rules.turns.u_turn.is_some());
         let mut plan = self.lay(network, sites, &earlier, &trucks, findings);
@@ -98,7 +98,7 @@ impl Job {
             (&self.limits, started),
             watcher,
         )?;
-        let Surveyed { network, findings, .. } = &mut attempt.surveyed;
+        let BuiltNetwork { network, findings, .. } = &mut attempt.surveyed;
         let cut_off = attempt.plan.write_off(network, u_turns, findings);
         if cut_off > Metres(0.0) {
             findings.warn(format!(
@@ -120,21 +120,21 @@ impl Job {
 
         (watcher.on_stage)(Stage::Writing);
         let mut planned = self.finish(attempt, siting, options, None);
-        let Planned { surveyed: Surveyed { network, .. }, plan, review, rules, .. } = &mut planned;
+        let Planned { surveyed: BuiltNetwork { network, .. }, plan, review, rules, .. } = &mut planned;
         for id in plan.storm.events.last().iter().flat_map(|event| &event.stranded) {
             review.shortfalls.push(format!(
                 "{id} has no legal way back to its depot, and stops where it is; tell its driver what to do"
             ));
         }
         review.changes =
-            Some(Changes::between(&earlier.account, &Account::of("", network, rules, plan), true));
+            Some(Changes::between(&earlier.account, &ComparablePlan::of("", network, rules, plan), true));
         review.edits = earlier.edits;
         Ok(planned)
     }
 }
 
 /// Cuts a plan at a moment. Returns what the rest is bound to, and the network that is left for it.
-fn take_stock(network: &Network, rules: &Rules, mut plan: Plan, at: Seconds) -> (Charter, Network) {
+fn take_stock(network: &Network, rules: &Rules, mut plan: Plan, at: Seconds) -> (WarmStart, Network) {
     let (closed, u_turns) = (plan.storm.with_closures(network), rules.turns.u_turn.is_some());
     let (mut left, regroups) = (closed.clone(), rules.classes.iter().any(|class| class.echelon));
     storm::cut_off(&mut left, &plan, u_turns);
@@ -202,9 +202,9 @@ fn take_stock(network: &Network, rules: &Rules, mut plan: Plan, at: Seconds) -> 
             } else {
                 behind
             });
-            bound.claims.entry(duty).or_default().push(Claim {
+            bound.claims.entry(duty).or_default().push(PriorAssignment {
                 truck: index,
-                hold: Hold::Former,
+                hold: Lock::Former,
                 place: Some((trip, place as f64)),
             });
         }
@@ -214,11 +214,11 @@ fn take_stock(network: &Network, rules: &Rules, mut plan: Plan, at: Seconds) -> 
             .chain(&rest)
             .filter(|leg| leg.serves)
             .find_map(|leg| network.segment_of(leg.arc).district);
-        bound.trucks.push(Known {
+        bound.trucks.push(KnownTruck {
             site: Some(truck.site),
             district,
             state,
-            ..Known::new(truck.id.clone(), truck.kind, teams[index])
+            ..KnownTruck::new(truck.id.clone(), truck.kind, teams[index])
         });
     }
     if regroups {
@@ -230,7 +230,7 @@ fn take_stock(network: &Network, rules: &Rules, mut plan: Plan, at: Seconds) -> 
         }
     }
     plan.trucks.retain(|truck| !truck.legs.is_empty());
-    let mut charter = Charter { bound, begun: plan };
+    let mut charter = WarmStart { bound, begun: plan };
     charter.count_as_made(&left);
     (charter, left)
 }

@@ -8,11 +8,11 @@ use crate::findings::Findings;
 use crate::ingest::routes::{Form, Options};
 use crate::network::Network;
 use crate::pipeline::planning::{Job, passes};
-use crate::pipeline::{Planned, Stage, Surveyed, Watcher};
-use crate::plan::request::{Charter, Start};
-use crate::plan::{self, Account, Changes, Plan};
-use crate::problem::commitments::{Commitments, Hold, State};
-use crate::store::prior_plan::Earlier;
+use crate::pipeline::{BuiltNetwork, Observer, Planned, Stage};
+use crate::plan::request::{Start, WarmStart};
+use crate::plan::{self, Changes, ComparablePlan, Plan};
+use crate::problem::commitments::{Commitments, Lock, State};
+use crate::store::prior_plan::PriorPlan;
 use crate::text::counted;
 use crate::units::{Measure, Metres};
 use std::time::Instant;
@@ -23,7 +23,7 @@ impl Job {
     }
 
     /// The routes that `[start]` names.
-    pub fn named_start(&self, findings: &mut Findings) -> Result<Option<Earlier>> {
+    pub fn named_start(&self, findings: &mut Findings) -> Result<Option<PriorPlan>> {
         let Some(table) = &self.pipeline.spec.start else { return Ok(None) };
         let Some(from) = &table.get_ref().from else {
             return Err(self.pipeline.origin.at(
@@ -38,15 +38,19 @@ impl Job {
             crs: text(&start.crs),
             form: None,
         };
-        Earlier::read(&self.pipeline.files(from, &Texts(vec![from.get_ref().0.clone()]))?, &options, findings)
-            .map(Some)
+        PriorPlan::read(
+            &self.pipeline.files(from, &Texts(vec![from.get_ref().0.clone()]))?,
+            &options,
+            findings,
+        )
+        .map(Some)
     }
 
     pub fn steer(
         self,
-        mut surveyed: Surveyed,
-        mut earlier: Option<Earlier>,
-        watcher: &Watcher,
+        mut surveyed: BuiltNetwork,
+        mut earlier: Option<PriorPlan>,
+        watcher: &Observer,
     ) -> Result<Planned> {
         if self.limits.method.is_some() {
             return Err(self
@@ -59,8 +63,8 @@ impl Job {
         (watcher.on_stage)(Stage::Siting);
         let (sites, siting) = self.sites_like(&mut surveyed, earlier.as_ref(), false)?;
         self.mark_reach(&mut surveyed, &sites)?;
-        let Surveyed { network, findings, .. } = &mut surveyed;
-        let mut charter = Charter { bound: Commitments::default(), begun: Plan::empty(sites) };
+        let BuiltNetwork { network, findings, .. } = &mut surveyed;
+        let mut charter = WarmStart { bound: Commitments::default(), begun: Plan::empty(sites) };
         let (mut pins, mut laid) = (Vec::new(), None);
         if let Some(earlier) = &mut earlier {
             laid = self.take_over(network, &mut charter, earlier, findings)?;
@@ -85,7 +89,7 @@ impl Job {
 
         (watcher.on_stage)(Stage::Writing);
         let mut planned = self.finish(attempt, siting, options, None);
-        let Planned { surveyed: Surveyed { network, units, .. }, plan, review, rules, .. } = &mut planned;
+        let Planned { surveyed: BuiltNetwork { network, units, .. }, plan, review, rules, .. } = &mut planned;
         for (pin, cost) in pins.iter().zip(costs) {
             let report = plan::PinReport { cost, ..pin.report(network, &charter.bound.trucks, plan) };
             let cure = "its truck cannot fit it in or reach it, or another pin has the same road";
@@ -93,7 +97,8 @@ impl Job {
             review.pins.push(report);
         }
         if let Some(earlier) = earlier {
-            let changes = Changes::between(&earlier.account, &Account::of("", network, rules, plan), true);
+            let changes =
+                Changes::between(&earlier.account, &ComparablePlan::of("", network, rules, plan), true);
             if let Some(most) = most_moved.filter(|&most| changes.moved_m > most + Metres(1.0)) {
                 let why = match rules.classes.iter().any(|class| class.echelon) {
                     true => {
@@ -115,8 +120,8 @@ impl Job {
     fn take_over(
         &self,
         network: &Network,
-        charter: &mut Charter,
-        earlier: &mut Earlier,
+        charter: &mut WarmStart,
+        earlier: &mut PriorPlan,
         findings: &mut Findings,
     ) -> Result<Option<Plan>> {
         charter.bound.trucks = self.roster(network, &charter.begun.sites, earlier, findings)?;
@@ -129,11 +134,11 @@ impl Job {
                 self.lay(&mut own, charter.begun.sites.clone(), earlier, &charter.bound.trucks, findings);
             if !earlier.is_plan {
                 charter.bound.trucks.retain(|known| plan.trucks.iter().any(|truck| truck.id == known.id));
-                earlier.account = Account::of(&earlier.account.name, &own, &self.rules, &plan);
+                earlier.account = ComparablePlan::of(&earlier.account.name, &own, &self.rules, &plan);
             }
             laid = Some(Plan { storm: Default::default(), ..plan });
         }
-        assignments::stake(&mut charter.bound, network, &self.rules, &earlier.account.routes, Hold::Former);
+        assignments::stake(&mut charter.bound, network, &self.rules, &earlier.account.routes, Lock::Former);
         if charter.bound.claims.is_empty() {
             findings.warn(format!(
                 "{} lies on no road that is served, so this plan starts afresh",
@@ -155,7 +160,7 @@ impl Job {
     fn bind(
         &self,
         network: &Network,
-        charter: &mut Charter,
+        charter: &mut WarmStart,
         pins: &[Pin],
         laid: Option<&Plan>,
         findings: &mut Findings,
@@ -175,7 +180,7 @@ impl Job {
         let Commitments { trucks, claims, .. } = &mut charter.bound;
         let mut need = vec![(false, 0); trucks.len()];
         claims.values().flatten().for_each(|claim| {
-            need[claim.truck] = (need[claim.truck].0 || claim.hold == Hold::Pinned, need[claim.truck].1 + 1)
+            need[claim.truck] = (need[claim.truck].0 || claim.hold == Lock::Pinned, need[claim.truck].1 + 1)
         });
         for (kind, rule) in self.rules.trucks.iter().enumerate() {
             let mut own: Vec<_> = (0..trucks.len()).filter(|&truck| trucks[truck].kind == kind).collect();
@@ -196,7 +201,7 @@ impl Job {
     fn freeze(
         &self,
         network: &Network,
-        charter: &mut Charter,
+        charter: &mut WarmStart,
         pin: &Pin,
         pins: &[Pin],
         laid: Option<&Plan>,
@@ -204,7 +209,7 @@ impl Job {
         let refusal = |problem: String, cure: &str| {
             self.pipeline.origin.whole(&format!("{}: {problem}\n{cure}", pin.name))
         };
-        let Charter { bound: Commitments { trucks, .. }, begun } = charter;
+        let WarmStart { bound: Commitments { trucks, .. }, begun } = charter;
         let team = pin.truck.map(|truck| trucks[truck].team);
         for (index, known) in
             trucks.iter_mut().enumerate().filter(|(_, known)| Some(known.team) == team && !known.is_settled())

@@ -7,9 +7,9 @@ use rustc_hash::FxHashMap;
 
 #[derive(Clone, Debug, Default)]
 pub struct Commitments {
-    pub trucks: Vec<Known>,
+    pub trucks: Vec<KnownTruck>,
     /// By the first arc of a duty: who has its passes, one claim each.
-    pub claims: FxHashMap<ArcId, Vec<Claim>>,
+    pub claims: FxHashMap<ArcId, Vec<PriorAssignment>>,
     /// By the first arc of a duty: the loads of the passes that need no planning.
     pub made: FxHashMap<ArcId, Vec<Kilograms>>,
     /// How much service may leave the truck that had it.
@@ -22,7 +22,7 @@ pub struct Commitments {
 
 /// A truck that has its name before it has a route.
 #[derive(Clone, Debug)]
-pub struct Known {
+pub struct KnownTruck {
     pub id: String,
     /// Its place among the pipeline's types.
     pub kind: usize,
@@ -69,16 +69,16 @@ pub struct Underway {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Claim {
+pub struct PriorAssignment {
     /// Its place among the known trucks.
     pub truck: usize,
-    pub hold: Hold,
+    pub hold: Lock,
     /// The trip, and a number that rises along the truck's day, where an order is known.
     pub place: Option<(usize, f64)>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Hold {
+pub enum Lock {
     /// No other truck may make the pass.
     Pinned,
     /// Another may, at a price.
@@ -87,7 +87,7 @@ pub enum Hold {
     Loose,
 }
 
-impl Known {
+impl KnownTruck {
     pub fn new(id: String, kind: usize, team: usize) -> Self {
         Self { id, kind, site: None, district: None, team, state: State::default() }
     }
@@ -119,17 +119,23 @@ impl Commitments {
     }
 
     /// Gives one more pass of a duty to a truck for good. Returns the claim that had to yield, if any.
-    pub fn pin(&mut self, duty: ArcId, passes: usize, truck: usize, from: Option<usize>) -> Option<Claim> {
+    pub fn pin(
+        &mut self,
+        duty: ArcId,
+        passes: usize,
+        truck: usize,
+        from: Option<usize>,
+    ) -> Option<PriorAssignment> {
         let claims = self.claims.entry(duty).or_default();
         let open = |of: Option<usize>| {
             claims
                 .iter()
-                .position(|claim| claim.hold != Hold::Pinned && of.is_none_or(|of| claim.truck == of))
+                .position(|claim| claim.hold != Lock::Pinned && of.is_none_or(|of| claim.truck == of))
         };
         let (own, giver, any) = (open(Some(truck)), from.and_then(|from| open(Some(from))), open(None));
-        let pinned = Claim { truck, hold: Hold::Pinned, place: None };
+        let pinned = PriorAssignment { truck, hold: Lock::Pinned, place: None };
         match (giver.or(own), claims.len() < passes) {
-            (Some(place), _) if claims[place].truck == truck => claims[place].hold = Hold::Pinned,
+            (Some(place), _) if claims[place].truck == truck => claims[place].hold = Lock::Pinned,
             (Some(place), _) => return Some(std::mem::replace(&mut claims[place], pinned)),
             (None, true) => claims.push(pinned),
             (None, false) => {

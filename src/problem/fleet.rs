@@ -1,6 +1,6 @@
 //! The truck types of a problem. Trucks that always work together become one type.
 
-use super::commitments::Known;
+use super::commitments::KnownTruck;
 use super::timetable::MOST_CYCLED_TRIPS;
 use super::{Load, TruckType};
 use crate::network::Network;
@@ -18,7 +18,7 @@ pub struct Unit {
 }
 
 /// Those of the trucks that are not known. No unit has more trucks than `housed`, the most that one depot can hold.
-pub fn units(network: &Network, rules: &Rules, known: &[Known], housed: usize) -> Vec<Unit> {
+pub fn units(network: &Network, rules: &Rules, known: &[KnownTruck], housed: usize) -> Vec<Unit> {
     let mut left: Vec<_> = rules.trucks.iter().map(|truck| truck.count).collect();
     known.iter().for_each(|truck| left[truck.kind] = left[truck.kind].map(|left| left.saturating_sub(1)));
     let mut units = Vec::new();

@@ -1,13 +1,13 @@
 //! Gives each team of known trucks a type of its own, so that tasks can be bound to it.
 
-use super::commitments::{Commitments, Hold, Known, State};
+use super::commitments::{Commitments, KnownTruck, Lock, State};
 use super::fleet::{Unit, millis};
 use super::{KnownTeam, TruckType};
 use crate::rules::operation::Rules;
 use crate::units::{Measure, Seconds};
 
 /// A unit for each team that may still work. Trucks of one type can also work apart, unless they are a pair.
-pub fn units(rules: &Rules, trucks: &[Known]) -> Vec<Unit> {
+pub fn units(rules: &Rules, trucks: &[KnownTruck]) -> Vec<Unit> {
     let mut active: Vec<_> = (0..trucks.len()).filter(|&truck| !trucks[truck].is_settled()).collect();
     active.sort_by_key(|&truck| trucks[truck].team);
     let teams = active.chunk_by(|&a, &b| trucks[a].team == trucks[b].team).map(|known| {
@@ -29,7 +29,7 @@ pub fn bind(
     depots: &[(usize, Option<usize>)],
 ) {
     let mut has_pins = vec![false; bound.trucks.len()];
-    for claim in bound.claims.values().flatten().filter(|claim| claim.hold == Hold::Pinned) {
+    for claim in bound.claims.values().flatten().filter(|claim| claim.hold == Lock::Pinned) {
         has_pins[claim.truck] = true;
     }
     for (kind, unit) in fleet.iter_mut().zip(units) {
@@ -55,7 +55,7 @@ pub fn bind(
             State::Settled => Seconds(0.0),
         });
         kind.ready = millis(starts.fold(Seconds(0.0), Measure::larger));
-        let behind = known().map(Known::trips_behind).max().unwrap_or(0);
+        let behind = known().map(KnownTruck::trips_behind).max().unwrap_or(0);
         kind.trips = kind.trips.min(rules.max_trips.map_or(usize::MAX, |most| most.saturating_sub(behind)));
     }
 }

@@ -1,6 +1,6 @@
 //! A road network and its rules as a [`Problem`].
 
-use super::commitments::{Claim, Commitments, Hold};
+use super::commitments::{Commitments, Lock, PriorAssignment};
 use super::ranks::Ranks;
 use super::tasks::Work;
 use super::turn_graph::{Meter, TurnGraph, centimetres};
@@ -48,7 +48,7 @@ pub struct RoadProblem {
     /// By task, for each truck that takes part.
     pub loads: Lists<Kilograms>,
     /// By task.
-    pub claims: Vec<Option<Claim>>,
+    pub claims: Vec<Option<PriorAssignment>>,
     /// By truck type: the known trucks that it stands for.
     pub known: Vec<Vec<usize>>,
     /// By depot: its place among the sites.
@@ -109,7 +109,7 @@ pub fn build(
         Ranks::new(rules, &network.classes_first()).unwrap_or_default(),
         rules.goal.counts_distance() && !quickest,
     );
-    let has_formers = bound.claims.values().flatten().any(|claim| claim.hold == Hold::Former);
+    let has_formers = bound.claims.values().flatten().any(|claim| claim.hold == Lock::Former);
     let constraints = Constraints {
         districts: depots.iter().any(|depot| depot.1.is_some()),
         quotas: rules.sector_balance.is_some() || supplies.iter().any(|&yard| yard != DepotSupply::ENDLESS),

@@ -1,6 +1,6 @@
 //! The tasks of a road network: its passes, and what each truck on the road has behind it.
 
-use super::commitments::{Claim, Commitments, Hold};
+use super::commitments::{Commitments, Lock, PriorAssignment};
 use super::ranks::Ranks;
 use super::roads::most_housed;
 use super::{KnownTeam, Load, Problem, Profile, Task, TruckType};
@@ -19,7 +19,7 @@ pub struct Work<'a> {
     pub tasks: Vec<Task>,
     /// By task, for each truck that takes part.
     pub loads: Lists<Kilograms>,
-    pub claims: Vec<Option<Claim>>,
+    pub claims: Vec<Option<PriorAssignment>>,
 }
 
 fn grams(mass: &Kilograms) -> Load {
@@ -49,7 +49,7 @@ impl<'a> Work<'a> {
         Self { network, rules, bound, ranks, tasks: Vec::new(), loads: Lists::default(), claims: Vec::new() }
     }
 
-    fn push(&mut self, task: Task, loads: &[Kilograms], claim: Option<Claim>) {
+    fn push(&mut self, task: Task, loads: &[Kilograms], claim: Option<PriorAssignment>) {
         self.tasks.push(task);
         self.loads.push(loads.iter().copied());
         self.claims.push(claim);
@@ -81,7 +81,7 @@ impl<'a> Work<'a> {
                 (segment.class.unwrap_or(0), bound.left(duty.arc, rules.loads(network, duty).collect()));
             let mut claims = bound.claims.get(&duty.arc).cloned().unwrap_or_default();
             claims.sort_by_key(|claim| claim.hold);
-            let known_team = |claim: Option<&Claim>, hold: Hold| {
+            let known_team = |claim: Option<&PriorAssignment>, hold: Lock| {
                 claim
                     .filter(|claim| claim.hold == hold)
                     .map(|claim| KnownTeam::from(bound.trucks[claim.truck].team))
@@ -97,7 +97,7 @@ impl<'a> Work<'a> {
             let links = || duty.arcs().flat_map(|arc| links_of[arc.index()].iter().copied());
             let (heaviest, owner) = (
                 passes.iter().map(grams).max().unwrap_or_default(),
-                known_team(claims.first(), Hold::Pinned),
+                known_team(claims.first(), Lock::Pinned),
             );
             let crews = links().flat_map(|link| able(link, heaviest, owner)).map(|(kind, _)| {
                 kind.count.unwrap_or(passes.len()).min(housed / kind.abreast).max(1) * kind.abreast
@@ -106,7 +106,7 @@ impl<'a> Work<'a> {
             for (place, together) in passes.chunks(width).enumerate() {
                 let (load, claim) =
                     (together.iter().map(grams).max().unwrap_or_default(), claims.get(place * width));
-                let owner = known_team(claim, Hold::Pinned);
+                let owner = known_team(claim, Lock::Pinned);
                 let modes: Vec<_> =
                     links().filter(|&link| able(link, load, owner).next().is_some()).collect();
                 if modes.is_empty() || (bound.is_exhaustive && claim.is_none()) {
@@ -123,7 +123,7 @@ impl<'a> Work<'a> {
                     block: network.arc(duty.arc).segment,
                     depot: district.and_then(|own| depots.iter().position(|depot| depot.1 == Some(own))),
                     owner,
-                    former: known_team(claim, Hold::Former),
+                    former: known_team(claim, Lock::Former),
                     is_past: false,
                 };
                 self.push(task, together, claim.copied());
@@ -157,7 +157,7 @@ impl<'a> Work<'a> {
         self.push(
             task,
             &[Kilograms(0.0)],
-            Some(Claim { truck, hold: Hold::Pinned, place: Some((0, f64::MIN)) }),
+            Some(PriorAssignment { truck, hold: Lock::Pinned, place: Some((0, f64::MIN)) }),
         );
     }
 }

@@ -1,7 +1,7 @@
 //! The operating rules in physical units: what a plan for a road network must keep.
 
-use crate::ingest::Limits;
-use crate::network::{ArcId, Duty, Network};
+use crate::ingest::SizeLimits;
+use crate::network::{ArcId, Network, RequiredArc};
 use crate::units::{Kilograms, Measure, Metres, Money, Seconds, Speed};
 use serde::{Deserialize, Serialize};
 
@@ -92,7 +92,7 @@ pub struct TruckRules {
     /// The classes that it may not serve, and those among them that it may not even drive.
     pub barred: Vec<usize>,
     pub avoids: Vec<usize>,
-    pub size: Limits,
+    pub size: SizeLimits,
     /// The type that each of these trucks is paired with, all shift.
     pub partner: Option<usize>,
     pub yearly_cost: Money,
@@ -207,7 +207,7 @@ impl Rules {
     }
 
     /// What each pass of a duty spreads. The last takes the lanes that the others leave.
-    pub fn loads(&self, network: &Network, duty: Duty) -> impl Iterator<Item = Kilograms> + use<> {
+    pub fn loads(&self, network: &Network, duty: RequiredArc) -> impl Iterator<Item = Kilograms> + use<> {
         let segment = network.segment_of(duty.arc);
         let lane_width = network.road_of(duty.arc).width.map(|width| width * (1.0 / segment.lanes.total()));
         let per_lane = self.per_lane_metre(lane_width) * segment.length.0;

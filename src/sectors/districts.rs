@@ -1,7 +1,7 @@
 //! The user's own districts: where they come from, and which depot serves each.
 
 use crate::config::keys::LayerFile;
-use crate::config::load::Pipeline;
+use crate::config::load::Config;
 use crate::config::values::Short;
 use crate::error::{Result, suggestion};
 use crate::findings::Findings;
@@ -14,7 +14,7 @@ use toml::Spanned;
 /// More than this is a field of ids, not of districts.
 const MOST_DISTRICTS: usize = 500;
 
-impl Pipeline {
+impl Config {
     /// `known` are the fields of the roads.
     pub fn districts(&self, known: &[String], findings: &mut Findings) -> Result<Districts> {
         let Some(value) = self.spec.sectors.as_ref().and_then(|sectors| sectors.districts.as_ref()) else {

@@ -1,7 +1,7 @@
 //! The work of a network as siting sees it: so many trips a shift to each node.
 
 use crate::graph::{Graph, Link, UNREACHABLE, Vertex, Weight};
-use crate::network::{ArcId, Duty, Network};
+use crate::network::{ArcId, Network, RequiredArc};
 use crate::problem::relaxation::quickest;
 use crate::rules::operation::Rules;
 use crate::units::{Kilograms, Measure, Seconds};
@@ -25,7 +25,8 @@ impl Demand {
             head: Vertex(network.arc(id).to.0),
             weight: quickest(id, false).map_or(UNREACHABLE, |time| (time.0 * 1000.0).round() as Weight),
         });
-        let service = |duty: Duty| quickest(duty.arc, true).unwrap_or_default() * f64::from(duty.passes);
+        let service =
+            |duty: RequiredArc| quickest(duty.arc, true).unwrap_or_default() * f64::from(duty.passes);
         let fleet = rules
             .trucks
             .iter()

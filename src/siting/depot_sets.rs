@@ -5,7 +5,7 @@ use super::demand::Demand;
 use super::depots::junction_site;
 use super::report::{Closing, Siting, TriedSet};
 use crate::config::keys;
-use crate::config::load::Pipeline;
+use crate::config::load::Config;
 use crate::error::Result;
 use crate::graph::Vertex;
 use crate::network::{Network, NodeId};
@@ -26,7 +26,7 @@ fn deadhead_price(rules: &Rules) -> Option<Money> {
     rules.costs.as_ref().map(|costs| (costs.per_second + costs.per_metre * speed) * costs.storms)
 }
 
-impl Pipeline {
+impl Config {
     pub fn allows_junctions(&self) -> bool {
         self.spec
             .siting

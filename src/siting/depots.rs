@@ -1,6 +1,6 @@
 //! Puts a pipeline's depots on the network.
 
-use crate::config::load::Pipeline;
+use crate::config::load::Config;
 use crate::error::Result;
 use crate::findings::Findings;
 use crate::ingest::layer::Wanted;
@@ -15,7 +15,7 @@ const FURTHEST: Metres = Metres(450.0);
 /// One further than this is accepted with a warning.
 const NOTABLE: Metres = Metres(100.0);
 
-impl Pipeline {
+impl Config {
     /// The listed depots and the points of a candidate layer. Those that must open are open.
     pub fn sites(&self, network: &mut Network, findings: &mut Findings) -> Result<Vec<Site>> {
         let (spec, units) = (&self.spec, self.spec.units);

@@ -5,7 +5,7 @@ use super::bound::BoundBudget;
 use super::model::Model;
 use super::{Budget, anneal, construct, repair, routes};
 use crate::findings::Findings;
-use crate::ingest::{Lanes, Limits, Road, Roads, TravelDirection};
+use crate::ingest::{Lanes, Road, Roads, SizeLimits, TravelDirection};
 use crate::network::{Class, Condition, Network, NodeId, Settings};
 use crate::plan::{Fault, LowerBound, Plan, verify};
 use crate::problem::Cost;
@@ -34,7 +34,7 @@ fn network(random: &mut Random) -> Network {
             points: vec![corner(a), corner(b)],
             nodes: vec![a as i64, b as i64],
             lanes: Lanes::split(random.random_range(1..=4), travel),
-            limits: Limits { weight: random.random_bool(0.1).then_some(Kilograms(5000.0)), height: None },
+            limits: SizeLimits { weight: random.random_bool(0.1).then_some(Kilograms(5000.0)), height: None },
             travel,
             ..Road::default()
         };
@@ -84,7 +84,7 @@ fn rules(random: &mut Random) -> Rules {
             .filter(|&class| kind == 1 && (class == 0 || maybe(0.3, 0.0, 1.0).is_some()))
             .collect(),
         avoids: Vec::from_iter(maybe(0.3 * kind as f64, 0.0, 1.0).map(|_| 0)),
-        size: Limits { weight: maybe(0.3, 6000.0, 7000.0).map(Kilograms), height: None },
+        size: SizeLimits { weight: maybe(0.3, 6000.0, 7000.0).map(Kilograms), height: None },
         partner: echelon.and(maybe(0.2 * kind as f64, 0.0, 2.0)).map(|partner| partner as usize),
         ..TruckRules::default()
     });

@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::findings::Findings;
 use crate::ingest::routes::{self, Form, Line, Options, Routes, Vehicle};
 use crate::plan::storm::Event;
-use crate::plan::{Account, Edit, plain_id};
+use crate::plan::{ComparablePlan, Edit, plain_id};
 use crate::text::{self, counted};
 use geo::Coord;
 use rayon::prelude::*;
@@ -16,8 +16,8 @@ use std::path::{Path, PathBuf};
 /// The edits that a plan has kept.
 const PINS: &str = "pins.geojson";
 
-pub struct Earlier {
-    pub account: Account,
+pub struct PriorPlan {
+    pub account: ComparablePlan,
     /// Whether plowline wrote it.
     pub is_plan: bool,
     /// Each open depot's name and place, where the routes state them.
@@ -41,13 +41,14 @@ fn layers_in_doubt(folder: &Path, summary: &Summary) -> Vec<String> {
     Folder::in_doubt(folder, by_truck.chain(["plan.gpkg".to_owned()]))
 }
 
-impl Earlier {
+impl PriorPlan {
     pub fn read(paths: &[PathBuf], options: &Options, findings: &mut Findings) -> Result<Self> {
         match paths {
             [folder] if folder.join("summary.json").is_file() => Self::of_plan(folder, options, findings),
             _ => {
                 let name = paths.first().map(|path| path.display().to_string()).unwrap_or_default();
-                let account = Account { name, totals: None, routes: Routes::read(paths, options, findings)? };
+                let account =
+                    ComparablePlan { name, totals: None, routes: Routes::read(paths, options, findings)? };
                 Ok(Self {
                     account,
                     is_plan: false,
@@ -110,7 +111,11 @@ impl Earlier {
             depots: depots.map(|depot| (depot.properties.name, depot.geometry.coordinates.into())).collect(),
             rate: pipeline
                 .and_then(|pipeline| Some(pipeline.get("operation")?.get("rate")?.as_str()?.to_owned())),
-            account: Account { name: folder.display().to_string(), totals: Some(summary.totals()), routes },
+            account: ComparablePlan {
+                name: folder.display().to_string(),
+                totals: Some(summary.totals()),
+                routes,
+            },
             events: summary.storm,
             is_plan: true,
             edits,
@@ -119,7 +124,7 @@ impl Earlier {
 }
 
 fn kept_edits(folder: &Path, findings: &mut Findings) -> Result<Vec<Edit>> {
-    if !Earlier::has_pins(folder) {
+    if !PriorPlan::has_pins(folder) {
         return Ok(Vec::new());
     }
     let Routes { trucks, lines, .. } = routes::rows(&folder.join(PINS), findings)?;

@@ -1,11 +1,11 @@
 //! A plan folder, read back.
 
-use crate::config::load::Pipeline;
+use crate::config::load::Config;
 use crate::error::{Error, Result};
 use crate::export::FORMAT_VERSION;
 use crate::network::{ArcId, Network, NodeId};
 use crate::plan::storm::Event;
-use crate::plan::{self, Leg, Merit, Plan, Run, Truck};
+use crate::plan::{self, Leg, ObjectiveValue, Plan, Run, Truck};
 use crate::problem::roads::Site;
 use crate::rules::operation::{Goal, Rules};
 use crate::siting::report::Siting;
@@ -104,7 +104,7 @@ impl LegRow {
 
 pub type Depot = Feature<DepotRow, [f64; 2]>;
 
-pub struct Stored {
+pub struct StoredPlan {
     pub summary: Summary,
     pub depots: Vec<Depot>,
     /// By truck.
@@ -180,8 +180,8 @@ impl Summary {
         plan::Totals { trucks, service_m, deadhead_m, makespan_s, yearly_cost, currency, classes }
     }
 
-    pub fn merit(&self) -> Merit {
-        Merit {
+    pub fn merit(&self) -> ObjectiveValue {
+        ObjectiveValue {
             faults: self.shortfalls.len(),
             service: self.totals.service_m,
             trucks: self.totals.trucks,
@@ -193,7 +193,7 @@ impl Summary {
     }
 }
 
-impl Stored {
+impl StoredPlan {
     pub fn read(folder: &Path) -> Result<Self> {
         let summary = Summary::read(folder)?;
         let legs = summary
@@ -209,12 +209,7 @@ impl Stored {
     }
 
     /// A pipeline's sites with this plan's depots open as well, if the pipeline allows that.
-    pub fn opened(
-        &self,
-        pipeline: &Pipeline,
-        network: &Network,
-        listed: &[Site],
-    ) -> Result<Option<Vec<Site>>> {
+    pub fn opened(&self, pipeline: &Config, network: &Network, listed: &[Site]) -> Result<Option<Vec<Site>>> {
         let mut sites = listed.to_vec();
         for depot in self.depots.iter().filter(|depot| depot.properties.open) {
             let node = NodeId(depot.properties.node);

@@ -4,14 +4,14 @@ use super::folder::Folder;
 use crate::error::Result;
 use crate::export::{FORMAT_VERSION, Survey};
 use crate::network::Status;
-use crate::plan::{Bill, Figures, Plan, Review};
+use crate::plan::{Figures, Plan, Review, YearlyCost};
 use crate::rules::operation::Rules;
 use serde_json::{Map, Value, json};
 use std::io::Write;
 
 pub fn of_plan(folder: &Folder, survey: &Survey, rules: &Rules, plan: &Plan, review: &Review) -> Result<()> {
     let network = survey.network;
-    let (all, bill) = (Figures::of(network, plan.legs()), Bill::of(network, rules, plan));
+    let (all, bill) = (Figures::of(network, plan.legs()), YearlyCost::of(network, rules, plan));
     let trucks = plan.trucks.iter().map(|truck| {
         let (own, kind) = (Figures::of(network, &truck.legs), &rules.trucks[truck.kind]);
         json!({

@@ -1,6 +1,6 @@
 //! Tells whether two pipelines describe the same network, or the same plan.
 
-use crate::config::load::Pipeline;
+use crate::config::load::Config;
 use crate::config::save;
 use crate::error::{Error, Result};
 use crate::text;
@@ -39,7 +39,7 @@ fn digest(path: &Path) -> std::io::Result<String> {
     Ok(hex(digest))
 }
 
-impl Pipeline {
+impl Config {
     /// Changes with any key, with the contents of any file that it names, and with plowline's version.
     pub fn fingerprint(&self, known: &mut Digests) -> Result<String> {
         let mut spec = self.spec.clone();

@@ -1,7 +1,7 @@
 //! A small map of one scenario: each depot's roads in its colour.
 
 use crate::geometry::{Flat, Plane};
-use crate::store::read::Stored;
+use crate::store::read::StoredPlan;
 use serde_json::{Value, json};
 use std::fmt::Write;
 
@@ -10,7 +10,7 @@ const SIZE: f64 = 900.0;
 const MARGIN: f64 = 70.0;
 
 /// `colours` has one for each open depot.
-pub fn draw(stored: &Stored, colours: &[String]) -> Value {
+pub fn draw(stored: &StoredPlan, colours: &[String]) -> Value {
     let served = |truck: usize| {
         stored.legs[truck].iter().filter(|leg| leg.properties.serves()).map(|leg| &leg.geometry.coordinates)
     };

@@ -8,9 +8,9 @@ mod runner;
 pub mod scenarios;
 mod table;
 
-use crate::config::load::Pipeline;
+use crate::config::load::Config;
 use crate::error::{Error, Result};
-use crate::pipeline::{Request, Stage, Watcher};
+use crate::pipeline::{Invocation, Observer, Stage};
 use crate::store::folder::Folder;
 use crate::store::read::{self, Summary};
 use crate::units::Units;
@@ -68,12 +68,12 @@ impl Studied {
     }
 }
 
-pub fn run(request: &Request, out: &Path, shard: Option<Shard>, watcher: &Watcher) -> Result<Studied> {
+pub fn run(request: &Invocation, out: &Path, shard: Option<Shard>, watcher: &Observer) -> Result<Studied> {
     let path = request.pipeline_file().ok_or_else(|| {
         Error::input("a study needs a pipeline file")
             .cure("let `plowline init MAP` write one, and add a [study] table")
     })?;
-    let base = Pipeline::read(path, &request.sets)?;
+    let base = Config::read(path, &request.sets)?;
     let mut scenarios: Vec<_> = base.scenarios()?.into_iter().enumerate().collect();
     scenarios.retain(|(place, _)| shard.is_none_or(|shard| place % shard.of == shard.number - 1));
     let scenarios: Vec<_> = scenarios.into_iter().map(|(_, scenario)| scenario).collect();

@@ -5,7 +5,7 @@ use super::{Row, Studied, maps};
 use crate::error::Result;
 use crate::export::{html, palette};
 use crate::store::folder::Folder;
-use crate::store::read::Stored;
+use crate::store::read::StoredPlan;
 use crate::text::counted;
 use crate::units::{Metres, Money, Seconds};
 use serde_json::{Value, json};
@@ -130,7 +130,7 @@ impl Page<'_> {
     }
 
     fn detail(&self, row: &Row) -> Result<Value> {
-        let (stored, summary) = (Stored::read(&row.folder)?, &row.summary);
+        let (stored, summary) = (StoredPlan::read(&row.folder)?, &row.summary);
         let colours: Vec<_> = row.depots.iter().map(|depot| self.colour(depot)).collect();
         let depots = row.depots.iter().zip(&colours).map(|(name, colour)| {
             let closing = summary.siting.closing.iter().find(|closing| closing.depot == *name);

@@ -1,12 +1,12 @@
 //! Plans the scenarios that have no plan for their present inputs.
 
 use super::scenarios::Scenario;
-use crate::config::load::Pipeline;
+use crate::config::load::Config;
 use crate::error::{Error, Result};
 use crate::findings::Findings;
-use crate::pipeline::{Job, Limits, Planned, Request, Stage, Surveyed, Watcher};
+use crate::pipeline::{BuiltNetwork, Invocation, Job, Observer, Planned, SearchOptions, Stage};
 use crate::store::folder::{Folder, unwritable};
-use crate::store::read::{Stored, Summary};
+use crate::store::read::{StoredPlan, Summary};
 use crate::threads;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
@@ -29,16 +29,16 @@ struct Entry {
 
 pub struct Runner<'a> {
     path: &'a Path,
-    request: &'a Request,
-    watcher: &'a Watcher<'a>,
+    request: &'a Invocation,
+    watcher: &'a Observer<'a>,
     entries: Vec<Entry>,
     /// Each network is built once, when it is first needed.
-    networks: Mutex<BTreeMap<String, (Pipeline, Surveyed)>>,
+    networks: Mutex<BTreeMap<String, (Config, BuiltNetwork)>>,
     warnings: Mutex<BTreeSet<String>>,
 }
 
-fn job(path: &Path, request: &Request, name: &str, sets: &[String]) -> Result<Job> {
-    let read = Pipeline::read(path, sets).and_then(|pipeline| Ok((pipeline.rules()?, pipeline)));
+fn job(path: &Path, request: &Invocation, name: &str, sets: &[String]) -> Result<Job> {
+    let read = Config::read(path, sets).and_then(|pipeline| Ok((pipeline.rules()?, pipeline)));
     read.map(|(rules, pipeline)| Job::new(pipeline, rules, &request.limits))
         .map_err(|error| error.within(&format!("scenario `{name}`")))
 }
@@ -47,12 +47,12 @@ impl<'a> Runner<'a> {
     /// Reads every scenario, so that a mistake in the last one does not wait for the others.
     pub fn new(
         path: &'a Path,
-        request: &'a Request,
+        request: &'a Invocation,
         scenarios: &[Scenario],
         out: &Path,
-        watcher: &'a Watcher<'a>,
+        watcher: &'a Observer<'a>,
     ) -> Result<Self> {
-        let Limits { seed, time, iterations, method } = &request.limits;
+        let SearchOptions { seed, time, iterations, method } = &request.limits;
         let options = [
             ("seed", seed.is_some()),
             ("time_limit", time.is_some()),
@@ -99,16 +99,16 @@ impl<'a> Runner<'a> {
         })
     }
 
-    fn quiet(&self) -> Watcher<'_> {
-        Watcher { on_stage: &|_| {}, stop: self.watcher.stop }
+    fn quiet(&self) -> Observer<'_> {
+        Observer { on_stage: &|_| {}, stop: self.watcher.stop }
     }
 
-    fn prepare(&self, entry: &Entry) -> Result<(Job, Surveyed)> {
+    fn prepare(&self, entry: &Entry) -> Result<(Job, BuiltNetwork)> {
         let job = || job(self.path, self.request, &entry.name, &entry.sets);
         let (mut own, mut networks) = (job()?, self.networks.lock().unwrap_or_else(PoisonError::into_inner));
         if !networks.contains_key(&entry.network) {
             let mut owner = job()?.pipeline;
-            let surveyed = Surveyed::new(&mut owner, None, Findings::default(), &self.quiet())?;
+            let surveyed = BuiltNetwork::new(&mut owner, None, Findings::default(), &self.quiet())?;
             networks.insert(entry.network.clone(), (owner, surveyed));
         }
         let (owner, surveyed) = &networks[&entry.network];
@@ -189,7 +189,7 @@ impl<'a> Runner<'a> {
                     tried.insert((follower, leader));
                     let (job, surveyed) = self.prepare(entry)?;
                     if let Some(planned) =
-                        job.follow(surveyed, &Stored::read(&self.entries[leader].folder)?, &self.quiet())?
+                        job.follow(surveyed, &StoredPlan::read(&self.entries[leader].folder)?, &self.quiet())?
                     {
                         self.keep(entry, &planned)?;
                         (summaries[follower], is_settled) = (Summary::read(&entry.folder)?, false);

@@ -1,6 +1,6 @@
 //! The scenarios that a `[study]` table asks for.
 
-use crate::config::load::Pipeline;
+use crate::config::load::Config;
 use crate::error::Result;
 use crate::text;
 use toml::{Table, Value};
@@ -55,7 +55,7 @@ impl Scenario {
     }
 }
 
-impl Pipeline {
+impl Config {
     pub fn scenarios(&self) -> Result<Vec<Scenario>> {
         const EXAMPLE: &str = "vary = { \"siting.open\" = [1, 2, 3] }";
         let Some(study) = &self.spec.study else {

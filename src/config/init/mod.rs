@@ -5,14 +5,14 @@ mod columns;
 mod fields;
 mod render;
 
-use super::load::{Pipeline, plain_key};
+use super::load::{Config, plain_key};
 use super::origin::Origin;
 use crate::error::{Error, Result};
 use crate::findings::{Findings, Kind};
 use crate::geometry::{self, Plane};
 use crate::ingest::{Map, has_ending};
 use crate::network::{Network, NodeId, Stock};
-use crate::pipeline::Request;
+use crate::pipeline::Invocation;
 use crate::units::{Seconds, Units};
 use columns::Column;
 use geo::Coord;
@@ -60,7 +60,7 @@ struct Guess {
 }
 
 /// The text of a commented pipeline, and what was noticed on the way.
-pub fn init(request: &Request) -> Result<(String, Vec<String>)> {
+pub fn init(request: &Invocation) -> Result<(String, Vec<String>)> {
     let mut findings = Findings::default();
     let (mut guess, map) = Guess::read(request, &mut findings)?;
     let (pipeline, mut network) = guess.refine(request, &map)?;
@@ -83,7 +83,7 @@ pub fn init(request: &Request) -> Result<(String, Vec<String>)> {
 }
 
 /// The guessed pipeline, and the map that was read for it.
-pub fn pipeline(request: &Request, findings: &mut Findings) -> Result<(Pipeline, Map)> {
+pub fn pipeline(request: &Invocation, findings: &mut Findings) -> Result<(Config, Map)> {
     let (mut guess, map) = Guess::read(request, findings)?;
     if matches!(map, Map::Layer(_)) || (guess.trucks_are_guessed && !request.depots.is_empty()) {
         guess.refine(request, &map)?;
@@ -112,7 +112,7 @@ fn source_key(set: &str) -> Option<(String, &str)> {
 }
 
 impl Guess {
-    fn read(request: &Request, findings: &mut Findings) -> Result<(Self, Map)> {
+    fn read(request: &Invocation, findings: &mut Findings) -> Result<(Self, Map)> {
         let mut files = Vec::new();
         for path in &request.inputs {
             if has_ending(path, &[".toml"]) {
@@ -171,13 +171,13 @@ impl Guess {
         Ok((guess, map))
     }
 
-    fn pipeline(&self, request: &Request, sets: &[String]) -> Result<Pipeline> {
+    fn pipeline(&self, request: &Invocation, sets: &[String]) -> Result<Config> {
         let path = request.inputs.first().cloned().unwrap_or_default();
-        Pipeline::parse(Origin { path, text: self.render(), guessed: true, overrides: Vec::new() }, sets)
+        Config::parse(Origin { path, text: self.render(), guessed: true, overrides: Vec::new() }, sets)
     }
 
     /// Makes the guesses that need a network: whether crossings are junctions, and how many trucks.
-    fn refine(&mut self, request: &Request, map: &Map) -> Result<(Pipeline, Network)> {
+    fn refine(&mut self, request: &Invocation, map: &Map) -> Result<(Config, Network)> {
         let (mut pipeline, mut findings) = (self.pipeline(request, &[])?, Findings::default());
         let (network, _) = pipeline.survey(map.clone(), &mut findings)?;
         let crossings = findings.counts().get(&Kind::DoubtfulCrossing).copied().unwrap_or(0);

@@ -7,7 +7,7 @@ pub use map::{Ban, Correction, Districts, Fields, LayerFile, Level, Measured, On
 use super::quantity::{Capacity, Quantity};
 use super::values::{Allowance, Amount, Count, Names, Percent, Place, Short, Text, TimeOrNever};
 use crate::export::Paper;
-use crate::ingest::Limits;
+use crate::ingest::SizeLimits;
 use crate::network::Condition;
 use crate::rules::operation::{Goal, Rate};
 use crate::solver::Method;
@@ -19,7 +19,7 @@ use toml::Spanned;
 
 #[derive(Clone, Debug, Deserialize, JsonSchema, Serialize)]
 #[serde(deny_unknown_fields)]
-pub struct Spec {
+pub struct Keys {
     /// The format version.
     #[serde(default = "current_version")]
     pub version: i64,
@@ -367,8 +367,8 @@ pub struct Truck {
 }
 
 impl Truck {
-    pub fn size(&self) -> Limits {
-        Limits {
+    pub fn size(&self) -> SizeLimits {
+        SizeLimits {
             weight: self.weight.as_ref().map(|weight| weight.value),
             height: self.height.as_ref().map(|height| height.value),
         }

@@ -5,7 +5,7 @@ mod junction;
 mod tests;
 mod words;
 
-use super::Publication;
+use super::ExportContext;
 use crate::error::Result;
 use crate::network::ArcId;
 use crate::plan::{Leg, Truck};
@@ -53,7 +53,7 @@ struct Stretch {
 }
 
 /// By truck. After a replanning, only what is still to drive has cues.
-pub fn of_all(publication: &Publication) -> Vec<Vec<Cue>> {
+pub fn of_all(publication: &ExportContext) -> Vec<Vec<Cue>> {
     let (network, trucks) = (publication.survey.network, &publication.plan.trucks);
     let mut passes = vec![Vec::new(); network.arcs.len()];
     for (index, truck) in trucks.iter().enumerate() {
@@ -89,7 +89,7 @@ pub fn of_all(publication: &Publication) -> Vec<Vec<Cue>> {
     cues.collect()
 }
 
-fn stretches(publication: &Publication, truck: &Truck, lane: impl Fn(&Leg) -> Lane) -> Vec<Stretch> {
+fn stretches(publication: &ExportContext, truck: &Truck, lane: impl Fn(&Leg) -> Lane) -> Vec<Stretch> {
     let (network, mut all) = (publication.survey.network, Vec::<Stretch>::new());
     for (place, leg) in truck.legs.iter().enumerate().skip(publication.plan.storm.done_by(truck)) {
         let (last, lane) = (truck.legs[..place].last().filter(|last| last.trip == leg.trip), lane(leg));
@@ -115,7 +115,7 @@ fn stretches(publication: &Publication, truck: &Truck, lane: impl Fn(&Leg) -> La
     all
 }
 
-pub fn write(folder: &Folder, publication: &Publication, truck: &Truck, cues: &[Cue]) -> Result<()> {
+pub fn write(folder: &Folder, publication: &ExportContext, truck: &Truck, cues: &[Cue]) -> Result<()> {
     folder.write(&format!("trucks/{}.csv", truck.id), |out| {
         // The mark makes a spreadsheet read the names as UTF-8.
         std::io::Write::write_all(out, "\u{feff}".as_bytes())?;

@@ -2,7 +2,7 @@
 
 use super::junction::{self, Turn};
 use super::{Cue, Stretch};
-use crate::export::Publication;
+use crate::export::ExportContext;
 use crate::network::{ArcId, Network, NodeId};
 use crate::plan::{Leg, Truck};
 use crate::units::{Kilograms, METRES_PER_FOOT, Metres, Units};
@@ -10,7 +10,7 @@ use crate::units::{Kilograms, METRES_PER_FOOT, Metres, Units};
 /// An unnamed road is followed this many arcs on, to find a name to describe it by.
 const LOOK_AHEAD: usize = 12;
 
-pub fn cues(publication: &Publication, truck: &Truck, stretches: &[Stretch]) -> Vec<Cue> {
+pub fn cues(publication: &ExportContext, truck: &Truck, stretches: &[Stretch]) -> Vec<Cue> {
     let (writer, mut cues) = (Writer { publication, network: publication.survey.network, truck }, Vec::new());
     for (place, stretch) in stretches.iter().enumerate() {
         let legs = &truck.legs[stretch.legs.clone()];
@@ -68,7 +68,7 @@ pub fn turning(turn: Turn) -> String {
 }
 
 struct Writer<'a> {
-    publication: &'a Publication<'a>,
+    publication: &'a ExportContext<'a>,
     network: &'a Network,
     truck: &'a Truck,
 }

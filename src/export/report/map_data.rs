@@ -1,13 +1,13 @@
 //! What the report's script draws, in whole metres and seconds. report.js describes its shape.
 
-use crate::export::Publication;
+use crate::export::ExportContext;
 use crate::geometry::Plane;
 use crate::network::Status;
 use crate::units::Units;
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 
-pub fn of(publication: &Publication, plane: Plane) -> Value {
+pub fn of(publication: &ExportContext, plane: Plane) -> Value {
     let (network, plan) = (publication.survey.network, publication.plan);
     let whole = |place| plane.flatten(place).map(|metres| metres.round() as i64);
     let mut owed = vec![0; network.segments.len()];

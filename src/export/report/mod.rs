@@ -2,12 +2,12 @@
 
 mod map_data;
 
-use super::{Publication, html};
+use super::{ExportContext, html};
 use crate::error::Result;
 use crate::findings::Kind;
 use crate::geometry::Plane;
 use crate::plan::storm::Event;
-use crate::plan::{Bill, Figures};
+use crate::plan::{Figures, YearlyCost};
 use crate::store::folder::Folder;
 use crate::units::{Metres, Seconds};
 use serde_json::{Value, json};
@@ -16,8 +16,8 @@ use std::io::Write;
 /// So many findings of each kind are listed. findings.geojson has them all.
 const LISTED: usize = 40;
 
-pub fn write(folder: &Folder, publication: &Publication) -> Result<()> {
-    let Publication { survey, rules, plan, review, options, colours } = publication;
+pub fn write(folder: &Folder, publication: &ExportContext) -> Result<()> {
+    let ExportContext { survey, rules, plan, review, options, colours } = publication;
     let (network, units, all) = (survey.network, survey.units, Figures::of(survey.network, plan.legs()));
     let plane = Plane::amid(network.nodes.iter().map(|node| node.at));
     let end = plan.trucks.iter().flat_map(|truck| &truck.runs).map(|run| run.end.0).fold(1.0, f64::max);
@@ -30,12 +30,9 @@ pub fn write(folder: &Folder, publication: &Publication) -> Result<()> {
         ("All done and home", all.end.to_string()),
     ];
     figures.extend(rules.rate.map(|_| ("Spread", units.mass(all.load))));
-    figures.extend(
-        rules
-            .costs
-            .as_ref()
-            .map(|costs| ("Cost in a year", Bill::of(network, rules, plan).total().written(&costs.currency))),
-    );
+    figures.extend(rules.costs.as_ref().map(|costs| {
+        ("Cost in a year", YearlyCost::of(network, rules, plan).total().written(&costs.currency))
+    }));
     let classes = network.classes.iter().zip(&all.classes).zip(&rules.classes).filter(|((_, own), _)| own.0 > Metres(0.0)).map(|((class, (service, done)), rule)| {
         let limit = rule.deadline.map(|time| format!("by {time}")).or(rule.cycle.map(|time| format!("every {time}")));
         json!({ "name": class.name, "service": units.distance(*service), "done": done.to_string(), "share": share(*done), "limit": limit })

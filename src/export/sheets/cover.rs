@@ -1,7 +1,7 @@
 //! A truck's first page: its day in figures, a map of all of it, and the index of its pages.
 
 use super::chart::Chart;
-use super::page_template::{NOTE, PLAIN, STRONG, Stationery};
+use super::page_template::{NOTE, PLAIN, PageTemplate, STRONG};
 use super::scene::{GREY, Layer, Page, Pen, Rect, Type};
 use super::space::{Patch, step};
 use super::{names, route};
@@ -49,7 +49,7 @@ impl Column {
     }
 }
 
-pub fn page(stationery: &Stationery, index: usize, cues: &[Cue], pages: &[Range<usize>]) -> Page {
+pub fn page(stationery: &PageTemplate, index: usize, cues: &[Cue], pages: &[Range<usize>]) -> Page {
     let (publication, [frame, beside]) = (stationery.publication, stationery.frames());
     let (network, truck) = (publication.survey.network, &publication.plan.trucks[index]);
     // A truck with nothing left to drive is shown what it has done.
@@ -123,7 +123,7 @@ pub fn page(stationery: &Stationery, index: usize, cues: &[Cue], pages: &[Range<
     stationery.page(index, &heading, [1, pages.len() + 1], &[(false, "where that page starts")], layers)
 }
 
-fn figures(stationery: &Stationery, truck: &Truck, column: &mut Column) {
+fn figures(stationery: &PageTemplate, truck: &Truck, column: &mut Column) {
     let (publication, frame) = (stationery.publication, column.frame);
     let (options, units, storm) = (publication.options, publication.survey.units, &publication.plan.storm);
     let own = Figures::of(publication.survey.network, truck.driven().flatten().skip(storm.done_by(truck)));
@@ -170,7 +170,7 @@ fn figures(stationery: &Stationery, truck: &Truck, column: &mut Column) {
         .for_each(|(label, words)| column.row(label, words, 52.0));
 }
 
-fn runs(stationery: &Stationery, truck: &Truck, first_page: impl Fn(usize) -> usize, column: &mut Column) {
+fn runs(stationery: &PageTemplate, truck: &Truck, first_page: impl Fn(usize) -> usize, column: &mut Column) {
     let rest = &truck.legs[stationery.publication.plan.storm.done_by(truck)..];
     let Some(next) = rest.first() else { return };
     column.heading("Runs, in time from the start of the shift");

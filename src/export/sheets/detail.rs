@@ -1,7 +1,7 @@
 //! The pages that a driver follows: a map of a few cues, and those cues beside it.
 
 use super::chart::{Chart, scale};
-use super::page_template::{NOTE, PLAIN, STRONG, Stationery};
+use super::page_template::{NOTE, PLAIN, PageTemplate, STRONG};
 use super::scene::{BLACK, Layer, MIST, Page, Pen, Rect, SLATE, Type, WHITE};
 use super::space::{Patch, right_of, step};
 use super::{names, route};
@@ -34,7 +34,7 @@ fn height(lines: usize) -> f64 {
 }
 
 /// The cues of each page: as many as fit the column, and can be read on one map.
-pub fn paginate(stationery: &Stationery, legs: &[Leg], cues: &[Cue]) -> Vec<Range<usize>> {
+pub fn paginate(stationery: &PageTemplate, legs: &[Leg], cues: &[Cue]) -> Vec<Range<usize>> {
     let ([frame, column], mut pages) = (stationery.frames(), Vec::<Range<usize>>::new());
     while let Some(first) = Some(pages.last().map_or(0, |page| page.end)).filter(|&first| first < cues.len())
     {
@@ -72,7 +72,7 @@ pub fn paginate(stationery: &Stationery, legs: &[Leg], cues: &[Cue]) -> Vec<Rang
 }
 
 pub fn page(
-    stationery: &Stationery,
+    stationery: &PageTemplate,
     truck: usize,
     all: &[Cue],
     range: Range<usize>,

@@ -17,13 +17,13 @@ mod wall;
 
 pub use font::can_print;
 
-use super::Publication;
+use super::ExportContext;
 use super::areas::Sectors;
 use super::cues::Cue;
 use super::options::{Format, Logo};
 use crate::error::Result;
 use crate::store::folder::Folder;
-use page_template::Stationery;
+use page_template::PageTemplate;
 use pdf::Pdf;
 use rayon::prelude::*;
 use scene::{Layer, Mark, Page, Rect};
@@ -38,7 +38,7 @@ pub fn can_draw(logo: &Logo) -> bool {
     pdf.finish().is_ok()
 }
 
-fn pages(stationery: &Stationery, truck: usize, cues: &[Cue]) -> Vec<Page> {
+fn pages(stationery: &PageTemplate, truck: usize, cues: &[Cue]) -> Vec<Page> {
     let ranges = detail::paginate(stationery, &stationery.publication.plan.trucks[truck].legs, cues);
     let details = (2..).zip(&ranges).map(|(number, range)| {
         detail::page(stationery, truck, cues, range.clone(), [number, ranges.len() + 1])
@@ -46,9 +46,14 @@ fn pages(stationery: &Stationery, truck: usize, cues: &[Cue]) -> Vec<Page> {
     std::iter::once(cover::page(stationery, truck, cues, &ranges)).chain(details).collect()
 }
 
-pub fn write(folder: &Folder, publication: &Publication, cues: &[Vec<Cue>], sectors: &Sectors) -> Result<()> {
+pub fn write(
+    folder: &Folder,
+    publication: &ExportContext,
+    cues: &[Vec<Cue>],
+    sectors: &Sectors,
+) -> Result<()> {
     let (stationery, options, trucks) =
-        (Stationery::new(publication), publication.options, &publication.plan.trucks);
+        (PageTemplate::new(publication), publication.options, &publication.plan.trucks);
     let (logo, wants_pdf) = (options.logo.as_ref(), options.wants(Format::Pdf));
     let save = |name: &str, pdf: Pdf| folder.write(name, |out| out.write_all(&pdf.finish()?));
     let print = |id: &str, pdf_name: &str, pages: &[Page], svg_name: &dyn Fn(usize) -> String| {

@@ -3,7 +3,7 @@
 use super::chart::{Ground, house};
 use super::route;
 use super::scene::{BLACK, Colour, GREY, Layer, Mark, Page, Pen, Rect, SLATE, Type};
-use crate::export::Publication;
+use crate::export::ExportContext;
 use crate::export::options::Paper;
 use crate::geometry::Flat;
 
@@ -14,16 +14,16 @@ pub const STRONG: Type = Type { size: 10.0, bold: true, colour: BLACK };
 pub const PLAIN: Type = Type { size: 9.5, bold: false, colour: BLACK };
 pub const NOTE: Type = Type { size: 8.0, bold: false, colour: SLATE };
 
-pub struct Stationery<'a> {
-    pub publication: &'a Publication<'a>,
+pub struct PageTemplate<'a> {
+    pub publication: &'a ExportContext<'a>,
     pub ground: Ground<'a>,
     pub size: Flat,
     pub zoom: f64,
 }
 
-impl<'a> Stationery<'a> {
+impl<'a> PageTemplate<'a> {
     /// Large paper gets larger type, and more on a page as well.
-    pub fn new(publication: &'a Publication<'a>) -> Self {
+    pub fn new(publication: &'a ExportContext<'a>) -> Self {
         let (size, zoom) = match publication.options.paper {
             Paper::Letter => ([792.0, 612.0], 1.0),
             Paper::A4 => ([841.89, 595.28], 1.0),

@@ -1,6 +1,6 @@
 //! Measures the finished pages, with none of the code that placed their words.
 
-use super::page_template::Stationery;
+use super::page_template::PageTemplate;
 use super::scene::{Mark, Page, Text};
 use super::{pages, wall};
 use crate::export::areas::Sectors;
@@ -41,7 +41,7 @@ fn no_words_overlap_and_each_cue_has_its_number_on_the_map() {
     for (name, paper) in EXAMPLES.into_iter().zip(["letter", "a4", "tabloid", "a3"].into_iter().cycle()) {
         let planned = example(name, &[&format!("export.paper={paper}"), &format!("export.agency={long}")]);
         planned.publish("", |publication| {
-            let (stationery, cues) = (Stationery::new(publication), cues::of_all(publication));
+            let (stationery, cues) = (PageTemplate::new(publication), cues::of_all(publication));
             let mut all =
                 vec![wall::page(&stationery, &Sectors::new(publication.survey.network, publication.plan))];
             for (truck, cues) in cues.iter().enumerate() {

@@ -2,7 +2,7 @@
 
 use super::chart::{Chart, house};
 use super::names;
-use super::page_template::{MARGIN, NOTE, PLAIN, STRONG, Stationery, TITLE};
+use super::page_template::{MARGIN, NOTE, PLAIN, PageTemplate, STRONG, TITLE};
 use super::scene::{BLACK, Colour, GREY, Layer, Page, Pen, Rect, Type};
 use crate::export::areas::Sectors;
 use crate::export::options::Paper;
@@ -18,7 +18,7 @@ const LEGEND_WIDTH: f64 = 250.0;
 const UNSERVED: Pen = Pen { colour: Colour([200, 0, 0]), width: 1.2, dash: Some([1.0, 2.5]) };
 
 /// On Arch D beside American paper, and on A1 beside ISO paper, turned to suit the map.
-pub fn page(stationery: &Stationery, sectors: &Sectors) -> Page {
+pub fn page(stationery: &PageTemplate, sectors: &Sectors) -> Page {
     let publication = stationery.publication;
     let (network, plan, options) = (publication.survey.network, publication.plan, publication.options);
     let extent = stationery.ground.extent(plan.legs().map(|leg| leg.arc));
@@ -141,7 +141,7 @@ pub fn page(stationery: &Stationery, sectors: &Sectors) -> Page {
     }
 }
 
-fn legend(stationery: &Stationery, frame: Rect) -> Layer {
+fn legend(stationery: &PageTemplate, frame: Rect) -> Layer {
     let (publication, mut layer, [left, top]) =
         (stationery.publication, Layer::new("legend", None), frame.low);
     let trucks = &publication.plan.trucks;

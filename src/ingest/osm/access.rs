@@ -3,7 +3,7 @@
 
 use crate::findings::Kind;
 use crate::ingest::measures::{self, LengthUnit};
-use crate::ingest::{Attributes, Barrier, Closure, Limits, Passage};
+use crate::ingest::{Attributes, Barrier, Closure, Passage, SizeLimits};
 
 /// The classes that a plow belongs to, the most specific first.
 pub const MODES: [&str; 3] = ["hgv", "motor_vehicle", "vehicle"];
@@ -79,7 +79,7 @@ pub fn verdict(tags: &Attributes, doubts: &mut Vec<(Kind, String)>) -> Option<Op
     None
 }
 
-pub fn limits(tags: &Attributes, doubts: &mut Vec<(Kind, String)>) -> Limits {
+pub fn limits(tags: &Attributes, doubts: &mut Vec<(Kind, String)>) -> SizeLimits {
     fn lowest<T: PartialOrd>(
         tags: &Attributes,
         keys: &[&str],
@@ -98,7 +98,7 @@ pub fn limits(tags: &Attributes, doubts: &mut Vec<(Kind, String)>) -> Limits {
         });
         parsed.reduce(|a, b| if b < a { b } else { a })
     }
-    Limits {
+    SizeLimits {
         weight: lowest(
             tags,
             &["maxweight", "maxweight:hgv", "maxweightrating", "maxweightrating:hgv"],
@@ -131,7 +131,7 @@ pub fn barrier(node: i64, tags: &Attributes) -> Option<Barrier> {
     };
     let limits = limits(tags, &mut Vec::new());
     let what = if kind == "no" { "a limit".to_owned() } else { format!("barrier={kind}") };
-    (passage != Passage::Open || limits != Limits::default()).then_some(Barrier {
+    (passage != Passage::Open || limits != SizeLimits::default()).then_some(Barrier {
         node,
         what,
         passage,

@@ -1,7 +1,7 @@
 //! What the verifier can find wrong.
 
 use crate::findings::Kind;
-use crate::network::{ArcId, Duty};
+use crate::network::{ArcId, RequiredArc};
 use crate::plan::Plan;
 use crate::units::{Kilograms, Metres, Seconds};
 
@@ -10,7 +10,7 @@ pub enum Fault {
     /// A plan with this must never reach a driver. One with any other may, as long as it says so.
     Illegal(Kind, String),
     Unserved {
-        duty: Duty,
+        duty: RequiredArc,
         passes: u32,
     },
     Deadline {

@@ -40,7 +40,7 @@ pub struct Spot {
     pub off: Metres,
 }
 
-pub struct Atlas<'a> {
+pub struct DrivableGraph<'a> {
     network: &'a Network,
     /// By segment and place.
     pub arcs: Vec<[Option<ArcId>; 2]>,
@@ -56,7 +56,7 @@ fn start_of(points: impl Iterator<Item = Coord>) -> [u64; 4] {
     std::array::from_fn(|_| bits.next().unwrap_or_default())
 }
 
-impl<'a> Atlas<'a> {
+impl<'a> DrivableGraph<'a> {
     pub fn new(network: &'a Network) -> Self {
         let arcs = network.arcs_by_segment();
         let is_real = |segment: &usize| {

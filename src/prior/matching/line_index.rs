@@ -14,7 +14,7 @@ const ALIKE: Metres = Metres(0.5);
 /// The most degrees between a line and its road.
 const ASKEW: f64 = 35.0;
 
-pub struct Overlay<'a> {
+pub struct LineIndex<'a> {
     pub lines: Vec<&'a Line>,
     /// By the bits of their two ends, the lower first.
     by_ends: FxHashMap<[[u64; 2]; 2], Vec<usize>>,
@@ -37,7 +37,7 @@ fn ends(points: &[Coord]) -> [[u64; 2]; 2] {
     ends
 }
 
-impl<'a> Overlay<'a> {
+impl<'a> LineIndex<'a> {
     pub fn new(lines: impl Iterator<Item = &'a Line>) -> Self {
         let (lines, mut by_ends) = (lines.collect::<Vec<_>>(), FxHashMap::<_, Vec<_>>::default());
         lines

@@ -4,7 +4,7 @@ mod drivable_graph;
 mod line_index;
 mod track;
 
-pub use line_index::{Match, Overlay};
+pub use line_index::{LineIndex, Match};
 
 use crate::findings::{Findings, Kind};
 use crate::geometry;
@@ -12,7 +12,7 @@ use crate::ingest::routes::{Form, Line, Routes};
 use crate::network::{ArcId, Network, NodeId, Paths};
 use crate::text::counted;
 use crate::units::{Kilograms, Metres, Seconds};
-use drivable_graph::Atlas;
+use drivable_graph::DrivableGraph;
 use geo::Coord;
 use rayon::prelude::*;
 use track::Traversal;
@@ -36,7 +36,7 @@ pub struct Driven {
 
 /// By truck: the arcs that it drives. An arc is added to the network for each one-way that is driven backwards.
 pub fn drives(network: &mut Network, routes: &Routes, findings: &mut Findings) -> Vec<Vec<Driven>> {
-    let atlas = Atlas::new(network);
+    let atlas = DrivableGraph::new(network);
     let matched = (0..routes.trucks.len()).into_par_iter().map(|truck| {
         let lines: Vec<_> = routes.lines.iter().filter(|line| line.truck == truck).collect();
         follow(&atlas, &lines, routes.form)
@@ -69,7 +69,11 @@ pub fn drives(network: &mut Network, routes: &Routes, findings: &mut Findings) -
 }
 
 /// A line that is an arc, point for point, needs no search. Also returns each stretch that is on no road.
-fn follow<'a>(atlas: &Atlas, lines: &[&'a Line], form: Form) -> (Vec<Traversal<'a>>, Vec<(Coord, Metres)>) {
+fn follow<'a>(
+    atlas: &DrivableGraph,
+    lines: &[&'a Line],
+    form: Form,
+) -> (Vec<Traversal<'a>>, Vec<(Coord, Metres)>) {
     let (mut all, mut strays) = (Vec::new(), Vec::new());
     let goes_on = |a: &&Line, b: &&Line| {
         let is_joined = || geometry::distance(a.points[a.points.len() - 1], b.points[0]) <= JOINED;

@@ -3,7 +3,7 @@
 //! Each explanation has a *doubt*, a negative log-likelihood: for how far each point lies from its
 //! road, for each metre driven, and for each turn or road that a driver would avoid.
 
-use super::drivable_graph::{Atlas, Side, Spot};
+use super::drivable_graph::{DrivableGraph, Side, Spot};
 use crate::geometry;
 use crate::ingest::routes::Line;
 use crate::units::{Measure, Metres, Seconds};
@@ -62,7 +62,7 @@ enum Step {
 
 /// `strays` gathers where each stretch that is on no road starts, and its length.
 pub fn follow<'a>(
-    atlas: &Atlas,
+    atlas: &DrivableGraph,
     lines: &[&'a Line],
     is_recorded: bool,
     strays: &mut Vec<(Coord, Metres)>,
@@ -134,12 +134,12 @@ fn fixes(line: &Line, is_recorded: bool) -> Vec<Fix<'_>> {
     places.into_iter().map(|(at, share)| Fix { at, time: time(share), line }).collect()
 }
 
-fn misfit(atlas: &Atlas, spot: Spot) -> f64 {
+fn misfit(atlas: &DrivableGraph, spot: Spot) -> f64 {
     0.5 * (spot.off.0 / NOISE.0).powi(2) + LINGERING * atlas.doubt(spot.side)
 }
 
 /// The guesses after one more point, the best first. `guesses` are in that order too.
-fn advance(atlas: &Atlas, guesses: &[Guess], spots: &[Spot], stride: Metres) -> Vec<Guess> {
+fn advance(atlas: &DrivableGraph, guesses: &[Guess], spots: &[Spot], stride: Metres) -> Vec<Guess> {
     let leap = guesses[0].doubt + LEAP + 3.0 * DRIVING * stride.0;
     // By side: the least doubt on entering it, the guess that it starts from, and the side before.
     let (mut entered, mut queue) =
@@ -205,7 +205,7 @@ fn advance(atlas: &Atlas, guesses: &[Guess], spots: &[Spot], stride: Metres) -> 
 }
 
 /// The sides of an unbroken drive. One at either end counts only if half of it is driven.
-fn traversals<'a>(atlas: &Atlas, piece: &[(&Fix<'a>, Guess)]) -> Vec<Traversal<'a>> {
+fn traversals<'a>(atlas: &DrivableGraph, piece: &[(&Fix<'a>, Guess)]) -> Vec<Traversal<'a>> {
     // Each side with how far into the drive it starts, and each point with how far into it it lies.
     let (mut sides, mut marks) = (vec![(piece[0].1.spot.side, Metres(0.0))], Vec::<(Metres, &Fix)>::new());
     for (fix, guess) in piece {

@@ -118,13 +118,13 @@ impl Run {
 
     /// Plans, checks the plan and writes it. After an error the folder is as it was.
     pub fn write_to(&self, folder: impl AsRef<Path>) -> Result<Outcome, Error> {
-        let (folder, watcher) =
+        let (folder, observer) =
             (folder.as_ref(), pipeline::Observer { on_stage: &|_| {}, stop: &Default::default() });
-        let planned = threads::on(self.threads, || pipeline::run(&self.request, folder, &watcher))?;
+        let planned = threads::on(self.threads, || pipeline::run(&self.request, folder, &observer))?;
         Ok(Outcome {
             trucks: planned.plan.trucks.into_iter().map(|truck| truck.id).collect(),
             shortfalls: planned.review.shortfalls,
-            warnings: planned.surveyed.findings.warnings,
+            warnings: planned.built.findings.warnings,
         })
     }
 }

@@ -20,6 +20,6 @@ pub fn example(name: &str, sets: &[&str]) -> Planned {
         limits,
         ..Invocation::default()
     };
-    let watcher = Observer { on_stage: &|_| {}, stop: &Default::default() };
-    pipeline::run(&request, tempfile::tempdir().unwrap().path(), &watcher).unwrap()
+    let observer = Observer { on_stage: &|_| {}, stop: &Default::default() };
+    pipeline::run(&request, tempfile::tempdir().unwrap().path(), &observer).unwrap()
 }

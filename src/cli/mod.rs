@@ -40,7 +40,7 @@ impl Answer {
     fn of(planned: Planned, out: std::path::PathBuf) -> Self {
         Self {
             output: report::plan(&planned),
-            warnings: report::warnings(&planned.surveyed),
+            warnings: report::warnings(&planned.built),
             shortfalls: planned.review.shortfalls,
             written: Some(out),
         }
@@ -78,7 +78,7 @@ pub fn main() -> ExitCode {
     }
 }
 
-fn execute(command: Command, watcher: &Observer) -> Result<Answer> {
+fn execute(command: Command, observer: &Observer) -> Result<Answer> {
     match command {
         Command::Study { pipeline, set, out, shard, search } => {
             let request = Invocation {
@@ -87,7 +87,7 @@ fn execute(command: Command, watcher: &Observer) -> Result<Answer> {
                 limits: search.limits(),
                 ..Invocation::default()
             };
-            let studied = study::run(&request, &out, shard, watcher)?;
+            let studied = study::run(&request, &out, shard, observer)?;
             Ok(Answer {
                 output: report::study(&studied),
                 shortfalls: studied.shortfalls(),
@@ -96,19 +96,19 @@ fn execute(command: Command, watcher: &Observer) -> Result<Answer> {
             })
         }
         Command::Run { input, out, start, search } => {
-            Ok(Answer::of(pipeline::run(&start.added_to(input.request(search)), &out, watcher)?, out))
+            Ok(Answer::of(pipeline::run(&start.added_to(input.request(search)), &out, observer)?, out))
         }
         Command::Check { pipeline, routes, changes, field, form, layer, crs, against, out, search } => {
             let request = Invocation { against, ..changes.request(vec![pipeline], search) };
             Ok(Answer::of(
-                pipeline::check(&request, &routes, &Options { field, form, layer, crs }, &out, watcher)?,
+                pipeline::check(&request, &routes, &Options { field, form, layer, crs }, &out, observer)?,
                 out,
             ))
         }
         Command::Replan { pipeline, plan, at, close, lose, changes, out, search } => {
             let request = changes.request(vec![pipeline], search);
             Ok(Answer::of(
-                pipeline::replan(&request, &plan, &Disruption { at, close, lose }, &out, watcher)?,
+                pipeline::replan(&request, &plan, &Disruption { at, close, lose }, &out, observer)?,
                 out,
             ))
         }
@@ -123,10 +123,10 @@ fn execute(command: Command, watcher: &Observer) -> Result<Answer> {
             Ok(Answer { output: String::from_utf8_lossy(&script).into_owned(), ..Answer::default() })
         }
         Command::Network { input, out } => {
-            let surveyed = pipeline::network(&input.request(Search::default()), &out, watcher)?;
+            let built = pipeline::network(&input.request(Search::default()), &out, observer)?;
             Ok(Answer {
-                output: report::network(&surveyed),
-                warnings: report::warnings(&surveyed),
+                output: report::network(&built),
+                warnings: report::warnings(&built),
                 written: Some(out),
                 ..Answer::default()
             })
@@ -136,7 +136,7 @@ fn execute(command: Command, watcher: &Observer) -> Result<Answer> {
             Ok(Answer { output, warnings, ..Answer::default() })
         }
         Command::Solve { instance, search } => {
-            let solution = pipeline::solve(&instance, &search.limits(), watcher)?;
+            let solution = pipeline::solve(&instance, &search.limits(), observer)?;
             let json =
                 serde_json::to_string(&solution).map_err(|cause| Error::internal(cause.to_string()))?;
             Ok(Answer { output: json + "\n", ..Answer::default() })

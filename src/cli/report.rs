@@ -23,9 +23,9 @@ fn table(header: &[&str], labels: usize, rows: impl Iterator<Item = Vec<String>>
     table.trim_fmt()
 }
 
-pub fn warnings(surveyed: &BuiltNetwork) -> Vec<String> {
-    let (units, mut warnings) = (surveyed.units, surveyed.findings.warnings.clone());
-    let lost: Vec<_> = surveyed.stranded.iter().filter(|piece| piece.service > Metres(0.0)).collect();
+pub fn warnings(built: &BuiltNetwork) -> Vec<String> {
+    let (units, mut warnings) = (built.units, built.findings.warnings.clone());
+    let lost: Vec<_> = built.stranded.iter().filter(|piece| piece.service > Metres(0.0)).collect();
     if !lost.is_empty() {
         let total = units.distance(lost.iter().map(|piece| piece.service).sum());
         let pieces = lost.iter().take(PIECES_NAMED).map(|piece| {
@@ -43,22 +43,22 @@ pub fn warnings(surveyed: &BuiltNetwork) -> Vec<String> {
             pieces.collect::<String>()
         ));
     }
-    let strays = surveyed.findings.found.iter().filter(|finding| finding.kind == Kind::OffMap).count();
+    let strays = built.findings.found.iter().filter(|finding| finding.kind == Kind::OffMap).count();
     warnings.extend((strays > 0).then(|| {
         format!(
             "the routes leave the map's roads in {}; findings.geojson shows where",
             counted(strays, "place")
         )
     }));
-    let unclassed = surveyed.network.inventory().last().map_or(Metres(0.0), |rest| rest.road)
-        - surveyed.network.length_with(Status::Outside);
+    let unclassed = built.network.inventory().last().map_or(Metres(0.0), |rest| rest.road)
+        - built.network.length_with(Status::Outside);
     if unclassed > Metres(1.0) {
         warnings.push(format!(
             "{} of open road is in no class, so it may be driven and is not served",
             units.distance(unclassed)
         ));
     }
-    let counts = surveyed.findings.counts().into_iter().filter(|&(kind, _)| kind < Kind::Unserved);
+    let counts = built.findings.counts().into_iter().filter(|&(kind, _)| kind < Kind::Unserved);
     let counts: Vec<_> = counts.map(|(kind, count)| format!("{}: {count}", kind.caption())).collect();
     if !counts.is_empty() {
         warnings
@@ -67,8 +67,8 @@ pub fn warnings(surveyed: &BuiltNetwork) -> Vec<String> {
     warnings
 }
 
-pub fn network(surveyed: &BuiltNetwork) -> String {
-    let (network, units) = (&surveyed.network, surveyed.units);
+pub fn network(built: &BuiltNetwork) -> String {
+    let (network, units) = (&built.network, built.units);
     let stocks = network.inventory();
     let figures = |stock: &Stock| [stock.road, stock.lanes, stock.service, stock.unreachable, stock.closed];
     let totals = std::array::from_fn(|column| stocks.iter().map(|stock| figures(stock)[column]).sum());
@@ -79,7 +79,7 @@ pub fn network(surveyed: &BuiltNetwork) -> String {
         std::iter::once(name.to_owned()).chain(lengths.map(|length| units.distance(length))).collect()
     });
     let counts = [
-        (surveyed.records, "record"),
+        (built.records, "record"),
         (network.nodes.len(), "node"),
         (network.arcs.len(), "arc"),
         (network.bans.len(), "banned turn"),
@@ -87,14 +87,14 @@ pub fn network(surveyed: &BuiltNetwork) -> String {
     let counts = counts.map(|(count, noun)| counted(count, noun)).join(", ");
     format!(
         "{}: {counts}\n\n{}\n",
-        surveyed.name,
+        built.name,
         table(&["Class", "Road", "Lanes", "Service", "Unreachable", "Closed"], 1, rows)
     )
 }
 
 pub fn plan(planned: &Planned) -> String {
-    let Planned { surveyed, plan, rules, .. } = planned;
-    let (network, units) = (&surveyed.network, surveyed.units);
+    let Planned { built, plan, rules, .. } = planned;
+    let (network, units) = (&built.network, built.units);
     let all = Figures::of(network, plan.legs());
     let classes = network.classes.iter().zip(&all.classes).filter(|(_, (service, _))| *service > Metres(0.0));
     let classes = classes
@@ -155,7 +155,7 @@ pub fn plan(planned: &Planned) -> String {
         .collect();
     format!(
         "{}\n\n{}\n\n{trucks}\n{notes}",
-        surveyed.name,
+        built.name,
         table(&["Class", "Service", "Done after"], 1, classes)
     )
 }

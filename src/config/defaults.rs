@@ -15,12 +15,12 @@ fn given<T>(value: T) -> Spanned<T> {
     Spanned::new(NOWHERE, value)
 }
 
-pub fn fill(spec: &mut Keys, origin: &Origin) {
-    spec.name.get_or_insert_with(|| {
+pub fn fill(keys: &mut Keys, origin: &Origin) {
+    keys.name.get_or_insert_with(|| {
         Text(origin.path.file_stem().unwrap_or_default().to_string_lossy().into_owned())
     });
-    if spec.class.is_empty() {
-        spec.class.push(Class {
+    if keys.class.is_empty() {
+        keys.class.push(Class {
             name: given(Text("road".into())),
             condition: None,
             lanes_per_pass: None,
@@ -32,8 +32,8 @@ pub fn fill(spec: &mut Keys, origin: &Origin) {
             after: None,
         });
     }
-    if spec.truck.is_empty() {
-        spec.truck.push(Truck {
+    if keys.truck.is_empty() {
+        keys.truck.push(Truck {
             name: given(Text("truck".into())),
             count: None,
             depot: None,
@@ -47,15 +47,15 @@ pub fn fill(spec: &mut Keys, origin: &Origin) {
             speeds: None,
         });
     }
-    let operation = &mut spec.operation;
+    let operation = &mut keys.operation;
     let work = *operation.kind.get_or_insert(given(Work::Plow)).get_ref();
-    let counted = spec.truck.iter().all(|truck| truck.count.is_some());
-    let timed = operation.shift.is_some() || spec.class.iter().any(|class| class.deadline.is_some());
+    let counted = keys.truck.iter().all(|truck| truck.count.is_some());
+    let timed = operation.shift.is_some() || keys.class.iter().any(|class| class.deadline.is_some());
     let open_ended = if timed { Goal::Trucks } else { Goal::Distance };
     operation.objective.get_or_insert(given(if counted { Goal::Makespan } else { open_ended }));
     operation.upgrade.get_or_insert(true);
     // The slower turn is the one across the traffic, whichever way round the file has them.
-    let turns = &mut spec.turns;
+    let turns = &mut keys.turns;
     if turns.traffic == Side::Left && turns.left.value > turns.right.value {
         std::mem::swap(&mut turns.left, &mut turns.right);
     }
@@ -63,21 +63,21 @@ pub fn fill(spec: &mut Keys, origin: &Origin) {
         operation.lane_width.get_or_insert(Quantity::of(3.5, 0));
     }
     let slowest =
-        spec.class.iter().map(|class| &class.deadhead_speed).min_by(|a, b| a.value.0.total_cmp(&b.value.0));
+        keys.class.iter().map(|class| &class.deadhead_speed).min_by(|a, b| a.value.0.total_cmp(&b.value.0));
     operation.deadhead_speed = operation.deadhead_speed.take().or(slowest.cloned());
-    for class in &mut spec.class {
+    for class in &mut keys.class {
         class.lanes_per_pass.get_or_insert(Count(if work == Work::Spread { 2 } else { 1 }));
     }
-    spec.export.paper.get_or_insert(if spec.units == Units::Us { Paper::Letter } else { Paper::A4 });
-    respell_classes(spec);
-    if let Some(fields) = &mut spec.roads.fields {
-        fill_fields(fields.get_mut(), spec.units);
+    keys.export.paper.get_or_insert(if keys.units == Units::Us { Paper::Letter } else { Paper::A4 });
+    respell_classes(keys);
+    if let Some(fields) = &mut keys.roads.fields {
+        fill_fields(fields.get_mut(), keys.units);
     }
 }
 
 /// Wherever a class is named, gives it the spelling of its own table.
-fn respell_classes(spec: &mut Keys) {
-    let known: Vec<_> = spec.class.iter().map(|class| class.name.get_ref().0.clone()).collect();
+fn respell_classes(keys: &mut Keys) {
+    let known: Vec<_> = keys.class.iter().map(|class| class.name.get_ref().0.clone()).collect();
     let spelled = |typed: String| {
         let exact = known.iter().find(|name| crate::text::same(name, &typed));
         exact
@@ -85,12 +85,12 @@ fn respell_classes(spec: &mut Keys) {
             .cloned()
             .unwrap_or(typed)
     };
-    for speeds in spec.truck.iter_mut().filter_map(|truck| truck.speeds.as_mut()).map(Spanned::get_mut) {
+    for speeds in keys.truck.iter_mut().filter_map(|truck| truck.speeds.as_mut()).map(Spanned::get_mut) {
         *speeds = std::mem::take(speeds).into_iter().map(|(class, own)| (spelled(class), own)).collect();
     }
-    let lists = spec.truck.iter_mut().flat_map(|truck| truck.serves.iter_mut().chain(&mut truck.avoids));
+    let lists = keys.truck.iter_mut().flat_map(|truck| truck.serves.iter_mut().chain(&mut truck.avoids));
     for name in lists
-        .chain(spec.class.iter_mut().flat_map(|class| &mut class.after))
+        .chain(keys.class.iter_mut().flat_map(|class| &mut class.after))
         .flat_map(|names| &mut names.get_mut().0)
     {
         *name = spelled(std::mem::take(name));

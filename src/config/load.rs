@@ -32,7 +32,7 @@ const PATH_KEYS: [&str; 6] = ["logo", "districts", "file", "boundary", "turns", 
 const LIST_KEYS: [&str; 6] = ["class", "depot", "truck", "correction", "ban", "pin"];
 
 pub struct Config {
-    pub spec: Keys,
+    pub keys: Keys,
     pub origin: Origin,
 }
 
@@ -67,10 +67,10 @@ impl Config {
         sets.iter().try_for_each(|set| set.apply(tree.get_mut(), &origin))?;
         tidy(tree.get_mut(), &origin, 0)?;
         check_version(tree.get_ref(), &origin)?;
-        let mut spec = Keys::deserialize(Deserializer::from(tree))
+        let mut keys = Keys::deserialize(Deserializer::from(tree))
             .map_err(|error| origin.error(error.span().unwrap_or(NOWHERE), &reworded(error.message())))?;
-        defaults::fill(&mut spec, &origin);
-        Ok(Self { spec, origin })
+        defaults::fill(&mut keys, &origin);
+        Ok(Self { keys, origin })
     }
 }
 

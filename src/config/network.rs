@@ -59,7 +59,7 @@ fn warn_of_missing_fields(
 impl Config {
     /// What a map of this data must say of its source.
     pub fn credit(&self) -> String {
-        let roads = &self.spec.roads;
+        let roads = &self.keys.roads;
         let is_osm =
             roads.file.get_ref().0.iter().any(|name| {
                 ingest::has_ending(name.as_ref(), &[".pbf", ".osm", ".osm.gz", ".osm.bz2", ".xml"])
@@ -87,7 +87,7 @@ impl Config {
     }
 
     pub fn read_map(&self, findings: &mut Findings) -> Result<Map> {
-        let roads = &self.spec.roads;
+        let roads = &self.keys.roads;
         let options = Options {
             crs: text_of(&roads.crs),
             encoding: text_of(&roads.encoding),
@@ -107,7 +107,7 @@ impl Config {
             warn_of_missing_fields(&layer.files, &fields, &settings, findings);
         }
         let mut roads = map.into_roads(&fields, findings);
-        if let Some(table) = &self.spec.roads.turns {
+        if let Some(table) = &self.keys.roads.turns {
             for path in self.files(table, &Texts(vec![table.get_ref().0.clone()]))? {
                 roads.restrictions.extend(ingest::read_turn_table(&path)?);
             }
@@ -117,7 +117,7 @@ impl Config {
     }
 
     fn fit_to(&mut self, map: &Map) -> Result<()> {
-        let roads = &mut self.spec.roads;
+        let roads = &mut self.keys.roads;
         if matches!(map, Map::Layer(_)) {
             roads.snap.get_or_insert(Spanned::new(super::origin::NOWHERE, Quantity::of(USUAL_SNAP, 0)));
             roads.crossings.get_or_insert(Spanned::new(super::origin::NOWHERE, Default::default()));
@@ -212,13 +212,13 @@ impl Config {
     }
 
     fn settings(&self, known: &[String], findings: &mut Findings) -> Result<Settings> {
-        let (spec, roads) = (&self.spec, &self.spec.roads);
+        let (keys, roads) = (&self.keys, &self.keys.roads);
         let optional = |value: &Option<Spanned<Condition>>| {
             value.as_ref().map(|value| self.condition(value, known)).transpose()
         };
-        spec.pin.iter().try_for_each(|pin| optional(&pin.get_ref().condition).map(drop))?;
-        self.check_names("class", spec.class.iter().map(|class| &class.name))?;
-        let classes = spec.class.iter().map(|class| {
+        keys.pin.iter().try_for_each(|pin| optional(&pin.get_ref().condition).map(drop))?;
+        self.check_names("class", keys.class.iter().map(|class| &class.name))?;
+        let classes = keys.class.iter().map(|class| {
             let lanes_per_pass = class.lanes_per_pass.map_or(1, |lanes| lanes.0 as u8);
             Ok(network::Class {
                 name: class.name.get_ref().0.clone(),
@@ -230,7 +230,7 @@ impl Config {
             name.as_ref()
                 .map_or(format!("[[{kind}]] number {number}"), |name| format!("[[{kind}]] `{}`", name.0))
         };
-        let corrections = (1..).zip(&spec.correction).map(|(number, table)| {
+        let corrections = (1..).zip(&keys.correction).map(|(number, table)| {
             let own = table.get_ref();
             Ok(network::Correction {
                 label: label("correction", number, &own.name),
@@ -238,7 +238,7 @@ impl Config {
                 ..self.correction(table)?
             })
         });
-        let bans = (1..).zip(spec.ban.iter().map(Spanned::get_ref)).map(|(number, ban)| {
+        let bans = (1..).zip(keys.ban.iter().map(Spanned::get_ref)).map(|(number, ban)| {
             let (from, to) = (self.condition(&ban.from, known)?, self.condition(&ban.to, known)?);
             Ok(network::Ban {
                 label: label("ban", number, &ban.name),
@@ -266,7 +266,7 @@ impl Config {
             districts: self.districts(known, findings)?,
             corrections: corrections.collect::<Result<_>>()?,
             bans: bans.collect::<Result<_>>()?,
-            truck_sizes: spec.truck.iter().map(super::keys::Truck::size).collect(),
+            truck_sizes: keys.truck.iter().map(super::keys::Truck::size).collect(),
         })
     }
 
@@ -285,7 +285,7 @@ impl Config {
             ));
         }
         let names: Vec<_> = self
-            .spec
+            .keys
             .class
             .iter()
             .map(|class| class.name.get_ref().0.clone())
@@ -295,7 +295,7 @@ impl Config {
         Ok(network::Correction {
             near: own.near.map(|place| place.0),
             closed: own.closed,
-            class: class.map(|place| (place < self.spec.class.len()).then_some(place)),
+            class: class.map(|place| (place < self.keys.class.len()).then_some(place)),
             lanes: own.lanes.map(|lanes| lanes.0 as u8),
             direction: own.direction,
             ..Default::default()
@@ -303,7 +303,7 @@ impl Config {
     }
 
     fn fields(&self, known: &[String]) -> Result<Fields> {
-        let Some(given) = self.spec.roads.fields.as_ref().map(Spanned::get_ref) else {
+        let Some(given) = self.keys.roads.fields.as_ref().map(Spanned::get_ref) else {
             return Ok(Fields::default());
         };
         let plain = |value: &Option<Spanned<Texts>>| {

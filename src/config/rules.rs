@@ -15,10 +15,10 @@ use toml::Spanned;
 
 impl Config {
     pub fn rules(&self) -> Result<Rules> {
-        let (spec, origin) = (&self.spec, &self.origin);
-        let operation = &spec.operation;
-        self.check_names("depot", spec.depot.iter().map(|depot| &depot.name))?;
-        self.check_names("truck", spec.truck.iter().map(|truck| &truck.name))?;
+        let (keys, origin) = (&self.keys, &self.origin);
+        let operation = &keys.operation;
+        self.check_names("depot", keys.depot.iter().map(|depot| &depot.name))?;
+        self.check_names("truck", keys.truck.iter().map(|truck| &truck.name))?;
         match (operation.kind.as_ref().filter(|kind| *kind.get_ref() != Work::Plow), &operation.rate) {
             (Some(kind), None) => {
                 return Err(origin.at(
@@ -35,14 +35,14 @@ impl Config {
             _ => {}
         }
         let mut rules = Rules {
-            goal: operation.objective.as_ref().map(|goal| *goal.get_ref()).unwrap_or_default(),
+            objective: operation.objective.as_ref().map(|objective| *objective.get_ref()).unwrap_or_default(),
             rate: operation.rate.as_ref().map(|rate| rate.get_ref().value),
             lane_width: value(&operation.lane_width).unwrap_or_default(),
             turns: Turns {
-                u_turn: value(&spec.turns.u_turn.0),
-                left: spec.turns.left.value,
-                right: spec.turns.right.value,
-                cul_de_sac: spec.turns.cul_de_sac.value,
+                u_turn: value(&keys.turns.u_turn.0),
+                left: keys.turns.left.value,
+                right: keys.turns.right.value,
+                cul_de_sac: keys.turns.cul_de_sac.value,
             },
             classes: self.class_rules()?,
             deadhead_speed: value(&operation.deadhead_speed).unwrap_or_default(),
@@ -57,7 +57,7 @@ impl Config {
             one_class_per_route: operation.one_class_per_route,
             serve_first: operation.serve_first,
             balance: value(&operation.balance),
-            sector_balance: spec
+            sector_balance: keys
                 .sectors
                 .as_ref()
                 .and_then(|sectors| sectors.balance)
@@ -65,7 +65,7 @@ impl Config {
             costs: self.costs()?,
             compact: operation.territories == Territories::Compact,
         };
-        rules.trucks = spec.truck.iter().map(|truck| self.truck(truck, &rules)).collect::<Result<_>>()?;
+        rules.trucks = keys.truck.iter().map(|truck| self.truck(truck, &rules)).collect::<Result<_>>()?;
         self.check_fleet(&rules)?;
         if Ranks::new(&rules, &[]).is_none() {
             return Err(origin.whole(&format!("more than {RANKS} classes differ in their deadline, cycle or order\nmerge some classes, or give them the same rules")));
@@ -84,7 +84,7 @@ impl Config {
     }
 
     fn costs(&self) -> Result<Option<Costs>> {
-        let Some(costs) = &self.spec.costs else { return Ok(None) };
+        let Some(costs) = &self.keys.costs else { return Ok(None) };
         let per_metre = match (&costs.per_km, costs.per_mi) {
             (Some(per_km), Some(_)) => {
                 return Err(self
@@ -104,7 +104,7 @@ impl Config {
         own: &Option<Spanned<Amount>>,
         usual: fn(&keys::Costs) -> Amount,
     ) -> Result<Money> {
-        match (own, &self.spec.costs) {
+        match (own, &self.keys.costs) {
             (Some(own), None) => Err(self.origin.at(own, "a yearly cost cannot be weighed against driving that costs nothing\nadd a [costs] table, with `per_hour` and `per_km` or `per_mi`")),
             (Some(own), _) => Ok(Money(own.get_ref().0)),
             (None, costs) => Ok(Money(costs.as_ref().map_or(0.0, |costs| usual(costs).0))),
@@ -112,7 +112,7 @@ impl Config {
     }
 
     fn class_rules(&self) -> Result<Vec<ClassRules>> {
-        let (origin, operation) = (&self.origin, &self.spec.operation);
+        let (origin, operation) = (&self.origin, &self.keys.operation);
         let is_strict = operation.upgrade == Some(false);
         if let Some(cap) = operation.max_upgrade.as_ref().filter(|_| is_strict) {
             return Err(
@@ -120,9 +120,9 @@ impl Config {
             );
         }
         let in_line = is_strict
-            || (operation.max_upgrade.is_some() && self.spec.class.iter().all(|class| class.after.is_none()));
+            || (operation.max_upgrade.is_some() && self.keys.class.iter().all(|class| class.after.is_none()));
         let mut classes: Vec<ClassRules> = Vec::new();
-        for (index, class) in self.spec.class.iter().enumerate() {
+        for (index, class) in self.keys.class.iter().enumerate() {
             let named = self.classes(&class.after)?.unwrap_or_default();
             if let Some(after) = class.after.as_ref().filter(|_| named.iter().any(|&other| other >= index)) {
                 return Err(origin.at(after, "a class can only come after classes that are listed above it\nreorder the [[class]] tables: their order is the priority"));
@@ -150,7 +150,7 @@ impl Config {
     }
 
     fn class_names(&self) -> Vec<String> {
-        self.spec.class.iter().map(|class| class.name.get_ref().0.clone()).collect()
+        self.keys.class.iter().map(|class| class.name.get_ref().0.clone()).collect()
     }
 
     fn classes(&self, names: &Option<Spanned<Names>>) -> Result<Option<Vec<usize>>> {
@@ -166,7 +166,7 @@ impl Config {
 
     fn truck(&self, truck: &Truck, rules: &Rules) -> Result<TruckRules> {
         let (origin, name) = (&self.origin, &truck.name.get_ref().0);
-        if rules.goal.is_min_max() && truck.count.is_none() {
+        if rules.objective.is_min_max() && truck.count.is_none() {
             let message = format!(
                 "the earliest finish needs a limit on trucks\ngive the [[truck]] `{name}` a `count`, or set `objective = \"distance\"`"
             );
@@ -177,7 +177,7 @@ impl Config {
             Capacity::Mass(mass) => Ok(mass),
             Capacity::Lane(length) => Ok(rules.per_lane_metre(None) * length.0),
         });
-        let depots: Vec<_> = self.spec.depot.iter().map(|depot| depot.name.get_ref().0.clone()).collect();
+        let depots: Vec<_> = self.keys.depot.iter().map(|depot| depot.name.get_ref().0.clone()).collect();
         let depot = truck
             .depot
             .as_ref()
@@ -202,7 +202,7 @@ impl Config {
         let is_barred = |class: &usize| {
             avoids.contains(class) || serves.as_ref().is_some_and(|serves| !serves.contains(class))
         };
-        let types: Vec<_> = self.spec.truck.iter().map(|truck| truck.name.get_ref().0.clone()).collect();
+        let types: Vec<_> = self.keys.truck.iter().map(|truck| truck.name.get_ref().0.clone()).collect();
         Ok(TruckRules {
             name: name.clone(),
             count: truck.count.map(|count| count.0),
@@ -219,11 +219,11 @@ impl Config {
 
     fn check_fleet(&self, rules: &Rules) -> Result<()> {
         if let Some(stock) =
-            self.spec.depot.iter().find_map(|depot| depot.stock.as_ref()).filter(|_| rules.rate.is_none())
+            self.keys.depot.iter().find_map(|depot| depot.stock.as_ref()).filter(|_| rules.rate.is_none())
         {
             return Err(self.origin.at(stock, "a stock needs something to spread\nset `kind = \"spread\"` and a `rate` under [operation], or remove it"));
         }
-        for (given, own) in self.spec.truck.iter().zip(&rules.trucks) {
+        for (given, own) in self.keys.truck.iter().zip(&rules.trucks) {
             let (Some(key), Some(partner)) =
                 (&given.partner, own.partner.map(|partner| &rules.trucks[partner]))
             else {

@@ -8,9 +8,9 @@ use std::path::{Component, Path, PathBuf};
 
 impl Config {
     pub fn as_run(&self, out: &Path) -> Result<String> {
-        let mut spec = self.spec.clone();
-        paths(&mut spec).for_each(|path| *path = seen_from(out, &text::locate(self.origin.folder(), path)));
-        let keys = toml::to_string(&spec)
+        let mut keys = self.keys.clone();
+        paths(&mut keys).for_each(|path| *path = seen_from(out, &text::locate(self.origin.folder(), path)));
+        let keys = toml::to_string(&keys)
             .map_err(|cause| Error::internal(format!("the pipeline cannot be written: {cause}")))?;
         let guessed = if self.origin.guessed {
             "# There was no pipeline file: the fields, classes and speeds are guesses.\n"
@@ -24,15 +24,15 @@ impl Config {
 }
 
 /// Every path in a pipeline.
-pub fn paths(spec: &mut Keys) -> impl Iterator<Item = &mut String> {
-    let roads = &mut spec.roads;
+pub fn paths(keys: &mut Keys) -> impl Iterator<Item = &mut String> {
+    let roads = &mut keys.roads;
     let layers =
-        roads.boundary.iter_mut().chain(spec.siting.iter_mut().flat_map(|siting| &mut siting.candidates));
+        roads.boundary.iter_mut().chain(keys.siting.iter_mut().flat_map(|siting| &mut siting.candidates));
     let layers = layers
         .map(|layer| &mut layer.get_mut().0)
         .filter(|layer| !layer.means_junctions())
         .flat_map(|layer| &mut layer.file.0);
-    let districts = spec.sectors.iter_mut().flat_map(|sectors| &mut sectors.districts);
+    let districts = keys.sectors.iter_mut().flat_map(|sectors| &mut sectors.districts);
     let districts =
         districts.flat_map(|districts| &mut districts.get_mut().0.file).flat_map(|files| &mut files.0);
     roads
@@ -44,12 +44,12 @@ pub fn paths(spec: &mut Keys) -> impl Iterator<Item = &mut String> {
         .chain(layers)
         .chain(districts)
         .chain(
-            spec.start
+            keys.start
                 .iter_mut()
                 .flat_map(|start| &mut start.get_mut().from)
                 .map(|from| &mut from.get_mut().0),
         )
-        .chain(spec.export.logo.iter_mut().map(|logo| &mut logo.get_mut().0))
+        .chain(keys.export.logo.iter_mut().map(|logo| &mut logo.get_mut().0))
 }
 
 /// A relative path where the two share a folder, so that they can move together.

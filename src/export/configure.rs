@@ -12,8 +12,8 @@ use serde::de::value::{Error as Refusal, StrDeserializer};
 use toml::Spanned;
 
 impl Config {
-    pub fn export_options(&self, surveyed: &mut BuiltNetwork) -> Result<Options> {
-        let (spec, given) = (&self.spec, &self.spec.export);
+    pub fn export_options(&self, built: &mut BuiltNetwork) -> Result<Options> {
+        let (keys, given) = (&self.keys, &self.keys.export);
         let formats = given.formats.as_ref().map(|names| {
             let format =
                 |name: &String| Format::deserialize(StrDeserializer::<Refusal>::new(&name.to_lowercase()));
@@ -28,19 +28,19 @@ impl Config {
         let options = Options {
             formats: formats.transpose()?.unwrap_or(Format::ALL.to_vec()),
             paper: given.paper.unwrap_or(Paper::A4),
-            title: given.title.clone().map_or_else(|| surveyed.name.clone(), |title| title.0),
+            title: given.title.clone().map_or_else(|| built.name.clone(), |title| title.0),
             agency: given.agency.clone().unwrap_or_default().0,
             logo: given.logo.as_ref().map(|path| self.logo(path)).transpose()?,
             credit: self.credit(),
-            projection: given.crs.as_ref().map(|crs| self.projection(crs, surveyed)).transpose()?.flatten(),
-            verb: match spec.operation.kind.as_ref().map(Spanned::get_ref) {
+            projection: given.crs.as_ref().map(|crs| self.projection(crs, built)).transpose()?.flatten(),
+            verb: match keys.operation.kind.as_ref().map(Spanned::get_ref) {
                 Some(Work::Spread) => "spread",
                 Some(Work::Both) => "plow and spread",
                 _ => "plow",
             },
-            keeps_left: spec.turns.traffic == Side::Left,
+            keeps_left: keys.turns.traffic == Side::Left,
         };
-        let names = surveyed
+        let names = built
             .network
             .roads
             .iter()
@@ -49,7 +49,7 @@ impl Config {
         if let Some(name) =
             names.into_iter().find(|name| options.wants(Format::Pdf) && !export::can_print(name))
         {
-            surveyed.findings.warn(format!("the sheets' font lacks letters of some names, such as `{name}`, and prints boxes for them; the SVG maps keep the text"));
+            built.findings.warn(format!("the sheets' font lacks letters of some names, such as `{name}`, and prints boxes for them; the SVG maps keep the text"));
         }
         Ok(options)
     }
@@ -62,13 +62,10 @@ impl Config {
         })
     }
 
-    fn projection(&self, crs: &Spanned<Text>, surveyed: &BuiltNetwork) -> Result<Option<Projection>> {
-        let definition = if text::same(&crs.get_ref().0, "input") {
-            surveyed.crs.as_ref()
-        } else {
-            Some(&crs.get_ref().0)
-        };
-        let sample = surveyed.network.nodes.first().map(|node| node.at).unwrap_or_default();
+    fn projection(&self, crs: &Spanned<Text>, built: &BuiltNetwork) -> Result<Option<Projection>> {
+        let definition =
+            if text::same(&crs.get_ref().0, "input") { built.crs.as_ref() } else { Some(&crs.get_ref().0) };
+        let sample = built.network.nodes.first().map(|node| node.at).unwrap_or_default();
         let unknown = || {
             self.origin.at(crs, "the map cannot be brought into this CRS\nwrite \"input\" for the map's own, or a code such as \"EPSG:2246\"")
         };

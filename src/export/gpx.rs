@@ -26,8 +26,8 @@ fn waypoint(place: Coord, time: Seconds) -> Waypoint {
     point
 }
 
-pub fn write(folder: &Folder, publication: &ExportContext, truck: &Truck, cues: &[Cue]) -> Result<()> {
-    let network = publication.survey.network;
+pub fn write(folder: &Folder, context: &ExportContext, truck: &Truck, cues: &[Cue]) -> Result<()> {
+    let network = context.survey.network;
     let name = |trip: usize| Some(format!("{} trip {trip}", truck.id));
     let tracks = truck.trips().map(|legs| {
         let mut points: Vec<(Coord, Seconds)> = Vec::new();
@@ -65,7 +65,7 @@ pub fn write(folder: &Folder, publication: &ExportContext, truck: &Truck, cues: 
     });
     let about = Metadata {
         name: Some(truck.id.clone()),
-        description: Some(printable(&publication.options.credit)),
+        description: Some(printable(&context.options.credit)),
         ..Metadata::default()
     };
     let day = Gpx {

@@ -60,10 +60,10 @@ pub struct ExportContext<'a> {
 }
 
 /// Says so if edited files were put aside.
-pub fn write_plan(folder: Folder, publication: &ExportContext) -> Result<Option<String>> {
-    let ExportContext { survey, rules, plan, review, options, colours } = publication;
+pub fn write_plan(folder: Folder, context: &ExportContext) -> Result<Option<String>> {
+    let ExportContext { survey, rules, plan, review, options, colours } = context;
     let (network, wants) = (survey.network, |format| options.wants(format));
-    let (cues, sectors) = rayon::join(|| cues::of_all(publication), || Sectors::new(network, plan));
+    let (cues, sectors) = rayon::join(|| cues::of_all(context), || Sectors::new(network, plan));
     let (route_style, projected) = (styles::routes(options.keeps_left), projected(options, network)?);
     let route = |number: usize| layers::truck(network, &plan.trucks[number], &colours[number]);
     let trucks = || {
@@ -73,8 +73,8 @@ pub fn write_plan(folder: Folder, publication: &ExportContext) -> Result<Option<
             when(wants(Format::Shapefile), || {
                 shapefile::write(&folder, &stem, &layer, &route_style, projected.as_ref())
             })?;
-            when(wants(Format::Gpx), || gpx::write(&folder, publication, truck, &cues[number]))?;
-            when(wants(Format::Cues), || cues::write(&folder, publication, truck, &cues[number]))
+            when(wants(Format::Gpx), || gpx::write(&folder, context, truck, &cues[number]))?;
+            when(wants(Format::Cues), || cues::write(&folder, context, truck, &cues[number]))
         })
     };
     let overall = || {
@@ -107,12 +107,12 @@ pub fn write_plan(folder: Folder, publication: &ExportContext) -> Result<Option<
     let jobs: [&(dyn Fn() -> Result<()> + Sync); 4] = [
         &|| {
             when(wants(Format::Pdf) || wants(Format::Svg), || {
-                sheets::write(&folder, publication, &cues, &sectors)
+                sheets::write(&folder, context, &cues, &sectors)
             })
         },
         &trucks,
         &overall,
-        &|| when(wants(Format::Report), || report::write(&folder, publication)),
+        &|| when(wants(Format::Report), || report::write(&folder, context)),
     ];
     jobs.par_iter().try_for_each(|job| job())?;
     folder.commit()

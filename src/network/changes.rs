@@ -45,10 +45,11 @@ impl Network {
     }
 
     /// By arc: the first arc of the duty that serving it counts towards.
-    pub fn duty_arcs(&self) -> Vec<Option<ArcId>> {
+    pub fn first_required_arcs(&self) -> Vec<Option<ArcId>> {
         let mut firsts = vec![None; self.arcs.len()];
-        self.duties()
-            .for_each(|duty| self.sides(duty.arc).for_each(|arc| firsts[arc.index()] = Some(duty.arc)));
+        self.required_arcs().for_each(|required| {
+            self.sides(required.arc).for_each(|arc| firsts[arc.index()] = Some(required.arc))
+        });
         firsts
     }
 }

@@ -34,9 +34,9 @@ impl Network {
                 stock.closed += segment.length;
             }
         }
-        for duty in self.duties() {
-            let segment = self.segment_of(duty.arc);
-            stocks[place(segment.class)].service += segment.length * duty.passes.into();
+        for required in self.required_arcs() {
+            let segment = self.segment_of(required.arc);
+            stocks[place(segment.class)].service += segment.length * required.passes.into();
         }
         for id in self.arc_ids().filter(|&id| self.arc(id).status == Status::Unreachable) {
             stocks[place(self.segment_of(id).class)].unreachable += self.service_lost(id);

@@ -324,7 +324,7 @@ impl Network {
     }
 
     /// The work of the network: each group of arcs that share their passes, as far as trucks can serve them.
-    pub fn duties(&self) -> impl Iterator<Item = RequiredArc> {
+    pub fn required_arcs(&self) -> impl Iterator<Item = RequiredArc> {
         self.arc_ids().filter_map(|id| {
             let arc = self.arc(id);
             let partner = arc.twin.filter(|&twin| arc.either && self.arc(twin).status == Status::Ok);

@@ -53,17 +53,17 @@ impl<'a> Paths<'a> {
     }
 
     /// The arcs between a drive and an arc.
-    pub fn to_arc(&self, driven: &[ArcId], start: NodeId, goal: ArcId) -> Option<Vec<ArcId>> {
-        let mut arcs = self.until(driven, start, |arc| arc == goal)?;
+    pub fn to_arc(&self, driven: &[ArcId], start: NodeId, objective: ArcId) -> Option<Vec<ArcId>> {
+        let mut arcs = self.until(driven, start, |arc| arc == objective)?;
         arcs.pop();
         Some(arcs)
     }
 
     /// The arcs from the end of a drive to a node.
-    pub fn to_node(&self, driven: &[ArcId], goal: NodeId) -> Option<Vec<ArcId>> {
+    pub fn to_node(&self, driven: &[ArcId], objective: NodeId) -> Option<Vec<ArcId>> {
         match driven.last() {
-            Some(&last) if self.network.arc(last).to != goal => {
-                self.until(driven, goal, |arc| self.network.arc(arc).to == goal)
+            Some(&last) if self.network.arc(last).to != objective => {
+                self.until(driven, objective, |arc| self.network.arc(arc).to == objective)
             }
             _ => Some(Vec::new()),
         }

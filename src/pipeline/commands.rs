@@ -21,7 +21,7 @@ impl Invocation {
     fn carry_out(
         &self,
         out: &Path,
-        watcher: &Observer,
+        observer: &Observer,
         plan: impl FnOnce(Job, BuiltNetwork) -> Result<Planned>,
     ) -> Result<Planned> {
         if self.pipeline_file().is_none() && self.depots.is_empty() {
@@ -32,16 +32,15 @@ impl Invocation {
                 .cure("add --depot LON,LAT, or let `plowline init` write a pipeline"));
         }
         Folder::check(out)?;
-        let (pipeline, mut surveyed, rules) = self.survey(watcher, Config::rules)?;
-        let rival =
-            self.against.as_ref().map(|folder| plan_in(folder, &mut surveyed.findings)).transpose()?;
-        let mut planned = plan(Job::new(pipeline, rules, &self.limits), surveyed)?;
+        let (pipeline, mut built, rules) = self.survey(observer, Config::rules)?;
+        let rival = self.against.as_ref().map(|folder| plan_in(folder, &mut built.findings)).transpose()?;
+        let mut planned = plan(Job::new(pipeline, rules, &self.limits), built)?;
         if let Some(rival) = rival {
-            let own = ComparablePlan::of("", &planned.surveyed.network, &planned.rules, &planned.plan);
+            let own = ComparablePlan::of("", &planned.built.network, &planned.rules, &planned.plan);
             planned.review.changes = Some(Changes::between(&rival.account, &own, false));
         }
         let note = planned.write(out)?;
-        planned.surveyed.findings.warnings.extend(note);
+        planned.built.findings.warnings.extend(note);
         Ok(planned)
     }
 }
@@ -58,19 +57,19 @@ fn plan_in(folder: &Path, findings: &mut Findings) -> Result<PriorPlan> {
 
 /// Every stage, from the map to the exports. The plan that `out` holds is the start if it was
 /// edited, or if the pipeline speaks of its trucks.
-pub fn run(request: &Invocation, out: &Path, watcher: &Observer) -> Result<Planned> {
-    request.carry_out(out, watcher, |mut job, mut surveyed| {
-        let spec = &mut job.pipeline.spec;
+pub fn run(request: &Invocation, out: &Path, observer: &Observer) -> Result<Planned> {
+    request.carry_out(out, observer, |mut job, mut built| {
+        let keys = &mut job.pipeline.keys;
         if request.is_fresh {
-            spec.start = None;
+            keys.start = None;
         }
-        let is_named = spec.start.as_ref().is_some_and(|start| start.get_ref().from.is_some());
-        if request.is_fresh || is_named || spec.search.method.is_some() || !holds_a_plan(out) {
-            return job.plan(surveyed, watcher);
+        let is_named = keys.start.as_ref().is_some_and(|start| start.get_ref().from.is_some());
+        if request.is_fresh || is_named || keys.search.method.is_some() || !holds_a_plan(out) {
+            return job.plan(built, observer);
         }
-        let is_needed = spec.start.is_some() || spec.pin.iter().any(|pin| pin.get_ref().truck.is_some());
+        let is_needed = keys.start.is_some() || keys.pin.iter().any(|pin| pin.get_ref().truck.is_some());
         let earlier = (is_needed || PriorPlan::may_be_edited(out))
-            .then(|| plan_in(out, &mut surveyed.findings))
+            .then(|| plan_in(out, &mut built.findings))
             .transpose();
         let earlier = match earlier {
             Err(error) if is_needed || PriorPlan::has_pins(out) => {
@@ -80,7 +79,7 @@ pub fn run(request: &Invocation, out: &Path, watcher: &Observer) -> Result<Plann
             // Whatever was changed is copied aside all the same.
             Err(error) => {
                 let cause = error.to_string();
-                surveyed.findings.warn(format!(
+                built.findings.warn(format!(
                     "no edit to the last plan is kept, since it cannot be read: {}",
                     cause.lines().next().unwrap_or_default()
                 ));
@@ -89,16 +88,16 @@ pub fn run(request: &Invocation, out: &Path, watcher: &Observer) -> Result<Plann
             Ok(earlier) => earlier,
         };
         let Some(earlier) = earlier.filter(|earlier| is_needed || !earlier.edits.is_empty()) else {
-            return job.plan(surveyed, watcher);
+            return job.plan(built, observer);
         };
-        surveyed.findings.warn(format!(
+        built.findings.warn(format!(
             "this run starts from the plan in {}, to keep its pins and edits; --fresh does not",
             out.display()
         ));
         let from = std::path::absolute(out).unwrap_or(out.to_owned()).display().to_string();
-        spec.start.get_or_insert(Spanned::new(NOWHERE, Default::default())).get_mut().from =
+        keys.start.get_or_insert(Spanned::new(NOWHERE, Default::default())).get_mut().from =
             Some(Spanned::new(NOWHERE, Text(from)));
-        job.steer(surveyed, Some(earlier), watcher)
+        job.steer(built, Some(earlier), observer)
     })
 }
 
@@ -108,14 +107,14 @@ pub fn check(
     routes: &[PathBuf],
     options: &Options,
     out: &Path,
-    watcher: &Observer,
+    observer: &Observer,
 ) -> Result<Planned> {
     let mut noticed = Findings::default();
     let earlier = PriorPlan::read(routes, options, &mut noticed)?;
-    request.carry_out(out, watcher, |mut job, mut surveyed| {
-        job.pipeline.spec.start = None;
-        surveyed.findings.warnings.extend(noticed.warnings);
-        job.check(surveyed, earlier, watcher)
+    request.carry_out(out, observer, |mut job, mut built| {
+        job.pipeline.keys.start = None;
+        built.findings.warnings.extend(noticed.warnings);
+        job.check(built, earlier, observer)
     })
 }
 
@@ -123,20 +122,20 @@ pub fn check(
 pub fn replan(
     request: &Invocation,
     plan: &Path,
-    mishap: &Disruption,
+    disruption: &Disruption,
     out: &Path,
-    watcher: &Observer,
+    observer: &Observer,
 ) -> Result<Planned> {
     let mut noticed = Findings::default();
     let earlier = plan_in(plan, &mut noticed)?;
-    request.carry_out(out, watcher, |mut job, mut surveyed| {
-        if let Some(cycle) = job.pipeline.spec.class.iter().find_map(|class| class.cycle.as_ref()) {
+    request.carry_out(out, observer, |mut job, mut built| {
+        if let Some(cycle) = job.pipeline.keys.class.iter().find_map(|class| class.cycle.as_ref()) {
             let message = "a plan whose trips repeat cannot be replanned part of the way through\nplan the rest as a new shift: `plowline run --from PLAN`, with the trucks that are left as `count`, and a [[correction]] for each closed road";
             return Err(job.pipeline.origin.at(cycle, message));
         }
-        job.pipeline.spec.start = None;
-        surveyed.findings.warnings.extend(noticed.warnings);
-        job.replan(surveyed, earlier, mishap, watcher)
+        job.pipeline.keys.start = None;
+        built.findings.warnings.extend(noticed.warnings);
+        job.replan(built, earlier, disruption, observer)
     })
 }
 
@@ -153,16 +152,15 @@ pub fn compare(before: &Path, after: &Path) -> Result<(Changes, Units)> {
 }
 
 /// Converts and checks the map, and plans nothing. Every listed depot counts as open.
-pub fn network(request: &Invocation, out: &Path, watcher: &Observer) -> Result<BuiltNetwork> {
+pub fn network(request: &Invocation, out: &Path, observer: &Observer) -> Result<BuiltNetwork> {
     Folder::check(out)?;
-    let (pipeline, mut surveyed, ()) = request.survey(watcher, |_| Ok(()))?;
-    let BuiltNetwork { network, findings, stranded, .. } = &mut surveyed;
+    let (pipeline, mut built, ()) = request.survey(observer, |_| Ok(()))?;
+    let BuiltNetwork { network, findings, stranded, .. } = &mut built;
     let yards: Vec<_> = pipeline.sites(network, findings)?.iter().map(|site| site.node).collect();
-    *stranded = network.mark_unreachable(&yards, pipeline.spec.turns.u_turn.0.is_some(), findings);
-    (watcher.on_stage)(Stage::Writing);
-    let options = pipeline.export_options(&mut surveyed)?;
-    let note =
-        export::write_network(Folder::stage(out)?, &surveyed.survey(&pipeline.as_run(out)?), &options)?;
-    surveyed.findings.warnings.extend(note);
-    Ok(surveyed)
+    *stranded = network.mark_unreachable(&yards, pipeline.keys.turns.u_turn.0.is_some(), findings);
+    (observer.on_stage)(Stage::Writing);
+    let options = pipeline.export_options(&mut built)?;
+    let note = export::write_network(Folder::stage(out)?, &built.survey(&pipeline.as_run(out)?), &options)?;
+    built.findings.warnings.extend(note);
+    Ok(built)
 }

@@ -87,7 +87,7 @@ pub struct BuiltNetwork {
 
 pub struct Planned {
     pub pipeline: Config,
-    pub surveyed: BuiltNetwork,
+    pub built: BuiltNetwork,
     pub rules: Rules,
     options: Options,
     pub plan: Plan,
@@ -101,9 +101,9 @@ impl SearchOptions {
         problem: &problem::Problem,
         brief: SolveOptions,
         started: Instant,
-        watcher: &Observer,
+        observer: &Observer,
     ) -> solver::SolverOutput {
-        self.with_effort(problem, started, watcher, |budget| {
+        self.with_effort(problem, started, observer, |budget| {
             solver::solve(problem, budget, SolveOptions { method: self.method, ..brief })
         })
     }
@@ -112,7 +112,7 @@ impl SearchOptions {
         &self,
         problem: &problem::Problem,
         started: Instant,
-        watcher: &Observer,
+        observer: &Observer,
         work: impl FnOnce(&Budget) -> T,
     ) -> T {
         // Filling in the deadhead after the search takes about this long for each task.
@@ -124,8 +124,8 @@ impl SearchOptions {
             seed: self.seed.unwrap_or_default(),
             deadline: self.time.as_ref().map(|limit| started + searching(limit)),
             iterations: self.iterations,
-            stop: watcher.stop,
-            on_progress: &|done| (watcher.on_stage)(Stage::Routing(done)),
+            stop: observer.stop,
+            on_progress: &|done| (observer.on_stage)(Stage::Routing(done)),
         };
         (budget.on_progress)(0.0);
         work(&budget)
@@ -191,10 +191,10 @@ impl Invocation {
     /// The first two stages. `check` sees the pipeline before a large map is read for nothing.
     fn survey<T>(
         &self,
-        watcher: &Observer,
+        observer: &Observer,
         check: impl Fn(&Config) -> Result<T>,
     ) -> Result<(Config, BuiltNetwork, T)> {
-        (watcher.on_stage)(Stage::Reading);
+        (observer.on_stage)(Stage::Reading);
         let mut findings = Findings::default();
         let (mut pipeline, map) = match self.pipeline_file() {
             Some(path) if !self.depots.is_empty() || self.trucks.is_some() => {
@@ -208,8 +208,8 @@ impl Invocation {
                 .map(|(pipeline, map)| (pipeline, Some(map)))?,
         };
         let checked = check(&pipeline)?;
-        let surveyed = BuiltNetwork::new(&mut pipeline, map, findings, watcher)?;
-        Ok((pipeline, surveyed, checked))
+        let built = BuiltNetwork::new(&mut pipeline, map, findings, observer)?;
+        Ok((pipeline, built, checked))
     }
 }
 
@@ -219,10 +219,10 @@ impl BuiltNetwork {
         pipeline: &mut Config,
         map: Option<Map>,
         mut findings: Findings,
-        watcher: &Observer,
+        observer: &Observer,
     ) -> Result<Self> {
         let map = map.map_or_else(|| pipeline.read_map(&mut findings), Ok)?;
-        (watcher.on_stage)(Stage::Building);
+        (observer.on_stage)(Stage::Building);
         let crs = if let Map::Layer(layer) = &map { layer.crs.clone() } else { None };
         let (network, records) = pipeline.survey(map, &mut findings)?;
         let shapeless = findings
@@ -236,16 +236,16 @@ impl BuiltNetwork {
                 text::counted(shapeless, "record")
             ));
         }
-        let name = pipeline.spec.name.clone().unwrap_or_default().0;
-        Ok(Self { name, units: pipeline.spec.units, network, records, crs, findings, stranded: Vec::new() })
+        let name = pipeline.keys.name.clone().unwrap_or_default().0;
+        Ok(Self { name, units: pipeline.keys.units, network, records, crs, findings, stranded: Vec::new() })
     }
 
     /// The same network for another pipeline that describes it alike.
     pub fn lent(&self, owner: &Config, borrower: &mut Config) -> Self {
-        borrower.spec.roads = owner.spec.roads.clone();
+        borrower.keys.roads = owner.keys.roads.clone();
         Self {
-            name: borrower.spec.name.clone().unwrap_or_default().0,
-            units: borrower.spec.units,
+            name: borrower.keys.name.clone().unwrap_or_default().0,
+            units: borrower.keys.units,
             ..self.clone()
         }
     }
@@ -266,7 +266,7 @@ impl Planned {
     /// Hands `use_it` all that the exports need. `pipeline` is the text of pipeline.toml.
     pub fn publish<T>(&self, pipeline: &str, use_it: impl FnOnce(&ExportContext) -> T) -> T {
         let (survey, colours) =
-            (&self.surveyed.survey(pipeline), palette::of_trucks(&self.surveyed.network, &self.plan));
+            (&self.built.survey(pipeline), palette::of_trucks(&self.built.network, &self.plan));
         use_it(&ExportContext {
             survey,
             rules: &self.rules,
@@ -280,6 +280,6 @@ impl Planned {
     /// Says so if edited files were put aside.
     pub fn write(&self, out: &Path) -> Result<Option<String>> {
         let folder = Folder::stage(out)?;
-        self.publish(&self.pipeline.as_run(out)?, |publication| export::write_plan(folder, publication))
+        self.publish(&self.pipeline.as_run(out)?, |context| export::write_plan(folder, context))
     }
 }

@@ -45,35 +45,35 @@ impl SearchOptions {
 
 impl Job {
     pub fn new(mut pipeline: Config, rules: Rules, limits: &SearchOptions) -> Self {
-        Self { limits: limits.merged_with(&mut pipeline.spec.search), pipeline, rules }
+        Self { limits: limits.merged_with(&mut pipeline.keys.search), pipeline, rules }
     }
 
     /// Fails where planning would, for want of depots.
-    pub fn check_depots(&self, mut surveyed: BuiltNetwork) -> Result<()> {
-        let sites = self.pipeline.sites(&mut surveyed.network, &mut surveyed.findings)?;
-        self.pipeline.spare_junctions(&surveyed.network, &sites).map(drop)
+    pub fn check_depots(&self, mut built: BuiltNetwork) -> Result<()> {
+        let sites = self.pipeline.sites(&mut built.network, &mut built.findings)?;
+        self.pipeline.spare_junctions(&built.network, &sites).map(drop)
     }
 
-    pub fn plan(self, mut surveyed: BuiltNetwork, watcher: &Observer) -> Result<Planned> {
+    pub fn plan(self, mut built: BuiltNetwork, observer: &Observer) -> Result<Planned> {
         if self.is_steered() {
-            let earlier = self.named_start(&mut surveyed.findings)?;
-            return self.steer(surveyed, earlier, watcher);
+            let earlier = self.named_start(&mut built.findings)?;
+            return self.steer(built, earlier, observer);
         }
-        let (options, started) = (self.pipeline.export_options(&mut surveyed)?, Instant::now());
-        (watcher.on_stage)(Stage::Siting);
-        let sites = self.pipeline.sites(&mut surveyed.network, &mut surveyed.findings)?;
-        let (mut sets, mut siting) = self.pipeline.site_sets(&surveyed.network, &self.rules, &sites)?;
-        let is_parted = self.region_count(&surveyed.network, &sets[0]) > 1;
-        sets.truncate(if is_parted { 1 } else { self.affordable_trials(&surveyed).max(1) });
+        let (options, started) = (self.pipeline.export_options(&mut built)?, Instant::now());
+        (observer.on_stage)(Stage::Siting);
+        let sites = self.pipeline.sites(&mut built.network, &mut built.findings)?;
+        let (mut sets, mut siting) = self.pipeline.site_sets(&built.network, &self.rules, &sites)?;
+        let is_parted = self.region_count(&built.network, &sets[0]) > 1;
+        sets.truncate(if is_parted { 1 } else { self.affordable_trials(&built).max(1) });
         let (mut best, mut outline, mut limits) = (0, None, self.limits.clone());
         if sets.len() > 1 {
-            (watcher.on_stage)(Stage::Routing(0.0));
-            let (turns, tasks) = (sets.len().div_ceil(rayon::current_num_threads()), passes(&surveyed));
+            (observer.on_stage)(Stage::Routing(0.0));
+            let (turns, tasks) = (sets.len().div_ceil(rayon::current_num_threads()), passes(&built));
             let each = self.limits.share(TRIALS / turns as f64, TRIALS / sets.len() as f64, tasks);
-            let quiet = Observer { on_stage: &|_| {}, ..*watcher };
+            let quiet = Observer { on_stage: &|_| {}, ..*observer };
             let trials = threads::side_by_side(sets.clone(), |sites| {
                 let trial =
-                    self.attempt(surveyed.clone(), sites, Start::Trial, (&each, Instant::now()), &quiet)?;
+                    self.attempt(built.clone(), sites, Start::Trial, (&each, Instant::now()), &quiet)?;
                 Ok((self.rank(&trial, &sets), trial.routed(), trial.outline))
             })?;
             best = (0..trials.len())
@@ -86,40 +86,40 @@ impl Job {
         }
         siting.sets.iter_mut().enumerate().for_each(|(place, set)| set.chosen = place == best);
         let start = outline.as_ref().map_or(Start::Fresh, Start::After);
-        let attempt = self.attempt(surveyed, sets.swap_remove(best), start, (&limits, started), watcher)?;
-        (watcher.on_stage)(Stage::Writing);
+        let attempt = self.attempt(built, sets.swap_remove(best), start, (&limits, started), observer)?;
+        (observer.on_stage)(Stage::Writing);
         Ok(self.finish(attempt, siting, options, None))
     }
 
     /// A plan at least as good as one that was made for another scenario, if that one is allowed here.
     pub fn follow(
         self,
-        mut surveyed: BuiltNetwork,
+        mut built: BuiltNetwork,
         other: &StoredPlan,
-        watcher: &Observer,
+        observer: &Observer,
     ) -> Result<Option<Planned>> {
         let (started, pipeline) = (Instant::now(), &self.pipeline);
         // A baseline must stand on its own, and another plan knows nothing of pins.
         if self.limits.method.is_some() || self.is_steered() {
             return Ok(None);
         }
-        let options = pipeline.export_options(&mut surveyed)?;
-        let listed = pipeline.sites(&mut surveyed.network, &mut surveyed.findings)?;
-        let Some(sites) = other.opened(pipeline, &surveyed.network, &listed)? else { return Ok(None) };
-        let sites = pipeline.site_sets(&surveyed.network, &self.rules, &sites)?.0.swap_remove(0);
-        let mut same = surveyed.clone();
+        let options = pipeline.export_options(&mut built)?;
+        let listed = pipeline.sites(&mut built.network, &mut built.findings)?;
+        let Some(sites) = other.opened(pipeline, &built.network, &listed)? else { return Ok(None) };
+        let sites = pipeline.site_sets(&built.network, &self.rules, &sites)?.0.swap_remove(0);
+        let mut same = built.clone();
         self.mark_reach(&mut same, &sites)?;
         let plan = other.plan(&same.network, &self.rules, sites.clone());
         let Some(plan) = plan.filter(|plan| plan::verify(&same.network, &self.rules, plan).is_empty()) else {
             return Ok(None);
         };
-        let mut siting = pipeline.site_sets(&surveyed.network, &self.rules, &listed)?.1;
-        let limits = self.limits.share(FOLLOWING, FOLLOWING, passes(&surveyed));
-        let mut attempt = self.attempt(surveyed, sites, Start::Like(&plan), (&limits, started), watcher)?;
-        if ObjectiveValue::of(&same.network, &plan, 0).key(self.rules.goal)
-            < attempt.merit().key(self.rules.goal)
+        let mut siting = pipeline.site_sets(&built.network, &self.rules, &listed)?.1;
+        let limits = self.limits.share(FOLLOWING, FOLLOWING, passes(&built));
+        let mut attempt = self.attempt(built, sites, Start::Like(&plan), (&limits, started), observer)?;
+        if ObjectiveValue::of(&same.network, &plan, 0).key(self.rules.objective)
+            < attempt.merit().key(self.rules.objective)
         {
-            attempt = Attempt { surveyed: same, plan, violations: Vec::new(), compactness: None, ..attempt };
+            attempt = Attempt { built: same, plan, violations: Vec::new(), compactness: None, ..attempt };
         }
         let own = tried(&attempt.plan.sites);
         if siting.bound_s.is_some() && siting.sets.iter().all(|set| set.depots != own.depots) {
@@ -129,8 +129,8 @@ impl Job {
         Ok(Some(self.finish(attempt, siting, options, None)))
     }
 
-    fn affordable_trials(&self, surveyed: &BuiltNetwork) -> usize {
-        let arcs = surveyed.network.arcs.len();
+    fn affordable_trials(&self, built: &BuiltNetwork) -> usize {
+        let arcs = built.network.arcs.len();
         match (&self.limits.time, self.limits.iterations) {
             (Some(limit), None) => {
                 let telling = if arcs <= LARGEST_TRIAL { 2.0 } else { 10.0 };
@@ -147,18 +147,18 @@ impl Job {
         let rent = |sites: &[Site]| {
             sites.iter().filter(|site| site.open).map(|site| site.yearly_cost.0).sum::<f64>()
         };
-        let mut key = trial.merit().key(self.rules.goal);
+        let mut key = trial.merit().key(self.rules.objective);
         if sets.iter().any(|sites| rent(sites) != rent(&sets[0])) {
-            key.insert(2, YearlyCost::of(&trial.surveyed.network, &self.rules, &trial.plan).total().0);
+            key.insert(2, YearlyCost::of(&trial.built.network, &self.rules, &trial.plan).total().0);
         }
         key
     }
 
-    pub fn mark_reach(&self, surveyed: &mut BuiltNetwork, sites: &[Site]) -> Result<()> {
-        let BuiltNetwork { network, findings, stranded, .. } = surveyed;
+    pub fn mark_reach(&self, built: &mut BuiltNetwork, sites: &[Site]) -> Result<()> {
+        let BuiltNetwork { network, findings, stranded, .. } = built;
         let yards: Vec<_> = sites.iter().filter(|site| site.open).map(|site| site.node).collect();
         *stranded = network.mark_unreachable(&yards, self.rules.turns.u_turn.is_some(), findings);
-        if network.duties().next().is_none() {
+        if network.required_arcs().next().is_none() {
             let noticed: String = findings.warnings.iter().map(|warning| format!("; {warning}")).collect();
             return Err(self.pipeline.origin.whole(&format!("no road that trucks can reach is in a class{noticed}\ncheck each `where`, the boundary and the depots")));
         }
@@ -167,18 +167,18 @@ impl Job {
 
     fn attempt(
         &self,
-        mut surveyed: BuiltNetwork,
+        mut built: BuiltNetwork,
         sites: Vec<Site>,
         start: Start,
         budget: (&SearchOptions, Instant),
-        watcher: &Observer,
+        observer: &Observer,
     ) -> Result<Attempt> {
-        self.mark_reach(&mut surveyed, &sites)?;
-        if let regions @ 2.. = self.region_count(&surveyed.network, &sites) {
-            return self.in_regions(surveyed, sites, regions, watcher);
+        self.mark_reach(&mut built, &sites)?;
+        if let regions @ 2.. = self.region_count(&built.network, &sites) {
+            return self.in_regions(built, sites, regions, observer);
         }
-        let charter = WarmStart { bound: Default::default(), begun: Plan::empty(sites) };
-        self.route(surveyed, None, &charter, start, budget, watcher)?.legal()
+        let warm_start = WarmStart { bound: Default::default(), begun: Plan::empty(sites) };
+        self.route(built, None, &warm_start, start, budget, observer)?.legal()
     }
 
     /// `attempted` is as [`Reviewer`] takes it.
@@ -194,9 +194,9 @@ impl Job {
             .iter_mut()
             .filter(|set| set.chosen)
             .for_each(|set| set.routed = set.routed.or(Some(attempt.routed())));
-        let Attempt { mut surveyed, plan, violations, compactness, more_trucks, floor, proof, .. } = attempt;
-        let (BuiltNetwork { network, findings, units, .. }, rules) = (&mut surveyed, &self.rules);
-        if self.pipeline.spec.operation.reload.is_none()
+        let Attempt { mut built, plan, violations, compactness, more_trucks, floor, proof, .. } = attempt;
+        let (BuiltNetwork { network, findings, units, .. }, rules) = (&mut built, &self.rules);
+        if self.pipeline.keys.operation.reload.is_none()
             && rules.rate.is_some()
             && plan.trucks.iter().any(|truck| truck.runs.len() > 1)
         {
@@ -212,12 +212,12 @@ impl Job {
             pipeline: self.pipeline,
             rules: self.rules,
             review: Review { shortfalls, compactness, siting, bound, ..Review::default() },
-            surveyed,
+            built,
             plan,
         }
     }
 }
 
-pub fn passes(surveyed: &BuiltNetwork) -> usize {
-    surveyed.network.duties().map(|duty| duty.passes as usize).sum()
+pub fn passes(built: &BuiltNetwork) -> usize {
+    built.network.required_arcs().map(|required| required.passes as usize).sum()
 }

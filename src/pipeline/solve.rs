@@ -21,7 +21,7 @@ pub struct BenchmarkResult {
     pub routes: Vec<Vec<Traversal>>,
 }
 
-pub fn solve(path: &Path, limits: &SearchOptions, watcher: &Observer) -> Result<BenchmarkResult> {
+pub fn solve(path: &Path, limits: &SearchOptions, observer: &Observer) -> Result<BenchmarkResult> {
     let started = Instant::now();
     let instance = Instance::parse(path, &text::read_small(path)?)?;
     let (problem, traversals) = instance.problem(path)?;
@@ -32,7 +32,7 @@ pub fn solve(path: &Path, limits: &SearchOptions, watcher: &Observer) -> Result<
     let relaxation = Relaxation::of_problem(&problem).filter(|_| limits.method != Some(Method::Exact));
     let floor = problem.least_cost()
         + relaxation.map_or(Cost::ZERO, |relaxation| bound::least_deadhead(&relaxation, limits.care()));
-    let solution = limits.route(&problem, SolveOptions::default(), started, watcher);
+    let solution = limits.route(&problem, SolveOptions::default(), started, observer);
     let routes = solution.routes.into_iter().map(|route| {
         route
             .trips

@@ -32,23 +32,23 @@ impl LowerBound {
         let deadhead = |in_time: bool| {
             bound::least_deadhead(&Relaxation::of_roads(network, rules, depots, in_time), care).0 as f64
         };
-        if rules.goal == Goal::Distance {
+        if rules.objective == Goal::Distance {
             return Self(
                 network
-                    .duties()
-                    .map(|duty| network.segment_of(duty.arc).length.0 * f64::from(duty.passes))
+                    .required_arcs()
+                    .map(|required| network.segment_of(required.arc).length.0 * f64::from(required.passes))
                     .sum::<f64>()
                     + deadhead(false) / 100.0,
             );
         }
-        let deadhead = if rules.goal == Goal::Priority { 0.0 } else { deadhead(true) / 1000.0 };
+        let deadhead = if rules.objective == Goal::Priority { 0.0 } else { deadhead(true) / 1000.0 };
         Self(Workload::new(network, rules).least(rules, Seconds(deadhead)).unwrap_or(0.0))
     }
 
     pub fn under(self, network: &Network, rules: &Rules, plan: &Plan) -> OptimalityGap {
         let all = Figures::of(network, plan.legs());
         let trips = plan.trucks.iter().flat_map(|truck| truck.trips());
-        let (measure, own) = match rules.goal {
+        let (measure, own) = match rules.objective {
             Goal::Distance => ("distance_m", (all.service + all.deadhead).0),
             Goal::Time => ("time_s", trips.map(|legs| (legs[legs.len() - 1].end - legs[0].start).0).sum()),
             Goal::Trucks => ("trucks", plan.trucks.len() as f64),
@@ -92,14 +92,15 @@ impl Workload {
         // A type's pace is that of its best road, since it might be given only such roads.
         let (mut least, mut load) = (vec![0.0; rules.classes.len()], Kilograms(0.0));
         let mut paces = vec![vec![f64::INFINITY; rules.trucks.len()]; rules.classes.len()];
-        for (duty, class) in
-            network.duties().filter_map(|duty| Some((duty, network.segment_of(duty.arc).class?)))
+        for (required, class) in network
+            .required_arcs()
+            .filter_map(|required| Some((required, network.segment_of(required.arc).class?)))
         {
             let able = (0..rules.trucks.len()).filter(|&kind| {
-                !rules.trucks[kind].barred.contains(&class) && rules.may_drive(network, kind, duty.arc)
+                !rules.trucks[kind].barred.contains(&class) && rules.may_drive(network, kind, required.arc)
             });
             let times: Vec<_> =
-                able.map(|kind| (kind, rules.driving_time(network, kind, duty.arc, true).0)).collect();
+                able.map(|kind| (kind, rules.driving_time(network, kind, required.arc, true).0)).collect();
             let Some(quickest) = times.iter().map(|own| own.1).reduce(f64::min).filter(|&time| time > 0.0)
             else {
                 continue;
@@ -107,8 +108,8 @@ impl Workload {
             times
                 .iter()
                 .for_each(|&(kind, time)| paces[class][kind] = paces[class][kind].min(time / quickest));
-            least[class] += quickest * f64::from(duty.passes);
-            load += rules.loads(network, duty).sum();
+            least[class] += quickest * f64::from(required.passes);
+            load += rules.loads(network, required).sum();
         }
         let times = paces.iter().zip(least).map(|(paces, least)| {
             paces.iter().map(|pace| pace.is_finite().then_some(pace * least)).collect()
@@ -118,14 +119,18 @@ impl Workload {
 
     /// Shares each class among the types so that the objective is least, as if work were a liquid.
     fn least(&self, rules: &Rules, deadhead: Seconds) -> Option<f64> {
-        let (mut problem, goal) = (Problem::new(OptimizationDirection::Minimize), rules.goal);
+        let (mut problem, objective) = (Problem::new(OptimizationDirection::Minimize), rules.objective);
         let served = self.times.iter().enumerate().filter(|(_, times)| times.iter().any(Option::is_some));
         let mut work = vec![Vec::<(usize, Variable, f64)>::new(); rules.trucks.len()];
-        for (class, times) in served.take(if goal == Goal::Priority { 1 } else { usize::MAX }) {
+        for (class, times) in served.take(if objective == Goal::Priority { 1 } else { usize::MAX }) {
             let able = times.iter().enumerate().filter_map(|(kind, time)| Some((kind, (*time)?)));
             let shares: Vec<_> = able
                 .map(|(kind, time)| {
-                    (kind, problem.add_var(if goal == Goal::Time { time } else { 0.0 }, (0.0, 1.0)), time)
+                    (
+                        kind,
+                        problem.add_var(if objective == Goal::Time { time } else { 0.0 }, (0.0, 1.0)),
+                        time,
+                    )
                 })
                 .collect();
             shares.iter().for_each(|&(kind, share, time)| work[kind].push((class, share, time)));
@@ -142,7 +147,7 @@ impl Workload {
             work[kind].iter().map(|&(class, share, time)| (share, time * times(class))).collect::<Vec<_>>()
         };
         let (kinds, mut all) = (0..rules.trucks.len(), Vec::new());
-        if goal.is_min_max() {
+        if objective.is_min_max() {
             let finish = problem.add_var(1.0, (0.0, f64::INFINITY));
             let counts: Vec<_> = rules
                 .trucks
@@ -160,7 +165,7 @@ impl Workload {
                 kinds.flat_map(|kind| terms(kind, &|_| 1.0)).chain([(finish, -counts.iter().sum::<f64>())]),
             );
             problem.add_constraint(all, ComparisonOp::Le, -deadhead.0);
-        } else if goal == Goal::Trucks {
+        } else if objective == Goal::Trucks {
             let counts: Vec<_> = kinds.clone().map(|_| problem.add_var(1.0, (0.0, f64::INFINITY))).collect();
             let due = |class: usize| {
                 [rules.classes[class].deadline, rules.classes[class].cycle]
@@ -206,7 +211,7 @@ impl Workload {
             );
         }
         let least = problem.solve().ok()?.solution()?.objective() * (1.0 - 1e-6);
-        Some(match goal {
+        Some(match objective {
             Goal::Trucks => least.ceil(),
             Goal::Time => least + deadhead.0,
             _ => least,

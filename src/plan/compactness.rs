@@ -24,7 +24,7 @@ pub struct Comparison {
     pub compact: Shape,
     pub free: Shape,
     #[serde(skip)]
-    goal: Goal,
+    objective: Goal,
 }
 
 impl Shape {
@@ -65,14 +65,14 @@ impl Comparison {
         Self {
             compact: Shape::of(network, rules, compact),
             free: Shape::of(network, rules, free),
-            goal: rules.goal,
+            objective: rules.objective,
         }
     }
 
     pub fn sentence(&self, units: Units) -> String {
-        let Self { compact, free, goal } = self;
+        let Self { compact, free, objective } = self;
         let (later, further) = (compact.makespan_s - free.makespan_s, compact.deadhead_m - free.deadhead_m);
-        let gain = match goal.is_min_max() {
+        let gain = match objective.is_min_max() {
             true if later.0 >= 1.0 => {
                 format!("is home {later} sooner ({:.1}%)", 100.0 * later.0 / free.makespan_s.0)
             }

@@ -63,14 +63,16 @@ impl Plan {
 }
 
 /// Each known truck with the passes that it claims, in their order. `None` if no claim has one, or if trucks work in crews.
-pub fn claimed_outline(network: &Network, problem: &RoadProblem) -> Option<InitialSolution> {
+pub fn assigned_solution(network: &Network, problem: &RoadProblem) -> Option<InitialSolution> {
     let (tasks, fleet) = (&problem.problem.tasks, &problem.problem.fleet);
     let mut by_truck = BTreeMap::<usize, Vec<_>>::new();
-    for (id, claim) in problem.problem.task_ids().zip(&problem.claims) {
+    for (id, assignment) in problem.problem.task_ids().zip(&problem.assignments) {
         // A road that comes first needs a new place.
         let keeps_its_place =
             tasks[id.index()].is_past || !network.segments[tasks[id.index()].block].is_first;
-        if let Some(PriorAssignment { truck, place: Some(place), .. }) = claim.filter(|_| keeps_its_place) {
+        if let Some(PriorAssignment { truck, place: Some(place), .. }) =
+            assignment.filter(|_| keeps_its_place)
+        {
             by_truck.entry(truck).or_default().push((place, id));
         }
     }

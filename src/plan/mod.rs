@@ -21,7 +21,7 @@ pub use changes::{Changes, ComparablePlan, Totals};
 pub use compactness::Comparison;
 pub use costs::YearlyCost;
 pub use figures::Figures;
-pub use initial_solution::claimed_outline;
+pub use initial_solution::assigned_solution;
 pub use naming::plain_id;
 pub use objective::ObjectiveValue;
 pub use pins::{Edit, PinCost, PinReport};

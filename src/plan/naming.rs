@@ -27,14 +27,14 @@ pub fn drivers(problem: &RoadProblem, bound: &Commitments, routes: &[Route]) -> 
         for &truck in
             problem.known[route.truck_type].iter().filter(|&&truck| bound.trucks[truck].kind == kind)
         {
-            let claims = route
+            let assignments = route
                 .trips
                 .iter()
                 .flat_map(|trip| &trip.steps)
-                .filter_map(|step| problem.claims[step.task?.0.index()]);
-            let own = claims.filter(|claim| claim.truck == truck);
+                .filter_map(|step| problem.assignments[step.task?.0.index()]);
+            let own = assignments.filter(|assignment| assignment.truck == truck);
             offers.push((
-                own.clone().filter(|claim| claim.hold == Lock::Pinned).count(),
+                own.clone().filter(|assignment| assignment.lock == Lock::Pinned).count(),
                 own.count(),
                 index,
                 truck,

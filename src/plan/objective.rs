@@ -33,8 +33,8 @@ impl ObjectiveValue {
     }
 
     /// Lower is better, place by place. The first two say how legal and how complete it is.
-    pub fn key(&self, goal: Goal) -> Vec<f64> {
-        let aims = match goal {
+    pub fn key(&self, objective: Goal) -> Vec<f64> {
+        let aims = match objective {
             Goal::Distance => vec![],
             Goal::Time => vec![self.time.0],
             Goal::Trucks => vec![self.trucks as f64],

@@ -57,12 +57,12 @@ impl Job {
 
     pub fn in_regions(
         &self,
-        surveyed: BuiltNetwork,
+        built: BuiltNetwork,
         sites: Vec<Site>,
         count: usize,
-        watcher: &Observer,
+        observer: &Observer,
     ) -> Result<Attempt> {
-        let (network, rules) = (&surveyed.network, &self.rules);
+        let (network, rules) = (&built.network, &self.rules);
         let groups =
             groups(network, &sites, (0..sites.len()).filter(|&site| sites[site].open).collect(), count);
         let graph = Demand::new(network, rules).graph;
@@ -77,11 +77,11 @@ impl Job {
         for (region, group) in groups.iter().enumerate() {
             nearest.iter_mut().zip(times(group)).for_each(|(best, time)| *best = (time, region).min(*best));
         }
-        (watcher.on_stage)(Stage::Routing(0.0));
+        (observer.on_stage)(Stage::Routing(0.0));
         let turns = count.div_ceil(rayon::current_num_threads());
-        let limits = self.limits.share(1.0 / turns as f64, 1.0 / count as f64, passes(&surveyed));
+        let limits = self.limits.share(1.0 / turns as f64, 1.0 / count as f64, passes(&built));
         let plans = threads::side_by_side(groups.iter().enumerate().collect(), |(region, group)| {
-            let (mut own, mut sites, times) = (surveyed.clone(), sites.clone(), times(group));
+            let (mut own, mut sites, times) = (built.clone(), sites.clone(), times(group));
             sites.iter_mut().enumerate().for_each(|(site, own)| own.open = group.contains(&site));
             for arc in own.network.arcs.iter_mut().filter(|arc| arc.status.is_drivable()) {
                 let is_near = [arc.from, arc.to]
@@ -91,16 +91,19 @@ impl Job {
                     arc.status = if is_near { Status::Outside } else { Status::Closed };
                 }
             }
-            let (charter, quiet) = (
+            let (warm_start, quiet) = (
                 WarmStart { bound: Default::default(), begun: Plan::empty(sites) },
-                Observer { on_stage: &|_| {}, ..*watcher },
+                Observer { on_stage: &|_| {}, ..*observer },
             );
-            Ok(self.route(own, None, &charter, Start::Trial, (&limits, Instant::now()), &quiet)?.plan.trucks)
+            Ok(self
+                .route(own, None, &warm_start, Start::Trial, (&limits, Instant::now()), &quiet)?
+                .plan
+                .trucks)
         })?;
         let plan = Plan::empty(sites).with_trucks(network, rules, plans.concat());
         let (floor, violations) =
             (Some(self.floor(network, &plan.sites, &self.limits)), plan::verify(network, rules, &plan));
-        Attempt { floor, ..Attempt::new(surveyed, plan, violations) }.legal()
+        Attempt { floor, ..Attempt::new(built, plan, violations) }.legal()
     }
 }
 
@@ -116,11 +119,11 @@ mod tests {
         );
         let (service, limits) =
             (whole.plan.legs().filter(|leg| leg.serves).count(), SearchOptions::default());
-        let (job, watcher) = (
+        let (job, observer) = (
             Job::new(whole.pipeline, whole.rules, &limits),
             Observer { on_stage: &|_| {}, stop: &Default::default() },
         );
-        let parted = job.in_regions(whole.surveyed, whole.plan.sites, 2, &watcher).unwrap();
+        let parted = job.in_regions(whole.built, whole.plan.sites, 2, &observer).unwrap();
         assert!(parted.violations.is_empty(), "{:?}", parted.violations);
         assert_eq!(parted.plan.legs().filter(|leg| leg.serves).count(), service);
         assert!(

@@ -25,22 +25,25 @@ pub struct WarmStart {
 impl WarmStart {
     /// Takes what the begun plan serves off the work.
     pub fn count_as_made(&mut self, network: &Network) {
-        let duties = network.duty_arcs();
+        let required_arcs = network.first_required_arcs();
         self.bound.made.clear();
-        for (duty, leg) in
-            self.begun.legs().filter(|leg| leg.serves).filter_map(|leg| Some((duties[leg.arc.index()]?, leg)))
+        for (required, leg) in self
+            .begun
+            .legs()
+            .filter(|leg| leg.serves)
+            .filter_map(|leg| Some((required_arcs[leg.arc.index()]?, leg)))
         {
-            self.bound.made.entry(duty).or_default().push(leg.load);
+            self.bound.made.entry(required).or_default().push(leg.load);
         }
     }
 
     /// Takes away the claims of the trucks that do no more work, and returns their length.
     pub fn release_the_settled(&mut self, network: &Network) -> Metres {
-        let (Commitments { trucks, claims, .. }, mut released) = (&mut self.bound, Metres(0.0));
-        for (&duty, own) in claims.iter_mut() {
+        let (Commitments { trucks, assignments, .. }, mut released) = (&mut self.bound, Metres(0.0));
+        for (&required, own) in assignments.iter_mut() {
             let before = own.len();
-            own.retain(|claim| !trucks[claim.truck].is_settled());
-            released += network.segment_of(duty).length * (before - own.len()) as f64;
+            own.retain(|assignment| !trucks[assignment.truck].is_settled());
+            released += network.segment_of(required).length * (before - own.len()) as f64;
         }
         released
     }
@@ -48,7 +51,7 @@ impl WarmStart {
 
 /// A plan from one set of depots.
 pub struct Attempt {
-    pub surveyed: BuiltNetwork,
+    pub built: BuiltNetwork,
     pub plan: Plan,
     pub violations: Vec<Violation>,
     pub outline: InitialSolution,
@@ -74,9 +77,9 @@ pub enum Start<'a> {
 }
 
 impl Attempt {
-    pub fn new(surveyed: BuiltNetwork, plan: Plan, violations: Vec<Violation>) -> Self {
+    pub fn new(built: BuiltNetwork, plan: Plan, violations: Vec<Violation>) -> Self {
         Self {
-            surveyed,
+            built,
             plan,
             violations,
             outline: InitialSolution::default(),
@@ -88,7 +91,7 @@ impl Attempt {
     }
 
     pub fn merit(&self) -> ObjectiveValue {
-        ObjectiveValue::of(&self.surveyed.network, &self.plan, self.violations.len())
+        ObjectiveValue::of(&self.built.network, &self.plan, self.violations.len())
     }
 
     pub fn routed(&self) -> Routed {
@@ -144,20 +147,23 @@ impl Job {
     /// `left` is what a storm has left of the network, if it has changed it.
     pub fn route(
         &self,
-        mut surveyed: BuiltNetwork,
+        mut built: BuiltNetwork,
         left: Option<&Network>,
-        charter: &WarmStart,
+        warm_start: &WarmStart,
         start: Start,
         (limits, started): (&SearchOptions, Instant),
-        watcher: &Observer,
+        observer: &Observer,
     ) -> Result<Attempt> {
-        let (network, rules, WarmStart { bound, begun }) = (&surveyed.network, &self.rules, charter);
+        let (network, rules, WarmStart { bound, begun }) = (&built.network, &self.rules, warm_start);
         let build = |quickest| {
-            roads::build(left.unwrap_or(network), rules, &supplies(network, charter), bound, quickest)
+            roads::build(left.unwrap_or(network), rules, &supplies(network, warm_start), bound, quickest)
         };
         let mut problem = build(false);
-        if rules.goal.counts_distance() && rules.limits_time() && solver::is_out_of_time(&problem.problem) {
-            surveyed.findings.warn(
+        if rules.objective.counts_distance()
+            && rules.limits_time()
+            && solver::is_out_of_time(&problem.problem)
+        {
+            built.findings.warn(
                 "some roads cannot be reached in time by the shortest way, so trucks take the quickest",
             );
             problem = build(true);
@@ -168,15 +174,16 @@ impl Job {
         let is_final = !matches!(start, Start::Trial | Start::Around { .. });
         let own = match start {
             Start::Like(plan) => plan.outline(network, &problem),
-            Start::Claimed | Start::Around { outline: None, .. } => plan::claimed_outline(network, &problem)
-                .or_else(|| {
+            Start::Claimed | Start::Around { outline: None, .. } => {
+                plan::assigned_solution(network, &problem).or_else(|| {
                     let has_formers = problem.problem.constraints.max_reassigned.is_some();
                     has_formers.then(|| {
-                        limits.with_effort(&problem.problem, started, watcher, |budget| {
+                        limits.with_effort(&problem.problem, started, observer, |budget| {
                             solver::first_solution(&problem.problem.as_it_was(), budget)
                         })
                     })
-                }),
+                })
+            }
             _ => None,
         };
         let around =
@@ -194,7 +201,7 @@ impl Job {
         // Preparing a search leaves a core idle, which the bound can use.
         let (floor, solution) = rayon::join(
             || (is_final && left.is_none()).then(|| self.floor(network, &begun.sites, limits)),
-            || limits.route(&problem.problem, brief, started, watcher),
+            || limits.route(&problem.problem, brief, started, observer),
         );
         let driven = |routes: &[Route]| begun.clone().with_routes(network, rules, &problem, bound, routes);
         let (plan, free) = (driven(&solution.routes), solution.free_routes.map(|routes| driven(&routes)));
@@ -206,7 +213,7 @@ impl Job {
             more_trucks: solution.reinforcements.map(|more| problem.by_pipeline_type(&more, rules)),
             outline: solution.outline,
             proof: solution.proof.filter(|[floor, total]| floor == total).map(|[floor, total]| {
-                let (measure, unit) = if rules.goal.counts_distance() {
+                let (measure, unit) = if rules.objective.counts_distance() {
                     ("distance_with_turns_m", 100.0)
                 } else {
                     ("time_s", 1000.0)
@@ -215,7 +222,7 @@ impl Job {
             }),
             compactness,
             floor,
-            ..Attempt::new(surveyed, plan, violations)
+            ..Attempt::new(built, plan, violations)
         })
     }
 }

@@ -87,10 +87,10 @@ impl Reviewer<'_> {
     fn describe(&self, violation: &Violation) -> (Topic, f64, String) {
         match violation.fault {
             Fault::Illegal(_, ref words) => (Topic::Illegal(words.clone()), 0.0, words.clone()),
-            Fault::Unserved { duty, passes } => (
-                Topic::Unserved(self.cause(duty)),
+            Fault::Unserved { required, passes } => (
+                Topic::Unserved(self.cause(required)),
                 0.0,
-                format!("{passes} of {} left undone", counted(duty.passes as usize, "pass")),
+                format!("{passes} of {} left undone", counted(required.passes as usize, "pass")),
             ),
             Fault::Deadline { class, done } => {
                 (Topic::Deadline(class), done.0, format!("serves this after {done}, past its deadline"))
@@ -226,29 +226,29 @@ impl Reviewer<'_> {
     }
 
     /// The types that may serve a road.
-    fn able(&self, duty: RequiredArc) -> impl Iterator<Item = (usize, &TruckRules)> {
-        let class = self.network.segment_of(duty.arc).class.unwrap_or(0);
+    fn able(&self, required: RequiredArc) -> impl Iterator<Item = (usize, &TruckRules)> {
+        let class = self.network.segment_of(required.arc).class.unwrap_or(0);
         let kinds = self.rules.trucks.iter().enumerate();
         kinds.filter(move |&(kind, truck)| {
-            !truck.barred.contains(&class) && self.rules.may_drive(self.network, kind, duty.arc)
+            !truck.barred.contains(&class) && self.rules.may_drive(self.network, kind, required.arc)
         })
     }
 
-    fn heaviest(&self, duty: RequiredArc) -> Kilograms {
-        self.rules.loads(self.network, duty).fold(Kilograms(0.0), Measure::larger)
+    fn heaviest(&self, required: RequiredArc) -> Kilograms {
+        self.rules.loads(self.network, required).fold(Kilograms(0.0), Measure::larger)
     }
 
-    fn cause(&self, duty: RequiredArc) -> Cause {
+    fn cause(&self, required: RequiredArc) -> Cause {
         let carriers: Vec<_> = self
-            .able(duty)
-            .filter(|(_, truck)| truck.capacity.is_none_or(|most| most >= self.heaviest(duty)))
+            .able(required)
+            .filter(|(_, truck)| truck.capacity.is_none_or(|most| most >= self.heaviest(required)))
             .collect();
         let is_spent = |&(kind, truck): &(usize, &TruckRules)| {
             let out = self.plan.trucks.iter().filter(|own| own.kind == kind).count();
             truck.count == Some(out) && truck.capacity.is_some() && self.rules.max_trips.is_some()
         };
         match carriers[..] {
-            _ if self.attempted.as_ref().is_some_and(|attempted| !attempted[duty.arc.index()]) => {
+            _ if self.attempted.as_ref().is_some_and(|attempted| !attempted[required.arc.index()]) => {
                 Cause::Missed
             }
             _ if !self.plan.storm.events.is_empty()
@@ -256,13 +256,13 @@ impl Reviewer<'_> {
             {
                 Cause::NoTruckLeft
             }
-            [] if self.able(duty).next().is_none() => Cause::NoTypeMay,
+            [] if self.able(required).next().is_none() => Cause::NoTypeMay,
             [] => Cause::OnePassIsTooHeavy,
             _ if carriers.iter().all(is_spent) => Cause::FleetIsFull,
             _ if self.are_depots_full() => Cause::DepotsAreFull,
             _ if self
                 .network
-                .segment_of(duty.arc)
+                .segment_of(required.arc)
                 .district
                 .is_some_and(|own| !self.manned_districts().contains(&own)) =>
             {
@@ -289,25 +289,25 @@ impl Reviewer<'_> {
 
     fn undone(&self, cause: Cause, all: &[&Violation], streets: &str) -> String {
         let undone = all.iter().filter_map(|violation| match violation.fault {
-            Fault::Unserved { duty, passes } => Some((duty, passes)),
+            Fault::Unserved { required, passes } => Some((required, passes)),
             _ => None,
         });
         let (undone, units) = (undone.collect::<Vec<_>>(), self.units);
         let length: Metres = undone
             .iter()
-            .map(|&(duty, passes)| self.network.segment_of(duty.arc).length * f64::from(passes))
+            .map(|&(required, passes)| self.network.segment_of(required.arc).length * f64::from(passes))
             .sum();
         let cure = match cause {
             Cause::Missed => "these routes miss it; give it to a truck".to_owned(),
             Cause::NoTruckLeft => "no truck is left; raise a `count` to call up another".to_owned(),
             Cause::NoTypeMay => "no type of truck may serve it; check `serves`, `avoids`, `weight` and `height`".to_owned(),
             Cause::OnePassIsTooHeavy => {
-                let most = undone.iter().map(|&(duty, _)| self.heaviest(duty)).fold(Kilograms(0.0), Measure::larger);
+                let most = undone.iter().map(|&(required, _)| self.heaviest(required)).fold(Kilograms(0.0), Measure::larger);
                 format!("one pass takes up to {}, more than any truck holds; raise `capacity` or lower `rate`", units.mass(most))
             }
             Cause::FleetIsFull => {
-                let loads: Vec<_> = undone.iter().flat_map(|&(duty, passes)| self.rules.loads(self.network, duty).take(passes as usize)).collect();
-                let types = undone.iter().flat_map(|&(duty, _)| self.able(duty)).filter_map(|(_, truck)| Some((truck.capacity?, &truck.name)));
+                let loads: Vec<_> = undone.iter().flat_map(|&(required, passes)| self.rules.loads(self.network, required).take(passes as usize)).collect();
+                let types = undone.iter().flat_map(|&(required, _)| self.able(required)).filter_map(|(_, truck)| Some((truck.capacity?, &truck.name)));
                 let largest = types.max_by(|a, b| a.0.0.total_cmp(&b.0.0));
                 let of_type = largest.filter(|_| self.rules.trucks.len() > 1).map_or_else(String::new, |(_, name)| format!(" of type `{name}`"));
                 let (load, trips) = (loads.iter().copied().sum(), trips_for(loads, largest.map_or(Kilograms(0.0), |(capacity, _)| capacity)));
@@ -316,7 +316,7 @@ impl Reviewer<'_> {
             }
             Cause::DepotsAreFull => "every depot holds its `max_trucks`, and those trucks cannot do it; raise `max_trucks`".to_owned(),
             Cause::DistrictHasNoTruck => {
-                let districts: BTreeSet<_> = undone.iter().map(|&(duty, _)| self.network.segment_of(duty.arc).district).collect();
+                let districts: BTreeSet<_> = undone.iter().map(|&(required, _)| self.network.segment_of(required.arc).district).collect();
                 format!("a truck keeps to one district, which leaves {} with none; add at least {}", counted(districts.len(), "district"), counted(districts.len(), "truck"))
             }
             Cause::OutOfReach => "no truck that may serve it can get there from its depot, with room and a trip to spare; see whether `avoids`, `weight` or `height` cuts it off, or add a truck at a depot that reaches it".to_owned(),

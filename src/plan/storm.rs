@@ -112,29 +112,33 @@ impl Plan {
         self.storm.dead_ends =
             nodes.filter(|&node| left.exits(node).count() < network.exits(node).count()).collect();
         self.legs().filter(|leg| leg.serves).for_each(|leg| made[leg.arc.index()] += 1);
-        let gone = network.duties().filter(|duty| duty.arcs().all(|arc| left.arc(arc).status != Status::Ok));
-        for duty in gone.collect::<Vec<_>>() {
+        let gone = network
+            .required_arcs()
+            .filter(|required| required.arcs().all(|arc| left.arc(arc).status != Status::Ok));
+        for required in gone.collect::<Vec<_>>() {
             let (made, segment) = (
-                duty.arcs().map(|arc| made[arc.index()]).sum::<u32>().min(duty.passes),
-                network.segment_of(duty.arc),
+                required.arcs().map(|arc| made[arc.index()]).sum::<u32>().min(required.passes),
+                network.segment_of(required.arc),
             );
-            lost += segment.length * f64::from(duty.passes - made);
-            let words = match self.storm.closed.get(&duty.arc) {
+            lost += segment.length * f64::from(required.passes - made);
+            let words = match self.storm.closed.get(&required.arc) {
                 Some(at) => Some(format!(
                     "closed {at} into the shift, with {made} of its {} passes made",
-                    duty.passes
+                    required.passes
                 )),
-                None => (made < duty.passes).then(|| "a closure cut it off before it was served".to_owned()),
+                None => {
+                    (made < required.passes).then(|| "a closure cut it off before it was served".to_owned())
+                }
             };
             if let Some(words) = words {
                 findings.add(
                     Kind::CutOff,
-                    &network.road_of(duty.arc).source_id,
+                    &network.road_of(required.arc).source_id,
                     geometry::middle(&segment.points),
                     words,
                 );
             }
-            for arc in duty.arcs() {
+            for arc in required.arcs() {
                 let arc = &mut network.arcs[arc.index()];
                 if made > 0 { arc.passes = made } else { arc.status = Status::CutOff }
             }

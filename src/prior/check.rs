@@ -13,19 +13,14 @@ use crate::text::counted;
 use std::time::Instant;
 
 impl Job {
-    pub fn check(
-        self,
-        mut surveyed: BuiltNetwork,
-        earlier: PriorPlan,
-        watcher: &Observer,
-    ) -> Result<Planned> {
-        let (options, started) = (self.pipeline.export_options(&mut surveyed)?, Instant::now());
+    pub fn check(self, mut built: BuiltNetwork, earlier: PriorPlan, observer: &Observer) -> Result<Planned> {
+        let (options, started) = (self.pipeline.export_options(&mut built)?, Instant::now());
         self.check_pins()?;
-        (watcher.on_stage)(Stage::Matching);
-        let (sites, siting) = self.sites_like(&mut surveyed, Some(&earlier), true)?;
-        self.mark_reach(&mut surveyed, &sites)?;
+        (observer.on_stage)(Stage::Matching);
+        let (sites, siting) = self.sites_like(&mut built, Some(&earlier), true)?;
+        self.mark_reach(&mut built, &sites)?;
         let (BuiltNetwork { network, findings, .. }, PriorPlan { account, edits, .. }) =
-            (&mut surveyed, &earlier);
+            (&mut built, &earlier);
         let mut trucks = self.roster(network, &sites, &earlier, findings)?;
         let (listed, mut attempted) = (trucks.len(), vec![false; network.arcs.len()]);
         let pins = self.listed_pins(network, &mut trucks, findings)?;
@@ -43,12 +38,12 @@ impl Job {
                 ..Commitments::default()
             };
             assignments::stake(&mut bound, network, &self.rules, &account.routes, Lock::Pinned);
-            if bound.claims.is_empty() {
+            if bound.assignments.is_empty() {
                 return Err(elsewhere());
             }
-            bound.claims.keys().for_each(|duty| attempted[duty.index()] = true);
-            let charter = WarmStart { bound, begun: Plan::empty(sites) };
-            self.route(surveyed, None, &charter, Start::Claimed, (&self.limits, started), watcher)?
+            bound.assignments.keys().for_each(|required| attempted[required.index()] = true);
+            let warm_start = WarmStart { bound, begun: Plan::empty(sites) };
+            self.route(built, None, &warm_start, Start::Claimed, (&self.limits, started), observer)?
         } else {
             let mut plan = self.lay(network, sites, &earlier, &trucks[..listed], findings);
             if plan.trucks.is_empty() {
@@ -60,12 +55,12 @@ impl Job {
             let floor = plan.storm.events.is_empty().then(|| self.floor(network, &plan.sites, &self.limits));
             plan.write_off(network, self.rules.turns.u_turn.is_some(), findings);
             let violations = plan::verify(network, &self.rules, &plan);
-            Attempt { floor, ..Attempt::new(surveyed, plan, violations) }
+            Attempt { floor, ..Attempt::new(built, plan, violations) }
         };
-        (watcher.on_stage)(Stage::Writing);
+        (observer.on_stage)(Stage::Writing);
         let mut planned = self.finish(attempt, siting, options, Some(attempted));
         let broken =
-            pins.iter().filter(|pin| !pin.report(&planned.surveyed.network, &trucks, &planned.plan).kept);
+            pins.iter().filter(|pin| !pin.report(&planned.built.network, &trucks, &planned.plan).kept);
         planned
             .review
             .shortfalls

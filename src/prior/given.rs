@@ -34,17 +34,22 @@ impl Plan {
         all.retain(|given| !given.driven.is_empty());
         guess_service(network, rules, &mut all);
         let mut due = vec![Vec::new(); network.arcs.len()];
-        network.duties().for_each(|duty| due[duty.arc.index()].extend(rules.loads(network, duty)));
-        let (duties, mut left) = (network.duty_arcs(), due.clone());
+        network
+            .required_arcs()
+            .for_each(|required| due[required.arc.index()].extend(rules.loads(network, required)));
+        let (required_arcs, mut left) = (network.first_required_arcs(), due.clone());
         let mut load = |driven: &Driven| {
-            let Some(duty) = duties[driven.arc.index()].filter(|_| driven.serves == Some(true)) else {
+            let Some(required) = required_arcs[driven.arc.index()].filter(|_| driven.serves == Some(true))
+            else {
                 return Kilograms(0.0);
             };
-            let (left, stated) =
-                (&mut left[duty.index()], driven.load.filter(|load| load.0 > 0.0 && rules.rate.is_some()));
+            let (left, stated) = (
+                &mut left[required.index()],
+                driven.load.filter(|load| load.0 > 0.0 && rules.rate.is_some()),
+            );
             let apart = |load: Kilograms| stated.map_or(0.0, |stated| (load - stated).0.abs());
             let nearest = (0..left.len()).min_by(|&a, &b| apart(left[a]).total_cmp(&apart(left[b])));
-            let load = nearest.map_or(due[duty.index()][0], |place| left.remove(place));
+            let load = nearest.map_or(due[required.index()][0], |place| left.remove(place));
             stated.filter(|_| apart(load) > SAME_LOAD.0).unwrap_or(load)
         };
         let drivers = all.into_iter().map(|Given { mut truck, driven }| {
@@ -78,14 +83,15 @@ impl Plan {
 /// Where a route does not say what it serves, each road gets its passes from the trucks that
 /// drive it at a working pace, and then from those that come first.
 fn guess_service(network: &Network, rules: &Rules, all: &mut [Given]) {
-    let (duties, mut left, mut offers) = (network.duty_arcs(), vec![0u32; network.arcs.len()], Vec::new());
-    network.duties().for_each(|duty| left[duty.arc.index()] = duty.passes);
+    let (required_arcs, mut left, mut offers) =
+        (network.first_required_arcs(), vec![0u32; network.arcs.len()], Vec::new());
+    network.required_arcs().for_each(|required| left[required.arc.index()] = required.passes);
     for (index, Given { truck, driven }) in all.iter().enumerate() {
         let mut so_far = Metres(0.0);
         for (place, own) in driven.iter().enumerate() {
             let segment = network.segment_of(own.arc);
             so_far += segment.length;
-            let Some(duty) = duties[own.arc.index()] else { continue };
+            let Some(required) = required_arcs[own.arc.index()] else { continue };
             let may_serve =
                 segment.class.is_some_and(|class| !rules.trucks[truck.kind].barred.contains(&class));
             let halfway =
@@ -93,22 +99,22 @@ fn guess_service(network: &Network, rules: &Rules, all: &mut [Given]) {
             let is_hurried =
                 own.times.is_some_and(|[start, end]| end - start < (halfway[0] + halfway[1]) * 0.499);
             match own.serves {
-                Some(true) => left[duty.index()] = left[duty.index()].saturating_sub(1),
+                Some(true) => left[required.index()] = left[required.index()].saturating_sub(1),
                 None if may_serve => offers.push((
                     is_hurried,
                     own.times.map_or(so_far.0, |times| times[0].0) as u64,
                     index,
                     place,
-                    duty,
+                    required,
                 )),
                 _ => {}
             }
         }
     }
     offers.sort_unstable();
-    for (_, _, truck, place, duty) in offers {
-        all[truck].driven[place].serves = Some(left[duty.index()] > 0);
-        left[duty.index()] = left[duty.index()].saturating_sub(1);
+    for (_, _, truck, place, required) in offers {
+        all[truck].driven[place].serves = Some(left[required.index()] > 0);
+        left[required.index()] = left[required.index()].saturating_sub(1);
     }
 }
 

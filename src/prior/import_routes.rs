@@ -56,11 +56,11 @@ impl Job {
     /// Unless the routes are only checked, the pipeline's number of depots comes first.
     pub fn sites_like(
         &self,
-        surveyed: &mut BuiltNetwork,
+        built: &mut BuiltNetwork,
         earlier: Option<&PriorPlan>,
         is_check: bool,
     ) -> Result<(Vec<Site>, Siting)> {
-        let BuiltNetwork { network, findings, .. } = surveyed;
+        let BuiltNetwork { network, findings, .. } = built;
         let listed = self.pipeline.sites(network, findings)?;
         let (mut sites, junctions) = (listed.clone(), self.pipeline.spare_junctions(network, &listed)?);
         let stated = earlier
@@ -188,7 +188,7 @@ impl Job {
             matching::fill_gaps(network, &mut driven, routes.form, rules.turns.u_turn.is_some(), findings);
         }
         let rate =
-            self.pipeline.spec.operation.rate.as_ref().and_then(|rate| toml::Value::try_from(rate).ok());
+            self.pipeline.keys.operation.rate.as_ref().and_then(|rate| toml::Value::try_from(rate).ok());
         let has_other_rate =
             earlier.is_plan && earlier.rate.as_deref() != rate.as_ref().and_then(toml::Value::as_str);
         let given =

@@ -29,10 +29,10 @@ impl Job {
     pub fn pin_costs(
         &self,
         kept: &Attempt,
-        charter: &WarmStart,
+        warm_start: &WarmStart,
         pins: &[Pin],
         started: Instant,
-        watcher: &Observer,
+        observer: &Observer,
     ) -> Result<Vec<Option<PinCost>>> {
         let (own, workers) = (kept.merit(), rayon::current_num_threads());
         let limits = SearchOptions { time: None, iterations: Some(LIFTING.0), ..self.limits.clone() };
@@ -45,27 +45,27 @@ impl Job {
             if is_late && place >= workers {
                 return Ok(None);
             }
-            let (mut surveyed, mut charter) = (kept.surveyed.clone(), charter.clone());
+            let (mut built, mut warm_start) = (kept.built.clone(), warm_start.clone());
             let (network, mut around) =
-                (&mut surveyed.network, pin.passes.iter().map(|pass| pass.0.arc).collect::<Vec<_>>());
+                (&mut built.network, pin.passes.iter().map(|pass| pass.0.arc).collect::<Vec<_>>());
             if let Some(team) =
-                pin.truck.filter(|_| pin.is_frozen).map(|truck| charter.bound.trucks[truck].team)
+                pin.truck.filter(|_| pin.is_frozen).map(|truck| warm_start.bound.trucks[truck].team)
             {
-                around = self.thaw(network, &mut charter, team, &kept.plan);
+                around = self.thaw(network, &mut warm_start, team, &kept.plan);
             }
             for &arc in &around {
-                let claims = charter.bound.claims.get_mut(&arc).into_iter().flatten();
-                claims
-                    .filter(|claim| pin.is_first || Some(claim.truck) == pin.truck)
-                    .for_each(|claim| claim.hold = Lock::Loose);
+                let assignments = warm_start.bound.assignments.get_mut(&arc).into_iter().flatten();
+                assignments
+                    .filter(|assignment| pin.is_first || Some(assignment.truck) == pin.truck)
+                    .for_each(|assignment| assignment.lock = Lock::Loose);
                 let segment = network.arc(arc).segment;
                 network.segments[segment].is_first &= !pin.is_first;
             }
-            charter.bound.most_moved = None;
+            warm_start.bound.most_moved = None;
             let start = Start::Around { outline: (!pin.is_frozen).then_some(&kept.outline), arcs: &around };
-            let quiet = Observer { on_stage: &|_| {}, ..*watcher };
+            let quiet = Observer { on_stage: &|_| {}, ..*observer };
             let lifted =
-                self.route(surveyed, None, &charter, start, (&limits, Instant::now()), &quiet)?.merit();
+                self.route(built, None, &warm_start, start, (&limits, Instant::now()), &quiet)?.merit();
             let cost = PinCost {
                 deadhead_m: own.deadhead - lifted.deadhead,
                 makespan_s: own.makespan - lifted.makespan,
@@ -77,12 +77,12 @@ impl Job {
     }
 
     /// Puts a frozen team back to work, with every truck on the roads that it has in `plan`. Returns the team's.
-    fn thaw(&self, network: &Network, charter: &mut WarmStart, team: usize, plan: &Plan) -> Vec<ArcId> {
+    fn thaw(&self, network: &Network, warm_start: &mut WarmStart, team: usize, plan: &Plan) -> Vec<ArcId> {
         let (mut routes, pinned) = (
             ComparablePlan::of("", network, &self.rules, plan).routes,
-            std::mem::take(&mut charter.bound.claims),
+            std::mem::take(&mut warm_start.bound.assignments),
         );
-        let trucks = &mut charter.bound.trucks;
+        let trucks = &mut warm_start.bound.trucks;
         for truck in plan
             .trucks
             .iter()
@@ -99,25 +99,28 @@ impl Job {
         routes.lines.iter_mut().for_each(|line| line.truck = known[line.truck]);
         let thawed: Vec<_> = (0..trucks.len()).filter(|&truck| trucks[truck].team == team).collect();
         for &truck in &thawed {
-            charter.begun.trucks.retain(|own| own.id != trucks[truck].id);
+            warm_start.begun.trucks.retain(|own| own.id != trucks[truck].id);
             trucks[truck].state = State::default();
         }
-        assignments::stake(&mut charter.bound, network, &self.rules, &routes, Lock::Former);
-        for (&duty, claims) in &pinned {
-            let own = claims.iter().filter(|claim| claim.hold == Lock::Pinned);
-            own.for_each(|claim| {
-                _ = charter.bound.pin(duty, network.arc(duty).passes as usize, claim.truck, None)
+        assignments::stake(&mut warm_start.bound, network, &self.rules, &routes, Lock::Former);
+        for (&required, assignments) in &pinned {
+            let own = assignments.iter().filter(|assignment| assignment.lock == Lock::Pinned);
+            own.for_each(|assignment| {
+                _ = warm_start.bound.pin(
+                    required,
+                    network.arc(required).passes as usize,
+                    assignment.truck,
+                    None,
+                )
             });
         }
-        charter.count_as_made(network);
-        charter.release_the_settled(network);
-        let is_thawed = |duty: &RequiredArc| {
-            charter
-                .bound
-                .claims
-                .get(&duty.arc)
-                .is_some_and(|claims| claims.iter().any(|claim| thawed.contains(&claim.truck)))
+        warm_start.count_as_made(network);
+        warm_start.release_the_settled(network);
+        let is_thawed = |required: &RequiredArc| {
+            warm_start.bound.assignments.get(&required.arc).is_some_and(|assignments| {
+                assignments.iter().any(|assignment| thawed.contains(&assignment.truck))
+            })
         };
-        network.duties().filter(is_thawed).map(|duty| duty.arc).collect()
+        network.required_arcs().filter(is_thawed).map(|required| required.arc).collect()
     }
 }

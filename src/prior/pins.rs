@@ -31,11 +31,11 @@ pub struct Pin {
 impl Pin {
     pub fn report(&self, network: &Network, trucks: &[KnownTruck], plan: &Plan) -> PinReport {
         let own = self.truck.and_then(|truck| plan.trucks.iter().find(|own| own.id == trucks[truck].id));
-        let (duties, mut made) = (network.duty_arcs(), BTreeMap::new());
+        let (required_arcs, mut made) = (network.first_required_arcs(), BTreeMap::new());
         let served = own.iter().flat_map(|truck| &truck.legs).filter(|leg| leg.serves);
-        served.clone().for_each(|leg| *made.entry(duties[leg.arc.index()]).or_insert(0) += 1);
-        let mut is_made = |duty: &RequiredArc| {
-            made.get_mut(&Some(duty.arc)).filter(|left| **left > 0).map(|left| *left -= 1).is_some()
+        served.clone().for_each(|leg| *made.entry(required_arcs[leg.arc.index()]).or_insert(0) += 1);
+        let mut is_made = |required: &RequiredArc| {
+            made.get_mut(&Some(required.arc)).filter(|left| **left > 0).map(|left| *left -= 1).is_some()
         };
         let arcs: Vec<_> = if self.is_frozen {
             served.map(|leg| leg.arc).collect()
@@ -45,7 +45,7 @@ impl Pin {
         PinReport {
             name: self.name.clone(),
             service_m: arcs.iter().map(|&arc| network.segment_of(arc).length).sum::<Metres>(),
-            kept: self.truck.is_none() || self.passes.iter().all(|(duty, _)| is_made(duty)),
+            kept: self.truck.is_none() || self.passes.iter().all(|(required, _)| is_made(required)),
             cost: None,
         }
     }
@@ -54,7 +54,7 @@ impl Pin {
 impl Job {
     /// Checks what needs no map.
     pub fn check_pins(&self) -> Result<()> {
-        for table in &self.pipeline.spec.pin {
+        for table in &self.pipeline.keys.pin {
             let keys::Pin { condition, near, truck, first, frozen, .. } = table.get_ref();
             let message = match (condition.is_some() || near.is_some(), truck.is_some()) {
                 (false, true) if *frozen && !first => continue,
@@ -111,13 +111,13 @@ impl Job {
         truck: &KnownTruck,
         passes: &[(RequiredArc, Option<usize>)],
     ) -> Option<String> {
-        let is_barred = |duty: &RequiredArc| {
-            let class = network.segment_of(duty.arc).class.unwrap_or(0);
+        let is_barred = |required: &RequiredArc| {
+            let class = network.segment_of(required.arc).class.unwrap_or(0);
             self.rules.trucks[truck.kind].barred.contains(&class)
-                || !self.rules.may_drive(network, truck.kind, duty.arc)
+                || !self.rules.may_drive(network, truck.kind, required.arc)
         };
         let barred: Vec<_> =
-            passes.iter().map(|pass| pass.0).filter(is_barred).map(|duty| duty.arc).collect();
+            passes.iter().map(|pass| pass.0).filter(is_barred).map(|required| required.arc).collect();
         (!barred.is_empty()).then(|| format!("{} may not serve {}\ngive it to a truck of another type, or change `serves`, `avoids`, `weight` or `height`", truck.id, network.streets(&barred)))
     }
 
@@ -129,7 +129,7 @@ impl Job {
         findings: &mut Findings,
     ) -> Result<Vec<Pin>> {
         let (origin, mut pins) = (&self.pipeline.origin, Vec::new());
-        for (number, table) in (1..).zip(&self.pipeline.spec.pin) {
+        for (number, table) in (1..).zip(&self.pipeline.keys.pin) {
             let own = table.get_ref();
             let name = own
                 .name
@@ -146,13 +146,16 @@ impl Job {
                     .into_iter()
                     .collect(),
             };
-            let duties = network.duties().filter(|duty| picked.contains(&network.arc(duty.arc).segment));
+            let required_arcs = network
+                .required_arcs()
+                .filter(|required| picked.contains(&network.arc(required.arc).segment));
             // One truck makes one lane of an echelon, and its team the others.
-            let passes = |duty: RequiredArc| {
-                if self.rules.in_echelon(network, duty.arc) { 1 } else { duty.passes as usize }
+            let passes = |required: RequiredArc| {
+                if self.rules.in_echelon(network, required.arc) { 1 } else { required.passes as usize }
             };
-            let passes: Vec<_> =
-                duties.flat_map(|duty| std::iter::repeat_n((duty, None), passes(duty))).collect();
+            let passes: Vec<_> = required_arcs
+                .flat_map(|required| std::iter::repeat_n((required, None), passes(required)))
+                .collect();
             if passes.is_empty() && !own.frozen {
                 findings.warn(format!("{name} matches no road that is served, and changes nothing"));
                 continue;
@@ -186,14 +189,21 @@ impl Job {
         };
         let (overlay, mut on_roads) =
             (LineIndex::new(edits.iter().map(|edit| &edit.line)), vec![Vec::new(); edits.len()]);
-        for duty in network.duties().filter(|_| !edits.is_empty()) {
-            lines_of(network, &overlay, duty, true).into_iter().for_each(|own| on_roads[own.line].push(duty));
+        for required in network.required_arcs().filter(|_| !edits.is_empty()) {
+            lines_of(network, &overlay, required, true)
+                .into_iter()
+                .for_each(|own| on_roads[own.line].push(required));
         }
         let (mut by_truck, all) = (BTreeMap::<usize, Vec<_>>::new(), std::mem::take(edits));
-        for (edit, duties) in all.iter().zip(on_roads).filter(|(_, duties)| !duties.is_empty()) {
+        for (edit, required_arcs) in
+            all.iter().zip(on_roads).filter(|(_, required_arcs)| !required_arcs.is_empty())
+        {
             let truck = self.truck_called(trucks, &edit.truck).map_err(refusal)?;
             let from = trucks.iter().position(|known| edit.from.as_ref() == Some(&known.id));
-            by_truck.entry(truck).or_default().extend(duties.into_iter().map(|duty| (duty, from)));
+            by_truck
+                .entry(truck)
+                .or_default()
+                .extend(required_arcs.into_iter().map(|required| (required, from)));
             edits.push(Edit { truck: trucks[truck].id.clone(), ..edit.clone() });
         }
         if edits.len() < all.len() {

@@ -64,16 +64,16 @@ impl Disruption {
 impl Job {
     pub fn replan(
         self,
-        mut surveyed: BuiltNetwork,
+        mut built: BuiltNetwork,
         earlier: PriorPlan,
-        mishap: &Disruption,
-        watcher: &Observer,
+        disruption: &Disruption,
+        observer: &Observer,
     ) -> Result<Planned> {
-        let (options, started) = (self.pipeline.export_options(&mut surveyed)?, Instant::now());
-        (watcher.on_stage)(Stage::Matching);
-        let (sites, siting) = self.sites_like(&mut surveyed, Some(&earlier), true)?;
-        self.mark_reach(&mut surveyed, &sites)?;
-        let (BuiltNetwork { network, findings, .. }, rules) = (&mut surveyed, &self.rules);
+        let (options, started) = (self.pipeline.export_options(&mut built)?, Instant::now());
+        (observer.on_stage)(Stage::Matching);
+        let (sites, siting) = self.sites_like(&mut built, Some(&earlier), true)?;
+        self.mark_reach(&mut built, &sites)?;
+        let (BuiltNetwork { network, findings, .. }, rules) = (&mut built, &self.rules);
         let (trucks, u_turns) =
             (self.roster(network, &sites, &earlier, findings)?, rules.turns.u_turn.is_some());
         let mut plan = self.lay(network, sites, &earlier, &trucks, findings);
@@ -83,27 +83,27 @@ impl Job {
         let was_legal = plan::verify(&as_driven, rules, &plan)
             .iter()
             .all(|violation| violation.illegality(&plan).is_none());
-        let events = [plan.storm.events.clone(), vec![mishap.event(network, &plan)?]].concat();
+        let events = [plan.storm.events.clone(), vec![disruption.event(network, &plan)?]].concat();
         plan.storm = Storm::new(network, events);
 
         if rules.trucks.iter().any(|kind| kind.capacity.is_some()) {
             findings.warn("each truck is taken to have left its depot full; its new sheet says what the rest of its trip needs");
         }
-        let (charter, left) = take_stock(network, rules, plan, mishap.at);
+        let (warm_start, left) = take_stock(network, rules, plan, disruption.at);
         let mut attempt = self.route(
-            surveyed.clone(),
+            built.clone(),
             Some(&left),
-            &charter,
+            &warm_start,
             Start::Claimed,
             (&self.limits, started),
-            watcher,
+            observer,
         )?;
-        let BuiltNetwork { network, findings, .. } = &mut attempt.surveyed;
+        let BuiltNetwork { network, findings, .. } = &mut attempt.built;
         let cut_off = attempt.plan.write_off(network, u_turns, findings);
         if cut_off > Metres(0.0) {
             findings.warn(format!(
                 "{} of service is closed or cut off, and is not served; findings.geojson shows where",
-                surveyed.units.distance(cut_off)
+                built.units.distance(cut_off)
             ));
         }
         let called_up =
@@ -118,9 +118,9 @@ impl Job {
         attempt.violations = plan::verify(network, rules, &attempt.plan);
         let attempt = if was_legal { attempt.legal()? } else { attempt };
 
-        (watcher.on_stage)(Stage::Writing);
+        (observer.on_stage)(Stage::Writing);
         let mut planned = self.finish(attempt, siting, options, None);
-        let Planned { surveyed: BuiltNetwork { network, .. }, plan, review, rules, .. } = &mut planned;
+        let Planned { built: BuiltNetwork { network, .. }, plan, review, rules, .. } = &mut planned;
         for id in plan.storm.events.last().iter().flat_map(|event| &event.stranded) {
             review.shortfalls.push(format!(
                 "{id} has no legal way back to its depot, and stops where it is; tell its driver what to do"
@@ -138,7 +138,7 @@ fn take_stock(network: &Network, rules: &Rules, mut plan: Plan, at: Seconds) -> 
     let (closed, u_turns) = (plan.storm.with_closures(network), rules.turns.u_turn.is_some());
     let (mut left, regroups) = (closed.clone(), rules.classes.iter().any(|class| class.echelon));
     storm::cut_off(&mut left, &plan, u_turns);
-    let (duties, mut paths) = (left.duty_arcs(), BTreeMap::new());
+    let (required_arcs, mut paths) = (left.first_required_arcs(), BTreeMap::new());
     let (mut bound, teams) =
         (Commitments { not_before: at, ..Commitments::default() }, teams(network, rules, &plan));
     for (index, truck) in plan.trucks.iter_mut().enumerate() {
@@ -194,17 +194,17 @@ fn take_stock(network: &Network, rules: &Rules, mut plan: Plan, at: Seconds) -> 
             .iter()
             .enumerate()
             .filter(|(_, leg)| leg.serves && !matches!(state, State::Settled) && !regroups);
-        for (place, leg, duty) in
-            claimed.filter_map(|(place, leg)| Some((place, leg, duties[leg.arc.index()]?)))
+        for (place, leg, required) in
+            claimed.filter_map(|(place, leg)| Some((place, leg, required_arcs[leg.arc.index()]?)))
         {
             let trip = leg.trip.saturating_sub(if let State::Underway(trip) = &state {
                 trip.trips + 1
             } else {
                 behind
             });
-            bound.claims.entry(duty).or_default().push(PriorAssignment {
+            bound.assignments.entry(required).or_default().push(PriorAssignment {
                 truck: index,
-                hold: Lock::Former,
+                lock: Lock::Former,
                 place: Some((trip, place as f64)),
             });
         }
@@ -230,9 +230,9 @@ fn take_stock(network: &Network, rules: &Rules, mut plan: Plan, at: Seconds) -> 
         }
     }
     plan.trucks.retain(|truck| !truck.legs.is_empty());
-    let mut charter = WarmStart { bound, begun: plan };
-    charter.count_as_made(&left);
-    (charter, left)
+    let mut warm_start = WarmStart { bound, begun: plan };
+    warm_start.count_as_made(&left);
+    (warm_start, left)
 }
 
 fn parked(rules: &Rules, truck: &Truck) -> State {

@@ -19,12 +19,12 @@ use std::time::Instant;
 
 impl Job {
     pub fn is_steered(&self) -> bool {
-        self.pipeline.spec.start.is_some() || !self.pipeline.spec.pin.is_empty()
+        self.pipeline.keys.start.is_some() || !self.pipeline.keys.pin.is_empty()
     }
 
     /// The routes that `[start]` names.
     pub fn named_start(&self, findings: &mut Findings) -> Result<Option<PriorPlan>> {
-        let Some(table) = &self.pipeline.spec.start else { return Ok(None) };
+        let Some(table) = &self.pipeline.keys.start else { return Ok(None) };
         let Some(from) = &table.get_ref().from else {
             return Err(self.pipeline.origin.at(
                 table,
@@ -48,9 +48,9 @@ impl Job {
 
     pub fn steer(
         self,
-        mut surveyed: BuiltNetwork,
+        mut built: BuiltNetwork,
         mut earlier: Option<PriorPlan>,
-        watcher: &Observer,
+        observer: &Observer,
     ) -> Result<Planned> {
         if self.limits.method.is_some() {
             return Err(self
@@ -58,40 +58,40 @@ impl Job {
                 .origin
                 .whole("a published method cannot keep pins, or start from a plan\nleave out --method"));
         }
-        let (options, started) = (self.pipeline.export_options(&mut surveyed)?, Instant::now());
+        let (options, started) = (self.pipeline.export_options(&mut built)?, Instant::now());
         self.check_pins()?;
-        (watcher.on_stage)(Stage::Siting);
-        let (sites, siting) = self.sites_like(&mut surveyed, earlier.as_ref(), false)?;
-        self.mark_reach(&mut surveyed, &sites)?;
-        let BuiltNetwork { network, findings, .. } = &mut surveyed;
-        let mut charter = WarmStart { bound: Commitments::default(), begun: Plan::empty(sites) };
+        (observer.on_stage)(Stage::Siting);
+        let (sites, siting) = self.sites_like(&mut built, earlier.as_ref(), false)?;
+        self.mark_reach(&mut built, &sites)?;
+        let BuiltNetwork { network, findings, .. } = &mut built;
+        let mut warm_start = WarmStart { bound: Commitments::default(), begun: Plan::empty(sites) };
         let (mut pins, mut laid) = (Vec::new(), None);
         if let Some(earlier) = &mut earlier {
-            laid = self.take_over(network, &mut charter, earlier, findings)?;
+            laid = self.take_over(network, &mut warm_start, earlier, findings)?;
             pins = self.edited_pins(
                 network,
-                &mut charter.bound.trucks,
+                &mut warm_start.bound.trucks,
                 &mut earlier.edits,
                 &earlier.account.name,
                 findings,
             )?;
         }
-        pins.extend(self.listed_pins(network, &mut charter.bound.trucks, findings)?);
-        let forced = self.bind(network, &mut charter, &pins, laid.as_ref(), findings)?;
+        pins.extend(self.listed_pins(network, &mut warm_start.bound.trucks, findings)?);
+        let forced = self.bind(network, &mut warm_start, &pins, laid.as_ref(), findings)?;
         let most_moved = self.most_moved(network);
-        charter.bound.most_moved = most_moved.map(|most| (most - forced).larger(Metres(0.0)));
+        warm_start.bound.most_moved = most_moved.map(|most| (most - forced).larger(Metres(0.0)));
 
         let share = self.share_beside(&pins, network);
-        let limits = self.limits.share(share, 1.0, passes(&surveyed));
+        let limits = self.limits.share(share, 1.0, passes(&built));
         let attempt =
-            self.route(surveyed, None, &charter, Start::Claimed, (&limits, started), watcher)?.legal()?;
-        let costs = self.pin_costs(&attempt, &charter, &pins, started, watcher)?;
+            self.route(built, None, &warm_start, Start::Claimed, (&limits, started), observer)?.legal()?;
+        let costs = self.pin_costs(&attempt, &warm_start, &pins, started, observer)?;
 
-        (watcher.on_stage)(Stage::Writing);
+        (observer.on_stage)(Stage::Writing);
         let mut planned = self.finish(attempt, siting, options, None);
-        let Planned { surveyed: BuiltNetwork { network, units, .. }, plan, review, rules, .. } = &mut planned;
+        let Planned { built: BuiltNetwork { network, units, .. }, plan, review, rules, .. } = &mut planned;
         for (pin, cost) in pins.iter().zip(costs) {
-            let report = plan::PinReport { cost, ..pin.report(network, &charter.bound.trucks, plan) };
+            let report = plan::PinReport { cost, ..pin.report(network, &warm_start.bound.trucks, plan) };
             let cure = "its truck cannot fit it in or reach it, or another pin has the same road";
             review.shortfalls.extend((!report.kept).then(|| format!("{} is not kept: {cure}", pin.name)));
             review.pins.push(report);
@@ -120,34 +120,45 @@ impl Job {
     fn take_over(
         &self,
         network: &Network,
-        charter: &mut WarmStart,
+        warm_start: &mut WarmStart,
         earlier: &mut PriorPlan,
         findings: &mut Findings,
     ) -> Result<Option<Plan>> {
-        charter.bound.trucks = self.roster(network, &charter.begun.sites, earlier, findings)?;
+        warm_start.bound.trucks = self.roster(network, &warm_start.begun.sites, earlier, findings)?;
         let (form, freezes) =
-            (earlier.account.routes.form, self.pipeline.spec.pin.iter().any(|pin| pin.get_ref().frozen));
+            (earlier.account.routes.form, self.pipeline.keys.pin.iter().any(|pin| pin.get_ref().frozen));
         let mut laid = None;
         if form != Form::Owners && (freezes || !earlier.is_plan) {
             let mut own = network.clone();
-            let plan =
-                self.lay(&mut own, charter.begun.sites.clone(), earlier, &charter.bound.trucks, findings);
+            let plan = self.lay(
+                &mut own,
+                warm_start.begun.sites.clone(),
+                earlier,
+                &warm_start.bound.trucks,
+                findings,
+            );
             if !earlier.is_plan {
-                charter.bound.trucks.retain(|known| plan.trucks.iter().any(|truck| truck.id == known.id));
+                warm_start.bound.trucks.retain(|known| plan.trucks.iter().any(|truck| truck.id == known.id));
                 earlier.account = ComparablePlan::of(&earlier.account.name, &own, &self.rules, &plan);
             }
             laid = Some(Plan { storm: Default::default(), ..plan });
         }
-        assignments::stake(&mut charter.bound, network, &self.rules, &earlier.account.routes, Lock::Former);
-        if charter.bound.claims.is_empty() {
+        assignments::stake(
+            &mut warm_start.bound,
+            network,
+            &self.rules,
+            &earlier.account.routes,
+            Lock::Former,
+        );
+        if warm_start.bound.assignments.is_empty() {
             findings.warn(format!(
                 "{} lies on no road that is served, so this plan starts afresh",
                 earlier.account.name
             ));
-            charter.bound.trucks.clear();
+            warm_start.bound.trucks.clear();
         }
         // The pipeline says where a type is based.
-        charter
+        warm_start
             .bound
             .trucks
             .iter_mut()
@@ -160,27 +171,28 @@ impl Job {
     fn bind(
         &self,
         network: &Network,
-        charter: &mut WarmStart,
+        warm_start: &mut WarmStart,
         pins: &[Pin],
         laid: Option<&Plan>,
         findings: &mut Findings,
     ) -> Result<Metres> {
         let mut moved = Metres(0.0);
         for (pin, truck) in pins.iter().filter_map(|pin| Some((pin, pin.truck?))) {
-            for &(duty, from) in &pin.passes {
-                let yielded = charter.bound.pin(duty.arc, duty.passes as usize, truck, from);
-                moved += network.segment_of(duty.arc).length * f64::from(yielded.is_some());
+            for &(required, from) in &pin.passes {
+                let yielded = warm_start.bound.pin(required.arc, required.passes as usize, truck, from);
+                moved += network.segment_of(required.arc).length * f64::from(yielded.is_some());
             }
         }
         for pin in pins.iter().filter(|pin| pin.is_frozen) {
-            self.freeze(network, charter, pin, pins, laid)?;
+            self.freeze(network, warm_start, pin, pins, laid)?;
         }
-        charter.count_as_made(network);
-        charter.release_the_settled(network);
-        let Commitments { trucks, claims, .. } = &mut charter.bound;
+        warm_start.count_as_made(network);
+        warm_start.release_the_settled(network);
+        let Commitments { trucks, assignments, .. } = &mut warm_start.bound;
         let mut need = vec![(false, 0); trucks.len()];
-        claims.values().flatten().for_each(|claim| {
-            need[claim.truck] = (need[claim.truck].0 || claim.hold == Lock::Pinned, need[claim.truck].1 + 1)
+        assignments.values().flatten().for_each(|assignment| {
+            need[assignment.truck] =
+                (need[assignment.truck].0 || assignment.lock == Lock::Pinned, need[assignment.truck].1 + 1)
         });
         for (kind, rule) in self.rules.trucks.iter().enumerate() {
             let mut own: Vec<_> = (0..trucks.len()).filter(|&truck| trucks[truck].kind == kind).collect();
@@ -194,14 +206,14 @@ impl Job {
                 trucks[truck].state = State::Settled;
             }
         }
-        Ok(moved + charter.release_the_settled(network))
+        Ok(moved + warm_start.release_the_settled(network))
     }
 
     /// Keeps a truck's legs as they are, and those of the trucks that plow beside it.
     fn freeze(
         &self,
         network: &Network,
-        charter: &mut WarmStart,
+        warm_start: &mut WarmStart,
         pin: &Pin,
         pins: &[Pin],
         laid: Option<&Plan>,
@@ -209,7 +221,7 @@ impl Job {
         let refusal = |problem: String, cure: &str| {
             self.pipeline.origin.whole(&format!("{}: {problem}\n{cure}", pin.name))
         };
-        let WarmStart { bound: Commitments { trucks, .. }, begun } = charter;
+        let WarmStart { bound: Commitments { trucks, .. }, begun } = warm_start;
         let team = pin.truck.map(|truck| trucks[truck].team);
         for (index, known) in
             trucks.iter_mut().enumerate().filter(|(_, known)| Some(known.team) == team && !known.is_settled())
@@ -246,9 +258,11 @@ impl Job {
     }
 
     fn most_moved(&self, network: &Network) -> Option<Metres> {
-        let all: Metres =
-            network.duties().map(|duty| network.segment_of(duty.arc).length * f64::from(duty.passes)).sum();
-        Some(match self.pipeline.spec.start.as_ref()?.get_ref().max_moved.as_ref()? {
+        let all: Metres = network
+            .required_arcs()
+            .map(|required| network.segment_of(required.arc).length * f64::from(required.passes))
+            .sum();
+        Some(match self.pipeline.keys.start.as_ref()?.get_ref().max_moved.as_ref()? {
             Allowance::Share(percent) => all * (percent.0 / 100.0),
             Allowance::Length(length) => length.value,
         })

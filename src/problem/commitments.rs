@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 pub struct Commitments {
     pub trucks: Vec<KnownTruck>,
     /// By the first arc of a duty: who has its passes, one claim each.
-    pub claims: FxHashMap<ArcId, Vec<PriorAssignment>>,
+    pub assignments: FxHashMap<ArcId, Vec<PriorAssignment>>,
     /// By the first arc of a duty: the loads of the passes that need no planning.
     pub made: FxHashMap<ArcId, Vec<Kilograms>>,
     /// How much service may leave the truck that had it.
@@ -72,7 +72,7 @@ pub struct Underway {
 pub struct PriorAssignment {
     /// Its place among the known trucks.
     pub truck: usize,
-    pub hold: Lock,
+    pub lock: Lock,
     /// The trip, and a number that rises along the truck's day, where an order is known.
     pub place: Option<(usize, f64)>,
 }
@@ -110,8 +110,8 @@ impl KnownTruck {
 
 impl Commitments {
     /// The loads of a duty's passes, less those that are made.
-    pub fn left(&self, duty: ArcId, mut loads: Vec<Kilograms>) -> Vec<Kilograms> {
-        for &made in self.made.get(&duty).into_iter().flatten() {
+    pub fn left(&self, required: ArcId, mut loads: Vec<Kilograms>) -> Vec<Kilograms> {
+        for &made in self.made.get(&required).into_iter().flatten() {
             let apart = |place: &usize| ((loads[*place] - made).0.abs() * 1000.0) as u64;
             (0..loads.len()).min_by_key(apart).into_iter().for_each(|place| _ = loads.remove(place));
         }
@@ -121,26 +121,26 @@ impl Commitments {
     /// Gives one more pass of a duty to a truck for good. Returns the claim that had to yield, if any.
     pub fn pin(
         &mut self,
-        duty: ArcId,
+        required: ArcId,
         passes: usize,
         truck: usize,
         from: Option<usize>,
     ) -> Option<PriorAssignment> {
-        let claims = self.claims.entry(duty).or_default();
+        let assignments = self.assignments.entry(required).or_default();
         let open = |of: Option<usize>| {
-            claims
-                .iter()
-                .position(|claim| claim.hold != Lock::Pinned && of.is_none_or(|of| claim.truck == of))
+            assignments.iter().position(|assignment| {
+                assignment.lock != Lock::Pinned && of.is_none_or(|of| assignment.truck == of)
+            })
         };
         let (own, giver, any) = (open(Some(truck)), from.and_then(|from| open(Some(from))), open(None));
-        let pinned = PriorAssignment { truck, hold: Lock::Pinned, place: None };
-        match (giver.or(own), claims.len() < passes) {
-            (Some(place), _) if claims[place].truck == truck => claims[place].hold = Lock::Pinned,
-            (Some(place), _) => return Some(std::mem::replace(&mut claims[place], pinned)),
-            (None, true) => claims.push(pinned),
+        let pinned = PriorAssignment { truck, lock: Lock::Pinned, place: None };
+        match (giver.or(own), assignments.len() < passes) {
+            (Some(place), _) if assignments[place].truck == truck => assignments[place].lock = Lock::Pinned,
+            (Some(place), _) => return Some(std::mem::replace(&mut assignments[place], pinned)),
+            (None, true) => assignments.push(pinned),
             (None, false) => {
-                let place = any.or(claims.iter().position(|claim| claim.truck != truck))?;
-                return Some(std::mem::replace(&mut claims[place], pinned));
+                let place = any.or(assignments.iter().position(|assignment| assignment.truck != truck))?;
+                return Some(std::mem::replace(&mut assignments[place], pinned));
             }
         }
         None

@@ -38,9 +38,9 @@ pub fn units(network: &Network, rules: &Rules, known: &[KnownTruck], housed: usi
         units.push(Unit { members: vec![kind, partner], count, known: Vec::new() });
     }
     let mut widest = vec![0; rules.classes.len()];
-    for duty in network.duties().filter(|duty| rules.in_echelon(network, duty.arc)) {
-        let class = network.segment_of(duty.arc).class.unwrap_or(0);
-        widest[class] = widest[class].max(housed.min(duty.passes as usize));
+    for required in network.required_arcs().filter(|required| rules.in_echelon(network, required.arc)) {
+        let class = network.segment_of(required.arc).class.unwrap_or(0);
+        widest[class] = widest[class].max(housed.min(required.passes as usize));
     }
     let mut needs: Vec<_> = widest.into_iter().enumerate().filter(|&(_, width)| width > 0).collect();
     needs.sort_by_key(|&(_, width)| std::cmp::Reverse(width));
@@ -98,7 +98,7 @@ impl Unit {
         let regroups = rules.classes.iter().any(|class| class.echelon);
         // With nothing to say how long a day is, each load gets a truck while there are any.
         let endless = self.count.is_none()
-            && rules.goal != Goal::Trucks
+            && rules.objective != Goal::Trucks
             && !rules.limits_time()
             && rules.max_trips.is_none();
         let trips = match needs_trips {

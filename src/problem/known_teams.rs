@@ -29,14 +29,16 @@ pub fn bind(
     depots: &[(usize, Option<usize>)],
 ) {
     let mut has_pins = vec![false; bound.trucks.len()];
-    for claim in bound.claims.values().flatten().filter(|claim| claim.hold == Lock::Pinned) {
-        has_pins[claim.truck] = true;
+    for assignment in
+        bound.assignments.values().flatten().filter(|assignment| assignment.lock == Lock::Pinned)
+    {
+        has_pins[assignment.truck] = true;
     }
     for (kind, unit) in fleet.iter_mut().zip(units) {
         let known = || unit.known.iter().map(|&truck| &bound.trucks[truck]);
         kind.ready = millis(bound.not_before);
         // In a race, every truck that the fleet has is meant to run.
-        kind.is_reserve = unit.known.is_empty() && !bound.trucks.is_empty() && !rules.goal.is_min_max();
+        kind.is_reserve = unit.known.is_empty() && !bound.trucks.is_empty() && !rules.objective.is_min_max();
         let Some(leader) = known().next() else { continue };
         kind.known_team = Some(KnownTeam::from(leader.team));
         kind.has_pins = unit.known.iter().any(|&truck| has_pins[truck]);

@@ -21,7 +21,7 @@ impl Ranks {
             let class = &rules.classes[index];
             let ordered =
                 !class.after.is_empty() || rules.classes.iter().any(|other| other.after.contains(&index));
-            let place = match rules.goal {
+            let place = match rules.objective {
                 _ if rules.one_class_per_route => Some(index),
                 _ if is_first => None,
                 _ if ordered => Some(index),

@@ -60,10 +60,10 @@ impl Relaxation {
                 let weight = if in_time { time.0 * 1000.0 } else { network.segment_of(arc).length.0 * 100.0 };
                 Some(Link { tail: ends(arc)[0], head: ends(arc)[1], weight: weight as Weight })
             });
-        let passes = network.duties().flat_map(|duty| {
-            rules.loads(network, duty).map(move |load| Pass {
-                ends: ends(duty.arc),
-                either: duty.or.is_some(),
+        let passes = network.required_arcs().flat_map(|required| {
+            rules.loads(network, required).map(move |load| Pass {
+                ends: ends(required.arc),
+                either: required.or.is_some(),
                 load: Load((load.0 * 1000.0) as i64),
             })
         });

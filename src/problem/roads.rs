@@ -48,7 +48,7 @@ pub struct RoadProblem {
     /// By task, for each truck that takes part.
     pub loads: Lists<Kilograms>,
     /// By task.
-    pub claims: Vec<Option<PriorAssignment>>,
+    pub assignments: Vec<Option<PriorAssignment>>,
     /// By truck type: the known trucks that it stands for.
     pub known: Vec<Vec<usize>>,
     /// By depot: its place among the sites.
@@ -107,9 +107,9 @@ pub fn build(
     let turn_graph = TurnGraph::new(network, rules, &yards, &pasts);
     let (ranks, counts_distance) = (
         Ranks::new(rules, &network.classes_first()).unwrap_or_default(),
-        rules.goal.counts_distance() && !quickest,
+        rules.objective.counts_distance() && !quickest,
     );
-    let has_formers = bound.claims.values().flatten().any(|claim| claim.hold == Lock::Former);
+    let has_formers = bound.assignments.values().flatten().any(|assignment| assignment.lock == Lock::Former);
     let constraints = Constraints {
         districts: depots.iter().any(|depot| depot.1.is_some()),
         quotas: rules.sector_balance.is_some() || supplies.iter().any(|&yard| yard != DepotSupply::ENDLESS),
@@ -136,7 +136,7 @@ pub fn build(
         tasks: Vec::new(),
         depots: turn_graph.depots,
         yards: supplies,
-        objective: match rules.goal {
+        objective: match rules.objective {
             Goal::Distance | Goal::Time => Objective::Total,
             Goal::Trucks => Objective::Trucks,
             Goal::Makespan => Objective::Longest,
@@ -153,7 +153,7 @@ pub fn build(
     problem.tasks = work.tasks;
     let (members, known) = units.into_iter().map(|unit| (unit.members, unit.known)).unzip();
     let sites = depots.into_iter().map(|depot| depot.0).collect();
-    RoadProblem { problem, arcs, loads: work.loads, claims: work.claims, sites, members, known }
+    RoadProblem { problem, arcs, loads: work.loads, assignments: work.assignments, sites, members, known }
 }
 
 pub(super) fn most_housed(yards: &[DepotSupply]) -> usize {
@@ -162,7 +162,7 @@ pub(super) fn most_housed(yards: &[DepotSupply]) -> usize {
 
 fn aside(rules: &Rules, fleet: &[TruckType], counts_distance: bool) -> Aside {
     let needs_clock = rules.limits_time()
-        || rules.goal.is_min_max()
+        || rules.objective.is_min_max()
         || rules.sector_balance.is_some()
         || fleet.iter().any(|kind| kind.trips > 1);
     match (counts_distance, rules.max_route_length) {

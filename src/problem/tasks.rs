@@ -19,7 +19,7 @@ pub struct Work<'a> {
     pub tasks: Vec<Task>,
     /// By task, for each truck that takes part.
     pub loads: Lists<Kilograms>,
-    pub claims: Vec<Option<PriorAssignment>>,
+    pub assignments: Vec<Option<PriorAssignment>>,
 }
 
 fn grams(mass: &Kilograms) -> Load {
@@ -46,13 +46,21 @@ fn within_reach(problem: &Problem, kind: &TruckType) -> Vec<bool> {
 
 impl<'a> Work<'a> {
     pub fn new(network: &'a Network, rules: &'a Rules, bound: &'a Commitments, ranks: &'a Ranks) -> Self {
-        Self { network, rules, bound, ranks, tasks: Vec::new(), loads: Lists::default(), claims: Vec::new() }
+        Self {
+            network,
+            rules,
+            bound,
+            ranks,
+            tasks: Vec::new(),
+            loads: Lists::default(),
+            assignments: Vec::new(),
+        }
     }
 
-    fn push(&mut self, task: Task, loads: &[Kilograms], claim: Option<PriorAssignment>) {
+    fn push(&mut self, task: Task, loads: &[Kilograms], assignment: Option<PriorAssignment>) {
         self.tasks.push(task);
         self.loads.push(loads.iter().copied());
-        self.claims.push(claim);
+        self.assignments.push(assignment);
     }
 
     /// `arcs` gives the arc of each link, and `depots` the site and the district of each depot.
@@ -75,16 +83,18 @@ impl<'a> Work<'a> {
             .enumerate()
             .filter_map(|(link, arc)| Some((arc.as_ref()?.index(), LinkId::from(link))));
         let (links_of, housed) = (Lists::grouped(network.arcs.len(), along), most_housed(&problem.yards));
-        for duty in network.duties() {
-            let segment = network.segment_of(duty.arc);
-            let (class, passes) =
-                (segment.class.unwrap_or(0), bound.left(duty.arc, rules.loads(network, duty).collect()));
-            let mut claims = bound.claims.get(&duty.arc).cloned().unwrap_or_default();
-            claims.sort_by_key(|claim| claim.hold);
-            let known_team = |claim: Option<&PriorAssignment>, hold: Lock| {
-                claim
-                    .filter(|claim| claim.hold == hold)
-                    .map(|claim| KnownTeam::from(bound.trucks[claim.truck].team))
+        for required in network.required_arcs() {
+            let segment = network.segment_of(required.arc);
+            let (class, passes) = (
+                segment.class.unwrap_or(0),
+                bound.left(required.arc, rules.loads(network, required).collect()),
+            );
+            let mut assignments = bound.assignments.get(&required.arc).cloned().unwrap_or_default();
+            assignments.sort_by_key(|assignment| assignment.lock);
+            let known_team = |assignment: Option<&PriorAssignment>, lock: Lock| {
+                assignment
+                    .filter(|assignment| assignment.lock == lock)
+                    .map(|assignment| KnownTeam::from(bound.trucks[assignment.truck].team))
             };
             let able = |link: LinkId, load: Load, owner: Option<KnownTeam>| {
                 fleet.iter().filter(move |(kind, reach)| {
@@ -94,22 +104,22 @@ impl<'a> Work<'a> {
                         && owner.is_none_or(|owner| kind.known_team == Some(owner))
                 })
             };
-            let links = || duty.arcs().flat_map(|arc| links_of[arc.index()].iter().copied());
+            let links = || required.arcs().flat_map(|arc| links_of[arc.index()].iter().copied());
             let (heaviest, owner) = (
                 passes.iter().map(grams).max().unwrap_or_default(),
-                known_team(claims.first(), Lock::Pinned),
+                known_team(assignments.first(), Lock::Pinned),
             );
             let crews = links().flat_map(|link| able(link, heaviest, owner)).map(|(kind, _)| {
                 kind.count.unwrap_or(passes.len()).min(housed / kind.abreast).max(1) * kind.abreast
             });
-            let width = if rules.in_echelon(network, duty.arc) { crews.max().unwrap_or(1) } else { 1 };
+            let width = if rules.in_echelon(network, required.arc) { crews.max().unwrap_or(1) } else { 1 };
             for (place, together) in passes.chunks(width).enumerate() {
-                let (load, claim) =
-                    (together.iter().map(grams).max().unwrap_or_default(), claims.get(place * width));
-                let owner = known_team(claim, Lock::Pinned);
+                let (load, assignment) =
+                    (together.iter().map(grams).max().unwrap_or_default(), assignments.get(place * width));
+                let owner = known_team(assignment, Lock::Pinned);
                 let modes: Vec<_> =
                     links().filter(|&link| able(link, load, owner).next().is_some()).collect();
-                if modes.is_empty() || (bound.is_exhaustive && claim.is_none()) {
+                if modes.is_empty() || (bound.is_exhaustive && assignment.is_none()) {
                     continue;
                 }
                 let district = segment.district.filter(|_| owner.is_none());
@@ -120,13 +130,13 @@ impl<'a> Work<'a> {
                     rank: self.ranks.of(class, segment.is_first),
                     width: together.len(),
                     decimetres: ((segment.length.0 * 10.0).ceil() as u32).max(1),
-                    block: network.arc(duty.arc).segment,
+                    block: network.arc(required.arc).segment,
                     depot: district.and_then(|own| depots.iter().position(|depot| depot.1 == Some(own))),
                     owner,
-                    former: known_team(claim, Lock::Former),
+                    former: known_team(assignment, Lock::Former),
                     is_past: false,
                 };
-                self.push(task, together, claim.copied());
+                self.push(task, together, assignment.copied());
             }
         }
     }
@@ -157,7 +167,7 @@ impl<'a> Work<'a> {
         self.push(
             task,
             &[Kilograms(0.0)],
-            Some(PriorAssignment { truck, hold: Lock::Pinned, place: Some((0, f64::MIN)) }),
+            Some(PriorAssignment { truck, lock: Lock::Pinned, place: Some((0, f64::MIN)) }),
         );
     }
 }

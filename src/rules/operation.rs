@@ -110,7 +110,7 @@ pub struct Costs {
 
 #[derive(Clone, Debug, Default)]
 pub struct Rules {
-    pub goal: Goal,
+    pub objective: Goal,
     pub rate: Option<Rate>,
     /// For a rate per area, on roads with no width.
     pub lane_width: Metres,
@@ -207,12 +207,13 @@ impl Rules {
     }
 
     /// What each pass of a duty spreads. The last takes the lanes that the others leave.
-    pub fn loads(&self, network: &Network, duty: RequiredArc) -> impl Iterator<Item = Kilograms> + use<> {
-        let segment = network.segment_of(duty.arc);
-        let lane_width = network.road_of(duty.arc).width.map(|width| width * (1.0 / segment.lanes.total()));
+    pub fn loads(&self, network: &Network, required: RequiredArc) -> impl Iterator<Item = Kilograms> + use<> {
+        let segment = network.segment_of(required.arc);
+        let lane_width =
+            network.road_of(required.arc).width.map(|width| width * (1.0 / segment.lanes.total()));
         let per_lane = self.per_lane_metre(lane_width) * segment.length.0;
         let width = segment.class.map_or(1.0, |class| f64::from(network.classes[class].lanes_per_pass));
-        (0..duty.passes).map(move |pass| per_lane * (duty.lanes - f64::from(pass) * width).min(width))
+        (0..required.passes).map(move |pass| per_lane * (required.lanes - f64::from(pass) * width).min(width))
     }
 }
 

@@ -17,7 +17,7 @@ const MOST_DISTRICTS: usize = 500;
 impl Config {
     /// `known` are the fields of the roads.
     pub fn districts(&self, known: &[String], findings: &mut Findings) -> Result<Districts> {
-        let Some(value) = self.spec.sectors.as_ref().and_then(|sectors| sectors.districts.as_ref()) else {
+        let Some(value) = self.keys.sectors.as_ref().and_then(|sectors| sectors.districts.as_ref()) else {
             return Ok(Districts::None);
         };
         let given = value.get_ref().0.clone();

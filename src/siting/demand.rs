@@ -25,20 +25,24 @@ impl Demand {
             head: Vertex(network.arc(id).to.0),
             weight: quickest(id, false).map_or(UNREACHABLE, |time| (time.0 * 1000.0).round() as Weight),
         });
-        let service =
-            |duty: RequiredArc| quickest(duty.arc, true).unwrap_or_default() * f64::from(duty.passes);
+        let service = |required: RequiredArc| {
+            quickest(required.arc, true).unwrap_or_default() * f64::from(required.passes)
+        };
         let fleet = rules
             .trucks
             .iter()
             .map(|truck| truck.count)
             .sum::<Option<usize>>()
-            .filter(|_| rules.goal.is_min_max());
-        let whole_day = network.duties().map(service).sum::<Seconds>() * (1.0 / fleet.unwrap_or(1) as f64);
+            .filter(|_| rules.objective.is_min_max());
+        let whole_day =
+            network.required_arcs().map(service).sum::<Seconds>() * (1.0 / fleet.unwrap_or(1) as f64);
         // Islands and traps are no depot's work, and must not draw one.
         let (circuits, mut trips) = (network.circuits(), vec![0.0; network.nodes.len()]);
-        for duty in network.duties().filter(|duty| circuits.size[duty.arc.index()] > circuits.largest * 0.05)
+        for required in network
+            .required_arcs()
+            .filter(|required| circuits.size[required.arc.index()] > circuits.largest * 0.05)
         {
-            let segment = network.segment_of(duty.arc);
+            let segment = network.segment_of(required.arc);
             let (index, class) =
                 segment.class.map_or((0, &rules.classes[0]), |class| (class, &rules.classes[class]));
             let limits =
@@ -49,8 +53,8 @@ impl Demand {
                 .map(|truck| truck.capacity.map_or(f64::INFINITY, |most| most.0))
                 .reduce(f64::max)
                 .unwrap_or(f64::INFINITY);
-            let part =
-                (service(duty).0 / time.0).max(rules.loads(network, duty).sum::<Kilograms>().0 / capacity);
+            let part = (service(required).0 / time.0)
+                .max(rules.loads(network, required).sum::<Kilograms>().0 / capacity);
             let runs = rules.shift.zip(class.cycle).map_or(1.0, |(shift, cycle)| (shift.0 / cycle.0).ceil());
             segment.ends.iter().for_each(|end| trips[end.index()] += runs * part / 2.0);
         }

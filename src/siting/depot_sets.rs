@@ -28,7 +28,7 @@ fn deadhead_price(rules: &Rules) -> Option<Money> {
 
 impl Config {
     pub fn allows_junctions(&self) -> bool {
-        self.spec
+        self.keys
             .siting
             .iter()
             .flat_map(|siting| &siting.candidates)
@@ -36,7 +36,7 @@ impl Config {
     }
 
     pub fn depots_to_open(&self, sites: &[Site]) -> usize {
-        self.spec
+        self.keys
             .siting
             .as_ref()
             .map_or_else(|| sites.iter().filter(|site| site.open).count(), |siting| siting.open.get_ref().0)
@@ -112,8 +112,8 @@ impl Config {
     }
 
     fn check_counts(&self, fixed: usize, all: usize) -> Result<()> {
-        let Some(keys::Siting { open, .. }) = &self.spec.siting else {
-            return match self.spec.depot.iter().find(|depot| depot.candidate) {
+        let Some(keys::Siting { open, .. }) = &self.keys.siting else {
+            return match self.keys.depot.iter().find(|depot| depot.candidate) {
                 Some(depot) => Err(self.origin.at(&depot.name, "this depot is a candidate, and nothing says how many depots open\nadd [siting] with `open = 1` or more")),
                 None if fixed == 0 => Err(self.origin.whole("there is no depot\nadd a [[depot]] with `name` and `at = [longitude, latitude]`")),
                 None => Ok(()),

@@ -18,8 +18,8 @@ const NOTABLE: Metres = Metres(100.0);
 impl Config {
     /// The listed depots and the points of a candidate layer. Those that must open are open.
     pub fn sites(&self, network: &mut Network, findings: &mut Findings) -> Result<Vec<Site>> {
-        let (spec, units) = (&self.spec, self.spec.units);
-        let listed = spec.depot.iter().map(|depot| (depot.name.get_ref().0.clone(), depot.at.get_ref().0));
+        let (keys, units) = (&self.keys, self.keys.units);
+        let listed = keys.depot.iter().map(|depot| (depot.name.get_ref().0.clone(), depot.at.get_ref().0));
         let places: Vec<(String, Coord)> = listed.chain(self.layer_points(findings)?).collect();
         if places.is_empty() {
             return Ok(Vec::new());
@@ -32,7 +32,7 @@ impl Config {
                 "depot `{name}` is {} from the nearest road that trucks can use",
                 units.distance(anchor.distance)
             );
-            match spec.depot.get(index) {
+            match keys.depot.get(index) {
                 Some(depot) if anchor.distance > FURTHEST => {
                     return Err(self
                         .origin
@@ -54,13 +54,13 @@ impl Config {
                 ));
             }
             // A truck that is based at a candidate holds it open.
-            let has_trucks = spec
+            let has_trucks = keys
                 .truck
                 .iter()
                 .filter_map(|truck| truck.depot.as_ref())
                 .any(|home| text::same(&home.get_ref().0, &name));
-            let open = spec.depot.get(index).is_some_and(|depot| !depot.candidate || has_trucks);
-            let listed = spec.depot.get(index);
+            let open = keys.depot.get(index).is_some_and(|depot| !depot.candidate || has_trucks);
+            let listed = keys.depot.get(index);
             sites.push(Site {
                 max_trucks: listed.and_then(|depot| depot.max_trucks).map(|most| most.0),
                 stock: listed.and_then(|depot| depot.stock.as_ref()).map(|stock| stock.get_ref().value),
@@ -87,7 +87,7 @@ impl Config {
 
     fn layer_points(&self, findings: &mut Findings) -> Result<Vec<(String, Coord)>> {
         let layer = self
-            .spec
+            .keys
             .siting
             .as_ref()
             .and_then(|siting| siting.candidates.as_ref())

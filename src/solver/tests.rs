@@ -136,7 +136,7 @@ proptest! {
         let turns = [(None, 10.0), (Some(Seconds(40.0)), 10.0), (Some(Seconds(0.0)), 0.0)][u_turns];
         network.mark_unreachable(&[depot], turns.0.is_some(), &mut Findings::default());
         let rules = Rules {
-            goal: if earliest { Goal::Makespan } else { Goal::Distance },
+            objective: if earliest { Goal::Makespan } else { Goal::Distance },
             rate: Some(Rate::PerLane(Kilograms(0.001))),
             lane_width: Metres(0.0),
             turns: Turns { u_turn: turns.0, left: Seconds(turns.1), ..Turns::default() },
@@ -146,7 +146,7 @@ proptest! {
             trucks: vec![TruckRules { name: "truck".into(), count: earliest.then_some(trucks), speeds: vec![Speeds { service: SPEED, deadhead: SPEED }], capacity: (!earliest).then_some(Kilograms(capacity)), ..TruckRules::default() }],
             ..Rules::default()
         };
-        let passes = network.duties().flat_map(|duty| rules.loads(&network, duty).map(move |load| (duty.arcs().collect(), load.0)));
+        let passes = network.required_arcs().flat_map(|required| rules.loads(&network, required).map(move |load| (required.arcs().collect(), load.0)));
         let passes: Vec<_> = passes.collect();
         prop_assume!((1..=7).contains(&passes.len()));
         let mut trips = quickest_trips(&network, &rules, depot, &passes);

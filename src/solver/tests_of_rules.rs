@@ -54,7 +54,7 @@ fn network(random: &mut Random) -> Network {
 }
 
 fn rules(random: &mut Random) -> Rules {
-    let goal =
+    let objective =
         [Goal::Distance, Goal::Time, Goal::Trucks, Goal::Makespan, Goal::Priority][random.random_range(0..5)];
     let mut maybe =
         |odds: f64, low: f64, high: f64| random.random_bool(odds).then(|| random.random_range(low..high));
@@ -71,7 +71,7 @@ fn rules(random: &mut Random) -> Rules {
     let classes: Vec<_> = classes.collect();
     let trucks = (0..2).map(|kind| TruckRules {
         name: kind.to_string(),
-        count: maybe(if goal.is_min_max() { 1.0 } else { 0.5 }, 1.0, 5.0).map(|count| count as usize),
+        count: maybe(if objective.is_min_max() { 1.0 } else { 0.5 }, 1.0, 5.0).map(|count| count as usize),
         depot: maybe(0.2, 0.0, 1.0).map(|_| "0".to_owned()),
         capacity: maybe(0.5, 300.0, 3000.0).map(Kilograms),
         speeds: (0..CLASSES)
@@ -112,7 +112,7 @@ fn rules(random: &mut Random) -> Rules {
         sector_balance: maybe(0.1, 0.1, 0.5),
         costs: None,
         lane_width: Metres(0.0),
-        goal,
+        objective,
         classes,
     }
 }

@@ -72,7 +72,7 @@ impl PriorPlan {
     }
 
     fn of_plan(folder: &Path, options: &Options, findings: &mut Findings) -> Result<Self> {
-        let _unchanging = Folder::hold(folder);
+        let _unchanging = Folder::lock(folder);
         let (summary, sources) = (Summary::read(folder)?, read::source_ids(folder)?);
         let layers = summary.trucks.par_iter().map(|truck| {
             let mut own = Findings::default();

@@ -231,7 +231,9 @@ impl StoredPlan {
     /// The same legs at the same times, with the loads of these rules. `None` on another network or fleet.
     pub fn plan(&self, network: &Network, rules: &Rules, sites: Vec<Site>) -> Option<Plan> {
         let mut loads = vec![Vec::new(); network.arcs.len()];
-        network.duties().for_each(|duty| loads[duty.arc.index()].extend(rules.loads(network, duty)));
+        network
+            .required_arcs()
+            .for_each(|required| loads[required.arc.index()].extend(rules.loads(network, required)));
         let mut trucks = Vec::new();
         for ((truck, legs), runs) in self.summary.trucks.iter().zip(&self.legs).zip(&self.runs) {
             let legs = legs.iter().map(|Feature { properties: row, geometry }| {

@@ -42,7 +42,7 @@ pub fn of_plan(folder: &Folder, survey: &Survey, rules: &Rules, plan: &Plan, rev
     "costs": rules.costs.as_ref().map(|costs| json!({ "currency": costs.currency, "storms": costs.storms, "driving": bill.driving, "hours": bill.hours, "trucks": bill.trucks, "depots": bill.depots })),
     "siting": review.siting,
     "bound": review.bound,
-    "objective": rules.goal,
+    "objective": rules.objective,
         "trucks": trucks.collect::<Value>(),
         "classes": classes.collect::<Value>(),
         "shortfalls": review.shortfalls,

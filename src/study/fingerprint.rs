@@ -42,25 +42,25 @@ fn digest(path: &Path) -> std::io::Result<String> {
 impl Config {
     /// Changes with any key, with the contents of any file that it names, and with plowline's version.
     pub fn fingerprint(&self, known: &mut Digests) -> Result<String> {
-        let mut spec = self.spec.clone();
-        for written in save::paths(&mut spec) {
+        let mut keys = self.keys.clone();
+        for written in save::paths(&mut keys) {
             let path = text::locate(self.origin.folder(), written);
             if !known.contains_key(&path) {
                 known.insert(path.clone(), digest(&path).map_err(|cause| Error::unreadable(&path, &cause))?);
             }
             written.clone_from(&known[&path]);
         }
-        let keys = toml::to_string(&spec).map_err(|cause| Error::internal(cause.to_string()))?;
+        let keys = toml::to_string(&keys).map_err(|cause| Error::internal(cause.to_string()))?;
         Ok(hex(Sha256::new().chain_update(env!("CARGO_PKG_VERSION")).chain_update(keys)))
     }
 
     /// The same for two pipelines exactly when one network serves both.
     pub fn network_key(&self) -> String {
-        let spec = &self.spec;
+        let keys = &self.keys;
         let classes: Vec<_> =
-            spec.class.iter().map(|class| (&class.name, &class.condition, class.lanes_per_pass)).collect();
-        let sizes: Vec<_> = spec.truck.iter().map(|truck| (&truck.weight, &truck.height)).collect();
-        let districts = spec.sectors.as_ref().and_then(|sectors| sectors.districts.as_ref());
-        serde_json::json!([spec.roads, classes, sizes, districts, spec.correction, spec.ban]).to_string()
+            keys.class.iter().map(|class| (&class.name, &class.condition, class.lanes_per_pass)).collect();
+        let sizes: Vec<_> = keys.truck.iter().map(|truck| (&truck.weight, &truck.height)).collect();
+        let districts = keys.sectors.as_ref().and_then(|sectors| sectors.districts.as_ref());
+        serde_json::json!([keys.roads, classes, sizes, districts, keys.correction, keys.ban]).to_string()
     }
 }

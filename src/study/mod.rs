@@ -68,7 +68,7 @@ impl Studied {
     }
 }
 
-pub fn run(request: &Invocation, out: &Path, shard: Option<Shard>, watcher: &Observer) -> Result<Studied> {
+pub fn run(request: &Invocation, out: &Path, shard: Option<Shard>, observer: &Observer) -> Result<Studied> {
     let path = request.pipeline_file().ok_or_else(|| {
         Error::input("a study needs a pipeline file")
             .cure("let `plowline init MAP` write one, and add a [study] table")
@@ -78,7 +78,7 @@ pub fn run(request: &Invocation, out: &Path, shard: Option<Shard>, watcher: &Obs
     scenarios.retain(|(place, _)| shard.is_none_or(|shard| place % shard.of == shard.number - 1));
     let scenarios: Vec<_> = scenarios.into_iter().map(|(_, scenario)| scenario).collect();
     Folder::check(&out.join("scenarios"))?;
-    let runner = Runner::new(path, request, &scenarios, out, watcher)?;
+    let runner = Runner::new(path, request, &scenarios, out, observer)?;
     let planned = runner.plan_the_missing()?;
     if shard.is_none() {
         runner.pass_on_better_plans()?;
@@ -94,11 +94,11 @@ pub fn run(request: &Invocation, out: &Path, shard: Option<Shard>, watcher: &Obs
             folder,
         })
     });
-    let (name, units) = (base.spec.name.clone().unwrap_or_default().0, base.spec.units);
+    let (name, units) = (base.keys.name.clone().unwrap_or_default().0, base.keys.units);
     let studied =
         Studied { rows: rows.collect::<Result<_>>()?, name, units, planned, warnings, credit: base.credit() };
     if shard.is_none() {
-        (watcher.on_stage)(Stage::Writing);
+        (observer.on_stage)(Stage::Writing);
         let folder = Folder::stage(out)?;
         table::write(&folder, &studied)?;
         page::write(&folder, &studied)?;

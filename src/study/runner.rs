@@ -30,7 +30,7 @@ struct Entry {
 pub struct Runner<'a> {
     path: &'a Path,
     request: &'a Invocation,
-    watcher: &'a Observer<'a>,
+    observer: &'a Observer<'a>,
     entries: Vec<Entry>,
     /// Each network is built once, when it is first needed.
     networks: Mutex<BTreeMap<String, (Config, BuiltNetwork)>>,
@@ -50,7 +50,7 @@ impl<'a> Runner<'a> {
         request: &'a Invocation,
         scenarios: &[Scenario],
         out: &Path,
-        watcher: &'a Observer<'a>,
+        observer: &'a Observer<'a>,
     ) -> Result<Self> {
         let SearchOptions { seed, time, iterations, method } = &request.limits;
         let options = [
@@ -95,12 +95,12 @@ impl<'a> Runner<'a> {
             warnings: Mutex::default(),
             path,
             request,
-            watcher,
+            observer,
         })
     }
 
     fn quiet(&self) -> Observer<'_> {
-        Observer { on_stage: &|_| {}, stop: self.watcher.stop }
+        Observer { on_stage: &|_| {}, stop: self.observer.stop }
     }
 
     fn prepare(&self, entry: &Entry) -> Result<(Job, BuiltNetwork)> {
@@ -108,12 +108,12 @@ impl<'a> Runner<'a> {
         let (mut own, mut networks) = (job()?, self.networks.lock().unwrap_or_else(PoisonError::into_inner));
         if !networks.contains_key(&entry.network) {
             let mut owner = job()?.pipeline;
-            let surveyed = BuiltNetwork::new(&mut owner, None, Findings::default(), &self.quiet())?;
-            networks.insert(entry.network.clone(), (owner, surveyed));
+            let built = BuiltNetwork::new(&mut owner, None, Findings::default(), &self.quiet())?;
+            networks.insert(entry.network.clone(), (owner, built));
         }
-        let (owner, surveyed) = &networks[&entry.network];
-        let surveyed = surveyed.lent(owner, &mut own.pipeline);
-        Ok((own, surveyed))
+        let (owner, built) = &networks[&entry.network];
+        let built = built.lent(owner, &mut own.pipeline);
+        Ok((own, built))
     }
 
     fn keep(&self, entry: &Entry, planned: &Planned) -> Result<()> {
@@ -123,7 +123,7 @@ impl<'a> Runner<'a> {
         self.warnings
             .lock()
             .unwrap_or_else(PoisonError::into_inner)
-            .extend(planned.surveyed.findings.warnings.iter().cloned().chain(note));
+            .extend(planned.built.findings.warnings.iter().cloned().chain(note));
         fs::write(&stamp, &entry.fingerprint).map_err(|cause| unwritable(&stamp, &cause))
     }
 
@@ -137,19 +137,18 @@ impl<'a> Runner<'a> {
         let done = AtomicUsize::new(self.entries.len() - missing.len());
         // Whatever siting would refuse is refused before any plan is made.
         for entry in &missing {
-            let (job, surveyed) = self.prepare(entry)?;
-            job.check_depots(surveyed)
-                .map_err(|error| error.within(&format!("scenario `{}`", entry.name)))?;
+            let (job, built) = self.prepare(entry)?;
+            job.check_depots(built).map_err(|error| error.within(&format!("scenario `{}`", entry.name)))?;
         }
-        (self.watcher.on_stage)(Stage::Studying(done.load(Relaxed), self.entries.len()));
+        (self.observer.on_stage)(Stage::Studying(done.load(Relaxed), self.entries.len()));
         let planned = threads::side_by_side(missing, |entry| {
-            let (job, surveyed) = self.prepare(entry)?;
+            let (job, built) = self.prepare(entry)?;
             self.keep(
                 entry,
-                &job.plan(surveyed, &self.quiet())
+                &job.plan(built, &self.quiet())
                     .map_err(|error| error.within(&format!("scenario `{}`", entry.name)))?,
             )?;
-            (self.watcher.on_stage)(Stage::Studying(done.fetch_add(1, Relaxed) + 1, self.entries.len()));
+            (self.observer.on_stage)(Stage::Studying(done.fetch_add(1, Relaxed) + 1, self.entries.len()));
             Ok(())
         });
         planned.map(|all| all.len())
@@ -187,9 +186,9 @@ impl<'a> Runner<'a> {
                     .collect::<Vec<_>>()
                 {
                     tried.insert((follower, leader));
-                    let (job, surveyed) = self.prepare(entry)?;
+                    let (job, built) = self.prepare(entry)?;
                     if let Some(planned) =
-                        job.follow(surveyed, &StoredPlan::read(&self.entries[leader].folder)?, &self.quiet())?
+                        job.follow(built, &StoredPlan::read(&self.entries[leader].folder)?, &self.quiet())?
                     {
                         self.keep(entry, &planned)?;
                         (summaries[follower], is_settled) = (Summary::read(&entry.folder)?, false);

@@ -58,7 +58,7 @@ impl Scenario {
 impl Config {
     pub fn scenarios(&self) -> Result<Vec<Scenario>> {
         const EXAMPLE: &str = "vary = { \"siting.open\" = [1, 2, 3] }";
-        let Some(study) = &self.spec.study else {
+        let Some(study) = &self.keys.study else {
             return Err(self
                 .origin
                 .whole(&format!("there is no [study] table\nadd one with a line like `{EXAMPLE}`")));

@@ -198,8 +198,8 @@ impl Guess {
         if self.trucks_are_guessed {
             let rules = pipeline.rules()?;
             let work: Seconds = network
-                .duties()
-                .map(|duty| rules.driving_time(&network, 0, duty.arc, true) * duty.passes.into())
+                .required_arcs()
+                .map(|required| rules.driving_time(&network, 0, required.arc, true) * required.passes.into())
                 .sum();
             self.trucks = (work.0 / (SHIFT_HOURS * 3600.0 * SERVICE_SHARE)).ceil().max(1.0) as usize;
         }

@@ -53,8 +53,8 @@ struct Stretch {
 }
 
 /// By truck. After a replanning, only what is still to drive has cues.
-pub fn of_all(publication: &ExportContext) -> Vec<Vec<Cue>> {
-    let (network, trucks) = (publication.survey.network, &publication.plan.trucks);
+pub fn of_all(context: &ExportContext) -> Vec<Vec<Cue>> {
+    let (network, trucks) = (context.survey.network, &context.plan.trucks);
     let mut passes = vec![Vec::new(); network.arcs.len()];
     for (index, truck) in trucks.iter().enumerate() {
         truck
@@ -76,22 +76,22 @@ pub fn of_all(publication: &ExportContext) -> Vec<Vec<Cue>> {
                 is_whole_width: network.arc(leg.arc).either,
                 companions: beside
                     .map(|&(_, other)| other)
-                    .filter(|_| publication.rules.in_echelon(network, leg.arc))
+                    .filter(|_| context.rules.in_echelon(network, leg.arc))
                     .collect(),
             }
         };
         words::cues(
-            publication,
+            context,
             truck,
-            &stretches(publication, truck, |leg| if leg.serves { lane(leg) } else { Lane::default() }),
+            &stretches(context, truck, |leg| if leg.serves { lane(leg) } else { Lane::default() }),
         )
     });
     cues.collect()
 }
 
-fn stretches(publication: &ExportContext, truck: &Truck, lane: impl Fn(&Leg) -> Lane) -> Vec<Stretch> {
-    let (network, mut all) = (publication.survey.network, Vec::<Stretch>::new());
-    for (place, leg) in truck.legs.iter().enumerate().skip(publication.plan.storm.done_by(truck)) {
+fn stretches(context: &ExportContext, truck: &Truck, lane: impl Fn(&Leg) -> Lane) -> Vec<Stretch> {
+    let (network, mut all) = (context.survey.network, Vec::<Stretch>::new());
+    for (place, leg) in truck.legs.iter().enumerate().skip(context.plan.storm.done_by(truck)) {
         let (last, lane) = (truck.legs[..place].last().filter(|last| last.trip == leg.trip), lane(leg));
         let from: Option<ArcId> = last.map(|last| last.arc);
         let goes_on = last.is_some_and(|last| {
@@ -115,7 +115,7 @@ fn stretches(publication: &ExportContext, truck: &Truck, lane: impl Fn(&Leg) -> 
     all
 }
 
-pub fn write(folder: &Folder, publication: &ExportContext, truck: &Truck, cues: &[Cue]) -> Result<()> {
+pub fn write(folder: &Folder, context: &ExportContext, truck: &Truck, cues: &[Cue]) -> Result<()> {
     folder.write(&format!("trucks/{}.csv", truck.id), |out| {
         // The mark makes a spreadsheet read the names as UTF-8.
         std::io::Write::write_all(out, "\u{feff}".as_bytes())?;
@@ -135,7 +135,7 @@ pub fn write(folder: &Folder, publication: &ExportContext, truck: &Truck, cues: 
         for (number, cue) in (1..).zip(cues) {
             let first = truck.legs[cue.legs.clone()].first();
             let action = first.map_or("depot", |leg| if leg.serves { "service" } else { "deadhead" });
-            let street = first.and_then(|leg| publication.survey.network.name_of(leg.arc)).map(inert);
+            let street = first.and_then(|leg| context.survey.network.name_of(leg.arc)).map(inert);
             let start = first.map_or_else(|| truck.legs[cue.legs.end - 1].end, |leg| leg.start);
             let (text, seqs) = (
                 inert(&format!("{}, {}", cue.heading, cue.detail)),

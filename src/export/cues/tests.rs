@@ -56,7 +56,7 @@ fn each_route_is_rebuilt_from_its_cues() {
     let mut text = String::new();
     for name in EXAMPLES {
         let planned = example(name, &[]);
-        let (network, plan) = (&planned.surveyed.network, &planned.plan);
+        let (network, plan) = (&planned.built.network, &planned.plan);
         let all = planned.publish("", of_all);
         for (truck, cues) in plan.trucks.iter().zip(&all) {
             let route: Vec<_> = truck.legs.iter().map(|leg| (leg.arc, leg.serves)).collect();

@@ -10,17 +10,17 @@ use crate::units::{Kilograms, METRES_PER_FOOT, Metres, Units};
 /// An unnamed road is followed this many arcs on, to find a name to describe it by.
 const LOOK_AHEAD: usize = 12;
 
-pub fn cues(publication: &ExportContext, truck: &Truck, stretches: &[Stretch]) -> Vec<Cue> {
-    let (writer, mut cues) = (Writer { publication, network: publication.survey.network, truck }, Vec::new());
+pub fn cues(context: &ExportContext, truck: &Truck, stretches: &[Stretch]) -> Vec<Cue> {
+    let (writer, mut cues) = (Writer { context, network: context.survey.network, truck }, Vec::new());
     for (place, stretch) in stretches.iter().enumerate() {
         let legs = &truck.legs[stretch.legs.clone()];
         let length: Metres = legs.iter().map(|leg| writer.network.segment_of(leg.arc).length).sum();
         let (trip, serves, before) = (legs[0].trip, legs[0].serves, stretches[..place].last());
-        let verb = if serves { publication.options.verb } else { "drive" };
+        let verb = if serves { context.options.verb } else { "drive" };
         let detail = format!(
             "{verb} {} to {}{}",
-            distance(length, publication.survey.units),
-            writer.goal(stretch),
+            distance(length, context.survey.units),
+            writer.objective(stretch),
             writer.lane(stretch, before)
         );
         cues.push(Cue {
@@ -68,7 +68,7 @@ pub fn turning(turn: Turn) -> String {
 }
 
 struct Writer<'a> {
-    publication: &'a ExportContext<'a>,
+    context: &'a ExportContext<'a>,
     network: &'a Network,
     truck: &'a Truck,
 }
@@ -88,7 +88,7 @@ impl Writer<'_> {
     }
 
     fn depot_at(&self, node: NodeId) -> &str {
-        let sites = &self.publication.plan.sites;
+        let sites = &self.context.plan.sites;
         sites
             .iter()
             .find(|site| site.open && site.node == node)
@@ -145,7 +145,7 @@ impl Writer<'_> {
             last.is_some_and(|last| junction::is_roundabout(network, last)),
             junction::is_roundabout(network, arc),
         ];
-        let (done, is_underway) = (self.publication.plan.storm.done_by(self.truck), last.is_some());
+        let (done, is_underway) = (self.context.plan.storm.done_by(self.truck), last.is_some());
         match (stretch.turn, on_ring) {
             _ if is_underway && stretch.legs.start == done => {
                 let crossing =
@@ -173,7 +173,7 @@ impl Writer<'_> {
     }
 
     /// Where a stretch ends, as a driver would know it.
-    fn goal(&self, stretch: &Stretch) -> String {
+    fn objective(&self, stretch: &Stretch) -> String {
         let (network, last) = (self.network, self.truck.legs[stretch.legs.end - 1].arc);
         let (node, own) = (network.arc(last).to, network.name_of(last));
         let Some(next) = self.next(stretch).map(|leg| leg.arc) else { return self.depot_at(node).to_owned() };
@@ -217,7 +217,7 @@ impl Writer<'_> {
     fn lane(&self, stretch: &Stretch, before: Option<&Stretch>) -> String {
         let lane = &stretch.lane;
         let (inner, outer) =
-            if self.publication.options.keeps_left { ("right", "left") } else { ("left", "right") };
+            if self.context.options.keeps_left { ("right", "left") } else { ("left", "right") };
         let which = match lane.number {
             _ if lane.is_whole_width => ", full width".to_owned(),
             _ if lane.of < 2 => String::new(),
@@ -226,7 +226,7 @@ impl Writer<'_> {
             number => format!(", lane {number} from the {inner}"),
         };
         let names: Vec<_> =
-            lane.companions.iter().map(|&other| self.publication.plan.trucks[other].id.as_str()).collect();
+            lane.companions.iter().map(|&other| self.context.plan.trucks[other].id.as_str()).collect();
         let have_met = before
             .is_some_and(|before| lane.companions.iter().all(|other| before.lane.companions.contains(other)));
         match names.join(" and ") {
@@ -238,9 +238,8 @@ impl Writer<'_> {
 
     /// The stop at a depot that comes before the leg in this place.
     fn stop(&self, place: usize) -> Cue {
-        let (publication, last, next) =
-            (self.publication, &self.truck.legs[place - 1], self.truck.legs.get(place));
-        let (depot, units) = (self.depot_at(self.network.arc(last.arc).to), publication.survey.units);
+        let (context, last, next) = (self.context, &self.truck.legs[place - 1], self.truck.legs.get(place));
+        let (depot, units) = (self.depot_at(self.network.arc(last.arc).to), context.survey.units);
         let load: Kilograms = self.truck.legs[place..]
             .iter()
             .take_while(|leg| next.is_some_and(|next| leg.trip == next.trip))

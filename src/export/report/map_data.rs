@@ -7,11 +7,13 @@ use crate::units::Units;
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 
-pub fn of(publication: &ExportContext, plane: Plane) -> Value {
-    let (network, plan) = (publication.survey.network, publication.plan);
+pub fn of(context: &ExportContext, plane: Plane) -> Value {
+    let (network, plan) = (context.survey.network, context.plan);
     let whole = |place| plane.flatten(place).map(|metres| metres.round() as i64);
     let mut owed = vec![0; network.segments.len()];
-    network.duties().for_each(|duty| owed[network.arc(duty.arc).segment] += i64::from(duty.passes));
+    network
+        .required_arcs()
+        .for_each(|required| owed[network.arc(required.arc).segment] += i64::from(required.passes));
     plan.legs().filter(|leg| leg.serves).for_each(|leg| owed[network.arc(leg.arc).segment] -= 1);
     let lost = network.arc_ids().filter(|&arc| {
         matches!(network.arc(arc).status, Status::Unreachable | Status::CutOff)
@@ -34,7 +36,7 @@ pub fn of(publication: &ExportContext, plane: Plane) -> Value {
         std::iter::once(number).chain(steps).collect::<Vec<_>>()
     });
     let roads: Vec<_> = roads.collect();
-    let trucks = plan.trucks.iter().zip(&publication.colours).map(|(truck, colour)| {
+    let trucks = plan.trucks.iter().zip(&context.colours).map(|(truck, colour)| {
         let trips = truck.trips().map(|legs| {
             let rows = legs.iter().flat_map(|leg| {
                 let (arc, [start, end]) = (
@@ -64,6 +66,6 @@ pub fn of(publication: &ExportContext, plane: Plane) -> Value {
     json!({
         "roads": roads, "names": names, "trucks": trucks.collect::<Value>(), "depots": depots.collect::<Value>(),
         "unserved": (0..owed.len()).filter(|&segment| owed[segment] > 0).collect::<Vec<_>>(),
-        "miles": publication.survey.units == Units::Us,
+        "miles": context.survey.units == Units::Us,
     })
 }

@@ -16,8 +16,8 @@ use std::io::Write;
 /// So many findings of each kind are listed. findings.geojson has them all.
 const LISTED: usize = 40;
 
-pub fn write(folder: &Folder, publication: &ExportContext) -> Result<()> {
-    let ExportContext { survey, rules, plan, review, options, colours } = publication;
+pub fn write(folder: &Folder, context: &ExportContext) -> Result<()> {
+    let ExportContext { survey, rules, plan, review, options, colours } = context;
     let (network, units, all) = (survey.network, survey.units, Figures::of(survey.network, plan.legs()));
     let plane = Plane::amid(network.nodes.iter().map(|node| node.at));
     let end = plan.trucks.iter().flat_map(|truck| &truck.runs).map(|run| run.end.0).fold(1.0, f64::max);
@@ -70,7 +70,7 @@ pub fn write(folder: &Folder, publication: &ExportContext) -> Result<()> {
         "classes": classes.collect::<Value>(), "trucks": trucks.collect::<Value>(), "findings": findings.collect::<Value>(),
         "lost": (lost > Metres(0.0)).then(|| units.distance(lost)), "end": end.ceil() as u64, "shift": Seconds(end).to_string(),
         // Nothing in the data may close its own script element.
-        "data": map_data::of(publication, plane).to_string().replace('<', "\\u003c"),
+        "data": map_data::of(context, plane).to_string().replace('<', "\\u003c"),
         "script": include_str!("report.js"),
     });
     let page = html::render(include_str!("report.html"), values)?;

@@ -142,7 +142,7 @@ impl<'a> Chart<'a> {
     }
 
     /// The free spot nearest to the first of those wanted, and clear of the route if one of them is.
-    fn claim(&mut self, wanted: &[Flat], size: Flat) -> Option<Flat> {
+    fn assignment(&mut self, wanted: &[Flat], size: Flat) -> Option<Flat> {
         let around = (1..14)
             .flat_map(|ring| (0..12).map(move |turn| (ring, f64::from(turn * 30 + ring * 11).to_radians())));
         let around = around
@@ -163,7 +163,7 @@ impl<'a> Chart<'a> {
 
     /// A number near a spot, tied to it by a line.
     pub fn badge(&mut self, layer: &mut Layer, words: &str, anchor: Flat, wanted: &[Flat], is_solid: bool) {
-        let Some(at) = self.claim(wanted, badge_size(words)) else { return };
+        let Some(at) = self.assignment(wanted, badge_size(words)) else { return };
         layer.marks.insert(
             0,
             Mark::Lines { lines: vec![vec![anchor, at]], pen: Some(Pen::new(BLACK, 0.7)), fill: None },
@@ -184,7 +184,7 @@ impl<'a> Chart<'a> {
         let size = [style.width(&words) + 2.0, style.size * 1.2];
         let wanted = [[0.0, -1.0], [0.0, 1.0], [1.0, 0.0], [-1.0, 0.0]]
             .map(|[x, y]| [near[0] + x * (size[0] / 2.0 + 8.0), near[1] + y * (size[1] / 2.0 + 8.0)]);
-        if let Some([x, y]) = self.claim(&wanted, size) {
+        if let Some([x, y]) = self.assignment(&wanted, size) {
             layer.marks.push(Mark::Text(Text {
                 at: [x - size[0] / 2.0 + 1.0, y + 0.33 * style.size],
                 angle: 0.0,

@@ -49,15 +49,15 @@ impl Column {
     }
 }
 
-pub fn page(stationery: &PageTemplate, index: usize, cues: &[Cue], pages: &[Range<usize>]) -> Page {
-    let (publication, [frame, beside]) = (stationery.publication, stationery.frames());
-    let (network, truck) = (publication.survey.network, &publication.plan.trucks[index]);
+pub fn page(template: &PageTemplate, index: usize, cues: &[Cue], pages: &[Range<usize>]) -> Page {
+    let (context, [frame, beside]) = (template.context, template.frames());
+    let (network, truck) = (context.survey.network, &context.plan.trucks[index]);
     // A truck with nothing left to drive is shown what it has done.
-    let shown = &truck.legs[if cues.is_empty() { 0 } else { publication.plan.storm.done_by(truck) }..];
+    let shown = &truck.legs[if cues.is_empty() { 0 } else { context.plan.storm.done_by(truck) }..];
     let mut column = Column { layer: Layer::new("figures", None), frame: beside, baseline: beside.low[1] };
-    figures(stationery, truck, &mut column);
+    figures(template, truck, &mut column);
     runs(
-        stationery,
+        template,
         truck,
         |trip| 2 + pages.iter().position(|page| cues[page.start].trip == trip).unwrap_or(0),
         &mut column,
@@ -73,10 +73,10 @@ pub fn page(stationery: &PageTemplate, index: usize, cues: &[Cue], pages: &[Rang
     }
 
     let mut chart = Chart::new(
-        &stationery.ground,
+        &template.ground,
         frame,
-        stationery.ground.extent(shown.iter().map(|leg| leg.arc)),
-        publication.survey.units,
+        template.ground.extent(shown.iter().map(|leg| leg.arc)),
+        context.survey.units,
     );
     let [mut driven, mut served, mut stops, mut places] =
         ["deadhead", "service", "stops", "places"].map(|name| chart.layer(name));
@@ -92,9 +92,9 @@ pub fn page(stationery: &PageTemplate, index: usize, cues: &[Cue], pages: &[Rang
         .iter()
         .flat_map(|line| line.windows(2))
         .for_each(|edge| chart.ink.take(Patch::between(edge[0], edge[1], 1.0)));
-    route::service(&mut served, service, stationery.colour(index), (14.0 / chart.scale).clamp(1.8, 3.4));
+    route::service(&mut served, service, template.colour(index), (14.0 / chart.scale).clamp(1.8, 3.4));
     route::deadhead(&mut driven, deadhead);
-    for site in publication.plan.sites.iter().filter(|site| site.open) {
+    for site in context.plan.sites.iter().filter(|site| site.open) {
         chart.depot(&mut places, &site.name, network.nodes[site.node.index()].at, STRONG);
     }
     for &(number, page) in &listed {
@@ -115,19 +115,19 @@ pub fn page(stationery: &PageTemplate, index: usize, cues: &[Cue], pages: &[Rang
     );
     let layers =
         vec![chart.other_roads(0.9), driven, served, streets, stops, places, chart.furniture, column.layer];
-    let heading = publication
+    let heading = context
         .plan
         .storm
         .last_change()
         .map_or("Route sheet".to_owned(), |at| format!("New route sheet, from {at} into the shift"));
-    stationery.page(index, &heading, [1, pages.len() + 1], &[(false, "where that page starts")], layers)
+    template.page(index, &heading, [1, pages.len() + 1], &[(false, "where that page starts")], layers)
 }
 
-fn figures(stationery: &PageTemplate, truck: &Truck, column: &mut Column) {
-    let (publication, frame) = (stationery.publication, column.frame);
-    let (options, units, storm) = (publication.options, publication.survey.units, &publication.plan.storm);
-    let own = Figures::of(publication.survey.network, truck.driven().flatten().skip(storm.done_by(truck)));
-    let logo = stationery.logo(&mut column.layer, Rect::new(frame.high[0] - 80.0, frame.low[1], 80.0, 44.0));
+fn figures(template: &PageTemplate, truck: &Truck, column: &mut Column) {
+    let (context, frame) = (template.context, column.frame);
+    let (options, units, storm) = (context.options, context.survey.units, &context.plan.storm);
+    let own = Figures::of(context.survey.network, truck.driven().flatten().skip(storm.done_by(truck)));
+    let logo = template.logo(&mut column.layer, Rect::new(frame.high[0] - 80.0, frame.low[1], 80.0, 44.0));
     for (words, style) in [(&options.title, Type { size: 13.0, ..STRONG }), (&options.agency, PLAIN)]
         .into_iter()
         .filter(|(words, _)| !words.is_empty())
@@ -140,7 +140,7 @@ fn figures(stationery: &PageTemplate, truck: &Truck, column: &mut Column) {
     column.baseline = column.baseline.max(frame.low[1] + if logo > 0.0 { 36.0 } else { 0.0 });
     column.heading(if storm.events.is_empty() { "The day" } else { "The rest of the day" });
     if let closed @ [_, ..] = &storm.closed_arcs()[..] {
-        column.row("Closed", &publication.survey.network.streets(closed), 52.0);
+        column.row("Closed", &context.survey.network.streets(closed), 52.0);
     }
     if storm.done_by(truck) == truck.legs.len() {
         let words =
@@ -150,8 +150,8 @@ fn figures(stationery: &PageTemplate, truck: &Truck, column: &mut Column) {
         return column.row("", &words, 0.0);
     }
     let rows = [
-        ("Truck", format!("{} ({})", truck.id, publication.rules.trucks[truck.kind].name)),
-        ("Depot", publication.plan.sites[truck.site].name.clone()),
+        ("Truck", format!("{} ({})", truck.id, context.rules.trucks[truck.kind].name)),
+        ("Depot", context.plan.sites[truck.site].name.clone()),
         ("Trips", format!("{}, in {}", truck.trips().count(), counted(truck.runs.len(), "run"))),
         (
             "Distance",
@@ -166,22 +166,19 @@ fn figures(stationery: &PageTemplate, truck: &Truck, column: &mut Column) {
         ("Salt", units.mass(own.load)),
     ];
     rows.iter()
-        .take(5 + usize::from(publication.rules.rate.is_some()))
+        .take(5 + usize::from(context.rules.rate.is_some()))
         .for_each(|(label, words)| column.row(label, words, 52.0));
 }
 
-fn runs(stationery: &PageTemplate, truck: &Truck, first_page: impl Fn(usize) -> usize, column: &mut Column) {
-    let rest = &truck.legs[stationery.publication.plan.storm.done_by(truck)..];
+fn runs(template: &PageTemplate, truck: &Truck, first_page: impl Fn(usize) -> usize, column: &mut Column) {
+    let rest = &truck.legs[template.context.plan.storm.done_by(truck)..];
     let Some(next) = rest.first() else { return };
     column.heading("Runs, in time from the start of the shift");
     for run in truck.runs.iter().filter(|run| run.end > next.start).take(MOST_RUNS) {
-        let load = Figures::of(
-            stationery.publication.survey.network,
-            rest.iter().filter(|leg| leg.trip == run.trip),
-        )
-        .load;
+        let load =
+            Figures::of(template.context.survey.network, rest.iter().filter(|leg| leg.trip == run.trip)).load;
         let load = if load.0 > 0.0 {
-            format!(", load {}", stationery.publication.survey.units.mass(load))
+            format!(", load {}", template.context.survey.units.mass(load))
         } else {
             String::new()
         };

@@ -34,8 +34,8 @@ fn height(lines: usize) -> f64 {
 }
 
 /// The cues of each page: as many as fit the column, and can be read on one map.
-pub fn paginate(stationery: &PageTemplate, legs: &[Leg], cues: &[Cue]) -> Vec<Range<usize>> {
-    let ([frame, column], mut pages) = (stationery.frames(), Vec::<Range<usize>>::new());
+pub fn paginate(template: &PageTemplate, legs: &[Leg], cues: &[Cue]) -> Vec<Range<usize>> {
+    let ([frame, column], mut pages) = (template.frames(), Vec::<Range<usize>>::new());
     while let Some(first) = Some(pages.last().map_or(0, |page| page.end)).filter(|&first| first < cues.len())
     {
         let (mut room, mut extent, mut passes, mut end) =
@@ -47,7 +47,7 @@ pub fn paginate(stationery: &PageTemplate, legs: &[Leg], cues: &[Cue]) -> Vec<Ra
             .take_while(|(_, cue)| cue.trip == cues[first].trip && !cue.legs.is_empty())
         {
             let arcs = legs[cue.legs.clone()].iter().map(|leg| leg.arc);
-            let own = stationery.ground.extent(arcs.clone());
+            let own = template.ground.extent(arcs.clone());
             let metres = scale(*extent.insert(extent.map_or(own, |known: Rect| known.with(own))), frame);
             // The stop at the depot stays with the cue that leads there.
             let stop = cues.get(place + 1).filter(|next| next.legs.is_empty());
@@ -72,39 +72,38 @@ pub fn paginate(stationery: &PageTemplate, legs: &[Leg], cues: &[Cue]) -> Vec<Ra
 }
 
 pub fn page(
-    stationery: &PageTemplate,
+    template: &PageTemplate,
     truck: usize,
     all: &[Cue],
     range: Range<usize>,
     number: [usize; 2],
 ) -> Page {
-    let (publication, [frame, column], cues) =
-        (stationery.publication, stationery.frames(), &all[range.clone()]);
-    let (network, first) = (publication.survey.network, cues[0].legs.start);
-    let legs = &publication.plan.trucks[truck].legs[first..cues[cues.len() - 1].legs.end];
+    let (context, [frame, column], cues) = (template.context, template.frames(), &all[range.clone()]);
+    let (network, first) = (context.survey.network, cues[0].legs.start);
+    let legs = &context.plan.trucks[truck].legs[first..cues[cues.len() - 1].legs.end];
     let mut chart = Chart::new(
-        &stationery.ground,
+        &template.ground,
         frame,
-        stationery.ground.extent(legs.iter().map(|leg| leg.arc)),
-        publication.survey.units,
+        template.ground.extent(legs.iter().map(|leg| leg.arc)),
+        context.survey.units,
     );
-    let by_leg = route::offset(&chart, legs, publication.options.keeps_left);
+    let by_leg = route::offset(&chart, legs, context.options.keeps_left);
     let by_cue: Vec<_> = cues
         .iter()
         .map(|cue| (by_leg[cue.legs.start - first..cue.legs.end - first].concat(), cue.serves))
         .collect();
     let mut layers = vec![chart.other_roads((5.0 / chart.scale).clamp(1.0, 2.0))];
-    layers.extend(route::draw(&mut chart, &by_cue, stationery.colour(truck)));
+    layers.extend(route::draw(&mut chart, &by_cue, template.colour(truck)));
 
     let (mut stops, mut places) = (chart.layer("stops"), chart.layer("places"));
-    for site in publication.plan.sites.iter().filter(|site| site.open) {
+    for site in context.plan.sites.iter().filter(|site| site.open) {
         chart.depot(&mut places, &site.name, network.nodes[site.node.index()].at, STRONG);
     }
     let ends = [
         by_leg
             .first()
             .and_then(|line| line.first())
-            .filter(|_| first > 0 && publication.plan.trucks[truck].legs[first - 1].trip == cues[0].trip),
+            .filter(|_| first > 0 && context.plan.trucks[truck].legs[first - 1].trip == cues[0].trip),
         by_leg.last().and_then(|line| line.last()).filter(|_| !cues[cues.len() - 1].legs.is_empty()),
     ];
     for (&at, is_start) in
@@ -120,7 +119,7 @@ pub fn page(
             Type { size: 9.0, ..STRONG },
         );
     }
-    let side = if publication.options.keeps_left { -1.0 } else { 1.0 };
+    let side = if context.options.keeps_left { -1.0 } else { 1.0 };
     for (count, (line, serves)) in (range.start + 1..).zip(&by_cue) {
         // A number stands just after its turn, so that it shows which way the cue leads.
         let Some((anchor, way)) = route::along(line, (0.3 * route::length(line)).min(13.0)) else { continue };
@@ -161,11 +160,11 @@ pub fn page(
         range.start + 1,
         range.end
     );
-    stationery.page(
+    template.page(
         truck,
         &heading,
         number,
-        &[(true, &format!("cue: {}", publication.options.verb)), (false, "cue: drive only")],
+        &[(true, &format!("cue: {}", context.options.verb)), (false, "cue: drive only")],
         layers,
     )
 }

@@ -38,22 +38,16 @@ pub fn can_draw(logo: &Logo) -> bool {
     pdf.finish().is_ok()
 }
 
-fn pages(stationery: &PageTemplate, truck: usize, cues: &[Cue]) -> Vec<Page> {
-    let ranges = detail::paginate(stationery, &stationery.publication.plan.trucks[truck].legs, cues);
+fn pages(template: &PageTemplate, truck: usize, cues: &[Cue]) -> Vec<Page> {
+    let ranges = detail::paginate(template, &template.context.plan.trucks[truck].legs, cues);
     let details = (2..).zip(&ranges).map(|(number, range)| {
-        detail::page(stationery, truck, cues, range.clone(), [number, ranges.len() + 1])
+        detail::page(template, truck, cues, range.clone(), [number, ranges.len() + 1])
     });
-    std::iter::once(cover::page(stationery, truck, cues, &ranges)).chain(details).collect()
+    std::iter::once(cover::page(template, truck, cues, &ranges)).chain(details).collect()
 }
 
-pub fn write(
-    folder: &Folder,
-    publication: &ExportContext,
-    cues: &[Vec<Cue>],
-    sectors: &Sectors,
-) -> Result<()> {
-    let (stationery, options, trucks) =
-        (PageTemplate::new(publication), publication.options, &publication.plan.trucks);
+pub fn write(folder: &Folder, context: &ExportContext, cues: &[Vec<Cue>], sectors: &Sectors) -> Result<()> {
+    let (template, options, trucks) = (PageTemplate::new(context), context.options, &context.plan.trucks);
     let (logo, wants_pdf) = (options.logo.as_ref(), options.wants(Format::Pdf));
     let save = |name: &str, pdf: Pdf| folder.write(name, |out| out.write_all(&pdf.finish()?));
     let print = |id: &str, pdf_name: &str, pages: &[Page], svg_name: &dyn Fn(usize) -> String| {
@@ -65,7 +59,7 @@ pub fn write(
         if wants_pdf { save(pdf_name, pdf) } else { Ok(()) }
     };
     let sheets = |truck: usize| {
-        let (id, pages) = (&trucks[truck].id, pages(&stationery, truck, &cues[truck]));
+        let (id, pages) = (&trucks[truck].id, pages(&template, truck, &cues[truck]));
         print(id, &format!("trucks/{id}.pdf"), &pages, &|number| format!("maps/{id}-page-{number:03}.svg"))
             .map(|()| (id, pages))
     };
@@ -85,7 +79,7 @@ pub fn write(
         if wants_pdf { save("sheets.pdf", all) } else { Ok(()) }
     };
     let wall =
-        || print("sectors", "wall.pdf", &[wall::page(&stationery, sectors)], &|_| "maps/wall.svg".to_owned());
+        || print("sectors", "wall.pdf", &[wall::page(&template, sectors)], &|_| "maps/wall.svg".to_owned());
     let (all_trucks, wall) = rayon::join(all_trucks, wall);
     all_trucks.and(wall)
 }

@@ -15,7 +15,7 @@ pub const PLAIN: Type = Type { size: 9.5, bold: false, colour: BLACK };
 pub const NOTE: Type = Type { size: 8.0, bold: false, colour: SLATE };
 
 pub struct PageTemplate<'a> {
-    pub publication: &'a ExportContext<'a>,
+    pub context: &'a ExportContext<'a>,
     pub ground: Ground<'a>,
     pub size: Flat,
     pub zoom: f64,
@@ -23,16 +23,16 @@ pub struct PageTemplate<'a> {
 
 impl<'a> PageTemplate<'a> {
     /// Large paper gets larger type, and more on a page as well.
-    pub fn new(publication: &'a ExportContext<'a>) -> Self {
-        let (size, zoom) = match publication.options.paper {
+    pub fn new(context: &'a ExportContext<'a>) -> Self {
+        let (size, zoom) = match context.options.paper {
             Paper::Letter => ([792.0, 612.0], 1.0),
             Paper::A4 => ([841.89, 595.28], 1.0),
             Paper::Tabloid => ([1224.0, 792.0], 1.2),
             Paper::A3 => ([1190.55, 841.89], 1.2),
         };
         Self {
-            publication,
-            ground: Ground::new(publication.survey.network),
+            context,
+            ground: Ground::new(context.survey.network),
             size: size.map(|side: f64| side / zoom),
             zoom,
         }
@@ -47,12 +47,12 @@ impl<'a> PageTemplate<'a> {
     }
 
     pub fn colour(&self, truck: usize) -> Colour {
-        Colour::of(&self.publication.colours[truck])
+        Colour::of(&self.context.colours[truck])
     }
 
     /// The title and the agency at the left, and the data's credit at the right.
     pub fn footer(&self, layer: &mut Layer, size: Flat) {
-        let (options, half) = (self.publication.options, size[0] / 2.0 - MARGIN - 6.0);
+        let (options, half) = (self.context.options, size[0] / 2.0 - MARGIN - 6.0);
         let owner = [&options.title, &options.agency]
             .into_iter()
             .filter(|words| !words.is_empty())
@@ -66,8 +66,7 @@ impl<'a> PageTemplate<'a> {
 
     /// Fits the logo into the top right corner of an area. Returns its width.
     pub fn logo(&self, layer: &mut Layer, area: Rect) -> f64 {
-        let Some((width, height)) = self.publication.options.logo.as_ref().map(|logo| logo.image.size())
-        else {
+        let Some((width, height)) = self.context.options.logo.as_ref().map(|logo| logo.image.size()) else {
             return 0.0;
         };
         let scale = (area.size()[0] / f64::from(width)).min(area.size()[1] / f64::from(height));
@@ -85,11 +84,8 @@ impl<'a> PageTemplate<'a> {
         badges: &[(bool, &str)],
         mut layers: Vec<Layer>,
     ) -> Page {
-        let (mut text, mut legend, id) = (
-            Layer::new("heading", None),
-            Layer::new("legend", None),
-            &self.publication.plan.trucks[truck].id,
-        );
+        let (mut text, mut legend, id) =
+            (Layer::new("heading", None), Layer::new("legend", None), &self.context.plan.trucks[truck].id);
         let (baseline, folio, id) =
             (MARGIN + 18.0, format!("Page {} of {}", number[0], number[1]), TITLE.fitted(id, 280.0));
         let (large, after) = (Type { size: 12.0, ..PLAIN }, MARGIN + 34.0 + TITLE.width(&id));
@@ -98,7 +94,7 @@ impl<'a> PageTemplate<'a> {
         text.write(&large.fitted(heading, self.size[0] - after - 130.0), [after, baseline], large);
         text.write(&folio, [self.size[0] - MARGIN - large.width(&folio), baseline], large);
         self.footer(&mut text, self.size);
-        let (mut x, y, verb) = (MARGIN, self.frames()[0].high[1] + 11.0, self.publication.options.verb);
+        let (mut x, y, verb) = (MARGIN, self.frames()[0].high[1] + 11.0, self.context.options.verb);
         let mut entry = |words: &str, draw: &dyn Fn(&mut Layer, Flat)| {
             draw(&mut legend, [x + 10.0, y]);
             legend.write(words, [x + 24.0, y + 3.0], NOTE);

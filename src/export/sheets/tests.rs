@@ -40,12 +40,11 @@ fn no_words_overlap_and_each_cue_has_its_number_on_the_map() {
     let long = "A very long name for an agency, ".repeat(9);
     for (name, paper) in EXAMPLES.into_iter().zip(["letter", "a4", "tabloid", "a3"].into_iter().cycle()) {
         let planned = example(name, &[&format!("export.paper={paper}"), &format!("export.agency={long}")]);
-        planned.publish("", |publication| {
-            let (stationery, cues) = (PageTemplate::new(publication), cues::of_all(publication));
-            let mut all =
-                vec![wall::page(&stationery, &Sectors::new(publication.survey.network, publication.plan))];
+        planned.publish("", |context| {
+            let (template, cues) = (PageTemplate::new(context), cues::of_all(context));
+            let mut all = vec![wall::page(&template, &Sectors::new(context.survey.network, context.plan))];
             for (truck, cues) in cues.iter().enumerate() {
-                let pages = pages(&stationery, truck, cues);
+                let pages = pages(&template, truck, cues);
                 let numbers = pages[1..]
                     .iter()
                     .flat_map(|page| texts(page, Some("stops")))

@@ -18,10 +18,10 @@ const LEGEND_WIDTH: f64 = 250.0;
 const UNSERVED: Pen = Pen { colour: Colour([200, 0, 0]), width: 1.2, dash: Some([1.0, 2.5]) };
 
 /// On Arch D beside American paper, and on A1 beside ISO paper, turned to suit the map.
-pub fn page(stationery: &PageTemplate, sectors: &Sectors) -> Page {
-    let publication = stationery.publication;
-    let (network, plan, options) = (publication.survey.network, publication.plan, publication.options);
-    let extent = stationery.ground.extent(plan.legs().map(|leg| leg.arc));
+pub fn page(template: &PageTemplate, sectors: &Sectors) -> Page {
+    let context = template.context;
+    let (network, plan, options) = (context.survey.network, context.plan, context.options);
+    let extent = template.ground.extent(plan.legs().map(|leg| leg.arc));
     let [long, short] = if matches!(options.paper, Paper::Letter | Paper::Tabloid) {
         [2592.0, 1728.0]
     } else {
@@ -35,7 +35,7 @@ pub fn page(stationery: &PageTemplate, sectors: &Sectors) -> Page {
         size[0] - 2.0 * MARGIN - LEGEND_WIDTH,
         size[1] - 2.0 * MARGIN - 70.0,
     );
-    let mut chart = Chart::new(&stationery.ground, frame, extent, publication.survey.units);
+    let mut chart = Chart::new(&template.ground, frame, extent, context.survey.units);
     let [mut areas, mut served, mut unserved, mut places] =
         ["sectors", "service", "unserved", "places"].map(|name| chart.layer(name));
     let rings = |area: &MultiPolygon| -> Vec<Vec<Flat>> {
@@ -46,7 +46,7 @@ pub fn page(stationery: &PageTemplate, sectors: &Sectors) -> Page {
         .by_truck
         .iter()
         .enumerate()
-        .for_each(|(truck, area)| areas.fill(rings(area), stationery.colour(truck).paled(0.86), None));
+        .for_each(|(truck, area)| areas.fill(rings(area), template.colour(truck).paled(0.86), None));
     sectors
         .by_depot
         .iter()
@@ -73,7 +73,7 @@ pub fn page(stationery: &PageTemplate, sectors: &Sectors) -> Page {
     }
     for ((Reverse(outward), truck), lines) in stripes {
         let width = (14.0 / chart.scale).clamp(0.7, 4.0) * (1.0 + 1.2 * outward as f64);
-        served.stroke(lines, Pen::new(stationery.colour(truck), width));
+        served.stroke(lines, Pen::new(template.colour(truck), width));
     }
     let missed = network.arcs.iter().filter(|arc| {
         arc.passes > 0
@@ -112,18 +112,16 @@ pub fn page(stationery: &PageTemplate, sectors: &Sectors) -> Page {
     let mut heading = Layer::new("heading", None);
     let width = size[0]
         - 2.0 * MARGIN
-        - stationery.logo(&mut heading, Rect::new(size[0] - MARGIN - 200.0, MARGIN, 200.0, 50.0));
+        - template.logo(&mut heading, Rect::new(size[0] - MARGIN - 200.0, MARGIN, 200.0, 50.0));
     for (words, style, baseline) in [
         (&options.title, Type { size: 30.0, ..TITLE }, 26.0),
         (&options.agency, Type { size: 14.0, ..PLAIN }, 46.0),
     ] {
         heading.write(&style.fitted(words, width), [MARGIN, MARGIN + baseline], style);
     }
-    stationery.footer(&mut heading, size);
-    let legend = legend(
-        stationery,
-        Rect::new(frame.high[0] + 14.0, frame.low[1], LEGEND_WIDTH - 14.0, frame.size()[1]),
-    );
+    template.footer(&mut heading, size);
+    let legend =
+        legend(template, Rect::new(frame.high[0] + 14.0, frame.low[1], LEGEND_WIDTH - 14.0, frame.size()[1]));
     Page {
         size,
         zoom: ZOOM,
@@ -141,10 +139,9 @@ pub fn page(stationery: &PageTemplate, sectors: &Sectors) -> Page {
     }
 }
 
-fn legend(stationery: &PageTemplate, frame: Rect) -> Layer {
-    let (publication, mut layer, [left, top]) =
-        (stationery.publication, Layer::new("legend", None), frame.low);
-    let trucks = &publication.plan.trucks;
+fn legend(template: &PageTemplate, frame: Rect) -> Layer {
+    let (context, mut layer, [left, top]) = (template.context, Layer::new("legend", None), frame.low);
+    let trucks = &context.plan.trucks;
     let leading = ((frame.size()[1] - 60.0) / trucks.len() as f64).clamp(6.0, 15.0);
     let sample = |y: f64| vec![vec![[left, y - 3.0], [left + 16.0, y - 3.0]]];
     layer.fill(vec![house([left + 8.0, top + 7.0])], BLACK, None);
@@ -156,14 +153,14 @@ fn legend(stationery: &PageTemplate, frame: Rect) -> Layer {
     let style = Type { size: PLAIN.size.min(leading * 0.8), ..PLAIN };
     for (index, truck) in trucks.iter().enumerate().take(((frame.size()[1] - 60.0) / leading) as usize) {
         let (y, own) =
-            (top + 60.0 + leading * index as f64, Figures::of(publication.survey.network, &truck.legs));
+            (top + 60.0 + leading * index as f64, Figures::of(context.survey.network, &truck.legs));
         let words = format!(
             "{}: {}, from {}",
             truck.id,
-            publication.survey.units.distance(own.service),
-            publication.plan.sites[truck.site].name
+            context.survey.units.distance(own.service),
+            context.plan.sites[truck.site].name
         );
-        layer.stroke(sample(y), Pen::new(stationery.colour(index), 4.0));
+        layer.stroke(sample(y), Pen::new(template.colour(index), 4.0));
         layer.write(&style.fitted(&words, frame.size()[0] - 24.0), [left + 24.0, y], style);
     }
     layer

@@ -66,9 +66,9 @@ fn service(network: &Network, rules: &Rules, plan: &Plan) -> Vec<Violation> {
         truck.legs.iter().filter(|leg| leg.serves).for_each(|leg| served[leg.arc.index()].push((index, leg)));
     }
     let mut violations = Vec::new();
-    for duty in network.duties() {
+    for required in network.required_arcs() {
         let made: Vec<(usize, &Leg)> =
-            duty.arcs().flat_map(|arc| std::mem::take(&mut served[arc.index()])).collect();
+            required.arcs().flat_map(|arc| std::mem::take(&mut served[arc.index()])).collect();
         let (passes, spread) = (made.len() as u32, made.iter().map(|(_, leg)| leg.load).sum::<Kilograms>());
         let is_apart = |(place, (truck, leg)): (usize, &(usize, &Leg))| {
             let together = if plan.is_measured { ABREAST } else { Seconds(SLACK) };
@@ -77,26 +77,27 @@ fn service(network: &Network, rules: &Rules, plan: &Plan) -> Vec<Violation> {
                 && ((leg.start - made[0].1.start).0.abs() > together.0
                     || made[..place].iter().any(|(other, _)| other == truck))
         };
-        let fault = if passes < duty.passes {
-            Fault::Unserved { duty, passes: duty.passes - passes }
-        } else if passes > duty.passes {
+        let fault = if passes < required.passes {
+            Fault::Unserved { required, passes: required.passes - passes }
+        } else if passes > required.passes {
             Fault::Illegal(
                 Kind::ServedTwice,
                 format!(
                     "a road is served {}, and needs {}",
                     if passes == 2 { "twice".to_owned() } else { format!("{passes} times") },
-                    counted(duty.passes as usize, "pass")
+                    counted(required.passes as usize, "pass")
                 ),
             )
-        } else if (spread - rules.loads(network, duty).sum()).0.abs() > SLACK && plan.storm.events.is_empty()
+        } else if (spread - rules.loads(network, required).sum()).0.abs() > SLACK
+            && plan.storm.events.is_empty()
         {
             Fault::illegal("a road gets the wrong amount")
-        } else if rules.in_echelon(network, duty.arc) && made.iter().enumerate().any(is_apart) {
+        } else if rules.in_echelon(network, required.arc) && made.iter().enumerate().any(is_apart) {
             Fault::Apart
         } else {
             continue;
         };
-        violations.push(fault.at(Some(duty.arc)));
+        violations.push(fault.at(Some(required.arc)));
     }
     violations.extend(
         served

@@ -28,7 +28,7 @@ fn each_kind_of_damage_is_named() {
         ("more than there are", |p| p.rules.trucks[0].count = Some(1)),
         ("served twice", |p| p.plan.trucks.push(p.plan.trucks[0].clone())),
         ("banned turn", |p| {
-            p.surveyed
+            p.built
                 .network
                 .bans
                 .push(p.plan.trucks[0].legs[4..7].iter().map(|leg| leg.arc).collect::<Vec<ArcId>>())
@@ -40,15 +40,14 @@ fn each_kind_of_damage_is_named() {
         ("`max_trips`", |p| p.plan.trucks[0].legs[5..].iter_mut().for_each(|leg| leg.trip = 2)),
         ("reloads away", |p| p.plan.trucks[0].legs[5..].iter_mut().for_each(|leg| leg.trip = 2)),
         ("off limits", |p| {
-            p.surveyed.network.arcs[p.plan.trucks[0].legs[1].arc.index()].status =
-                crate::network::Status::Closed
+            p.built.network.arcs[p.plan.trucks[0].legs[1].arc.index()].status = crate::network::Status::Closed
         }),
     ];
     for (expected, damage) in damages {
         let mut planned = planned();
-        assert!(verify(&planned.surveyed.network, &planned.rules, &planned.plan).is_empty());
+        assert!(verify(&planned.built.network, &planned.rules, &planned.plan).is_empty());
         damage(&mut planned);
-        let found = verify(&planned.surveyed.network, &planned.rules, &planned.plan);
+        let found = verify(&planned.built.network, &planned.rules, &planned.plan);
         assert!(
             found.iter().any(
                 |violation| matches!(&violation.fault, Fault::Illegal(_, text) if text.contains(expected))
@@ -80,7 +79,7 @@ fn each_rule_that_a_plan_was_not_made_for_is_found_broken() {
     legs.insert(0, crate::plan::Leg { serves: false, ..served });
     for (expected, tighten) in tightenings {
         let is_found = |rules: &Rules| {
-            let found = verify(&planned.surveyed.network, rules, &planned.plan);
+            let found = verify(&planned.built.network, rules, &planned.plan);
             found.iter().any(|violation| format!("{:?}", violation.fault).starts_with(expected))
         };
         let mut rules = planned.rules.clone();
@@ -96,9 +95,9 @@ fn a_missed_pass_is_a_shortfall() {
     let leg = first_service(&mut planned.plan);
     let arc = leg.arc;
     leg.serves = false;
-    let found = verify(&planned.surveyed.network, &planned.rules, &planned.plan);
+    let found = verify(&planned.built.network, &planned.rules, &planned.plan);
     assert!(
-        matches!(found[..], [Violation { fault: Fault::Unserved { duty, passes: 1 }, .. }] if duty.arcs().any(|own| own == arc)),
+        matches!(found[..], [Violation { fault: Fault::Unserved { required, passes: 1 }, .. }] if required.arcs().any(|own| own == arc)),
         "{found:?}"
     );
 }

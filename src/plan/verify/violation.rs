@@ -10,7 +10,7 @@ pub enum Fault {
     /// A plan with this must never reach a driver. One with any other may, as long as it says so.
     Illegal(Kind, String),
     Unserved {
-        duty: RequiredArc,
+        required: RequiredArc,
         passes: u32,
     },
     Deadline {

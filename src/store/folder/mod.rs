@@ -31,14 +31,14 @@ pub struct Folder {
 impl Folder {
     /// Fails if writing to this folder is sure to fail. Changes nothing.
     pub fn check(path: &Path) -> Result<()> {
-        let _lock = Self::hold(path);
+        let _lock = Self::lock(path);
         let existing = path.ancestors().find(|ancestor| ancestor.exists()).unwrap_or(Path::new("."));
         tempfile::tempfile_in(existing).map_err(|cause| unwritable(path, &cause))?;
         refuse_strangers(path, &Manifest::read(path), ALWAYS_WRITTEN.into_iter())
     }
 
     /// While this is kept, no run replaces what the folder holds.
-    pub fn hold(path: &Path) -> Option<File> {
+    pub fn lock(path: &Path) -> Option<File> {
         File::open(path.join(LOCK)).ok().filter(|lock| lock.lock_shared().is_ok())
     }
 

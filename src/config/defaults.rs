@@ -7,7 +7,7 @@ use super::quantity::Quantity;
 use super::values::{Count, Text};
 use crate::export::Paper;
 use crate::ingest::{LengthUnit, OnewayField, SpeedUnit};
-use crate::rules::operation::{Goal, Rate};
+use crate::rules::operation::{Objective, Rate};
 use crate::units::Units;
 use toml::Spanned;
 
@@ -51,8 +51,8 @@ pub fn fill(keys: &mut Keys, origin: &Origin) {
     let work = *operation.kind.get_or_insert(given(Work::Plow)).get_ref();
     let counted = keys.truck.iter().all(|truck| truck.count.is_some());
     let timed = operation.shift.is_some() || keys.class.iter().any(|class| class.deadline.is_some());
-    let open_ended = if timed { Goal::Trucks } else { Goal::Distance };
-    operation.objective.get_or_insert(given(if counted { Goal::Makespan } else { open_ended }));
+    let open_ended = if timed { Objective::Trucks } else { Objective::Distance };
+    operation.objective.get_or_insert(given(if counted { Objective::Makespan } else { open_ended }));
     operation.upgrade.get_or_insert(true);
     // The slower turn is the one across the traffic, whichever way round the file has them.
     let turns = &mut keys.turns;

@@ -3,7 +3,7 @@
 use super::{Figures, Plan};
 use crate::network::Network;
 use crate::problem::relaxation::Relaxation;
-use crate::rules::operation::{Goal, Rules};
+use crate::rules::operation::{Objective, Rules};
 use crate::solver::bound::{self, BoundBudget};
 use crate::text::counted;
 use crate::units::{Kilograms, Measure, Seconds, to_thousandths};
@@ -32,7 +32,7 @@ impl LowerBound {
         let deadhead = |in_time: bool| {
             bound::least_deadhead(&Relaxation::of_roads(network, rules, depots, in_time), care).0 as f64
         };
-        if rules.objective == Goal::Distance {
+        if rules.objective == Objective::Distance {
             return Self(
                 network
                     .required_arcs()
@@ -41,7 +41,7 @@ impl LowerBound {
                     + deadhead(false) / 100.0,
             );
         }
-        let deadhead = if rules.objective == Goal::Priority { 0.0 } else { deadhead(true) / 1000.0 };
+        let deadhead = if rules.objective == Objective::Priority { 0.0 } else { deadhead(true) / 1000.0 };
         Self(Workload::new(network, rules).least(rules, Seconds(deadhead)).unwrap_or(0.0))
     }
 
@@ -49,11 +49,13 @@ impl LowerBound {
         let all = Figures::of(network, plan.legs());
         let trips = plan.trucks.iter().flat_map(|truck| truck.trips());
         let (measure, own) = match rules.objective {
-            Goal::Distance => ("distance_m", (all.service + all.deadhead).0),
-            Goal::Time => ("time_s", trips.map(|legs| (legs[legs.len() - 1].end - legs[0].start).0).sum()),
-            Goal::Trucks => ("trucks", plan.trucks.len() as f64),
-            Goal::Makespan => ("makespan_s", all.end.0),
-            Goal::Priority => (
+            Objective::Distance => ("distance_m", (all.service + all.deadhead).0),
+            Objective::Time => {
+                ("time_s", trips.map(|legs| (legs[legs.len() - 1].end - legs[0].start).0).sum())
+            }
+            Objective::Trucks => ("trucks", plan.trucks.len() as f64),
+            Objective::Makespan => ("makespan_s", all.end.0),
+            Objective::Priority => (
                 "first_class_s",
                 all.classes.iter().find(|class| class.0.0 > 0.0).map_or(0.0, |class| class.1.0),
             ),
@@ -122,13 +124,13 @@ impl Workload {
         let (mut problem, objective) = (Problem::new(OptimizationDirection::Minimize), rules.objective);
         let served = self.times.iter().enumerate().filter(|(_, times)| times.iter().any(Option::is_some));
         let mut work = vec![Vec::<(usize, Variable, f64)>::new(); rules.trucks.len()];
-        for (class, times) in served.take(if objective == Goal::Priority { 1 } else { usize::MAX }) {
+        for (class, times) in served.take(if objective == Objective::Priority { 1 } else { usize::MAX }) {
             let able = times.iter().enumerate().filter_map(|(kind, time)| Some((kind, (*time)?)));
             let shares: Vec<_> = able
                 .map(|(kind, time)| {
                     (
                         kind,
-                        problem.add_var(if objective == Goal::Time { time } else { 0.0 }, (0.0, 1.0)),
+                        problem.add_var(if objective == Objective::Time { time } else { 0.0 }, (0.0, 1.0)),
                         time,
                     )
                 })
@@ -165,7 +167,7 @@ impl Workload {
                 kinds.flat_map(|kind| terms(kind, &|_| 1.0)).chain([(finish, -counts.iter().sum::<f64>())]),
             );
             problem.add_constraint(all, ComparisonOp::Le, -deadhead.0);
-        } else if objective == Goal::Trucks {
+        } else if objective == Objective::Trucks {
             let counts: Vec<_> = kinds.clone().map(|_| problem.add_var(1.0, (0.0, f64::INFINITY))).collect();
             let due = |class: usize| {
                 [rules.classes[class].deadline, rules.classes[class].cycle]
@@ -212,8 +214,8 @@ impl Workload {
         }
         let least = problem.solve().ok()?.solution()?.objective() * (1.0 - 1e-6);
         Some(match objective {
-            Goal::Trucks => least.ceil(),
-            Goal::Time => least + deadhead.0,
+            Objective::Trucks => least.ceil(),
+            Objective::Time => least + deadhead.0,
             _ => least,
         })
     }

@@ -3,7 +3,7 @@
 use super::{Figures, Plan};
 use crate::graph::UnionFind;
 use crate::network::Network;
-use crate::rules::operation::{Goal, Rules};
+use crate::rules::operation::{Objective, Rules};
 use crate::units::{Metres, Seconds, Units, to_thousandths};
 use rustc_hash::FxHashMap;
 use serde::Serialize;
@@ -24,7 +24,7 @@ pub struct Comparison {
     pub compact: Shape,
     pub free: Shape,
     #[serde(skip)]
-    objective: Goal,
+    objective: Objective,
 }
 
 impl Shape {

@@ -2,7 +2,7 @@
 
 use super::{Figures, Plan};
 use crate::network::Network;
-use crate::rules::operation::Goal;
+use crate::rules::operation::Objective;
 use crate::units::{Metres, Seconds, to_thousandths};
 
 #[derive(Clone, Debug)]
@@ -33,13 +33,13 @@ impl ObjectiveValue {
     }
 
     /// Lower is better, place by place. The first two say how legal and how complete it is.
-    pub fn key(&self, objective: Goal) -> Vec<f64> {
+    pub fn key(&self, objective: Objective) -> Vec<f64> {
         let aims = match objective {
-            Goal::Distance => vec![],
-            Goal::Time => vec![self.time.0],
-            Goal::Trucks => vec![self.trucks as f64],
-            Goal::Makespan => vec![self.makespan.0],
-            Goal::Priority => self.finishes.iter().chain([&self.makespan]).map(|time| time.0).collect(),
+            Objective::Distance => vec![],
+            Objective::Time => vec![self.time.0],
+            Objective::Trucks => vec![self.trucks as f64],
+            Objective::Makespan => vec![self.makespan.0],
+            Objective::Priority => self.finishes.iter().chain([&self.makespan]).map(|time| time.0).collect(),
         };
         let key = [self.faults as f64, -(self.service.0 / 1000.0).round()]
             .into_iter()

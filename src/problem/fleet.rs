@@ -5,7 +5,7 @@ use super::timetable::MOST_CYCLED_TRIPS;
 use super::{Load, TruckType};
 use crate::network::Network;
 use crate::rules::constraints::Millis;
-use crate::rules::operation::{Goal, Rules, TruckRules};
+use crate::rules::operation::{Objective, Rules, TruckRules};
 use crate::units::{Measure, Seconds};
 
 /// One truck, a fixed pair, or a crew that no single type could man.
@@ -98,7 +98,7 @@ impl Unit {
         let regroups = rules.classes.iter().any(|class| class.echelon);
         // With nothing to say how long a day is, each load gets a truck while there are any.
         let endless = self.count.is_none()
-            && rules.objective != Goal::Trucks
+            && rules.objective != Objective::Trucks
             && !rules.limits_time()
             && rules.max_trips.is_none();
         let trips = match needs_trips {

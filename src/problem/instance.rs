@@ -1,9 +1,10 @@
 //! The published arc-routing benchmark files, in their Spanish, English and mixed dialects.
 
-use super::{Cost, Depot, DepotSupply, Load, Objective, Problem, Profile, Task, TruckType};
+use super::{Cost, Depot, DepotSupply, Load, Problem, Profile, Task, TruckType};
 use crate::error::{Error, Result};
 use crate::graph::{Direction, Graph, Link, LinkId, PathWeight, UNREACHABLE, Vertex};
 use crate::rules::constraints::Constraints;
+use crate::rules::operation::Objective;
 use std::collections::BTreeMap;
 use std::path::Path;
 
@@ -160,7 +161,7 @@ impl Instance {
             depots: vec![Depot { leave: depot, arrive: depot, yard: 0 }],
             yards: vec![DepotSupply::ENDLESS],
             fleet: vec![TruckType { capacity: Load(self.capacity.into()), ..TruckType::default() }],
-            objective: Objective::Total,
+            objective: Objective::Distance,
             route_cost: Cost::from(self.route_cost),
         };
         Ok((problem, driven))

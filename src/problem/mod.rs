@@ -14,6 +14,7 @@ mod turn_graph;
 
 use crate::graph::{Graph, LinkId, PathWeight, Vertex, Weight};
 use crate::rules::constraints::{Constraints, Millis};
+use crate::rules::operation::Objective;
 use derive_more::{Add, AddAssign, Neg, Sub, SubAssign, Sum};
 
 /// What the objective counts: centimetres, milliseconds, or a benchmark's own unit.
@@ -235,24 +236,6 @@ impl TruckType {
         task.width <= together * self.abreast
             && task.owner.is_none_or(|owner| self.known_team == Some(owner))
             && (task.is_past || !self.barred.contains(&task.priority))
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Objective {
-    /// The least cost over all routes together.
-    Total,
-    /// The fewest trucks, and then the least total.
-    Trucks,
-    /// The earliest return of the last truck, and then the least total.
-    Longest,
-    /// The earliest finish of each rank in turn, and then as `Longest`.
-    Priority,
-}
-
-impl Objective {
-    pub fn is_min_max(self) -> bool {
-        matches!(self, Self::Longest | Self::Priority)
     }
 }
 

@@ -3,7 +3,7 @@
 use super::Cost;
 use super::fleet::millis;
 use crate::rules::constraints::{Aside, Constraints, Millis, RANKS};
-use crate::rules::operation::{Goal, Rules};
+use crate::rules::operation::{Objective, Rules};
 use crate::units::Seconds;
 
 /// By class: the rank of its roads, and that of those among them that come first.
@@ -25,7 +25,7 @@ impl Ranks {
                 _ if rules.one_class_per_route => Some(index),
                 _ if is_first => None,
                 _ if ordered => Some(index),
-                Goal::Priority => Some(index.min(RANKS - 1)),
+                Objective::Priority => Some(index.min(RANKS - 1)),
                 _ => None,
             };
             let mark = (is_first, place, class.deadline, class.cycle);

@@ -4,11 +4,11 @@ use super::commitments::{Commitments, Lock, PriorAssignment};
 use super::ranks::Ranks;
 use super::tasks::Work;
 use super::turn_graph::{Meter, TurnGraph, centimetres};
-use super::{Cost, DepotSupply, Load, Objective, Problem, Profile, Streets, TruckType, fleet, known_teams};
+use super::{Cost, DepotSupply, Load, Problem, Profile, Streets, TruckType, fleet, known_teams};
 use crate::graph::{Graph, Link, Lists, UNREACHABLE, Vertex};
 use crate::network::{ArcId, Network, NodeId};
 use crate::rules::constraints::{Aside, Constraints};
-use crate::rules::operation::{Goal, Rules};
+use crate::rules::operation::Rules;
 use crate::units::{Kilograms, Money};
 use rayon::prelude::*;
 
@@ -136,12 +136,7 @@ pub fn build(
         tasks: Vec::new(),
         depots: turn_graph.depots,
         yards: supplies,
-        objective: match rules.objective {
-            Goal::Distance | Goal::Time => Objective::Total,
-            Goal::Trucks => Objective::Trucks,
-            Goal::Makespan => Objective::Longest,
-            Goal::Priority => Objective::Priority,
-        },
+        objective: rules.objective,
         route_cost: Cost::ZERO,
         profiles,
         fleet,

@@ -14,7 +14,7 @@ const HAIRPIN_WITHOUT_U_TURNS: Seconds = Seconds(120.0);
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize, schemars::JsonSchema)]
 #[serde(rename_all = "lowercase")]
-pub enum Goal {
+pub enum Objective {
     Distance,
     Time,
     Trucks,
@@ -23,12 +23,17 @@ pub enum Goal {
     Priority,
 }
 
-impl Goal {
+impl Objective {
     pub fn counts_distance(self) -> bool {
         matches!(self, Self::Distance | Self::Trucks)
     }
 
-    /// Whether it asks for an early finish, which more trucks would always bring.
+    /// Whether it asks for the least total over all routes, and for nothing before that.
+    pub fn is_min_sum(self) -> bool {
+        matches!(self, Self::Distance | Self::Time)
+    }
+
+    /// Whether it asks for an early finish of the last truck, which more trucks would always bring.
     pub fn is_min_max(self) -> bool {
         matches!(self, Self::Makespan | Self::Priority)
     }
@@ -110,7 +115,7 @@ pub struct Costs {
 
 #[derive(Clone, Debug, Default)]
 pub struct Rules {
-    pub objective: Goal,
+    pub objective: Objective,
     pub rate: Option<Rate>,
     /// For a rate per area, on roads with no width.
     pub lane_width: Metres,

@@ -4,8 +4,9 @@ use super::distance_oracle::{DistanceOracle, Entry, Exit, Places};
 use super::landmarks::LandmarkBounds;
 use super::round_trips;
 use crate::graph::{Dijkstra, Direction, Flow, Graph, LinkId, Lists, UNREACHABLE, Vertex, Weight};
-use crate::problem::{Cost, Load, Objective, Problem, Task, TaskId};
+use crate::problem::{Cost, Load, Problem, Task, TaskId};
 use crate::rules::constraints::{Constraints, Millis};
+use crate::rules::operation::Objective;
 use crate::rules::segment::Travel;
 use crate::sectors::compactness::CompactnessModel;
 use rayon::prelude::*;
@@ -97,7 +98,7 @@ impl<'a> Model<'a> {
         let along: Travel =
             open.map(|mode| Travel::from(graph.span(mode.link, graph.link(mode.link).weight))).sum();
         let typical_link = (along.cost.0 as f64 / modes.len().max(1) as f64).max(1.0);
-        let has_side_constraints = !problem.is_plain() || problem.objective != Objective::Total;
+        let has_side_constraints = !problem.is_plain() || !problem.objective.is_min_sum();
         let mut model = Self {
             constraints: constraints.clone(),
             has_side_constraints,

@@ -2,8 +2,9 @@
 
 use super::model::Model;
 use crate::problem::timetable::{self, Crew, HOME, Violations};
-use crate::problem::{Cost, Load, Objective, TruckType};
+use crate::problem::{Cost, Load, TruckType};
 use crate::rules::constraints::{Millis, RANKS};
+use crate::rules::operation::Objective;
 use crate::rules::segment::RouteSegment;
 
 /// Under `Priority`, a second of one rank counts as this many of the next.
@@ -96,9 +97,9 @@ impl Score {
         // Sprawl counts as the same time would, shared among all trucks.
         let home = i128::from(finishes[HOME].0 + compactness_penalty.0 / trucks.max(1) as i64);
         match model.problem.objective {
-            Objective::Total => {}
+            Objective::Distance | Objective::Time => {}
             Objective::Trucks => score.trucks = trucks,
-            Objective::Longest => score.finish = home,
+            Objective::Makespan => score.finish = home,
             Objective::Priority => {
                 let ranks = finishes[..RANKS].iter().filter(|&&time| time > Millis::ZERO);
                 score.finish = ranks.fold(0, |sum, time| (sum + i128::from(time.0)) * RANK_RATIO) + home;

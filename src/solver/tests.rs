@@ -10,7 +10,7 @@ use crate::plan::{Figures, LowerBound, Plan, verify};
 use crate::problem::instance::{Instance, Traversal};
 use crate::problem::roads::{self, Site};
 use crate::problem::{Cost, Problem};
-use crate::rules::operation::{ClassRules, Goal, Rate, Rules, Speeds, TruckRules, Turns};
+use crate::rules::operation::{ClassRules, Objective, Rate, Rules, Speeds, TruckRules, Turns};
 use crate::testing::seeded;
 use crate::units::{Kilograms, Metres, Seconds, Speed};
 use geo::Coord;
@@ -136,7 +136,7 @@ proptest! {
         let turns = [(None, 10.0), (Some(Seconds(40.0)), 10.0), (Some(Seconds(0.0)), 0.0)][u_turns];
         network.mark_unreachable(&[depot], turns.0.is_some(), &mut Findings::default());
         let rules = Rules {
-            objective: if earliest { Goal::Makespan } else { Goal::Distance },
+            objective: if earliest { Objective::Makespan } else { Objective::Distance },
             rate: Some(Rate::PerLane(Kilograms(0.001))),
             lane_width: Metres(0.0),
             turns: Turns { u_turn: turns.0, left: Seconds(turns.1), ..Turns::default() },

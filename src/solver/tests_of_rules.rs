@@ -10,7 +10,7 @@ use crate::network::{Class, Condition, Network, NodeId, Settings};
 use crate::plan::{Fault, LowerBound, Plan, verify};
 use crate::problem::Cost;
 use crate::problem::roads::{self, Site};
-use crate::rules::operation::{ClassRules, Goal, Rate, Rules, Speeds, TruckRules, Turns};
+use crate::rules::operation::{ClassRules, Objective, Rate, Rules, Speeds, TruckRules, Turns};
 use crate::testing::seeded;
 use crate::units::{Kilograms, Metres, Seconds, Speed};
 use geo::Coord;
@@ -55,7 +55,8 @@ fn network(random: &mut Random) -> Network {
 
 fn rules(random: &mut Random) -> Rules {
     let objective =
-        [Goal::Distance, Goal::Time, Goal::Trucks, Goal::Makespan, Goal::Priority][random.random_range(0..5)];
+        [Objective::Distance, Objective::Time, Objective::Trucks, Objective::Makespan, Objective::Priority]
+            [random.random_range(0..5)];
     let mut maybe =
         |odds: f64, low: f64, high: f64| random.random_bool(odds).then(|| random.random_range(low..high));
     let (shift, echelon, ordered) = (maybe(0.5, 900.0, 4000.0), maybe(0.35, 0.0, 1.0), maybe(0.4, 0.0, 1.0));

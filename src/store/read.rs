@@ -7,7 +7,7 @@ use crate::network::{ArcId, Network, NodeId};
 use crate::plan::storm::Event;
 use crate::plan::{self, Leg, ObjectiveValue, Plan, Run, Truck};
 use crate::problem::roads::Site;
-use crate::rules::operation::{Goal, Rules};
+use crate::rules::operation::{Objective, Rules};
 use crate::siting::report::Siting;
 use crate::text;
 use crate::units::{Kilograms, Metres, Money, Seconds};
@@ -18,7 +18,7 @@ use std::path::Path;
 
 #[derive(Deserialize)]
 pub struct Summary {
-    pub objective: Option<Goal>,
+    pub objective: Option<Objective>,
     pub totals: Totals,
     pub trucks: Vec<TruckRow>,
     pub classes: Vec<ClassRow>,

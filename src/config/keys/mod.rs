@@ -9,7 +9,7 @@ use super::values::{Allowance, Amount, Count, Names, Percent, Place, Short, Text
 use crate::export::Paper;
 use crate::ingest::SizeLimits;
 use crate::network::Condition;
-use crate::rules::operation::{Goal, Rate};
+use crate::rules::operation::{Objective, Rate};
 use crate::solver::Method;
 use crate::units::{Kilograms, Metres, Seconds, Speed, Units};
 use schemars::JsonSchema;
@@ -97,8 +97,8 @@ pub struct Operation {
     /// For a rate per area, on roads with no width.
     pub lane_width: Option<Quantity<Metres>>,
     /// What the plan aims for, once it is legal and complete.
-    #[schemars(with = "Option<Goal>")]
-    pub objective: Option<Spanned<Goal>>,
+    #[schemars(with = "Option<Objective>")]
+    pub objective: Option<Spanned<Objective>>,
     /// Trips per truck.
     #[schemars(with = "Option<Count<1000>>")]
     pub max_trips: Option<Spanned<Count<1000>>>,

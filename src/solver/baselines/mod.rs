@@ -13,8 +13,9 @@ mod single_trips;
 use super::Budget;
 use super::model::Model;
 use super::solution::Solution;
-use crate::problem::{Cost, Load, Objective, Problem};
+use crate::problem::{Cost, Load, Problem};
 use crate::rules::constraints::Millis;
+use crate::rules::operation::Objective;
 use serde::{Deserialize, Serialize};
 use std::time::Instant;
 
@@ -46,13 +47,13 @@ impl Method {
         );
         let rules = [
             ("`territories = \"compact\"`", constraints.compact, false),
-            (
-                "`objective = \"distance\"` or `\"time\"`",
-                objective == Objective::Total,
-                makes_trips || is_plain,
-            ),
+            ("`objective = \"distance\"` or `\"time\"`", objective.is_min_sum(), makes_trips || is_plain),
             ("`objective = \"trucks\"`", objective == Objective::Trucks, makes_trips),
-            ("`objective = \"makespan\"`", objective == Objective::Longest, is_perrier || self == Self::Alns),
+            (
+                "`objective = \"makespan\"`",
+                objective == Objective::Makespan,
+                is_perrier || self == Self::Alns,
+            ),
             ("`objective = \"priority\"`", objective == Objective::Priority, is_perrier),
             ("`capacity`", fleet.iter().any(|kind| kind.capacity < Load::UNLIMITED), makes_trips || is_plain),
             (

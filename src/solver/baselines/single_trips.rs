@@ -2,7 +2,8 @@
 //! moves of Haghani and of Noble, and a scheduler that puts the trips on trucks.
 
 use crate::problem::timetable::Crew;
-use crate::problem::{Cost, Load, Objective, TaskId};
+use crate::problem::{Cost, Load, TaskId};
+use crate::rules::operation::Objective;
 use crate::solver::Budget;
 use crate::solver::model::{ModeId, Model};
 use crate::solver::score::RouteEvaluation;

@@ -15,7 +15,8 @@ pub use tour::TourBuilder;
 use super::Budget;
 use super::model::{ModeId, Model};
 use super::solution::{Solution, Team, Trip, Truck};
-use crate::problem::{Cost, Load, Objective};
+use crate::problem::{Cost, Load};
+use crate::rules::operation::Objective;
 use crate::sectors::{self, Sector};
 use cluster_first::{Pace, Params};
 use rayon::prelude::*;
@@ -42,8 +43,8 @@ fn peeled(model: &Model, budget: &Budget) -> Solution {
     let (problem, counted) = (model.problem, model.problem.fleet.iter().all(|kind| kind.count.is_some()));
     let usual = match problem.objective {
         objective if objective.is_min_max() => Pace::Even,
-        Objective::Total if counted && model.constraints.balance.is_some() => Pace::Even,
-        Objective::Total if counted => Pace::EvenLoads,
+        Objective::Distance | Objective::Time if counted && model.constraints.balance.is_some() => Pace::Even,
+        Objective::Distance | Objective::Time if counted => Pace::EvenLoads,
         _ => Pace::Full,
     };
     let mut manners = vec![(usual, true), (Pace::Full, true), (Pace::Even, false)];

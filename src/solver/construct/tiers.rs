@@ -1,8 +1,9 @@
 //! Sorts the work into tiers that are handed out one after another: the urgent before the rest,
 //! and what few trucks can do before what any can.
 
-use crate::problem::{Load, Objective, Task, TaskId};
+use crate::problem::{Load, Task, TaskId};
 use crate::rules::constraints::Millis;
+use crate::rules::operation::Objective;
 use crate::solver::model::Model;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;

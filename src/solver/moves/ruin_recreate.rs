@@ -3,7 +3,8 @@
 
 use super::borders::Borders;
 use super::mode_choice::ModeChoice;
-use crate::problem::{Cost, Objective};
+use crate::problem::Cost;
+use crate::rules::operation::Objective;
 use crate::solver::anneal::settings::Settings;
 use crate::solver::rng::Rng;
 use crate::solver::state::journal::Journal;

@@ -5,8 +5,9 @@
 
 use super::cost_evaluator::capped;
 use crate::problem::timetable::{self, Crew, HOME};
-use crate::problem::{Cost, Objective, TruckType};
+use crate::problem::{Cost, TruckType};
 use crate::rules::constraints::{Millis, RANKS};
+use crate::rules::operation::Objective;
 use crate::rules::segment::RouteSegment;
 use crate::solver::anneal::settings::between;
 use crate::solver::model::Model;
@@ -83,10 +84,10 @@ impl PenaltyManager {
         let mut weight = trucks
             * model.time_price
             * match objective {
-                Objective::Longest => RACE,
+                Objective::Makespan => RACE,
                 Objective::Priority => 1.4 * RACE,
-                Objective::Total if !is_counted => 0.0,
-                Objective::Total | Objective::Trucks => FAIRNESS,
+                Objective::Distance | Objective::Time if !is_counted => 0.0,
+                Objective::Distance | Objective::Time | Objective::Trucks => FAIRNESS,
             };
         let mut leverage = 1.0;
         for what in (0..=HOME).rev() {

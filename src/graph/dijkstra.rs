@@ -89,7 +89,7 @@ impl<'a> Dijkstra<'a> {
                 return;
             }
             for hop in self.graph.hops(vertex, direction) {
-                if self.frontier.offer(hop.to, distance.plus(self.graph.span(hop.link, hop.weight))) {
+                if self.frontier.offer(hop.to, distance.plus(self.graph.path_weight(hop.link, hop.weight))) {
                     self.reached_by[hop.to.index()] = hop.link;
                 }
             }
@@ -97,14 +97,14 @@ impl<'a> Dijkstra<'a> {
     }
 
     /// How far the last search found a vertex to be.
-    pub fn span(&self, vertex: Vertex) -> PathWeight {
+    pub fn path_weight(&self, vertex: Vertex) -> PathWeight {
         self.frontier.distance(vertex)
     }
 
     /// The links of a shortest path, or `None` if there is no path.
     pub fn path(&mut self, from: Vertex, to: Vertex) -> Option<Vec<LinkId>> {
         // With asides, every path of the same weight must be seen.
-        let (ties_matter, mut found) = (self.graph.has_asides(), None);
+        let (ties_matter, mut found) = (self.graph.has_secondary_weights(), None);
         self.explore(&[from], Direction::Forward, |vertex, distance| {
             found = found.or((vertex == to).then_some(distance));
             if found.is_some_and(|found| !ties_matter || distance > found) {

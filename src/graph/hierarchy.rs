@@ -41,7 +41,7 @@ impl Hierarchy {
             .enumerate()
             .filter(|(_, link)| link.tail != link.head && link.weight < UNREACHABLE)
         {
-            let weight = graph.span(LinkId::from(id), link.weight);
+            let weight = graph.path_weight(LinkId::from(id), link.weight);
             hierarchy.connect(link.tail, Edge { other: link.head, weight, links: 1 });
         }
         let mut frontier = Frontier::new(count);

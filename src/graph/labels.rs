@@ -26,7 +26,7 @@ impl Labels {
     }
 
     /// The distance from a source to a target, each given by its place in its list.
-    pub fn span(&self, source: usize, target: usize) -> PathWeight {
+    pub fn path_weight(&self, source: usize, target: usize) -> PathWeight {
         let (out, back) = (&self.sources[source], &self.targets[target]);
         let (mut i, mut j, mut best) = (0, 0, PathWeight::NONE);
         while let (Some(&(a, there)), Some(&(b, onward))) = (out.get(i), back.get(j)) {

@@ -19,7 +19,7 @@ pub type Weight = u32;
 pub const UNREACHABLE: Weight = Weight::MAX;
 
 /// A weight, and a second measure taken along the same path, such as the time of the shortest
-/// drive. The weight decides which path is shorter, and the aside breaks ties.
+/// drive. The weight decides which path is shorter, and the secondary weight breaks ties.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 #[repr(Rust, packed(4))]
 pub struct PathWeight(u64);
@@ -29,8 +29,8 @@ impl PathWeight {
     pub const NONE: Self = Self(u64::MAX);
 
     #[inline]
-    pub fn new(weight: Weight, aside: Weight) -> Self {
-        Self(u64::from(weight) << 32 | u64::from(aside))
+    pub fn new(weight: Weight, secondary: Weight) -> Self {
+        Self(u64::from(weight) << 32 | u64::from(secondary))
     }
 
     #[inline]
@@ -39,7 +39,7 @@ impl PathWeight {
     }
 
     #[inline]
-    pub fn aside(self) -> Weight {
+    pub fn secondary(self) -> Weight {
         self.0 as Weight
     }
 
@@ -143,7 +143,7 @@ pub struct Graph {
     leaving: Lists<Hop>,
     entering: Lists<Hop>,
     /// By link, or empty.
-    asides: Vec<Weight>,
+    secondary_weights: Vec<Weight>,
 }
 
 impl Graph {
@@ -156,28 +156,28 @@ impl Graph {
             Lists::grouped(vertices, keyed)
         };
         let (leaving, entering) = (hops(|l| (l.tail, l.head)), hops(|l| (l.head, l.tail)));
-        Self { links, leaving, entering, asides: Vec::new() }
+        Self { links, leaving, entering, secondary_weights: Vec::new() }
     }
 
     /// Gives each link a second measure.
-    pub fn with_asides(self, asides: Vec<Weight>) -> Self {
-        Self { asides, ..self }
+    pub fn with_secondary_weights(self, secondary_weights: Vec<Weight>) -> Self {
+        Self { secondary_weights, ..self }
     }
 
     /// Whether the two have the same links at the same prices.
     pub fn weighs_as(&self, other: &Self) -> bool {
-        self.links == other.links && self.asides == other.asides
+        self.links == other.links && self.secondary_weights == other.secondary_weights
     }
 
-    pub fn has_asides(&self) -> bool {
-        !self.asides.is_empty()
+    pub fn has_secondary_weights(&self) -> bool {
+        !self.secondary_weights.is_empty()
     }
 
     #[inline]
-    pub fn span(&self, link: LinkId, weight: Weight) -> PathWeight {
+    pub fn path_weight(&self, link: LinkId, weight: Weight) -> PathWeight {
         match weight {
             UNREACHABLE => PathWeight::NONE,
-            _ => PathWeight::new(weight, self.asides.get(link.index()).copied().unwrap_or(0)),
+            _ => PathWeight::new(weight, self.secondary_weights.get(link.index()).copied().unwrap_or(0)),
         }
     }
 
@@ -271,7 +271,7 @@ mod tests {
             let labels = Labels::new(&graph, &all, &all);
             for (u, row) in exact.iter().enumerate() {
                 prop_assert_eq!(&graph.distances(&[all[u]], Direction::Forward), row);
-                let labelled: Vec<_> = (0..25).map(|v| labels.span(u, v).weight()).collect();
+                let labelled: Vec<_> = (0..25).map(|v| labels.path_weight(u, v).weight()).collect();
                 prop_assert_eq!(&labelled, row);
             }
         }
@@ -281,14 +281,14 @@ mod tests {
             links in prop::collection::vec((0..15usize, 0..15usize, 0..3u32, 0..9u32), 0..60)
         ) {
             let link = |&(u, v, weight, _)| Link { tail: Vertex::from(u), head: Vertex::from(v), weight };
-            let graph = Graph::new(15, links.iter().map(link).collect()).with_asides(links.iter().map(|l| l.3).collect());
+            let graph = Graph::new(15, links.iter().map(link).collect()).with_secondary_weights(links.iter().map(|l| l.3).collect());
             let all: Vec<_> = (0..15).map(Vertex::from).collect();
             let (labels, mut search) = (Labels::new(&graph, &all, &all), Dijkstra::new(&graph));
             for (u, v) in (0..15 * 15).map(|i| (i / 15, i % 15)) {
                 let driven = search.path(all[u], all[v]).map_or(PathWeight::NONE, |path| {
-                    path.iter().fold(PathWeight::ZERO, |sum, &id| sum.plus(graph.span(id, graph.link(id).weight)))
+                    path.iter().fold(PathWeight::ZERO, |sum, &id| sum.plus(graph.path_weight(id, graph.link(id).weight)))
                 });
-                prop_assert_eq!(labels.span(u, v), driven);
+                prop_assert_eq!(labels.path_weight(u, v), driven);
             }
         }
     }

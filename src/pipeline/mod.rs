@@ -17,6 +17,7 @@ use crate::findings::{Findings, Kind};
 use crate::ingest::{Map, has_ending};
 use crate::network::{Network, Stranded};
 use crate::plan::{Plan, Review};
+use crate::rules::measures::Cost;
 use crate::rules::operation::Rules;
 use crate::solver::bound::BoundBudget;
 use crate::solver::{self, Budget, Method, SolveOptions};
@@ -144,7 +145,7 @@ impl SearchOptions {
             deadline,
             rounds: if deadline.is_some() { ROUNDS.1 } else { ROUNDS.0 },
             is_exact: false,
-            enough: problem::Cost(i64::MAX),
+            enough: Cost(i64::MAX),
         }
     }
 

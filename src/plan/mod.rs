@@ -32,8 +32,9 @@ pub use verify::violation::{Fault, Violation};
 
 use crate::network::{ArcId, Network};
 use crate::problem::commitments::Commitments;
-use crate::problem::roads::{RoadProblem, Site};
+use crate::problem::roads::RoadProblem;
 use crate::rules::operation::Rules;
+use crate::rules::site::Site;
 use crate::siting::report::Siting;
 use crate::solver::Route;
 use crate::units::{Kilograms, Seconds, Units};

@@ -3,8 +3,9 @@
 use super::Truck;
 use crate::network::Network;
 use crate::problem::commitments::{Commitments, Lock};
-use crate::problem::roads::{RoadProblem, Site};
+use crate::problem::roads::RoadProblem;
 use crate::rules::operation::Rules;
+use crate::rules::site::Site;
 use crate::solver::Route;
 use crate::{geometry, text};
 use std::collections::BTreeMap;

@@ -9,7 +9,7 @@ use crate::graph::{Direction, Vertex, Weight};
 use crate::network::{Network, Status};
 use crate::pipeline::planning::{Job, passes};
 use crate::pipeline::{BuiltNetwork, Observer, Stage};
-use crate::problem::roads::Site;
+use crate::rules::site::Site;
 use crate::siting::demand::Demand;
 use crate::{plan, threads};
 use std::time::Instant;

@@ -9,7 +9,7 @@ use super::{Leg, Run, Truck};
 use crate::network::Network;
 use crate::problem::TaskId;
 use crate::problem::roads::RoadProblem;
-use crate::rules::constraints::Millis;
+use crate::rules::measures::Millis;
 use crate::rules::operation::Rules;
 use crate::solver::Route;
 use crate::units::{Kilograms, Measure, Seconds, to_thousandths};

@@ -4,13 +4,13 @@ use super::matching::Driven;
 use crate::network::Network;
 use crate::plan::timing::{self, Driver};
 use crate::plan::{Leg, Plan, Run, Storm, Truck};
+use crate::problem::TruckType;
 use crate::problem::ranks::Ranks;
-use crate::problem::roads::Site;
 use crate::problem::timetable::{self, Slot};
-use crate::problem::{Cost, TruckType};
-use crate::rules::constraints::{Aside, Millis};
+use crate::rules::measures::{Millis, Travel};
 use crate::rules::operation::Rules;
-use crate::rules::segment::{RouteSegment, Travel};
+use crate::rules::segment::RouteSegment;
+use crate::rules::site::Site;
 use crate::units::{Kilograms, Measure, Metres, Seconds};
 
 /// A stated load this near the pipeline's is that one, rounded.
@@ -141,14 +141,12 @@ fn trips(network: &Network, rules: &Rules, sites: &[Site], truck: &Truck, driven
 /// Runs each trip as often as its cycle asks, as a plan of ours would.
 fn repeat(network: &Network, rules: &Rules, truck: &mut Truck) {
     let ranks = Ranks::new(rules, &[]).unwrap_or_default();
-    let (constraints, millis) =
-        (ranks.constraints(rules, Aside::Nothing), |time: Seconds| (time.0 * 1000.0) as i64);
+    let (constraints, millis) = (ranks.constraints(rules), |time: Seconds| (time.0 * 1000.0) as i64);
     if !constraints.has_cycles() {
         return;
     }
     let tallies = truck.trips().map(|legs| {
-        let drive =
-            Travel { cost: Cost(millis(legs[legs.len() - 1].end - legs[0].start)), ..Travel::default() };
+        let drive = Travel::estimated(Millis(millis(legs[legs.len() - 1].end - legs[0].start)));
         let (mut tally, served) = (
             RouteSegment { stops: 1, travel: drive, ..RouteSegment::default() },
             legs.iter().filter(|leg| leg.serves),

@@ -1,10 +1,10 @@
 //! The truck types of a problem. Trucks that always work together become one type.
 
+use super::TruckType;
 use super::commitments::KnownTruck;
 use super::timetable::MOST_CYCLED_TRIPS;
-use super::{Load, TruckType};
 use crate::network::Network;
-use crate::rules::constraints::Millis;
+use crate::rules::measures::{Load, Millis};
 use crate::rules::operation::{Objective, Rules, TruckRules};
 use crate::units::{Measure, Seconds};
 

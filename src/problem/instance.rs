@@ -1,9 +1,10 @@
 //! The published arc-routing benchmark files, in their Spanish, English and mixed dialects.
 
-use super::{Cost, Depot, DepotSupply, Load, Problem, Profile, Task, TruckType};
+use super::{Depot, DepotSupply, Problem, Profile, Task, TruckType};
 use crate::error::{Error, Result};
 use crate::graph::{Direction, Graph, Link, LinkId, PathWeight, UNREACHABLE, Vertex};
 use crate::rules::constraints::Constraints;
+use crate::rules::measures::{Cost, Load, Metric};
 use crate::rules::operation::Objective;
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -157,6 +158,7 @@ impl Instance {
             profiles: vec![Profile { graph, service }],
             streets: None,
             constraints: Constraints::default(),
+            metric: Metric::CostOnly,
             tasks,
             depots: vec![Depot { leave: depot, arrive: depot, yard: 0 }],
             yards: vec![DepotSupply::ENDLESS],

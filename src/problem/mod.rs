@@ -12,45 +12,10 @@ mod tasks;
 pub mod timetable;
 mod turn_graph;
 
-use crate::graph::{Graph, LinkId, PathWeight, Vertex, Weight};
-use crate::rules::constraints::{Constraints, Millis};
+use crate::graph::{Graph, LinkId, PathWeight, Vertex};
+use crate::rules::constraints::Constraints;
+use crate::rules::measures::{Cost, Load, Metric, Millis};
 use crate::rules::operation::Objective;
-use derive_more::{Add, AddAssign, Neg, Sub, SubAssign, Sum};
-
-/// What the objective counts: centimetres, milliseconds, or a benchmark's own unit.
-#[derive(
-    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Add, AddAssign, Sub, SubAssign, Neg, Sum,
-)]
-pub struct Cost(pub i64);
-
-impl Cost {
-    pub const ZERO: Self = Self(0);
-}
-
-impl From<Weight> for Cost {
-    #[inline]
-    fn from(weight: Weight) -> Self {
-        Self(weight.into())
-    }
-}
-
-/// What a truck carries: grams, or a benchmark's own unit.
-#[derive(
-    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Add, AddAssign, Sub, SubAssign, Sum,
-)]
-pub struct Load(pub i64);
-
-impl Load {
-    pub const ZERO: Self = Self(0);
-    /// More than any plan carries, and small enough to add up.
-    pub const UNLIMITED: Self = Self(1 << 50);
-
-    /// How far this load is over a capacity, or zero.
-    #[inline]
-    pub fn over(self, capacity: Self) -> Self {
-        (self - capacity).max(Self::ZERO)
-    }
-}
 
 crate::index_type!(
     /// A task of a [`Problem`].
@@ -252,6 +217,7 @@ pub struct Problem {
     pub fleet: Vec<TruckType>,
     pub objective: Objective,
     pub constraints: Constraints,
+    pub metric: Metric,
     /// Paid once by each route that serves anything.
     pub route_cost: Cost,
 }
@@ -274,6 +240,7 @@ impl Problem {
     pub fn is_plain(&self) -> bool {
         self.profiles.len() == 1
             && self.constraints == Constraints::default()
+            && self.metric == Metric::CostOnly
             && self.fleet.iter().all(|kind| kind.trips == 1 && kind.abreast == 1 && kind.barred.is_empty())
             && self.tasks.iter().all(|task| task.width == 1)
     }
@@ -305,7 +272,7 @@ impl Problem {
     pub fn least_service(&self, task: &Task) -> Cost {
         let prices =
             self.profiles.iter().flat_map(|own| task.modes.iter().map(|link| own.service[link.index()]));
-        prices.min().map_or(Cost::ZERO, |span| span.weight().into())
+        prices.min().map_or(Cost::ZERO, |path_weight| path_weight.weight().into())
     }
 
     /// A cost that no plan can beat: the service itself, and the fewest routes that carry it.

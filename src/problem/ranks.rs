@@ -1,8 +1,8 @@
 //! Groups the classes that the rules treat alike, since the search keeps a finish for each group.
 
-use super::Cost;
 use super::fleet::millis;
-use crate::rules::constraints::{Aside, Constraints, Millis, RANKS};
+use crate::rules::constraints::{Constraints, RANKS};
+use crate::rules::measures::{Centimetres, Millis};
 use crate::rules::operation::{Objective, Rules};
 use crate::units::Seconds;
 
@@ -45,13 +45,12 @@ impl Ranks {
         first.or(self.usual.get(class).copied()).unwrap_or(0)
     }
 
-    pub fn constraints(&self, rules: &Rules, aside: Aside) -> Constraints {
+    pub fn constraints(&self, rules: &Rules) -> Constraints {
         let limit = |time: Option<Seconds>| time.map_or(Millis::NEVER, millis);
         let mut constraints = Constraints {
-            aside,
             shift: limit(rules.shift),
             trip_time: limit(rules.max_route_time),
-            trip_length: rules.max_route_length.map(|length| Cost((length.0 * 100.0) as i64)),
+            trip_length: rules.max_route_length.map(|length| Centimetres::limit(Some(length))),
             balance: rules.balance.map(millis),
             upgrade_decimetres: (rules.max_upgrade.0 * 10.0) as u32,
             one_rank_a_trip: rules.one_class_per_route,

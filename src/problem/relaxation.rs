@@ -1,8 +1,9 @@
 //! A problem with all but its flows and loads left out. No plan deadheads less than this allows.
 
-use super::{Load, Problem};
+use super::Problem;
 use crate::graph::{Graph, Link, Vertex, Weight};
 use crate::network::{ArcId, Network, NodeId};
+use crate::rules::measures::Load;
 use crate::rules::operation::Rules;
 use crate::units::{Measure, Seconds};
 

@@ -4,41 +4,15 @@ use super::commitments::{Commitments, Lock, PriorAssignment};
 use super::ranks::Ranks;
 use super::tasks::Work;
 use super::turn_graph::{Meter, TurnGraph, centimetres};
-use super::{Cost, DepotSupply, Load, Problem, Profile, Streets, TruckType, fleet, known_teams};
+use super::{DepotSupply, Problem, Profile, Streets, TruckType, fleet, known_teams};
 use crate::graph::{Graph, Link, Lists, UNREACHABLE, Vertex};
 use crate::network::{ArcId, Network, NodeId};
-use crate::rules::constraints::{Aside, Constraints};
+use crate::rules::constraints::Constraints;
+use crate::rules::measures::{Cost, Load, Metric};
 use crate::rules::operation::Rules;
-use crate::units::{Kilograms, Money};
+use crate::rules::site::Site;
+use crate::units::Kilograms;
 use rayon::prelude::*;
-
-/// A place where a depot stands or could stand.
-#[derive(Clone, Debug)]
-pub struct Site {
-    pub name: String,
-    pub node: NodeId,
-    pub open: bool,
-    pub max_trucks: Option<usize>,
-    /// What it can hand out in one shift.
-    pub stock: Option<Kilograms>,
-    pub yearly_cost: Money,
-    /// Those of the network that its trucks serve.
-    pub districts: Vec<usize>,
-}
-
-impl Site {
-    pub fn new(name: String, node: NodeId, open: bool) -> Self {
-        Self {
-            name,
-            node,
-            open,
-            max_trucks: None,
-            stock: None,
-            yearly_cost: Money(0.0),
-            districts: Vec::new(),
-        }
-    }
-}
 
 /// A problem, and the way back from it to the map.
 pub struct RoadProblem {
@@ -110,22 +84,22 @@ pub fn build(
         rules.objective.counts_distance() && !quickest,
     );
     let has_formers = bound.assignments.values().flatten().any(|assignment| assignment.lock == Lock::Former);
+    let metric = metric(rules, &fleet, counts_distance);
     let constraints = Constraints {
         districts: depots.iter().any(|depot| depot.1.is_some()),
         quotas: rules.sector_balance.is_some() || supplies.iter().any(|&yard| yard != DepotSupply::ENDLESS),
         named: !bound.trucks.is_empty(),
         underway: !pasts.is_empty(),
         max_reassigned: has_formers.then(|| bound.most_moved.map_or(1 << 60, |most| (most.0 * 10.0) as i64)),
-        ..ranks.constraints(rules, aside(rules, &fleet, counts_distance))
+        ..ranks.constraints(rules)
     };
     let mut crews: Vec<_> = units.iter().map(|unit| unit.members.as_slice()).collect();
     // A storm may leave no truck, and the roads must still have a profile.
     crews.extend(units.is_empty().then_some(&[0][..]));
     crews.sort_unstable();
     crews.dedup();
-    let meter = |members: &&[usize]| {
-        turn_graph.profile(&Meter { network, rules, members, aside: constraints.aside, counts_distance })
-    };
+    let meter =
+        |members: &&[usize]| turn_graph.profile(&Meter { network, rules, members, metric, counts_distance });
     let (profiles, of_crew) = distinct_profiles(crews.par_iter().map(meter).collect());
     for (kind, unit) in fleet.iter_mut().zip(&units) {
         kind.profile = crews.binary_search(&unit.members.as_slice()).map_or(0, |crew| of_crew[crew]);
@@ -141,6 +115,7 @@ pub fn build(
         profiles,
         fleet,
         constraints,
+        metric,
     };
     let mut work = Work::new(network, rules, bound, &ranks);
     work.add_passes(&problem, &arcs, &depots);
@@ -155,16 +130,16 @@ pub(super) fn most_housed(yards: &[DepotSupply]) -> usize {
     yards.iter().map(|yard| yard.trucks).max().unwrap_or(1).max(1)
 }
 
-fn aside(rules: &Rules, fleet: &[TruckType], counts_distance: bool) -> Aside {
+fn metric(rules: &Rules, fleet: &[TruckType], counts_distance: bool) -> Metric {
     let needs_clock = rules.limits_time()
         || rules.objective.is_min_max()
         || rules.sector_balance.is_some()
         || fleet.iter().any(|kind| kind.trips > 1);
     match (counts_distance, rules.max_route_length) {
-        (false, Some(_)) => Aside::Length,
-        (true, Some(_)) if !rules.limits_time() => Aside::Length,
-        _ if needs_clock && (counts_distance || rules.compact) => Aside::Time,
-        _ => Aside::Nothing,
+        (false, Some(_)) => Metric::CostAndDistance,
+        (true, Some(_)) if !rules.limits_time() => Metric::CostAndDistance,
+        _ if needs_clock && (counts_distance || rules.compact) => Metric::CostAndDuration,
+        _ => Metric::CostOnly,
     }
 }
 

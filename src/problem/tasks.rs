@@ -3,9 +3,10 @@
 use super::commitments::{Commitments, Lock, PriorAssignment};
 use super::ranks::Ranks;
 use super::roads::most_housed;
-use super::{KnownTeam, Load, Problem, Profile, Task, TruckType};
+use super::{KnownTeam, Problem, Profile, Task, TruckType};
 use crate::graph::{Direction, LinkId, Lists, UNREACHABLE};
 use crate::network::{ArcId, Network};
+use crate::rules::measures::Load;
 use crate::rules::operation::Rules;
 use crate::units::Kilograms;
 use rayon::prelude::*;

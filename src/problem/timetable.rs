@@ -3,9 +3,10 @@
 //! A *team* is one truck, or a few that plow side by side. Its trips run in one order, each when
 //! its whole crew is back, so no two trucks can wait for each other.
 
-use super::{Cost, TruckType};
+use super::TruckType;
 use crate::graph::UNREACHABLE;
-use crate::rules::constraints::{Constraints, Millis, RANKS};
+use crate::rules::constraints::{Constraints, RANKS};
+use crate::rules::measures::{Cost, Millis};
 use crate::rules::segment::{RankOrder, RouteSegment};
 
 /// What a finish is counted under if it is a truck's return, and not the end of a rank.
@@ -64,18 +65,18 @@ pub fn assess<'a>(
     let (mut back, mut working) = ([Millis::ZERO; LARGEST_TEAM], 0);
     let mut run = |totals: &RouteSegment, crew: Crew, start: Option<Millis>| {
         let rested = Crew(crew.0 & working).members().map(|member| back[member] + kind.pause);
-        let (start, time) = (start.or(rested.max()).unwrap_or(kind.ready), constraints.time(totals.travel));
+        let (start, time) = (start.or(rested.max()).unwrap_or(kind.ready), totals.travel.duration);
         crew.members().for_each(|member| back[member] = start + time);
         working |= crew.0;
         for (rank, &last) in totals.last.iter().enumerate().filter(|&(_, &last)| last > 0) {
             let end = start + Millis(last.into());
-            violations.late += end.past(constraints.deadlines[rank]);
+            violations.late += end.over(constraints.deadlines[rank]);
             finished(rank, end);
         }
-        violations.late += time.past(constraints.trip_time);
+        violations.late += time.over(constraints.trip_time);
         violations.late += constraints
             .trip_length
-            .map_or(Millis::ZERO, |most| Millis((constraints.length(totals.travel) - most).0.max(0)));
+            .map_or(Millis::ZERO, |most| Millis((totals.travel.distance - most).0.max(0)));
         violations.misplaced += i64::from(totals.travel.cost >= Cost::from(UNREACHABLE));
         if constraints.orders_ranks() {
             order.append(constraints, &totals.order);
@@ -100,7 +101,7 @@ pub fn assess<'a>(
     }
     for member in Crew(working).members() {
         violations.late +=
-            if constraints.has_cycles() { Millis::ZERO } else { back[member].past(constraints.shift) };
+            if constraints.has_cycles() { Millis::ZERO } else { back[member].over(constraints.shift) };
         finished(HOME, back[member]);
     }
     if constraints.orders_ranks() {
@@ -121,7 +122,7 @@ pub fn into_frames<'a>(
     for (trip, (slot, totals)) in slots.iter_mut().zip(trips).enumerate() {
         *slot = Slot {
             trip,
-            start: constraints.time(totals.travel),
+            start: totals.travel.duration,
             period: totals.cycle(constraints).min(constraints.shift),
             runs: 0,
         };
@@ -150,5 +151,5 @@ pub fn into_frames<'a>(
         }
     }
     slots.sort_unstable_by_key(|slot| (slot.start, slot.trip));
-    filled[..frames].iter().map(|filled| filled.past(Millis(frame))).sum()
+    filled[..frames].iter().map(|filled| filled.over(Millis(frame))).sum()
 }

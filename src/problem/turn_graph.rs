@@ -8,7 +8,7 @@ use super::commitments::Underway;
 use super::{Depot, Profile};
 use crate::graph::{Graph, Link, LinkId, PathWeight, Vertex, Weight};
 use crate::network::{ArcId, Network, NodeId, StateId, TurnStates};
-use crate::rules::constraints::Aside;
+use crate::rules::measures::Metric;
 use crate::rules::operation::{Rules, sharpness};
 use crate::units::{Measure, Metres, Seconds};
 
@@ -129,26 +129,30 @@ impl TurnGraph {
     }
 
     pub fn profile(&self, meter: &Meter) -> Profile {
-        let spans = self.links.iter().map(|&(.., what)| match what {
+        let path_weights = self.links.iter().map(|&(.., what)| match what {
             Move::Along(arc) => meter.drive(arc, false),
             Move::Turn(from, to) => meter.turn(from, to),
             Move::Gate => PathWeight::ZERO,
             Move::Past(..) => PathWeight::NONE,
         });
-        let spans: Vec<_> = spans.collect();
-        let links = self.links.iter().zip(&spans).map(|(&(tail, head, _), span)| Link {
+        let path_weights: Vec<_> = path_weights.collect();
+        let links = self.links.iter().zip(&path_weights).map(|(&(tail, head, _), path_weight)| Link {
             tail,
             head,
-            weight: span.weight(),
+            weight: path_weight.weight(),
         });
-        let asides = spans.iter().filter(|_| meter.aside != Aside::Nothing).map(|span| span.aside());
+        let secondary_weights = path_weights
+            .iter()
+            .filter(|_| meter.metric != Metric::CostOnly)
+            .map(|path_weight| path_weight.secondary());
         let service = self.links.iter().map_while(|&(.., what)| match what {
             Move::Along(arc) => Some(meter.drive(arc, true)),
             Move::Past(time, length) => Some(meter.measured(time, length)),
             _ => None,
         });
         Profile {
-            graph: Graph::new(self.vertices, links.collect()).with_asides(asides.collect()),
+            graph: Graph::new(self.vertices, links.collect())
+                .with_secondary_weights(secondary_weights.collect()),
             service: service.collect(),
         }
     }
@@ -181,7 +185,7 @@ pub struct Meter<'a> {
     pub network: &'a Network,
     pub rules: &'a Rules,
     pub members: &'a [usize],
-    pub aside: Aside,
+    pub metric: Metric,
     pub counts_distance: bool,
 }
 
@@ -214,7 +218,7 @@ impl Meter<'_> {
     }
 
     fn measured(&self, time: Seconds, length: Metres) -> PathWeight {
-        self.span(if self.counts_distance { centimetres(length) } else { millis(time) }, time, length)
+        self.path_weight(if self.counts_distance { centimetres(length) } else { millis(time) }, time, length)
     }
 
     /// Where distance counts, a turn counts as what the truck would deadhead in its time.
@@ -222,20 +226,20 @@ impl Meter<'_> {
         let time = self.rules.turn_time(self.network, from, to);
         let felt = time + dislike(self.network, self.rules, from, to);
         let speed = self.rules.speed(self.network, self.members[0], from, false);
-        self.span(
+        self.path_weight(
             if self.counts_distance { centimetres(speed * felt) } else { millis(felt) },
             time,
             Metres(0.0),
         )
     }
 
-    fn span(&self, cost: Weight, time: Seconds, length: Metres) -> PathWeight {
-        let aside = match self.aside {
-            Aside::Nothing => 0,
-            Aside::Time => millis(time),
-            Aside::Length => centimetres(length),
+    fn path_weight(&self, cost: Weight, time: Seconds, length: Metres) -> PathWeight {
+        let secondary = match self.metric {
+            Metric::CostOnly => 0,
+            Metric::CostAndDuration => millis(time),
+            Metric::CostAndDistance => centimetres(length),
         };
-        PathWeight::new(cost, aside)
+        PathWeight::new(cost, secondary)
     }
 }
 

@@ -1,45 +1,16 @@
 //! The operating rules in the search's own integers.
 
-use super::segment::Travel;
-use crate::problem::Cost;
-use derive_more::{Add, AddAssign, Sub, SubAssign, Sum};
+use super::measures::{Centimetres, Millis};
 
 /// How many groups of classes the rules can tell apart.
 pub const RANKS: usize = 8;
 
-/// A time, or a moment counted from the start of the shift.
-#[derive(
-    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Add, AddAssign, Sub, SubAssign, Sum,
-)]
-pub struct Millis(pub i64);
-
-impl Millis {
-    pub const ZERO: Self = Self(0);
-    /// Later than any plan ends, and small enough to add up.
-    pub const NEVER: Self = Self(1 << 50);
-
-    /// How far this is past a limit, or zero.
-    #[inline]
-    pub fn past(self, limit: Self) -> Self {
-        (self - limit).max(Self::ZERO)
-    }
-}
-
-/// What is measured beside the cost. The cost stands in for whatever is not.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Aside {
-    Nothing,
-    Time,
-    Length,
-}
-
 #[derive(Clone, Debug, PartialEq)]
 pub struct Constraints {
-    pub aside: Aside,
     pub shift: Millis,
     pub trip_time: Millis,
-    /// In centimetres.
-    pub trip_length: Option<Cost>,
+
+    pub trip_length: Option<Centimetres>,
     pub balance: Option<Millis>,
     /// By rank.
     pub deadlines: [Millis; RANKS],
@@ -67,7 +38,6 @@ pub struct Constraints {
 impl Default for Constraints {
     fn default() -> Self {
         Self {
-            aside: Aside::Nothing,
             shift: Millis::NEVER,
             trip_time: Millis::NEVER,
             trip_length: None,
@@ -90,16 +60,6 @@ impl Default for Constraints {
 }
 
 impl Constraints {
-    #[inline]
-    pub fn time(&self, travel: Travel) -> Millis {
-        Millis(if self.aside == Aside::Time { travel.aside } else { travel.cost }.0)
-    }
-
-    #[inline]
-    pub fn length(&self, travel: Travel) -> Cost {
-        if self.aside == Aside::Length { travel.aside } else { travel.cost }
-    }
-
     #[inline]
     pub fn has_cycles(&self) -> bool {
         self.cycles != [Millis::NEVER; RANKS]

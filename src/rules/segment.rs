@@ -1,23 +1,8 @@
 //! The totals of a stretch of driving. Those of two stretches join in constant time.
 
-use super::constraints::{Constraints, Millis, RANKS};
-use crate::graph::PathWeight;
-use crate::problem::{Cost, Load, Task};
-use derive_more::{Add, AddAssign, Sub, Sum};
-
-/// A cost, and what is measured beside it.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Add, AddAssign, Sub, Sum)]
-pub struct Travel {
-    pub cost: Cost,
-    pub aside: Cost,
-}
-
-impl From<PathWeight> for Travel {
-    #[inline]
-    fn from(span: PathWeight) -> Self {
-        Self { cost: span.weight().into(), aside: span.aside().into() }
-    }
-}
+use super::constraints::{Constraints, RANKS};
+use super::measures::{Load, Millis, Travel};
+use crate::problem::Task;
 
 /// By rank: the decimetres served, and those of them that no rank due before has yet followed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -86,7 +71,7 @@ impl RouteSegment {
         self.stops += 1;
         self.load += task.load;
         self.travel += service;
-        self.last[task.rank] = Self::stamp(constraints.time(self.travel));
+        self.last[task.rank] = Self::stamp(self.travel.duration);
         if constraints.orders_ranks() {
             self.order.serve(constraints, task.rank, task.decimetres);
         }
@@ -94,7 +79,7 @@ impl RouteSegment {
 
     #[inline]
     pub fn append(&mut self, constraints: &Constraints, later: &Self) {
-        let start = constraints.time(self.travel).0.min(u32::MAX.into()) as u32;
+        let start = self.travel.duration.0.min(u32::MAX.into()) as u32;
         for (last, own) in self.last.iter_mut().zip(later.last) {
             *last = if own > 0 { start.saturating_add(own) } else { *last };
         }

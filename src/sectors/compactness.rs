@@ -3,7 +3,8 @@
 //! share is paid for twice, so sharing costs and short borders pay. So does a road taken from its former team.
 
 use crate::graph::{Direction, Lists, UnionFind, Vertex};
-use crate::problem::{Cost, KnownTeam, Problem, Streets, TaskId};
+use crate::problem::{KnownTeam, Problem, Streets, TaskId};
+use crate::rules::measures::Cost;
 use crate::rules::operation::Objective;
 use rustc_hash::FxHashMap;
 use std::collections::VecDeque;

@@ -5,7 +5,8 @@ pub mod compactness;
 pub mod districts;
 
 use crate::graph::{Direction, UNREACHABLE};
-use crate::problem::{Cost, Load, Problem, TaskId};
+use crate::problem::{Problem, TaskId};
+use crate::rules::measures::{Cost, Load};
 use rayon::prelude::*;
 use std::cmp::Reverse;
 

@@ -2,9 +2,8 @@
 
 use super::model::Model;
 use super::solution::{Team, Truck};
-use crate::problem::Load;
 use crate::problem::timetable::Crew;
-use crate::rules::constraints::Millis;
+use crate::rules::measures::{Load, Millis};
 use crate::rules::segment::RouteSegment;
 
 /// Hauling from another yard takes about this long for each gram, which makes stock and time add up.
@@ -59,7 +58,7 @@ impl DepotUsage {
             * i64::from(totals.stops > 0);
         self.0.resize(model.problem.yards.len(), Default::default());
         self.0[yard(model, start)].0 += Load(totals.load.0 * times);
-        self.0[yard(model, truck.depot)].1 += Millis(model.constraints.time(totals.travel).0 * times);
+        self.0[yard(model, truck.depot)].1 += Millis(totals.travel.duration.0 * times);
     }
 
     pub fn excess(&self, model: &Model) -> Millis {
@@ -71,7 +70,7 @@ impl DepotUsage {
         let yards = self.0.iter().zip(&model.problem.yards);
         yards
             .map(|(&(load, time), yard)| {
-                time.past(most) + Millis((load.over(yard.stock).0 as f64 * MILLIS_PER_GRAM).ceil() as i64)
+                time.over(most) + Millis((load.over(yard.stock).0 as f64 * MILLIS_PER_GRAM).ceil() as i64)
             })
             .sum()
     }
@@ -81,11 +80,8 @@ impl DepotUsage {
         let (own, yards) = (yard(model, depot), &model.problem.yards);
         let Some(&(load, time)) = self.0.get(own) else { return false };
         let has_its_share = model.constraints.sector_balance.is_some_and(|_| {
-            let service: Millis = model
-                .problem
-                .task_ids()
-                .map(|task| model.constraints.time(model.service(model.nth_mode(task, 0), 0)))
-                .sum();
+            let service: Millis =
+                model.problem.task_ids().map(|task| model.service(model.nth_mode(task, 0), 0).duration).sum();
             time.0 as f64 > 1.2 * service.0 as f64 / yards.len() as f64
         });
         has_its_share || load.0 as f64 > (1.0 - NEARLY_SPENT) * yards[own].stock.0 as f64

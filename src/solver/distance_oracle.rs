@@ -48,11 +48,11 @@ pub enum DistanceOracle {
         width: usize,
         weights: Vec<Weight>,
         /// Empty if the graph has none.
-        asides: Vec<Weight>,
+        secondary_weights: Vec<Weight>,
     },
     /// Each cache word holds an entry's number plus one above a measure; zero is empty.
-    /// With asides, each answer takes two words.
-    Labelled { labels: Labels, width: usize, has_asides: bool, cache: Vec<AtomicU64> },
+    /// With secondary weights, each answer takes two words.
+    Labelled { labels: Labels, width: usize, has_secondary_weights: bool, cache: Vec<AtomicU64> },
 }
 
 impl DistanceOracle {
@@ -61,37 +61,47 @@ impl DistanceOracle {
         if exits.vertices.len() * graph.vertex_count() <= TABLE_WORK {
             return Self::table(graph, exits, entries);
         }
-        let has_asides = graph.has_asides();
-        let rows = exits.vertices.len() << usize::from(has_asides);
+        let has_secondary_weights = graph.has_secondary_weights();
+        let rows = exits.vertices.len() << usize::from(has_secondary_weights);
         let width =
             ((CACHE_SIZE / rivals / rows + 1).next_power_of_two() / 2).clamp(CACHE_ROW.0, CACHE_ROW.1);
         let (labels, cache) = rayon::join(
             || Labels::new(graph, &exits.vertices, &entries.vertices),
             || (0..rows * width).map(|_| AtomicU64::new(0)).collect(),
         );
-        Self::Labelled { labels, width, has_asides, cache }
+        Self::Labelled { labels, width, has_secondary_weights, cache }
     }
 
     fn table(graph: &Graph, exits: &Places, entries: &Places) -> Self {
         let width = entries.vertices.len().max(1);
-        let mut spans = vec![PathWeight::NONE; exits.vertices.len() * width];
-        let rows = spans.par_chunks_mut(width).zip(&exits.vertices);
+        let mut path_weights = vec![PathWeight::NONE; exits.vertices.len() * width];
+        let rows = path_weights.par_chunks_mut(width).zip(&exits.vertices);
         rows.for_each_init(
             || Dijkstra::new(graph),
             |search, (row, &exit)| {
                 search.explore(&[exit], Direction::Forward, |_, _| Flow::Continue(()));
-                row.iter_mut().zip(&entries.vertices).for_each(|(span, &entry)| *span = search.span(entry));
+                row.iter_mut()
+                    .zip(&entries.vertices)
+                    .for_each(|(path_weight, &entry)| *path_weight = search.path_weight(entry));
             },
         );
-        let asides = spans.iter().filter(|_| graph.has_asides()).map(|span| span.aside()).collect();
-        Self::Table { width, weights: spans.iter().map(|span| span.weight()).collect(), asides }
+        let secondary_weights = path_weights
+            .iter()
+            .filter(|_| graph.has_secondary_weights())
+            .map(|path_weight| path_weight.secondary())
+            .collect();
+        Self::Table {
+            width,
+            weights: path_weights.iter().map(|path_weight| path_weight.weight()).collect(),
+            secondary_weights,
+        }
     }
 
     #[inline(always)]
     pub fn get(&self, from: Exit, to: Entry) -> Weight {
         match self {
             Self::Table { width, weights, .. } => weights[from.index() * width + to.index()],
-            Self::Labelled { .. } => self.span(from, to).weight(),
+            Self::Labelled { .. } => self.path_weight(from, to).weight(),
         }
     }
 
@@ -100,26 +110,27 @@ impl DistanceOracle {
     }
 
     #[inline(always)]
-    pub fn span(&self, from: Exit, to: Entry) -> PathWeight {
+    pub fn path_weight(&self, from: Exit, to: Entry) -> PathWeight {
         match self {
-            Self::Table { width, weights, asides } => {
+            Self::Table { width, weights, secondary_weights } => {
                 let place = from.index() * width + to.index();
-                PathWeight::new(weights[place], asides.get(place).copied().unwrap_or(0))
+                PathWeight::new(weights[place], secondary_weights.get(place).copied().unwrap_or(0))
             }
-            Self::Labelled { labels, width, has_asides, cache } => {
-                let slot = (from.index() * width + (to.index() & (width - 1))) << usize::from(*has_asides);
+            Self::Labelled { labels, width, has_secondary_weights, cache } => {
+                let slot = (from.index() * width + (to.index() & (width - 1)))
+                    << usize::from(*has_secondary_weights);
                 let (word, tag) = (cache[slot].load(Relaxed), u64::from(to.0) + 1);
-                let second = if *has_asides { cache[slot + 1].load(Relaxed) } else { tag << 32 };
+                let second = if *has_secondary_weights { cache[slot + 1].load(Relaxed) } else { tag << 32 };
                 if word >> 32 == tag && second >> 32 == tag {
                     return PathWeight::new(word as Weight, second as Weight);
                 }
-                let span = labels.span(from.index(), to.index());
-                cache[slot].store(tag << 32 | u64::from(span.weight()), Relaxed);
-                if !has_asides {
-                    return PathWeight::new(span.weight(), 0);
+                let path_weight = labels.path_weight(from.index(), to.index());
+                cache[slot].store(tag << 32 | u64::from(path_weight.weight()), Relaxed);
+                if !has_secondary_weights {
+                    return PathWeight::new(path_weight.weight(), 0);
                 }
-                cache[slot + 1].store(tag << 32 | u64::from(span.aside()), Relaxed);
-                span
+                cache[slot + 1].store(tag << 32 | u64::from(path_weight.secondary()), Relaxed);
+                path_weight
             }
         }
     }

@@ -3,8 +3,9 @@
 use super::model::{ModeId, Model};
 use super::solution::{Solution, Team, Trip, Truck};
 use crate::graph::LinkId;
+use crate::problem::TaskId;
 use crate::problem::timetable::Crew;
-use crate::problem::{Cost, TaskId};
+use crate::rules::measures::Cost;
 
 #[derive(Clone, Debug, Default)]
 pub struct InitialSolution(pub Vec<InitialTeam>);

@@ -30,8 +30,8 @@ pub use initial_solution::{InitialSolution, InitialTeam, InitialTrip};
 pub use round_trips::is_out_of_time;
 pub use routes::Route;
 
-use crate::problem::{Cost, Problem, TaskId};
-use crate::rules::constraints::Millis;
+use crate::problem::{Problem, TaskId};
+use crate::rules::measures::{Cost, Millis};
 use model::Model;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Instant;

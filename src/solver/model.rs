@@ -4,10 +4,10 @@ use super::distance_oracle::{DistanceOracle, Entry, Exit, Places};
 use super::landmarks::LandmarkBounds;
 use super::round_trips;
 use crate::graph::{Dijkstra, Direction, Flow, Graph, LinkId, Lists, UNREACHABLE, Vertex, Weight};
-use crate::problem::{Cost, Load, Problem, Task, TaskId};
-use crate::rules::constraints::{Constraints, Millis};
+use crate::problem::{Problem, Task, TaskId};
+use crate::rules::constraints::Constraints;
+use crate::rules::measures::{Cost, Load, Metric, Millis, Travel};
 use crate::rules::operation::Objective;
-use crate::rules::segment::Travel;
 use crate::sectors::compactness::CompactnessModel;
 use rayon::prelude::*;
 use std::ops::Range;
@@ -32,6 +32,7 @@ pub struct Model<'a> {
     pub problem: &'a Problem,
     /// The problem's terms, eased where not even a truck sent for one task could keep them.
     pub constraints: Constraints,
+    pub metric: Metric,
     /// Whether there is more to keep than capacity.
     pub has_side_constraints: bool,
     /// Whether it matters when, within a trip, each rank is served.
@@ -95,12 +96,14 @@ impl<'a> Model<'a> {
             },
         );
         let open = modes.iter().filter(|mode| graph.link(mode.link).weight < UNREACHABLE);
-        let along: Travel =
-            open.map(|mode| Travel::from(graph.span(mode.link, graph.link(mode.link).weight))).sum();
+        let along: Travel = open
+            .map(|mode| problem.metric.travel(graph.path_weight(mode.link, graph.link(mode.link).weight)))
+            .sum();
         let typical_link = (along.cost.0 as f64 / modes.len().max(1) as f64).max(1.0);
         let has_side_constraints = !problem.is_plain() || !problem.objective.is_min_sum();
         let mut model = Self {
             constraints: constraints.clone(),
+            metric: problem.metric,
             has_side_constraints,
             landmarks: if matches!(gaps[0], DistanceOracle::Table { .. }) {
                 LandmarkBounds::default()
@@ -117,7 +120,7 @@ impl<'a> Model<'a> {
                 .filter(|_| has_side_constraints)
                 .map(|streets| CompactnessModel::new(problem, streets, typical_link)),
             round_trips: Vec::new(),
-            time_price: along.cost.0.max(1) as f64 / constraints.time(along).0.max(1) as f64,
+            time_price: along.cost.0.max(1) as f64 / along.duration.0.max(1) as f64,
             depots: problem.depots.iter().map(|depot| (exit(depot.leave), entry(depot.arrive))).collect(),
             reversible: !has_side_constraints && is_reversible(problem),
             typical_link,
@@ -143,12 +146,12 @@ impl<'a> Model<'a> {
 
     #[inline]
     pub fn service(&self, id: ModeId, profile: usize) -> Travel {
-        self.problem.profiles[profile].service[self.mode(id).link.index()].into()
+        self.metric.travel(self.problem.profiles[profile].service[self.mode(id).link.index()])
     }
 
     #[inline]
     pub fn deadhead(&self, from: Exit, to: Entry, profile: usize) -> Travel {
-        self.gaps[profile].span(from, to).into()
+        self.metric.travel(self.gaps[profile].path_weight(from, to))
     }
 
     #[inline]

@@ -4,7 +4,8 @@ use super::depot_usage;
 use super::model::{ModeId, Model};
 use super::solution::{Solution, Team, Trip, Truck, idle_trucks};
 use crate::graph::UNREACHABLE;
-use crate::problem::{Cost, Load, TaskId};
+use crate::problem::TaskId;
+use crate::rules::measures::{Cost, Load};
 
 /// Takes tasks off a team's trips until it can carry the rest, and returns them.
 pub fn overload(model: &Model, team: &mut Team) -> Vec<TaskId> {

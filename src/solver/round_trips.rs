@@ -2,9 +2,9 @@
 
 use super::model::Model;
 use crate::graph::{Dijkstra, Direction, Flow, LinkId, PathWeight};
-use crate::problem::{Cost, Problem};
-use crate::rules::constraints::{Constraints, Millis};
-use crate::rules::segment::Travel;
+use crate::problem::Problem;
+use crate::rules::constraints::Constraints;
+use crate::rules::measures::{Centimetres, Millis};
 use rayon::prelude::*;
 
 /// The least of each, over all trucks and depots.
@@ -12,11 +12,11 @@ use rayon::prelude::*;
 struct Errand {
     served: Millis,
     home: Millis,
-    length: Cost,
+    length: Centimetres,
 }
 
 impl Errand {
-    const NONE: Self = Self { served: Millis::NEVER, home: Millis::NEVER, length: Cost(i64::MAX) };
+    const NONE: Self = Self { served: Millis::NEVER, home: Millis::NEVER, length: Centimetres(i64::MAX) };
 
     fn least(self, other: Self) -> Self {
         Self {
@@ -28,7 +28,7 @@ impl Errand {
 }
 
 fn errands(problem: &Problem) -> Vec<Errand> {
-    let (constraints, none) = (&problem.constraints, || vec![Errand::NONE; problem.tasks.len()]);
+    let none = || vec![Errand::NONE; problem.tasks.len()];
     let bases = (0..problem.depots.len())
         .flat_map(|depot| (0..problem.profiles.len()).map(move |profile| (depot, profile)));
     let by_base = bases.collect::<Vec<_>>().into_par_iter().map(|(depot, profile)| {
@@ -43,14 +43,14 @@ fn errands(problem: &Problem) -> Vec<Errand> {
             });
         let errand = |&id: &LinkId| {
             let link = own.graph.link(id);
-            let there = out.span(link.tail).plus(own.service[id.index()]);
-            let all = Some(there.plus(back.span(link.head)))
+            let there = out.path_weight(link.tail).plus(own.service[id.index()]);
+            let all = Some(there.plus(back.path_weight(link.head)))
                 .filter(|&all| all != PathWeight::NONE)
-                .map(Travel::from)?;
+                .map(|all| problem.metric.travel(all))?;
             Some(Errand {
-                served: constraints.time(there.into()),
-                home: constraints.time(all),
-                length: constraints.length(all),
+                served: problem.metric.travel(there).duration,
+                home: all.duration,
+                length: all.distance,
             })
         };
         let tasks = problem.tasks.iter().map(|task| {

@@ -6,8 +6,7 @@ use super::solution::{Solution, Team, Trip};
 use crate::graph::{Dijkstra, LinkId, UNREACHABLE};
 use crate::problem::TaskId;
 use crate::problem::timetable::{self, Slot};
-use crate::rules::constraints::Millis;
-use crate::rules::segment::Travel;
+use crate::rules::measures::{Millis, Travel};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
@@ -148,12 +147,12 @@ impl<'a> Tracer<'a> {
                 self.model.deadhead(at, self.model.mode(id).entry, profile) + self.model.service(id, profile);
             at = self.model.mode(id).exit;
         }
-        self.model.constraints.time(travel + self.model.deadhead(at, to, profile))
+        (travel + self.model.deadhead(at, to, profile)).duration
     }
 
     fn is_shortcut(&self, from: Exit, to: Entry, otherwise: Millis, profile: usize) -> bool {
         let direct = self.model.deadhead(from, to, profile);
-        direct.cost < UNREACHABLE.into() && self.model.constraints.time(direct) <= otherwise
+        direct.cost < UNREACHABLE.into() && direct.duration <= otherwise
     }
 
     /// Goes straight from one trip's work to the next one's, if that is no slower than by the depot.
@@ -161,9 +160,7 @@ impl<'a> Tracer<'a> {
         let (model, (leave, arrive)) = (self.model, self.model.depots[later.ends[0]]);
         let (Some(last), Some(first)) = (earlier.stops.last(), later.stops.first()) else { return false };
         let (from, to) = (model.mode(last.0).exit, model.mode(first.0).entry);
-        let by_depot = model
-            .constraints
-            .time(model.deadhead(from, arrive, profile) + model.deadhead(leave, to, profile));
+        let by_depot = (model.deadhead(from, arrive, profile) + model.deadhead(leave, to, profile)).duration;
         let joins = self.is_shortcut(from, to, by_depot + pause, profile);
         if joins {
             earlier.stops.append(&mut later.stops);

@@ -1,9 +1,10 @@
 //! How good a plan is.
 
 use super::model::Model;
+use crate::problem::TruckType;
 use crate::problem::timetable::{self, Crew, HOME, Violations};
-use crate::problem::{Cost, Load, TruckType};
-use crate::rules::constraints::{Millis, RANKS};
+use crate::rules::constraints::RANKS;
+use crate::rules::measures::{Cost, Load, Millis};
 use crate::rules::operation::Objective;
 use crate::rules::segment::RouteSegment;
 
@@ -93,7 +94,7 @@ impl Score {
         }
         score.last_home = finishes[HOME];
         score.late +=
-            model.constraints.balance.map_or(Millis::ZERO, |most| finishes[HOME].past(first_home + most));
+            model.constraints.balance.map_or(Millis::ZERO, |most| finishes[HOME].over(first_home + most));
         // Sprawl counts as the same time would, shared among all trucks.
         let home = i128::from(finishes[HOME].0 + compactness_penalty.0 / trucks.max(1) as i64);
         match model.problem.objective {

@@ -4,9 +4,9 @@ use super::depot_usage::{self, DepotUsage};
 use super::model::{ModeId, Model};
 use super::score::{RouteEvaluation, Score};
 use crate::problem::timetable::{Crew, LARGEST_TEAM};
-use crate::problem::{Cost, Load, Task, TaskId, TruckType};
-use crate::rules::constraints::Millis;
-use crate::rules::segment::{RouteSegment, Travel};
+use crate::problem::{Task, TaskId, TruckType};
+use crate::rules::measures::{Cost, Load, Millis, Travel};
+use crate::rules::segment::RouteSegment;
 
 /// A truck of some type at some depot.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -142,7 +142,7 @@ impl Team {
         let mut ready = [self.truck.of(model).ready; LARGEST_TEAM];
         let starts = self.trips.iter().map(|trip| {
             let start = trip.crew.members().map(|member| ready[member]).max().unwrap_or_default();
-            let rested = start + model.constraints.time(trip.totals.travel) + self.truck.of(model).pause;
+            let rested = start + trip.totals.travel.duration + self.truck.of(model).pause;
             trip.crew.members().for_each(|member| ready[member] = rested);
             start
         });

@@ -3,9 +3,9 @@
 use super::bound::{BoundBudget, least_deadhead};
 use super::tests::best_split;
 use super::{Budget, Method, SolveOptions, solve};
-use crate::problem::Cost;
 use crate::problem::instance::{Instance, Traversal};
 use crate::problem::relaxation::Relaxation;
+use crate::rules::measures::Cost;
 use crate::testing::seeded;
 use proptest::prelude::*;
 use std::path::Path;

@@ -2,8 +2,7 @@
 
 use super::Search;
 use crate::problem::timetable::{Crew, HOME};
-use crate::problem::{Cost, Load};
-use crate::rules::constraints::Millis;
+use crate::rules::measures::{Cost, Load, Millis};
 use crate::rules::operation::Objective;
 use crate::solver::depot_usage;
 use crate::solver::model::Model;

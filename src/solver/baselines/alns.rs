@@ -2,8 +2,8 @@
 //! adaptive search moves roads between the fleets.
 
 use super::{Gauge, TRUCK};
-use crate::problem::Cost;
 use crate::problem::timetable::{Crew, LARGEST_TEAM};
+use crate::rules::measures::Cost;
 use crate::solver::Budget;
 use crate::solver::model::{ModeId, Model};
 use crate::solver::rng::Rng;

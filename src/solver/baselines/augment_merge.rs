@@ -1,7 +1,8 @@
 //! Haghani's salting routes: grown from the furthest link, then augmented, merged and improved.
 
 use super::single_trips::{self, Lone, truck_for};
-use crate::problem::{Cost, TaskId};
+use crate::problem::TaskId;
+use crate::rules::measures::Cost;
 use crate::solver::Budget;
 use crate::solver::model::Model;
 use crate::solver::solution::Solution;

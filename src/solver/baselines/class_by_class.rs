@@ -3,7 +3,7 @@
 
 use crate::graph::{Dijkstra, Lists};
 use crate::problem::TaskId;
-use crate::rules::constraints::Millis;
+use crate::rules::measures::Millis;
 use crate::solver::Budget;
 use crate::solver::construct::TourBuilder;
 use crate::solver::distance_oracle::Exit;
@@ -41,9 +41,8 @@ impl Partial {
     fn time_after(&self, model: &Model, mode: ModeId) -> Millis {
         let profile = self.truck.of(model).profile;
         self.time
-            + model
-                .constraints
-                .time(model.deadhead(self.at, model.mode(mode).entry, profile) + model.service(mode, profile))
+            + (model.deadhead(self.at, model.mode(mode).entry, profile) + model.service(mode, profile))
+                .duration
     }
 
     pub fn serve(&mut self, model: &Model, mode: ModeId) {

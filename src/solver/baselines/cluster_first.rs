@@ -95,8 +95,7 @@ fn assign(model: &Model, routes: &[Partial], drives: &[Vec<f64>]) -> Vec<Vec<Tas
             let profile = route.truck.of(model).profile;
             Some((
                 truck,
-                model.constraints.time(model.service(model.modes_from(task, 0, profile).next()?, profile)).0
-                    as f64,
+                model.service(model.modes_from(task, 0, profile).next()?, profile).duration.0 as f64,
             ))
         });
         timed.collect::<Vec<_>>()

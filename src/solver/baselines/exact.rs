@@ -6,7 +6,7 @@
 use super::TRUCK;
 use super::single_trips::{Lone, schedule};
 use crate::problem::relaxation::Relaxation;
-use crate::problem::{Cost, Load};
+use crate::rules::measures::{Cost, Load};
 use crate::solver::bound::{self, BoundBudget};
 use crate::solver::model::{ModeId, Model};
 use crate::solver::solution::Solution;

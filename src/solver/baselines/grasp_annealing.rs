@@ -2,7 +2,8 @@
 
 use super::single_trips::{Lone, cheapest_place, schedule};
 use super::{Gauge, TRUCK};
-use crate::problem::{Cost, Load, TaskId};
+use crate::problem::TaskId;
+use crate::rules::measures::{Cost, Load};
 use crate::solver::Budget;
 use crate::solver::model::{ModeId, Model};
 use crate::solver::rng::Rng;

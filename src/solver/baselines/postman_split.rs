@@ -1,8 +1,9 @@
 //! Noble's routes: a postman tour of each class, cut where that suits the depots best, and improved.
 
 use super::single_trips::{self, Lone, truck_for};
+use crate::problem::TaskId;
 use crate::problem::timetable::Crew;
-use crate::problem::{Cost, Load, TaskId};
+use crate::rules::measures::{Cost, Load};
 use crate::rules::segment::RouteSegment;
 use crate::solver::Budget;
 use crate::solver::construct::TourBuilder;

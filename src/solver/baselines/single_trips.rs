@@ -1,8 +1,9 @@
 //! What the methods that stop at single trips have in common: inserting a task, the two improving
 //! moves of Haghani and of Noble, and a scheduler that puts the trips on trucks.
 
+use crate::problem::TaskId;
 use crate::problem::timetable::Crew;
-use crate::problem::{Cost, Load, TaskId};
+use crate::rules::measures::{Cost, Load};
 use crate::rules::operation::Objective;
 use crate::solver::Budget;
 use crate::solver::model::{ModeId, Model};

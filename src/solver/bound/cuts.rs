@@ -1,8 +1,8 @@
 //! Looks for sets of vertices that the deadhead of a solution does not cross often enough.
 
 use crate::graph::{Lists, UnionFind};
-use crate::problem::Load;
 use crate::problem::relaxation::Relaxation;
+use crate::rules::measures::Load;
 use crate::solver::rng::Rng;
 use rustc_hash::FxHashSet;
 

@@ -7,8 +7,8 @@ mod ascent;
 mod cuts;
 mod program;
 
-use crate::problem::Cost;
 use crate::problem::relaxation::Relaxation;
+use crate::rules::measures::Cost;
 use std::time::Instant;
 
 /// Beyond this many links, a linear program is slower than it is worth.

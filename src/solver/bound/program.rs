@@ -2,8 +2,8 @@
 
 use super::BoundBudget;
 use super::cuts::{Cut, Finder};
-use crate::problem::Cost;
 use crate::problem::relaxation::Relaxation;
+use crate::rules::measures::Cost;
 use crate::solver::rng::Rng;
 use microlp::{ComparisonOp, OptimizationDirection, Problem, Solution, SolveOptions, SolveOutcome, Variable};
 use std::collections::BTreeMap;

@@ -6,9 +6,9 @@ use super::tour::TourBuilder;
 use super::unassigned::{Order, Unassigned};
 use super::vehicle_slots::{self, Roster, VehicleSlot};
 use crate::graph::Vertex;
+use crate::problem::TaskId;
 use crate::problem::timetable::{self, Crew, HOME};
-use crate::problem::{Cost, TaskId};
-use crate::rules::constraints::{Aside, Millis};
+use crate::rules::measures::{Cost, Millis, Travel};
 use crate::rules::operation::Objective;
 use crate::rules::segment::RouteSegment;
 use crate::solver::Budget;
@@ -378,10 +378,8 @@ impl ClusterFirstBuilder<'_> {
                 .toured(&patch.tasks, truck.depot, kind.profile)
                 .unwrap_or_else(|| self.tourers[kind.profile].of_patch(start, truck.depot, &patch.tasks));
             let trip = base.with(model, truck, [&base.modes[..], &tour].concat());
-            let (slack, added) = (
-                self.slack(roster, place, &trip, level),
-                model.constraints.time(trip.totals.travel - base.totals.travel),
-            );
+            let (slack, added) =
+                (self.slack(roster, place, &trip, level), (trip.totals.travel - base.totals.travel).duration);
             let fixed = *fixed.get_or_insert(added - patch.service);
             stretch = if attempt > 0 {
                 ((added - fixed).0 as f64 / patch.service.0.max(1) as f64).clamp(1.0, 4.0)
@@ -407,7 +405,7 @@ impl ClusterFirstBuilder<'_> {
             }
         }
         let (trip, tasks, service, time) = best?;
-        let is_slight = (service.0 as f64) < WORTHWHILE * model.constraints.time(trip.totals.travel).0 as f64;
+        let is_slight = (service.0 as f64) < WORTHWHILE * trip.totals.travel.duration.0 as f64;
         let has_successors =
             self.manner.pace == Pace::Full && self.idle.iter().any(|&idle| idle > usize::MAX / 2);
         if base.modes.is_empty()
@@ -434,8 +432,7 @@ impl ClusterFirstBuilder<'_> {
         let rank = trip.modes.last().map_or(0, |&mode| model.task_in(mode).rank);
         let fits = |more: i64| {
             let mut longer: RouteSegment = trip.totals;
-            longer.travel.cost += Cost(more);
-            longer.travel.aside += Cost(if constraints.aside == Aside::Nothing { 0 } else { more });
+            longer.travel += Travel::estimated(Millis(more));
             longer.last[rank] = RouteSegment::stamp(Millis(i64::from(longer.last[rank]) + more));
             let trips = own
                 .team
@@ -446,14 +443,14 @@ impl ClusterFirstBuilder<'_> {
             violations.misplaced <= before.misplaced
                 && (!self.manner.punctual || violations.late <= before.late)
         };
-        let (mut low, mut high) = (-constraints.time(trip.totals.travel).0.min(1 << 31), 1 << 31);
+        let (mut low, mut high) = (-trip.totals.travel.duration.0.min(1 << 31), 1 << 31);
         while high - low > 1 {
             let middle = (low + high) / 2;
             *if fits(middle) { &mut low } else { &mut high } = middle;
         }
         let back = trip.crew.members().map(|member| own.back(model)[member]).max().unwrap_or_default();
         // Under priority the race is to the end of the service, not back to the depot.
-        let homeward = constraints.time(trip.totals.travel) - Millis(trip.totals.last[rank].into());
+        let homeward = trip.totals.travel.duration - Millis(trip.totals.last[rank].into());
         let end = if model.problem.objective == Objective::Priority { back - homeward } else { back };
         own.team.trips[place] = old;
         if self.manner.pace == Pace::Even { Millis(low).min(level - end) } else { Millis(low) }

@@ -15,7 +15,7 @@ pub use tour::TourBuilder;
 use super::Budget;
 use super::model::{ModeId, Model};
 use super::solution::{Solution, Team, Trip, Truck};
-use crate::problem::{Cost, Load};
+use crate::rules::measures::{Cost, Load};
 use crate::rules::operation::Objective;
 use crate::sectors::{self, Sector};
 use cluster_first::{Pace, Params};

@@ -1,8 +1,8 @@
 //! Sorts the work into tiers that are handed out one after another: the urgent before the rest,
 //! and what few trucks can do before what any can.
 
-use crate::problem::{Load, Task, TaskId};
-use crate::rules::constraints::Millis;
+use crate::problem::{Task, TaskId};
+use crate::rules::measures::{Load, Millis};
 use crate::rules::operation::Objective;
 use crate::solver::model::Model;
 use std::cmp::Reverse;
@@ -66,5 +66,5 @@ pub fn service_time(model: &Model, task: TaskId, profile: usize) -> Millis {
         .chain(0..model.gaps.len())
         .map(|profile| model.service(model.nth_mode(task, 0), profile));
     let mut open = drives.filter(|travel| travel.cost < crate::graph::UNREACHABLE.into());
-    open.next().map_or(Millis::ZERO, |travel| model.constraints.time(travel))
+    open.next().map_or(Millis::ZERO, |travel| travel.duration)
 }

@@ -2,7 +2,7 @@
 
 use super::tiers::Tier;
 use crate::problem::timetable::{Crew, LARGEST_TEAM};
-use crate::rules::constraints::Millis;
+use crate::rules::measures::Millis;
 use crate::solver::model::Model;
 use crate::solver::solution::Team;
 use std::cmp::Reverse;
@@ -20,9 +20,7 @@ impl Roster {
     pub fn back(&self, model: &Model) -> [Millis; LARGEST_TEAM] {
         let mut back = [Millis::ZERO; LARGEST_TEAM];
         for (trip, start) in self.team.trips.iter().zip(self.team.starts(model)) {
-            trip.crew
-                .members()
-                .for_each(|member| back[member] = start + model.constraints.time(trip.totals.travel));
+            trip.crew.members().for_each(|member| back[member] = start + trip.totals.travel.duration);
         }
         back
     }

@@ -2,9 +2,9 @@
 //! in constant time. Any other is walked, and a long walk is allowed only now and then.
 
 use super::splice::{Piece, Rebuilt};
-use crate::problem::{Cost, TaskId};
-use crate::rules::constraints::Millis;
-use crate::rules::segment::{RouteSegment, Travel};
+use crate::problem::TaskId;
+use crate::rules::measures::{Cost, Millis};
+use crate::rules::segment::RouteSegment;
 use crate::sectors::compactness::TeamId;
 use crate::solver::state::linked_trips::{LinkedTrips, TripId};
 use crate::solver::state::stop_table::{StopId, StopModeId};
@@ -104,16 +104,15 @@ impl ConstrainedSplice {
     #[inline]
     fn append(tours: &LinkedTrips, totals: &mut RouteSegment, piece: &Piece) {
         let (from, to, cache) = (tours.mark(piece.after), tours.mark(piece.through), &tours.cache);
-        let (model, start) = (tours.region.model, from.travel + Travel::from(tours[piece.after].gap));
+        let (model, start) = (tours.region.model, from.travel + tours.metric.travel(tours[piece.after].gap));
         let (stops, load, travel) = (to.place - from.place, to.load - from.load, to.travel - start);
         if !model.tracks_ranks {
             (totals.stops, totals.load, totals.travel) =
                 (totals.stops + stops, totals.load + load, totals.travel + travel);
             return;
         }
-        let (before, after, start) =
-            (piece.after.index(), piece.through.index(), model.constraints.time(start));
-        let last = cache.lasts[after].map(|last| Millis(last.into()).past(start).0 as u32);
+        let (before, after, start) = (piece.after.index(), piece.through.index(), start.duration);
+        let last = cache.lasts[after].map(|last| Millis(last.into()).over(start).0 as u32);
         let order =
             cache.orders.get(after).map(|order| order.since(&cache.orders[before])).unwrap_or_default();
         totals.append(&model.constraints, &RouteSegment { stops, load, travel, last, order });

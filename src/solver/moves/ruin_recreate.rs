@@ -3,7 +3,7 @@
 
 use super::borders::Borders;
 use super::mode_choice::ModeChoice;
-use crate::problem::Cost;
+use crate::rules::measures::Cost;
 use crate::rules::operation::Objective;
 use crate::solver::anneal::settings::Settings;
 use crate::solver::rng::Rng;

@@ -4,8 +4,7 @@
 //! long to seep from border to border. A trip can change trucks at any distance.
 
 use crate::problem::timetable::Crew;
-use crate::rules::constraints::Millis;
-use crate::rules::segment::Travel;
+use crate::rules::measures::{Millis, Travel};
 use crate::solver::model::Model;
 use crate::solver::rng::Rng;
 use crate::solver::solution::{Solution, Team, Trip, Truck};
@@ -46,8 +45,7 @@ impl<'a> TripPacker<'a> {
         {
             return None;
         }
-        let (trips, time) =
-            (solution.trips().collect::<Vec<_>>(), |travel: Travel| constraints.time(travel).0);
+        let (trips, time) = (solution.trips().collect::<Vec<_>>(), |travel: Travel| travel.duration.0);
         let items = trips.iter().map(|trip| {
             let ends = (0..model.depots.len()).map(|depot| {
                 [Trip::way_out, Trip::way_back].map(|way| time(way(trip, model, depot, kind.profile)))
@@ -79,7 +77,7 @@ impl<'a> TripPacker<'a> {
 
     fn price(&self, day: &[usize]) -> f64 {
         let time = self.time(day);
-        let late = Millis(time).past(self.model.constraints.shift).0 as f64;
+        let late = Millis(time).over(self.model.constraints.shift).0 as f64;
         if day.len() > self.truck.of(self.model).trips {
             1e18
         } else {
@@ -94,7 +92,7 @@ impl<'a> TripPacker<'a> {
         let counts = (least..=self.days.len() + 1).step_by(1 + self.days.len() / 200);
         counts.take(8).find_map(|count| {
             let days = self.pack(count, rng);
-            let late = days.iter().map(|day| Millis(self.time(day)).past(self.model.constraints.shift)).sum();
+            let late = days.iter().map(|day| Millis(self.time(day)).over(self.model.constraints.shift)).sum();
             let fits =
                 late <= tolerance && days.iter().all(|day| day.len() <= self.truck.of(self.model).trips);
             fits.then(|| (self.solution(&days), late))

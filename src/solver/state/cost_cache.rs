@@ -4,10 +4,11 @@ use super::cost_evaluator::capped;
 use super::linked_trips::{LinkedTrip, LinkedTrips, TripId};
 use super::penalty_manager::{Finish, PenaltyManager};
 use super::stop_table::{StopId, StopModeId, StopTable};
+use crate::problem::TruckType;
 use crate::problem::timetable::{self, Crew};
-use crate::problem::{Cost, TruckType};
-use crate::rules::constraints::{Millis, RANKS};
-use crate::rules::segment::{RankOrder, RouteSegment, Travel};
+use crate::rules::constraints::RANKS;
+use crate::rules::measures::{Cost, Millis, Travel};
+use crate::rules::segment::{RankOrder, RouteSegment};
 use crate::sectors::compactness::{TeamId, Territories};
 use crate::solver::depot_usage::DepotUsage;
 use crate::solver::score::{RouteEvaluation, Score};
@@ -206,11 +207,11 @@ impl<'a> LinkedTrips<'a> {
             region.model.constraints.orders_ranks(),
         );
         loop {
-            totals.travel += self.stops[at.index()].gap.into();
+            totals.travel += self.metric.travel(self.stops[at.index()].gap);
             at = self.stops[at.index()].next;
             let Some(way) = self.stops[at.index()].way() else { break };
             region.add_to(&mut totals, way, profile);
-            cache.clock[at.index()] = region.model.constraints.time(totals.travel);
+            cache.clock[at.index()] = totals.travel.duration;
             bounds.last_stop[usize::from(region.work[at.index()].rank)] = at;
             if orders_ranks {
                 bounds.first =
@@ -239,8 +240,8 @@ impl<'a> LinkedTrips<'a> {
             return None;
         }
         let served = model.deadhead(before.exit, own.entry, profile) + region.travel(way, profile);
-        let detour: Travel =
-            served + model.deadhead(own.exit, self[before.next].entry, profile) - before.gap.into();
+        let detour: Travel = served + model.deadhead(own.exit, self[before.next].entry, profile)
+            - self.metric.travel(before.gap);
         let mut totals = self.cache.trip_totals[before.tour.index()];
         let unpaid = if len == 0 { totals.travel.cost } else { Cost::ZERO };
         totals.stops += 1;
@@ -252,10 +253,9 @@ impl<'a> LinkedTrips<'a> {
                 self.insert_in_order(&mut totals, before.tour, task.rank, task.decimetres, now);
             }
             for last in totals.last.iter_mut().filter(|last| i64::from(**last) > now.0) {
-                *last = RouteSegment::stamp(Millis((*last).into()) + constraints.time(detour));
+                *last = RouteSegment::stamp(Millis((*last).into()) + detour.duration);
             }
-            totals.last[task.rank] =
-                totals.last[task.rank].max(RouteSegment::stamp(now + constraints.time(served)));
+            totals.last[task.rank] = totals.last[task.rank].max(RouteSegment::stamp(now + served.duration));
         }
         let changed = [(before.tour, totals)];
         let (now, then) = (

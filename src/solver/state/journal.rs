@@ -2,8 +2,7 @@
 
 use super::linked_trips::{LinkedTrip, LinkedTrips, Stop, TripId};
 use super::stop_table::{StopId, StopModeId};
-use crate::problem::Load;
-use crate::rules::segment::Travel;
+use crate::rules::measures::Load;
 
 /// What the stops and tours were before the open edit first touched them.
 pub struct Journal {
@@ -49,8 +48,9 @@ impl Journal {
         let own @ Stop { prev, next, tour, gap, .. } = tours[stop];
         let Some(way) = own.way() else { return };
         self.save(tours, tour, [prev, stop, next]);
-        let old =
-            Travel::from(tours[prev].gap) + tours.region.travel(way, tours.tour(tour).profile) + gap.into();
+        let old = tours.metric.travel(tours[prev].gap)
+            + tours.region.travel(way, tours.tour(tour).profile)
+            + tours.metric.travel(gap);
         let new = tours.join(prev, next);
         tours.stops[stop.index()].take_off();
         tours.adjust(tour, -1, Load::ZERO - tours.region.work[stop.index()].load, new - old);
@@ -64,7 +64,7 @@ impl Journal {
         let new = tours.join(after, stop)
             + tours.region.travel(way, tours.tour(tour).profile)
             + tours.join(stop, next);
-        tours.adjust(tour, 1, tours.region.work[stop.index()].load, new - gap.into());
+        tours.adjust(tour, 1, tours.region.work[stop.index()].load, new - tours.metric.travel(gap));
     }
 
     /// Drives a stop another way, in the same place.

@@ -4,8 +4,7 @@ use super::cost_cache::CostCache;
 use super::cost_evaluator::CostEvaluator;
 use super::stop_table::{StopId, StopModeId, StopTable};
 use crate::graph::PathWeight;
-use crate::problem::{Cost, Load};
-use crate::rules::segment::Travel;
+use crate::rules::measures::{Cost, Load, Metric, Travel};
 use crate::sectors::compactness::TeamId;
 use crate::solver::distance_oracle::{DistanceOracle, Entry, Exit};
 use crate::solver::score::Score;
@@ -100,6 +99,7 @@ pub struct LinkedTrips<'a> {
     pub region: &'a StopTable<'a>,
     /// Those of the first profile, which are good enough to sift moves with.
     gaps: &'a DistanceOracle,
+    pub metric: Metric,
     pub evaluator: CostEvaluator,
     pub stops: Vec<Stop>,
     /// Out of date while a removal is open.
@@ -133,6 +133,7 @@ impl<'a> LinkedTrips<'a> {
         let mut all = Self {
             region,
             gaps: &model.gaps[0],
+            metric: model.metric,
             cache: CostCache::new(region),
             evaluator,
             stops: vec![loose; region.work.len()],
@@ -212,13 +213,13 @@ impl<'a> LinkedTrips<'a> {
     pub fn join(&mut self, from: StopId, to: StopId) -> Travel {
         let (exit, entry, model) = (self[from].exit, self[to].entry, self.region.model);
         let gap = match model.has_side_constraints {
-            true => model.gaps[self.tour(self[from].tour).profile].span(exit, entry),
+            true => model.gaps[self.tour(self[from].tour).profile].path_weight(exit, entry),
             false => PathWeight::new(self.gaps.get(exit, entry), 0),
         };
         let first = &mut self.stops[from.index()];
         (first.next, first.gap) = (to, gap);
         self.stops[to.index()].prev = from;
-        gap.into()
+        self.metric.travel(gap)
     }
 
     /// Adds to a tour's totals and prices it again.
@@ -258,7 +259,7 @@ impl<'a> LinkedTrips<'a> {
                 }
             }
             mark.place += 1;
-            mark.travel += gap.into();
+            mark.travel += self.metric.travel(gap);
             if let Some(way) = self[next].way() {
                 mark.travel += self.region.travel(way, profile);
                 mark.load += self.region.work[next.index()].load;

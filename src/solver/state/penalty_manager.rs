@@ -4,9 +4,10 @@
 //! the whole fleet, which grows sharper as the search cools.
 
 use super::cost_evaluator::capped;
+use crate::problem::TruckType;
 use crate::problem::timetable::{self, Crew, HOME};
-use crate::problem::{Cost, TruckType};
-use crate::rules::constraints::{Millis, RANKS};
+use crate::rules::constraints::RANKS;
+use crate::rules::measures::{Cost, Millis};
 use crate::rules::operation::Objective;
 use crate::rules::segment::RouteSegment;
 use crate::solver::anneal::settings::between;
@@ -129,7 +130,7 @@ impl PenaltyManager {
             if what == HOME {
                 trucks += kind.abreast as i64;
                 unbalanced +=
-                    self.band.map_or(Millis::ZERO, |(early, late)| early.past(time) + time.past(late));
+                    self.band.map_or(Millis::ZERO, |(early, late)| early.over(time) + time.over(late));
             }
         });
         let late = (violations.late + unbalanced).0 as f64;

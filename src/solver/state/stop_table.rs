@@ -4,9 +4,10 @@
 //! folded into one fixed stop, so a move costs the same on a town and on a province.
 
 use crate::graph::{Lists, Weight};
+use crate::problem::TaskId;
 use crate::problem::timetable::Crew;
-use crate::problem::{Cost, Load, TaskId};
-use crate::rules::segment::{RouteSegment, Travel};
+use crate::rules::measures::{Cost, Load, Travel};
+use crate::rules::segment::RouteSegment;
 use crate::sectors::compactness::TeamId;
 use crate::solver::distance_oracle::{Entry, Exit};
 use crate::solver::model::{ModeId, Model};
@@ -179,7 +180,7 @@ impl<'a> StopTable<'a> {
         totals.load += work.load;
         totals.travel += self.travel(way, profile);
         if self.model.tracks_ranks {
-            totals.last[usize::from(work.rank)] = RouteSegment::stamp(constraints.time(totals.travel));
+            totals.last[usize::from(work.rank)] = RouteSegment::stamp(totals.travel.duration);
             if constraints.orders_ranks() {
                 totals.order.serve(
                     constraints,

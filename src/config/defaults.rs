@@ -7,7 +7,7 @@ use super::quantity::Quantity;
 use super::values::{Count, Text};
 use crate::export::Paper;
 use crate::ingest::{LengthUnit, OnewayField, SpeedUnit};
-use crate::rules::operation::{Objective, Rate};
+use crate::rules::{Objective, Rate};
 use crate::units::Units;
 use toml::Spanned;
 

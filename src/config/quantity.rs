@@ -1,7 +1,7 @@
 //! Quantities as a pipeline writes them: `12 h`, `12h`, `12 Hours`, `1,5 t`.
 
 use crate::error::suggestion;
-use crate::rules::operation::Rate;
+use crate::rules::Rate;
 use crate::text;
 use crate::units::{
     KILOGRAMS_PER_POUND as POUND, Kilograms, METRES_PER_FOOT as FOOT, METRES_PER_MILE as MILE, Metres,

@@ -26,7 +26,7 @@ use crate::error::{Error, Result};
 use crate::findings::Findings;
 use crate::network::Network;
 use crate::plan::{Plan, Review};
-use crate::rules::operation::Rules;
+use crate::rules::Rules;
 use crate::store::folder::Folder;
 use crate::units::Units;
 use areas::Sectors;

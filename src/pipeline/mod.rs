@@ -17,8 +17,7 @@ use crate::findings::{Findings, Kind};
 use crate::ingest::{Map, has_ending};
 use crate::network::{Network, Stranded};
 use crate::plan::{Plan, Review};
-use crate::rules::measures::Cost;
-use crate::rules::operation::Rules;
+use crate::rules::{Cost, Rule, Rules};
 use crate::solver::bound::BoundBudget;
 use crate::solver::{self, Budget, Method, SolveOptions};
 use crate::store::folder::Folder;
@@ -153,7 +152,7 @@ impl SearchOptions {
     pub fn refusal(&self, problem: &problem::Problem) -> Option<String> {
         let objections = Some(self.method?.objections(problem)).filter(|all| !all.is_empty())?;
         let name = clap::ValueEnum::to_possible_value(&self.method?)?;
-        let cure = if problem.constraints.compact {
+        let cure = if problem.constraints.has(Rule::Compact) {
             "; `--set operation.territories=free` lifts the first"
         } else {
             ""

@@ -4,7 +4,7 @@ use super::{Observer, SearchOptions};
 use crate::error::{Error, Result};
 use crate::problem::instance::{Instance, Traversal};
 use crate::problem::relaxation::Relaxation;
-use crate::rules::measures::Cost;
+use crate::rules::Cost;
 use crate::solver::{Method, SolveOptions, bound};
 use crate::text;
 use crate::units::Seconds;

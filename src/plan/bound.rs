@@ -3,7 +3,7 @@
 use super::{Figures, Plan};
 use crate::network::Network;
 use crate::problem::relaxation::Relaxation;
-use crate::rules::operation::{Objective, Rules};
+use crate::rules::{Objective, Rules};
 use crate::solver::bound::{self, BoundBudget};
 use crate::text::counted;
 use crate::units::{Kilograms, Measure, Seconds, to_thousandths};

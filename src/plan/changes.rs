@@ -5,7 +5,7 @@ use crate::geometry;
 use crate::ingest::routes::{Line, Routes, Vehicle};
 use crate::network::Network;
 use crate::prior::matching::LineIndex;
-use crate::rules::operation::Rules;
+use crate::rules::Rules;
 use crate::text::counted;
 use crate::units::{Measure, Metres, Money, Seconds, Units};
 use geo::Coord;

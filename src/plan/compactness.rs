@@ -3,7 +3,7 @@
 use super::{Figures, Plan};
 use crate::graph::UnionFind;
 use crate::network::Network;
-use crate::rules::operation::{Objective, Rules};
+use crate::rules::{Objective, Rules};
 use crate::units::{Metres, Seconds, Units, to_thousandths};
 use rustc_hash::FxHashMap;
 use serde::Serialize;

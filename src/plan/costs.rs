@@ -2,7 +2,7 @@
 
 use super::{Plan, Truck};
 use crate::network::Network;
-use crate::rules::operation::Rules;
+use crate::rules::Rules;
 use crate::units::{Metres, Money, Seconds};
 
 pub struct YearlyCost {

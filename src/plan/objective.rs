@@ -2,7 +2,7 @@
 
 use super::{Figures, Plan};
 use crate::network::Network;
-use crate::rules::operation::Objective;
+use crate::rules::Objective;
 use crate::units::{Metres, Seconds, to_thousandths};
 
 #[derive(Clone, Debug)]

@@ -9,7 +9,7 @@ use crate::graph::{Direction, Vertex, Weight};
 use crate::network::{Network, Status};
 use crate::pipeline::planning::{Job, passes};
 use crate::pipeline::{BuiltNetwork, Observer, Stage};
-use crate::rules::site::Site;
+use crate::rules::{Given, Ranks, Rule, RuleSet, Site};
 use crate::siting::demand::Demand;
 use crate::{plan, threads};
 use std::time::Instant;
@@ -18,6 +18,24 @@ use std::time::Instant;
 const ARCS: (usize, usize) = (400_000, 90_000);
 /// A region's trucks may drive where their own depots are up to this many milliseconds further than the nearest.
 const MARGIN: Weight = 300_000;
+
+/// The rules that tie no depot to another, so that each region can keep them by itself.
+const SUPPORTED_RULES: RuleSet = RuleSet::of(&[
+    Rule::Compact,
+    Rule::Capacity,
+    Rule::MaxTrips,
+    Rule::AllowedClasses,
+    Rule::Deadline,
+    Rule::Cycle,
+    Rule::Shift,
+    Rule::TripDuration,
+    Rule::TripDistance,
+    Rule::Echelon,
+    Rule::Partner,
+    Rule::ClassOrder,
+    Rule::OneClass,
+    Rule::ServeFirst,
+]);
 
 /// Cuts the depots into so many groups, each time across the longer side.
 fn groups(network: &Network, sites: &[Site], mut open: Vec<usize>, count: usize) -> Vec<Vec<usize>> {
@@ -41,12 +59,9 @@ impl Job {
     /// More than one only where no rule ties the depots together, as a limited fleet would.
     pub fn region_count(&self, network: &Network, sites: &[Site]) -> usize {
         let rules = &self.rules;
-        let is_loose = rules.trucks.iter().all(|kind| kind.count.is_none() && kind.depot.is_none())
-            && rules.balance.is_none()
-            && rules.sector_balance.is_none()
-            && rules.turns.u_turn.is_some()
-            && network.districts.is_empty()
-            && sites.iter().all(|site| site.max_trucks.is_none() && site.stock.is_none());
+        let in_force = RuleSet::set_by(&Given { depots: sites, ..Given::new(rules, &Ranks::default()) });
+        // With no U-turns, a truck could be trapped where the roads of its region end.
+        let is_loose = in_force.is_within(SUPPORTED_RULES) && rules.turns.u_turn.is_some();
         let open = sites.iter().filter(|site| site.open).count();
         if is_loose && network.arcs.len() > ARCS.0 {
             network.arcs.len().div_ceil(ARCS.1).min(open)

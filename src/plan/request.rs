@@ -8,7 +8,7 @@ use crate::pipeline::{BuiltNetwork, Observer, SearchOptions};
 use crate::plan;
 use crate::problem::commitments::Commitments;
 use crate::problem::roads::{self, RoadProblem};
-use crate::rules::site::Site;
+use crate::rules::{Rule, Site};
 use crate::siting::report::Routed;
 use crate::solver::{self, InitialSolution, Route, SolveOptions};
 use crate::units::{Kilograms, Measure, Metres};
@@ -161,7 +161,7 @@ impl Job {
         };
         let mut problem = build(false);
         if rules.objective.counts_distance()
-            && rules.limits_time()
+            && rules.needs().latest_times
             && solver::is_out_of_time(&problem.problem)
         {
             built.findings.warn(
@@ -177,7 +177,7 @@ impl Job {
             Start::Like(plan) => plan.outline(network, &problem),
             Start::Claimed | Start::Around { outline: None, .. } => {
                 plan::assigned_solution(network, &problem).or_else(|| {
-                    let has_formers = problem.problem.constraints.max_reassigned.is_some();
+                    let has_formers = problem.problem.constraints.has(Rule::MaxMoved);
                     has_formers.then(|| {
                         limits.with_effort(&problem.problem, started, observer, |budget| {
                             solver::first_solution(&problem.problem.as_it_was(), budget)

@@ -4,7 +4,7 @@ use super::{Fault, Plan, Violation};
 use crate::findings::{Findings, Kind};
 use crate::geometry;
 use crate::network::{Network, RequiredArc};
-use crate::rules::operation::{Rules, TruckRules};
+use crate::rules::{Rules, TruckRules};
 use crate::text::counted;
 use crate::units::{Kilograms, Measure, Metres, Seconds, Units};
 use std::collections::{BTreeMap, BTreeSet};

@@ -6,7 +6,7 @@ use crate::graph::UnionFind;
 use crate::ingest::routes::{Form, Line, Routes};
 use crate::network::{Area, Network, RequiredArc};
 use crate::problem::commitments::{Commitments, Lock, PriorAssignment};
-use crate::rules::operation::Rules;
+use crate::rules::Rules;
 use rayon::prelude::*;
 
 /// The lines that lie along a duty's road. With `is_directed`, only those that run its way.

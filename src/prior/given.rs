@@ -5,12 +5,8 @@ use crate::network::Network;
 use crate::plan::timing::{self, Driver};
 use crate::plan::{Leg, Plan, Run, Storm, Truck};
 use crate::problem::TruckType;
-use crate::problem::ranks::Ranks;
 use crate::problem::timetable::{self, Slot};
-use crate::rules::measures::{Millis, Travel};
-use crate::rules::operation::Rules;
-use crate::rules::segment::RouteSegment;
-use crate::rules::site::Site;
+use crate::rules::{Constraints, Millis, Ranks, RouteSegment, Rule, Rules, Site, Travel};
 use crate::units::{Kilograms, Measure, Metres, Seconds};
 
 /// A stated load this near the pipeline's is that one, rounded.
@@ -141,8 +137,11 @@ fn trips(network: &Network, rules: &Rules, sites: &[Site], truck: &Truck, driven
 /// Runs each trip as often as its cycle asks, as a plan of ours would.
 fn repeat(network: &Network, rules: &Rules, truck: &mut Truck) {
     let ranks = Ranks::new(rules, &[]).unwrap_or_default();
-    let (constraints, millis) = (ranks.constraints(rules), |time: Seconds| (time.0 * 1000.0) as i64);
-    if !constraints.has_cycles() {
+    let (constraints, millis) =
+        (Constraints::new(&crate::rules::Given::new(rules, &ranks)), |time: Seconds| {
+            (time.0 * 1000.0) as i64
+        });
+    if !constraints.has(Rule::Cycle) {
         return;
     }
     let tallies = truck.trips().map(|legs| {
@@ -153,7 +152,7 @@ fn repeat(network: &Network, rules: &Rules, truck: &mut Truck) {
         );
         served
             .filter_map(|leg| network.segment_of(leg.arc).class)
-            .for_each(|class| tally.last[ranks.of(class, false)] = 1);
+            .for_each(|class| tally.finishes[ranks.of(class, false)] = 1);
         tally
     });
     let (tallies, mut slots) = (tallies.collect::<Vec<_>>(), vec![Slot::default(); truck.runs.len()]);

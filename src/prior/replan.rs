@@ -9,7 +9,7 @@ use crate::plan::request::{Start, WarmStart};
 use crate::plan::storm::{self, Event};
 use crate::plan::{self, Changes, ComparablePlan, Figures, Leg, Plan, Storm, Truck, plain_id};
 use crate::problem::commitments::{Commitments, KnownTruck, Lock, PriorAssignment, State, Underway};
-use crate::rules::operation::Rules;
+use crate::rules::Rules;
 use crate::store::prior_plan::PriorPlan;
 use crate::text;
 use crate::units::{Kilograms, Measure, Metres, Seconds};

@@ -4,8 +4,7 @@ use super::TruckType;
 use super::commitments::KnownTruck;
 use super::timetable::MOST_CYCLED_TRIPS;
 use crate::network::Network;
-use crate::rules::measures::{Load, Millis};
-use crate::rules::operation::{Objective, Rules, TruckRules};
+use crate::rules::{Load, Millis, Objective, Rules, TruckRules};
 use crate::units::{Measure, Seconds};
 
 /// One truck, a fixed pair, or a crew that no single type could man.
@@ -79,10 +78,6 @@ fn share_a_depot(a: &TruckRules, b: &TruckRules) -> bool {
     a.depot.is_none() || b.depot.is_none() || a.depot == b.depot
 }
 
-pub fn millis(time: Seconds) -> Millis {
-    Millis((time.0 * 1000.0).round() as i64)
-}
-
 impl Unit {
     pub fn trucks<'a>(&'a self, rules: &'a Rules) -> impl Iterator<Item = &'a TruckRules> {
         self.members.iter().map(|&kind| &rules.trucks[kind])
@@ -99,7 +94,7 @@ impl Unit {
         // With nothing to say how long a day is, each load gets a truck while there are any.
         let endless = self.count.is_none()
             && rules.objective != Objective::Trucks
-            && !rules.limits_time()
+            && !rules.needs().latest_times
             && rules.max_trips.is_none();
         let trips = match needs_trips {
             true if endless && !regroups => 1,
@@ -121,7 +116,7 @@ impl Unit {
             trips,
             reloads: needs_trips,
             // Crews change with a turn on the road, or failing that, with a stop at the depot.
-            pause: millis(if needs_trips {
+            pause: Millis::from(if needs_trips {
                 rules.reload
             } else {
                 rules.turns.slowest().larger(rules.reload)

@@ -3,9 +3,7 @@
 use super::{Depot, DepotSupply, Problem, Profile, Task, TruckType};
 use crate::error::{Error, Result};
 use crate::graph::{Direction, Graph, Link, LinkId, PathWeight, UNREACHABLE, Vertex};
-use crate::rules::constraints::Constraints;
-use crate::rules::measures::{Cost, Load, Metric};
-use crate::rules::operation::Objective;
+use crate::rules::{Constraints, Cost, Load, Metric, Objective, Rule};
 use std::collections::BTreeMap;
 use std::path::Path;
 
@@ -154,10 +152,14 @@ impl Instance {
                     .cure("check the depot's number and the links that lead here"));
             }
         }
+        let mut constraints = Constraints::default();
+        constraints.put_in_force(Rule::Capacity, true);
         let problem = Problem {
             profiles: vec![Profile { graph, service }],
             streets: None,
-            constraints: Constraints::default(),
+            constraints,
+            has_known_trucks: false,
+            has_trucks_underway: false,
             metric: Metric::CostOnly,
             tasks,
             depots: vec![Depot { leave: depot, arrive: depot, yard: 0 }],

@@ -1,9 +1,9 @@
 //! Gives each team of known trucks a type of its own, so that tasks can be bound to it.
 
 use super::commitments::{Commitments, KnownTruck, Lock, State};
-use super::fleet::{Unit, millis};
+use super::fleet::Unit;
 use super::{KnownTeam, TruckType};
-use crate::rules::operation::Rules;
+use crate::rules::{Millis, Rules};
 use crate::units::{Measure, Seconds};
 
 /// A unit for each team that may still work. Trucks of one type can also work apart, unless they are a pair.
@@ -36,7 +36,7 @@ pub fn bind(
     }
     for (kind, unit) in fleet.iter_mut().zip(units) {
         let known = || unit.known.iter().map(|&truck| &bound.trucks[truck]);
-        kind.ready = millis(bound.not_before);
+        kind.ready = Millis::from(bound.not_before);
         // In a race, every truck that the fleet has is meant to run.
         kind.is_reserve = unit.known.is_empty() && !bound.trucks.is_empty() && !rules.objective.is_min_max();
         let Some(leader) = known().next() else { continue };
@@ -56,7 +56,7 @@ pub fn bind(
             State::Underway(trip) => trip.started.larger(bound.not_before),
             State::Settled => Seconds(0.0),
         });
-        kind.ready = millis(starts.fold(Seconds(0.0), Measure::larger));
+        kind.ready = Millis::from(starts.fold(Seconds(0.0), Measure::larger));
         let behind = known().map(KnownTruck::trips_behind).max().unwrap_or(0);
         kind.trips = kind.trips.min(rules.max_trips.map_or(usize::MAX, |most| most.saturating_sub(behind)));
     }

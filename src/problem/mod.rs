@@ -5,7 +5,6 @@ pub mod commitments;
 mod fleet;
 pub mod instance;
 mod known_teams;
-pub mod ranks;
 pub mod relaxation;
 pub mod roads;
 mod tasks;
@@ -13,9 +12,7 @@ pub mod timetable;
 mod turn_graph;
 
 use crate::graph::{Graph, LinkId, PathWeight, Vertex};
-use crate::rules::constraints::Constraints;
-use crate::rules::measures::{Cost, Load, Metric, Millis};
-use crate::rules::operation::Objective;
+use crate::rules::{Constraints, Cost, Load, Metric, Millis, Objective, Rule, RuleSet};
 
 crate::index_type!(
     /// A task of a [`Problem`].
@@ -218,6 +215,9 @@ pub struct Problem {
     pub objective: Objective,
     pub constraints: Constraints,
     pub metric: Metric,
+    /// Whether some trucks had their names before the search, and whether some of those are on the road.
+    pub has_known_trucks: bool,
+    pub has_trucks_underway: bool,
     /// Paid once by each route that serves anything.
     pub route_cost: Cost,
 }
@@ -238,11 +238,14 @@ impl Problem {
 
     /// Whether capacity is the only rule, and each truck makes one trip.
     pub fn is_plain(&self) -> bool {
-        self.profiles.len() == 1
-            && self.constraints == Constraints::default()
+        const PLAIN_RULES: RuleSet =
+            RuleSet::of(&[Rule::Capacity, Rule::FleetSize, Rule::HomeDepot, Rule::MaxTrips]);
+        self.constraints.in_force().is_within(PLAIN_RULES)
+            && self.constraints.class_order.max_upgrade == 0
             && self.metric == Metric::CostOnly
-            && self.fleet.iter().all(|kind| kind.trips == 1 && kind.abreast == 1 && kind.barred.is_empty())
-            && self.tasks.iter().all(|task| task.width == 1)
+            && self.profiles.len() == 1
+            && !self.has_known_trucks
+            && self.fleet.iter().all(|kind| kind.trips == 1)
     }
 
     /// Whether these tasks are best cut from one tour, and not into patches. A patch cuts every street at

@@ -3,8 +3,7 @@
 use super::Problem;
 use crate::graph::{Graph, Link, Vertex, Weight};
 use crate::network::{ArcId, Network, NodeId};
-use crate::rules::measures::Load;
-use crate::rules::operation::Rules;
+use crate::rules::{Load, Rules};
 use crate::units::{Measure, Seconds};
 
 /// One pass, from its first end to its second or, if it is `either`, also the other way.

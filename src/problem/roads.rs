@@ -1,16 +1,12 @@
 //! A road network and its rules as a [`Problem`].
 
 use super::commitments::{Commitments, Lock, PriorAssignment};
-use super::ranks::Ranks;
 use super::tasks::Work;
 use super::turn_graph::{Meter, TurnGraph, centimetres};
 use super::{DepotSupply, Problem, Profile, Streets, TruckType, fleet, known_teams};
 use crate::graph::{Graph, Link, Lists, UNREACHABLE, Vertex};
 use crate::network::{ArcId, Network, NodeId};
-use crate::rules::constraints::Constraints;
-use crate::rules::measures::{Cost, Load, Metric};
-use crate::rules::operation::Rules;
-use crate::rules::site::Site;
+use crate::rules::{Constraints, Cost, Given, Load, Metric, Needs, Ranks, Rule, Rules, Site};
 use crate::units::Kilograms;
 use rayon::prelude::*;
 
@@ -84,22 +80,20 @@ pub fn build(
         rules.objective.counts_distance() && !quickest,
     );
     let has_formers = bound.assignments.values().flatten().any(|assignment| assignment.lock == Lock::Former);
-    let metric = metric(rules, &fleet, counts_distance);
-    let constraints = Constraints {
-        districts: depots.iter().any(|depot| depot.1.is_some()),
-        quotas: rules.sector_balance.is_some() || supplies.iter().any(|&yard| yard != DepotSupply::ENDLESS),
-        named: !bound.trucks.is_empty(),
-        underway: !pasts.is_empty(),
-        max_reassigned: has_formers.then(|| bound.most_moved.map_or(1 << 60, |most| (most.0 * 10.0) as i64)),
-        ..ranks.constraints(rules)
-    };
+
+    let open_sites: Vec<_> = opened().map(|site| sites[site].clone()).collect();
+    let max_moved = has_formers.then(|| bound.most_moved.map_or(1 << 60, |most| (most.0 * 10.0) as i64));
+    let constraints = Constraints::new(&Given { rules, ranks: &ranks, depots: &open_sites, max_moved });
+    let metric = metric(rules, constraints.needs(), &fleet, counts_distance);
+    let needs_latest_times = constraints.needs().latest_times;
     let mut crews: Vec<_> = units.iter().map(|unit| unit.members.as_slice()).collect();
     // A storm may leave no truck, and the roads must still have a profile.
     crews.extend(units.is_empty().then_some(&[0][..]));
     crews.sort_unstable();
     crews.dedup();
-    let meter =
-        |members: &&[usize]| turn_graph.profile(&Meter { network, rules, members, metric, counts_distance });
+    let meter = |members: &&[usize]| {
+        turn_graph.profile(&Meter { network, rules, members, metric, counts_distance, needs_latest_times })
+    };
     let (profiles, of_crew) = distinct_profiles(crews.par_iter().map(meter).collect());
     for (kind, unit) in fleet.iter_mut().zip(&units) {
         kind.profile = crews.binary_search(&unit.members.as_slice()).map_or(0, |crew| of_crew[crew]);
@@ -116,11 +110,14 @@ pub fn build(
         fleet,
         constraints,
         metric,
+        has_known_trucks: !bound.trucks.is_empty(),
+        has_trucks_underway: !pasts.is_empty(),
     };
     let mut work = Work::new(network, rules, bound, &ranks);
     work.add_passes(&problem, &arcs, &depots);
     on_the_road.into_iter().zip(past_links).for_each(|(truck, link)| work.add_past(&problem, truck, link));
     problem.tasks = work.tasks;
+    drop_rules_that_bind_nothing(&mut problem);
     let (members, known) = units.into_iter().map(|unit| (unit.members, unit.known)).unzip();
     let sites = depots.into_iter().map(|depot| depot.0).collect();
     RoadProblem { problem, arcs, loads: work.loads, assignments: work.assignments, sites, members, known }
@@ -130,17 +127,27 @@ pub(super) fn most_housed(yards: &[DepotSupply]) -> usize {
     yards.iter().map(|yard| yard.trucks).max().unwrap_or(1).max(1)
 }
 
-fn metric(rules: &Rules, fleet: &[TruckType], counts_distance: bool) -> Metric {
-    let needs_clock = rules.limits_time()
-        || rules.objective.is_min_max()
-        || rules.sector_balance.is_some()
-        || fleet.iter().any(|kind| kind.trips > 1);
-    match (counts_distance, rules.max_route_length) {
-        (false, Some(_)) => Metric::CostAndDistance,
-        (true, Some(_)) if !rules.limits_time() => Metric::CostAndDistance,
-        _ if needs_clock && (counts_distance || rules.compact) => Metric::CostAndDuration,
-        _ => Metric::CostOnly,
+/// Chooses what is measured beside the cost.
+fn metric(rules: &Rules, needs: Needs, fleet: &[TruckType], counts_distance: bool) -> Metric {
+    let needs_clock = needs.clock || rules.objective.is_min_max() || fleet.iter().any(|kind| kind.trips > 1);
+    // Under compact territories the cost also counts a dislike of turns, which takes no time.
+    let cost_is_duration = !counts_distance && !rules.compact;
+    if needs.distances && !(counts_distance && needs.latest_times) {
+        Metric::CostAndDistance
+    } else if needs_clock && !cost_is_duration {
+        Metric::CostAndDuration
+    } else {
+        Metric::CostOnly
     }
+}
+
+/// A rule can be set and still bind no truck or task, such as `echelon` on a map of narrow roads.
+fn drop_rules_that_bind_nothing(problem: &mut Problem) {
+    let Problem { constraints, fleet, tasks, .. } = problem;
+    constraints.put_in_force(Rule::Capacity, fleet.iter().any(|kind| kind.capacity < Load::UNLIMITED));
+    constraints.put_in_force(Rule::AllowedClasses, fleet.iter().any(|kind| !kind.barred.is_empty()));
+    constraints.put_in_force(Rule::Partner, fleet.iter().any(|kind| kind.abreast > 1));
+    constraints.put_in_force(Rule::Echelon, tasks.iter().any(|task| task.width > 1));
 }
 
 /// The profiles that differ, the quickest first, and the place among them of each that was given.

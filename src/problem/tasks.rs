@@ -1,13 +1,11 @@
 //! The tasks of a road network: its passes, and what each truck on the road has behind it.
 
 use super::commitments::{Commitments, Lock, PriorAssignment};
-use super::ranks::Ranks;
 use super::roads::most_housed;
 use super::{KnownTeam, Problem, Profile, Task, TruckType};
 use crate::graph::{Direction, LinkId, Lists, UNREACHABLE};
 use crate::network::{ArcId, Network};
-use crate::rules::measures::Load;
-use crate::rules::operation::Rules;
+use crate::rules::{Load, Ranks, Rule, Rules};
 use crate::units::Kilograms;
 use rayon::prelude::*;
 use std::collections::BTreeMap;
@@ -153,12 +151,13 @@ impl<'a> Work<'a> {
             .find(|kind| kind.known_team == owner)
             .map_or(Load::UNLIMITED, |kind| kind.capacity);
         // It must be late for nothing, and before no class, unless its class binds the rest of the trip.
-        let own = trip.class.filter(|_| constraints.one_rank_a_trip).map(|class| self.ranks.of(class, false));
+        let own =
+            trip.class.filter(|_| constraints.has(Rule::OneClass)).map(|class| self.ranks.of(class, false));
         let usual = (0..self.rules.classes.len()).map(|class| self.ranks.of(class, false));
         let task = Task {
             modes: vec![link],
             load: grams(&trip.spread).min(capacity),
-            rank: own.or(usual.max_by_key(|&rank| constraints.deadlines[rank])).unwrap_or(0),
+            rank: own.or(usual.max_by_key(|&rank| constraints.deadline.by_rank[rank])).unwrap_or(0),
             decimetres: own.map_or(0, |_| (trip.length.0 * 10.0) as u32),
             block: self.network.arc(trip.arcs[trip.arcs.len() - 1]).segment,
             owner,

@@ -5,9 +5,10 @@
 
 use super::TruckType;
 use crate::graph::UNREACHABLE;
-use crate::rules::constraints::{Constraints, RANKS};
-use crate::rules::measures::{Cost, Millis};
-use crate::rules::segment::{RankOrder, RouteSegment};
+use crate::rules::{
+    Constraints, Cost, Millis, Penalty, RANKS, RankOrder, RouteEnd, RouteSegment, RouteTotals, Rule,
+    Violations,
+};
 
 /// What a finish is counted under if it is a truck's return, and not the end of a rank.
 pub const HOME: usize = RANKS;
@@ -35,15 +36,6 @@ impl Crew {
     }
 }
 
-/// How far a team's day is from keeping the rules.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Violations {
-    /// A centimetre too far counts as a millisecond too late.
-    pub late: Millis,
-    /// Decimetres served out of order or on the wrong trip.
-    pub misplaced: i64,
-}
-
 /// When a trip first runs, and how often it runs again.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Slot {
@@ -61,53 +53,54 @@ pub fn assess<'a>(
     trips: impl Iterator<Item = (&'a RouteSegment, Crew)>,
     mut finished: impl FnMut(usize, Millis),
 ) -> Violations {
-    let (mut violations, mut order) = (Violations::default(), RankOrder::default());
-    let (mut back, mut working) = ([Millis::ZERO; LARGEST_TEAM], 0);
-    let mut run = |totals: &RouteSegment, crew: Crew, start: Option<Millis>| {
-        let rested = Crew(crew.0 & working).members().map(|member| back[member] + kind.pause);
-        let (start, time) = (start.or(rested.max()).unwrap_or(kind.ready), totals.travel.duration);
-        crew.members().for_each(|member| back[member] = start + time);
-        working |= crew.0;
-        for (rank, &last) in totals.last.iter().enumerate().filter(|&(_, &last)| last > 0) {
-            let end = start + Millis(last.into());
-            violations.late += end.over(constraints.deadlines[rank]);
-            finished(rank, end);
+    let mut violations = Violations::NONE;
+    let mut order = RankOrder::default();
+    let mut returns = [Millis::ZERO; LARGEST_TEAM];
+    let mut working = 0;
+    let mut run = |trip: &RouteSegment, crew: Crew, fixed_start: Option<Millis>| {
+        let reloaded = Crew(crew.0 & working).members().map(|member| returns[member] + kind.pause).max();
+        let start = fixed_start.or(reloaded).unwrap_or(kind.ready);
+        for member in crew.members() {
+            returns[member] = start + trip.travel.duration;
         }
-        violations.late += time.over(constraints.trip_time);
-        violations.late += constraints
-            .trip_length
-            .map_or(Millis::ZERO, |most| Millis((totals.travel.distance - most).0.max(0)));
-        violations.misplaced += i64::from(totals.travel.cost >= Cost::from(UNREACHABLE));
+        working |= crew.0;
+        for (rank, &finish) in trip.finishes.iter().enumerate().filter(|&(_, &finish)| finish > 0) {
+            let time = start + Millis(finish.into());
+            violations += constraints.price_finish(rank, time);
+            finished(rank, time);
+        }
+        violations += constraints.price_trip(trip);
+        let has_no_path = trip.travel.cost >= Cost::from(UNREACHABLE);
+        violations.placement += Penalty::count(has_no_path.into());
         if constraints.orders_ranks() {
-            order.append(constraints, &totals.order);
-            violations.misplaced += if constraints.one_rank_a_trip { totals.order.mixed_in() } else { 0 };
+            order.append(constraints, &trip.order);
         }
     };
-    let (trips, mut crowding) = (trips.filter(|(totals, _)| totals.stops > 0), Millis::ZERO);
-    if constraints.has_cycles() {
-        let (mut listed, mut slots) = ([None; MOST_CYCLED_TRIPS], [Slot::default(); MOST_CYCLED_TRIPS]);
+    let trips = trips.filter(|(trip, _)| trip.stops > 0);
+    let repeats_trips = constraints.has(Rule::Cycle);
+    let mut overlap = Millis::ZERO;
+    if repeats_trips {
+        let mut listed = [None; MOST_CYCLED_TRIPS];
         let count = listed.iter_mut().zip(trips).map(|(place, trip)| *place = Some(trip)).count();
-        crowding = into_frames(
-            constraints,
-            kind,
-            listed.iter().flatten().map(|&(totals, _)| totals),
-            &mut slots[..count],
-        );
-        for slot in &slots[..count] {
-            listed[slot.trip].inspect(|&(totals, crew)| run(totals, crew, Some(slot.start)));
+        let mut slots = [Slot::default(); MOST_CYCLED_TRIPS];
+        let slots = &mut slots[..count];
+        overlap = into_frames(constraints, kind, listed.iter().flatten().map(|&(trip, _)| trip), slots);
+        for slot in slots {
+            if let Some((trip, crew)) = listed[slot.trip] {
+                run(trip, crew, Some(slot.start));
+            }
         }
     } else {
-        trips.for_each(|(totals, crew)| run(totals, crew, None));
+        for (trip, crew) in trips {
+            run(trip, crew, None);
+        }
     }
     for member in Crew(working).members() {
-        violations.late +=
-            if constraints.has_cycles() { Millis::ZERO } else { back[member].over(constraints.shift) };
-        finished(HOME, back[member]);
+        violations += constraints.price_return(RouteEnd { time: returns[member], repeats_trips });
+        finished(HOME, returns[member]);
     }
-    if constraints.orders_ranks() {
-        violations.misplaced += (order.upgraded() - i64::from(constraints.upgrade_decimetres)).max(0);
-    }
-    Violations { late: violations.late + crowding, ..violations }
+    let order = constraints.orders_ranks().then_some(&order);
+    violations + constraints.price_route(&RouteTotals { order, overlap })
 }
 
 /// Cuts the shift into frames as long as the shortest cycle, and gives each trip the same place in
@@ -123,20 +116,20 @@ pub fn into_frames<'a>(
         *slot = Slot {
             trip,
             start: totals.travel.duration,
-            period: totals.cycle(constraints).min(constraints.shift),
+            period: constraints.cycle.of(totals).min(constraints.shift.limit),
             runs: 0,
         };
     }
     slots.sort_unstable_by_key(|slot| (slot.period, -slot.start.0, slot.trip));
-    let shortest = slots.first().map_or(constraints.shift, |slot| slot.period).0.max(1);
-    let frames = (((constraints.shift.0 + shortest - 1) / shortest) as usize).clamp(1, MOST_FRAMES);
-    let fair = (constraints.shift + kind.pause).0 / frames as i64;
+    let shortest = slots.first().map_or(constraints.shift.limit, |slot| slot.period).0.max(1);
+    let frames = (((constraints.shift.limit.0 + shortest - 1) / shortest) as usize).clamp(1, MOST_FRAMES);
+    let fair = (constraints.shift.limit + kind.pause).0 / frames as i64;
     let frame = if frames == 1 { fair } else { fair.min(shortest) }.max(1);
     let (mut filled, mut step) = ([Millis::ZERO; MOST_FRAMES], 1);
     for slot in slots.iter_mut() {
         let Slot { start: duration, period: cycle, .. } = *slot;
         // Each step is a multiple of the last, so a trip finds the same gap in each of its frames.
-        step = if cycle >= constraints.shift {
+        step = if cycle >= constraints.shift.limit {
             frames
         } else {
             ((cycle.0 / frame) as usize / step).max(1) * step
@@ -147,7 +140,7 @@ pub fn into_frames<'a>(
         for place in (first..frames).step_by(step) {
             filled[place] += duration + kind.pause;
             let previous = slot.start + Millis(slot.period.0 * (slot.runs as i64 - 1));
-            slot.runs += usize::from(slot.runs == 0 || previous + cycle < constraints.shift);
+            slot.runs += usize::from(slot.runs == 0 || previous + cycle < constraints.shift.limit);
         }
     }
     slots.sort_unstable_by_key(|slot| (slot.start, slot.trip));

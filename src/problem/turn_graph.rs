@@ -8,8 +8,7 @@ use super::commitments::Underway;
 use super::{Depot, Profile};
 use crate::graph::{Graph, Link, LinkId, PathWeight, Vertex, Weight};
 use crate::network::{ArcId, Network, NodeId, StateId, TurnStates};
-use crate::rules::measures::Metric;
-use crate::rules::operation::{Rules, sharpness};
+use crate::rules::{Metric, Rules, sharpness};
 use crate::units::{Measure, Metres, Seconds};
 
 /// Under compact territories, turning off a street that goes on is worth this much time, and a
@@ -187,6 +186,7 @@ pub struct Meter<'a> {
     pub members: &'a [usize],
     pub metric: Metric,
     pub counts_distance: bool,
+    pub needs_latest_times: bool,
 }
 
 impl Meter<'_> {
@@ -199,7 +199,7 @@ impl Meter<'_> {
         // taken as unplowed, so that no truck can be later than planned.
         let unplowed = if serving {
             0.0
-        } else if rules.limits_time() {
+        } else if self.needs_latest_times {
             1.0
         } else {
             0.5
@@ -209,7 +209,8 @@ impl Meter<'_> {
             usual + (rules.unplowed_time(network, kind, arc) - usual) * unplowed
         });
         // A truck with no lane on a road may follow its crew along it, and must keep up.
-        let is_followed = serving && rules.limits_time() && rules.classes.iter().any(|class| class.echelon);
+        let is_followed =
+            serving && self.needs_latest_times && rules.classes.iter().any(|class| class.echelon);
         let following =
             self.members.iter().filter(|_| is_followed).map(|&kind| rules.unplowed_time(network, kind, arc));
         let (time, length) =

@@ -14,14 +14,21 @@ macro_rules! measure {
 
         impl $name {
             pub const ZERO: Self = Self(0);
+        }
+    };
+}
 
+/// For the measures that rules set limits on.
+macro_rules! limited {
+    ($($name:ident),*) => {$(
+        impl $name {
             /// How far this is above a limit, or zero if it is within it.
             #[inline]
             pub fn over(self, limit: Self) -> Self {
                 (self - limit).max(Self::ZERO)
             }
         }
-    };
+    )*};
 }
 
 measure!(
@@ -40,6 +47,8 @@ measure!(
     /// A distance.
     Centimetres
 );
+
+limited!(Load, Millis, Centimetres);
 
 impl From<Weight> for Cost {
     #[inline]

@@ -1,5 +1,6 @@
 //! The operating rules in physical units: what a plan for a road network must keep.
 
+use super::{Given, Needs, Ranks, RuleSet};
 use crate::ingest::SizeLimits;
 use crate::network::{ArcId, Network, RequiredArc};
 use crate::units::{Kilograms, Measure, Metres, Money, Seconds, Speed};
@@ -144,10 +145,9 @@ pub struct Rules {
 }
 
 impl Rules {
-    /// Whether any rule limits a time.
-    pub fn limits_time(&self) -> bool {
-        self.shift.or(self.max_route_time).or(self.balance).is_some()
-            || self.classes.iter().any(|class| class.deadline.or(class.cycle).is_some())
+    /// What these rules need the solver to keep track of, apart from any depot or prior plan.
+    pub fn needs(&self) -> Needs {
+        RuleSet::set_by(&Given::new(self, &Ranks::default())).needs()
     }
 
     pub fn may_drive(&self, network: &Network, kind: usize, arc: ArcId) -> bool {

@@ -4,8 +4,7 @@
 
 use crate::graph::{Direction, Lists, UnionFind, Vertex};
 use crate::problem::{KnownTeam, Problem, Streets, TaskId};
-use crate::rules::measures::Cost;
-use crate::rules::operation::Objective;
+use crate::rules::{Cost, Objective, Rule};
 use rustc_hash::FxHashMap;
 use std::collections::VecDeque;
 
@@ -52,18 +51,15 @@ impl<'a> CompactnessModel<'a> {
         let blocks_at = (0..streets.graph.vertex_count()).map(worked).collect();
         let ease = if problem.objective == Objective::Priority { UNDER_PRIORITY } else { 1.0 };
         let ease = if problem.is_one_long_tour(problem.task_ids()) { ease * ON_ONE_TOUR } else { ease };
-        let ease = if problem.constraints.compact { ease } else { 0.0 };
+        let ease = if problem.constraints.has(Rule::Compact) { ease } else { 0.0 };
         let length: f64 = problem.tasks.iter().map(|task| f64::from(task.decimetres)).sum();
-        let stray_price = problem
-            .constraints
-            .max_reassigned
-            .map_or(0.0, |_| STRAY_PRICE * typical_link * problem.tasks.len() as f64 / length.max(1.0));
-        let homing_gain = Cost(
-            problem
-                .constraints
-                .max_reassigned
-                .map_or(0, |_| (PIECE_PRICE * STRAY_PRICE * typical_link) as i64),
-        );
+        let has_former_teams = problem.constraints.has(Rule::MaxMoved);
+        let (stray_price, homing_gain) = if has_former_teams {
+            let per_decimetre = STRAY_PRICE * typical_link * problem.tasks.len() as f64 / length.max(1.0);
+            (per_decimetre, Cost((PIECE_PRICE * STRAY_PRICE * typical_link) as i64))
+        } else {
+            (0.0, Cost::ZERO)
+        };
         let [block_price, corner_price, piece_price] =
             [BLOCK_PRICE, CORNER_PRICE, PIECE_PRICE].map(|links| Cost((links * typical_link * ease) as i64));
         Self {
@@ -139,7 +135,7 @@ impl<'a> Territories<'a> {
         known_teams: impl Iterator<Item = Option<KnownTeam>>,
     ) -> Self {
         let known_teams =
-            known_teams.filter(|_| compactness.problem.constraints.max_reassigned.is_some()).collect();
+            known_teams.filter(|_| compactness.problem.constraints.has(Rule::MaxMoved)).collect();
         let (owners, seen) =
             (vec![NOBODY; compactness.problem.tasks.len()], vec![0; compactness.blocks_at.len()]);
         Self {

@@ -7,7 +7,7 @@ use crate::error::{Result, suggestion};
 use crate::findings::Findings;
 use crate::ingest::layer::Wanted;
 use crate::network::{Districts, Network};
-use crate::rules::site::Site;
+use crate::rules::Site;
 use crate::{geometry, text};
 use toml::Spanned;
 

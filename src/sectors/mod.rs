@@ -6,7 +6,7 @@ pub mod districts;
 
 use crate::graph::{Direction, UNREACHABLE};
 use crate::problem::{Problem, TaskId};
-use crate::rules::measures::{Cost, Load};
+use crate::rules::{Cost, Load};
 use rayon::prelude::*;
 use std::cmp::Reverse;
 

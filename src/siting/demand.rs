@@ -3,7 +3,7 @@
 use crate::graph::{Graph, Link, UNREACHABLE, Vertex, Weight};
 use crate::network::{ArcId, Network, RequiredArc};
 use crate::problem::relaxation::quickest;
-use crate::rules::operation::Rules;
+use crate::rules::Rules;
 use crate::units::{Kilograms, Measure, Seconds};
 
 /// The share of a trip's time that is taken to go to service.

@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::findings::Findings;
 use crate::ingest::layer::Wanted;
 use crate::network::{Anchor, Network, NodeId};
-use crate::rules::site::Site;
+use crate::rules::Site;
 use crate::text;
 use crate::units::Metres;
 use geo::Coord;

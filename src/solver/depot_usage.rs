@@ -3,11 +3,8 @@
 use super::model::Model;
 use super::solution::{Team, Truck};
 use crate::problem::timetable::Crew;
-use crate::rules::measures::{Load, Millis};
-use crate::rules::segment::RouteSegment;
+use crate::rules::{DepotTotals, Load, Millis, RouteSegment, Rule, Violations};
 
-/// Hauling from another yard takes about this long for each gram, which makes stock and time add up.
-const MILLIS_PER_GRAM: f64 = 0.5;
 /// A yard with less than this share of its stock left gets no further truck in the first plan.
 const NEARLY_SPENT: f64 = 0.1;
 
@@ -20,7 +17,7 @@ fn based<'t>(
     teams: impl IntoIterator<Item = &'t Team>,
 ) -> impl Iterator<Item = (usize, usize)> {
     let mut trucks = vec![0; model.problem.yards.len()];
-    for team in teams.into_iter().take_while(|_| model.constraints.quotas) {
+    for team in teams.into_iter().take_while(|_| model.constraints.needs().depot_totals) {
         trucks[yard(model, team.truck.depot)] += team.members().size() * team.truck.of(model).abreast;
     }
     trucks.into_iter().zip(model.problem.yards.iter().map(|yard| yard.trucks))
@@ -32,8 +29,8 @@ pub fn room<'t>(model: &Model, teams: impl IntoIterator<Item = &'t Team>) -> Vec
     based(model, teams).map(|(trucks, most)| most.saturating_sub(trucks) / widest).collect()
 }
 
-pub fn surplus_trucks(model: &Model, teams: &[Team]) -> usize {
-    based(model, teams).map(|(trucks, most)| trucks.saturating_sub(most)).sum()
+pub fn surplus_trucks(model: &Model, teams: &[Team]) -> Violations {
+    based(model, teams).map(|(trucks, limit)| model.constraints.max_trucks.price(trucks, limit)).sum()
 }
 
 /// By yard: what it hands out in a shift, and how long its trucks work. Empty where nothing is limited.
@@ -43,7 +40,7 @@ pub struct DepotUsage(Vec<(Load, Millis)>);
 impl DepotUsage {
     pub fn of<'t>(model: &Model, teams: impl IntoIterator<Item = &'t Team>) -> Self {
         let mut usage = Self::default();
-        for team in teams.into_iter().take_while(|_| model.constraints.quotas) {
+        for team in teams.into_iter().take_while(|_| model.constraints.needs().depot_totals) {
             team.trips
                 .iter()
                 .for_each(|trip| usage.add(model, team.truck, trip.ends[0], &trip.totals, trip.crew));
@@ -52,7 +49,7 @@ impl DepotUsage {
     }
 
     pub fn add(&mut self, model: &Model, truck: Truck, start: usize, totals: &RouteSegment, crew: Crew) {
-        let (shift, cycle) = (model.constraints.shift.0, totals.cycle(&model.constraints).0.max(1));
+        let (shift, cycle) = (model.constraints.shift.limit.0, model.constraints.cycle.of(totals).0.max(1));
         let times = (crew.size() * truck.of(model).abreast) as i64
             * ((shift + cycle - 1) / cycle)
             * i64::from(totals.stops > 0);
@@ -61,29 +58,23 @@ impl DepotUsage {
         self.0[yard(model, truck.depot)].1 += Millis(totals.travel.duration.0 * times);
     }
 
-    pub fn excess(&self, model: &Model) -> Millis {
-        let even = self.0.iter().map(|own| own.1).sum::<Millis>().0 as f64 / self.0.len().max(1) as f64;
-        let most = model
-            .constraints
-            .sector_balance
-            .map_or(Millis::NEVER, |above| Millis((even * (1.0 + above)) as i64));
-        let yards = self.0.iter().zip(&model.problem.yards);
-        yards
-            .map(|(&(load, time), yard)| {
-                time.over(most) + Millis((load.over(yard.stock).0 as f64 * MILLIS_PER_GRAM).ceil() as i64)
-            })
-            .sum()
+    pub fn violations(&self, model: &Model) -> Violations {
+        let mean_work = self.0.iter().map(|own| own.1).sum::<Millis>().0 as f64 / self.0.len().max(1) as f64;
+        let depots = self.0.iter().zip(&model.problem.yards);
+        let totals =
+            depots.map(|(&(load, work), supply)| DepotTotals { load, stock: supply.stock, work, mean_work });
+        totals.map(|depot| model.constraints.price_depot(&depot)).sum()
     }
 
     /// Whether a depot's yard should get no further truck while another can take it.
     pub fn is_spent(&self, model: &Model, depot: usize) -> bool {
         let (own, yards) = (yard(model, depot), &model.problem.yards);
         let Some(&(load, time)) = self.0.get(own) else { return false };
-        let has_its_share = model.constraints.sector_balance.is_some_and(|_| {
+        let has_its_share = model.constraints.has(Rule::SectorBalance) && {
             let service: Millis =
                 model.problem.task_ids().map(|task| model.service(model.nth_mode(task, 0), 0).duration).sum();
             time.0 as f64 > 1.2 * service.0 as f64 / yards.len() as f64
-        });
+        };
         has_its_share || load.0 as f64 > (1.0 - NEARLY_SPENT) * yards[own].stock.0 as f64
     }
 }

@@ -5,7 +5,7 @@ use super::solution::{Solution, Team, Trip, Truck};
 use crate::graph::LinkId;
 use crate::problem::TaskId;
 use crate::problem::timetable::Crew;
-use crate::rules::measures::Cost;
+use crate::rules::Cost;
 
 #[derive(Clone, Debug, Default)]
 pub struct InitialSolution(pub Vec<InitialTeam>);

@@ -3,7 +3,7 @@
 
 use super::distance_oracle::{Entry, Exit, Places};
 use crate::graph::{Direction, Graph, UNREACHABLE, Weight};
-use crate::rules::measures::Cost;
+use crate::rules::Cost;
 
 const LANDMARKS: usize = 8;
 

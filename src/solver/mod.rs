@@ -31,7 +31,7 @@ pub use round_trips::is_out_of_time;
 pub use routes::Route;
 
 use crate::problem::{Problem, TaskId};
-use crate::rules::measures::{Cost, Millis};
+use crate::rules::{Cost, Penalty, Rule};
 use model::Model;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Instant;
@@ -111,7 +111,8 @@ pub fn first_solution(problem: &Problem, budget: &Budget) -> InitialSolution {
 }
 
 pub fn solve(problem: &Problem, budget: &Budget, brief: SolveOptions) -> SolverOutput {
-    let (mut model, compares) = (Model::new(problem), problem.constraints.compact && !brief.is_trial);
+    let (mut model, compares) =
+        (Model::new(problem), problem.constraints.has(Rule::Compact) && !brief.is_trial);
     let first = brief.method.is_none().then(|| {
         brief.start.map_or_else(|| construct::build(&model, budget), |outline| outline.solution(&model))
     });
@@ -133,7 +134,7 @@ pub fn solve(problem: &Problem, budget: &Budget, brief: SolveOptions) -> SolverO
     };
     repair::until_drivable(&model, &mut best);
     repair::take_up_the_rest(&model, &mut best);
-    let reinforcements = (best.score(&model).late > Millis::ZERO
+    let reinforcements = (best.score(&model).violations.limits > Penalty::ZERO
         && model.constraints == problem.constraints
         && !brief.is_trial
         && brief.method.is_none())
@@ -141,7 +142,7 @@ pub fn solve(problem: &Problem, budget: &Budget, brief: SolveOptions) -> SolverO
     let (routes, outline) = (routes::routes(&model, &best), InitialSolution::of(&model, &best));
     let proof = floor.map(|floor| [floor, best.score(&model).total]);
     let free_routes = (compares && !budget.is_over()).then(|| {
-        model.constraints.compact = false;
+        model.constraints.put_in_force(Rule::Compact, false);
         best.teams.iter_mut().for_each(|team| team.compactness_penalty = Default::default());
         let report = |done: f64| (budget.on_progress)(main + done * comparison);
         routes::routes(&model, &anneal::loosen(&model, best, &budget.part(started, 1.0, comparison, &report)))

@@ -5,9 +5,7 @@ use super::landmarks::LandmarkBounds;
 use super::round_trips;
 use crate::graph::{Dijkstra, Direction, Flow, Graph, LinkId, Lists, UNREACHABLE, Vertex, Weight};
 use crate::problem::{Problem, Task, TaskId};
-use crate::rules::constraints::Constraints;
-use crate::rules::measures::{Cost, Load, Metric, Millis, Travel};
-use crate::rules::operation::Objective;
+use crate::rules::{Constraints, Cost, Load, Metric, Millis, Objective, RouteSegment, Rule, Service, Travel};
 use crate::sectors::compactness::CompactnessModel;
 use rayon::prelude::*;
 use std::ops::Range;
@@ -110,10 +108,7 @@ impl<'a> Model<'a> {
             } else {
                 LandmarkBounds::new(graph, &exits, &entries)
             },
-            tracks_ranks: constraints.has_deadlines()
-                || constraints.has_cycles()
-                || constraints.orders_ranks()
-                || problem.objective == Objective::Priority,
+            tracks_ranks: constraints.needs().rank_finishes || problem.objective == Objective::Priority,
             compactness: problem
                 .streets
                 .as_ref()
@@ -132,7 +127,7 @@ impl<'a> Model<'a> {
             predecessors,
         };
         if has_side_constraints {
-            (model.round_trips, model.constraints) = round_trips::survey(&model);
+            (model.round_trips, model.constraints) = round_trips::durations_and_relaxed_constraints(problem);
         }
         model
     }
@@ -141,12 +136,20 @@ impl<'a> Model<'a> {
     pub fn territories(&self) -> Option<&CompactnessModel<'a>> {
         self.compactness
             .as_ref()
-            .filter(|_| self.constraints.compact || self.constraints.max_reassigned.is_some())
+            .filter(|_| self.constraints.has(Rule::Compact) || self.constraints.has(Rule::MaxMoved))
     }
 
     #[inline]
     pub fn service(&self, id: ModeId, profile: usize) -> Travel {
         self.metric.travel(self.problem.profiles[profile].service[self.mode(id).link.index()])
+    }
+
+    /// Appends the service of a task to a segment. The deadhead before it is the caller's to add.
+    #[inline]
+    pub fn serve(&self, segment: &mut RouteSegment, id: ModeId, profile: usize) {
+        let Task { load, rank, decimetres, .. } = *self.task_in(id);
+        segment
+            .serve(&self.constraints, Service { load, rank, decimetres, travel: self.service(id, profile) });
     }
 
     #[inline]

@@ -5,7 +5,7 @@ use super::model::{ModeId, Model};
 use super::solution::{Solution, Team, Trip, Truck, idle_trucks};
 use crate::graph::UNREACHABLE;
 use crate::problem::TaskId;
-use crate::rules::measures::{Cost, Load};
+use crate::rules::{Cost, Load};
 
 /// Takes tasks off a team's trips until it can carry the rest, and returns them.
 pub fn overload(model: &Model, team: &mut Team) -> Vec<TaskId> {
@@ -97,11 +97,11 @@ fn offer(model: &Model, teams: &mut [Team], id: TaskId) -> Option<usize> {
     places.sort_unstable();
     places.into_iter().find_map(|((_, place, mode), index, trip)| {
         let team = &mut teams[index];
-        let (mut modes, before) = (team.trips[trip].modes.clone(), team.evaluate(model).violations.misplaced);
+        let (mut modes, before) = (team.trips[trip].modes.clone(), team.evaluate(model).violations.placement);
         modes.insert(place, mode);
         let longer = team.trips[trip].with(model, team.truck, modes);
         let shorter = std::mem::replace(&mut team.trips[trip], longer);
-        let in_order = team.evaluate(model).violations.misplaced <= before;
+        let in_order = team.evaluate(model).violations.placement <= before;
         if !in_order {
             team.trips[trip] = shorter;
         }

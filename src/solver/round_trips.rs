@@ -1,94 +1,82 @@
 //! What a truck could do if it were sent for one task alone. No plan does better.
 
-use super::model::Model;
-use crate::graph::{Dijkstra, Direction, Flow, LinkId, PathWeight};
-use crate::problem::Problem;
-use crate::rules::constraints::Constraints;
-use crate::rules::measures::{Centimetres, Millis};
+use crate::graph::{Dijkstra, Direction, Flow, Graph, LinkId, PathWeight, Vertex};
+use crate::problem::{Problem, Profile, Task};
+use crate::rules::{Constraints, Millis, RoundTrip, Travel};
 use rayon::prelude::*;
 
-/// The least of each, over all trucks and depots.
-#[derive(Clone, Copy)]
-struct Errand {
-    served: Millis,
-    home: Millis,
-    length: Centimetres,
-}
-
-impl Errand {
-    const NONE: Self = Self { served: Millis::NEVER, home: Millis::NEVER, length: Centimetres(i64::MAX) };
-
-    fn least(self, other: Self) -> Self {
-        Self {
-            served: self.served.min(other.served),
-            home: self.home.min(other.home),
-            length: self.length.min(other.length),
-        }
+/// By task: the duration of its quickest round trip, or zero if it has none. Also the problem's
+/// constraints, with each limit raised until all those trips keep it.
+pub fn durations_and_relaxed_constraints(problem: &Problem) -> (Vec<Millis>, Constraints) {
+    let trips = round_trips(problem);
+    let mut relaxed = problem.constraints.clone();
+    for trip in trips.iter().flatten() {
+        relaxed.relax(trip);
     }
-}
-
-fn errands(problem: &Problem) -> Vec<Errand> {
-    let none = || vec![Errand::NONE; problem.tasks.len()];
-    let bases = (0..problem.depots.len())
-        .flat_map(|depot| (0..problem.profiles.len()).map(move |profile| (depot, profile)));
-    let by_base = bases.collect::<Vec<_>>().into_par_iter().map(|(depot, profile)| {
-        let (own, yard) = (&problem.profiles[profile], problem.depots[depot]);
-        let kinds: Vec<_> =
-            problem.fleet.iter().filter(|kind| kind.profile == profile && kind.may_use(depot)).collect();
-        let [out, back] =
-            [(yard.leave, Direction::Forward), (yard.arrive, Direction::Backward)].map(|(end, way)| {
-                let mut search = Dijkstra::new(&own.graph);
-                search.explore(&[end], way, |_, _| Flow::Continue(()));
-                search
-            });
-        let errand = |&id: &LinkId| {
-            let link = own.graph.link(id);
-            let there = out.path_weight(link.tail).plus(own.service[id.index()]);
-            let all = Some(there.plus(back.path_weight(link.head)))
-                .filter(|&all| all != PathWeight::NONE)
-                .map(|all| problem.metric.travel(all))?;
-            Some(Errand {
-                served: problem.metric.travel(there).duration,
-                home: all.duration,
-                length: all.distance,
-            })
-        };
-        let tasks = problem.tasks.iter().map(|task| {
-            let able = kinds.iter().any(|kind| kind.may_do(task, task.width) && kind.capacity >= task.load)
-                && task.depot.is_none_or(|own| own == depot);
-            task.modes.iter().filter(|_| able).filter_map(errand).fold(Errand::NONE, Errand::least)
-        });
-        tasks.collect()
-    });
-    by_base.reduce(none, |a: Vec<Errand>, b| a.iter().zip(b).map(|(a, b)| a.least(b)).collect())
-}
-
-fn eased(problem: &Problem, errands: &[Errand]) -> Constraints {
-    let mut constraints = problem.constraints.clone();
-    for (task, errand) in problem.tasks.iter().zip(errands).filter(|(_, errand)| errand.home < Millis::NEVER)
-    {
-        constraints.deadlines[task.rank] = constraints.deadlines[task.rank].max(errand.served);
-        (constraints.shift, constraints.trip_time) =
-            (constraints.shift.max(errand.home), constraints.trip_time.max(errand.home));
-        constraints.trip_length = constraints.trip_length.map(|most| most.max(errand.length));
-        if constraints.cycles[task.rank] < constraints.shift {
-            let pause = problem.fleet.iter().map(|kind| kind.pause).min().unwrap_or_default();
-            constraints.cycles[task.rank] = constraints.cycles[task.rank].max(errand.home + pause);
-        }
-    }
-    constraints
+    let durations = trips.iter().map(|trip| trip.map_or(Millis::ZERO, |trip| trip.travel.duration));
+    (durations.collect(), relaxed)
 }
 
 /// Whether some task cannot be done in time along this problem's paths.
 pub fn is_out_of_time(problem: &Problem) -> bool {
-    Constraints { trip_length: problem.constraints.trip_length, ..eased(problem, &errands(problem)) }
-        != problem.constraints
+    let (_, mut relaxed) = durations_and_relaxed_constraints(problem);
+    // Quicker paths would be no help against a limit on distance.
+    relaxed.trip_distance = problem.constraints.trip_distance.clone();
+    relaxed != problem.constraints
 }
 
-/// Each task's round trip, and the terms eased until each task can be done. Chasing a limit that
-/// is out of reach would send a truck for every far road.
-pub fn survey(model: &Model) -> (Vec<Millis>, Constraints) {
-    let errands = errands(model.problem);
-    let round_trip = |errand: &Errand| if errand.home < Millis::NEVER { errand.home } else { Millis::ZERO };
-    (errands.iter().map(round_trip).collect(), eased(model.problem, &errands))
+/// By task: the least of each figure, over all trucks and depots.
+fn round_trips(problem: &Problem) -> Vec<Option<RoundTrip>> {
+    let profiles = problem.profiles.len();
+    let by_origin = (0..problem.depots.len() * profiles)
+        .into_par_iter()
+        .map(|origin| round_trips_from(problem, origin / profiles, origin % profiles));
+    by_origin.reduce(
+        || vec![None; problem.tasks.len()],
+        |a, b| a.into_iter().zip(b).map(|(a, b)| a.into_iter().chain(b).reduce(least)).collect(),
+    )
+}
+
+fn round_trips_from(problem: &Problem, depot: usize, profile: usize) -> Vec<Option<RoundTrip>> {
+    let Profile { graph, service } = &problem.profiles[profile];
+    let out = explored(graph, problem.depots[depot].leave, Direction::Forward);
+    let back = explored(graph, problem.depots[depot].arrive, Direction::Backward);
+    let reload = problem.fleet.iter().map(|kind| kind.pause).min().unwrap_or_default();
+    let through = |task: &Task, id: LinkId| {
+        let link = graph.link(id);
+        let there = out.path_weight(link.tail).plus(service[id.index()]);
+        let whole = there.plus(back.path_weight(link.head));
+        (whole != PathWeight::NONE).then(|| RoundTrip {
+            rank: task.rank,
+            served: problem.metric.travel(there).duration,
+            travel: problem.metric.travel(whole),
+            reload,
+        })
+    };
+    let kinds: Vec<_> =
+        problem.fleet.iter().filter(|kind| kind.profile == profile && kind.may_use(depot)).collect();
+    let best = |task: &Task| {
+        let has_a_truck =
+            kinds.iter().any(|kind| kind.may_do(task, task.width) && kind.capacity >= task.load);
+        if !has_a_truck || task.depot.is_some_and(|own| own != depot) {
+            return None;
+        }
+        task.modes.iter().filter_map(|&link| through(task, link)).reduce(least)
+    };
+    problem.tasks.iter().map(best).collect()
+}
+
+fn explored(graph: &Graph, source: Vertex, direction: Direction) -> Dijkstra<'_> {
+    let mut search = Dijkstra::new(graph);
+    search.explore(&[source], direction, |_, _| Flow::Continue(()));
+    search
+}
+
+fn least(a: RoundTrip, b: RoundTrip) -> RoundTrip {
+    let travel = Travel {
+        cost: a.travel.cost.min(b.travel.cost),
+        distance: a.travel.distance.min(b.travel.distance),
+        duration: a.travel.duration.min(b.travel.duration),
+    };
+    RoundTrip { served: a.served.min(b.served), travel, ..a }
 }

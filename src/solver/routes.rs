@@ -6,7 +6,7 @@ use super::solution::{Solution, Team, Trip};
 use crate::graph::{Dijkstra, LinkId, UNREACHABLE};
 use crate::problem::TaskId;
 use crate::problem::timetable::{self, Slot};
-use crate::rules::measures::{Millis, Travel};
+use crate::rules::{Millis, Rule, Travel};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
@@ -86,10 +86,10 @@ impl<'a> Tracer<'a> {
             let mut trips: Vec<_> =
                 courses.into_iter().map(|course| self.drive(course, kind.profile)).collect();
             // Where it costs nothing, this also spares a driver from lifting the blade every other block.
-            let is_free = self.model.constraints.compact
+            let is_free = self.model.constraints.has(Rule::Compact)
                 && !self.model.tracks_ranks
                 && team.members().size() * kind.abreast == 1;
-            if self.model.constraints.serve_first || is_free {
+            if self.model.constraints.has(Rule::ServeFirst) || is_free {
                 serve_first(self.model, &mut trips);
             }
             Route { truck_type: team.truck.kind, seat, depot: team.truck.depot, trips }
@@ -188,7 +188,7 @@ impl<'a> Tracer<'a> {
 
 /// The trips in the order of their first runs, each with its starts under cycles.
 fn schedule<'t>(model: &Model, team: &'t Team) -> Vec<(&'t Trip, Vec<Millis>)> {
-    if !model.constraints.has_cycles() {
+    if !model.constraints.has(Rule::Cycle) {
         // A crew that has reloaded sets out together, and not to wait on the road.
         let (kind, starts) = (team.truck.of(model), team.starts(model));
         let is_joint = |trip: &Trip| kind.reloads && trip.crew.size() * kind.abreast > 1;
@@ -229,7 +229,8 @@ fn serve_first(model: &Model, trips: &mut [DrivenTrip]) {
         for (place, due) in due.into_iter().rev().enumerate() {
             let later =
                 serving.get(&steps[place].link).filter(|_| steps[place].task.is_none()).into_iter().flatten();
-            let is_free = |task: TaskId| model.constraints.after[problem.task(task).rank] & due == 0;
+            let is_free =
+                |task: TaskId| model.constraints.class_order.after[problem.task(task).rank] & due == 0;
             let mut later = later.copied().filter(|&later| later > place);
             if let Some(later) = later.find(|&later| steps[later].task.is_some_and(|(task, _)| is_free(task)))
             {

@@ -2,11 +2,8 @@
 
 use super::model::Model;
 use crate::problem::TruckType;
-use crate::problem::timetable::{self, Crew, HOME, Violations};
-use crate::rules::constraints::RANKS;
-use crate::rules::measures::{Cost, Load, Millis};
-use crate::rules::operation::Objective;
-use crate::rules::segment::RouteSegment;
+use crate::problem::timetable::{self, Crew, HOME};
+use crate::rules::{Cost, FleetTotals, Load, Millis, Objective, RANKS, RouteSegment, Violations};
 
 /// Under `Priority`, a second of one rank counts as this many of the next.
 const RANK_RATIO: i128 = 64;
@@ -67,8 +64,7 @@ pub fn truck_price(model: &Model, kind: &TruckType) -> Cost {
 pub struct Score {
     pub undone: usize,
     pub overload: Load,
-    pub misplaced: i64,
-    pub late: Millis,
+    pub violations: Violations,
     pub trucks: usize,
     pub finish: i128,
     pub total: Cost,
@@ -86,15 +82,15 @@ impl Score {
         let (mut trucks, mut first_home) = (0, Millis::NEVER);
         for team in teams {
             score.overload += team.overload;
-            score.misplaced += team.violations.misplaced;
-            score.late += team.violations.late;
+            score.violations += team.violations;
             score.total += team.cost;
             finishes = std::array::from_fn(|what| finishes[what].max(team.finishes[what]));
             (trucks, first_home) = (trucks + team.trucks, first_home.min(team.first_home));
         }
         score.last_home = finishes[HOME];
-        score.late +=
-            model.constraints.balance.map_or(Millis::ZERO, |most| finishes[HOME].over(first_home + most));
+        score.violations += model
+            .constraints
+            .price_fleet(&FleetTotals { first_return: first_home, last_return: finishes[HOME] });
         // Sprawl counts as the same time would, shared among all trucks.
         let home = i128::from(finishes[HOME].0 + compactness_penalty.0 / trucks.max(1) as i64);
         match model.problem.objective {
@@ -110,6 +106,6 @@ impl Score {
     }
 
     pub fn keeps_the_rules(&self) -> bool {
-        self.overload == Load::ZERO && self.misplaced == 0 && self.late == Millis::ZERO
+        self.overload == Load::ZERO && self.violations == Violations::NONE
     }
 }

@@ -5,8 +5,7 @@ use super::model::{ModeId, Model};
 use super::score::{RouteEvaluation, Score};
 use crate::problem::timetable::{Crew, LARGEST_TEAM};
 use crate::problem::{Task, TaskId, TruckType};
-use crate::rules::measures::{Cost, Load, Millis, Travel};
-use crate::rules::segment::RouteSegment;
+use crate::rules::{Cost, Load, Millis, RouteSegment, Rule, Travel};
 
 /// A truck of some type at some depot.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,7 +48,7 @@ impl Trip {
             (truck.of(model).profile, model.depots[ends[0]].0, RouteSegment::default());
         for &id in &modes {
             totals.travel += model.deadhead(at, model.mode(id).entry, profile);
-            totals.serve(&model.constraints, model.task_in(id), model.service(id, profile));
+            model.serve(&mut totals, id, profile);
             at = model.mode(id).exit;
         }
         totals.travel += model.deadhead(at, model.depots[ends[1]].1, profile);
@@ -125,7 +124,7 @@ impl Team {
 
     /// How many decimetres it has taken over from other teams.
     pub fn reassigned(&self, model: &Model) -> i64 {
-        let tasks = self.modes().take_while(|_| model.constraints.max_reassigned.is_some());
+        let tasks = self.modes().take_while(|_| model.constraints.has(Rule::MaxMoved));
         tasks.map(|mode| model.task_in(mode).reassigned(self.truck.of(model).known_team)).sum()
     }
 
@@ -162,12 +161,12 @@ impl Team {
     fn choose_depots(&mut self, model: &Model) {
         let (kind, trips) = (self.truck.of(model), &self.trips);
         let (Some(first), Some(last)) = (trips.first(), trips.last()) else { return };
-        let stays_home = model.constraints.has_cycles() || !kind.reloads || self.members().size() > 1;
+        let stays_home = model.constraints.has(Rule::Cycle) || !kind.reloads || self.members().size() > 1;
         let visit = |depot: usize, before: &Trip, after: &Trip| {
             before.way_back(model, depot, kind.profile) + after.way_out(model, depot, kind.profile)
         };
         // Where yards have districts or limits, a move must be weighed against the whole plan.
-        let is_settled = model.constraints.districts || model.constraints.quotas;
+        let is_settled = model.constraints.has(Rule::Districts) || model.constraints.needs().depot_totals;
         let has_stocks = model.problem.yards.iter().any(|yard| yard.stock < Load::UNLIMITED);
         let homes = (0..model.depots.len()).filter(|&depot| kind.may_use(depot) && !is_settled);
         let home = cheapest(homes, self.truck.depot, |depot| match stays_home {
@@ -190,7 +189,7 @@ impl Team {
         let moved = Self { truck, trips: moved.collect(), compactness_penalty: self.compactness_penalty };
         let is_chain = trips.windows(2).all(|pair| pair[0].ends[1] == pair[1].ends[0])
             && [first.ends[0], last.ends[1]] == [self.truck.depot; 2];
-        if !is_chain || moved.evaluate(model).violations.late <= self.evaluate(model).violations.late {
+        if !is_chain || moved.evaluate(model).violations.limits <= self.evaluate(model).violations.limits {
             *self = moved;
         }
     }
@@ -213,10 +212,10 @@ impl Solution {
         let score = Score::of(model, self.teams.iter().map(|team| team.evaluate(model)), compactness_penalty);
         Score {
             undone: model.problem.tasks.len() - self.task_count(),
-            misplaced: score.misplaced
-                + depot_usage::surplus_trucks(model, &self.teams) as i64
-                + (-reassignable(model, &self.teams)).max(0),
-            late: score.late + DepotUsage::of(model, &self.teams).excess(model),
+            violations: score.violations
+                + depot_usage::surplus_trucks(model, &self.teams)
+                + model.constraints.max_moved.price(reassigned(model, &self.teams))
+                + DepotUsage::of(model, &self.teams).violations(model),
             ..score
         }
     }
@@ -243,10 +242,11 @@ impl Solution {
 
 /// How many more decimetres may leave their former teams. Below zero, too many have.
 pub fn reassignable<'t>(model: &Model, teams: impl IntoIterator<Item = &'t Team>) -> i64 {
-    model
-        .constraints
-        .max_reassigned
-        .map_or(0, |most| most - teams.into_iter().map(|team| team.reassigned(model)).sum::<i64>())
+    model.constraints.max_moved.remaining(reassigned(model, teams))
+}
+
+fn reassigned<'t>(model: &Model, teams: impl IntoIterator<Item = &'t Team>) -> i64 {
+    teams.into_iter().map(|team| team.reassigned(model)).sum()
 }
 
 /// How many trucks of each type these teams leave idle.

@@ -5,7 +5,7 @@ use super::tests::best_split;
 use super::{Budget, Method, SolveOptions, solve};
 use crate::problem::instance::{Instance, Traversal};
 use crate::problem::relaxation::Relaxation;
-use crate::rules::measures::Cost;
+use crate::rules::Cost;
 use crate::testing::seeded;
 use proptest::prelude::*;
 use std::path::Path;

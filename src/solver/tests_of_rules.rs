@@ -9,9 +9,7 @@ use crate::ingest::{Lanes, Road, Roads, SizeLimits, TravelDirection};
 use crate::network::{Class, Condition, Network, NodeId, Settings};
 use crate::plan::{Fault, LowerBound, Plan, verify};
 use crate::problem::roads;
-use crate::rules::measures::Cost;
-use crate::rules::operation::{ClassRules, Objective, Rate, Rules, Speeds, TruckRules, Turns};
-use crate::rules::site::Site;
+use crate::rules::{ClassRules, Cost, Objective, Rate, Rules, Site, Speeds, TruckRules, Turns};
 use crate::testing::seeded;
 use crate::units::{Kilograms, Metres, Seconds, Speed};
 use geo::Coord;
@@ -152,7 +150,7 @@ proptest! {
             let is_expected = match violation.fault {
                 Fault::Illegal(_, _) | Fault::PassedOver | Fault::OutOfDistrict => false,
                 Fault::Stock { .. } if rules.classes.iter().any(|class| class.cycle.is_some()) => true,
-                Fault::Upgraded(_) | Fault::MixedClasses => score.misplaced > 0,
+                Fault::Upgraded(_) | Fault::MixedClasses => score.violations.placement > crate::rules::Penalty::ZERO,
                 // The fleet may lack a truck for a road, or enough of them.
                 Fault::Unserved { .. } => true,
                 Fault::Apart => problem.problem.fleet.iter().any(|kind| kind.count.is_some()),
@@ -165,7 +163,7 @@ proptest! {
         let care = BoundBudget { deadline: None, rounds: 5, is_exact: false, enough: Cost(i64::MAX) };
         let bound = LowerBound::new(&network, &rules, yards, care).under(&network, &rules, &plan);
         prop_assert!(bound.value <= bound.plan || !verify(&network, &rules, &plan).is_empty(), "{bound:?} under {rules:?}");
-        let is_endless = problem.problem.fleet.iter().all(|kind| kind.count.is_none()) && !problem.problem.constraints.quotas && !has_districts;
+        let is_endless = problem.problem.fleet.iter().all(|kind| kind.count.is_none()) && !problem.problem.constraints.needs().depot_totals && !has_districts;
         prop_assert!(score.undone == 0 || !is_endless, "{score:?} under {rules:?}");
     }
 }

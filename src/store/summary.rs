@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::export::{FORMAT_VERSION, Survey};
 use crate::network::Status;
 use crate::plan::{Figures, Plan, Review, YearlyCost};
-use crate::rules::operation::Rules;
+use crate::rules::Rules;
 use serde_json::{Map, Value, json};
 use std::io::Write;
 

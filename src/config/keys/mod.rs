@@ -9,7 +9,7 @@ use super::values::{Allowance, Amount, Count, Names, Percent, Place, Short, Text
 use crate::export::Paper;
 use crate::ingest::SizeLimits;
 use crate::network::Condition;
-use crate::rules::operation::{Objective, Rate};
+use crate::rules::{Objective, Rate};
 use crate::solver::Method;
 use crate::units::{Kilograms, Metres, Seconds, Speed, Units};
 use schemars::JsonSchema;

@@ -3,7 +3,7 @@
 use super::SLACK;
 use crate::network::Network;
 use crate::plan::{Fault, Plan, Violation};
-use crate::rules::operation::Rules;
+use crate::rules::Rules;
 use crate::units::{Kilograms, Seconds};
 
 pub fn all(network: &Network, rules: &Rules, plan: &Plan) -> Vec<Violation> {

@@ -11,7 +11,7 @@ pub mod violation;
 use super::{Fault, Leg, Plan, Truck, Violation};
 use crate::findings::Kind;
 use crate::network::{ArcId, Network, Status};
-use crate::rules::operation::Rules;
+use crate::rules::Rules;
 use crate::text::counted;
 use crate::units::{Kilograms, Measure, Seconds};
 use rustc_hash::FxHashSet;

@@ -2,7 +2,7 @@
 
 use crate::network::{ArcId, Network};
 use crate::plan::{Fault, Leg};
-use crate::rules::operation::Rules;
+use crate::rules::Rules;
 use crate::units::Metres;
 use rustc_hash::FxHashSet;
 

@@ -3,7 +3,7 @@
 use crate::network::ArcId;
 use crate::pipeline::Planned;
 use crate::plan::{Fault, Plan, Violation, verify};
-use crate::rules::operation::Rules;
+use crate::rules::Rules;
 use crate::units::{Kilograms, Metres, Seconds, Speed};
 
 fn planned() -> Planned {

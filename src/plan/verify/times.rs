@@ -3,7 +3,7 @@
 use super::SLACK;
 use crate::network::{ArcId, Network};
 use crate::plan::{Fault, Plan, Truck, Violation};
-use crate::rules::operation::Rules;
+use crate::rules::Rules;
 use crate::units::{Measure, Metres, Seconds};
 
 fn exceeds<T: Measure>(value: T, limit: Option<T>) -> bool {

@@ -2,7 +2,7 @@
 
 use super::clock::{Clock, Shift};
 use super::settings::Settings;
-use crate::rules::measures::Cost;
+use crate::rules::Cost;
 use crate::solver::depot_usage::DepotUsage;
 use crate::solver::model::Model;
 use crate::solver::moves::exchange::Exchange;

@@ -1,11 +1,41 @@
 //! Deals a plan out into shares that can be searched side by side: no two share a team.
 
 use crate::problem::TaskId;
+use crate::rules::{Rule, RuleSet};
 use crate::solver::model::{ModeId, Model};
 use crate::solver::rng::Rng;
 use crate::solver::solution::{Solution, Team};
 use crate::solver::state::stop_table::Subproblem;
 use rustc_hash::FxHashSet;
+
+/// The rules that a subproblem keeps, given the finishes and the depot usage of the teams outside it.
+/// Every search is decomposed, so a new rule must be made to work here before the program compiles.
+const SUPPORTED_RULES: RuleSet = RuleSet::of(&[
+    Rule::Compact,
+    Rule::Capacity,
+    Rule::FleetSize,
+    Rule::HomeDepot,
+    Rule::MaxTrips,
+    Rule::AllowedClasses,
+    Rule::Deadline,
+    Rule::Cycle,
+    Rule::Shift,
+    Rule::TripDuration,
+    Rule::TripDistance,
+    Rule::Balance,
+    Rule::Echelon,
+    Rule::Partner,
+    Rule::ClassOrder,
+    Rule::OneClass,
+    Rule::PinnedFirst,
+    Rule::ServeFirst,
+    Rule::Stock,
+    Rule::MaxTrucks,
+    Rule::SectorBalance,
+    Rule::Districts,
+    Rule::MaxMoved,
+]);
+const _: () = assert!(SUPPORTED_RULES.has_every_rule(), "subproblems must support every rule");
 
 /// The surroundings of some tasks hold this many more.
 const SURROUNDINGS: usize = 300;

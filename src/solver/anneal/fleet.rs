@@ -2,8 +2,7 @@
 
 use super::Search;
 use crate::problem::timetable::{Crew, HOME};
-use crate::rules::measures::{Cost, Load, Millis};
-use crate::rules::operation::Objective;
+use crate::rules::{Cost, Load, Millis, Objective, Penalty};
 use crate::solver::depot_usage;
 use crate::solver::model::Model;
 use crate::solver::moves::trip_packing::TripPacker;
@@ -170,7 +169,7 @@ fn try_another_yard(model: &Model, solution: &mut Solution, rng: &mut Rng) {
 }
 
 pub fn try_other_trucks(model: &Model, solution: &mut Solution, rng: &mut Rng) {
-    if model.constraints.quotas && model.depots.len() > 1 && !solution.teams.is_empty() {
+    if model.constraints.needs().depot_totals && model.depots.len() > 1 && !solution.teams.is_empty() {
         (0..YARD_TRIES).for_each(|_| try_another_yard(model, solution, rng));
     }
     if model.problem.fleet.len() > 1 && !solution.teams.is_empty() {
@@ -217,8 +216,9 @@ impl Search<'_> {
                 self.offer(&solution),
                 MADE_UP.0 * MADE_UP.1.saturating_sub(spell) as f64 / MADE_UP.1 as f64,
             );
-            let tolerance =
-                Millis((trust * (model.constraints.shift.0 as f64) * solution.teams.len() as f64) as i64);
+            let tolerance = Millis(
+                (trust * (model.constraints.shift.limit.0 as f64) * solution.teams.len() as f64) as i64,
+            );
             let packer =
                 TripPacker::new(model, &solution).filter(|_| spell >= SPELLS.1 && !self.clock.is_over());
             let is_better = |(packed, late): &(Solution, Millis)| {
@@ -227,7 +227,7 @@ impl Search<'_> {
                     .is_none_or(|count| packed.teams.len() <= count);
                 is_there
                     && (packed.teams.len() < solution.teams.len()
-                        || (score.late > tolerance && *late < score.late))
+                        || (score.violations.limits > Penalty::lateness(tolerance.max(*late))))
             };
             if let Some((packed, _)) =
                 packer.and_then(|packer| packer.fewest(tolerance, &mut self.rng)).filter(is_better)
@@ -248,7 +248,7 @@ impl Search<'_> {
                 let until = self.clock.progress() + SHRINKING.1;
                 solution = self.cool_in_regions(solution, 0.2..1.0, until, |best| best.trucks < trucks);
                 let score = solution.score(self.model);
-                let left = score.late.0 as f64 * self.model.time_price
+                let left = score.violations.limits.points() * self.model.time_price
                     + score.overload.0 as f64 * self.settings.overload_rate;
                 if left >= HEADWAY * std::mem::replace(&mut broken, left) {
                     break;

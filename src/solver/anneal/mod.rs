@@ -21,8 +21,7 @@ use super::state::penalty_manager::Finish;
 use super::state::stop_table::Subproblem;
 use super::{Budget, construct, repair};
 use crate::problem::{TaskId, timetable};
-use crate::rules::measures::Load;
-use crate::rules::operation::Objective;
+use crate::rules::{Load, Objective, Rule};
 use clock::Clock;
 use cooling::{Job, Outcome, anneal};
 use decompose::Decomposer;
@@ -53,8 +52,8 @@ pub fn improve(model: &Model, first: Solution, budget: &Budget) -> Solution {
     search.route_the_rest();
     // Trucks that have roads of their own keep their places.
     if model.problem.objective == Objective::Trucks
-        && model.constraints.max_reassigned.is_none()
-        && !model.constraints.underway
+        && !model.constraints.has(Rule::MaxMoved)
+        && !model.problem.has_trucks_underway
     {
         if tasks > HURRIED_SIZE
             && super::moves::trip_packing::TripPacker::new(model, &search.best.1).is_some()
@@ -65,12 +64,12 @@ pub fn improve(model: &Model, first: Solution, budget: &Budget) -> Solution {
         search.shrink_fleet();
     }
     let (mut first, fits_one_share) = (search.best.1.clone(), tasks <= Decomposer::LARGEST_SHARE);
-    if model.problem.objective.is_min_max() && model.constraints.max_reassigned.is_some() {
+    if model.problem.objective.is_min_max() && model.constraints.has(Rule::MaxMoved) {
         fleet::call_up(model, &mut first);
     }
     // Crossing two plans would part trucks from their own roads and their past.
     let fits_one_share = fits_one_share
-        && (!model.constraints.named
+        && (!model.problem.has_known_trucks
             || model.problem.tasks.iter().all(|task| task.former.is_none() && !task.is_past));
     if fits_one_share && search.clock.is_timed() {
         // A short trial shows how many iterations the time will hold.
@@ -302,7 +301,7 @@ impl<'a> Search<'a> {
 
 /// Serving a road when it is first driven delays what follows, which a deadline must see.
 fn as_driven(model: &Model, teams: Vec<Team>) -> Vec<Team> {
-    if !model.constraints.serve_first || !model.tracks_ranks {
+    if !model.constraints.has(Rule::ServeFirst) || !model.tracks_ranks {
         return teams;
     }
     let mut tracer = Tracer::new(model);

@@ -1,7 +1,7 @@
 //! The search's settings. They follow from the length of the routes and from the effort, and
 //! were tuned on the instances and maps of docs/performance.md.
 
-use crate::rules::measures::Cost;
+use crate::rules::Cost;
 use crate::solver::model::Model;
 use crate::solver::solution::Solution;
 

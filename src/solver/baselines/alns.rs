@@ -1,13 +1,22 @@
 //! Salazar-Aguilar's synchronised plowing: trucks go in fixed fleets, each as wide as its roads, and an
 //! adaptive search moves roads between the fleets.
 
+use super::scope::{FLEET_RULES, Scope};
 use super::{Gauge, TRUCK};
 use crate::problem::timetable::{Crew, LARGEST_TEAM};
-use crate::rules::measures::Cost;
+use crate::rules::{Cost, Objective, Rule};
 use crate::solver::Budget;
 use crate::solver::model::{ModeId, Model};
 use crate::solver::rng::Rng;
 use crate::solver::solution::{Solution, Team, Trip};
+
+pub const SCOPE: Scope = Scope {
+    objectives: &[Objective::Makespan],
+    rules: FLEET_RULES.and(&[Rule::Echelon]),
+    several_trips: false,
+    several_truck_types: false,
+    several_depots: false,
+};
 
 const OPERATORS: usize = 5;
 /// The weights start afresh after this many iterations.

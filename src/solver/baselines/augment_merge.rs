@@ -1,13 +1,29 @@
 //! Haghani's salting routes: grown from the furthest link, then augmented, merged and improved.
 
+use super::scope::{FLEET_RULES, Scope};
 use super::single_trips::{self, Lone, truck_for};
 use crate::problem::TaskId;
-use crate::rules::measures::Cost;
+use crate::rules::{Cost, Objective, Rule};
 use crate::solver::Budget;
 use crate::solver::model::Model;
 use crate::solver::solution::Solution;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+
+pub const SCOPE: Scope = Scope {
+    objectives: &[Objective::Distance, Objective::Time, Objective::Trucks],
+    rules: FLEET_RULES.and(&[
+        Rule::Capacity,
+        Rule::AllowedClasses,
+        Rule::Deadline,
+        Rule::Shift,
+        Rule::TripDuration,
+        Rule::TripDistance,
+    ]),
+    several_trips: true,
+    several_truck_types: true,
+    several_depots: true,
+};
 
 pub fn solve(model: &Model, budget: &Budget) -> Solution {
     let mut trips = grow(model);
@@ -33,7 +49,7 @@ fn grow(model: &Model) -> Vec<Lone> {
     let mut order: Vec<_> = problem.task_ids().collect();
     order.sort_by_cached_key(|&task| {
         (
-            model.constraints.deadlines[problem.task(task).rank],
+            model.constraints.deadline.by_rank[problem.task(task).rank],
             Reverse(truck_for(model, task, &[]).map(|own| own.cost(model))),
         )
     });

@@ -1,15 +1,24 @@
 //! Perrier's parallel algorithm: all trucks finish one class as early as they can, and start the next
 //! from where they stand.
 
+use super::scope::{FLEET_RULES, Scope};
 use crate::graph::{Dijkstra, Lists};
 use crate::problem::TaskId;
-use crate::rules::measures::Millis;
+use crate::rules::{Millis, Objective, Rule};
 use crate::solver::Budget;
 use crate::solver::construct::TourBuilder;
 use crate::solver::distance_oracle::Exit;
 use crate::solver::model::{ModeId, Model};
 use crate::solver::solution::{Solution, Team, Trip, Truck};
 use std::collections::BTreeMap;
+
+pub const SCOPE: Scope = Scope {
+    objectives: &[Objective::Makespan, Objective::Priority],
+    rules: FLEET_RULES.and(&[Rule::AllowedClasses, Rule::ClassOrder]),
+    several_trips: false,
+    several_truck_types: true,
+    several_depots: false,
+};
 
 /// A class's tour is shared out from this many starts.
 const ROTATIONS: usize = 24;

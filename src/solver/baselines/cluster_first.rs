@@ -2,12 +2,22 @@
 //! route through it, class by class.
 
 use super::class_by_class::{Partial, Upgrader, by_class, solution};
+use super::scope::{FLEET_RULES, Scope};
 use crate::graph::{Direction, Vertex};
 use crate::problem::TaskId;
+use crate::rules::{Objective, Rule};
 use crate::solver::Budget;
 use crate::solver::construct::TourBuilder;
 use crate::solver::model::Model;
 use crate::solver::solution::Solution;
+
+pub const SCOPE: Scope = Scope {
+    objectives: &[Objective::Makespan, Objective::Priority],
+    rules: FLEET_RULES.and(&[Rule::AllowedClasses, Rule::ClassOrder]),
+    several_trips: false,
+    several_truck_types: true,
+    several_depots: false,
+};
 
 /// The prices that even out the workloads are adjusted this often.
 const ADJUSTMENTS: usize = 200;

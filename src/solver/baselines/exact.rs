@@ -4,9 +4,10 @@
 //! Otherwise the bound is that of the integer program over deadhead, with cuts added as needed.
 
 use super::TRUCK;
+use super::scope::{FLEET_RULES, Scope};
 use super::single_trips::{Lone, schedule};
 use crate::problem::relaxation::Relaxation;
-use crate::rules::measures::{Cost, Load};
+use crate::rules::{Cost, Load, Objective, Rule};
 use crate::solver::bound::{self, BoundBudget};
 use crate::solver::model::{ModeId, Model};
 use crate::solver::solution::Solution;
@@ -14,6 +15,14 @@ use crate::solver::{Budget, anneal, construct};
 use microlp::{ComparisonOp, OptimizationDirection, Problem, SolveOptions};
 use std::collections::BTreeMap;
 use std::time::Instant;
+
+pub const SCOPE: Scope = Scope {
+    objectives: &[Objective::Distance, Objective::Time],
+    rules: FLEET_RULES.and(&[Rule::Capacity, Rule::ServeFirst]),
+    several_trips: false,
+    several_truck_types: false,
+    several_depots: false,
+};
 
 /// The shares of the time that have gone when the search ends, and when the cuts do.
 const SHARES: (f64, f64) = (0.35, 0.9);

@@ -1,14 +1,23 @@
 //! Omer's method: a randomised greedy construction, then annealing over five exchanges between routes.
 
+use super::scope::{FLEET_RULES, Scope};
 use super::single_trips::{Lone, cheapest_place, schedule};
 use super::{Gauge, TRUCK};
 use crate::problem::TaskId;
-use crate::rules::measures::{Cost, Load};
+use crate::rules::{Cost, Load, Objective, Rule};
 use crate::solver::Budget;
 use crate::solver::model::{ModeId, Model};
 use crate::solver::rng::Rng;
 use crate::solver::solution::Solution;
 use rayon::prelude::*;
+
+pub const SCOPE: Scope = Scope {
+    objectives: &[Objective::Distance, Objective::Time],
+    rules: FLEET_RULES.and(&[Rule::Capacity, Rule::ServeFirst]),
+    several_trips: false,
+    several_truck_types: false,
+    several_depots: false,
+};
 
 /// How many tasks each move takes from the first route, and from the second.
 const MOVES: [(usize, usize); 5] = [(1, 0), (1, 1), (2, 1), (3, 1), (3, 2)];

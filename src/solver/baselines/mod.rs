@@ -8,14 +8,15 @@ mod cluster_first;
 mod exact;
 mod grasp_annealing;
 mod postman_split;
+mod scope;
 mod single_trips;
 
 use super::Budget;
 use super::model::Model;
 use super::solution::Solution;
 use crate::problem::Problem;
-use crate::rules::measures::{Cost, Load, Millis};
-use crate::rules::operation::Objective;
+use crate::rules::{Cost, Load, Millis, Objective};
+use scope::Scope;
 use serde::{Deserialize, Serialize};
 use std::time::Instant;
 
@@ -37,59 +38,21 @@ pub enum Method {
 }
 
 impl Method {
-    /// The rules of this problem that the method cannot honour, by their keys.
+    fn scope(self) -> Scope {
+        match self {
+            Self::AugmentMerge => augment_merge::SCOPE,
+            Self::PostmanSplit => postman_split::SCOPE,
+            Self::GraspAnnealing => grasp_annealing::SCOPE,
+            Self::ClassByClass => class_by_class::SCOPE,
+            Self::ClusterFirst => cluster_first::SCOPE,
+            Self::Alns => alns::SCOPE,
+            Self::Exact => exact::SCOPE,
+        }
+    }
+
+    /// What the method cannot honour of this problem, as the pipeline names it.
     pub fn objections(self, problem: &Problem) -> Vec<&'static str> {
-        let (constraints, fleet, objective) = (&problem.constraints, &problem.fleet, problem.objective);
-        let makes_trips = matches!(self, Self::AugmentMerge | Self::PostmanSplit);
-        let (is_perrier, is_plain) = (
-            matches!(self, Self::ClassByClass | Self::ClusterFirst),
-            matches!(self, Self::GraspAnnealing | Self::Exact),
-        );
-        let rules = [
-            ("`territories = \"compact\"`", constraints.compact, false),
-            ("`objective = \"distance\"` or `\"time\"`", objective.is_min_sum(), makes_trips || is_plain),
-            ("`objective = \"trucks\"`", objective == Objective::Trucks, makes_trips),
-            (
-                "`objective = \"makespan\"`",
-                objective == Objective::Makespan,
-                is_perrier || self == Self::Alns,
-            ),
-            ("`objective = \"priority\"`", objective == Objective::Priority, is_perrier),
-            ("`capacity`", fleet.iter().any(|kind| kind.capacity < Load::UNLIMITED), makes_trips || is_plain),
-            (
-                "more than one trip a truck (`max_trips`)",
-                fleet.iter().any(|kind| kind.reloads && kind.trips > 1),
-                makes_trips,
-            ),
-            ("`shift`", constraints.shift < Millis::NEVER, makes_trips),
-            ("`deadline`", constraints.has_deadlines(), makes_trips),
-            ("`cycle`", constraints.has_cycles(), self == Self::PostmanSplit),
-            (
-                "`max_route_time` or `max_route_length`",
-                constraints.trip_time < Millis::NEVER || constraints.trip_length.is_some(),
-                makes_trips,
-            ),
-            ("`upgrade`, `max_upgrade` or `after`", constraints.after.iter().any(|&due| due > 0), is_perrier),
-            ("`one_class_per_route`", constraints.one_rank_a_trip, self == Self::PostmanSplit),
-            ("`serve_first`", constraints.serve_first, is_plain),
-            ("`echelon`", problem.tasks.iter().any(|task| task.width > 1), self == Self::Alns),
-            ("`partner`", fleet.iter().any(|kind| kind.abreast > 1), false),
-            ("`balance`", constraints.balance.is_some() || constraints.sector_balance.is_some(), false),
-            ("`districts`", constraints.districts, false),
-            ("`stock` or `max_trucks`", constraints.quotas && constraints.sector_balance.is_none(), false),
-            ("several types of truck", fleet.len() > 1, makes_trips || is_perrier),
-            (
-                "`serves` or `avoids`",
-                fleet.iter().any(|kind| !kind.barred.is_empty()),
-                makes_trips || is_perrier,
-            ),
-            ("several depots", problem.depots.len() > 1, makes_trips),
-        ];
-        rules
-            .into_iter()
-            .filter(|&(_, applies, is_honoured)| applies && !is_honoured)
-            .map(|(name, ..)| name)
-            .collect()
+        self.scope().objections(problem)
     }
 
     /// The plan and, from `Exact`, a total that no plan beats.

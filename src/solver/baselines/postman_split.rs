@@ -1,16 +1,33 @@
 //! Noble's routes: a postman tour of each class, cut where that suits the depots best, and improved.
 
+use super::scope::{FLEET_RULES, Scope};
 use super::single_trips::{self, Lone, truck_for};
 use crate::problem::TaskId;
 use crate::problem::timetable::Crew;
-use crate::rules::measures::{Cost, Load};
-use crate::rules::segment::RouteSegment;
+use crate::rules::{Cost, Load, Objective, RouteSegment, Rule};
 use crate::solver::Budget;
 use crate::solver::construct::TourBuilder;
 use crate::solver::model::{ModeId, Model};
 use crate::solver::score::RouteEvaluation;
 use crate::solver::solution::{Solution, Truck};
 use std::collections::BTreeMap;
+
+pub const SCOPE: Scope = Scope {
+    objectives: &[Objective::Distance, Objective::Time, Objective::Trucks],
+    rules: FLEET_RULES.and(&[
+        Rule::Capacity,
+        Rule::AllowedClasses,
+        Rule::Deadline,
+        Rule::Shift,
+        Rule::TripDuration,
+        Rule::TripDistance,
+        Rule::Cycle,
+        Rule::OneClass,
+    ]),
+    several_trips: true,
+    several_truck_types: true,
+    several_depots: true,
+};
 
 /// The tour is cut from at most this many starts, evenly spread.
 const ROTATIONS: usize = 200;
@@ -60,7 +77,7 @@ fn reach(model: &Model, truck: Truck, tour: &[ModeId]) -> usize {
         (truck.of(model), model.depots[truck.depot], RouteSegment::default());
     let fitting = tour.iter().take_while(|&&mode| {
         totals.travel += model.deadhead(at, model.mode(mode).entry, kind.profile);
-        totals.serve(&model.constraints, model.task_in(mode), model.service(mode, kind.profile));
+        model.serve(&mut totals, mode, kind.profile);
         at = model.mode(mode).exit;
         let whole = RouteSegment { travel: totals.travel + model.deadhead(at, home, kind.profile), ..totals };
         let own = RouteEvaluation::of(model, kind, [(&whole, Crew::ALONE)].into_iter());

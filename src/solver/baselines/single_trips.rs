@@ -3,8 +3,7 @@
 
 use crate::problem::TaskId;
 use crate::problem::timetable::Crew;
-use crate::rules::measures::{Cost, Load};
-use crate::rules::operation::Objective;
+use crate::rules::{Cost, Load, Objective};
 use crate::solver::Budget;
 use crate::solver::model::{ModeId, Model};
 use crate::solver::score::RouteEvaluation;
@@ -154,13 +153,14 @@ pub fn schedule(model: &Model, mut trips: Vec<Lone>) -> Solution {
     let constraints = &model.constraints;
     trips.sort_by_key(|Lone { trip, .. }| {
         let due = constraints
-            .deadlines
+            .deadline
+            .by_rank
             .iter()
-            .zip(trip.totals.last)
+            .zip(trip.totals.finishes)
             .filter(|&(_, last)| last > 0)
             .map(|(&due, _)| due)
             .min();
-        (trip.totals.cycle(constraints), due, Reverse(trip.totals.travel.cost))
+        (constraints.cycle.of(&trip.totals), due, Reverse(trip.totals.travel.cost))
     });
     let (mut teams, shares_trucks) = (Vec::<Team>::new(), model.problem.objective == Objective::Trucks);
     for Lone { truck, trip } in trips {
@@ -180,8 +180,8 @@ pub fn schedule(model: &Model, mut trips: Vec<Lone>) -> Solution {
                     let after = team.evaluate(model);
                     let harm = (
                         after.overload - before.overload,
-                        after.violations.misplaced - before.violations.misplaced,
-                        after.violations.late - before.violations.late,
+                        after.violations.placement - before.violations.placement,
+                        after.violations.limits - before.violations.limits,
                     );
                     Some((
                         (harm, is_new == shares_trucks, team.truck != truck, after.cost - before.cost),

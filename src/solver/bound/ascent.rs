@@ -4,7 +4,7 @@
 use super::BoundBudget;
 use crate::graph::{Direction, Graph, Link, Lists, UNREACHABLE, Weight};
 use crate::problem::relaxation::Relaxation;
-use crate::rules::measures::{Cost, Load};
+use crate::rules::{Cost, Load};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 

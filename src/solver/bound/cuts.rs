@@ -2,7 +2,7 @@
 
 use crate::graph::{Lists, UnionFind};
 use crate::problem::relaxation::Relaxation;
-use crate::rules::measures::Load;
+use crate::rules::Load;
 use crate::solver::rng::Rng;
 use rustc_hash::FxHashSet;
 

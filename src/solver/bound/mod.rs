@@ -8,7 +8,7 @@ mod cuts;
 mod program;
 
 use crate::problem::relaxation::Relaxation;
-use crate::rules::measures::Cost;
+use crate::rules::Cost;
 use std::time::Instant;
 
 /// Beyond this many links, a linear program is slower than it is worth.

@@ -3,7 +3,7 @@
 use super::BoundBudget;
 use super::cuts::{Cut, Finder};
 use crate::problem::relaxation::Relaxation;
-use crate::rules::measures::Cost;
+use crate::rules::Cost;
 use crate::solver::rng::Rng;
 use microlp::{ComparisonOp, OptimizationDirection, Problem, Solution, SolveOptions, SolveOutcome, Variable};
 use std::collections::BTreeMap;

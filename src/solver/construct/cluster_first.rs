@@ -8,9 +8,7 @@ use super::vehicle_slots::{self, Roster, VehicleSlot};
 use crate::graph::Vertex;
 use crate::problem::TaskId;
 use crate::problem::timetable::{self, Crew, HOME};
-use crate::rules::measures::{Cost, Millis, Travel};
-use crate::rules::operation::Objective;
-use crate::rules::segment::RouteSegment;
+use crate::rules::{Cost, Millis, Objective, RouteSegment, Rule, Travel};
 use crate::solver::Budget;
 use crate::solver::depot_usage::{self, DepotUsage};
 use crate::solver::model::Model;
@@ -148,8 +146,7 @@ impl ClusterFirstBuilder<'_> {
         let mut useless = vec![false; self.idle.len()];
         // A full yard or a deadline can keep a truck from its even share. The others then get a second turn.
         let (constraints, mut is_second_turn) = (&self.model.constraints, false);
-        let has_second_turn =
-            self.manner.pace != Pace::Full && (constraints.quotas || constraints.balance.is_some());
+        let has_second_turn = self.manner.pace != Pace::Full && constraints.needs().whole_fleet;
         while self.land.left.tasks > 0 {
             let mut seats = vehicle_slots::offer(self.model, tier, &self.rosters, &self.idle);
             seats.retain(|seat| seat.roster.is_some() || !useless[seat.kind]);
@@ -229,7 +226,7 @@ impl ClusterFirstBuilder<'_> {
         let width = |tier: &Tier| model.problem.task(tier.sample).width as f64;
         let to_come: f64 = later
             .iter()
-            .filter(|other| other.heat == tier.heat && !model.constraints.districts)
+            .filter(|other| other.heat == tier.heat && !model.constraints.has(Rule::Districts))
             .map(|other| 1.2 * other.service[0].0 as f64 * width(other))
             .sum();
         let busy: f64 = self
@@ -249,7 +246,7 @@ impl ClusterFirstBuilder<'_> {
             .levels
             .get(tier.heat)
             .copied()
-            .filter(|_| !model.constraints.districts)
+            .filter(|_| !model.constraints.has(Rule::Districts))
             .unwrap_or_default();
         vehicle_slots::level(model, tier, seats, work).max(Millis(overall as i64)).max(known)
     }
@@ -326,10 +323,10 @@ impl ClusterFirstBuilder<'_> {
         let last_task =
             latest.and_then(|trip| team.trips[trip].modes.last()).map(|&mode| model.task_of(mode));
         let Some(mut seed) = seed.or(last_task).or(self.land.deepest().next()) else { return };
-        let may_mix = !model.constraints.one_rank_a_trip && !model.constraints.has_cycles();
+        let may_mix = !model.constraints.has(Rule::OneClass) && !model.constraints.has(Rule::Cycle);
         let open = latest
             .filter(|&trip| team.trips[trip].crew == crew && (may_mix || team.trips.len() >= kind.trips));
-        if let Some(trip) = open.filter(|_| !model.constraints.one_rank_a_trip) {
+        if let Some(trip) = open.filter(|_| !model.constraints.has(Rule::OneClass)) {
             seed = self.extend(roster, trip, seed, level).unwrap_or(seed);
         }
         loop {
@@ -433,15 +430,15 @@ impl ClusterFirstBuilder<'_> {
         let fits = |more: i64| {
             let mut longer: RouteSegment = trip.totals;
             longer.travel += Travel::estimated(Millis(more));
-            longer.last[rank] = RouteSegment::stamp(Millis(i64::from(longer.last[rank]) + more));
+            longer.finishes[rank] = RouteSegment::finish_at(Millis(i64::from(longer.finishes[rank]) + more));
             let trips = own
                 .team
                 .trip_totals()
                 .enumerate()
                 .map(|(index, (totals, crew))| (if index == place { &longer } else { totals }, crew));
             let violations = timetable::assess(constraints, kind, trips, |_, _| {});
-            violations.misplaced <= before.misplaced
-                && (!self.manner.punctual || violations.late <= before.late)
+            violations.placement <= before.placement
+                && (!self.manner.punctual || violations.limits <= before.limits)
         };
         let (mut low, mut high) = (-trip.totals.travel.duration.0.min(1 << 31), 1 << 31);
         while high - low > 1 {
@@ -450,7 +447,7 @@ impl ClusterFirstBuilder<'_> {
         }
         let back = trip.crew.members().map(|member| own.back(model)[member]).max().unwrap_or_default();
         // Under priority the race is to the end of the service, not back to the depot.
-        let homeward = trip.totals.travel.duration - Millis(trip.totals.last[rank].into());
+        let homeward = trip.totals.travel.duration - Millis(trip.totals.finishes[rank].into());
         let end = if model.problem.objective == Objective::Priority { back - homeward } else { back };
         own.team.trips[place] = old;
         if self.manner.pace == Pace::Even { Millis(low).min(level - end) } else { Millis(low) }

@@ -15,8 +15,7 @@ pub use tour::TourBuilder;
 use super::Budget;
 use super::model::{ModeId, Model};
 use super::solution::{Solution, Team, Trip, Truck};
-use crate::rules::measures::{Cost, Load};
-use crate::rules::operation::Objective;
+use crate::rules::{Cost, Load, Objective, Rule};
 use crate::sectors::{self, Sector};
 use cluster_first::{Pace, Params};
 use rayon::prelude::*;
@@ -43,7 +42,9 @@ fn peeled(model: &Model, budget: &Budget) -> Solution {
     let (problem, counted) = (model.problem, model.problem.fleet.iter().all(|kind| kind.count.is_some()));
     let usual = match problem.objective {
         objective if objective.is_min_max() => Pace::Even,
-        Objective::Distance | Objective::Time if counted && model.constraints.balance.is_some() => Pace::Even,
+        Objective::Distance | Objective::Time if counted && model.constraints.has(Rule::Balance) => {
+            Pace::Even
+        }
         Objective::Distance | Objective::Time if counted => Pace::EvenLoads,
         _ => Pace::Full,
     };
@@ -56,7 +57,7 @@ fn peeled(model: &Model, budget: &Budget) -> Solution {
     };
     for (pace, punctual) in manners {
         // Only even shares lead to a balance, so they are worth a late start.
-        let seeks_balance = model.constraints.balance.is_some() && !best.score(model).keeps_the_rules();
+        let seeks_balance = model.constraints.has(Rule::Balance) && !best.score(model).keeps_the_rules();
         if best.task_count() < problem.tasks.len() || seeks_balance {
             let manner = Params { pace, punctual, hires: false, levels: &[] };
             let mut solution = cluster_first::all(model, budget, manner);

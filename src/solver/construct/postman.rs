@@ -2,7 +2,7 @@
 //! turn costs included. That gives closed loops, which are then joined where it is cheapest.
 
 use crate::graph::{Direction, Graph, LinkId, UnionFind, Vertex};
-use crate::rules::measures::Cost;
+use crate::rules::Cost;
 use crate::solver::Budget;
 use crate::solver::distance_oracle::{DistanceOracle, Entry, Exit};
 use crate::solver::model::{ModeId, Model};

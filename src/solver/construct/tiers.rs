@@ -2,8 +2,7 @@
 //! and what few trucks can do before what any can.
 
 use crate::problem::{Task, TaskId};
-use crate::rules::measures::{Load, Millis};
-use crate::rules::operation::Objective;
+use crate::rules::{Load, Millis, Objective, Rule};
 use crate::solver::model::Model;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -35,14 +34,15 @@ pub fn sort(model: &Model) -> Vec<Tier> {
     let mut tiers = BTreeMap::<_, Vec<TaskId>>::new();
     for id in problem.task_ids() {
         let task = problem.task(id);
-        let due = (!in_order).then(|| constraints.deadlines[task.rank].min(constraints.cycles[task.rank]));
+        let due = (!in_order)
+            .then(|| constraints.deadline.by_rank[task.rank].min(constraints.cycle.by_rank[task.rank]));
         let able: Vec<_> =
             (0..problem.fleet.len()).filter(|&kind| problem.fleet[kind].may_do(task, task.width)).collect();
         tiers
             .entry((
                 due,
                 task.rank,
-                (is_short || constraints.districts).then_some(task.priority),
+                (is_short || constraints.has(Rule::Districts)).then_some(task.priority),
                 Reverse(task.width),
                 able.len(),
                 able,

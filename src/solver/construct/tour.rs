@@ -4,7 +4,7 @@ use super::orient::{Orienter, Pass};
 use super::postman::{self, Circulation};
 use crate::graph::{Dijkstra, Direction, Flow, Lists, Vertex};
 use crate::problem::TaskId;
-use crate::rules::measures::Cost;
+use crate::rules::Cost;
 use crate::solver::Budget;
 use crate::solver::distance_oracle::Exit;
 use crate::solver::model::{ModeId, Model};

@@ -3,7 +3,7 @@
 use super::tiers::service_time;
 use crate::graph::{Direction, UNREACHABLE, Vertex, Weight};
 use crate::problem::TaskId;
-use crate::rules::measures::{Load, Millis};
+use crate::rules::{Load, Millis};
 use crate::sectors::compactness::CompactnessModel;
 use crate::solver::model::{ModeId, Model};
 use rustc_hash::{FxHashMap, FxHashSet};

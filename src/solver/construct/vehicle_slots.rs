@@ -2,7 +2,7 @@
 
 use super::tiers::Tier;
 use crate::problem::timetable::{Crew, LARGEST_TEAM};
-use crate::rules::measures::Millis;
+use crate::rules::Millis;
 use crate::solver::model::Model;
 use crate::solver::solution::Team;
 use std::cmp::Reverse;

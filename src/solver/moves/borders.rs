@@ -1,7 +1,7 @@
 //! Keeps the territories in step with a removal, and picks removals that can move a border.
 
 use crate::problem::TaskId;
-use crate::rules::measures::Cost;
+use crate::rules::Cost;
 use crate::sectors::compactness::TeamId;
 use crate::solver::rng::Rng;
 use crate::solver::state::linked_trips::LinkedTrips;

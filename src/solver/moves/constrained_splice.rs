@@ -3,8 +3,7 @@
 
 use super::splice::{Piece, Rebuilt};
 use crate::problem::TaskId;
-use crate::rules::measures::{Cost, Millis};
-use crate::rules::segment::RouteSegment;
+use crate::rules::{Cost, Millis, RouteSegment, Rule};
 use crate::sectors::compactness::TeamId;
 use crate::solver::state::linked_trips::{LinkedTrips, TripId};
 use crate::solver::state::stop_table::{StopId, StopModeId};
@@ -69,14 +68,14 @@ impl ConstrainedSplice {
         let (mut totals, mut at) = (RouteSegment::default(), tours[tour.head].exit);
         for piece in pieces.iter().filter(|piece| piece.after != piece.through) {
             let from = tours[piece.after].tour;
-            if model.constraints.underway && from != id && opens_a_day(tours, piece) {
+            if model.problem.has_trucks_underway && from != id && opens_a_day(tours, piece) {
                 return None;
             }
             let own_kind = tours.kind(tours.tour(from).team);
             let (truck, own_truck) =
                 (region.teams[tour.team.index()].0, region.teams[tours.tour(from).team.index()].0);
             let is_alike = own_kind.profile == kind.profile
-                && (!model.constraints.districts || truck.depot == own_truck.depot)
+                && (!model.constraints.has(Rule::Districts) || truck.depot == own_truck.depot)
                 && (std::ptr::eq(own_kind, kind)
                     || (!own_kind.has_pins
                         && kind.barred.iter().all(|class| own_kind.barred.contains(class))))
@@ -115,7 +114,7 @@ impl ConstrainedSplice {
         let last = cache.lasts[after].map(|last| Millis(last.into()).over(start).0 as u32);
         let order =
             cache.orders.get(after).map(|order| order.since(&cache.orders[before])).unwrap_or_default();
-        totals.append(&model.constraints, &RouteSegment { stops, load, travel, last, order });
+        totals.append(&model.constraints, &RouteSegment { stops, load, travel, finishes: last, order });
     }
 
     /// Moves the borders, and leaves them there if the whole price then stays under the ceiling.

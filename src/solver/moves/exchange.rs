@@ -4,7 +4,7 @@
 //! nothing, so the search drifts freely among equally good tours.
 
 use super::splice::{Piece, Splicer};
-use crate::rules::measures::Cost;
+use crate::rules::Cost;
 use crate::solver::distance_oracle::{Entry, Exit};
 use crate::solver::rng::Rng;
 use crate::solver::state::linked_trips::{LinkedTrips, TripId};

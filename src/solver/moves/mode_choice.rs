@@ -1,6 +1,6 @@
 //! Picks the best way to drive each stop around an edit, by dynamic programming.
 
-use crate::rules::measures::Cost;
+use crate::rules::Cost;
 use crate::solver::distance_oracle::{DistanceOracle, Entry};
 use crate::solver::state::journal::Journal;
 use crate::solver::state::linked_trips::LinkedTrips;

@@ -3,8 +3,7 @@
 
 use super::borders::Borders;
 use super::mode_choice::ModeChoice;
-use crate::rules::measures::Cost;
-use crate::rules::operation::Objective;
+use crate::rules::{Cost, Objective};
 use crate::solver::anneal::settings::Settings;
 use crate::solver::rng::Rng;
 use crate::solver::state::journal::Journal;

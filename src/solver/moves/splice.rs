@@ -2,7 +2,7 @@
 
 use super::constrained_splice::ConstrainedSplice;
 use crate::graph::PathWeight;
-use crate::rules::measures::{Cost, Load};
+use crate::rules::{Cost, Load};
 use crate::solver::state::linked_trips::{LinkedTrips, TripId};
 use crate::solver::state::stop_table::{StopId, StopTable};
 

@@ -4,7 +4,7 @@
 //! long to seep from border to border. A trip can change trucks at any distance.
 
 use crate::problem::timetable::Crew;
-use crate::rules::measures::{Millis, Travel};
+use crate::rules::{Millis, Rule, RuleSet, Travel};
 use crate::solver::model::Model;
 use crate::solver::rng::Rng;
 use crate::solver::solution::{Solution, Team, Trip, Truck};
@@ -14,6 +14,23 @@ const STEPS: usize = 1500;
 const HEAT: f64 = 300_000.0;
 /// A millisecond too late weighs this share of one of driving, and double that once a day is this late.
 const LATENESS: (f64, f64) = (0.3, 600_000.0);
+
+/// The rules under which a trip is as good at any hour, on any truck and from any depot.
+const SUPPORTED_RULES: RuleSet = RuleSet::of(&[
+    Rule::Compact,
+    Rule::Capacity,
+    Rule::FleetSize,
+    Rule::HomeDepot,
+    Rule::MaxTrips,
+    Rule::AllowedClasses,
+    Rule::Shift,
+    Rule::TripDuration,
+    Rule::TripDistance,
+    Rule::Echelon,
+    Rule::Partner,
+    Rule::ServeFirst,
+    Rule::MaxMoved,
+]);
 
 /// A trip's time without its way out and back, and by depot the times of those two.
 struct Item {
@@ -36,10 +53,7 @@ impl<'a> TripPacker<'a> {
         let (truck, constraints) = (solution.teams.first()?.truck, &model.constraints);
         let (kind, is_alike) =
             (truck.of(model), |team: &Team| team.truck.kind == truck.kind && team.members() == Crew::ALONE);
-        if model.tracks_ranks
-            || constraints.districts
-            || constraints.quotas
-            || constraints.balance.is_some()
+        if !constraints.in_force().is_within(SUPPORTED_RULES)
             || !kind.reloads
             || !solution.teams.iter().all(is_alike)
         {
@@ -77,7 +91,7 @@ impl<'a> TripPacker<'a> {
 
     fn price(&self, day: &[usize]) -> f64 {
         let time = self.time(day);
-        let late = Millis(time).over(self.model.constraints.shift).0 as f64;
+        let late = Millis(time).over(self.model.constraints.shift.limit).0 as f64;
         if day.len() > self.truck.of(self.model).trips {
             1e18
         } else {
@@ -88,11 +102,12 @@ impl<'a> TripPacker<'a> {
     /// The fewest days that hold all trips with no more than `tolerance` too late in all, and that lateness.
     pub fn fewest(&self, tolerance: Millis, rng: &mut Rng) -> Option<(Solution, Millis)> {
         let all: i64 = self.days.iter().map(|day| self.time(day)).sum();
-        let least = ((all - tolerance.0) / self.model.constraints.shift.0.max(1)).max(0) as usize + 1;
+        let least = ((all - tolerance.0) / self.model.constraints.shift.limit.0.max(1)).max(0) as usize + 1;
         let counts = (least..=self.days.len() + 1).step_by(1 + self.days.len() / 200);
         counts.take(8).find_map(|count| {
             let days = self.pack(count, rng);
-            let late = days.iter().map(|day| Millis(self.time(day)).over(self.model.constraints.shift)).sum();
+            let late =
+                days.iter().map(|day| Millis(self.time(day)).over(self.model.constraints.shift.limit)).sum();
             let fits =
                 late <= tolerance && days.iter().all(|day| day.len() <= self.truck.of(self.model).trips);
             fits.then(|| (self.solution(&days), late))

@@ -6,9 +6,7 @@ use super::penalty_manager::{Finish, PenaltyManager};
 use super::stop_table::{StopId, StopModeId, StopTable};
 use crate::problem::TruckType;
 use crate::problem::timetable::{self, Crew};
-use crate::rules::constraints::RANKS;
-use crate::rules::measures::{Cost, Millis, Travel};
-use crate::rules::segment::{RankOrder, RouteSegment};
+use crate::rules::{Cost, Millis, Penalty, RANKS, RankOrder, RouteSegment, Travel, Violations};
 use crate::sectors::compactness::{TeamId, Territories};
 use crate::solver::depot_usage::DepotUsage;
 use crate::solver::score::{RouteEvaluation, Score};
@@ -146,23 +144,25 @@ impl<'a> LinkedTrips<'a> {
     }
 
     /// How far the yards are over their quotas, with other tallies in place of some.
-    fn over_quota(&self, changed: &[(TripId, RouteSegment)]) -> Millis {
+    fn over_quota(&self, changed: &[(TripId, RouteSegment)]) -> Violations {
         let (model, mut usage) = (self.region.model, self.cache.drawn_elsewhere.clone());
         for (team, (truck, tours)) in
-            self.teams().zip(&self.region.teams).take_while(|_| model.constraints.quotas)
+            self.teams().zip(&self.region.teams).take_while(|_| model.constraints.needs().depot_totals)
         {
             for ((totals, crew), route) in self.trips(team, changed).zip(&self.region.routes[tours.clone()]) {
                 usage.add(model, *truck, route.ends[0], totals, crew);
             }
         }
-        usage.excess(model)
+        usage.violations(model)
     }
 
     #[inline]
     pub fn quota_price(&self, changed: &[(TripId, RouteSegment)]) -> Cost {
         let penalties = &self.cache.penalties;
-        match self.region.model.constraints.quotas {
-            true => capped(self.over_quota(changed).0 as f64 * penalties.lateness * penalties.leverage[0]),
+        match self.region.model.constraints.needs().depot_totals {
+            true => {
+                capped(self.over_quota(changed).limits.points() * penalties.lateness * penalties.leverage[0])
+            }
             false => Cost::ZERO,
         }
     }
@@ -215,10 +215,10 @@ impl<'a> LinkedTrips<'a> {
             bounds.last_stop[usize::from(region.work[at.index()].rank)] = at;
             if orders_ranks {
                 bounds.first =
-                    std::array::from_fn(|rank| bounds.first[rank].min(totals.last[rank].wrapping_sub(1)));
+                    std::array::from_fn(|rank| bounds.first[rank].min(totals.finishes[rank].wrapping_sub(1)));
             }
             if marking {
-                cache.lasts[at.index()] = totals.last;
+                cache.lasts[at.index()] = totals.finishes;
                 cache.orders.get_mut(at.index()).into_iter().for_each(|order| *order = totals.order);
             }
         }
@@ -252,10 +252,11 @@ impl<'a> LinkedTrips<'a> {
             if constraints.orders_ranks() {
                 self.insert_in_order(&mut totals, before.tour, task.rank, task.decimetres, now);
             }
-            for last in totals.last.iter_mut().filter(|last| i64::from(**last) > now.0) {
-                *last = RouteSegment::stamp(Millis((*last).into()) + detour.duration);
+            for last in totals.finishes.iter_mut().filter(|last| i64::from(**last) > now.0) {
+                *last = RouteSegment::finish_at(Millis((*last).into()) + detour.duration);
             }
-            totals.last[task.rank] = totals.last[task.rank].max(RouteSegment::stamp(now + served.duration));
+            totals.finishes[task.rank] =
+                totals.finishes[task.rank].max(RouteSegment::finish_at(now + served.duration));
         }
         let changed = [(before.tour, totals)];
         let (now, then) = (
@@ -277,20 +278,21 @@ impl<'a> LinkedTrips<'a> {
         let (constraints, now) = (&self.region.model.constraints, now.0 as f64);
         let due_until = |rank: usize| {
             (0..RANKS)
-                .filter(|&other| constraints.after[rank] >> other & 1 == 1)
-                .map(|other| totals.last[other])
+                .filter(|&other| constraints.class_order.after[rank] >> other & 1 == 1)
+                .map(|other| totals.finishes[other])
                 .max()
                 .unwrap_or(0)
         };
         let mut order = totals.order;
-        for lower in (0..RANKS).filter(|&lower| constraints.after[lower] >> rank & 1 == 1) {
+        for lower in (0..RANKS).filter(|&lower| constraints.class_order.after[lower] >> rank & 1 == 1) {
             let from = f64::from(self.cache.bounds[tour.index()].first[lower].max(due_until(lower)));
-            let overtaken = ((now - from) / (f64::from(totals.last[lower]) - from).max(1.0)).clamp(0.0, 1.0);
-            order.in_turn[lower] -= (f64::from(order.in_turn[lower]) * overtaken).ceil() as u32;
+            let overtaken =
+                ((now - from) / (f64::from(totals.finishes[lower]) - from).max(1.0)).clamp(0.0, 1.0);
+            order.in_order[lower] -= (f64::from(order.in_order[lower]) * overtaken).ceil() as u32;
         }
         order.served[rank] = order.served[rank].saturating_add(decimetres);
         if f64::from(due_until(rank)) <= now {
-            order.in_turn[rank] = order.in_turn[rank].saturating_add(decimetres);
+            order.in_order[rank] = order.in_order[rank].saturating_add(decimetres);
         }
         totals.order = order;
     }
@@ -315,8 +317,10 @@ impl<'a> LinkedTrips<'a> {
     pub fn late_teams(&self) -> usize {
         let constraints = &self.region.model.constraints;
         let unbalanced =
-            (constraints.balance.is_some() || constraints.quotas) && self.ruled_score().late > Millis::ZERO;
-        self.teams().filter(|&team| unbalanced || self.evaluate(team).violations.late > Millis::ZERO).count()
+            constraints.needs().whole_fleet && self.ruled_score().violations.limits > Penalty::ZERO;
+        self.teams()
+            .filter(|&team| unbalanced || self.evaluate(team).violations.limits > Penalty::ZERO)
+            .count()
     }
 
     pub fn ruled_score(&self) -> Score {
@@ -325,7 +329,7 @@ impl<'a> LinkedTrips<'a> {
             self.teams().map(|team| self.evaluate(team)),
             self.cache.compactness_penalty,
         );
-        Score { late: score.late + self.over_quota(&[]), ..score }
+        Score { violations: score.violations + self.over_quota(&[]), ..score }
     }
 
     /// Whether a price is that of every team, from its modes alone. Debug builds hold each move against it.

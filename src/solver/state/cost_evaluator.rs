@@ -1,7 +1,7 @@
 //! What a route costs the search. Broken limits are priced, not forbidden, so that the search
 //! can pass through them.
 
-use crate::rules::measures::{Cost, Load};
+use crate::rules::{Cost, Load};
 
 /// No penalty exceeds this, so sums of them cannot overflow.
 const DEAREST: f64 = 1e15;

@@ -2,7 +2,7 @@
 
 use super::linked_trips::{LinkedTrip, LinkedTrips, Stop, TripId};
 use super::stop_table::{StopId, StopModeId};
-use crate::rules::measures::Load;
+use crate::rules::Load;
 
 /// What the stops and tours were before the open edit first touched them.
 pub struct Journal {

@@ -4,7 +4,7 @@ use super::cost_cache::CostCache;
 use super::cost_evaluator::CostEvaluator;
 use super::stop_table::{StopId, StopModeId, StopTable};
 use crate::graph::PathWeight;
-use crate::rules::measures::{Cost, Load, Metric, Travel};
+use crate::rules::{Cost, Load, Metric, Travel};
 use crate::sectors::compactness::TeamId;
 use crate::solver::distance_oracle::{DistanceOracle, Entry, Exit};
 use crate::solver::score::Score;

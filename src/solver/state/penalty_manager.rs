@@ -6,10 +6,7 @@
 use super::cost_evaluator::capped;
 use crate::problem::TruckType;
 use crate::problem::timetable::{self, Crew, HOME};
-use crate::rules::constraints::RANKS;
-use crate::rules::measures::{Cost, Millis};
-use crate::rules::operation::Objective;
-use crate::rules::segment::RouteSegment;
+use crate::rules::{Cost, Millis, Objective, Penalty, RANKS, RouteSegment};
 use crate::solver::anneal::settings::between;
 use crate::solver::model::Model;
 use crate::solver::score::truck_price;
@@ -76,10 +73,7 @@ impl PenaltyManager {
         let trucks = times(HOME).count().max(1) as f64;
         let mean = times(HOME).sum::<Millis>().0 as f64 / trucks;
         let mut penalties = Self { lateness, lateness_doubles: (0.02 * mean).max(1.0), ..Self::default() };
-        penalties.band = model
-            .constraints
-            .balance
-            .map(|most| [-0.45, 0.45].map(|side| Millis((mean + side * most.0 as f64) as i64)).into());
+        penalties.band = model.constraints.balance.window(mean).map(|window| (window.start, window.end));
         let (objective, is_counted) =
             (model.problem.objective, model.problem.fleet.iter().all(|kind| kind.count.is_some()));
         let mut weight = trucks
@@ -133,13 +127,13 @@ impl PenaltyManager {
                     self.band.map_or(Millis::ZERO, |(early, late)| early.over(time) + time.over(late));
             }
         });
-        let late = (violations.late + unbalanced).0 as f64;
+        let late = (violations.limits + Penalty::lateness(unbalanced)).points();
         let lateness = self.lateness * self.leverage[0] * late * (1.0 + late / self.lateness_doubles);
         let companions = trips
             .filter(|(totals, _)| totals.stops > 0)
             .map(|(totals, crew)| totals.travel.cost.0 * ((crew.size() * kind.abreast) as i64 - 1));
         capped(race + lateness)
-            + capped(MISPLACED * self.leverage[0] * violations.misplaced as f64)
+            + capped(MISPLACED * self.leverage[0] * violations.placement.points())
             + Cost(companions.sum::<i64>() + trucks * truck_price(model, kind).0)
     }
 }

@@ -6,8 +6,7 @@
 use crate::graph::{Lists, Weight};
 use crate::problem::TaskId;
 use crate::problem::timetable::Crew;
-use crate::rules::measures::{Cost, Load, Travel};
-use crate::rules::segment::RouteSegment;
+use crate::rules::{Cost, Load, RouteSegment, Travel};
 use crate::sectors::compactness::TeamId;
 use crate::solver::distance_oracle::{Entry, Exit};
 use crate::solver::model::{ModeId, Model};
@@ -180,7 +179,7 @@ impl<'a> StopTable<'a> {
         totals.load += work.load;
         totals.travel += self.travel(way, profile);
         if self.model.tracks_ranks {
-            totals.last[usize::from(work.rank)] = RouteSegment::stamp(totals.travel.duration);
+            totals.finishes[usize::from(work.rank)] = RouteSegment::finish_at(totals.travel.duration);
             if constraints.orders_ranks() {
                 totals.order.serve(
                     constraints,
@@ -245,7 +244,7 @@ impl<'a> StopTable<'a> {
                     totals.travel +=
                         model.deadhead(model.mode(modes[place - 1]).exit, model.mode(mode).entry, profile);
                 }
-                totals.serve(&model.constraints, model.task_in(mode), model.service(mode, profile));
+                model.serve(&mut totals, mode, profile);
             }
             self.drives.push(totals.travel);
             self.trip_totals

@@ -27,8 +27,7 @@ pub use objective::ObjectiveValue;
 pub use pins::{Edit, PinCost, PinReport};
 pub use shortfalls::Reviewer;
 pub use storm::Storm;
-pub use verify::verify;
-pub use verify::violation::{Fault, Violation};
+pub use verify::{Fault, Violation, verify};
 
 use crate::network::{ArcId, Network};
 use crate::problem::commitments::Commitments;

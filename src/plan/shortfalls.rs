@@ -4,9 +4,9 @@ use super::{Fault, Plan, Violation};
 use crate::findings::{Findings, Kind};
 use crate::geometry;
 use crate::network::{Network, RequiredArc};
-use crate::rules::{Rules, TruckRules};
+use crate::rules::{Breach, Evidence, Explanation, Rule, Rules, TruckRules};
 use crate::text::counted;
-use crate::units::{Kilograms, Measure, Metres, Seconds, Units};
+use crate::units::{Kilograms, Measure, Metres, Units};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// How many trucks a sentence names.
@@ -17,20 +17,8 @@ const NAMED: usize = 4;
 enum Topic {
     Illegal(String),
     Unserved(Cause),
-    Deadline(usize),
-    Cycle(usize),
-    Shift,
-    RouteTime,
-    RouteLength,
-    Balance,
-    Apart,
-    Upgraded,
-    MixedClasses,
-    NotFirst,
-    PassedOver,
-    Stock(usize),
-    SectorBalance(usize),
-    OutOfDistrict,
+    /// A rule, and the class or the depot that breaks it.
+    Broken(Rule, usize),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -61,7 +49,7 @@ impl Reviewer<'_> {
     pub fn shortfalls(&self, violations: &[Violation], findings: &mut Findings) -> Vec<String> {
         let mut by_topic = BTreeMap::<Topic, Vec<&Violation>>::new();
         for violation in violations {
-            let (topic, _, note) = self.describe(violation);
+            let (topic, note) = self.describe(violation);
             let kind = match violation.fault {
                 Fault::Illegal(kind, _) => kind,
                 Fault::Unserved { .. } => Kind::Unserved,
@@ -83,123 +71,46 @@ impl Reviewer<'_> {
         by_topic.iter().map(|(topic, all)| self.sentence(topic, all)).collect()
     }
 
-    /// Its topic, its figure in SI units, and a note for its place.
-    fn describe(&self, violation: &Violation) -> (Topic, f64, String) {
+    /// Its topic, and a note for its place.
+    fn describe(&self, violation: &Violation) -> (Topic, String) {
         match violation.fault {
-            Fault::Illegal(_, ref words) => (Topic::Illegal(words.clone()), 0.0, words.clone()),
-            Fault::Unserved { required, passes } => (
-                Topic::Unserved(self.cause(required)),
-                0.0,
-                format!("{passes} of {} left undone", counted(required.passes as usize, "pass")),
-            ),
-            Fault::Deadline { class, done } => {
-                (Topic::Deadline(class), done.0, format!("serves this after {done}, past its deadline"))
+            Fault::Illegal(_, ref words) => (Topic::Illegal(words.clone()), words.clone()),
+            Fault::Unserved { required, passes } => {
+                let note = format!("{passes} of {} left undone", counted(required.passes as usize, "pass"));
+                (Topic::Unserved(self.cause(required)), note)
             }
-            Fault::Cycle { class, took } => {
-                (Topic::Cycle(class), took.0, format!("takes {took} to come round, longer than the cycle"))
+            Fault::Broken(breach) => {
+                (Topic::Broken(breach.rule(), breach.subject()), breach.note(self.units))
             }
-            Fault::Shift { home } => (Topic::Shift, home.0, format!("is home after {home}, past the shift")),
-            Fault::RouteTime(time) => (Topic::RouteTime, time.0, format!("has a route of {time}")),
-            Fault::RouteLength(length) => {
-                (Topic::RouteLength, length.0, format!("has a route of {}", self.units.distance(length)))
-            }
-            Fault::Balance(spread) => (Topic::Balance, spread.0, String::new()),
-            Fault::Stock { site, used } => (Topic::Stock(site), used.0, String::new()),
-            Fault::SectorBalance { site, share } => (Topic::SectorBalance(site), share, String::new()),
-            Fault::OutOfDistrict => {
-                (Topic::OutOfDistrict, 0.0, "serves this outside its district".to_owned())
-            }
-            Fault::Apart => (Topic::Apart, 0.0, "the lanes do not start together".to_owned()),
-            Fault::Upgraded(length) => {
-                (Topic::Upgraded, length.0, "serves this before a class that comes first".to_owned())
-            }
-            Fault::MixedClasses => {
-                (Topic::MixedClasses, 0.0, "serves this on a route of another class".to_owned())
-            }
-            Fault::NotFirst => {
-                (Topic::NotFirst, 0.0, "serves this after other roads, though it is pinned first".to_owned())
-            }
-            Fault::PassedOver => (Topic::PassedOver, 0.0, "drives this before serving it".to_owned()),
         }
     }
 
     fn sentence(&self, topic: &Topic, all: &[&Violation]) -> String {
-        let (network, rules, units) = (self.network, self.rules, self.units);
         let arcs: Vec<_> = all.iter().filter_map(|violation| violation.arc).collect();
-        let length = units.distance(arcs.iter().map(|&arc| network.segment_of(arc).length).sum());
-        let (streets, trucks) = (network.streets(&arcs), self.trucks(all));
-        let worst = all.iter().map(|violation| self.describe(violation).1).fold(0.0, f64::max);
-        let (time, enough) = (Seconds(worst), roomy(Seconds(worst)));
-        let over = |limit: Option<Seconds>| (time - limit.unwrap_or_default()).larger(Seconds(1.0));
-        let more = self.more_trucks();
+        let streets = self.network.streets(&arcs);
+        let trucks = self.trucks(all);
         match *topic {
             Topic::Illegal(ref words) if arcs.is_empty() => words.clone(),
-            Topic::Illegal(ref words) => format!(
-                "{trucks}{}{words}, in {} ({streets})",
-                if trucks.is_empty() { "" } else { " " },
-                counted(all.len(), "place")
-            ),
-            Topic::Unserved(cause) => self.undone(cause, all, &streets),
-            Topic::Deadline(class) => format!(
-                "class `{}` misses its deadline by {}, on {length} ({streets}); it needs {more}a {enough} deadline",
-                network.classes[class].name,
-                over(rules.classes[class].deadline)
-            ),
-            Topic::Cycle(class) => format!(
-                "class `{}` misses its cycle by {}, for {trucks} ({streets}); it needs {more}a longer cycle: the slowest round takes {time}",
-                network.classes[class].name,
-                over(rules.classes[class].cycle)
-            ),
-            Topic::Shift => format!(
-                "the shift is overrun by up to {}, by {trucks}; it needs {more}a {enough} shift",
-                over(rules.shift)
-            ),
-            Topic::RouteTime => format!(
-                "`max_route_time` is passed by up to {}, by {trucks} ({streets}); it needs {more}a limit of {enough}",
-                over(rules.max_route_time)
-            ),
-            Topic::RouteLength => format!(
-                "`max_route_length` is passed by up to {}, by {trucks} ({streets}); it needs {more}a limit above {}",
-                units.distance(Metres(worst) - rules.max_route_length.unwrap_or_default()),
-                units.distance(Metres(worst))
-            ),
-            Topic::Balance => format!(
-                "{trucks} works {time} longer than the truck that is home first, {} more than `balance`; it needs a balance of {enough}",
-                over(rules.balance)
-            ),
-            Topic::Stock(site) => format!(
-                "depot `{}` hands out {} more than its stock; it needs a `stock` of {}, or a lower `rate`",
-                self.plan.sites[site].name,
-                units.mass(Kilograms(worst) - self.plan.sites[site].stock.unwrap_or_default()),
-                units.mass(Kilograms(worst))
-            ),
-            Topic::SectorBalance(site) => format!(
-                "depot `{}` has {:.0}% more work than the even share; it needs a `sectors.balance` that large, or more trucks at the others",
-                self.plan.sites[site].name,
-                (100.0 * (worst - 1.0)).ceil()
-            ),
-            Topic::OutOfDistrict => format!(
-                "{length} is served from outside its district, by {trucks} ({streets}); give it to a truck of that district"
-            ),
-            Topic::Apart => {
-                let lanes = arcs.iter().map(|&arc| network.arc(arc).passes).max().unwrap_or(0);
-                format!(
-                    "the lanes of {length} are not plowed side by side ({streets}); it needs {lanes} trucks from one depot that may serve them, or `echelon = false` on their class"
-                )
+            Topic::Illegal(ref words) => {
+                let space = if trucks.is_empty() { "" } else { " " };
+                format!("{trucks}{space}{words}, in {} ({streets})", counted(all.len(), "place"))
             }
-            Topic::Upgraded => format!(
-                "up to {} is served before a higher class, by {trucks} ({streets}); it needs a `max_upgrade` that large",
-                units.distance(Metres(worst))
-            ),
-            Topic::MixedClasses => format!(
-                "{length} is on a route of another class, by {trucks} ({streets}); it needs more trucks, or more trips"
-            ),
-            Topic::NotFirst => format!(
-                "{length} is pinned first and served after other roads, by {trucks} ({streets}); search longer, or pin fewer roads first"
-            ),
-            Topic::PassedOver => format!(
-                "{length} is driven before it is served, by {trucks} ({streets}); serve it then, or remove `serve_first`"
-            ),
+            Topic::Unserved(cause) => self.undone(cause, all, &streets),
+            Topic::Broken(..) => {
+                let length = arcs.iter().map(|&arc| self.network.segment_of(arc).length).sum();
+                let evidence = Evidence {
+                    network: self.network,
+                    rules: self.rules,
+                    sites: &self.plan.sites,
+                    units: self.units,
+                    arcs: &arcs,
+                    length: self.units.distance(length),
+                    streets,
+                    trucks,
+                    more_trucks: &self.more_trucks(),
+                };
+                worst_breach(all).map(|breach| breach.sentence(&evidence)).unwrap_or_default()
+            }
         }
     }
 
@@ -325,10 +236,12 @@ impl Reviewer<'_> {
     }
 }
 
-/// A round figure a little above a time, since the next search will not find the very same plan.
-fn roomy(time: Seconds) -> Seconds {
-    let step = if time.0 > 3600.0 { 300.0 } else { 60.0 };
-    Seconds((time.0 * 1.04 / step).ceil() * step)
+fn worst_breach(violations: &[&Violation]) -> Option<Breach> {
+    let breaches = violations.iter().filter_map(|violation| match violation.fault {
+        Fault::Broken(breach) => Some(breach),
+        Fault::Illegal(..) | Fault::Unserved { .. } => None,
+    });
+    breaches.max_by(|a, b| a.size().total_cmp(&b.size()))
 }
 
 /// How many trips carry these passes, packed heaviest first. A pass cannot be split.

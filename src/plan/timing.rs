@@ -4,7 +4,7 @@
 //! Until it is driven, a leg's times are the earliest that it starts and the least that it takes.
 //! So a leg that was timed before keeps its times, as far as the rules allow them.
 
-use super::verify::SLACK;
+use super::verify::TOLERANCE;
 use super::{Leg, Run, Truck};
 use crate::network::Network;
 use crate::problem::TaskId;
@@ -17,7 +17,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 /// Times that were read back from a file are rounded by less than this.
-const ROUNDING: Seconds = Seconds(SLACK / 2.0);
+const ROUNDING: Seconds = Seconds(TOLERANCE / 2.0);
 
 pub struct Driver {
     truck: Truck,

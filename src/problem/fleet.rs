@@ -5,7 +5,7 @@ use super::commitments::KnownTruck;
 use super::timetable::MOST_CYCLED_TRIPS;
 use crate::network::Network;
 use crate::rules::{Load, Millis, Objective, Rules, TruckRules};
-use crate::units::{Measure, Seconds};
+use crate::units::Measure;
 
 /// One truck, a fixed pair, or a crew that no single type could man.
 pub struct Unit {

@@ -9,7 +9,7 @@ use crate::ingest::{Lanes, Road, Roads, SizeLimits, TravelDirection};
 use crate::network::{Class, Condition, Network, NodeId, Settings};
 use crate::plan::{Fault, LowerBound, Plan, verify};
 use crate::problem::roads;
-use crate::rules::{ClassRules, Cost, Objective, Rate, Rules, Site, Speeds, TruckRules, Turns};
+use crate::rules::{Breach, ClassRules, Cost, Objective, Rate, Rules, Site, Speeds, TruckRules, Turns};
 use crate::testing::seeded;
 use crate::units::{Kilograms, Metres, Seconds, Speed};
 use geo::Coord;
@@ -148,14 +148,14 @@ proptest! {
         let is_on_time = score.keeps_the_rules() && model.constraints == problem.problem.constraints;
         for violation in verify(&network, &rules, &plan) {
             let is_expected = match violation.fault {
-                Fault::Illegal(_, _) | Fault::PassedOver | Fault::OutOfDistrict => false,
-                Fault::Stock { .. } if rules.classes.iter().any(|class| class.cycle.is_some()) => true,
-                Fault::Upgraded(_) | Fault::MixedClasses => score.violations.placement > crate::rules::Penalty::ZERO,
+                Fault::Illegal(_, _) | Fault::Broken(Breach::ServeFirst(_)) | Fault::Broken(Breach::Districts(_)) => false,
+                Fault::Broken(Breach::Stock(_)) if rules.classes.iter().any(|class| class.cycle.is_some()) => true,
+                Fault::Broken(Breach::ClassOrder(_)) | Fault::Broken(Breach::OneClass(_)) => score.violations.placement > crate::rules::Penalty::ZERO,
                 // The fleet may lack a truck for a road, or enough of them.
                 Fault::Unserved { .. } => true,
-                Fault::Apart => problem.problem.fleet.iter().any(|kind| kind.count.is_some()),
+                Fault::Broken(Breach::Echelon(_)) => problem.problem.fleet.iter().any(|kind| kind.count.is_some()),
                 // The search sees the longest that a day can take, which does not bound the spread.
-                Fault::Balance(_) | Fault::SectorBalance { .. } => !is_on_time || rules.unplowed_speed.is_some() || rules.classes.iter().any(|class| class.echelon || class.cycle.is_some()),
+                Fault::Broken(Breach::Balance(_)) | Fault::Broken(Breach::SectorBalance(_)) => !is_on_time || rules.unplowed_speed.is_some() || rules.classes.iter().any(|class| class.echelon || class.cycle.is_some()),
                 _ => !is_on_time,
             };
             prop_assert!(is_expected, "{violation:?} with {score:?} under {rules:?}");

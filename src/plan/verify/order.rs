@@ -1,46 +1,138 @@
-//! Holds a truck's day against the rules on what it serves when.
+//! Checks the rules on what a truck serves when.
+//!
+//! Most of them walk a route backwards, so that they know at each leg what is still to come.
 
-use crate::network::{ArcId, Network};
-use crate::plan::{Fault, Leg};
-use crate::rules::Rules;
+use super::{Fault, Verifier, Violation};
+use crate::plan::Leg;
+use crate::rules::class_order::Upgraded;
+use crate::rules::one_class::MixedClasses;
+use crate::rules::pinned_first::NotFirst;
+use crate::rules::serve_first::PassedOver;
+use crate::rules::{Breach, ClassRules};
 use crate::units::Metres;
 use rustc_hash::FxHashSet;
 
-/// Walks the day backwards, so that it knows at each leg what is still to come.
-pub fn day(network: &Network, rules: &Rules, legs: &[Leg]) -> Vec<(Fault, ArcId)> {
-    let (mut faults, mut to_come) = (Vec::new(), vec![false; rules.classes.len()]);
-    let (mut upgraded, mut first_upgraded) = (Metres(0.0), None);
-    let (served, is_first) =
-        (legs.iter().filter(|leg| leg.serves), |leg: &&Leg| network.segment_of(leg.arc).is_first);
-    faults.extend(served.clone().skip_while(is_first).filter(is_first).map(|leg| (Fault::NotFirst, leg.arc)));
-    let mut firsts_to_come = false;
-    for trip in legs.chunk_by(|a, b| a.trip == b.trip).rev() {
-        let (mut served_later, mut own_class) = (FxHashSet::default(), None);
-        for (leg, class) in
-            trip.iter().rev().filter_map(|leg| Some((leg, network.segment_of(leg.arc).class?)))
-        {
-            let is_early = !is_first(&leg) && rules.classes[class].after.iter().any(|&due| to_come[due]);
-            if !leg.serves {
-                let is_own = served_later.contains(&leg.arc) && !rules.in_echelon(network, leg.arc);
-                faults.extend(
-                    (rules.serve_first && is_own && !is_early && !firsts_to_come)
-                        .then_some((Fault::PassedOver, leg.arc)),
-                );
-                continue;
-            }
-            if is_early {
-                (upgraded, first_upgraded) = (upgraded + network.segment_of(leg.arc).length, Some(leg.arc));
-            }
-            if rules.one_class_per_route && *own_class.get_or_insert(class) != class {
-                faults.push((Fault::MixedClasses, leg.arc));
-            }
-            to_come[class] |= !is_first(&leg);
-            firsts_to_come |= is_first(&leg);
-            served_later.extend(network.sides(leg.arc).filter(|_| rules.serve_first));
-        }
+/// What a truck serves after the present leg.
+struct StillToServe {
+    /// By class. Roads that are pinned first are left out.
+    classes: Vec<bool>,
+    pinned_first: bool,
+}
+
+impl StillToServe {
+    fn nothing(classes: usize) -> Self {
+        Self { classes: vec![false; classes], pinned_first: false }
     }
-    faults.extend(
-        first_upgraded.filter(|_| upgraded > rules.max_upgrade).map(|arc| (Fault::Upgraded(upgraded), arc)),
-    );
-    faults
+
+    fn add(&mut self, class: usize, is_pinned_first: bool) {
+        self.classes[class] |= !is_pinned_first;
+        self.pinned_first |= is_pinned_first;
+    }
+
+    fn has_a_class_due_before(&self, class: &ClassRules) -> bool {
+        class.after.iter().any(|&earlier| self.classes[earlier])
+    }
+}
+
+impl<'a> Verifier<'a> {
+    pub(super) fn class_order(&self) -> Vec<Violation> {
+        let mut violations = Vec::new();
+        for (truck, legs) in self.phases() {
+            let mut later = StillToServe::nothing(self.rules.classes.len());
+            let mut length = Metres(0.0);
+            let mut first_upgraded = None;
+            for (leg, class) in self.served(legs).rev() {
+                if !self.is_pinned_first(leg) && later.has_a_class_due_before(&self.rules.classes[class]) {
+                    length += self.network.segment_of(leg.arc).length;
+                    first_upgraded = Some(leg.arc);
+                }
+                later.add(class, self.is_pinned_first(leg));
+            }
+            if length > self.rules.max_upgrade
+                && let Some(arc) = first_upgraded
+            {
+                violations.push(Fault::Broken(Breach::ClassOrder(Upgraded { length })).by(truck, arc));
+            }
+        }
+        violations
+    }
+
+    /// The class that a trip serves last is taken to be its own.
+    pub(super) fn one_class(&self) -> Vec<Violation> {
+        let mut violations = Vec::new();
+        if !self.rules.one_class_per_route {
+            return violations;
+        }
+        for (truck, legs) in self.phases() {
+            for trip in trips_backwards(legs) {
+                let mut own_class = None;
+                for (leg, class) in self.served(trip).rev() {
+                    if *own_class.get_or_insert(class) != class {
+                        violations.push(Fault::Broken(Breach::OneClass(MixedClasses)).by(truck, leg.arc));
+                    }
+                }
+            }
+        }
+        violations
+    }
+
+    pub(super) fn pinned_first(&self) -> Vec<Violation> {
+        let mut violations = Vec::new();
+        for (truck, legs) in self.phases() {
+            let served = legs.iter().filter(|leg| leg.serves);
+            let after_the_opening = served.skip_while(|leg| self.is_pinned_first(leg));
+            for leg in after_the_opening.filter(|leg| self.is_pinned_first(leg)) {
+                violations.push(Fault::Broken(Breach::PinnedFirst(NotFirst)).by(truck, leg.arc));
+            }
+        }
+        violations
+    }
+
+    /// A truck may pass over its own road while another rule says that it is too early to serve it.
+    pub(super) fn serve_first(&self) -> Vec<Violation> {
+        let mut violations = Vec::new();
+        if !self.rules.serve_first {
+            return violations;
+        }
+        for (truck, legs) in self.phases() {
+            let mut later = StillToServe::nothing(self.rules.classes.len());
+            for trip in trips_backwards(legs) {
+                let mut served_later_on_the_trip = FxHashSet::default();
+                for leg in trip.iter().rev() {
+                    let Some(class) = self.network.segment_of(leg.arc).class else { continue };
+                    if leg.serves {
+                        later.add(class, self.is_pinned_first(leg));
+                        served_later_on_the_trip.extend(self.network.sides(leg.arc));
+                        continue;
+                    }
+                    let must_wait = later.pinned_first
+                        || self.rules.in_echelon(self.network, leg.arc)
+                        || (!self.is_pinned_first(leg)
+                            && later.has_a_class_due_before(&self.rules.classes[class]));
+                    if served_later_on_the_trip.contains(&leg.arc) && !must_wait {
+                        violations.push(Fault::Broken(Breach::ServeFirst(PassedOver)).by(truck, leg.arc));
+                    }
+                }
+            }
+        }
+        violations
+    }
+
+    /// Each truck's legs from one disruption to the next. A truck that takes over roads in a storm
+    /// starts its classes afresh.
+    fn phases(&self) -> impl Iterator<Item = (usize, &'a [Leg])> + use<'a> {
+        let storm = &self.plan.storm;
+        self.trucks().flat_map(move |(index, truck)| {
+            let phases = truck.legs.chunk_by(|a, b| storm.phase(a.start) == storm.phase(b.start));
+            phases.map(move |legs| (index, legs))
+        })
+    }
+
+    fn is_pinned_first(&self, leg: &Leg) -> bool {
+        self.network.segment_of(leg.arc).is_first
+    }
+}
+
+fn trips_backwards(legs: &[Leg]) -> impl Iterator<Item = &[Leg]> {
+    legs.chunk_by(|a, b| a.trip == b.trip).rev()
 }

@@ -3,7 +3,7 @@
 use crate::network::ArcId;
 use crate::pipeline::Planned;
 use crate::plan::{Fault, Plan, Violation, verify};
-use crate::rules::Rules;
+use crate::rules::{Rule, Rules};
 use crate::units::{Kilograms, Metres, Seconds, Speed};
 
 fn planned() -> Planned {
@@ -61,16 +61,16 @@ fn each_kind_of_damage_is_named() {
 fn each_rule_that_a_plan_was_not_made_for_is_found_broken() {
     type Tightening = fn(&mut Rules);
     const MINUTE: Option<Seconds> = Some(Seconds(60.0));
-    let tightenings: [(&str, Tightening); 9] = [
-        ("Deadline", |rules| rules.classes[2].deadline = MINUTE),
-        ("Cycle", |rules| rules.classes[2].cycle = MINUTE),
-        ("Shift", |rules| rules.shift = MINUTE),
-        ("RouteTime", |rules| rules.max_route_time = MINUTE),
-        ("RouteLength", |rules| rules.max_route_length = Some(Metres(500.0))),
-        ("Balance", |rules| rules.balance = Some(Seconds(1.0))),
-        ("Upgraded", |rules| rules.classes[2].after = vec![0, 1]),
-        ("MixedClasses", |rules| rules.one_class_per_route = true),
-        ("PassedOver", |rules| rules.serve_first = true),
+    let tightenings: [(Rule, Tightening); 9] = [
+        (Rule::Deadline, |rules| rules.classes[2].deadline = MINUTE),
+        (Rule::Cycle, |rules| rules.classes[2].cycle = MINUTE),
+        (Rule::Shift, |rules| rules.shift = MINUTE),
+        (Rule::TripDuration, |rules| rules.max_route_time = MINUTE),
+        (Rule::TripDistance, |rules| rules.max_route_length = Some(Metres(500.0))),
+        (Rule::Balance, |rules| rules.balance = Some(Seconds(1.0))),
+        (Rule::ClassOrder, |rules| rules.classes[2].after = vec![0, 1]),
+        (Rule::OneClass, |rules| rules.one_class_per_route = true),
+        (Rule::ServeFirst, |rules| rules.serve_first = true),
     ];
     let mut planned = planned();
     // One truck drives the end of its trip once more beforehand.
@@ -80,12 +80,14 @@ fn each_rule_that_a_plan_was_not_made_for_is_found_broken() {
     for (expected, tighten) in tightenings {
         let is_found = |rules: &Rules| {
             let found = verify(&planned.built.network, rules, &planned.plan);
-            found.iter().any(|violation| format!("{:?}", violation.fault).starts_with(expected))
+            found.iter().any(
+                |violation| matches!(violation.fault, Fault::Broken(breach) if breach.rule() == expected),
+            )
         };
         let mut rules = planned.rules.clone();
-        assert!(!is_found(&rules), "{expected}");
+        assert!(!is_found(&rules), "{expected:?}");
         tighten(&mut rules);
-        assert!(is_found(&rules), "{expected}");
+        assert!(is_found(&rules), "{expected:?}");
     }
 }
 

@@ -1,71 +1,151 @@
-//! Holds a plan against the limits on time and length.
+//! Checks the limits on time and distance.
 
-use super::SLACK;
-use crate::network::{ArcId, Network};
-use crate::plan::{Fault, Plan, Truck, Violation};
-use crate::rules::Rules;
+use super::{Fault, TOLERANCE, Verifier, Violation};
+use crate::network::ArcId;
+use crate::plan::{Leg, Run, Truck};
+use crate::rules::Breach;
+use crate::rules::balance::Unbalanced;
+use crate::rules::cycle::ReturnedLate;
+use crate::rules::deadline::ServedLate;
+use crate::rules::shift::Overtime;
+use crate::rules::trip_distance::TripTooFar;
+use crate::rules::trip_duration::TripTooLong;
 use crate::units::{Measure, Metres, Seconds};
 
+impl<'a> Verifier<'a> {
+    /// Checks that each truck's runs leave time for its trips, and for reloading between them.
+    pub(super) fn schedules(&self) -> Vec<Violation> {
+        let mut violations = Vec::new();
+        for (index, truck) in self.trucks() {
+            for trip in truck.trips() {
+                let is_too_short = |run: &Run| exceeds(duration(trip), Some(run.end - run.start));
+                if runs_of(truck, trip).next().is_none() || runs_of(truck, trip).any(is_too_short) {
+                    let fault = Fault::illegal("has a schedule that leaves a trip too little time");
+                    violations.push(fault.by(index, self.place_of(trip)));
+                }
+            }
+            let reloads_too_fast =
+                |[run, next]: &[Run; 2]| exceeds(run.end + self.rules.reload, Some(next.start));
+            if !self.plan.is_measured
+                && truck.runs.array_windows().any(reloads_too_fast)
+                && let Some(arc) = last_served(truck)
+            {
+                violations.push(Fault::illegal("has no time to reload between two runs").by(index, arc));
+            }
+        }
+        violations
+    }
+
+    pub(super) fn deadline(&self) -> Vec<Violation> {
+        let mut violations = Vec::new();
+        for (index, truck) in self.trucks() {
+            for (leg, class) in self.served(&truck.legs) {
+                if exceeds(leg.end, self.rules.classes[class].deadline) {
+                    let breach = Breach::Deadline(ServedLate { class, time: leg.end });
+                    violations.push(Fault::Broken(breach).by(index, leg.arc));
+                }
+            }
+        }
+        violations
+    }
+
+    pub(super) fn cycle(&self) -> Vec<Violation> {
+        let mut violations = Vec::new();
+        for (truck, trip) in self.trips() {
+            let cycles = self
+                .served(trip)
+                .filter_map(|(leg, class)| Some((self.rules.classes[class].cycle?, class, leg.arc)));
+            let Some((cycle, class, arc)) = cycles.min_by(|a, b| a.0.0.total_cmp(&b.0.0)) else { continue };
+            // The first run must end within one cycle, and the last must start within one of the shift's end.
+            let first_end = trip[trip.len() - 1].end;
+            let starts: Vec<_> = runs_of(&self.plan.trucks[truck], trip)
+                .map(|run| run.start)
+                .chain(self.rules.shift)
+                .collect();
+            let interval =
+                starts.array_windows().map(|&[start, next]| next - start).fold(first_end, Measure::larger);
+            if exceeds(interval, Some(cycle)) {
+                violations
+                    .push(Fault::Broken(Breach::Cycle(ReturnedLate { class, interval })).by(truck, arc));
+            }
+        }
+        violations
+    }
+
+    pub(super) fn shift(&self) -> Vec<Violation> {
+        let mut violations = Vec::new();
+        for (index, truck) in self.trucks() {
+            if let Some(last) = truck.runs.last()
+                && exceeds(last.end, self.rules.shift)
+                && let Some(arc) = last_served(truck)
+            {
+                violations.push(Fault::Broken(Breach::Shift(Overtime { home: last.end })).by(index, arc));
+            }
+        }
+        violations
+    }
+
+    pub(super) fn trip_duration(&self) -> Vec<Violation> {
+        let mut violations = Vec::new();
+        for (truck, trip) in self.trips() {
+            let duration = duration(trip);
+            if exceeds(duration, self.rules.max_route_time) {
+                let breach = Breach::TripDuration(TripTooLong { duration });
+                violations.push(Fault::Broken(breach).by(truck, self.place_of(trip)));
+            }
+        }
+        violations
+    }
+
+    pub(super) fn trip_distance(&self) -> Vec<Violation> {
+        let mut violations = Vec::new();
+        for (truck, trip) in self.trips() {
+            let distance: Metres = trip.iter().map(|leg| self.network.segment_of(leg.arc).length).sum();
+            if exceeds(distance, self.rules.max_route_length) {
+                let breach = Breach::TripDistance(TripTooFar { distance });
+                violations.push(Fault::Broken(breach).by(truck, self.place_of(trip)));
+            }
+        }
+        violations
+    }
+
+    /// A truck that dropped out in a storm does not count.
+    pub(super) fn balance(&self) -> Vec<Violation> {
+        let working = self.trucks().filter(|(_, truck)| self.plan.storm.stop_of(truck).is_none());
+        let mut returns: Vec<_> =
+            working.filter_map(|(index, truck)| Some((truck.legs.last()?.end, index))).collect();
+        returns.sort_by(|a, b| a.0.0.total_cmp(&b.0.0));
+        let [(first, _), .., (last, truck)] = returns[..] else { return Vec::new() };
+        let spread = last - first;
+        if !exceeds(spread, self.rules.balance) {
+            return Vec::new();
+        }
+        vec![Violation {
+            fault: Fault::Broken(Breach::Balance(Unbalanced { spread })),
+            truck: Some(truck),
+            arc: None,
+        }]
+    }
+
+    /// Where on the map a fault of a whole trip is shown: on its last served road.
+    fn place_of(&self, trip: &'a [Leg]) -> ArcId {
+        self.served(trip).next_back().map_or(trip[trip.len() - 1].arc, |(leg, _)| leg.arc)
+    }
+}
+
+/// A total over many legs gathers the rounding of each, so it gets a wider tolerance.
 fn exceeds<T: Measure>(value: T, limit: Option<T>) -> bool {
-    limit.is_some_and(|limit| value.si() > limit.si() + 20.0 * SLACK)
+    limit.is_some_and(|limit| value.si() > limit.si() + 20.0 * TOLERANCE)
 }
 
-pub fn truck(network: &Network, rules: &Rules, truck: &Truck, is_measured: bool) -> Vec<(Fault, ArcId)> {
-    let mut faults = Vec::new();
-    for trip in truck.trips() {
-        let served = || {
-            trip.iter()
-                .filter(|leg| leg.serves)
-                .filter_map(|leg| Some((leg, network.segment_of(leg.arc).class?)))
-        };
-        let late = served().filter(|&(leg, class)| exceeds(leg.end, rules.classes[class].deadline));
-        faults.extend(late.map(|(leg, class)| (Fault::Deadline { class, done: leg.end }, leg.arc)));
-        let (first, last) = (trip[0], trip[trip.len() - 1]);
-        let place = served().next_back().map_or(last.arc, |(leg, _)| leg.arc);
-        let length: Metres = trip.iter().map(|leg| network.segment_of(leg.arc).length).sum();
-        faults.extend(exceeds(length, rules.max_route_length).then_some((Fault::RouteLength(length), place)));
-        faults.extend(
-            exceeds(last.end - first.start, rules.max_route_time)
-                .then_some((Fault::RouteTime(last.end - first.start), place)),
-        );
-        let runs: Vec<_> = truck.runs.iter().filter(|run| run.trip == first.trip).collect();
-        if runs.is_empty()
-            || runs.iter().any(|run| exceeds(last.end - first.start, Some(run.end - run.start)))
-        {
-            faults.push((Fault::illegal("has a schedule that leaves a trip too little time"), place));
-        }
-        let cycles = served().filter_map(|(leg, class)| Some((rules.classes[class].cycle?, class, leg.arc)));
-        if let Some((cycle, class, arc)) = cycles.min_by(|a, b| a.0.0.total_cmp(&b.0.0)) {
-            let starts: Vec<_> = runs.iter().map(|run| run.start).chain(rules.shift).collect();
-            let took = starts.windows(2).map(|pair| pair[1] - pair[0]).fold(last.end, Measure::larger);
-            faults.extend(exceeds(took, Some(cycle)).then_some((Fault::Cycle { class, took }, arc)));
-        }
-    }
-    let Some((last, leg)) = truck.runs.last().zip(truck.legs.iter().rfind(|leg| leg.serves)) else {
-        return faults;
-    };
-    faults.extend(exceeds(last.end, rules.shift).then_some((Fault::Shift { home: last.end }, leg.arc)));
-    if !is_measured
-        && truck.runs.windows(2).any(|pair| exceeds(pair[0].end + rules.reload, Some(pair[1].start)))
-    {
-        faults.push((Fault::illegal("has no time to reload between two runs"), leg.arc));
-    }
-    faults
+fn duration(trip: &[Leg]) -> Seconds {
+    trip[trip.len() - 1].end - trip[0].start
 }
 
-pub fn balance(rules: &Rules, plan: &Plan) -> Option<Violation> {
-    let days = || {
-        plan.trucks
-            .iter()
-            .enumerate()
-            .filter(|(_, truck)| plan.storm.stop_of(truck).is_none())
-            .filter_map(|(index, truck)| Some((truck.legs.last()?.end, index)))
-    };
-    let (longest, truck) = days().max_by(|a, b| a.0.0.total_cmp(&b.0.0))?;
-    let spread: Seconds = longest - days().map(|day| day.0).reduce(Measure::smaller)?;
-    exceeds(spread, rules.balance).then_some(Violation {
-        fault: Fault::Balance(spread),
-        truck: Some(truck),
-        arc: None,
-    })
+fn runs_of<'t>(truck: &'t Truck, trip: &[Leg]) -> impl Iterator<Item = &'t Run> {
+    truck.runs.iter().filter(|run| run.trip == trip[0].trip)
+}
+
+fn last_served(truck: &Truck) -> Option<ArcId> {
+    truck.legs.iter().rfind(|leg| leg.serves).map(|leg| leg.arc)
 }

@@ -3,48 +3,16 @@
 use crate::findings::Kind;
 use crate::network::{ArcId, RequiredArc};
 use crate::plan::Plan;
-use crate::units::{Kilograms, Metres, Seconds};
+use crate::rules::Breach;
 
 #[derive(Clone, Debug)]
 pub enum Fault {
     /// A plan with this must never reach a driver. One with any other may, as long as it says so.
     Illegal(Kind, String),
-    Unserved {
-        required: RequiredArc,
-        passes: u32,
-    },
-    Deadline {
-        class: usize,
-        done: Seconds,
-    },
-    Cycle {
-        class: usize,
-        took: Seconds,
-    },
-    Shift {
-        home: Seconds,
-    },
-    RouteTime(Seconds),
-    RouteLength(Metres),
-    Balance(Seconds),
-    /// The lanes of an echelon do not start together, each with its own truck.
-    Apart,
-    Upgraded(Metres),
-    MixedClasses,
-    /// A truck serves a road that is pinned first after one that is not.
-    NotFirst,
-    /// A truck drives its own road before the pass on which it serves it.
-    PassedOver,
-    Stock {
-        site: usize,
-        used: Kilograms,
-    },
-    /// `share` is the depot's work over the even share.
-    SectorBalance {
-        site: usize,
-        share: f64,
-    },
-    OutOfDistrict,
+    /// So many passes of a road are left undone.
+    Unserved { required: RequiredArc, passes: u32 },
+    /// An operating rule is not kept.
+    Broken(Breach),
 }
 
 #[derive(Clone, Debug)]

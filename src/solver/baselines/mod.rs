@@ -15,7 +15,7 @@ use super::Budget;
 use super::model::Model;
 use super::solution::Solution;
 use crate::problem::Problem;
-use crate::rules::{Cost, Load, Millis, Objective};
+use crate::rules::Cost;
 use scope::Scope;
 use serde::{Deserialize, Serialize};
 use std::time::Instant;

@@ -268,6 +268,7 @@ impl Search {
             time: self.time_limit,
             iterations: self.iterations,
             method: self.method,
+            ..SearchOptions::default()
         }
     }
 }

@@ -19,7 +19,7 @@ use crate::network::{Network, Stranded};
 use crate::plan::{Plan, Review};
 use crate::rules::{Cost, Rule, Rules};
 use crate::solver::bound::BoundBudget;
-use crate::solver::{self, Budget, Method, SolveOptions};
+use crate::solver::{self, Budget, Method, SolveOptions, Thresholds};
 use crate::store::folder::Folder;
 use crate::units::{Seconds, Units};
 use crate::{problem, text};
@@ -50,6 +50,7 @@ pub struct SearchOptions {
     pub time: Option<Quantity<Seconds>>,
     pub iterations: Option<u64>,
     pub method: Option<Method>,
+    pub thresholds: Thresholds,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -124,6 +125,7 @@ impl SearchOptions {
             seed: self.seed.unwrap_or_default(),
             deadline: self.time.as_ref().map(|limit| started + searching(limit)),
             iterations: self.iterations,
+            thresholds: self.thresholds,
             stop: observer.stop,
             on_progress: &|done| (observer.on_stage)(Stage::Routing(done)),
         };
@@ -145,6 +147,7 @@ impl SearchOptions {
             rounds: if deadline.is_some() { ROUNDS.1 } else { ROUNDS.0 },
             is_exact: false,
             enough: Cost(i64::MAX),
+            thresholds: self.thresholds,
         }
     }
 
@@ -176,6 +179,7 @@ impl SearchOptions {
             time: search.time_limit.clone(),
             iterations: search.iterations,
             method: search.method,
+            thresholds: self.thresholds,
         }
     }
 }

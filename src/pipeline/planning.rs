@@ -10,17 +10,11 @@ use crate::plan::{self, ObjectiveValue, Plan, Review, Reviewer, YearlyCost};
 use crate::rules::{Rules, Site};
 use crate::siting::depot_sets::{closing_costs, tried};
 use crate::siting::report::Siting;
+use crate::solver::strategy::DEPOT_TRIALS_SHARE;
 use crate::store::read::StoredPlan;
 use crate::{solver, threads};
 use std::time::Instant;
 
-/// The share of the effort that goes to trying several sets of depots.
-const TRIALS: f64 = 0.4;
-/// About how many seconds an arc adds to preparing a search. A trial needs twice that to tell
-/// anything, and far more on a network where the search is short of time as it is.
-pub const PREPARING: f64 = 70e-6;
-/// With no time limit, sets are tried on networks of up to this many arcs.
-const LARGEST_TRIAL: usize = 80_000;
 /// The share of the effort for going on from another scenario's plan.
 const FOLLOWING: f64 = 0.4;
 
@@ -68,7 +62,11 @@ impl Job {
         if sets.len() > 1 {
             (observer.on_stage)(Stage::Routing(0.0));
             let (turns, tasks) = (sets.len().div_ceil(rayon::current_num_threads()), passes(&built));
-            let each = self.limits.share(TRIALS / turns as f64, TRIALS / sets.len() as f64, tasks);
+            let each = self.limits.share(
+                DEPOT_TRIALS_SHARE / turns as f64,
+                DEPOT_TRIALS_SHARE / sets.len() as f64,
+                tasks,
+            );
             let quiet = Observer { on_stage: &|_| {}, ..*observer };
             let trials = threads::side_by_side(sets.clone(), |sites| {
                 let trial =
@@ -80,7 +78,7 @@ impl Job {
             siting.sets.iter_mut().zip(&trials).for_each(|(set, trial)| set.routed = Some(trial.1));
             (outline, limits) = (
                 trials.into_iter().nth(best).map(|trial| trial.2),
-                self.limits.share(1.0, 1.0 - TRIALS, tasks),
+                self.limits.share(1.0, 1.0 - DEPOT_TRIALS_SHARE, tasks),
             );
         }
         siting.sets.iter_mut().enumerate().for_each(|(place, set)| set.chosen = place == best);
@@ -129,16 +127,11 @@ impl Job {
     }
 
     fn affordable_trials(&self, built: &BuiltNetwork) -> usize {
-        let arcs = built.network.arcs.len();
-        match (&self.limits.time, self.limits.iterations) {
-            (Some(limit), None) => {
-                let telling = if arcs <= LARGEST_TRIAL { 2.0 } else { 10.0 };
-                (TRIALS * limit.value.0 / (telling * PREPARING * arcs as f64)) as usize
-                    * rayon::current_num_threads()
-            }
-            _ if arcs <= LARGEST_TRIAL => 3,
-            _ => 1,
-        }
+        let time_limit = match (&self.limits.time, self.limits.iterations) {
+            (Some(limit), None) => Some(limit.value),
+            _ => None,
+        };
+        self.limits.thresholds.depot_trials(built.network.arcs.len(), time_limit)
     }
 
     /// Lower is better. Where the sets differ in what their depots cost, the yearly cost decides.

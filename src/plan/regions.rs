@@ -14,8 +14,6 @@ use crate::siting::demand::Demand;
 use crate::{plan, threads};
 use std::time::Instant;
 
-/// The most arcs that are planned whole, and about how many a region then gets.
-const ARCS: (usize, usize) = (400_000, 90_000);
 /// A region's trucks may drive where their own depots are up to this many milliseconds further than the nearest.
 const MARGIN: Weight = 300_000;
 
@@ -63,11 +61,7 @@ impl Job {
         // With no U-turns, a truck could be trapped where the roads of its region end.
         let is_loose = in_force.is_within(SUPPORTED_RULES) && rules.turns.u_turn.is_some();
         let open = sites.iter().filter(|site| site.open).count();
-        if is_loose && network.arcs.len() > ARCS.0 {
-            network.arcs.len().div_ceil(ARCS.1).min(open)
-        } else {
-            1
-        }
+        if is_loose { self.limits.thresholds.regions(network.arcs.len(), open) } else { 1 }
     }
 
     pub fn in_regions(

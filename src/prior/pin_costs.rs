@@ -4,11 +4,12 @@ use super::assignments;
 use super::pins::Pin;
 use crate::error::Result;
 use crate::network::{ArcId, Network, RequiredArc};
-use crate::pipeline::planning::{Job, PREPARING};
+use crate::pipeline::planning::Job;
 use crate::pipeline::{Observer, SearchOptions};
 use crate::plan::request::{Attempt, Start, WarmStart};
 use crate::plan::{ComparablePlan, PinCost, Plan};
 use crate::problem::commitments::{KnownTruck, Lock, State};
+use crate::solver::strategy::PREPARATION_PER_ARC;
 use crate::threads;
 use std::time::Instant;
 
@@ -20,7 +21,7 @@ const MOST_LIFTING: f64 = 0.3;
 impl Job {
     /// The share of the time that is left for the plan itself.
     pub fn share_beside(&self, pins: &[Pin], network: &Network) -> f64 {
-        let each = LIFTING.1 + PREPARING * network.arcs.len() as f64;
+        let each = LIFTING.1 + PREPARATION_PER_ARC.0 * network.arcs.len() as f64;
         let lifting = each * pins.len().div_ceil(rayon::current_num_threads()) as f64;
         self.limits.time.as_ref().map_or(1.0, |limit| 1.0 - (lifting / limit.value.0).min(MOST_LIFTING))
     }

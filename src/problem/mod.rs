@@ -248,13 +248,9 @@ impl Problem {
             && self.fleet.iter().all(|kind| kind.trips == 1)
     }
 
-    /// Whether these tasks are best cut from one tour, and not into patches. A patch cuts every street at
-    /// its rim, which is dear where most roads get a single pass, and a search cannot mend this many rims.
-    pub fn is_one_long_tour(&self, tasks: impl ExactSizeIterator<Item = TaskId>) -> bool {
-        const FEWEST: usize = 12_000;
-        let all = tasks.len();
-        let narrow = tasks.filter(|&task| self.task(task).modes.len() > 1).count();
-        narrow >= FEWEST && 2 * narrow > all
+    /// Whether there is more to it than the least total cost within the trucks' capacity.
+    pub fn has_side_constraints(&self) -> bool {
+        !self.is_plain() || !self.objective.is_min_sum()
     }
 
     /// The same problem with each task bound to the team that had it.

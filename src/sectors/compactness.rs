@@ -41,7 +41,12 @@ pub struct CompactnessModel<'a> {
 }
 
 impl<'a> CompactnessModel<'a> {
-    pub fn new(problem: &'a Problem, streets: &'a Streets, typical_link: f64) -> Self {
+    pub fn new(
+        problem: &'a Problem,
+        streets: &'a Streets,
+        typical_link: f64,
+        follows_giant_tour: bool,
+    ) -> Self {
         let tasks_on =
             Lists::grouped(streets.block_count(), problem.task_ids().map(|id| (problem.task(id).block, id)));
         let worked = |corner: usize| {
@@ -50,7 +55,7 @@ impl<'a> CompactnessModel<'a> {
         };
         let blocks_at = (0..streets.graph.vertex_count()).map(worked).collect();
         let ease = if problem.objective == Objective::Priority { UNDER_PRIORITY } else { 1.0 };
-        let ease = if problem.is_one_long_tour(problem.task_ids()) { ease * ON_ONE_TOUR } else { ease };
+        let ease = if follows_giant_tour { ease * ON_ONE_TOUR } else { ease };
         let ease = if problem.constraints.has(Rule::Compact) { ease } else { 0.0 };
         let length: f64 = problem.tasks.iter().map(|task| f64::from(task.decimetres)).sum();
         let has_former_teams = problem.constraints.has(Rule::MaxMoved);

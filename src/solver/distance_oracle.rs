@@ -4,8 +4,6 @@ use crate::graph::{Dijkstra, Direction, Flow, Graph, Labels, PathWeight, UNREACH
 use rayon::prelude::*;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-/// A full table is used while filling it visits no more vertices than this.
-const TABLE_WORK: usize = 10_000_000;
 /// The cache holds about this many answers, within the bounds per exit below.
 const CACHE_SIZE: usize = 1 << 25;
 const CACHE_ROW: (usize, usize) = (32, 1024);
@@ -57,8 +55,8 @@ pub enum DistanceOracle {
 
 impl DistanceOracle {
     /// `rivals` is how many such caches share the memory.
-    pub fn new(graph: &Graph, exits: &Places, entries: &Places, rivals: usize) -> Self {
-        if exits.vertices.len() * graph.vertex_count() <= TABLE_WORK {
+    pub fn new(graph: &Graph, exits: &Places, entries: &Places, table_rows: usize, rivals: usize) -> Self {
+        if exits.vertices.len() <= table_rows {
             return Self::table(graph, exits, entries);
         }
         let has_secondary_weights = graph.has_secondary_weights();

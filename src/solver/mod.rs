@@ -17,6 +17,7 @@ mod routes;
 mod score;
 mod solution;
 pub mod state;
+pub mod strategy;
 #[cfg(test)]
 mod tests;
 #[cfg(test)]
@@ -24,11 +25,11 @@ mod tests_of_bounds;
 #[cfg(test)]
 mod tests_of_rules;
 
-pub use anneal::suitable_iterations;
 pub use baselines::Method;
 pub use initial_solution::{InitialSolution, InitialTeam, InitialTrip};
 pub use round_trips::is_out_of_time;
 pub use routes::Route;
+pub use strategy::{Thresholds, suitable_iterations};
 
 use crate::problem::{Problem, TaskId};
 use crate::rules::{Cost, Penalty, Rule};
@@ -42,6 +43,7 @@ pub struct Budget<'a> {
     pub deadline: Option<Instant>,
     /// With this set, one seed gives one plan, unless the deadline cuts the search short.
     pub iterations: Option<u64>,
+    pub thresholds: Thresholds,
     /// Set from outside to end the search with the best plan so far.
     pub stop: &'a AtomicBool,
     /// Told how much of the search is done, from 0 to 1.
@@ -65,11 +67,6 @@ pub struct SolverOutput {
     /// If the plan is late: by type, how many more trucks give a plan that is not.
     pub reinforcements: Option<Vec<usize>>,
 }
-
-/// The share of the effort that goes to finding what compact territories cost.
-const COMPARISON: f64 = 0.06;
-/// Beyond this many tasks that share falls, since the plan itself is short of time.
-const LARGE: f64 = 20_000.0;
 
 impl Budget<'_> {
     /// This effort with its time, counted from `started`, and its iterations each cut to a share.
@@ -106,19 +103,19 @@ pub struct SolveOptions<'a> {
 
 /// The first plan alone.
 pub fn first_solution(problem: &Problem, budget: &Budget) -> InitialSolution {
-    let model = Model::new(problem);
+    let model = Model::new(problem, budget);
     InitialSolution::of(&model, &construct::build(&model, budget))
 }
 
 pub fn solve(problem: &Problem, budget: &Budget, brief: SolveOptions) -> SolverOutput {
     let (mut model, compares) =
-        (Model::new(problem), problem.constraints.has(Rule::Compact) && !brief.is_trial);
+        (Model::new(problem, budget), problem.constraints.has(Rule::Compact) && !brief.is_trial);
     let first = brief.method.is_none().then(|| {
         brief.start.map_or_else(|| construct::build(&model, budget), |outline| outline.solution(&model))
     });
-    let suitable = budget.deadline.is_none().then(|| anneal::suitable_iterations(problem.tasks.len()));
-    let budget = &Budget { iterations: budget.iterations.or(suitable), ..*budget };
-    let comparison = if compares { COMPARISON * (LARGE / problem.tasks.len() as f64).min(1.0) } else { 0.0 };
+
+    let budget = &Budget { iterations: model.strategy.iterations, ..*budget };
+    let comparison = if compares { model.strategy.comparison_share } else { 0.0 };
     let (started, main) = (Instant::now(), 1.0 - comparison);
     let report = |done: f64| (budget.on_progress)(done * main);
     let (mut best, floor) = match brief.method {

@@ -2,7 +2,8 @@
 
 use super::distance_oracle::{DistanceOracle, Entry, Exit, Places};
 use super::landmarks::LandmarkBounds;
-use super::round_trips;
+use super::strategy::Strategy;
+use super::{Budget, round_trips};
 use crate::graph::{Dijkstra, Direction, Flow, Graph, LinkId, Lists, UNREACHABLE, Vertex, Weight};
 use crate::problem::{Problem, Task, TaskId};
 use crate::rules::{Constraints, Cost, Load, Metric, Millis, Objective, RouteSegment, Rule, Service, Travel};
@@ -31,6 +32,7 @@ pub struct Model<'a> {
     /// The problem's terms, eased where not even a truck sent for one task could keep them.
     pub constraints: Constraints,
     pub metric: Metric,
+    pub strategy: Strategy,
     /// Whether there is more to keep than capacity.
     pub has_side_constraints: bool,
     /// Whether it matters when, within a trip, each rank is served.
@@ -60,7 +62,8 @@ pub struct Model<'a> {
 }
 
 impl<'a> Model<'a> {
-    pub fn new(problem: &'a Problem) -> Self {
+    pub fn new(problem: &'a Problem, budget: &Budget) -> Self {
+        let strategy = Strategy::choose(problem, problem.tasks.len(), budget);
         let (graph, constraints) = (problem.graph(), &problem.constraints);
         let links = || problem.tasks.iter().flat_map(|task| &task.modes).map(|&link| graph.link(link));
         let order = graph.patch_order();
@@ -85,7 +88,15 @@ impl<'a> Model<'a> {
                 problem
                     .profiles
                     .par_iter()
-                    .map(|own| DistanceOracle::new(&own.graph, &exits, &entries, problem.profiles.len()))
+                    .map(|own| {
+                        DistanceOracle::new(
+                            &own.graph,
+                            &exits,
+                            &entries,
+                            strategy.distance_table_rows,
+                            problem.profiles.len(),
+                        )
+                    })
                     .collect()
             },
             || {
@@ -98,10 +109,11 @@ impl<'a> Model<'a> {
             .map(|mode| problem.metric.travel(graph.path_weight(mode.link, graph.link(mode.link).weight)))
             .sum();
         let typical_link = (along.cost.0 as f64 / modes.len().max(1) as f64).max(1.0);
-        let has_side_constraints = !problem.is_plain() || !problem.objective.is_min_sum();
+        let has_side_constraints = problem.has_side_constraints();
         let mut model = Self {
             constraints: constraints.clone(),
             metric: problem.metric,
+            strategy,
             has_side_constraints,
             landmarks: if matches!(gaps[0], DistanceOracle::Table { .. }) {
                 LandmarkBounds::default()
@@ -109,11 +121,9 @@ impl<'a> Model<'a> {
                 LandmarkBounds::new(graph, &exits, &entries)
             },
             tracks_ranks: constraints.needs().rank_finishes || problem.objective == Objective::Priority,
-            compactness: problem
-                .streets
-                .as_ref()
-                .filter(|_| has_side_constraints)
-                .map(|streets| CompactnessModel::new(problem, streets, typical_link)),
+            compactness: problem.streets.as_ref().filter(|_| has_side_constraints).map(|streets| {
+                CompactnessModel::new(problem, streets, typical_link, strategy.follows_giant_tour)
+            }),
             round_trips: Vec::new(),
             time_price: along.cost.0.max(1) as f64 / along.duration.0.max(1) as f64,
             depots: problem.depots.iter().map(|depot| (exit(depot.leave), entry(depot.arrive))).collect(),

@@ -24,6 +24,7 @@ fn search(problem: &Problem, iterations: u64) -> Vec<super::Route> {
         seed: 1,
         deadline: None,
         iterations: Some(iterations),
+        thresholds: Default::default(),
         stop: &Default::default(),
         on_progress: &|_| {},
     };
@@ -164,7 +165,7 @@ proptest! {
         prop_assert_eq!(violations.is_empty(), best.is_finite());
         let times = plan.trucks.iter().map(|truck| Figures::of(&network, &truck.legs).end.0);
         let found = if earliest { times.fold(0.0, f64::max) } else { times.sum() };
-        let care = BoundBudget { deadline: None, rounds: 20, is_exact: true, enough: Cost(i64::MAX) };
+        let care = BoundBudget { deadline: None, rounds: 20, is_exact: true, enough: Cost(i64::MAX), thresholds: Default::default() };
         let floor = LowerBound::new(&network, &rules, &[depot], care).under(&network, &rules, &plan).value;
         prop_assert!(floor <= if earliest { best } else { best * SPEED.0 } + 0.01, "{floor} is above {best}");
         prop_assert!(best.is_infinite() || (found - best).abs() < 0.05, "found {found}, and the best is {best}");

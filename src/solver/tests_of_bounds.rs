@@ -56,12 +56,12 @@ proptest! {
         let instance = Instance::parse(Path::new(""), &format!("CAPACITY : {capacity}\nDEPOT : 0\n{}", rows.collect::<String>())).unwrap();
         let ((problem, driven), best) = (instance.problem(Path::new("")).unwrap(), best_cost(&instance) as i64);
         for (rounds, is_exact) in [(0, false), (50, false), (50, true)] {
-            let care = BoundBudget { deadline: None, rounds, is_exact, enough: Cost(i64::MAX) };
+            let care = BoundBudget { deadline: None, rounds, is_exact, enough: Cost(i64::MAX), thresholds: Default::default() };
             prop_assert!((problem.least_cost() + least_deadhead(&Relaxation::of_problem(&problem).unwrap(), care)).0 <= best);
         }
         for method in [Method::Exact, Method::GraspAnnealing, Method::AugmentMerge, Method::PostmanSplit] {
             // With next to no search, the exact method must find the best plan itself.
-            let budget = Budget { seed: 0, deadline: None, iterations: Some(u64::from(method != Method::Exact) * 20), stop: &Default::default(), on_progress: &|_| {} };
+            let budget = Budget { seed: 0, deadline: None, iterations: Some(u64::from(method != Method::Exact) * 20), thresholds: Default::default(), stop: &Default::default(), on_progress: &|_| {} };
             let solution = solve(&problem, &budget, SolveOptions { method: Some(method), ..SolveOptions::default() });
             let steps = solution.routes.iter().map(|route| route.trips[0].steps.iter().map(|step| Traversal { serve: step.task.is_some(), ..driven[step.link.index()] }).collect());
             let cost = instance.walk(&steps.collect::<Vec<_>>()).unwrap();

@@ -137,8 +137,8 @@ proptest! {
             ..Site::new(node.0.to_string(), node, true)
         }).collect();
         let problem = roads::build(&network, &rules, &sites, &Default::default(), false);
-        let budget = Budget { seed, deadline: None, iterations: Some(60), stop: &Default::default(), on_progress: &|_| {} };
-        let model = Model::new(&problem.problem);
+        let budget = Budget { seed, deadline: None, iterations: Some(60), thresholds: Default::default(), stop: &Default::default(), on_progress: &|_| {} };
+        let model = Model::new(&problem.problem, &budget);
         let mut best = anneal::improve(&model, construct::build(&model, &budget), &budget);
         repair::until_drivable(&model, &mut best);
         repair::take_up_the_rest(&model, &mut best);
@@ -160,7 +160,7 @@ proptest! {
             };
             prop_assert!(is_expected, "{violation:?} with {score:?} under {rules:?}");
         }
-        let care = BoundBudget { deadline: None, rounds: 5, is_exact: false, enough: Cost(i64::MAX) };
+        let care = BoundBudget { deadline: None, rounds: 5, is_exact: false, enough: Cost(i64::MAX), thresholds: Default::default() };
         let bound = LowerBound::new(&network, &rules, yards, care).under(&network, &rules, &plan);
         prop_assert!(bound.value <= bound.plan || !verify(&network, &rules, &plan).is_empty(), "{bound:?} under {rules:?}");
         let is_endless = problem.problem.fleet.iter().all(|kind| kind.count.is_none()) && !problem.problem.constraints.needs().depot_totals && !has_districts;

@@ -52,7 +52,7 @@ impl<'a> Runner<'a> {
         out: &Path,
         observer: &'a Observer<'a>,
     ) -> Result<Self> {
-        let SearchOptions { seed, time, iterations, method } = &request.limits;
+        let SearchOptions { seed, time, iterations, method, .. } = &request.limits;
         let options = [
             ("seed", seed.is_some()),
             ("time_limit", time.is_some()),

@@ -50,6 +50,7 @@ pub fn surroundings(model: &Model, tasks: &[TaskId]) -> FxHashSet<TaskId> {
 }
 
 pub struct Decomposer {
+    most_free_tasks: usize,
     /// How often each task has been in a share. The next shares grow from neglected tasks.
     turns: Vec<u32>,
     /// By task: its team and its mode.
@@ -57,17 +58,18 @@ pub struct Decomposer {
 }
 
 impl Decomposer {
-    /// A share of this many free tasks still fits the processor's cache.
-    pub const LARGEST_SHARE: usize = 2000;
-
     pub fn new(model: &Model) -> Self {
         let tasks = model.problem.tasks.len();
-        Self { turns: vec![0; tasks], whereabouts: vec![(0, ModeId(0)); tasks] }
+        Self {
+            most_free_tasks: model.strategy.thresholds.subproblem_tasks,
+            turns: vec![0; tasks],
+            whereabouts: vec![(0, ModeId(0)); tasks],
+        }
     }
 
     /// The most tasks that a share sets free.
     pub fn share_size(&self, workers: usize) -> usize {
-        Self::LARGEST_SHARE.min(self.turns.len().div_ceil(workers))
+        self.most_free_tasks.min(self.turns.len().div_ceil(workers))
     }
 
     /// Up to `workers` shares. The teams that are in none of them stay in the draft.
@@ -104,11 +106,12 @@ impl Decomposer {
         let (mut teams, mut claimed) = (Vec::new(), vec![false; unclaimed.len()]);
         let (mut free, mut seen, mut queue) = (FxHashSet::default(), FxHashSet::default(), Vec::new());
         let (mut next, mut within) = (0, 0);
-        while free.len() < Self::LARGEST_SHARE && next < 4 * Self::LARGEST_SHARE {
+        while free.len() < self.most_free_tasks && next < 4 * self.most_free_tasks {
             if next == queue.len() {
                 // Near tasks can form closed clusters, so growth goes on along the claimed routes.
                 let onward = teams.iter().flat_map(|team: &Team| team.tasks(model));
-                queue.extend(onward.filter(|task| seen.insert(*task)).take(Self::LARGEST_SHARE / 20));
+                queue
+                    .extend(onward.filter(|task| seen.insert(*task)).take(self.most_free_tasks.div_ceil(20)));
             }
             if next == queue.len() {
                 let Some(seed) = self.neglected_task(model, unclaimed, rng).filter(|_| teams.len() < quota)
@@ -133,7 +136,7 @@ impl Decomposer {
             }
             queue.extend(model.around(mode).filter(|&near| seen.insert(near)));
         }
-        Subproblem { teams, free: (within > Self::LARGEST_SHARE).then_some(free), ..Subproblem::default() }
+        Subproblem { teams, free: (within > self.most_free_tasks).then_some(free), ..Subproblem::default() }
     }
 
     fn neglected_task(&self, model: &Model, unclaimed: &[Option<Team>], rng: &mut Rng) -> Option<TaskId> {

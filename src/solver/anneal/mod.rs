@@ -13,15 +13,17 @@ pub mod settings;
 
 use super::depot_usage::DepotUsage;
 use super::model::Model;
+use super::moves::trip_packing::TripPacker;
 use super::rng::Rng;
 use super::routes::Tracer;
 use super::score::Score;
 use super::solution::{Solution, Team, reassignable};
 use super::state::penalty_manager::Finish;
 use super::state::stop_table::Subproblem;
+use super::strategy::{FleetReduction, Strategy};
 use super::{Budget, construct, repair};
 use crate::problem::{TaskId, timetable};
-use crate::rules::{Load, Objective, Rule};
+use crate::rules::{Load, Rule};
 use clock::Clock;
 use cooling::{Job, Outcome, anneal};
 use decompose::Decomposer;
@@ -29,18 +31,10 @@ use rayon::prelude::*;
 use settings::Settings;
 use std::ops::Range;
 
-/// A population needs the effort of this many coolings.
-const FEWEST_COOLINGS: f64 = 12.0;
 /// Between two dealings into shares, each free task gets this many iterations.
 const ITERATIONS_PER_DEAL: f64 = 2.0;
 /// From this progress on, each round goes on from its best plan and not from its last.
 const SETTLING: f64 = 0.97;
-/// With fewer iterations a task than this, a large plan is not back often enough to mend a rule that
-/// a share was left breaking. Each share then goes on from its best.
-const HURRIED: f64 = 30.0;
-const HURRIED_SIZE: usize = 8 * Decomposer::LARGEST_SHARE;
-/// With fewer tasks a team than this, days cannot all be made equally long.
-const LUMPY: usize = 20;
 
 /// The best plan found, starting from a first one.
 pub fn improve(model: &Model, first: Solution, budget: &Budget) -> Solution {
@@ -50,39 +44,29 @@ pub fn improve(model: &Model, first: Solution, budget: &Budget) -> Solution {
     }
     let mut search = Search::new(model, first, budget);
     search.route_the_rest();
-    // Trucks that have roads of their own keep their places.
-    if model.problem.objective == Objective::Trucks
-        && !model.constraints.has(Rule::MaxMoved)
-        && !model.problem.has_trucks_underway
-    {
-        if tasks > HURRIED_SIZE
-            && super::moves::trip_packing::TripPacker::new(model, &search.best.1).is_some()
-        {
+    let strategy = Strategy::choose(model.problem, tasks, budget);
+    match strategy.fleet_reduction {
+        FleetReduction::None => {}
+        FleetReduction::PackTrips if TripPacker::new(model, &search.best.1).is_some() => {
             search.cool_and_repack();
             return search.best.1;
         }
-        search.shrink_fleet();
+        FleetReduction::PackTrips | FleetReduction::RemoveTeams => search.shrink_fleet(),
     }
-    let (mut first, fits_one_share) = (search.best.1.clone(), tasks <= Decomposer::LARGEST_SHARE);
+    let mut first = search.best.1.clone();
     if model.problem.objective.is_min_max() && model.constraints.has(Rule::MaxMoved) {
         fleet::call_up(model, &mut first);
     }
-    // Crossing two plans would part trucks from their own roads and their past.
-    let fits_one_share = fits_one_share
-        && (!model.problem.has_known_trucks
-            || model.problem.tasks.iter().all(|task| task.former.is_none() && !task.is_past));
-    if fits_one_share && search.clock.is_timed() {
+    if strategy.population_coolings.is_some() && search.clock.is_timed() {
         // A short trial shows how many iterations the time will hold.
         search.raise(vec![Subproblem::whole(&first); search.clock.workers()], 0.5..1.0, 0.01);
     }
     let coolings =
         search.clock.expected_iterations() * (1.0 - search.clock.progress()) / search.settings.one_cooling;
-    if fits_one_share && coolings >= FEWEST_COOLINGS {
+    if strategy.population_coolings.is_some_and(|needed| coolings >= needed) {
         search.evolve(&first, coolings);
     } else {
-        let is_one_tour =
-            model.has_side_constraints && model.problem.is_one_long_tour(model.problem.task_ids());
-        let start = if is_one_tour { search.settings.keep_cold(1) } else { 0.0 };
+        let start = if strategy.follows_giant_tour { search.settings.keep_cold(1) } else { 0.0 };
         let last = search.cool_in_regions(first, start..1.0, 1.0, |_| false);
         search.mend(last);
     }
@@ -112,11 +96,6 @@ pub fn touch_up(model: &Model, plan: Solution, around: &[TaskId], budget: &Budge
         search.raise(vec![share], 0.4..1.0, 1.0);
     }
     search.best.1
-}
-
-/// The effort when none is given: about a second for a village, and a minute for a region.
-pub fn suitable_iterations(tasks: usize) -> u64 {
-    (150.0 * tasks as f64).min(4000.0 * (tasks as f64).sqrt()) as u64 + 10_000
 }
 
 fn finishes<'t>(model: &Model, teams: impl Iterator<Item = &'t Team>) -> Vec<Finish> {
@@ -193,8 +172,8 @@ impl<'a> Search<'a> {
             fleet::add_spares(model, share, idle.as_mut().unwrap_or(&mut own), &mut self.rng);
         }
         let jobs = shares.into_iter().zip(elsewhere).map(|(share, (elsewhere, drawn_elsewhere))| {
-            let is_lumpy =
-                share.teams.iter().map(Team::task_count).sum::<usize>() < LUMPY * share.teams.len();
+            let is_lumpy = share.teams.iter().map(Team::task_count).sum::<usize>()
+                < model.strategy.thresholds.few_tasks_per_team * share.teams.len();
             let is_zealous = model.problem.objective.is_min_max() && is_lumpy && self.rng.one_in(2);
             Job {
                 zeal: if is_zealous { 100f64.powf(self.rng.fraction()) } else { 1.0 },
@@ -265,9 +244,7 @@ impl<'a> Search<'a> {
             self.settings.fit_to(iterations * (until - begun));
             let portion =
                 (per_deal / iterations).min(0.01 * ((until - begun) * self.settings.spells).max(0.25));
-            let is_hurried = self.model.has_side_constraints
-                && iterations < HURRIED * self.model.problem.tasks.len() as f64
-                && self.model.problem.tasks.len() > HURRIED_SIZE;
+            let is_hurried = iterations < self.model.strategy.hurried_iterations;
             let shares = divider.divide(self.model, &mut solution, workers, &mut self.rng);
             let mut peak = solution.clone();
             for outcome in

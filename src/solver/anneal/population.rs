@@ -30,7 +30,12 @@ impl Search<'_> {
             .clamp(POPULATION.0, POPULATION.1)
             .next_multiple_of(workers);
         self.settings.fit_to(self.clock.expected_iterations() * THOROUGH.founding / size as f64);
-        let breeding = if self.settings.steady_if_small() { BRISK } else { THOROUGH };
+        let breeding = if self.settings.steady_if_small(self.model.strategy.thresholds.brisk_population_tasks)
+        {
+            BRISK
+        } else {
+            THOROUGH
+        };
         let portion = breeding.founding * workers as f64 / size as f64;
         let mut population = Vec::new();
         while population.len() < size && !self.clock.is_over() {

@@ -91,8 +91,8 @@ impl Settings {
 
     /// Few, short routes are packed tightly and cool quickly. Their population does best with many
     /// brief children under one steady price. Returns whether these routes are such.
-    pub fn steady_if_small(&mut self) -> bool {
-        self.steady = self.long < 0.5 && self.tasks <= 256.0;
+    pub fn steady_if_small(&mut self, most_tasks: usize) -> bool {
+        self.steady = self.long < 0.5 && self.tasks <= most_tasks as f64;
         if self.steady {
             self.overload_step = OVERLOAD_STEP.0;
         }

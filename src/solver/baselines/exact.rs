@@ -42,6 +42,7 @@ pub fn solve(model: &Model, budget: &Budget) -> (Solution, Option<Cost>) {
         rounds: ROUNDS,
         is_exact: true,
         enough: to_beat - service,
+        thresholds: budget.thresholds,
     };
     let floor = service
         + Relaxation::of_problem(problem)

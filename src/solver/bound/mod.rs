@@ -7,12 +7,10 @@ mod ascent;
 mod cuts;
 mod program;
 
+use super::Thresholds;
 use crate::problem::relaxation::Relaxation;
 use crate::rules::Cost;
 use std::time::Instant;
-
-/// Beyond this many links, a linear program is slower than it is worth.
-const LARGEST_PROGRAM: usize = 1600;
 
 /// How hard to try.
 #[derive(Clone, Copy)]
@@ -24,6 +22,7 @@ pub struct BoundBudget {
     pub is_exact: bool,
     /// A bound this high needs no improving.
     pub enough: Cost,
+    pub thresholds: Thresholds,
 }
 
 impl BoundBudget {
@@ -34,7 +33,7 @@ impl BoundBudget {
 
 pub fn least_deadhead(relaxation: &Relaxation, care: BoundBudget) -> Cost {
     let quick = ascent::bound(relaxation, &care);
-    if quick >= care.enough || relaxation.graph.links().len() > LARGEST_PROGRAM {
+    if quick >= care.enough || relaxation.graph.links().len() > care.thresholds.linear_program_links {
         return quick;
     }
     quick.max(program::bound(relaxation, &care))

@@ -138,7 +138,7 @@ impl ClusterFirstBuilder<'_> {
 
     fn hand_out(&mut self, tier: &Tier, later: &[Tier]) {
         self.land.open(&tier.tasks);
-        if self.model.problem.is_one_long_tour(tier.tasks.iter().copied()) {
+        if self.model.strategy.thresholds.suit_a_giant_tour(self.model.problem, tier.tasks.iter().copied()) {
             self.tourers[0].grand_tour(&tier.tasks).into_iter().for_each(|tour| self.land.follow(&tour));
         }
         self.rosters.iter_mut().for_each(|roster| roster.served = 0);

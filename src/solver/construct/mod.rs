@@ -15,6 +15,7 @@ pub use tour::TourBuilder;
 use super::Budget;
 use super::model::{ModeId, Model};
 use super::solution::{Solution, Team, Trip, Truck};
+use super::strategy::Construction;
 use crate::rules::{Cost, Load, Objective, Rule};
 use crate::sectors::{self, Sector};
 use cluster_first::{Pace, Params};
@@ -26,7 +27,7 @@ const RETRIES: usize = 2;
 const PATIENCE: u32 = 7;
 
 pub fn build(model: &Model, budget: &Budget) -> Solution {
-    if !model.problem.is_plain() || matches!(model.problem.objective, Objective::Priority) {
+    if model.strategy.construction == Construction::ClusterFirst {
         return peeled(model, budget);
     }
     let sectors = sectors::design(model.problem);

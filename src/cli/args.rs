@@ -1,10 +1,10 @@
 //! The command line.
 
+use crate::config::choices::Method;
 use crate::config::quantity::Quantity;
 use crate::config::values::Place;
 use crate::ingest::routes::Form;
 use crate::pipeline::{Invocation, SearchOptions};
-use crate::solver::Method;
 use crate::study::Shard;
 use crate::units::{Seconds, to_thousandths};
 use clap::{Args, Parser, Subcommand};

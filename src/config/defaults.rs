@@ -1,11 +1,11 @@
 //! The defaults that depend on other keys. They are filled in, so that pipeline.toml states them.
 
+use super::choices::Paper;
 use super::keys::{self, Class, Keys, Side, Truck, Work};
 use super::load::plain_key;
 use super::origin::{NOWHERE, Origin};
 use super::quantity::Quantity;
 use super::values::{Count, Text};
-use crate::export::Paper;
 use crate::ingest::{LengthUnit, OnewayField, SpeedUnit};
 use crate::rules::{Objective, Rate};
 use crate::units::Units;

@@ -1,11 +1,10 @@
 //! Reads a pipeline's text into a [`Keys`], forgiving what is harmless and pointing at the rest.
 
-use super::defaults;
 use super::keys::Keys;
 use super::origin::{NOWHERE, Origin};
 use super::overrides::Override;
+use super::{FORMAT_VERSION, defaults};
 use crate::error::{Result, suggestion};
-use crate::export::FORMAT_VERSION;
 use serde::Deserialize;
 use std::path::Path;
 use toml::Spanned;

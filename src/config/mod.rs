@@ -1,5 +1,6 @@
 //! The pipeline file: its keys and quantities, the overrides from the command line, and its schema.
 
+pub mod choices;
 pub mod defaults;
 pub mod init;
 pub mod keys;
@@ -12,3 +13,6 @@ pub mod rules;
 pub mod save;
 pub mod schema;
 pub mod values;
+
+/// The version of the pipeline file and of the output folder.
+pub const FORMAT_VERSION: i64 = 1;

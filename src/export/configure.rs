@@ -1,6 +1,7 @@
 //! What `[export]` asks for, checked before any planning.
 
-use super::{Format, Logo, Options, Paper, Projection};
+use super::{Logo, Options, Projection};
+use crate::config::choices::{Format, Paper};
 use crate::config::keys::{Side, Work};
 use crate::config::load::{Config, reworded};
 use crate::config::values::Text;

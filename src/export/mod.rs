@@ -18,10 +18,11 @@ mod sheets;
 mod styles;
 mod tables;
 
-pub use options::{Format, Logo, Options, Paper};
+pub use options::{Logo, Options};
 pub use projection::Projection;
 pub use sheets::can_print;
 
+use crate::config::choices::Format;
 use crate::error::{Error, Result};
 use crate::findings::Findings;
 use crate::network::Network;
@@ -32,9 +33,6 @@ use crate::units::Units;
 use areas::Sectors;
 use projection::Projected;
 use rayon::prelude::*;
-
-/// The version of the pipeline file and of the output folder.
-pub const FORMAT_VERSION: i64 = 1;
 
 /// What is written with a plan and with a network alike.
 pub struct Survey<'a> {

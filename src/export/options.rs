@@ -1,47 +1,7 @@
 //! Which exports are written, and how they look.
 
 use super::projection::Projection;
-use serde::{Deserialize, Serialize};
-
-/// GeoJSON, the summary and the schedule are always written.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Format {
-    Geojson,
-    #[serde(alias = "shp")]
-    Shapefile,
-    #[serde(alias = "geopackage")]
-    Gpkg,
-    Gpx,
-    #[serde(alias = "csv")]
-    Cues,
-    Pdf,
-    Svg,
-    #[serde(alias = "html")]
-    Report,
-}
-
-impl Format {
-    pub const ALL: [Self; 8] = [
-        Self::Geojson,
-        Self::Shapefile,
-        Self::Gpkg,
-        Self::Gpx,
-        Self::Cues,
-        Self::Pdf,
-        Self::Svg,
-        Self::Report,
-    ];
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, schemars::JsonSchema)]
-#[serde(rename_all = "lowercase")]
-pub enum Paper {
-    Letter,
-    A4,
-    Tabloid,
-    A3,
-}
+use crate::config::choices::{Format, Paper};
 
 /// A PNG or JPEG picture.
 #[derive(Clone)]

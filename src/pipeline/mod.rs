@@ -8,6 +8,7 @@ pub use commands::{check, compare, network, replan, run};
 pub use planning::Job;
 pub use solve::solve;
 
+use crate::config::choices::Method;
 use crate::config::load::Config;
 use crate::config::quantity::Quantity;
 use crate::config::values::Place;
@@ -19,7 +20,7 @@ use crate::network::{Network, Stranded};
 use crate::plan::{Plan, Review};
 use crate::rules::{Cost, Rule, Rules};
 use crate::solver::bound::BoundBudget;
-use crate::solver::{self, Budget, Method, SolveOptions, Thresholds};
+use crate::solver::{self, Budget, SolveOptions, Thresholds};
 use crate::store::folder::Folder;
 use crate::units::{Seconds, Units};
 use crate::{problem, text};

@@ -1,11 +1,12 @@
 //! Solves a published benchmark file with the search that plans real maps.
 
 use super::{Observer, SearchOptions};
+use crate::config::choices::Method;
 use crate::error::{Error, Result};
 use crate::problem::instance::{Instance, Traversal};
 use crate::problem::relaxation::Relaxation;
 use crate::rules::Cost;
-use crate::solver::{Method, SolveOptions, bound};
+use crate::solver::{SolveOptions, bound};
 use crate::text;
 use crate::units::Seconds;
 use serde::Serialize;

@@ -25,12 +25,12 @@ mod tests_of_bounds;
 #[cfg(test)]
 mod tests_of_rules;
 
-pub use baselines::Method;
 pub use initial_solution::{InitialSolution, InitialTeam, InitialTrip};
 pub use round_trips::is_out_of_time;
 pub use routes::Route;
 pub use strategy::{Thresholds, suitable_iterations};
 
+use crate::config::choices::Method;
 use crate::problem::{Problem, TaskId};
 use crate::rules::{Cost, Penalty, Rule};
 use model::Model;

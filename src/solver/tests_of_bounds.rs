@@ -2,7 +2,8 @@
 
 use super::bound::{BoundBudget, least_deadhead};
 use super::tests::best_split;
-use super::{Budget, Method, SolveOptions, solve};
+use super::{Budget, SolveOptions, solve};
+use crate::config::choices::Method;
 use crate::problem::instance::{Instance, Traversal};
 use crate::problem::relaxation::Relaxation;
 use crate::rules::Cost;

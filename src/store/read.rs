@@ -1,8 +1,8 @@
 //! A plan folder, read back.
 
+use crate::config::FORMAT_VERSION;
 use crate::config::load::Config;
 use crate::error::{Error, Result};
-use crate::export::FORMAT_VERSION;
 use crate::network::{ArcId, Network, NodeId};
 use crate::plan::storm::Event;
 use crate::plan::{self, Leg, ObjectiveValue, Plan, Run, Truck};

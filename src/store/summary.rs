@@ -1,8 +1,9 @@
 //! summary.json.
 
 use super::folder::Folder;
+use crate::config::FORMAT_VERSION;
 use crate::error::Result;
-use crate::export::{FORMAT_VERSION, Survey};
+use crate::export::Survey;
 use crate::network::Status;
 use crate::plan::{Figures, Plan, Review, YearlyCost};
 use crate::rules::Rules;

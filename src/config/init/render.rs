@@ -2,7 +2,7 @@
 
 use super::classes::Tier;
 use super::{Guess, Line, quoted};
-use crate::export::FORMAT_VERSION;
+use crate::config::FORMAT_VERSION;
 use crate::units::{Metres, Units};
 
 fn speeds(tier: Tier, units: Units) -> [&'static str; 2] {

@@ -4,13 +4,12 @@ mod map;
 
 pub use map::{Ban, Correction, Districts, Fields, LayerFile, Level, Measured, Oneway, Roads};
 
+use super::choices::{Method, Paper};
 use super::quantity::{Capacity, Quantity};
 use super::values::{Allowance, Amount, Count, Names, Percent, Place, Short, Text, TimeOrNever};
-use crate::export::Paper;
 use crate::ingest::SizeLimits;
 use crate::network::Condition;
 use crate::rules::{Objective, Rate};
-use crate::solver::Method;
 use crate::units::{Kilograms, Metres, Seconds, Speed, Units};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -64,7 +63,7 @@ pub struct Keys {
 }
 
 fn current_version() -> i64 {
-    crate::export::FORMAT_VERSION
+    crate::config::FORMAT_VERSION
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, JsonSchema, Serialize)]

@@ -43,7 +43,7 @@ pub fn write(folder: &Folder, context: &ExportContext) -> Result<()> {
         json!({
             "id": truck.id, "colour": colour, "depot": plan.sites[truck.site].name, "service": units.distance(own.service), "deadhead": units.distance(own.deadhead),
             "home": plan.storm.stop_of(truck).map_or_else(|| truck.runs.last().map_or(own.end, |run| run.end).to_string(), |at| format!("stopped at {at}")), "runs": runs.collect::<Value>(),
-            "sheet": options.wants(super::Format::Pdf),
+            "sheet": options.wants(crate::config::choices::Format::Pdf),
         })
     });
     let findings = survey.findings.counts().into_iter().map(|(kind, count)| {

@@ -3,8 +3,8 @@
 use super::chart::{Ground, house};
 use super::route;
 use super::scene::{BLACK, Colour, GREY, Layer, Mark, Page, Pen, Rect, SLATE, Type};
+use crate::config::choices::Paper;
 use crate::export::ExportContext;
-use crate::export::options::Paper;
 use crate::geometry::Flat;
 
 /// No printer reaches nearer to the edge than this, in points.

@@ -14,28 +14,14 @@ mod single_trips;
 use super::Budget;
 use super::model::Model;
 use super::solution::Solution;
+use crate::config::choices::Method;
 use crate::problem::Problem;
 use crate::rules::Cost;
 use scope::Scope;
-use serde::{Deserialize, Serialize};
 use std::time::Instant;
 
 /// For the methods that know one type of truck, at one depot.
 const TRUCK: super::solution::Truck = super::solution::Truck { kind: 0, depot: 0 };
-
-#[derive(
-    Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, clap::ValueEnum, schemars::JsonSchema,
-)]
-#[serde(rename_all = "kebab-case")]
-pub enum Method {
-    AugmentMerge,
-    PostmanSplit,
-    GraspAnnealing,
-    ClassByClass,
-    ClusterFirst,
-    Alns,
-    Exact,
-}
 
 impl Method {
     fn scope(self) -> Scope {

@@ -1,0 +1,57 @@
+//! The keys whose value is one of a few names, and that a later stage acts on.
+
+use serde::{Deserialize, Serialize};
+
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, clap::ValueEnum, schemars::JsonSchema,
+)]
+#[serde(rename_all = "kebab-case")]
+pub enum Method {
+    AugmentMerge,
+    PostmanSplit,
+    GraspAnnealing,
+    ClassByClass,
+    ClusterFirst,
+    Alns,
+    Exact,
+}
+
+/// GeoJSON, the summary and the schedule are always written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Format {
+    Geojson,
+    #[serde(alias = "shp")]
+    Shapefile,
+    #[serde(alias = "geopackage")]
+    Gpkg,
+    Gpx,
+    #[serde(alias = "csv")]
+    Cues,
+    Pdf,
+    Svg,
+    #[serde(alias = "html")]
+    Report,
+}
+
+impl Format {
+    pub const ALL: [Self; 8] = [
+        Self::Geojson,
+        Self::Shapefile,
+        Self::Gpkg,
+        Self::Gpx,
+        Self::Cues,
+        Self::Pdf,
+        Self::Svg,
+        Self::Report,
+    ];
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, schemars::JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum Paper {
+    Letter,
+    A4,
+    Tabloid,
+    A3,
+}

@@ -73,6 +73,16 @@ impl Error {
     }
 }
 
+/// A fault in some input, as the parser that found it describes it. The caller adds the place.
+pub(crate) trait Diagnostic: std::error::Error {
+    /// What the user can do about it.
+    fn cure(&self) -> Option<String>;
+
+    fn to_error(&self) -> Error {
+        Error { cure: self.cure(), ..Error::input(self.to_string()) }
+    }
+}
+
 impl fmt::Display for Error {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         if let Some(place) = &self.place {

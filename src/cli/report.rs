@@ -81,7 +81,7 @@ pub fn network(built: &BuiltNetwork) -> String {
     let counts = [
         (built.records, "record"),
         (network.nodes.len(), "node"),
-        (network.arcs.len(), "arc"),
+        (network.arc_count(), "arc"),
         (network.bans.len(), "banned turn"),
     ];
     let counts = counts.map(|(count, noun)| counted(count, noun)).join(", ");

@@ -39,11 +39,11 @@ pub fn network(network: &Network) -> Layer<'_> {
             if names.len() > 1 { Value::Text(names[1..].join("; ").into()) } else { Value::Null },
             network.class_of(id).into(),
             Value::Real(arc.lanes),
-            Value::Integer(arc.passes.into()),
+            Value::Integer(network.passes(id).into()),
             arc.twin.map(|twin| twin.index()).into(),
             Value::Boolean(arc.either),
             Value::measure(segment.length),
-            arc.status.name().into(),
+            network.status(id).name().into(),
         ];
         (LineString(network.line(id)).into(), values)
     });

@@ -253,6 +253,24 @@ impl Network {
         &self.arcs[id.index()]
     }
 
+    pub fn arc_count(&self) -> usize {
+        self.arcs.len()
+    }
+
+    pub fn status(&self, id: ArcId) -> Status {
+        self.arc(id).status
+    }
+
+    /// How many passes an arc needs.
+    pub fn passes(&self, id: ArcId) -> u32 {
+        self.arc(id).passes
+    }
+
+    /// Whether a truck serves a segment before any road that is not pinned first.
+    pub fn is_pinned_first(&self, segment: usize) -> bool {
+        self.segments[segment].is_first
+    }
+
     pub fn segment_of(&self, id: ArcId) -> &Segment {
         &self.segments[self.arc(id).segment]
     }

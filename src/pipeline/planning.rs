@@ -131,7 +131,7 @@ impl Job {
             (Some(limit), None) => Some(limit.value),
             _ => None,
         };
-        self.limits.thresholds.depot_trials(built.network.arcs.len(), time_limit)
+        self.limits.thresholds.depot_trials(built.network.arc_count(), time_limit)
     }
 
     /// Lower is better. Where the sets differ in what their depots cost, the yearly cost decides.

@@ -21,7 +21,7 @@ impl Plan {
             .task_ids()
             .flat_map(|id| tasks[id.index()].modes.iter().map(move |&link| (id, link)));
         let on_arc = Lists::grouped(
-            network.arcs.len(),
+            network.arc_count(),
             modes.filter_map(|(id, link)| Some((problem.arcs[link.index()]?.index(), (id, link)))),
         );
         let mut taken = vec![false; tasks.len()];
@@ -68,8 +68,7 @@ pub fn assigned_solution(network: &Network, problem: &RoadProblem) -> Option<Ini
     let mut by_truck = BTreeMap::<usize, Vec<_>>::new();
     for (id, assignment) in problem.problem.task_ids().zip(&problem.assignments) {
         // A road that comes first needs a new place.
-        let keeps_its_place =
-            tasks[id.index()].is_past || !network.segments[tasks[id.index()].block].is_first;
+        let keeps_its_place = tasks[id.index()].is_past || !network.is_pinned_first(tasks[id.index()].block);
         if let Some(PriorAssignment { truck, place: Some(place), .. }) =
             assignment.filter(|_| keeps_its_place)
         {

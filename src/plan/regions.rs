@@ -61,7 +61,7 @@ impl Job {
         // With no U-turns, a truck could be trapped where the roads of its region end.
         let is_loose = in_force.is_within(SUPPORTED_RULES) && rules.turns.u_turn.is_some();
         let open = sites.iter().filter(|site| site.open).count();
-        if is_loose { self.limits.thresholds.regions(network.arcs.len(), open) } else { 1 }
+        if is_loose { self.limits.thresholds.regions(network.arc_count(), open) } else { 1 }
     }
 
     pub fn in_regions(

@@ -106,7 +106,7 @@ impl Plan {
             return Metres(0.0);
         }
         let (mut left, mut made, mut lost) =
-            (self.storm.with_closures(network), vec![0; network.arcs.len()], Metres(0.0));
+            (self.storm.with_closures(network), vec![0; network.arc_count()], Metres(0.0));
         cut_off(&mut left, self, u_turns);
         let nodes = (0..left.nodes.len()).map(NodeId::from);
         self.storm.dead_ends =
@@ -114,7 +114,7 @@ impl Plan {
         self.legs().filter(|leg| leg.serves).for_each(|leg| made[leg.arc.index()] += 1);
         let gone = network
             .required_arcs()
-            .filter(|required| required.arcs().all(|arc| left.arc(arc).status != Status::Ok));
+            .filter(|required| required.arcs().all(|arc| left.status(arc) != Status::Ok));
         for required in gone.collect::<Vec<_>>() {
             let (made, segment) = (
                 required.arcs().map(|arc| made[arc.index()]).sum::<u32>().min(required.passes),

@@ -119,7 +119,7 @@ pub fn drive(network: &Network, rules: &Rules, mut drivers: Vec<Driver>) -> Vec<
     let mut queue: BinaryHeap<_> =
         drivers.iter().enumerate().filter_map(|(index, driver)| event(index, driver)).collect();
     let (mut cleared, mut waiting) =
-        (vec![Seconds(f64::INFINITY); network.arcs.len()], FxHashMap::<TaskId, Vec<usize>>::default());
+        (vec![Seconds(f64::INFINITY); network.arc_count()], FxHashMap::<TaskId, Vec<usize>>::default());
     while let Some(Reverse((bits, index))) = queue.pop() {
         let (now, driver) = (Seconds(f64::from_bits(bits)), &drivers[index]);
         let Leg { arc, serves, start, end, .. } = driver.truck.legs[driver.next];

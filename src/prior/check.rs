@@ -22,7 +22,7 @@ impl Job {
         let (BuiltNetwork { network, findings, .. }, PriorPlan { account, edits, .. }) =
             (&mut built, &earlier);
         let mut trucks = self.roster(network, &sites, &earlier, findings)?;
-        let (listed, mut attempted) = (trucks.len(), vec![false; network.arcs.len()]);
+        let (listed, mut attempted) = (trucks.len(), vec![false; network.arc_count()]);
         let pins = self.listed_pins(network, &mut trucks, findings)?;
         let elsewhere = || {
             Error::input(format!("{}: none of it lies on the map's roads", account.name))

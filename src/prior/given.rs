@@ -29,7 +29,7 @@ impl Plan {
     ) -> Self {
         all.retain(|given| !given.driven.is_empty());
         guess_service(network, rules, &mut all);
-        let mut due = vec![Vec::new(); network.arcs.len()];
+        let mut due = vec![Vec::new(); network.arc_count()];
         network
             .required_arcs()
             .for_each(|required| due[required.arc.index()].extend(rules.loads(network, required)));
@@ -80,7 +80,7 @@ impl Plan {
 /// drive it at a working pace, and then from those that come first.
 fn guess_service(network: &Network, rules: &Rules, all: &mut [Given]) {
     let (required_arcs, mut left, mut offers) =
-        (network.first_required_arcs(), vec![0u32; network.arcs.len()], Vec::new());
+        (network.first_required_arcs(), vec![0u32; network.arc_count()], Vec::new());
     network.required_arcs().for_each(|required| left[required.arc.index()] = required.passes);
     for (index, Given { truck, driven }) in all.iter().enumerate() {
         let mut so_far = Metres(0.0);

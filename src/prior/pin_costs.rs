@@ -21,7 +21,7 @@ const MOST_LIFTING: f64 = 0.3;
 impl Job {
     /// The share of the time that is left for the plan itself.
     pub fn share_beside(&self, pins: &[Pin], network: &Network) -> f64 {
-        let each = LIFTING.1 + PREPARATION_PER_ARC.0 * network.arcs.len() as f64;
+        let each = LIFTING.1 + PREPARATION_PER_ARC.0 * network.arc_count() as f64;
         let lifting = each * pins.len().div_ceil(rayon::current_num_threads()) as f64;
         self.limits.time.as_ref().map_or(1.0, |limit| 1.0 - (lifting / limit.value.0).min(MOST_LIFTING))
     }
@@ -107,12 +107,7 @@ impl Job {
         for (&required, assignments) in &pinned {
             let own = assignments.iter().filter(|assignment| assignment.lock == Lock::Pinned);
             own.for_each(|assignment| {
-                _ = warm_start.bound.pin(
-                    required,
-                    network.arc(required).passes as usize,
-                    assignment.truck,
-                    None,
-                )
+                _ = warm_start.bound.pin(required, network.passes(required) as usize, assignment.truck, None)
             });
         }
         warm_start.count_as_made(network);

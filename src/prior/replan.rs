@@ -158,11 +158,8 @@ fn take_stock(network: &Network, rules: &Rules, mut plan: Plan, at: Seconds) -> 
             });
             let way_home = paths.to_node(&trip.arcs, home);
             // It may have to leave by roads that no truck can get to any more.
-            for arc in way_home
-                .iter()
-                .flatten()
-                .filter(|&&arc| !left.arc(arc).status.is_drivable())
-                .collect::<Vec<_>>()
+            for arc in
+                way_home.iter().flatten().filter(|&&arc| !left.status(arc).is_drivable()).collect::<Vec<_>>()
             {
                 left.arcs[arc.index()].status = Status::CutOff;
             }

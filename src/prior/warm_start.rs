@@ -240,7 +240,7 @@ impl Job {
                 ));
             }
             begun.trucks.push(truck.clone());
-            let fault = match truck.legs.iter().all(|leg| leg.arc.index() < network.arcs.len()) {
+            let fault = match truck.legs.iter().all(|leg| leg.arc.index() < network.arc_count()) {
                 true => plan::verify(network, &self.rules, begun)
                     .iter()
                     .find_map(|violation| violation.illegality(begun)),

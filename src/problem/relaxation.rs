@@ -54,12 +54,11 @@ impl Relaxation {
     /// From node to node with no turns, in centimetres or in milliseconds. Everything is rounded down.
     pub fn of_roads(network: &Network, rules: &Rules, depots: &[NodeId], in_time: bool) -> Self {
         let ends = |arc: ArcId| [network.arc(arc).from, network.arc(arc).to].map(|node| Vertex(node.0));
-        let links =
-            network.arc_ids().filter(|&arc| network.arc(arc).status.is_drivable()).filter_map(|arc| {
-                let time = quickest(network, rules, arc, false)?;
-                let weight = if in_time { time.0 * 1000.0 } else { network.segment_of(arc).length.0 * 100.0 };
-                Some(Link { tail: ends(arc)[0], head: ends(arc)[1], weight: weight as Weight })
-            });
+        let links = network.arc_ids().filter(|&arc| network.status(arc).is_drivable()).filter_map(|arc| {
+            let time = quickest(network, rules, arc, false)?;
+            let weight = if in_time { time.0 * 1000.0 } else { network.segment_of(arc).length.0 * 100.0 };
+            Some(Link { tail: ends(arc)[0], head: ends(arc)[1], weight: weight as Weight })
+        });
         let passes = network.required_arcs().flat_map(|required| {
             rules.loads(network, required).map(move |load| Pass {
                 ends: ends(required.arc),

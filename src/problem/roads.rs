@@ -169,10 +169,10 @@ fn distinct_profiles(all: Vec<Profile>) -> (Vec<Profile>, Vec<usize>) {
 
 fn streets(network: &Network, yards: &[(NodeId, usize)], arcs: &[Option<ArcId>]) -> Streets {
     let mut open = vec![[false; 2]; network.segments.len()];
-    network
-        .arcs
-        .iter()
-        .for_each(|arc| open[arc.segment][usize::from(!arc.forward)] |= arc.status.is_drivable());
+    for id in network.arc_ids() {
+        let arc = network.arc(id);
+        open[arc.segment][usize::from(!arc.forward)] |= network.status(id).is_drivable();
+    }
     let links = network.segments.iter().zip(&open).flat_map(|(segment, open)| {
         let ([a, b], weight) = (
             segment.ends.map(|node| Vertex(node.0)),

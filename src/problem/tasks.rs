@@ -81,7 +81,7 @@ impl<'a> Work<'a> {
             .iter()
             .enumerate()
             .filter_map(|(link, arc)| Some((arc.as_ref()?.index(), LinkId::from(link))));
-        let (links_of, housed) = (Lists::grouped(network.arcs.len(), along), most_housed(&problem.yards));
+        let (links_of, housed) = (Lists::grouped(network.arc_count(), along), most_housed(&problem.yards));
         for required in network.required_arcs() {
             let segment = network.segment_of(required.arc);
             let (class, passes) = (
@@ -126,7 +126,7 @@ impl<'a> Work<'a> {
                     modes,
                     load,
                     priority: class,
-                    rank: self.ranks.of(class, segment.is_first),
+                    rank: self.ranks.of(class, network.is_pinned_first(network.arc(required.arc).segment)),
                     width: together.len(),
                     decimetres: ((segment.length.0 * 10.0).ceil() as u32).max(1),
                     block: network.arc(required.arc).segment,

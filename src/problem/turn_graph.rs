@@ -43,7 +43,7 @@ impl TurnGraph {
     ) -> Self {
         let moves = TurnStates::new(network, rules.turns.u_turn.is_some());
         let states: Vec<_> =
-            moves.states().filter(|&state| network.arc(moves.arc(state)).status.is_drivable()).collect();
+            moves.states().filter(|&state| network.status(moves.arc(state)).is_drivable()).collect();
         let mut merged = vec![true; network.nodes.len()];
         for &state in &states {
             let (arc, next) = (moves.arc(state), moves.next(state));

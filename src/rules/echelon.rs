@@ -28,7 +28,7 @@ impl Explanation for LanesApart {
 
     fn sentence(&self, evidence: &Evidence) -> String {
         let Evidence { length, streets, network, arcs, .. } = evidence;
-        let lanes = arcs.iter().map(|&arc| network.arc(arc).passes).max().unwrap_or(0);
+        let lanes = arcs.iter().map(|&arc| network.passes(arc)).max().unwrap_or(0);
         format!(
             "the lanes of {length} are not plowed side by side ({streets}); it needs {lanes} trucks from one depot that may serve them, or `echelon = false` on their class"
         )

@@ -172,14 +172,14 @@ impl Rules {
 
     /// The deadhead along a road before its first pass.
     pub fn unplowed_time(&self, network: &Network, kind: usize, arc: ArcId) -> Seconds {
-        let slow = self.unplowed_speed.filter(|_| network.arc(arc).passes > 0);
+        let slow = self.unplowed_speed.filter(|_| network.passes(arc) > 0);
         let usual = self.driving_time(network, kind, arc, false);
         slow.map_or(usual, |speed| usual.larger(network.segment_of(arc).length / speed))
     }
 
     /// Whether the passes of this arc are made side by side.
     pub fn in_echelon(&self, network: &Network, arc: ArcId) -> bool {
-        network.arc(arc).passes > 1
+        network.passes(arc) > 1
             && network.segment_of(arc).class.is_some_and(|class| self.classes[class].echelon)
     }
 

@@ -19,7 +19,7 @@ pub struct Demand {
 impl Demand {
     pub fn new(network: &Network, rules: &Rules) -> Self {
         let quickest = |arc: ArcId, serving: bool| quickest(network, rules, arc, serving);
-        let drivable = network.arc_ids().filter(|&id| network.arc(id).status.is_drivable());
+        let drivable = network.arc_ids().filter(|&id| network.status(id).is_drivable());
         let links = drivable.map(|id| Link {
             tail: Vertex(network.arc(id).from.0),
             head: Vertex(network.arc(id).to.0),

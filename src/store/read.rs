@@ -229,14 +229,14 @@ impl StoredPlan {
 
     /// The same legs at the same times, with the loads of these rules. `None` on another network or fleet.
     pub fn plan(&self, network: &Network, rules: &Rules, sites: Vec<Site>) -> Option<Plan> {
-        let mut loads = vec![Vec::new(); network.arcs.len()];
+        let mut loads = vec![Vec::new(); network.arc_count()];
         network
             .required_arcs()
             .for_each(|required| loads[required.arc.index()].extend(rules.loads(network, required)));
         let mut trucks = Vec::new();
         for ((truck, legs), runs) in self.summary.trucks.iter().zip(&self.legs).zip(&self.runs) {
             let legs = legs.iter().map(|Feature { properties: row, geometry }| {
-                let arc = Some(ArcId(row.arc)).filter(|arc| arc.index() < network.arcs.len())?;
+                let arc = Some(ArcId(row.arc)).filter(|arc| arc.index() < network.arc_count())?;
                 let load = if row.serves() {
                     network.sides(arc).find_map(|side| loads[side.index()].pop())?
                 } else {

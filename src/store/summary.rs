@@ -77,7 +77,7 @@ fn write(folder: &Folder, survey: &Survey, results: &Value) -> Result<()> {
         "network": {
             "records": survey.records,
             "nodes": network.nodes.len(),
-            "arcs": network.arcs.len(),
+            "arcs": network.arc_count(),
             "banned_turns": network.bans.len(),
             "duplicate_m": network.length_with(Status::Duplicate),
             "classes": classes.collect::<Value>(),

@@ -55,7 +55,7 @@ struct Stretch {
 /// By truck. After a replanning, only what is still to drive has cues.
 pub fn of_all(context: &ExportContext) -> Vec<Vec<Cue>> {
     let (network, trucks) = (context.survey.network, &context.plan.trucks);
-    let mut passes = vec![Vec::new(); network.arcs.len()];
+    let mut passes = vec![Vec::new(); network.arc_count()];
     for (index, truck) in trucks.iter().enumerate() {
         truck
             .legs

@@ -16,7 +16,7 @@ pub fn of(context: &ExportContext, plane: Plane) -> Value {
         .for_each(|required| owed[network.arc(required.arc).segment] += i64::from(required.passes));
     plan.legs().filter(|leg| leg.serves).for_each(|leg| owed[network.arc(leg.arc).segment] -= 1);
     let lost = network.arc_ids().filter(|&arc| {
-        matches!(network.arc(arc).status, Status::Unreachable | Status::CutOff)
+        matches!(network.status(arc), Status::Unreachable | Status::CutOff)
             && network.service_lost(arc).0 > 0.0
     });
     let closed = plan.storm.closed_arcs().into_iter().filter(|&arc| network.service_lost(arc).0 > 0.0);

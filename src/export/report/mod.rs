@@ -54,7 +54,7 @@ pub fn write(folder: &Folder, context: &ExportContext) -> Result<()> {
     });
     let lost: Metres = network
         .arc_ids()
-        .filter(|&arc| network.arc(arc).status == crate::network::Status::Unreachable)
+        .filter(|&arc| network.status(arc) == crate::network::Status::Unreachable)
         .map(|arc| network.service_lost(arc))
         .sum();
     let comparison = review.changes.as_ref().map(|changes| {

@@ -35,10 +35,9 @@ impl<'a> Ground<'a> {
             .map(|segment| segment.points.iter().map(|&point| plane.flatten(point)).collect())
             .collect();
         let mut drawn: Vec<_> = network
-            .arcs
-            .iter()
-            .filter(|arc| arc.status != Status::Duplicate)
-            .map(|arc| arc.segment)
+            .arc_ids()
+            .filter(|&id| network.status(id) != Status::Duplicate)
+            .map(|id| network.arc(id).segment)
             .collect();
         drawn.dedup();
         let boxes = drawn.into_iter().filter_map(|segment| {

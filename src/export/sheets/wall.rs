@@ -75,11 +75,13 @@ pub fn page(template: &PageTemplate, sectors: &Sectors) -> Page {
         let width = (14.0 / chart.scale).clamp(0.7, 4.0) * (1.0 + 1.2 * outward as f64);
         served.stroke(lines, Pen::new(template.colour(truck), width));
     }
-    let missed = network.arcs.iter().filter(|arc| {
-        arc.passes > 0
-            && matches!(arc.status, Status::Ok | Status::Unreachable)
-            && !owners.contains_key(&arc.segment)
-    });
+    let missed = network
+        .arc_ids()
+        .filter(|&id| {
+            network.passes(id) > 0 && matches!(network.status(id), Status::Ok | Status::Unreachable)
+        })
+        .map(|id| network.arc(id))
+        .filter(|arc| !owners.contains_key(&arc.segment));
     unserved.stroke(
         missed
             .filter(|arc| arc.forward || arc.twin.is_none())

@@ -32,7 +32,7 @@ impl Verifier<'_> {
 
     /// By arc: when its first pass ends.
     fn first_pass_ends(&self) -> Vec<Seconds> {
-        let mut ends = vec![Seconds(f64::INFINITY); self.network.arcs.len()];
+        let mut ends = vec![Seconds(f64::INFINITY); self.network.arc_count()];
         for leg in self.plan.legs().filter(|leg| leg.serves) {
             for side in self.network.sides(leg.arc) {
                 ends[side.index()] = ends[side.index()].smaller(leg.end);
@@ -57,7 +57,7 @@ impl Verifier<'_> {
     /// `cleared` is when the first pass over the leg's road ends.
     fn leg_fault(&self, kind: usize, leg: &Leg, cleared: Seconds) -> Option<Fault> {
         let Self { network, rules, plan } = *self;
-        let status = network.arc(leg.arc).status;
+        let status = network.status(leg.arc);
         let least_time = if leg.serves || cleared <= leg.start + Seconds(TOLERANCE) {
             rules.driving_time(network, kind, leg.arc, leg.serves)
         } else {

@@ -129,7 +129,7 @@ impl<'a> Verifier<'a> {
     }
 
     fn is_pinned_first(&self, leg: &Leg) -> bool {
-        self.network.segment_of(leg.arc).is_first
+        self.network.is_pinned_first(self.network.arc(leg.arc).segment)
     }
 }
 

@@ -29,7 +29,7 @@ impl<'a> Verifier<'a> {
         }
         // A pass against a one-way is reported as such, and not a second time here.
         let needless =
-            by_arc.iter().flatten().filter(|pass| self.network.arc(pass.leg.arc).status != Status::WrongWay);
+            by_arc.iter().flatten().filter(|pass| self.network.status(pass.leg.arc) != Status::WrongWay);
         for pass in needless {
             violations
                 .push(Fault::illegal("serves a road that needs no service").by(pass.truck, pass.leg.arc));
@@ -53,7 +53,7 @@ impl<'a> Verifier<'a> {
     }
 
     fn passes_by_arc(&self) -> Vec<Vec<Pass<'a>>> {
-        let mut by_arc = vec![Vec::new(); self.network.arcs.len()];
+        let mut by_arc = vec![Vec::new(); self.network.arc_count()];
         for (truck, own) in self.trucks() {
             for leg in own.legs.iter().filter(|leg| leg.serves) {
                 by_arc[leg.arc.index()].push(Pass { truck, leg });

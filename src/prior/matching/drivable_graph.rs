@@ -60,7 +60,7 @@ impl<'a> DrivableGraph<'a> {
     pub fn new(network: &'a Network) -> Self {
         let arcs = network.arcs_by_segment();
         let is_real = |segment: &usize| {
-            arcs[*segment].iter().flatten().any(|&arc| network.arc(arc).status != Status::Duplicate)
+            arcs[*segment].iter().flatten().any(|&arc| network.status(arc) != Status::Duplicate)
         };
         let real: Vec<_> = (0..arcs.len()).filter(is_real).collect();
         let sides = || real.iter().flat_map(|segment| [Side(2 * segment), Side(2 * segment + 1)]);
@@ -113,7 +113,7 @@ impl<'a> DrivableGraph<'a> {
     pub fn doubt(&self, side: Side) -> f64 {
         match self.arc(side) {
             None => WRONG_WAY,
-            Some(arc) if self.network.arc(arc).status.is_drivable() => 0.0,
+            Some(arc) if self.network.status(arc).is_drivable() => 0.0,
             Some(_) => OFF_LIMITS,
         }
     }

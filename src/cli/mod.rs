@@ -4,7 +4,7 @@ mod args;
 mod progress;
 mod report;
 
-use crate::config::{init, schema};
+use crate::config::schema;
 use crate::error::{Error, Result};
 use crate::ingest::routes::Options;
 use crate::pipeline::{self, Invocation, Observer, Planned, Stage};
@@ -132,7 +132,7 @@ fn execute(command: Command, observer: &Observer) -> Result<Answer> {
             })
         }
         Command::Init { input } => {
-            let (output, warnings) = init::init(&input.request(Search::default()))?;
+            let (output, warnings) = input.request(Search::default()).init()?;
             Ok(Answer { output, warnings, ..Answer::default() })
         }
         Command::Solve { instance, search } => {

@@ -5,7 +5,7 @@ use super::load::Config;
 use super::quantity::{Capacity, Quantity};
 use super::values::{Amount, Names, Text};
 use crate::error::{Result, suggestion};
-use crate::problem::timetable::MOST_FRAMES;
+use crate::rules::cycle::MOST_FRAMES;
 use crate::rules::{ClassRules, Costs, RANKS, Ranks, Rules, Speeds, TruckRules, Turns};
 use crate::text;
 use crate::units::{METRES_PER_MILE, Measure, Money};

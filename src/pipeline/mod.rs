@@ -9,6 +9,7 @@ pub use planning::Job;
 pub use solve::solve;
 
 use crate::config::choices::Method;
+use crate::config::init;
 use crate::config::load::Config;
 use crate::config::quantity::Quantity;
 use crate::config::values::Place;
@@ -193,6 +194,24 @@ impl Invocation {
         }
     }
 
+    fn init_options(&self) -> init::Options {
+        init::Options {
+            maps: self.inputs.clone(),
+            overrides: self.sets.clone(),
+            depots: self.depots.iter().map(|place| place.0).collect(),
+            trucks: self.trucks,
+        }
+    }
+
+    /// The text of a commented pipeline for the maps, and the warnings that arose on the way.
+    pub fn init(&self) -> Result<(String, Vec<String>)> {
+        let mut findings = Findings::default();
+        let text = init::pipeline_text(&self.init_options(), &mut findings, |config, network, findings| {
+            config.sites(network, findings).map(drop)
+        })?;
+        Ok((text, findings.warnings))
+    }
+
     /// The first two stages. `check` sees the pipeline before a large map is read for nothing.
     fn survey<T>(
         &self,
@@ -209,7 +228,7 @@ impl Invocation {
                     ));
             }
             Some(path) => (Config::read(path, &self.sets)?, None),
-            None => crate::config::init::pipeline(self, &mut findings)
+            None => init::guess_config(&self.init_options(), &mut findings)
                 .map(|(pipeline, map)| (pipeline, Some(map)))?,
         };
         let checked = check(&pipeline)?;

@@ -5,6 +5,7 @@
 
 use super::TruckType;
 use crate::graph::UNREACHABLE;
+use crate::rules::cycle::MOST_FRAMES;
 use crate::rules::{
     Constraints, Cost, Millis, Penalty, RANKS, RankOrder, RouteEnd, RouteSegment, RouteTotals, Rule,
     Violations,
@@ -13,8 +14,7 @@ use crate::rules::{
 /// What a finish is counted under if it is a truck's return, and not the end of a rank.
 pub const HOME: usize = RANKS;
 pub const LARGEST_TEAM: usize = 16;
-/// The shortest cycle fits into the shift at most this often.
-pub const MOST_FRAMES: usize = 48;
+
 pub const MOST_CYCLED_TRIPS: usize = 16;
 
 /// A bit for each truck of a team that drives a trip.

@@ -10,6 +10,9 @@ use super::{
 };
 use crate::units::{Seconds, Units};
 
+/// The shortest cycle fits into the shift at most this often.
+pub const MOST_FRAMES: usize = 48;
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Cycle {
     pub by_rank: [Millis; RANKS],

@@ -12,15 +12,27 @@ use crate::findings::{Findings, Kind};
 use crate::geometry::{self, Plane};
 use crate::ingest::{Map, has_ending};
 use crate::network::{Network, NodeId, Stock};
-use crate::pipeline::Invocation;
+
 use crate::units::{Seconds, Units};
 use columns::Column;
 use geo::Coord;
+use std::path::PathBuf;
 
 /// With no number of trucks given, there are enough to finish in about this time.
 const SHIFT_HOURS: f64 = 6.0;
 /// Of a truck's time, about this share is service.
 const SERVICE_SHARE: f64 = 0.7;
+
+/// What the user says in place of a pipeline file.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub maps: Vec<PathBuf>,
+    /// Each `--set`, as `KEY=VALUE`.
+    pub overrides: Vec<String>,
+    /// The longitude and latitude of each depot.
+    pub depots: Vec<Coord>,
+    pub trucks: Option<usize>,
+}
 
 /// A key, its value in TOML, and why it was guessed.
 struct Line {
@@ -59,11 +71,14 @@ struct Guess {
     trucks_are_guessed: bool,
 }
 
-/// The text of a commented pipeline, and what was noticed on the way.
-pub fn init(request: &Invocation) -> Result<(String, Vec<String>)> {
-    let mut findings = Findings::default();
-    let (mut guess, map) = Guess::read(request, &mut findings)?;
-    let (pipeline, mut network) = guess.refine(request, &map)?;
+/// The text of a commented pipeline. `place_depots` puts its depots on the network, or refuses them.
+pub fn pipeline_text(
+    options: &Options,
+    findings: &mut Findings,
+    place_depots: impl FnOnce(&Config, &mut Network, &mut Findings) -> Result<()>,
+) -> Result<String> {
+    let (mut guess, map) = Guess::read(options, findings)?;
+    let (pipeline, mut network) = guess.refine(options, &map)?;
     if guess.depots.is_empty() {
         let no_road = || {
             pipeline.origin.whole("no truck can drive out and back on any road of this map\n`plowline network` shows what was read")
@@ -72,21 +87,21 @@ pub fn init(request: &Invocation) -> Result<(String, Vec<String>)> {
         guess.depot_is_guessed = true;
     }
     // A pipeline that is printed must run, so its depots are tried now.
-    guess.pipeline(request, &request.sets)?.sites(&mut network, &mut findings)?;
+    place_depots(&guess.pipeline(options, &options.overrides)?, &mut network, findings)?;
     guess.stock = network.inventory();
-    if let Some(set) = request.sets.iter().find(|set| source_key(set).is_none()) {
+    if let Some(set) = options.overrides.iter().find(|set| source_key(set).is_none()) {
         return Err(Error::input("`init` takes only roads.crs, roads.layer and roads.encoding")
             .at(format!("--set {set}"))
             .cure("edit the pipeline that it prints"));
     }
-    Ok((guess.render(), findings.warnings))
+    Ok(guess.render())
 }
 
 /// The guessed pipeline, and the map that was read for it.
-pub fn pipeline(request: &Invocation, findings: &mut Findings) -> Result<(Config, Map)> {
-    let (mut guess, map) = Guess::read(request, findings)?;
-    if matches!(map, Map::Layer(_)) || (guess.trucks_are_guessed && !request.depots.is_empty()) {
-        guess.refine(request, &map)?;
+pub fn guess_config(options: &Options, findings: &mut Findings) -> Result<(Config, Map)> {
+    let (mut guess, map) = Guess::read(options, findings)?;
+    if matches!(map, Map::Layer(_)) || (guess.trucks_are_guessed && !options.depots.is_empty()) {
+        guess.refine(options, &map)?;
     }
     let mut guesses: Vec<_> = guess
         .roads
@@ -96,12 +111,12 @@ pub fn pipeline(request: &Invocation, findings: &mut Findings) -> Result<(Config
         .collect();
     guesses.push(guess.basis.clone());
     guesses.extend(
-        (guess.trucks_are_guessed && !request.depots.is_empty())
+        (guess.trucks_are_guessed && !options.depots.is_empty())
             .then(|| crate::text::counted(guess.trucks, "truck")),
     );
     findings.warn(format!("there is no pipeline file, so speeds are usual ones and these are guesses; `plowline init` prints them to edit:\n  {}", guesses.join("\n  ")));
     guess.cautions.iter().for_each(|caution| findings.warn(caution));
-    Ok((guess.pipeline(request, &request.sets)?, map))
+    Ok((guess.pipeline(options, &options.overrides)?, map))
 }
 
 /// The key and value of a `--set` that is needed before the map can be read.
@@ -112,9 +127,9 @@ fn source_key(set: &str) -> Option<(String, &str)> {
 }
 
 impl Guess {
-    fn read(request: &Invocation, findings: &mut Findings) -> Result<(Self, Map)> {
+    fn read(options: &Options, findings: &mut Findings) -> Result<(Self, Map)> {
         let mut files = Vec::new();
-        for path in &request.inputs {
+        for path in &options.maps {
             if has_ending(path, &[".toml"]) {
                 return Err(Error::in_file(path, "this is a pipeline, and a map is needed here")
                     .cure("give one pipeline alone to `run` or `network`, and maps to `init`"));
@@ -128,20 +143,20 @@ impl Guess {
             ));
         }
         let file = if let [one] = &files[..] { one.clone() } else { format!("[{}]", files.join(", ")) };
-        let options: std::collections::BTreeMap<_, _> =
-            request.sets.iter().filter_map(|set| source_key(set)).collect();
-        let options: String =
-            options.iter().map(|(key, value)| format!("{key} = {}\n", quoted(value))).collect();
-        let name = request.inputs.first().and_then(|path| path.file_prefix()).unwrap_or_default();
+        let source_keys: std::collections::BTreeMap<_, _> =
+            options.overrides.iter().filter_map(|set| source_key(set)).collect();
+        let source_keys: String =
+            source_keys.iter().map(|(key, value)| format!("{key} = {}\n", quoted(value))).collect();
+        let name = options.maps.first().and_then(|path| path.file_prefix()).unwrap_or_default();
         let mut guess = Self {
             name: name.to_string_lossy().into_owned(),
-            source: format!("file = {file}  # a relative path starts from this file's folder\n{options}"),
-            depots: request.depots.iter().map(|place| place.0).collect(),
-            trucks: request.trucks.unwrap_or(1),
-            trucks_are_guessed: request.trucks.is_none(),
+            source: format!("file = {file}  # a relative path starts from this file's folder\n{source_keys}"),
+            depots: options.depots.clone(),
+            trucks: options.trucks.unwrap_or(1),
+            trucks_are_guessed: options.trucks.is_none(),
             ..Self::default()
         };
-        let map = guess.pipeline(request, &[])?.read_map(findings)?;
+        let map = guess.pipeline(options, &[])?.read_map(findings)?;
         match &map {
             Map::Osm(roads) => {
                 let limits = || roads.roads.iter().filter_map(|road| road.attributes.get("maxspeed"));
@@ -171,14 +186,14 @@ impl Guess {
         Ok((guess, map))
     }
 
-    fn pipeline(&self, request: &Invocation, sets: &[String]) -> Result<Config> {
-        let path = request.inputs.first().cloned().unwrap_or_default();
+    fn pipeline(&self, options: &Options, sets: &[String]) -> Result<Config> {
+        let path = options.maps.first().cloned().unwrap_or_default();
         Config::parse(Origin { path, text: self.render(), guessed: true, overrides: Vec::new() }, sets)
     }
 
     /// Makes the guesses that need a network: whether crossings are junctions, and how many trucks.
-    fn refine(&mut self, request: &Invocation, map: &Map) -> Result<(Config, Network)> {
-        let (mut pipeline, mut findings) = (self.pipeline(request, &[])?, Findings::default());
+    fn refine(&mut self, options: &Options, map: &Map) -> Result<(Config, Network)> {
+        let (mut pipeline, mut findings) = (self.pipeline(options, &[])?, Findings::default());
         let (network, _) = pipeline.survey(map.clone(), &mut findings)?;
         let crossings = findings.counts().get(&Kind::DoubtfulCrossing).copied().unwrap_or(0);
         let junctions =
@@ -193,7 +208,7 @@ impl Guess {
                 quoted("join"),
                 &format!("{crossings} crossings share no vertex, too many to be overpasses"),
             ));
-            return self.refine(request, map);
+            return self.refine(options, map);
         }
         if self.trucks_are_guessed {
             let rules = pipeline.rules()?;

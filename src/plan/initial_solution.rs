@@ -68,7 +68,8 @@ pub fn assigned_solution(network: &Network, problem: &RoadProblem) -> Option<Ini
     let mut by_truck = BTreeMap::<usize, Vec<_>>::new();
     for (id, assignment) in problem.problem.task_ids().zip(&problem.assignments) {
         // A road that comes first needs a new place.
-        let keeps_its_place = tasks[id.index()].is_past || !network.is_pinned_first(tasks[id.index()].block);
+        let keeps_its_place =
+            tasks[id.index()].is_past || !network.is_pinned_first(tasks[id.index()].segment);
         if let Some(PriorAssignment { truck, place: Some(place), .. }) =
             assignment.filter(|_| keeps_its_place)
         {
@@ -85,7 +86,7 @@ pub fn assigned_solution(network: &Network, problem: &RoadProblem) -> Option<Ini
             stops.iter().find_map(|stop| tasks[stop.1.index()].depot).filter(|&depot| kind.may_use(depot));
         let (depot, mut trips) = (district.or(kind.depot).unwrap_or(0), Vec::<InitialTrip>::new());
         for own in stops.chunk_by(|a, b| a.0.0 == b.0.0) {
-            if trips.len() < kind.trips {
+            if trips.len() < kind.max_trips {
                 trips.push(InitialTrip { ends: [depot; 2], crew: Crew::ALONE, stops: Vec::new() });
             }
             trips.last_mut()?.stops.extend(own.iter().map(|stop| (stop.1, None)));

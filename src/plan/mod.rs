@@ -141,7 +141,7 @@ impl Plan {
             driver.follow(
                 problem,
                 route,
-                1 + known.map_or(0, |truck| bound.trucks[truck].trips_behind()),
+                1 + known.map_or(0, |truck| bound.trucks[truck].completed_trips()),
                 bound.not_before,
             );
             drivers.push(driver);

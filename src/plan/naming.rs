@@ -25,7 +25,7 @@ pub fn drivers(problem: &RoadProblem, bound: &Commitments, routes: &[Route]) -> 
     for (index, route) in routes.iter().enumerate() {
         let kind = problem.members[route.truck_type][route.seat];
         for &truck in
-            problem.known[route.truck_type].iter().filter(|&&truck| bound.trucks[truck].kind == kind)
+            problem.known[route.truck_type].iter().filter(|&&truck| bound.trucks[truck].truck_type == kind)
         {
             let assignments = route
                 .trips

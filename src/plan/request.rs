@@ -27,14 +27,14 @@ impl WarmStart {
     /// Takes what the begun plan serves off the work.
     pub fn count_as_made(&mut self, network: &Network) {
         let required_arcs = network.first_required_arcs();
-        self.bound.made.clear();
+        self.bound.completed.clear();
         for (required, leg) in self
             .begun
             .legs()
             .filter(|leg| leg.serves)
             .filter_map(|leg| Some((required_arcs[leg.arc.index()]?, leg)))
         {
-            self.bound.made.entry(required).or_default().push(leg.load);
+            self.bound.completed.entry(required).or_default().push(leg.load);
         }
     }
 
@@ -180,7 +180,7 @@ impl Job {
                     let has_formers = problem.problem.constraints.has(Rule::MaxMoved);
                     has_formers.then(|| {
                         limits.with_effort(&problem.problem, started, observer, |budget| {
-                            solver::first_solution(&problem.problem.as_it_was(), budget)
+                            solver::first_solution(&problem.problem.pinned_to_former_teams(), budget)
                         })
                     })
                 })
@@ -211,8 +211,8 @@ impl Job {
             plan::verify(network, rules, &plan),
         );
         Ok(Attempt {
-            more_trucks: solution.reinforcements.map(|more| problem.by_pipeline_type(&more, rules)),
-            outline: solution.outline,
+            more_trucks: solution.extra_trucks.map(|more| problem.by_pipeline_type(&more, rules)),
+            outline: solution.solution,
             proof: solution.proof.filter(|[floor, total]| floor == total).map(|[floor, total]| {
                 let (measure, unit) = if rules.objective.counts_distance() {
                     ("distance_with_turns_m", 100.0)

@@ -156,9 +156,9 @@ fn repeat(network: &Network, rules: &Rules, truck: &mut Truck) {
         tally
     });
     let (tallies, mut slots) = (tallies.collect::<Vec<_>>(), vec![Slot::default(); truck.runs.len()]);
-    timetable::into_frames(
+    timetable::schedule_cycles(
         &constraints,
-        &TruckType { pause: Millis(millis(rules.reload)), ..TruckType::default() },
+        &TruckType { turnaround: Millis(millis(rules.reload)), ..TruckType::default() },
         tallies.iter(),
         &mut slots,
     );

@@ -204,7 +204,7 @@ impl Job {
                 Given {
                     truck: Truck {
                         id: known.id.clone(),
-                        kind: known.kind,
+                        kind: known.truck_type,
                         site: home(known),
                         legs: Vec::new(),
                         runs,

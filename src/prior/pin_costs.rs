@@ -62,7 +62,7 @@ impl Job {
                 let segment = network.arc(arc).segment;
                 network.segments[segment].is_first &= !pin.is_first;
             }
-            warm_start.bound.most_moved = None;
+            warm_start.bound.max_moved = None;
             let start = Start::Around { outline: (!pin.is_frozen).then_some(&kept.outline), arcs: &around };
             let quiet = Observer { on_stage: &|_| {}, ..*observer };
             let lifted =

@@ -86,7 +86,7 @@ impl Job {
         let has_room = |&kind: &usize| {
             rules.trucks[kind]
                 .count
-                .is_none_or(|count| trucks.iter().filter(|own| own.kind == kind).count() < count)
+                .is_none_or(|count| trucks.iter().filter(|own| own.truck_type == kind).count() < count)
         };
         let Some(kind) = kind_by_id(rules, typed).filter(has_room).filter(|_| !plain.ends_with(' ')) else {
             let ids: Vec<_> = trucks.iter().map(|truck| truck.id.clone()).collect();
@@ -112,8 +112,8 @@ impl Job {
     ) -> Option<String> {
         let is_barred = |required: &RequiredArc| {
             let class = network.segment_of(required.arc).class.unwrap_or(0);
-            self.rules.trucks[truck.kind].barred.contains(&class)
-                || !self.rules.may_drive(network, truck.kind, required.arc)
+            self.rules.trucks[truck.truck_type].barred.contains(&class)
+                || !self.rules.may_drive(network, truck.truck_type, required.arc)
         };
         let barred: Vec<_> =
             passes.iter().map(|pass| pass.0).filter(is_barred).map(|required| required.arc).collect();

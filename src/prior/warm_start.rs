@@ -79,7 +79,7 @@ impl Job {
         pins.extend(self.listed_pins(network, &mut warm_start.bound.trucks, findings)?);
         let forced = self.bind(network, &mut warm_start, &pins, laid.as_ref(), findings)?;
         let most_moved = self.most_moved(network);
-        warm_start.bound.most_moved = most_moved.map(|most| (most - forced).larger(Metres(0.0)));
+        warm_start.bound.max_moved = most_moved.map(|most| (most - forced).larger(Metres(0.0)));
 
         let share = self.share_beside(&pins, network);
         let limits = self.limits.share(share, 1.0, passes(&built));
@@ -162,7 +162,7 @@ impl Job {
             .bound
             .trucks
             .iter_mut()
-            .filter(|truck| self.rules.trucks[truck.kind].depot.is_some())
+            .filter(|truck| self.rules.trucks[truck.truck_type].depot.is_some())
             .for_each(|truck| truck.site = None);
         Ok(laid)
     }
@@ -195,7 +195,8 @@ impl Job {
                 (need[assignment.truck].0 || assignment.lock == Lock::Pinned, need[assignment.truck].1 + 1)
         });
         for (kind, rule) in self.rules.trucks.iter().enumerate() {
-            let mut own: Vec<_> = (0..trucks.len()).filter(|&truck| trucks[truck].kind == kind).collect();
+            let mut own: Vec<_> =
+                (0..trucks.len()).filter(|&truck| trucks[truck].truck_type == kind).collect();
             own.sort_by_key(|&truck| std::cmp::Reverse((trucks[truck].is_settled(), need[truck])));
             for truck in own.into_iter().skip(rule.count.unwrap_or(usize::MAX)) {
                 findings.warn(format!(

@@ -11,9 +11,9 @@ pub struct Commitments {
     /// By the first arc of a duty: who has its passes, one claim each.
     pub assignments: FxHashMap<ArcId, Vec<PriorAssignment>>,
     /// By the first arc of a duty: the loads of the passes that need no planning.
-    pub made: FxHashMap<ArcId, Vec<Kilograms>>,
+    pub completed: FxHashMap<ArcId, Vec<Kilograms>>,
     /// How much service may leave the truck that had it.
-    pub most_moved: Option<Metres>,
+    pub max_moved: Option<Metres>,
     /// Whether there are no other trucks, and a pass with no claim is left undone.
     pub is_exhaustive: bool,
     /// No truck sets out before this.
@@ -25,7 +25,7 @@ pub struct Commitments {
 pub struct KnownTruck {
     pub id: String,
     /// Its place among the pipeline's types.
-    pub kind: usize,
+    pub truck_type: usize,
     /// Its depot's place among the sites, unless the planner may choose.
     pub site: Option<usize>,
     pub district: Option<usize>,
@@ -89,10 +89,10 @@ pub enum Lock {
 
 impl KnownTruck {
     pub fn new(id: String, kind: usize, team: usize) -> Self {
-        Self { id, kind, site: None, district: None, team, state: State::default() }
+        Self { id, truck_type: kind, site: None, district: None, team, state: State::default() }
     }
 
-    pub fn trips_behind(&self) -> usize {
+    pub fn completed_trips(&self) -> usize {
         match self.state {
             State::Parked { trips, .. } | State::Underway(Underway { trips, .. }) => trips,
             State::Settled => 0,
@@ -110,8 +110,8 @@ impl KnownTruck {
 
 impl Commitments {
     /// The loads of a duty's passes, less those that are made.
-    pub fn left(&self, required: ArcId, mut loads: Vec<Kilograms>) -> Vec<Kilograms> {
-        for &made in self.made.get(&required).into_iter().flatten() {
+    pub fn remaining_loads(&self, required: ArcId, mut loads: Vec<Kilograms>) -> Vec<Kilograms> {
+        for &made in self.completed.get(&required).into_iter().flatten() {
             let apart = |place: &usize| ((loads[*place] - made).0.abs() * 1000.0) as u64;
             (0..loads.len()).min_by_key(apart).into_iter().for_each(|place| _ = loads.remove(place));
         }

@@ -2,7 +2,7 @@
 
 use super::TruckType;
 use super::commitments::KnownTruck;
-use super::timetable::MOST_CYCLED_TRIPS;
+use super::timetable::MAX_CYCLED_TRIPS;
 use crate::network::Network;
 use crate::rules::{Load, Millis, Objective, Rules, TruckRules};
 use crate::units::Measure;
@@ -19,7 +19,9 @@ pub struct Unit {
 /// Those of the trucks that are not known. No unit has more trucks than `housed`, the most that one depot can hold.
 pub fn units(network: &Network, rules: &Rules, known: &[KnownTruck], housed: usize) -> Vec<Unit> {
     let mut left: Vec<_> = rules.trucks.iter().map(|truck| truck.count).collect();
-    known.iter().for_each(|truck| left[truck.kind] = left[truck.kind].map(|left| left.saturating_sub(1)));
+    known
+        .iter()
+        .for_each(|truck| left[truck.truck_type] = left[truck.truck_type].map(|left| left.saturating_sub(1)));
     let mut units = Vec::new();
     for (kind, partner) in rules
         .trucks
@@ -99,7 +101,7 @@ impl Unit {
         let trips = match needs_trips {
             true if endless && !regroups => 1,
             true => rules.max_trips.unwrap_or(usize::MAX).min(if has_cycles {
-                MOST_CYCLED_TRIPS
+                MAX_CYCLED_TRIPS
             } else {
                 usize::MAX
             }),
@@ -111,18 +113,18 @@ impl Unit {
             capacity: capacity.map_or(Load::UNLIMITED, |capacity| capacity.min(Load::UNLIMITED)),
             count: self.count,
             depot: home.and_then(|home| depots.iter().position(|&name| name == home)),
-            annexes: depots.iter().filter(|&&name| Some(name) == home).count().saturating_sub(1),
+            extra_depots: depots.iter().filter(|&&name| Some(name) == home).count().saturating_sub(1),
             profile: 0,
-            trips,
+            max_trips: trips,
             reloads: needs_trips,
             // Crews change with a turn on the road, or failing that, with a stop at the depot.
-            pause: Millis::from(if needs_trips {
+            turnaround: Millis::from(if needs_trips {
                 rules.reload
             } else {
                 rules.turns.slowest().larger(rules.reload)
             }),
-            abreast: self.members.len(),
-            barred: self.trucks(rules).flat_map(|truck| truck.barred.iter().copied()).collect(),
+            trucks_abreast: self.members.len(),
+            barred_classes: self.trucks(rules).flat_map(|truck| truck.barred.iter().copied()).collect(),
             ..TruckType::default()
         }
     }

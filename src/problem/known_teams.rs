@@ -11,7 +11,7 @@ pub fn units(rules: &Rules, trucks: &[KnownTruck]) -> Vec<Unit> {
     let mut active: Vec<_> = (0..trucks.len()).filter(|&truck| !trucks[truck].is_settled()).collect();
     active.sort_by_key(|&truck| trucks[truck].team);
     let teams = active.chunk_by(|&a, &b| trucks[a].team == trucks[b].team).map(|known| {
-        let kinds: Vec<_> = known.iter().map(|&truck| trucks[truck].kind).collect();
+        let kinds: Vec<_> = known.iter().map(|&truck| trucks[truck].truck_type).collect();
         match kinds.iter().all(|&kind| kind == kinds[0] && rules.trucks[kind].partner != Some(kind)) {
             true => Unit { members: vec![kinds[0]], count: Some(known.len()), known: known.to_vec() },
             false => Unit { members: kinds, count: Some(1), known: known.to_vec() },
@@ -47,7 +47,7 @@ pub fn bind(
         let district = homes.iter().find(|&&depot| depots[depot].1 == leader.district);
         if let Some(&first) = homes.first() {
             let is_fixed = district.is_some() || leader.underway().is_some();
-            (kind.depot, kind.annexes) =
+            (kind.depot, kind.extra_depots) =
                 (Some(*district.unwrap_or(&first)), if is_fixed { 0 } else { homes.len() - 1 });
         }
         let starts = known().map(|truck| match &truck.state {
@@ -57,7 +57,8 @@ pub fn bind(
             State::Settled => Seconds(0.0),
         });
         kind.ready = Millis::from(starts.fold(Seconds(0.0), Measure::larger));
-        let behind = known().map(KnownTruck::trips_behind).max().unwrap_or(0);
-        kind.trips = kind.trips.min(rules.max_trips.map_or(usize::MAX, |most| most.saturating_sub(behind)));
+        let behind = known().map(KnownTruck::completed_trips).max().unwrap_or(0);
+        kind.max_trips =
+            kind.max_trips.min(rules.max_trips.map_or(usize::MAX, |most| most.saturating_sub(behind)));
     }
 }

@@ -37,7 +37,7 @@ pub struct Task {
     /// For each truck that takes part.
     pub load: Load,
     /// Its class. If the fleet cannot do everything, the highest numbers are left first.
-    pub priority: usize,
+    pub class: usize,
     /// Classes that the rules treat alike share a rank, which is below [`RANKS`].
     pub rank: usize,
     /// How many trucks do it together.
@@ -45,12 +45,12 @@ pub struct Task {
     /// At least 1, unless it is past.
     pub decimetres: u32,
     /// Its place among the blocks of the [`Streets`].
-    pub block: usize,
+    pub segment: usize,
     /// The depot whose trucks must do it.
     pub depot: Option<usize>,
     /// The team that must do it, and the one that loses it only at a price.
     pub owner: Option<KnownTeam>,
-    pub former: Option<KnownTeam>,
+    pub former_team: Option<KnownTeam>,
     /// Whether it stands for what its owner has already driven, and so opens that truck's day.
     pub is_past: bool,
 }
@@ -59,7 +59,7 @@ impl Task {
     /// Its decimetres, if this is another team than the one that had it.
     #[inline]
     pub fn reassigned(&self, team: Option<KnownTeam>) -> i64 {
-        if self.former.is_some() && self.former != team {
+        if self.former_team.is_some() && self.former_team != team {
             i64::from(self.decimetres) * self.width as i64
         } else {
             0
@@ -72,14 +72,14 @@ impl Default for Task {
         Self {
             modes: Vec::new(),
             load: Load::ZERO,
-            priority: 0,
+            class: 0,
             rank: 0,
             width: 1,
             decimetres: 1,
-            block: 0,
+            segment: 0,
             depot: None,
             owner: None,
-            former: None,
+            former_team: None,
             is_past: false,
         }
     }
@@ -99,7 +99,7 @@ pub struct Streets {
     /// Links `2 * block` and `2 * block + 1` run along a block, each way.
     pub graph: Graph,
     /// By depot: where it stands.
-    pub yards: Vec<Vertex>,
+    pub depot_nodes: Vec<Vertex>,
     /// By block: whether it may be driven from its first corner, and from its second.
     pub open: Vec<[bool; 2]>,
     /// By link of the problem's own graph: whether it leaves its block's first corner.
@@ -107,12 +107,12 @@ pub struct Streets {
 }
 
 impl Streets {
-    pub fn corners(&self, block: usize) -> [Vertex; 2] {
+    pub fn end_nodes(&self, block: usize) -> [Vertex; 2] {
         let link = self.graph.links()[2 * block];
         [link.tail, link.head]
     }
 
-    pub fn block_count(&self) -> usize {
+    pub fn segment_count(&self) -> usize {
         self.graph.links().len() / 2
     }
 }
@@ -123,7 +123,7 @@ pub struct Depot {
     pub leave: Vertex,
     pub arrive: Vertex,
     /// A yard with several districts is a depot for each, so that no truck works in two.
-    pub yard: usize,
+    pub supply: usize,
 }
 
 /// What one yard can supply.
@@ -134,7 +134,7 @@ pub struct DepotSupply {
 }
 
 impl DepotSupply {
-    pub const ENDLESS: Self = Self { trucks: usize::MAX, stock: Load::UNLIMITED };
+    pub const UNLIMITED: Self = Self { trucks: usize::MAX, stock: Load::UNLIMITED };
 }
 
 #[derive(Clone, Debug)]
@@ -145,18 +145,18 @@ pub struct TruckType {
     /// `None` is wherever the planner needs it.
     pub depot: Option<usize>,
     /// How many depots after that one share its yard.
-    pub annexes: usize,
+    pub extra_depots: usize,
     pub profile: usize,
     /// The most trips that one truck makes.
-    pub trips: usize,
+    pub max_trips: usize,
     /// Whether it stops at a depot between trips. If not, its trips only mark where crews change.
     pub reloads: bool,
     /// The time between two trips.
-    pub pause: Millis,
+    pub turnaround: Millis,
     /// How many trucks always work as this one.
-    pub abreast: usize,
+    pub trucks_abreast: usize,
     /// The classes that it may not serve.
-    pub barred: Vec<usize>,
+    pub barred_classes: Vec<usize>,
     /// Where the type stands for one known team.
     pub known_team: Option<KnownTeam>,
     pub has_pins: bool,
@@ -172,13 +172,13 @@ impl Default for TruckType {
             capacity: Load::UNLIMITED,
             count: None,
             depot: None,
-            annexes: 0,
+            extra_depots: 0,
             profile: 0,
-            trips: 1,
+            max_trips: 1,
             reloads: true,
-            pause: Millis::ZERO,
-            abreast: 1,
-            barred: Vec::new(),
+            turnaround: Millis::ZERO,
+            trucks_abreast: 1,
+            barred_classes: Vec::new(),
             known_team: None,
             has_pins: false,
             is_reserve: false,
@@ -189,15 +189,15 @@ impl Default for TruckType {
 
 impl TruckType {
     pub fn may_use(&self, depot: usize) -> bool {
-        self.depot.is_none_or(|own| (own..=own + self.annexes).contains(&depot))
+        self.depot.is_none_or(|own| (own..=own + self.extra_depots).contains(&depot))
     }
 
     /// Whether so many of these together may do a task.
     #[inline]
     pub fn may_do(&self, task: &Task, together: usize) -> bool {
-        task.width <= together * self.abreast
+        task.width <= together * self.trucks_abreast
             && task.owner.is_none_or(|owner| self.known_team == Some(owner))
-            && (task.is_past || !self.barred.contains(&task.priority))
+            && (task.is_past || !self.barred_classes.contains(&task.class))
     }
 }
 
@@ -210,7 +210,7 @@ pub struct Problem {
     pub streets: Option<Streets>,
     pub tasks: Vec<Task>,
     pub depots: Vec<Depot>,
-    pub yards: Vec<DepotSupply>,
+    pub supplies: Vec<DepotSupply>,
     pub fleet: Vec<TruckType>,
     pub objective: Objective,
     pub constraints: Constraints,
@@ -245,7 +245,7 @@ impl Problem {
             && self.metric == Metric::CostOnly
             && self.profiles.len() == 1
             && !self.has_known_trucks
-            && self.fleet.iter().all(|kind| kind.trips == 1)
+            && self.fleet.iter().all(|kind| kind.max_trips == 1)
     }
 
     /// Whether there is more to it than the least total cost within the trucks' capacity.
@@ -254,14 +254,14 @@ impl Problem {
     }
 
     /// The same problem with each task bound to the team that had it.
-    pub fn as_it_was(&self) -> Self {
+    pub fn pinned_to_former_teams(&self) -> Self {
         let mut problem = self.clone();
-        problem.tasks.iter_mut().for_each(|task| task.owner = task.owner.or(task.former));
+        problem.tasks.iter_mut().for_each(|task| task.owner = task.owner.or(task.former_team));
         problem
     }
 
     /// The largest type of truck of which a depot can have as many as it needs.
-    pub fn endless_type(&self, depot: usize) -> Option<usize> {
+    pub fn unlimited_type(&self, depot: usize) -> Option<usize> {
         let endless = (0..self.fleet.len())
             .filter(|&kind| self.fleet[kind].count.is_none() && self.fleet[kind].may_use(depot));
         endless.max_by_key(|&kind| self.fleet[kind].capacity)

@@ -68,7 +68,7 @@ pub fn build(
     let mut fleet: Vec<_> = units.iter().map(|unit| unit.truck_type(rules, &names)).collect();
     known_teams::bind(&mut fleet, &units, rules, bound, &depots);
     let (units, mut fleet): (Vec<_>, Vec<_>) =
-        units.into_iter().zip(fleet).filter(|(_, kind)| kind.trips > 0).unzip();
+        units.into_iter().zip(fleet).filter(|(_, kind)| kind.max_trips > 0).unzip();
     let pasts = units.iter().zip(&fleet).filter_map(|(unit, kind)| {
         let truck = *unit.known.first()?;
         Some((truck, (bound.trucks[truck].underway()?, kind.depot?)))
@@ -82,7 +82,7 @@ pub fn build(
     let has_formers = bound.assignments.values().flatten().any(|assignment| assignment.lock == Lock::Former);
 
     let open_sites: Vec<_> = opened().map(|site| sites[site].clone()).collect();
-    let max_moved = has_formers.then(|| bound.most_moved.map_or(1 << 60, |most| (most.0 * 10.0) as i64));
+    let max_moved = has_formers.then(|| bound.max_moved.map_or(1 << 60, |most| (most.0 * 10.0) as i64));
     let constraints = Constraints::new(&Given { rules, ranks: &ranks, depots: &open_sites, max_moved });
     let metric = metric(rules, constraints.needs(), &fleet, counts_distance);
     let needs_latest_times = constraints.needs().latest_times;
@@ -103,7 +103,7 @@ pub fn build(
         streets: Some(streets(network, &yards, &arcs)),
         tasks: Vec::new(),
         depots: turn_graph.depots,
-        yards: supplies,
+        supplies,
         objective: rules.objective,
         route_cost: Cost::ZERO,
         profiles,
@@ -129,7 +129,8 @@ pub(super) fn most_housed(yards: &[DepotSupply]) -> usize {
 
 /// Chooses what is measured beside the cost.
 fn metric(rules: &Rules, needs: Needs, fleet: &[TruckType], counts_distance: bool) -> Metric {
-    let needs_clock = needs.clock || rules.objective.is_min_max() || fleet.iter().any(|kind| kind.trips > 1);
+    let needs_clock =
+        needs.clock || rules.objective.is_min_max() || fleet.iter().any(|kind| kind.max_trips > 1);
     // Under compact territories the cost also counts a dislike of turns, which takes no time.
     let cost_is_duration = !counts_distance && !rules.compact;
     if needs.distances && !(counts_distance && needs.latest_times) {
@@ -145,8 +146,8 @@ fn metric(rules: &Rules, needs: Needs, fleet: &[TruckType], counts_distance: boo
 fn drop_rules_that_bind_nothing(problem: &mut Problem) {
     let Problem { constraints, fleet, tasks, .. } = problem;
     constraints.put_in_force(Rule::Capacity, fleet.iter().any(|kind| kind.capacity < Load::UNLIMITED));
-    constraints.put_in_force(Rule::AllowedClasses, fleet.iter().any(|kind| !kind.barred.is_empty()));
-    constraints.put_in_force(Rule::Partner, fleet.iter().any(|kind| kind.abreast > 1));
+    constraints.put_in_force(Rule::AllowedClasses, fleet.iter().any(|kind| !kind.barred_classes.is_empty()));
+    constraints.put_in_force(Rule::Partner, fleet.iter().any(|kind| kind.trucks_abreast > 1));
     constraints.put_in_force(Rule::Echelon, tasks.iter().any(|task| task.width > 1));
 }
 
@@ -182,7 +183,7 @@ fn streets(network: &Network, yards: &[(NodeId, usize)], arcs: &[Option<ArcId>])
     });
     Streets {
         graph: Graph::new(network.nodes.len(), links.collect()),
-        yards: yards.iter().map(|(node, _)| Vertex(node.0)).collect(),
+        depot_nodes: yards.iter().map(|(node, _)| Vertex(node.0)).collect(),
         is_forward: arcs.iter().map_while(|&arc| Some(network.arc(arc?).forward)).collect(),
         open,
     }

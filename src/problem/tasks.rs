@@ -71,7 +71,7 @@ impl<'a> Work<'a> {
     ) {
         let (network, rules, bound) = (self.network, self.rules, self.bound);
         let (base, mut reaches) =
-            (|kind: &TruckType| (kind.profile, kind.depot, kind.annexes), BTreeMap::new());
+            (|kind: &TruckType| (kind.profile, kind.depot, kind.extra_depots), BTreeMap::new());
         problem
             .fleet
             .iter()
@@ -81,12 +81,12 @@ impl<'a> Work<'a> {
             .iter()
             .enumerate()
             .filter_map(|(link, arc)| Some((arc.as_ref()?.index(), LinkId::from(link))));
-        let (links_of, housed) = (Lists::grouped(network.arc_count(), along), most_housed(&problem.yards));
+        let (links_of, housed) = (Lists::grouped(network.arc_count(), along), most_housed(&problem.supplies));
         for required in network.required_arcs() {
             let segment = network.segment_of(required.arc);
             let (class, passes) = (
                 segment.class.unwrap_or(0),
-                bound.left(required.arc, rules.loads(network, required).collect()),
+                bound.remaining_loads(required.arc, rules.loads(network, required).collect()),
             );
             let mut assignments = bound.assignments.get(&required.arc).cloned().unwrap_or_default();
             assignments.sort_by_key(|assignment| assignment.lock);
@@ -99,7 +99,7 @@ impl<'a> Work<'a> {
                 fleet.iter().filter(move |(kind, reach)| {
                     reach[link.index()]
                         && kind.capacity >= load
-                        && !kind.barred.contains(&class)
+                        && !kind.barred_classes.contains(&class)
                         && owner.is_none_or(|owner| kind.known_team == Some(owner))
                 })
             };
@@ -109,7 +109,8 @@ impl<'a> Work<'a> {
                 known_team(assignments.first(), Lock::Pinned),
             );
             let crews = links().flat_map(|link| able(link, heaviest, owner)).map(|(kind, _)| {
-                kind.count.unwrap_or(passes.len()).min(housed / kind.abreast).max(1) * kind.abreast
+                kind.count.unwrap_or(passes.len()).min(housed / kind.trucks_abreast).max(1)
+                    * kind.trucks_abreast
             });
             let width = if rules.in_echelon(network, required.arc) { crews.max().unwrap_or(1) } else { 1 };
             for (place, together) in passes.chunks(width).enumerate() {
@@ -125,14 +126,14 @@ impl<'a> Work<'a> {
                 let task = Task {
                     modes,
                     load,
-                    priority: class,
+                    class,
                     rank: self.ranks.of(class, network.is_pinned_first(network.arc(required.arc).segment)),
                     width: together.len(),
                     decimetres: ((segment.length.0 * 10.0).ceil() as u32).max(1),
-                    block: network.arc(required.arc).segment,
+                    segment: network.arc(required.arc).segment,
                     depot: district.and_then(|own| depots.iter().position(|depot| depot.1 == Some(own))),
                     owner,
-                    former: known_team(assignment, Lock::Former),
+                    former_team: known_team(assignment, Lock::Former),
                     is_past: false,
                 };
                 self.push(task, together, assignment.copied());
@@ -159,7 +160,7 @@ impl<'a> Work<'a> {
             load: grams(&trip.spread).min(capacity),
             rank: own.or(usual.max_by_key(|&rank| constraints.deadline.by_rank[rank])).unwrap_or(0),
             decimetres: own.map_or(0, |_| (trip.length.0 * 10.0) as u32),
-            block: self.network.arc(trip.arcs[trip.arcs.len() - 1]).segment,
+            segment: self.network.arc(trip.arcs[trip.arcs.len() - 1]).segment,
             owner,
             is_past: true,
             ..Task::default()

@@ -12,10 +12,9 @@ use crate::rules::{
 };
 
 /// What a finish is counted under if it is a truck's return, and not the end of a rank.
-pub const HOME: usize = RANKS;
-pub const LARGEST_TEAM: usize = 16;
-
-pub const MOST_CYCLED_TRIPS: usize = 16;
+pub const RETURN_INDEX: usize = RANKS;
+pub const MAX_TEAM_SIZE: usize = 16;
+pub const MAX_CYCLED_TRIPS: usize = 16;
 
 /// A bit for each truck of a team that drives a trip.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,9 +44,9 @@ pub struct Slot {
     pub runs: usize,
 }
 
-/// Tells `finished` when each trip is done with each rank, and when each truck is [`HOME`].
+/// Tells `finished` when each trip is done with each rank, and when each truck is [`RETURN_INDEX`].
 #[inline]
-pub fn assess<'a>(
+pub fn evaluate<'a>(
     constraints: &Constraints,
     kind: &TruckType,
     trips: impl Iterator<Item = (&'a RouteSegment, Crew)>,
@@ -55,10 +54,10 @@ pub fn assess<'a>(
 ) -> Violations {
     let mut violations = Violations::NONE;
     let mut order = RankOrder::default();
-    let mut returns = [Millis::ZERO; LARGEST_TEAM];
+    let mut returns = [Millis::ZERO; MAX_TEAM_SIZE];
     let mut working = 0;
     let mut run = |trip: &RouteSegment, crew: Crew, fixed_start: Option<Millis>| {
-        let reloaded = Crew(crew.0 & working).members().map(|member| returns[member] + kind.pause).max();
+        let reloaded = Crew(crew.0 & working).members().map(|member| returns[member] + kind.turnaround).max();
         let start = fixed_start.or(reloaded).unwrap_or(kind.ready);
         for member in crew.members() {
             returns[member] = start + trip.travel.duration;
@@ -80,11 +79,11 @@ pub fn assess<'a>(
     let repeats_trips = constraints.has(Rule::Cycle);
     let mut overlap = Millis::ZERO;
     if repeats_trips {
-        let mut listed = [None; MOST_CYCLED_TRIPS];
+        let mut listed = [None; MAX_CYCLED_TRIPS];
         let count = listed.iter_mut().zip(trips).map(|(place, trip)| *place = Some(trip)).count();
-        let mut slots = [Slot::default(); MOST_CYCLED_TRIPS];
+        let mut slots = [Slot::default(); MAX_CYCLED_TRIPS];
         let slots = &mut slots[..count];
-        overlap = into_frames(constraints, kind, listed.iter().flatten().map(|&(trip, _)| trip), slots);
+        overlap = schedule_cycles(constraints, kind, listed.iter().flatten().map(|&(trip, _)| trip), slots);
         for slot in slots {
             if let Some((trip, crew)) = listed[slot.trip] {
                 run(trip, crew, Some(slot.start));
@@ -97,7 +96,7 @@ pub fn assess<'a>(
     }
     for member in Crew(working).members() {
         violations += constraints.price_return(RouteEnd { time: returns[member], repeats_trips });
-        finished(HOME, returns[member]);
+        finished(RETURN_INDEX, returns[member]);
     }
     let order = constraints.orders_ranks().then_some(&order);
     violations + constraints.price_route(&RouteTotals { order, overlap })
@@ -105,7 +104,7 @@ pub fn assess<'a>(
 
 /// Cuts the shift into frames as long as the shortest cycle, and gives each trip the same place in
 /// every so many frames. Fills `slots` in the order of time, and returns by how much frames overflow.
-pub fn into_frames<'a>(
+pub fn schedule_cycles<'a>(
     constraints: &Constraints,
     kind: &TruckType,
     trips: impl Iterator<Item = &'a RouteSegment>,
@@ -123,7 +122,7 @@ pub fn into_frames<'a>(
     slots.sort_unstable_by_key(|slot| (slot.period, -slot.start.0, slot.trip));
     let shortest = slots.first().map_or(constraints.shift.limit, |slot| slot.period).0.max(1);
     let frames = (((constraints.shift.limit.0 + shortest - 1) / shortest) as usize).clamp(1, MOST_FRAMES);
-    let fair = (constraints.shift.limit + kind.pause).0 / frames as i64;
+    let fair = (constraints.shift.limit + kind.turnaround).0 / frames as i64;
     let frame = if frames == 1 { fair } else { fair.min(shortest) }.max(1);
     let (mut filled, mut step) = ([Millis::ZERO; MOST_FRAMES], 1);
     for slot in slots.iter_mut() {
@@ -138,7 +137,7 @@ pub fn into_frames<'a>(
         (slot.start, slot.period) =
             (Millis(first as i64 * frame) + filled[first], Millis(step as i64 * frame));
         for place in (first..frames).step_by(step) {
-            filled[place] += duration + kind.pause;
+            filled[place] += duration + kind.turnaround;
             let previous = slot.start + Millis(slot.period.0 * (slot.runs as i64 - 1));
             slot.runs += usize::from(slot.runs == 0 || previous + cycle < constraints.shift.limit);
         }

@@ -101,7 +101,7 @@ impl TurnGraph {
                 )
                 .chain([(leave, arrive)]);
             links.extend(gates.map(|(tail, head)| (tail, head, Move::Gate)));
-            Depot { leave, arrive, yard }
+            Depot { leave, arrive, supply: yard }
         });
         let depots: Vec<_> = depots.collect();
         let driven = pasts.iter().zip(places).map(|(&(trip, depot), place)| {

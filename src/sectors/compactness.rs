@@ -31,7 +31,7 @@ pub struct CompactnessModel<'a> {
     /// By block.
     pub tasks_on: Lists<TaskId>,
     /// By corner: the blocks with work on them, each with its other corner.
-    blocks_at: Lists<(usize, Vertex)>,
+    segments_at: Lists<(usize, Vertex)>,
     block_price: Cost,
     corner_price: Cost,
     piece_price: Cost,
@@ -47,8 +47,10 @@ impl<'a> CompactnessModel<'a> {
         typical_link: f64,
         follows_giant_tour: bool,
     ) -> Self {
-        let tasks_on =
-            Lists::grouped(streets.block_count(), problem.task_ids().map(|id| (problem.task(id).block, id)));
+        let tasks_on = Lists::grouped(
+            streets.segment_count(),
+            problem.task_ids().map(|id| (problem.task(id).segment, id)),
+        );
         let worked = |corner: usize| {
             let hops = streets.graph.hops(Vertex::from(corner), Direction::Forward).iter();
             hops.map(|hop| (hop.link.index() / 2, hop.to)).filter(|&(block, _)| !tasks_on[block].is_empty())
@@ -71,7 +73,7 @@ impl<'a> CompactnessModel<'a> {
             problem,
             streets,
             tasks_on,
-            blocks_at,
+            segments_at: blocks_at,
             block_price,
             corner_price,
             piece_price,
@@ -80,12 +82,12 @@ impl<'a> CompactnessModel<'a> {
         }
     }
 
-    pub fn blocks_at(&self, corner: Vertex) -> &[(usize, Vertex)] {
-        &self.blocks_at[corner.index()]
+    pub fn segments_at(&self, corner: Vertex) -> &[(usize, Vertex)] {
+        &self.segments_at[corner.index()]
     }
 
     /// The most that mending one place is expected to save.
-    pub fn mending_gain(&self) -> Cost {
+    pub fn max_repair_gain(&self) -> Cost {
         self.piece_price + self.block_price + self.block_price + self.homing_gain
     }
 
@@ -97,13 +99,13 @@ impl<'a> CompactnessModel<'a> {
     pub fn compactness_penalty(&self, team: Option<KnownTeam>, tasks: impl Iterator<Item = TaskId>) -> Cost {
         let mut straying = Cost::ZERO;
         let tasks = tasks.inspect(|&task| straying += self.straying(team, task));
-        let mut blocks: Vec<_> = tasks.map(|task| self.problem.task(task).block).collect();
+        let mut blocks: Vec<_> = tasks.map(|task| self.problem.task(task).segment).collect();
         blocks.sort_unstable();
         blocks.dedup();
         let (mut numbers, mut pieces, mut joined) =
             (FxHashMap::default(), UnionFind::new(2 * blocks.len()), 0);
         for &block in &blocks {
-            let [a, b] = self.streets.corners(block).map(|corner| {
+            let [a, b] = self.streets.end_nodes(block).map(|corner| {
                 let next = numbers.len();
                 *numbers.entry(corner).or_insert(next)
             });
@@ -142,7 +144,7 @@ impl<'a> Territories<'a> {
         let known_teams =
             known_teams.filter(|_| compactness.problem.constraints.has(Rule::MaxMoved)).collect();
         let (owners, seen) =
-            (vec![NOBODY; compactness.problem.tasks.len()], vec![0; compactness.blocks_at.len()]);
+            (vec![NOBODY; compactness.problem.tasks.len()], vec![0; compactness.segments_at.len()]);
         Self {
             compactness,
             owners,
@@ -174,17 +176,17 @@ impl<'a> Territories<'a> {
 
     #[inline]
     fn touches(&self, team: TeamId, corner: Vertex) -> bool {
-        self.compactness.blocks_at(corner).iter().any(|&(block, _)| self.holds(team, block))
+        self.compactness.segments_at(corner).iter().any(|&(block, _)| self.holds(team, block))
     }
 
     /// The teams that work at either end of a task, some of them more than once, and the one that had it.
-    pub fn around(&self, task: TaskId) -> impl Iterator<Item = TeamId> {
-        let corners = self.compactness.streets.corners(self.compactness.problem.task(task).block);
-        let blocks = corners.into_iter().flat_map(|corner| self.compactness.blocks_at(corner));
+    pub fn adjacent_teams(&self, task: TaskId) -> impl Iterator<Item = TeamId> {
+        let corners = self.compactness.streets.end_nodes(self.compactness.problem.task(task).segment);
+        let blocks = corners.into_iter().flat_map(|corner| self.compactness.segments_at(corner));
         let owners = blocks
             .flat_map(|&(block, _)| &self.compactness.tasks_on[block])
             .map(|task| self.owners[task.index()]);
-        let former = self.compactness.problem.task(task).former;
+        let former = self.compactness.problem.task(task).former_team;
         let former =
             former.and_then(|_| self.known_teams.iter().position(|&known_team| known_team == former));
         owners
@@ -194,14 +196,14 @@ impl<'a> Territories<'a> {
     }
 
     /// What taking a task would cost a team, if it joined no two pieces. `None` is a team far away.
-    pub fn toll(&self, team: Option<TeamId>, task: TaskId) -> Cost {
-        let block = self.compactness.problem.task(task).block;
+    pub fn marginal_penalty(&self, team: Option<TeamId>, task: TaskId) -> Cost {
+        let block = self.compactness.problem.task(task).segment;
         let straying =
             self.compactness.straying(team.and_then(|team| *self.known_teams.get(team.index())?), task);
         if team.is_some_and(|team| self.holds(team, block)) {
             return straying;
         }
-        let [a, b] = self.compactness.streets.corners(block);
+        let [a, b] = self.compactness.streets.end_nodes(block);
         let [new_a, new_b] = [a, b].map(|corner| team.is_none_or(|team| !self.touches(team, corner)));
         self.compactness.price(1, i64::from(new_a) + i64::from(new_b && a != b), i64::from(new_a && new_b))
             + straying
@@ -216,14 +218,15 @@ impl<'a> Territories<'a> {
     }
 
     fn exact_toll(&mut self, team: TeamId, task: TaskId) -> Cost {
-        let block = self.compactness.problem.task(task).block;
-        let [a, b] = self.compactness.streets.corners(block);
+        let block = self.compactness.problem.task(task).segment;
+        let [a, b] = self.compactness.streets.end_nodes(block);
         let bridges = !self.holds(team, block)
             && a != b
             && self.touches(team, a)
             && self.touches(team, b)
             && !self.are_joined(team, [a, b]);
-        self.toll(Some(team), task) - if bridges { self.compactness.piece_price } else { Cost::ZERO }
+        self.marginal_penalty(Some(team), task)
+            - if bridges { self.compactness.piece_price } else { Cost::ZERO }
     }
 
     /// Spreads from both corners in turn, so the work follows the smaller side.
@@ -236,7 +239,7 @@ impl<'a> Territories<'a> {
         }
         let mut side = 0;
         while let Some(corner) = self.rims[side].pop_front() {
-            for &(block, next) in self.compactness.blocks_at(corner) {
+            for &(block, next) in self.compactness.segments_at(corner) {
                 let seen = self.seen[next.index()];
                 if seen != self.searches + side as u32 && self.holds(team, block) {
                     if seen >= self.searches {

@@ -109,7 +109,7 @@ fn share_out(problem: &Problem, offers: &[Vec<Offer>], sectors: &mut [Sector]) {
     let left = sectors.iter().enumerate().map(|(depot, sector)| {
         let capacities = || sector.trucks.iter().map(|&kind| problem.fleet[kind].capacity);
         let endless = problem
-            .endless_type(depot)
+            .unlimited_type(depot)
             .filter(|_| !sector.trucks.is_empty())
             .map(|kind| problem.fleet[kind].capacity);
         let room = capacities()
@@ -129,7 +129,7 @@ fn share_out(problem: &Problem, offers: &[Vec<Offer>], sectors: &mut [Sector]) {
     order.sort_by_key(|&task| {
         let offers = &offers[task.index()];
         let regret = offers.get(1).map_or(Cost(i64::MAX), |second| second.drive - offers[0].drive);
-        (short.then_some(problem.task(task).priority), Reverse(regret), offers[0].drive)
+        (short.then_some(problem.task(task).class), Reverse(regret), offers[0].drive)
     });
     for id in order {
         let task = problem.task(id);

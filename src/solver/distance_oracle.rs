@@ -103,7 +103,7 @@ impl DistanceOracle {
         }
     }
 
-    pub fn leads(&self, from: Exit, to: Entry) -> bool {
+    pub fn is_reachable(&self, from: Exit, to: Entry) -> bool {
         self.get(from, to) < UNREACHABLE
     }
 

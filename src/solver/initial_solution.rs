@@ -32,7 +32,7 @@ impl InitialSolution {
             InitialTrip { ends: trip.ends, crew: trip.crew, stops: stops.collect() }
         };
         let team = |team: &Team| InitialTeam {
-            truck_type: team.truck.kind,
+            truck_type: team.truck.truck_type,
             depot: team.truck.depot,
             trips: team.trips.iter().map(trip).collect(),
         };
@@ -42,14 +42,14 @@ impl InitialSolution {
     /// A task that its team may not do is left out.
     pub(super) fn solution(&self, model: &Model) -> Solution {
         let teams = self.0.iter().map(|team| {
-            let truck = Truck { kind: team.truck_type, depot: team.depot };
+            let truck = Truck { truck_type: team.truck_type, depot: team.depot };
             let trips = team.trips.iter().map(|trip| {
                 let stops = trip
                     .stops
                     .iter()
                     .filter(|&&(task, _)| truck.may_do(model, model.problem.task(task), trip.crew.size()));
                 let choices = stops.map(|&(task, link)| {
-                    let modes = model.modes_from(task, trip.ends[0], truck.of(model).profile);
+                    let modes = model.modes_from(task, trip.ends[0], truck.spec(model).profile);
                     modes.filter(|&mode| link.is_none_or(|link| model.mode(mode).link == link)).collect()
                 });
                 Trip::new(
@@ -73,9 +73,9 @@ fn cheapest_modes(
     ends: [usize; 2],
     choices: impl Iterator<Item = Vec<ModeId>>,
 ) -> Vec<ModeId> {
-    let profile = truck.of(model).profile;
+    let profile = truck.spec(model).profile;
     // Each step holds its exit, its cost so far, its mode and the step before it.
-    let (mut steps, mut layer) = (vec![(model.depots[ends[0]].0, Cost::ZERO, None, 0)], 0..1);
+    let (mut steps, mut layer) = (vec![(model.depots[ends[0]].leave, Cost::ZERO, None, 0)], 0..1);
     let arrival = |steps: &[(_, Cost, _, _)], layer: std::ops::Range<usize>, entry| {
         layer
             .map(|step| (steps[step].1 + model.deadhead(steps[step].0, entry, profile).cost, step))
@@ -89,7 +89,7 @@ fn cheapest_modes(
         }
         layer = layer.end..steps.len();
     }
-    let last = arrival(&steps, layer, model.depots[ends[1]].1).1;
+    let last = arrival(&steps, layer, model.depots[ends[1]].arrive).1;
     let mut modes: Vec<_> = std::iter::successors(Some(last), |&step| Some(steps[step].3))
         .map_while(|step| steps[step].2)
         .collect();

@@ -47,7 +47,7 @@ impl LandmarkBounds {
 
     /// Zero where there are no landmarks.
     #[inline(always)]
-    pub fn under(&self, from: Exit, to: Entry) -> Cost {
+    pub fn lower_bound(&self, from: Exit, to: Entry) -> Cost {
         let (Some(Heights(start)), Some(Heights(end))) =
             (self.exits.get(from.index()), self.entries.get(to.index()))
         else {

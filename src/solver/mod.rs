@@ -59,13 +59,13 @@ impl Budget<'_> {
 pub struct SolverOutput {
     /// The best found. A task that the fleet cannot do is on none of them.
     pub routes: Vec<Route>,
-    pub outline: InitialSolution,
+    pub solution: InitialSolution,
     /// From the exact method: a total that no plan beats, and this plan's.
     pub proof: Option<[Cost; 2]>,
     /// Under compact territories: what a brief search made of them with the territories set free.
     pub free_routes: Option<Vec<Route>>,
     /// If the plan is late: by type, how many more trucks give a plan that is not.
-    pub reinforcements: Option<Vec<usize>>,
+    pub extra_trucks: Option<Vec<usize>>,
 }
 
 impl Budget<'_> {
@@ -144,5 +144,5 @@ pub fn solve(problem: &Problem, budget: &Budget, brief: SolveOptions) -> SolverO
         let report = |done: f64| (budget.on_progress)(main + done * comparison);
         routes::routes(&model, &anneal::loosen(&model, best, &budget.part(started, 1.0, comparison, &report)))
     });
-    SolverOutput { routes, outline, proof, free_routes, reinforcements: reinforcements.flatten() }
+    SolverOutput { routes, solution: outline, proof, free_routes, extra_trucks: reinforcements.flatten() }
 }

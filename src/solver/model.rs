@@ -12,7 +12,7 @@ use rayon::prelude::*;
 use std::ops::Range;
 
 /// How many near successors and predecessors are listed for each mode.
-pub const NEAR: usize = 32;
+pub const NEIGHBOURS: usize = 32;
 
 crate::index_type!(
     /// A mode of a task, counted over all tasks.
@@ -27,6 +27,13 @@ pub struct ModeInfo {
     pub exit: Exit,
 }
 
+/// Where a depot's trucks set out, and where they come back.
+#[derive(Clone, Copy, Debug)]
+pub struct DepotEnds {
+    pub leave: Exit,
+    pub arrive: Entry,
+}
+
 pub struct Model<'a> {
     pub problem: &'a Problem,
     /// The problem's terms, eased where not even a truck sent for one task could keep them.
@@ -38,17 +45,17 @@ pub struct Model<'a> {
     /// Whether it matters when, within a trip, each rank is served.
     pub tracks_ranks: bool,
     /// By profile.
-    pub gaps: Vec<DistanceOracle>,
+    pub distances: Vec<DistanceOracle>,
     /// Under the gaps of the first profile.
     pub landmarks: LandmarkBounds,
     /// Where the model is ruled and has streets.
     pub compactness: Option<CompactnessModel<'a>>,
     /// By task, where the model is ruled: the quickest drive there and back.
-    pub round_trips: Vec<Millis>,
+    pub round_trip_durations: Vec<Millis>,
     pub modes: Vec<ModeInfo>,
     first_mode: Vec<u32>,
     /// Where each depot's trucks set out and come home.
-    pub depots: Vec<(Exit, Entry)>,
+    pub depots: Vec<DepotEnds>,
     /// By exit: the modes that start soonest after it, nearest first.
     pub successors: Lists<(ModeId, Weight)>,
     /// By entry: the modes that end soonest before it, nearest first.
@@ -56,9 +63,9 @@ pub struct Model<'a> {
     /// Whether any stretch of a route costs the same backwards. Each task then has two modes.
     pub reversible: bool,
     /// The mean deadhead along a task: the yardstick for temperatures.
-    pub typical_link: f64,
+    pub mean_link_cost: f64,
     /// What a millisecond of driving usually costs.
-    pub time_price: f64,
+    pub cost_per_milli: f64,
 }
 
 impl<'a> Model<'a> {
@@ -124,20 +131,25 @@ impl<'a> Model<'a> {
             compactness: problem.streets.as_ref().filter(|_| has_side_constraints).map(|streets| {
                 CompactnessModel::new(problem, streets, typical_link, strategy.follows_giant_tour)
             }),
-            round_trips: Vec::new(),
-            time_price: along.cost.0.max(1) as f64 / along.duration.0.max(1) as f64,
-            depots: problem.depots.iter().map(|depot| (exit(depot.leave), entry(depot.arrive))).collect(),
+            round_trip_durations: Vec::new(),
+            cost_per_milli: along.cost.0.max(1) as f64 / along.duration.0.max(1) as f64,
+            depots: problem
+                .depots
+                .iter()
+                .map(|depot| DepotEnds { leave: exit(depot.leave), arrive: entry(depot.arrive) })
+                .collect(),
             reversible: !has_side_constraints && is_reversible(problem),
-            typical_link,
+            mean_link_cost: typical_link,
             problem,
-            gaps,
+            distances: gaps,
             modes,
             first_mode,
             successors,
             predecessors,
         };
         if has_side_constraints {
-            (model.round_trips, model.constraints) = round_trips::durations_and_relaxed_constraints(problem);
+            (model.round_trip_durations, model.constraints) =
+                round_trips::durations_and_relaxed_constraints(problem);
         }
         model
     }
@@ -164,7 +176,7 @@ impl<'a> Model<'a> {
 
     #[inline]
     pub fn deadhead(&self, from: Exit, to: Entry, profile: usize) -> Travel {
-        self.metric.travel(self.gaps[profile].path_weight(from, to))
+        self.metric.travel(self.distances[profile].path_weight(from, to))
     }
 
     #[inline]
@@ -174,12 +186,12 @@ impl<'a> Model<'a> {
 
     /// The modes in which a truck from this depot can do a task and get back.
     pub fn modes_from(&self, task: TaskId, depot: usize, profile: usize) -> impl Iterator<Item = ModeId> {
-        let ((leave, arrive), gaps) = (self.depots[depot], &self.gaps[profile]);
+        let (DepotEnds { leave, arrive }, gaps) = (self.depots[depot], &self.distances[profile]);
         self.modes_of(task).filter(move |&id| {
             let mode = self.mode(id);
             self.service(id, profile).cost < UNREACHABLE.into()
-                && gaps.leads(leave, mode.entry)
-                && gaps.leads(mode.exit, arrive)
+                && gaps.is_reachable(leave, mode.entry)
+                && gaps.is_reachable(mode.exit, arrive)
         })
     }
 
@@ -215,15 +227,15 @@ impl<'a> Model<'a> {
         ModeId(id.0 ^ 1)
     }
 
-    pub fn gap(&self, from: ModeId, to: ModeId) -> Cost {
-        self.gaps[0].get(self.mode(from).exit, self.mode(to).entry).into()
+    pub fn deadhead_cost(&self, from: ModeId, to: ModeId) -> Cost {
+        self.distances[0].get(self.mode(from).exit, self.mode(to).entry).into()
     }
 
     /// The tasks near either end of a mode, nearest first at each end.
-    pub fn around(&self, id: ModeId) -> impl Iterator<Item = TaskId> {
+    pub fn nearby_tasks(&self, id: ModeId) -> impl Iterator<Item = TaskId> {
         let mode = self.mode(id);
         let (after, before) = (&self.successors[mode.exit.index()], &self.predecessors[mode.entry.index()]);
-        let both = (0..NEAR).flat_map(|rank| after.get(rank).into_iter().chain(before.get(rank)));
+        let both = (0..NEIGHBOURS).flat_map(|rank| after.get(rank).into_iter().chain(before.get(rank)));
         both.map(|&(near, _)| self.task_of(near))
     }
 }
@@ -242,11 +254,12 @@ fn nearest(
     let lists = places.vertices.par_iter().with_min_len(256).map_init(
         || Dijkstra::new(graph),
         |search, &place| {
-            let mut found = Vec::with_capacity(NEAR);
+            let mut found = Vec::with_capacity(NEIGHBOURS);
             search.explore(&[place], direction, |vertex, distance| {
-                found
-                    .extend(at[vertex.index()].iter().take(NEAR - found.len()).map(|&mode| (mode, distance)));
-                if found.len() < NEAR { Flow::Continue(()) } else { Flow::Break(()) }
+                found.extend(
+                    at[vertex.index()].iter().take(NEIGHBOURS - found.len()).map(|&mode| (mode, distance)),
+                );
+                if found.len() < NEIGHBOURS { Flow::Continue(()) } else { Flow::Break(()) }
             });
             found
         },

@@ -12,11 +12,11 @@ pub fn overload(model: &Model, team: &mut Team) -> Vec<TaskId> {
     let mut taken = Vec::new();
     *team = team.edited(model, team.truck, |trip| {
         let (mut modes, mut excess) =
-            (trip.modes.clone(), trip.totals.load.over(team.truck.of(model).capacity));
+            (trip.modes.clone(), trip.totals.load.over(team.truck.spec(model).capacity));
         while excess > Load::ZERO {
             let dispensable = |&(_, &mode): &(usize, &ModeId)| {
                 let task = model.task_in(mode);
-                (!task.is_past, task.priority, task.load.min(excess), Load::ZERO - task.load)
+                (!task.is_past, task.class, task.load.min(excess), Load::ZERO - task.load)
             };
             let Some((place, _)) = modes.iter().enumerate().max_by_key(dispensable) else { break };
             let mode = modes.remove(place);
@@ -32,16 +32,20 @@ pub fn overload(model: &Model, team: &mut Team) -> Vec<TaskId> {
 pub fn until_drivable(model: &Model, solution: &mut Solution) {
     for team in &mut solution.teams {
         overload(model, team);
-        let profile = team.truck.of(model).profile;
+        let profile = team.truck.spec(model).profile;
         // Dropping a trip joins two others, which must then be looked at again.
         while team.trips.iter().any(|trip| trip.totals.travel.cost >= UNREACHABLE.into()) {
             let drivable = team.edited(model, team.truck, |trip| {
-                let (mut at, home, gaps) =
-                    (model.depots[trip.ends[0]].0, model.depots[trip.ends[1]].1, &model.gaps[profile]);
+                let (mut at, home, gaps) = (
+                    model.depots[trip.ends[0]].leave,
+                    model.depots[trip.ends[1]].arrive,
+                    &model.distances[profile],
+                );
                 let drivable = trip.modes.iter().copied().filter(|&id| {
                     let mode = model.mode(id);
                     let open = model.service(id, profile).cost < UNREACHABLE.into();
-                    let drivable = open && gaps.leads(at, mode.entry) && gaps.leads(mode.exit, home);
+                    let drivable =
+                        open && gaps.is_reachable(at, mode.entry) && gaps.is_reachable(mode.exit, home);
                     at = if drivable { mode.exit } else { at };
                     drivable
                 });
@@ -58,25 +62,25 @@ pub fn until_drivable(model: &Model, solution: &mut Solution) {
 /// Offers each task that is on no trip, the most important first, to any truck with room for it.
 pub fn take_up_the_rest(model: &Model, solution: &mut Solution) {
     let mut undone = solution.undone(model);
-    undone.sort_by_key(|&task| model.problem.task(task).priority);
+    undone.sort_by_key(|&task| model.problem.task(task).class);
     let mut idle = idle_trucks(model, &solution.teams);
     for task in undone {
         if offer(model, &mut solution.teams, task).is_some() {
             continue;
         }
         // Then a further trip, and then a further truck.
-        let has_trips_left = |team: &&mut Team| team.trips.len() < team.truck.of(model).trips;
+        let has_trips_left = |team: &&mut Team| team.trips.len() < team.truck.spec(model).max_trips;
         let taken = solution.teams.iter_mut().filter(has_trips_left).any(|team| {
             team.trips.push(Trip::new(model, team.truck, [team.truck.depot; 2], team.members(), Vec::new()));
             offer(model, std::slice::from_mut(team), task).is_some() || team.trips.pop().is_none()
         });
-        let room = depot_usage::room(model, &solution.teams);
+        let room = depot_usage::free_places(model, &solution.teams);
         let trucks = Truck::all(model).into_iter().filter(|truck| {
-            !taken && idle[truck.kind] > 0 && room[depot_usage::yard(model, truck.depot)] > 0
+            !taken && idle[truck.truck_type] > 0 && room[depot_usage::supply_of(model, truck.depot)] > 0
         });
         let mut fresh: Vec<_> = trucks.map(|truck| Team::idle(model, truck)).collect();
         if let Some(index) = offer(model, &mut fresh, task) {
-            idle[fresh[index].truck.kind] -= 1;
+            idle[fresh[index].truck.truck_type] -= 1;
             solution.teams.push(fresh.swap_remove(index));
         }
     }
@@ -88,7 +92,7 @@ fn offer(model: &Model, teams: &mut [Team], id: TaskId) -> Option<usize> {
     let trips =
         teams.iter().enumerate().flat_map(|(team, own)| (0..own.trips.len()).map(move |trip| (team, trip)));
     let places = trips.filter_map(|(team, trip)| {
-        let (kind, own) = (teams[team].truck.of(model), &teams[team].trips[trip]);
+        let (kind, own) = (teams[team].truck.spec(model), &teams[team].trips[trip]);
         let fits = own.totals.load + task.load <= kind.capacity
             && teams[team].truck.may_do(model, task, own.crew.size());
         Some((fits.then(|| cheapest_place(model, own, kind.profile, id))??, team, trip))
@@ -112,7 +116,7 @@ fn offer(model: &Model, teams: &mut [Team], id: TaskId) -> Option<usize> {
 /// The detour, the place and the mode, if the trip's truck can get there and go on.
 fn cheapest_place(model: &Model, trip: &Trip, profile: usize, task: TaskId) -> Option<(Cost, usize, ModeId)> {
     let (leave, arrive, gaps) =
-        (model.depots[trip.ends[0]].0, model.depots[trip.ends[1]].1, &model.gaps[profile]);
+        (model.depots[trip.ends[0]].leave, model.depots[trip.ends[1]].arrive, &model.distances[profile]);
     let rank = |place: usize| trip.modes.get(place).map(|&mode| model.task_in(mode).rank);
     let own = Some(model.problem.task(task).rank);
     let in_order = |place: usize| {

@@ -24,7 +24,7 @@ impl Rng {
 
     /// Like [`Rng::below`], with small numbers likelier.
     #[inline]
-    pub fn early(&mut self, bound: usize) -> usize {
+    pub fn below_favouring_small(&mut self, bound: usize) -> usize {
         let word = self.0.next_u64();
         let product = ((word >> 32) * (word & 0xffff_ffff)) >> 32;
         ((product * bound as u64) >> 32) as usize

@@ -41,7 +41,7 @@ fn round_trips_from(problem: &Problem, depot: usize, profile: usize) -> Vec<Opti
     let Profile { graph, service } = &problem.profiles[profile];
     let out = explored(graph, problem.depots[depot].leave, Direction::Forward);
     let back = explored(graph, problem.depots[depot].arrive, Direction::Backward);
-    let reload = problem.fleet.iter().map(|kind| kind.pause).min().unwrap_or_default();
+    let reload = problem.fleet.iter().map(|kind| kind.turnaround).min().unwrap_or_default();
     let through = |task: &Task, id: LinkId| {
         let link = graph.link(id);
         let there = out.path_weight(link.tail).plus(service[id.index()]);

@@ -1,7 +1,7 @@
 //! Turns teams into one route for each truck, with every link that it drives.
 
 use super::distance_oracle::{Entry, Exit};
-use super::model::{ModeId, Model};
+use super::model::{DepotEnds, ModeId, Model};
 use super::solution::{Solution, Team, Trip};
 use crate::graph::{Dijkstra, LinkId, UNREACHABLE};
 use crate::problem::TaskId;
@@ -37,7 +37,7 @@ pub struct Route {
 }
 
 /// The searches of each profile, made when first needed.
-pub struct Tracer<'a> {
+pub struct RouteBuilder<'a> {
     model: &'a Model<'a>,
     searches: Vec<Option<Dijkstra<'a>>>,
 }
@@ -51,24 +51,27 @@ struct Course {
 
 pub fn routes(model: &Model, solution: &Solution) -> Vec<Route> {
     let by_team =
-        solution.teams.par_iter().map_init(|| Tracer::new(model), |tracer, team| tracer.routes(team));
+        solution.teams.par_iter().map_init(|| RouteBuilder::new(model), |tracer, team| tracer.routes(team));
     let mut routes: Vec<_> = by_team.flatten_iter().collect();
     routes.sort_by_key(|route| (route.truck_type, route.depot));
     routes
 }
 
-impl<'a> Tracer<'a> {
+impl<'a> RouteBuilder<'a> {
     pub fn new(model: &'a Model<'a>) -> Self {
-        Self { model, searches: model.gaps.iter().map(|_| None).collect() }
+        Self { model, searches: model.distances.iter().map(|_| None).collect() }
     }
 
     fn routes(&mut self, team: &Team) -> Vec<Route> {
-        let (kind, schedule) = (team.truck.of(self.model), schedule(self.model, team));
-        let seats =
-            team.members().members().flat_map(|member| (0..kind.abreast).map(move |seat| (member, seat)));
+        let (kind, schedule) = (team.truck.spec(self.model), schedule(self.model, team));
+        let seats = team
+            .members()
+            .members()
+            .flat_map(|member| (0..kind.trucks_abreast).map(move |seat| (member, seat)));
         let routes = seats.map(|(member, seat)| {
             let own = schedule.iter().filter_map(|(trip, starts)| {
-                let lane = trip.crew.members().position(|other| other == member)? * kind.abreast + seat;
+                let lane =
+                    trip.crew.members().position(|other| other == member)? * kind.trucks_abreast + seat;
                 let stops = trip
                     .modes
                     .iter()
@@ -81,18 +84,18 @@ impl<'a> Tracer<'a> {
             });
             let mut courses: Vec<_> = own.map(|course| self.without_detours(course, kind.profile)).collect();
             if !kind.reloads {
-                courses.dedup_by(|later, earlier| self.join(earlier, later, kind.profile, kind.pause));
+                courses.dedup_by(|later, earlier| self.join(earlier, later, kind.profile, kind.turnaround));
             }
             let mut trips: Vec<_> =
                 courses.into_iter().map(|course| self.drive(course, kind.profile)).collect();
             // Where it costs nothing, this also spares a driver from lifting the blade every other block.
             let is_free = self.model.constraints.has(Rule::Compact)
                 && !self.model.tracks_ranks
-                && team.members().size() * kind.abreast == 1;
+                && team.members().size() * kind.trucks_abreast == 1;
             if self.model.constraints.has(Rule::ServeFirst) || is_free {
                 serve_first(self.model, &mut trips);
             }
-            Route { truck_type: team.truck.kind, seat, depot: team.truck.depot, trips }
+            Route { truck_type: team.truck.truck_type, seat, depot: team.truck.depot, trips }
         });
         routes.filter(|route| !route.trips.is_empty()).collect()
     }
@@ -100,8 +103,8 @@ impl<'a> Tracer<'a> {
     /// A lone truck's team with each of its roads served the first time that a trip drives it.
     pub fn serving_first(&mut self, team: Team) -> Team {
         let model = self.model;
-        if team.members().size() * team.truck.of(model).abreast > 1
-            || !team.truck.of(model).reloads && team.trips.len() > 1
+        if team.members().size() * team.truck.spec(model).trucks_abreast > 1
+            || !team.truck.spec(model).reloads && team.trips.len() > 1
         {
             return team;
         }
@@ -118,10 +121,10 @@ impl<'a> Tracer<'a> {
     /// A truck skips the roads on which it has no lane, unless following its crew is quicker.
     fn without_detours(&self, course: Course, profile: usize) -> Course {
         let model = self.model;
-        let (mut stops, mut from) = (Vec::new(), model.depots[course.ends[0]].0);
+        let (mut stops, mut from) = (Vec::new(), model.depots[course.ends[0]].leave);
         for stretch in course.stops.split_inclusive(|stop| stop.1.is_some()) {
             let own = stretch.last().filter(|stop| stop.1.is_some());
-            let to = own.map_or(model.depots[course.ends[1]].1, |stop| model.mode(stop.0).entry);
+            let to = own.map_or(model.depots[course.ends[1]].arrive, |stop| model.mode(stop.0).entry);
             let passed = &stretch[..stretch.len() - usize::from(own.is_some())];
             if !passed.is_empty()
                 && !self.is_shortcut(from, to, self.by_way_of(from, passed, to, profile), profile)
@@ -157,7 +160,7 @@ impl<'a> Tracer<'a> {
 
     /// Goes straight from one trip's work to the next one's, if that is no slower than by the depot.
     fn join(&self, earlier: &mut Course, later: &mut Course, profile: usize, pause: Millis) -> bool {
-        let (model, (leave, arrive)) = (self.model, self.model.depots[later.ends[0]]);
+        let (model, DepotEnds { leave, arrive }) = (self.model, self.model.depots[later.ends[0]]);
         let (Some(last), Some(first)) = (earlier.stops.last(), later.stops.first()) else { return false };
         let (from, to) = (model.mode(last.0).exit, model.mode(first.0).entry);
         let by_depot = (model.deadhead(from, arrive, profile) + model.deadhead(leave, to, profile)).duration;
@@ -190,8 +193,8 @@ impl<'a> Tracer<'a> {
 fn schedule<'t>(model: &Model, team: &'t Team) -> Vec<(&'t Trip, Vec<Millis>)> {
     if !model.constraints.has(Rule::Cycle) {
         // A crew that has reloaded sets out together, and not to wait on the road.
-        let (kind, starts) = (team.truck.of(model), team.starts(model));
-        let is_joint = |trip: &Trip| kind.reloads && trip.crew.size() * kind.abreast > 1;
+        let (kind, starts) = (team.truck.spec(model), team.starts(model));
+        let is_joint = |trip: &Trip| kind.reloads && trip.crew.size() * kind.trucks_abreast > 1;
         return team
             .trips
             .iter()
@@ -200,9 +203,9 @@ fn schedule<'t>(model: &Model, team: &'t Team) -> Vec<(&'t Trip, Vec<Millis>)> {
             .collect();
     }
     let mut slots = vec![Slot::default(); team.trips.len()];
-    timetable::into_frames(
+    timetable::schedule_cycles(
         &model.constraints,
-        team.truck.of(model),
+        team.truck.spec(model),
         team.trips.iter().map(|trip| &trip.totals),
         &mut slots,
     );

@@ -2,7 +2,7 @@
 
 use super::model::Model;
 use crate::problem::TruckType;
-use crate::problem::timetable::{self, Crew, HOME};
+use crate::problem::timetable::{self, Crew, RETURN_INDEX};
 use crate::rules::{Cost, FleetTotals, Load, Millis, Objective, RANKS, RouteSegment, Violations};
 
 /// Under `Priority`, a second of one rank counts as this many of the next.
@@ -19,7 +19,7 @@ pub struct RouteEvaluation {
     pub trucks: usize,
     /// When each rank is done, and when the last truck is [`HOME`].
     pub finishes: [Millis; RANKS + 1],
-    pub first_home: Millis,
+    pub first_return: Millis,
     pub cost: Cost,
 }
 
@@ -29,19 +29,20 @@ impl RouteEvaluation {
         kind: &TruckType,
         trips: impl Iterator<Item = (&'a RouteSegment, Crew)> + Clone,
     ) -> Self {
-        let (mut own, mut working) = (Self { first_home: Millis::NEVER, ..Self::default() }, 0);
+        let (mut own, mut working) = (Self { first_return: Millis::NEVER, ..Self::default() }, 0);
         for (totals, crew) in trips.clone().filter(|(totals, _)| totals.stops > 0) {
             own.overload += totals.load.over(kind.capacity);
-            own.cost +=
-                Cost(totals.travel.cost.0 * (crew.size() * kind.abreast) as i64) + model.problem.route_cost;
+            own.cost += Cost(totals.travel.cost.0 * (crew.size() * kind.trucks_abreast) as i64)
+                + model.problem.route_cost;
             working |= crew.0;
         }
         if model.has_side_constraints {
-            own.trucks = Crew(working).size() * kind.abreast;
+            own.trucks = Crew(working).size() * kind.trucks_abreast;
             own.cost += Cost(truck_price(model, kind).0 * own.trucks as i64);
-            own.violations = timetable::assess(&model.constraints, kind, trips, |what, time| {
+            own.violations = timetable::evaluate(&model.constraints, kind, trips, |what, time| {
                 own.finishes[what] = own.finishes[what].max(time);
-                own.first_home = if what == HOME { own.first_home.min(time) } else { own.first_home };
+                own.first_return =
+                    if what == RETURN_INDEX { own.first_return.min(time) } else { own.first_return };
             });
         }
         own
@@ -51,9 +52,9 @@ impl RouteEvaluation {
 /// Of two plans that drive as far, the better takes fewer trucks from an endless supply.
 pub fn truck_price(model: &Model, kind: &TruckType) -> Cost {
     if kind.is_reserve {
-        Cost((RESERVE_PRICE * model.typical_link) as i64)
-    } else if kind.count.is_none() && kind.trips > 1 {
-        Cost(model.typical_link as i64)
+        Cost((RESERVE_PRICE * model.mean_link_cost) as i64)
+    } else if kind.count.is_none() && kind.max_trips > 1 {
+        Cost(model.mean_link_cost as i64)
     } else {
         Cost::ZERO
     }
@@ -68,7 +69,7 @@ pub struct Score {
     pub trucks: usize,
     pub finish: i128,
     pub total: Cost,
-    pub last_home: Millis,
+    pub last_return: Millis,
 }
 
 impl Score {
@@ -85,14 +86,14 @@ impl Score {
             score.violations += team.violations;
             score.total += team.cost;
             finishes = std::array::from_fn(|what| finishes[what].max(team.finishes[what]));
-            (trucks, first_home) = (trucks + team.trucks, first_home.min(team.first_home));
+            (trucks, first_home) = (trucks + team.trucks, first_home.min(team.first_return));
         }
-        score.last_home = finishes[HOME];
+        score.last_return = finishes[RETURN_INDEX];
         score.violations += model
             .constraints
-            .price_fleet(&FleetTotals { first_return: first_home, last_return: finishes[HOME] });
+            .price_fleet(&FleetTotals { first_return: first_home, last_return: finishes[RETURN_INDEX] });
         // Sprawl counts as the same time would, shared among all trucks.
-        let home = i128::from(finishes[HOME].0 + compactness_penalty.0 / trucks.max(1) as i64);
+        let home = i128::from(finishes[RETURN_INDEX].0 + compactness_penalty.0 / trucks.max(1) as i64);
         match model.problem.objective {
             Objective::Distance | Objective::Time => {}
             Objective::Trucks => score.trucks = trucks,

@@ -3,14 +3,14 @@
 use super::depot_usage::{self, DepotUsage};
 use super::model::{ModeId, Model};
 use super::score::{RouteEvaluation, Score};
-use crate::problem::timetable::{Crew, LARGEST_TEAM};
+use crate::problem::timetable::{Crew, MAX_TEAM_SIZE};
 use crate::problem::{Task, TaskId, TruckType};
 use crate::rules::{Cost, Load, Millis, RouteSegment, Rule, Travel};
 
 /// A truck of some type at some depot.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Truck {
-    pub kind: usize,
+    pub truck_type: usize,
     pub depot: usize,
 }
 
@@ -18,18 +18,19 @@ impl Truck {
     /// Each type at each depot that it may use.
     pub fn all(model: &Model) -> Vec<Self> {
         let (fleet, depots) = (&model.problem.fleet, model.depots.len());
-        let pairs = (0..fleet.len()).flat_map(|kind| (0..depots).map(move |depot| Self { kind, depot }));
-        pairs.filter(|truck| fleet[truck.kind].may_use(truck.depot)).collect()
+        let pairs =
+            (0..fleet.len()).flat_map(|kind| (0..depots).map(move |depot| Self { truck_type: kind, depot }));
+        pairs.filter(|truck| fleet[truck.truck_type].may_use(truck.depot)).collect()
     }
 
     /// Whether so many such trucks together may do a task.
     #[inline]
     pub fn may_do(self, model: &Model, task: &Task, together: usize) -> bool {
-        self.of(model).may_do(task, together) && task.depot.is_none_or(|own| own == self.depot)
+        self.spec(model).may_do(task, together) && task.depot.is_none_or(|own| own == self.depot)
     }
 
-    pub fn of<'a>(self, model: &Model<'a>) -> &'a TruckType {
-        &model.problem.fleet[self.kind]
+    pub fn spec<'a>(self, model: &Model<'a>) -> &'a TruckType {
+        &model.problem.fleet[self.truck_type]
     }
 }
 
@@ -45,13 +46,13 @@ pub struct Trip {
 impl Trip {
     pub fn new(model: &Model, truck: Truck, ends: [usize; 2], crew: Crew, modes: Vec<ModeId>) -> Self {
         let (profile, mut at, mut totals) =
-            (truck.of(model).profile, model.depots[ends[0]].0, RouteSegment::default());
+            (truck.spec(model).profile, model.depots[ends[0]].leave, RouteSegment::default());
         for &id in &modes {
             totals.travel += model.deadhead(at, model.mode(id).entry, profile);
             model.serve(&mut totals, id, profile);
             at = model.mode(id).exit;
         }
-        totals.travel += model.deadhead(at, model.depots[ends[1]].1, profile);
+        totals.travel += model.deadhead(at, model.depots[ends[1]].arrive, profile);
         Self { ends, crew, modes, totals }
     }
 
@@ -65,15 +66,15 @@ impl Trip {
         Self::new(model, truck, self.ends, self.crew, modes)
     }
 
-    pub fn way_out(&self, model: &Model, depot: usize, profile: usize) -> Travel {
+    pub fn outbound_deadhead(&self, model: &Model, depot: usize, profile: usize) -> Travel {
         self.modes.first().map_or_else(Travel::default, |&first| {
-            model.deadhead(model.depots[depot].0, model.mode(first).entry, profile)
+            model.deadhead(model.depots[depot].leave, model.mode(first).entry, profile)
         })
     }
 
-    pub fn way_back(&self, model: &Model, depot: usize, profile: usize) -> Travel {
+    pub fn inbound_deadhead(&self, model: &Model, depot: usize, profile: usize) -> Travel {
         self.modes.last().map_or_else(Travel::default, |&last| {
-            model.deadhead(model.mode(last).exit, model.depots[depot].1, profile)
+            model.deadhead(model.mode(last).exit, model.depots[depot].arrive, profile)
         })
     }
 }
@@ -92,7 +93,7 @@ impl Team {
         trips.retain(|trip| !trip.modes.is_empty());
         let mut team = Self { truck, trips, compactness_penalty: Cost::ZERO };
         team.compactness_penalty = model.territories().map_or(Cost::ZERO, |compactness| {
-            compactness.compactness_penalty(truck.of(model).known_team, team.tasks(model))
+            compactness.compactness_penalty(truck.spec(model).known_team, team.tasks(model))
         });
         if model.depots.len() > 1 {
             team.choose_depots(model);
@@ -125,7 +126,7 @@ impl Team {
     /// How many decimetres it has taken over from other teams.
     pub fn reassigned(&self, model: &Model) -> i64 {
         let tasks = self.modes().take_while(|_| model.constraints.has(Rule::MaxMoved));
-        tasks.map(|mode| model.task_in(mode).reassigned(self.truck.of(model).known_team)).sum()
+        tasks.map(|mode| model.task_in(mode).reassigned(self.truck.spec(model).known_team)).sum()
     }
 
     pub fn members(&self) -> Crew {
@@ -138,10 +139,10 @@ impl Team {
 
     /// When each trip starts, if they run once and in order.
     pub fn starts(&self, model: &Model) -> Vec<Millis> {
-        let mut ready = [self.truck.of(model).ready; LARGEST_TEAM];
+        let mut ready = [self.truck.spec(model).ready; MAX_TEAM_SIZE];
         let starts = self.trips.iter().map(|trip| {
             let start = trip.crew.members().map(|member| ready[member]).max().unwrap_or_default();
-            let rested = start + trip.totals.travel.duration + self.truck.of(model).pause;
+            let rested = start + trip.totals.travel.duration + self.truck.spec(model).turnaround;
             trip.crew.members().for_each(|member| ready[member] = rested);
             start
         });
@@ -149,7 +150,7 @@ impl Team {
     }
 
     pub fn evaluate(&self, model: &Model) -> RouteEvaluation {
-        RouteEvaluation::of(model, self.truck.of(model), self.trip_totals())
+        RouteEvaluation::of(model, self.truck.spec(model), self.trip_totals())
     }
 
     /// The same trips, each with what `change` makes of its tasks.
@@ -159,15 +160,16 @@ impl Team {
 
     /// Trips that repeat, or that crews share, all start at home. Others reload wherever is nearest.
     fn choose_depots(&mut self, model: &Model) {
-        let (kind, trips) = (self.truck.of(model), &self.trips);
+        let (kind, trips) = (self.truck.spec(model), &self.trips);
         let (Some(first), Some(last)) = (trips.first(), trips.last()) else { return };
         let stays_home = model.constraints.has(Rule::Cycle) || !kind.reloads || self.members().size() > 1;
         let visit = |depot: usize, before: &Trip, after: &Trip| {
-            before.way_back(model, depot, kind.profile) + after.way_out(model, depot, kind.profile)
+            before.inbound_deadhead(model, depot, kind.profile)
+                + after.outbound_deadhead(model, depot, kind.profile)
         };
         // Where yards have districts or limits, a move must be weighed against the whole plan.
         let is_settled = model.constraints.has(Rule::Districts) || model.constraints.needs().depot_totals;
-        let has_stocks = model.problem.yards.iter().any(|yard| yard.stock < Load::UNLIMITED);
+        let has_stocks = model.problem.supplies.iter().any(|yard| yard.stock < Load::UNLIMITED);
         let homes = (0..model.depots.len()).filter(|&depot| kind.may_use(depot) && !is_settled);
         let home = cheapest(homes, self.truck.depot, |depot| match stays_home {
             true => trips.iter().map(|trip| visit(depot, trip, trip)).sum(),
@@ -253,7 +255,7 @@ fn reassigned<'t>(model: &Model, teams: impl IntoIterator<Item = &'t Team>) -> i
 pub fn idle_trucks<'t>(model: &Model, teams: impl IntoIterator<Item = &'t Team>) -> Vec<usize> {
     let mut idle: Vec<_> = model.problem.fleet.iter().map(|kind| kind.count.unwrap_or(usize::MAX)).collect();
     for team in teams {
-        idle[team.truck.kind] = idle[team.truck.kind].saturating_sub(team.members().size());
+        idle[team.truck.truck_type] = idle[team.truck.truck_type].saturating_sub(team.members().size());
     }
     idle
 }

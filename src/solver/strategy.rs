@@ -130,7 +130,7 @@ impl Strategy {
         };
 
         // Crossing two solutions would part trucks from their own roads, and from what they have driven.
-        let may_cross = problem.tasks.iter().all(|task| task.former.is_none() && !task.is_past);
+        let may_cross = problem.tasks.iter().all(|task| task.former_team.is_none() && !task.is_past);
         let may_breed = may_cross && routed_tasks <= thresholds.subproblem_tasks;
 
         let may_be_hurried = problem.has_side_constraints() && tasks > thresholds.large_problem_tasks;

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 /// The length of one job. Counted in iterations, a job ends the same on any machine.
 #[derive(Clone, Copy, Debug)]
-pub enum Shift {
+pub enum JobLength {
     Iterations(u64),
     Time(Duration),
 }
@@ -20,7 +20,7 @@ pub struct Clock<'a> {
 
 pub struct Timer<'a> {
     clock: &'a Clock<'a>,
-    shift: Shift,
+    shift: JobLength,
     started: Instant,
 }
 
@@ -72,19 +72,19 @@ impl<'a> Clock<'a> {
     }
 
     /// The shift of each of `jobs` jobs that together use up `portion` of the whole search.
-    pub fn shift(&self, portion: f64, jobs: usize) -> Shift {
+    pub fn shift(&self, portion: f64, jobs: usize) -> JobLength {
         match (self.planned, self.budget.deadline) {
             (None, Some(deadline)) => {
                 let turns = jobs.div_ceil(rayon::current_num_threads()).max(1);
-                Shift::Time((deadline - self.started).mul_f64(portion.clamp(0.0, 1.0) / turns as f64))
+                JobLength::Time((deadline - self.started).mul_f64(portion.clamp(0.0, 1.0) / turns as f64))
             }
             (planned, _) => {
-                Shift::Iterations((planned.unwrap_or(0) as f64 * portion / jobs as f64) as u64 + 1)
+                JobLength::Iterations((planned.unwrap_or(0) as f64 * portion / jobs as f64) as u64 + 1)
             }
         }
     }
 
-    pub fn begin(&self, shift: Shift) -> Timer<'_> {
+    pub fn begin(&self, shift: JobLength) -> Timer<'_> {
         Timer { clock: self, shift, started: Instant::now() }
     }
 
@@ -97,8 +97,8 @@ impl Timer<'_> {
     /// How much of the shift is done, or `None` once it is over.
     pub fn progress(&self, iterations: u64) -> Option<f64> {
         let done = match self.shift {
-            Shift::Iterations(planned) => iterations as f64 / planned as f64,
-            Shift::Time(length) => self.started.elapsed().div_duration_f64(length),
+            JobLength::Iterations(planned) => iterations as f64 / planned as f64,
+            JobLength::Time(length) => self.started.elapsed().div_duration_f64(length),
         };
         (done < 1.0 && !self.clock.budget.is_over()).then_some(done)
     }

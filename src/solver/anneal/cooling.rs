@@ -1,6 +1,6 @@
 //! Simulated annealing on one region, over both kinds of move.
 
-use super::clock::{Clock, Shift};
+use super::clock::{Clock, JobLength};
 use super::settings::Settings;
 use crate::rules::Cost;
 use crate::solver::depot_usage::DepotUsage;
@@ -25,7 +25,7 @@ pub struct Job {
     pub rng: Rng,
     /// The part of the cooling schedule to go through, which ends at 1.
     pub cooling: Range<f64>,
-    pub shift: Shift,
+    pub shift: JobLength,
     pub overload_rate: f64,
     pub lateness_rate: f64,
     /// Those of the teams outside the share.
@@ -115,7 +115,7 @@ pub fn anneal(model: &Model, settings: &Settings, clock: &Clock, mut job: Job) -
             if changed {
                 best.update(&mut tours);
             }
-            for _ in 0..settings.relinks {
+            for _ in 0..settings.exchange_attempts {
                 let allowance = Cost((temperature * luck[rng.below(luck.len())]) as i64);
                 changed |= relink.attempt(&mut tours, rng, allowance);
             }

@@ -13,7 +13,7 @@ pub fn cross(model: &Model, host: &Solution, donor: &Solution, rng: &mut Rng) ->
     let seed = seed.modes().nth(rng.below(seed.task_count())).unwrap_or(ModeId(0));
     let mut given: Vec<&Team> = donor.teams.iter().collect();
     given.sort_by_cached_key(|team| {
-        team.modes().map(|mode| model.gap(seed, mode).0).sum::<i64>() / team.task_count() as i64
+        team.modes().map(|mode| model.deadhead_cost(seed, mode).0).sum::<i64>() / team.task_count() as i64
     });
     given.truncate(1 + rng.below(given.len().div_ceil(2)));
     let mut routed = vec![false; model.problem.tasks.len()];
@@ -31,8 +31,8 @@ pub fn cross(model: &Model, host: &Solution, donor: &Solution, rng: &mut Rng) ->
         let rest = team.edited(model, team.truck, |own| {
             own.modes.iter().copied().filter(|&mode| !routed[task(mode)]).collect()
         });
-        if !rest.trips.is_empty() && idle[team.truck.kind] >= rest.members().size() {
-            idle[team.truck.kind] -= rest.members().size();
+        if !rest.trips.is_empty() && idle[team.truck.truck_type] >= rest.members().size() {
+            idle[team.truck.truck_type] -= rest.members().size();
             rest.modes().for_each(|mode| routed[task(mode)] = true);
             child.teams.push(rest);
         }

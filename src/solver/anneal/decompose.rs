@@ -43,7 +43,7 @@ const SURROUNDINGS: usize = 300;
 pub fn surroundings(model: &Model, tasks: &[TaskId]) -> FxHashSet<TaskId> {
     let (mut queue, mut seen, mut next) = (tasks.to_vec(), FxHashSet::from_iter(tasks.iter().copied()), 0);
     while let Some(&task) = queue.get(next).filter(|_| queue.len() < tasks.len() + SURROUNDINGS) {
-        queue.extend(model.around(model.nth_mode(task, 0)).filter(|&near| seen.insert(near)));
+        queue.extend(model.nearby_tasks(model.nth_mode(task, 0)).filter(|&near| seen.insert(near)));
         next += 1;
     }
     seen
@@ -134,7 +134,7 @@ impl Decomposer {
             if claimed[team] && free.insert(task) {
                 self.turns[task.index()] += 1;
             }
-            queue.extend(model.around(mode).filter(|&near| seen.insert(near)));
+            queue.extend(model.nearby_tasks(mode).filter(|&near| seen.insert(near)));
         }
         Subproblem { teams, free: (within > self.most_free_tasks).then_some(free), ..Subproblem::default() }
     }

@@ -1,7 +1,7 @@
 //! Changes to the fleet, between two rounds of annealing: spare trucks and trips, other types, fewer trucks.
 
 use super::Search;
-use crate::problem::timetable::{Crew, HOME};
+use crate::problem::timetable::{Crew, RETURN_INDEX};
 use crate::rules::{Cost, Load, Millis, Objective, Penalty};
 use crate::solver::depot_usage;
 use crate::solver::model::Model;
@@ -33,8 +33,8 @@ pub struct Idle {
 /// Gives each team an empty trip if it may make one more, and the share a few of the idle trucks.
 pub fn add_spares(model: &Model, share: &mut Subproblem, idle: &mut Idle, rng: &mut Rng) {
     for team in &mut share.teams {
-        let (kind, members) = (team.truck.of(model), team.members());
-        if team.trips.len() < kind.trips && (kind.reloads || members.size() > 1) {
+        let (kind, members) = (team.truck.spec(model), team.members());
+        if team.trips.len() < kind.max_trips && (kind.reloads || members.size() > 1) {
             let place = rng.below(team.trips.len() + 1).max(usize::from(team.is_underway(model)));
             let depot = team.trips.get(place).map_or(team.truck.depot, |next| next.ends[0]);
             let one = members.members().nth(rng.below(members.size())).unwrap_or(0);
@@ -45,10 +45,13 @@ pub fn add_spares(model: &Model, share: &mut Subproblem, idle: &mut Idle, rng: &
     }
     let mut offered = Truck::all(model);
     rng.shuffle(&mut offered);
-    offered.retain(|truck| idle.by_type[truck.kind] > 0 || truck.of(model).known_team.is_none());
+    offered.retain(|truck| idle.by_type[truck.truck_type] > 0 || truck.spec(model).known_team.is_none());
     let mut spare = offered.repeat(if offered.len() > 2 { 1 } else { SPARES });
     spare.retain(|truck| {
-        let left = [&mut idle.by_type[truck.kind], &mut idle.by_yard[depot_usage::yard(model, truck.depot)]];
+        let left = [
+            &mut idle.by_type[truck.truck_type],
+            &mut idle.by_yard[depot_usage::supply_of(model, truck.depot)],
+        ];
         let is_there = left.iter().all(|left| **left > 0);
         left.into_iter().for_each(|left| *left -= usize::from(is_there));
         is_there
@@ -60,20 +63,20 @@ pub fn add_spares(model: &Model, share: &mut Subproblem, idle: &mut Idle, rng: &
 pub fn call_up(model: &Model, solution: &mut Solution) {
     for truck in Truck::all(model) {
         while let (idle @ 1.., true) = (
-            idle_trucks(model, &solution.teams)[truck.kind],
-            depot_usage::room(model, &solution.teams)[depot_usage::yard(model, truck.depot)] > 0,
+            idle_trucks(model, &solution.teams)[truck.truck_type],
+            depot_usage::free_places(model, &solution.teams)[depot_usage::supply_of(model, truck.depot)] > 0,
         ) {
             let mut budget =
                 reassignable(model, &solution.teams) / idle.min(solution.teams.len()).max(1) as i64 / 2;
             let Some(giver) =
-                solution.teams.iter_mut().max_by_key(|team| team.evaluate(model).finishes[HOME])
+                solution.teams.iter_mut().max_by_key(|team| team.evaluate(model).finishes[RETURN_INDEX])
             else {
                 return;
             };
-            let (last, mut room) = (&giver.trips[giver.trips.len() - 1], truck.of(model).capacity);
+            let (last, mut room) = (&giver.trips[giver.trips.len() - 1], truck.spec(model).capacity);
             let fitting = last.modes.iter().rev().take(last.modes.len() / 2).take_while(|&&mode| {
                 let task = model.task_in(mode);
-                (budget, room) = (budget - task.reassigned(truck.of(model).known_team), room - task.load);
+                (budget, room) = (budget - task.reassigned(truck.spec(model).known_team), room - task.load);
                 budget >= 0 && room >= Load::ZERO && truck.may_do(model, task, 1)
             });
             let given = last.modes[last.modes.len() - fitting.count()..].to_vec();
@@ -90,13 +93,13 @@ pub fn call_up(model: &Model, solution: &mut Solution) {
 
 /// The same day on another type of truck, if that may do it.
 fn retyped(model: &Model, team: &Team, kind: usize) -> Option<Team> {
-    let (new, truck) = (&model.problem.fleet[kind], Truck { kind, ..team.truck });
+    let (new, truck) = (&model.problem.fleet[kind], Truck { truck_type: kind, ..team.truck });
     let may_drive =
         |trip: &Trip| trip.modes.iter().all(|&mode| new.may_do(model.task_in(mode), trip.crew.size()));
-    let fits = kind != team.truck.kind
-        && new.known_team.or(team.truck.of(model).known_team).is_none()
+    let fits = kind != team.truck.truck_type
+        && new.known_team.or(team.truck.spec(model).known_team).is_none()
         && new.may_use(truck.depot)
-        && team.trips.len() <= new.trips
+        && team.trips.len() <= new.max_trips
         && team.trips.iter().all(may_drive);
     fits.then(|| team.edited(model, truck, |trip| trip.modes.clone()))
 }
@@ -111,7 +114,8 @@ fn retype(
     accept: impl Fn(Score, Score) -> bool,
 ) {
     let own = &solution.teams[index];
-    let swapped = other.map(|other| Some((other, retyped(model, &solution.teams[other], own.truck.kind)?)));
+    let swapped =
+        other.map(|other| Some((other, retyped(model, &solution.teams[other], own.truck.truck_type)?)));
     let (Some(team), None | Some(Some(_))) = (retyped(model, own, kind), &swapped) else { return };
     let (before, mut changes) = (solution.score(model), Vec::from_iter(swapped.flatten()));
     changes.push((index, team));
@@ -123,7 +127,7 @@ fn retype(
         solution
             .teams
             .iter()
-            .filter(|team| team.truck.kind == kind)
+            .filter(|team| team.truck.truck_type == kind)
             .map(|team| team.members().size())
             .sum::<usize>()
     };
@@ -144,7 +148,7 @@ fn try_another_yard(model: &Model, solution: &mut Solution, rng: &mut Rng) {
     let (team, before) = (&solution.teams[index], solution.score(model));
     let reload = rng.below(team.trips.len());
     let truck = if reload == 0 { Truck { depot, ..team.truck } } else { team.truck };
-    if !truck.of(model).may_use(truck.depot)
+    if !truck.spec(model).may_use(truck.depot)
         || team.modes().any(|mode| model.task_in(mode).depot.is_some_and(|own| own != truck.depot))
     {
         return;
@@ -175,7 +179,9 @@ pub fn try_other_trucks(model: &Model, solution: &mut Solution, rng: &mut Rng) {
     if model.problem.fleet.len() > 1 && !solution.teams.is_empty() {
         let [index, other] = [(); 2].map(|()| rng.below(solution.teams.len()));
         retype(model, solution, index, rng.below(model.problem.fleet.len()), None, |new, old| new < old);
-        retype(model, solution, index, solution.teams[other].truck.kind, Some(other), |new, old| new < old);
+        retype(model, solution, index, solution.teams[other].truck.truck_type, Some(other), |new, old| {
+            new < old
+        });
     }
 }
 
@@ -185,7 +191,7 @@ pub fn downsize(model: &Model, solution: &mut Solution) {
     for (index, kind) in
         (0..solution.teams.len()).flat_map(|index| (0..fleet.len()).map(move |kind| (index, kind)))
     {
-        let is_smaller = fleet[kind].capacity < solution.teams[index].truck.of(model).capacity;
+        let is_smaller = fleet[kind].capacity < solution.teams[index].truck.spec(model).capacity;
         retype(model, solution, index, kind, None, |new, old| new < old || (is_smaller && new == old));
     }
 }
@@ -198,7 +204,7 @@ impl Search<'_> {
             && self.best.0.undone == 0;
         let by_type =
             idle_trucks(self.model, teams.clone()).into_iter().map(|idle| if is_closed { 0 } else { idle });
-        Idle { by_type: by_type.collect(), by_yard: depot_usage::room(self.model, teams) }
+        Idle { by_type: by_type.collect(), by_yard: depot_usage::free_places(self.model, teams) }
     }
 
     /// One cooling, in which the trips are now and then dealt into as few days as will soon hold them.
@@ -222,7 +228,7 @@ impl Search<'_> {
             let packer =
                 TripPacker::new(model, &solution).filter(|_| spell >= SPELLS.1 && !self.clock.is_over());
             let is_better = |(packed, late): &(Solution, Millis)| {
-                let is_there = model.problem.fleet[packed.teams[0].truck.kind]
+                let is_there = model.problem.fleet[packed.teams[0].truck.truck_type]
                     .count
                     .is_none_or(|count| packed.teams.len() <= count);
                 is_there
@@ -248,7 +254,7 @@ impl Search<'_> {
                 let until = self.clock.progress() + SHRINKING.1;
                 solution = self.cool_in_regions(solution, 0.2..1.0, until, |best| best.trucks < trucks);
                 let score = solution.score(self.model);
-                let left = score.violations.limits.points() * self.model.time_price
+                let left = score.violations.limits.points() * self.model.cost_per_milli
                     + score.overload.0 as f64 * self.settings.overload_rate;
                 if left >= HEADWAY * std::mem::replace(&mut broken, left) {
                     break;
@@ -268,7 +274,7 @@ impl Search<'_> {
         order.into_iter().skip(passed_over).take(4).find_map(|victim| {
             let mut share = Subproblem::whole(&best);
             share.unrouted = share.teams.swap_remove(victim).tasks(model).collect();
-            self.lateness_rate = model.time_price;
+            self.lateness_rate = model.cost_per_milli;
             self.raise(vec![share], 0.0..0.0, 0.0)
                 .pop()
                 .filter(|(score, _)| score.undone <= self.best.0.undone)

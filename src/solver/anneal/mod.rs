@@ -15,7 +15,7 @@ use super::depot_usage::DepotUsage;
 use super::model::Model;
 use super::moves::trip_packing::TripPacker;
 use super::rng::Rng;
-use super::routes::Tracer;
+use super::routes::RouteBuilder;
 use super::score::Score;
 use super::solution::{Solution, Team, reassignable};
 use super::state::penalty_manager::Finish;
@@ -101,7 +101,7 @@ pub fn touch_up(model: &Model, plan: Solution, around: &[TaskId], budget: &Budge
 fn finishes<'t>(model: &Model, teams: impl Iterator<Item = &'t Team>) -> Vec<Finish> {
     let mut finishes = Vec::new();
     for team in teams.filter(|_| model.has_side_constraints) {
-        timetable::assess(&model.constraints, team.truck.of(model), team.trip_totals(), |what, time| {
+        timetable::evaluate(&model.constraints, team.truck.spec(model), team.trip_totals(), |what, time| {
             finishes.push((what, time))
         });
     }
@@ -125,7 +125,7 @@ impl<'a> Search<'a> {
         Self {
             rng: Rng::new(budget.seed),
             overload_rate: settings.overload_rate,
-            lateness_rate: model.time_price,
+            lateness_rate: model.cost_per_milli,
             best: (first.score(model), first),
             clock: Clock::new(budget),
             model,
@@ -281,6 +281,6 @@ fn as_driven(model: &Model, teams: Vec<Team>) -> Vec<Team> {
     if !model.constraints.has(Rule::ServeFirst) || !model.tracks_ranks {
         return teams;
     }
-    let mut tracer = Tracer::new(model);
+    let mut tracer = RouteBuilder::new(model);
     teams.into_iter().map(|team| tracer.serving_first(team)).collect()
 }

@@ -3,7 +3,7 @@
 
 use super::scope::{FLEET_RULES, Scope};
 use super::{Gauge, TRUCK};
-use crate::problem::timetable::{Crew, LARGEST_TEAM};
+use crate::problem::timetable::{Crew, MAX_TEAM_SIZE};
 use crate::rules::{Cost, Objective, Rule};
 use crate::solver::Budget;
 use crate::solver::model::{ModeId, Model};
@@ -75,20 +75,20 @@ pub fn solve(model: &Model, budget: &Budget) -> Solution {
 
 /// The width of each fleet. The widest roads get one first, and then whichever width is most behind.
 fn distribute(model: &Model) -> Vec<usize> {
-    let mut work = [0.0; LARGEST_TEAM + 1];
+    let mut work = [0.0; MAX_TEAM_SIZE + 1];
     model
         .problem
         .tasks
         .iter()
-        .for_each(|task| work[task.width.min(LARGEST_TEAM)] += model.problem.least_service(task).0 as f64);
+        .for_each(|task| work[task.width.min(MAX_TEAM_SIZE)] += model.problem.least_service(task).0 as f64);
     let (mut left, mut widths) =
-        (TRUCK.of(model).count.unwrap_or(1).min(LARGEST_TEAM * model.problem.tasks.len()), Vec::new());
+        (TRUCK.spec(model).count.unwrap_or(1).min(MAX_TEAM_SIZE * model.problem.tasks.len()), Vec::new());
     loop {
         // Roads of some width or more can only be done by fleets at least that wide.
         let backlog = |width: usize| {
             work[width..].iter().sum::<f64>() / widths.iter().filter(|&&own| own >= width).count() as f64
         };
-        let wanted = (1..=left.min(LARGEST_TEAM))
+        let wanted = (1..=left.min(MAX_TEAM_SIZE))
             .filter(|&width| work[width] > 0.0)
             .max_by(|&a, &b| backlog(a).total_cmp(&backlog(b)));
         let Some(width) = wanted else { return widths };
@@ -103,30 +103,32 @@ fn construct(model: &Model) -> Fleets {
     let (mut routes, mut lengths) =
         (vec![Vec::<ModeId>::new(); widths.len()], vec![Cost::ZERO; widths.len()]);
     let mut is_done = vec![false; model.problem.tasks.len()];
-    for width in (1..=LARGEST_TEAM).rev() {
+    for width in (1..=MAX_TEAM_SIZE).rev() {
         let tasks = model.problem.task_ids().filter(|&task| model.problem.task(task).width == width);
         let mut left: Vec<_> = tasks.flat_map(|task| model.modes_from(task, 0, 0)).collect();
         while let Some(fleet) = (0..widths.len())
             .filter(|&fleet| widths[fleet] >= width && !left.is_empty())
             .min_by_key(|&fleet| lengths[fleet])
         {
-            let from_depot =
-                |mode: ModeId| Cost::from(model.gaps[0].get(model.depots[0].0, model.mode(mode).entry));
+            let from_depot = |mode: ModeId| {
+                Cost::from(model.distances[0].get(model.depots[0].leave, model.mode(mode).entry))
+            };
             let seeds = || routes.iter().filter_map(|route| route.first());
             let next = match routes[fleet].last() {
                 None => left.iter().copied().max_by_key(|&mode| {
-                    seeds().map(|&seed| model.gap(seed, mode)).fold(from_depot(mode), Cost::min)
+                    seeds().map(|&seed| model.deadhead_cost(seed, mode)).fold(from_depot(mode), Cost::min)
                 }),
                 Some(&last) => {
                     let mut near = model.successors[model.mode(last).exit.index()].iter().map(|near| near.0);
                     near.find(|mode| left.binary_search(mode).is_ok())
-                        .or_else(|| left.iter().copied().min_by_key(|&mode| model.gap(last, mode)))
+                        .or_else(|| left.iter().copied().min_by_key(|&mode| model.deadhead_cost(last, mode)))
                 }
             };
             let Some(mode) = next else { break };
-            lengths[fleet] +=
-                routes[fleet].last().map_or_else(|| from_depot(mode), |&last| model.gap(last, mode))
-                    + model.service(mode, 0).cost;
+            lengths[fleet] += routes[fleet]
+                .last()
+                .map_or_else(|| from_depot(mode), |&last| model.deadhead_cost(last, mode))
+                + model.service(mode, 0).cost;
             routes[fleet].push(mode);
             is_done[model.task_of(mode).index()] = true;
             left.retain(|&own| !is_done[model.task_of(own).index()]);
@@ -136,7 +138,7 @@ fn construct(model: &Model) -> Fleets {
         .into_iter()
         .zip(widths)
         .map(|(modes, width)| {
-            Trip::new(model, TRUCK, [0; 2], Crew(u16::MAX >> (LARGEST_TEAM - width)), modes)
+            Trip::new(model, TRUCK, [0; 2], Crew(u16::MAX >> (MAX_TEAM_SIZE - width)), modes)
         })
         .collect()
 }
@@ -148,11 +150,12 @@ fn detours<'a>(
     sequence: &'a [ModeId],
 ) -> impl Iterator<Item = (Cost, usize)> + 'a {
     let (first, last, gaps) =
-        (model.mode(sequence[0]), model.mode(sequence[sequence.len() - 1]), &model.gaps[0]);
+        (model.mode(sequence[0]), model.mode(sequence[sequence.len() - 1]), &model.distances[0]);
     let along = Cost::from(model.problem.graph().link(first.link).weight);
     (0..=route.len()).map(move |place| {
-        let from = place.checked_sub(1).map_or(model.depots[0].0, |before| model.mode(route[before]).exit);
-        let to = route.get(place).map_or(model.depots[0].1, |&next| model.mode(next).entry);
+        let from =
+            place.checked_sub(1).map_or(model.depots[0].leave, |before| model.mode(route[before]).exit);
+        let to = route.get(place).map_or(model.depots[0].arrive, |&next| model.mode(next).entry);
         let direct = Cost::from(gaps.get(from, to));
         (Cost::from(gaps.get(from, first.entry)) + along + gaps.get(last.exit, to).into() - direct, place)
     })

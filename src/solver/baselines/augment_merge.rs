@@ -69,13 +69,13 @@ fn grow(model: &Model) -> Vec<Lone> {
             let apart = |task: TaskId| {
                 model
                     .modes_of(last)
-                    .flat_map(|from| model.modes_of(task).map(move |to| model.gap(from, to)))
+                    .flat_map(|from| model.modes_of(task).map(move |to| model.deadhead_cost(from, to)))
                     .min()
             };
             nearest.extend(
                 model
                     .modes_of(last)
-                    .flat_map(|mode| model.around(mode))
+                    .flat_map(|mode| model.nearby_tasks(mode))
                     .filter(is_open)
                     .map(|task| Reverse((apart(task), task))),
             );
@@ -97,7 +97,7 @@ fn augment(model: &Model, budget: &Budget, trips: &mut Vec<Lone>) {
     for short in (1..trips.len()).rev().take_while(|_| !budget.is_over()) {
         let absorb = |long: &Lone| {
             trips[short].trip.modes.iter().try_fold(long.clone(), |long, &mode| {
-                let beyond_driving = model.service(mode, long.truck.of(model).profile).cost
+                let beyond_driving = model.service(mode, long.truck.spec(model).profile).cost
                     - model.problem.graph().link(model.mode(mode).link).weight.into();
                 long.with(model, model.task_of(mode))
                     .filter(|longer| longer.cost(model) - long.cost(model) <= beyond_driving)
@@ -118,7 +118,7 @@ fn merge(model: &Model, trips: &mut Vec<Lone>) -> bool {
         .filter(|(host, guest)| host != guest);
     let merges = pairs.filter_map(|(host, guest)| {
         let (own, other) = (&trips[host], &trips[guest]);
-        let has_room = own.trip.totals.load + other.trip.totals.load <= own.truck.of(model).capacity
+        let has_room = own.trip.totals.load + other.trip.totals.load <= own.truck.spec(model).capacity
             && rank(model, own) == rank(model, other);
         if !has_room || !other.trip.modes.iter().all(|&mode| own.truck.may_do(model, model.task_in(mode), 1))
         {

@@ -34,21 +34,21 @@ pub struct Partial {
 
 impl Partial {
     pub fn fleet(model: &Model) -> Vec<Self> {
-        let trucks = Truck::all(model)
-            .into_iter()
-            .flat_map(|truck| vec![truck; truck.of(model).count.unwrap_or(1).min(model.problem.tasks.len())]);
+        let trucks = Truck::all(model).into_iter().flat_map(|truck| {
+            vec![truck; truck.spec(model).count.unwrap_or(1).min(model.problem.tasks.len())]
+        });
         trucks
             .map(|truck| Self {
                 truck,
                 modes: Vec::new(),
-                at: model.depots[truck.depot].0,
+                at: model.depots[truck.depot].leave,
                 time: Millis::ZERO,
             })
             .collect()
     }
 
     fn time_after(&self, model: &Model, mode: ModeId) -> Millis {
-        let profile = self.truck.of(model).profile;
+        let profile = self.truck.spec(model).profile;
         self.time
             + (model.deadhead(self.at, model.mode(mode).entry, profile) + model.service(mode, profile))
                 .duration
@@ -88,12 +88,12 @@ impl<'a> Upgrader<'a> {
                 graph.link(model.mode(last).link).head
             });
             let path =
-                self.searches[truck.of(model).profile].path(from, graph.link(model.mode(mode).link).tail);
+                self.searches[truck.spec(model).profile].path(from, graph.link(model.mode(mode).link).tail);
             for link in path.into_iter().flatten().filter(|_| !model.constraints.orders_ranks()) {
                 let waits = |&own: &ModeId| {
                     let task = model.task_in(own);
                     !self.is_done[model.task_of(own).index()]
-                        && task.priority > model.task_in(mode).priority
+                        && task.class > model.task_in(mode).class
                         && truck.may_do(model, task, 1)
                 };
                 if let Some(own) = self.on_link[link.index()].iter().copied().find(waits) {
@@ -109,7 +109,7 @@ impl<'a> Upgrader<'a> {
 
 pub fn by_class(model: &Model, tasks: impl Iterator<Item = TaskId>) -> impl Iterator<Item = Vec<TaskId>> {
     let mut classes = BTreeMap::<usize, Vec<_>>::new();
-    tasks.for_each(|task| classes.entry(model.problem.task(task).priority).or_default().push(task));
+    tasks.for_each(|task| classes.entry(model.problem.task(task).class).or_default().push(task));
     classes.into_values()
 }
 
@@ -127,7 +127,7 @@ pub fn solve(model: &Model, budget: &Budget) -> Solution {
         (Partial::fleet(model), TourBuilder::new(model, 0, budget), Upgrader::new(model));
     for mut tasks in by_class(model, model.problem.task_ids()) {
         tasks.retain(|task| !upgrader.is_done[task.index()]);
-        let tour = tourer.of_patch(model.depots[0].0, 0, &tasks);
+        let tour = tourer.of_patch(model.depots[0].leave, 0, &tasks);
         let starts = (0..tour.len())
             .step_by(tour.len().div_ceil(ROTATIONS).max(1))
             .take_while(|&start| start == 0 || !budget.is_over());

@@ -38,12 +38,12 @@ pub fn solve(model: &Model, budget: &Budget) -> Solution {
         clusters = assign(model, &routes, &drives);
     }
     let mut tourers: Vec<_> =
-        (0..model.gaps.len()).map(|profile| TourBuilder::new(model, profile, budget)).collect();
+        (0..model.distances.len()).map(|profile| TourBuilder::new(model, profile, budget)).collect();
     let mut upgrader = Upgrader::new(model);
     for (route, cluster) in routes.iter_mut().zip(clusters) {
         for mut tasks in by_class(model, cluster.into_iter()) {
             tasks.retain(|task| !upgrader.is_done[task.index()]);
-            let tour = tourers[route.truck.of(model).profile].of_patch(route.at, 0, &tasks);
+            let tour = tourers[route.truck.spec(model).profile].of_patch(route.at, 0, &tasks);
             upgrader.extend(route, &tour);
         }
     }
@@ -102,7 +102,7 @@ fn assign(model: &Model, routes: &[Partial], drives: &[Vec<f64>]) -> Vec<Vec<Tas
             .enumerate()
             .filter(|(_, route)| route.truck.may_do(model, model.problem.task(task), 1));
         let timed = able.filter_map(|(truck, route)| {
-            let profile = route.truck.of(model).profile;
+            let profile = route.truck.spec(model).profile;
             Some((
                 truck,
                 model.service(model.modes_from(task, 0, profile).next()?, profile).duration.0 as f64,

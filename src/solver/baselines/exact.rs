@@ -69,14 +69,15 @@ fn all_routes(model: &Model, budget: &Budget) -> Option<BTreeMap<u64, Lone>> {
     // By set and last mode: the cheapest drive from the depot that serves them.
     let mut paths = BTreeMap::from([((0u64, None), (Cost::ZERO, Load::ZERO, Vec::<ModeId>::new()))]);
     while let Some(((set, last), (cost, load, modes))) = paths.pop_first() {
-        let at = last.map_or(model.depots[0].0, |last| model.mode(last).exit);
+        let at = last.map_or(model.depots[0].leave, |last| model.mode(last).exit);
         for mode in
             (0..tasks).filter(|task| set >> task & 1 == 0).flat_map(|task| model.modes_of(task.into()))
         {
             let (key, heavier) = ((set | 1 << model.task_of(mode).0, Some(mode)), load + model.load_of(mode));
-            let dearer =
-                cost + model.gaps[0].get(at, model.mode(mode).entry).into() + model.service(mode, 0).cost;
-            if heavier <= TRUCK.of(model).capacity && paths.get(&key).is_none_or(|known| dearer < known.0) {
+            let dearer = cost
+                + model.distances[0].get(at, model.mode(mode).entry).into()
+                + model.service(mode, 0).cost;
+            if heavier <= TRUCK.spec(model).capacity && paths.get(&key).is_none_or(|known| dearer < known.0) {
                 paths.insert(key, (dearer, heavier, [&modes[..], &[mode]].concat()));
             }
         }
@@ -111,12 +112,12 @@ fn best_of_all_routes(model: &Model, budget: &Budget, start: &Solution) -> Optio
     }
     let (all, capacity) = (
         columns.iter().map(|own| (own.1, 1.0)).collect::<Vec<_>>(),
-        TRUCK.of(model).capacity.0.max(1) as u64,
+        TRUCK.spec(model).capacity.0.max(1) as u64,
     );
     let load: Load = model.problem.tasks.iter().map(|task| task.load).sum();
     problem.add_constraint(all.clone(), ComparisonOp::Ge, (load.0 as u64).div_ceil(capacity) as f64);
     TRUCK
-        .of(model)
+        .spec(model)
         .count
         .into_iter()
         .for_each(|count| problem.add_constraint(all.clone(), ComparisonOp::Le, count as f64));

@@ -6,7 +6,7 @@ use super::{Gauge, TRUCK};
 use crate::problem::TaskId;
 use crate::rules::{Cost, Load, Objective, Rule};
 use crate::solver::Budget;
-use crate::solver::model::{ModeId, Model};
+use crate::solver::model::{DepotEnds, ModeId, Model};
 use crate::solver::rng::Rng;
 use crate::solver::solution::Solution;
 use rayon::prelude::*;
@@ -67,7 +67,7 @@ fn restarts(model: &Model, gauge: &Gauge, mut rng: Rng) -> (Cost, Vec<Vec<ModeId
             if cooled >= 1.0 {
                 break;
             }
-            let temperature = model.typical_link * HEAT.0 * (HEAT.1 / HEAT.0).powf(cooled);
+            let temperature = model.mean_link_cost * HEAT.0 * (HEAT.1 / HEAT.0).powf(cooled);
             for step in 0..ROUND as usize {
                 routes.attempt(
                     MOVES[step % MOVES.len()],
@@ -87,7 +87,7 @@ fn restarts(model: &Model, gauge: &Gauge, mut rng: Rng) -> (Cost, Vec<Vec<ModeId
 fn construct(model: &Model, rng: &mut Rng) -> Vec<Vec<ModeId>> {
     let (mut left, mut routes) = (model.problem.task_ids().collect::<Vec<_>>(), vec![Vec::new()]);
     while !left.is_empty() {
-        let (mut route, mut room, mut at) = (Vec::new(), TRUCK.of(model).capacity, model.depots[0].0);
+        let (mut route, mut room, mut at) = (Vec::new(), TRUCK.spec(model).capacity, model.depots[0].leave);
         loop {
             let fits = |task: TaskId| model.problem.task(task).load <= room || route.is_empty();
             let listed = model.successors[at.index()].iter().map(|&(mode, gap)| (gap, mode));
@@ -98,7 +98,7 @@ fn construct(model: &Model, rng: &mut Rng) -> Vec<Vec<ModeId>> {
                 .collect();
             if options.is_empty() {
                 let modes = left.iter().filter(|&&task| fits(task)).flat_map(|&task| model.modes_of(task));
-                options.extend(modes.map(|mode| (model.gaps[0].get(at, model.mode(mode).entry), mode)));
+                options.extend(modes.map(|mode| (model.distances[0].get(at, model.mode(mode).entry), mode)));
             }
             let nearest = options.iter().map(|option| option.0).min();
             let mut listed: Vec<_> = options
@@ -158,7 +158,7 @@ impl<'a> Routes<'a> {
         let around = &model.successors
             [model.mode(model.nth_mode(task, rng.below(model.problem.task(task).modes.len()))).exit.index()];
         let near = around
-            .get(rng.early(around.len()))
+            .get(rng.below_favouring_small(around.len()))
             .map(|&(mode, _)| model.task_of(mode))
             .filter(|_| !rng.one_in(4));
         let pair = [
@@ -190,7 +190,7 @@ impl<'a> Routes<'a> {
         let loads =
             self.moved.each_ref().map(|moved| moved.iter().map(|&mode| model.load_of(mode)).sum::<Load>());
         if (0..2)
-            .any(|side| self.sums[pair[side]].1 - loads[side] + loads[1 - side] > TRUCK.of(model).capacity)
+            .any(|side| self.sums[pair[side]].1 - loads[side] + loads[1 - side] > TRUCK.spec(model).capacity)
         {
             return;
         }
@@ -203,7 +203,7 @@ impl<'a> Routes<'a> {
         }
         let price = |drafts: &[Vec<ModeId>; 2]| cost(model, &drafts[0]) + cost(model, &drafts[1]);
         let rough = price(&self.drafts);
-        let is_worth_polishing = rough <= ceiling + Cost(model.typical_link as i64)
+        let is_worth_polishing = rough <= ceiling + Cost(model.mean_link_cost as i64)
             && rng.one_in(1 + (self.drafts[0].len() + self.drafts[1].len()) / 4);
         self.drafts.iter_mut().filter(|_| is_worth_polishing).for_each(|route| polish(model, route));
         if rough <= ceiling || (is_worth_polishing && price(&self.drafts) <= ceiling) {
@@ -216,17 +216,17 @@ impl<'a> Routes<'a> {
 }
 
 fn cost(model: &Model, route: &[ModeId]) -> Cost {
-    let (leave, arrive) = model.depots[0];
+    let DepotEnds { leave, arrive } = model.depots[0];
     let (at, cost) = route.iter().fold((leave, Cost::ZERO), |(at, cost), &mode| {
         (
             model.mode(mode).exit,
-            cost + model.gaps[0].get(at, model.mode(mode).entry).into() + model.service(mode, 0).cost,
+            cost + model.distances[0].get(at, model.mode(mode).entry).into() + model.service(mode, 0).cost,
         )
     });
     if route.is_empty() {
         cost
     } else {
-        cost + model.gaps[0].get(at, arrive).into() + model.problem.route_cost
+        cost + model.distances[0].get(at, arrive).into() + model.problem.route_cost
     }
 }
 
@@ -234,12 +234,12 @@ fn cost(model: &Model, route: &[ModeId]) -> Cost {
 fn polish(model: &Model, route: &mut [ModeId]) {
     const LONGEST_PIECE: usize = 4;
     let exit = |route: &[ModeId], cut: usize| {
-        cut.checked_sub(1).map_or(model.depots[0].0, |before| model.mode(route[before]).exit)
+        cut.checked_sub(1).map_or(model.depots[0].leave, |before| model.mode(route[before]).exit)
     };
     let entry = |route: &[ModeId], cut: usize| {
-        route.get(cut).map_or(model.depots[0].1, |&next| model.mode(next).entry)
+        route.get(cut).map_or(model.depots[0].arrive, |&next| model.mode(next).entry)
     };
-    let gap = |from, to| Cost::from(model.gaps[0].get(from, to));
+    let gap = |from, to| Cost::from(model.distances[0].get(from, to));
     let link = |route: &[ModeId], from: usize, to: usize| gap(exit(route, from), entry(route, to));
     for (a, b) in
         (0..route.len()).flat_map(|a| (a + 1..=route.len()).map(move |b| (a, b))).collect::<Vec<_>>()

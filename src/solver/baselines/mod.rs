@@ -21,7 +21,7 @@ use scope::Scope;
 use std::time::Instant;
 
 /// For the methods that know one type of truck, at one depot.
-const TRUCK: super::solution::Truck = super::solution::Truck { kind: 0, depot: 0 };
+const TRUCK: super::solution::Truck = super::solution::Truck { truck_type: 0, depot: 0 };
 
 impl Method {
     fn scope(self) -> Scope {

@@ -7,7 +7,7 @@ use crate::problem::timetable::Crew;
 use crate::rules::{Cost, Load, Objective, RouteSegment, Rule};
 use crate::solver::Budget;
 use crate::solver::construct::TourBuilder;
-use crate::solver::model::{ModeId, Model};
+use crate::solver::model::{DepotEnds, ModeId, Model};
 use crate::solver::score::RouteEvaluation;
 use crate::solver::solution::{Solution, Truck};
 use std::collections::BTreeMap;
@@ -37,11 +37,11 @@ pub fn solve(model: &Model, budget: &Budget) -> Solution {
     let mut subnetworks = BTreeMap::<_, Vec<TaskId>>::new();
     for task in model.problem.task_ids() {
         let depot = (0..model.depots.len()).find(|&depot| model.modes_from(task, depot, 0).next().is_some());
-        subnetworks.entry((model.problem.task(task).priority, depot.unwrap_or(0))).or_default().push(task);
+        subnetworks.entry((model.problem.task(task).class, depot.unwrap_or(0))).or_default().push(task);
     }
     let (mut tourer, mut trips) = (TourBuilder::new(model, 0, budget), Vec::new());
     for ((_, depot), tasks) in subnetworks {
-        let tour = tourer.of_patch(model.depots[depot].0, depot, &tasks);
+        let tour = tourer.of_patch(model.depots[depot].leave, depot, &tasks);
         let starts = (0..tour.len())
             .step_by(tour.len().div_ceil(ROTATIONS).max(1))
             .take_while(|&start| start == 0 || !budget.is_over());
@@ -60,8 +60,8 @@ pub fn solve(model: &Model, budget: &Budget) -> Solution {
 fn split(model: &Model, mut tour: &[ModeId], earlier: &[Lone]) -> Vec<Lone> {
     let mut trips = earlier.to_vec();
     while let Some(&first) = tour.first() {
-        let kind = truck_for(model, model.task_of(first), &trips).map(|own| own.truck.kind);
-        let trucks = Truck::all(model).into_iter().filter(|truck| Some(truck.kind) == kind);
+        let kind = truck_for(model, model.task_of(first), &trips).map(|own| own.truck.truck_type);
+        let trucks = Truck::all(model).into_iter().filter(|truck| Some(truck.truck_type) == kind);
         let pieces =
             trucks.map(|truck| Lone::new(model, truck, tour[..reach(model, truck, tour).max(1)].to_vec()));
         let piece = pieces.min_by_key(|own| (std::cmp::Reverse(own.trip.modes.len()), own.cost(model)));
@@ -73,8 +73,8 @@ fn split(model: &Model, mut tour: &[ModeId], earlier: &[Lone]) -> Vec<Lone> {
 
 /// How many tasks of the tour a truck can do in one trip.
 fn reach(model: &Model, truck: Truck, tour: &[ModeId]) -> usize {
-    let (kind, (mut at, home), mut totals) =
-        (truck.of(model), model.depots[truck.depot], RouteSegment::default());
+    let (kind, DepotEnds { leave: mut at, arrive: home }, mut totals) =
+        (truck.spec(model), model.depots[truck.depot], RouteSegment::default());
     let fitting = tour.iter().take_while(|&&mode| {
         totals.travel += model.deadhead(at, model.mode(mode).entry, kind.profile);
         model.serve(&mut totals, mode, kind.profile);

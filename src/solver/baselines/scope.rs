@@ -29,7 +29,7 @@ impl Scope {
                 Objective::Priority => "`objective = \"priority\"`",
             });
         }
-        if !self.several_trips && problem.fleet.iter().any(|kind| kind.reloads && kind.trips > 1) {
+        if !self.several_trips && problem.fleet.iter().any(|kind| kind.reloads && kind.max_trips > 1) {
             objections.push("more than one trip a truck (`max_trips`)");
         }
         if !self.several_truck_types && problem.fleet.len() > 1 {

@@ -5,7 +5,7 @@ use crate::problem::TaskId;
 use crate::problem::timetable::Crew;
 use crate::rules::{Cost, Load, Objective};
 use crate::solver::Budget;
-use crate::solver::model::{ModeId, Model};
+use crate::solver::model::{DepotEnds, ModeId, Model};
 use crate::solver::score::RouteEvaluation;
 use crate::solver::solution::{Solution, Team, Trip, Truck, idle_trucks};
 use std::cmp::Reverse;
@@ -20,8 +20,9 @@ pub struct Lone {
 /// The detour for a task in a list of them, with its place and its mode.
 #[inline]
 pub fn cheapest_place(model: &Model, truck: Truck, modes: &[ModeId], task: TaskId) -> (Cost, usize, ModeId) {
-    let (profile, (mut from, home)) = (truck.of(model).profile, model.depots[truck.depot]);
-    let (gaps, mut best) = (&model.gaps[profile], (Cost(i64::MAX), 0, model.nth_mode(task, 0)));
+    let (profile, DepotEnds { leave: mut from, arrive: home }) =
+        (truck.spec(model).profile, model.depots[truck.depot]);
+    let (gaps, mut best) = (&model.distances[profile], (Cost(i64::MAX), 0, model.nth_mode(task, 0)));
     for place in 0..=modes.len() {
         let next = modes.get(place).map(|&next| model.mode(next));
         let to = next.map_or(home, |next| next.entry);
@@ -52,8 +53,11 @@ impl Lone {
 
     /// Whether a truck that did nothing else would keep every rule.
     pub fn is_sound(&self, model: &Model) -> bool {
-        let own =
-            RouteEvaluation::of(model, self.truck.of(model), [(&self.trip.totals, Crew::ALONE)].into_iter());
+        let own = RouteEvaluation::of(
+            model,
+            self.truck.spec(model),
+            [(&self.trip.totals, Crew::ALONE)].into_iter(),
+        );
         own.overload == Load::ZERO && own.violations == Default::default()
     }
 
@@ -61,7 +65,7 @@ impl Lone {
     pub fn with(&self, model: &Model, task: TaskId) -> Option<Self> {
         let own = model.problem.task(task);
         if !self.truck.may_do(model, own, 1)
-            || self.trip.totals.load + own.load > self.truck.of(model).capacity
+            || self.trip.totals.load + own.load > self.truck.spec(model).capacity
         {
             return None;
         }
@@ -86,13 +90,15 @@ pub fn truck_for(model: &Model, task: TaskId, trips: &[Lone]) -> Option<Lone> {
         .into_iter()
         .filter(|truck| truck.may_do(model, model.problem.task(task), 1))
         .filter_map(|truck| {
-            let mode = model.modes_from(task, truck.depot, truck.of(model).profile).next()?;
+            let mode = model.modes_from(task, truck.depot, truck.spec(model).profile).next()?;
             Some(Lone::new(model, truck, vec![mode]))
-                .filter(|own| own.trip.totals.load <= truck.of(model).capacity)
+                .filter(|own| own.trip.totals.load <= truck.spec(model).capacity)
         });
     lone.min_by_key(|own| {
-        let (kind, made) =
-            (own.truck.of(model), trips.iter().filter(|trip| trip.truck.kind == own.truck.kind).count());
+        let (kind, made) = (
+            own.truck.spec(model),
+            trips.iter().filter(|trip| trip.truck.truck_type == own.truck.truck_type).count(),
+        );
         (kind.count.is_some_and(|count| made >= count), Reverse(kind.capacity), own.cost(model))
     })
 }
@@ -110,7 +116,7 @@ pub fn improve(model: &Model, budget: &Budget, trips: &mut Vec<Lone>, exchanging
         let Some(own) = owners[task.index()] else { continue };
         let (rest, rank) = (trips[own].without(model, task), model.problem.task(task).rank);
         let near = model
-            .around(model.nth_mode(task, 0))
+            .nearby_tasks(model.nth_mode(task, 0))
             .take(NEIGHBOURS)
             .filter(|&near| model.problem.task(near).rank == rank);
         let mut options: Vec<_> = near
@@ -165,7 +171,7 @@ pub fn schedule(model: &Model, mut trips: Vec<Lone>) -> Solution {
     let (mut teams, shares_trucks) = (Vec::<Team>::new(), model.problem.objective == Objective::Trucks);
     for Lone { truck, trip } in trips {
         let idle = idle_trucks(model, &teams);
-        let fresh = Truck::all(model).into_iter().filter(|own| idle[own.kind] > 0).map(|truck| Team {
+        let fresh = Truck::all(model).into_iter().filter(|own| idle[own.truck_type] > 0).map(|truck| Team {
             truck,
             trips: Vec::new(),
             compactness_penalty: Cost::ZERO,
@@ -174,7 +180,7 @@ pub fn schedule(model: &Model, mut trips: Vec<Lone>) -> Solution {
             teams.iter().cloned().enumerate().chain(fresh.map(|team| (teams.len(), team))).filter_map(
                 |(index, mut team)| {
                     let (before, is_new) = (team.evaluate(model), team.trips.is_empty());
-                    let may = team.trips.len() < team.truck.of(model).trips
+                    let may = team.trips.len() < team.truck.spec(model).max_trips
                         && trip.modes.iter().all(|&mode| team.truck.may_do(model, model.task_in(mode), 1));
                     team.trips.push(may.then(|| Trip::lone(model, team.truck, trip.modes.clone()))?);
                     let after = team.evaluate(model);

@@ -7,11 +7,11 @@ use super::unassigned::{Order, Unassigned};
 use super::vehicle_slots::{self, Roster, VehicleSlot};
 use crate::graph::Vertex;
 use crate::problem::TaskId;
-use crate::problem::timetable::{self, Crew, HOME};
+use crate::problem::timetable::{self, Crew, RETURN_INDEX};
 use crate::rules::{Cost, Millis, Objective, RouteSegment, Rule, Travel};
 use crate::solver::Budget;
 use crate::solver::depot_usage::{self, DepotUsage};
-use crate::solver::model::Model;
+use crate::solver::model::{DepotEnds, Model};
 use crate::solver::solution::{Solution, Team, Trip, Truck, idle_trucks};
 
 /// A patch is large enough when its trip leaves no more than this share of its time unused.
@@ -57,7 +57,8 @@ struct ClusterFirstBuilder<'a> {
 /// What the fleet cannot do is on no trip.
 pub fn all<'a>(model: &'a Model<'a>, budget: &'a Budget<'a>, manner: Params<'a>) -> Solution {
     let Some(compactness) = &model.compactness else { return Solution::default() };
-    let tourers = (0..model.gaps.len()).map(|profile| TourBuilder::new(model, profile, budget)).collect();
+    let tourers =
+        (0..model.distances.len()).map(|profile| TourBuilder::new(model, profile, budget)).collect();
     let (land, idle) = (Unassigned::new(model, compactness), idle_trucks(model, &[]));
     let mut peeler =
         ClusterFirstBuilder { model, manner, land, tourers, rosters: Vec::new(), idle, spent: (0.0, 0.0) };
@@ -73,16 +74,20 @@ pub fn all<'a>(model: &'a Model<'a>, budget: &'a Budget<'a>, manner: Params<'a>)
 }
 
 pub fn mean_finishes(model: &Model, solution: &Solution) -> Vec<Millis> {
-    let mut sums = [(Millis::ZERO, 0); HOME + 1];
+    let mut sums = [(Millis::ZERO, 0); RETURN_INDEX + 1];
     for team in &solution.teams {
         let own = team.evaluate(model).finishes;
-        timetable::assess(&model.constraints, team.truck.of(model), team.trip_totals(), |what, time| {
-            if what == HOME || time == own[what] {
+        timetable::evaluate(&model.constraints, team.truck.spec(model), team.trip_totals(), |what, time| {
+            if what == RETURN_INDEX || time == own[what] {
                 sums[what] = (sums[what].0 + time, sums[what].1 + 1);
             }
         });
     }
-    let heats = if model.problem.objective == Objective::Priority { &sums[..HOME] } else { &sums[HOME..] };
+    let heats = if model.problem.objective == Objective::Priority {
+        &sums[..RETURN_INDEX]
+    } else {
+        &sums[RETURN_INDEX..]
+    };
     heats.iter().map(|&(sum, count)| Millis(sum.0 / count.max(1))).collect()
 }
 
@@ -122,7 +127,7 @@ impl ClusterFirstBuilder<'_> {
                 let is_manned = vehicle_slots::offer(self.model, tier, &self.rosters, &self.idle)
                     .iter()
                     .any(|seat| seat.roster.is_some());
-                let urgency = std::cmp::Reverse(self.model.problem.task(tier.sample).priority);
+                let urgency = std::cmp::Reverse(self.model.problem.task(tier.sample).class);
                 ((!is_manned).then_some(urgency), work.0 / crew(district(tier)).max(1) as i64)
             };
             let Some(place) = (0..short.len()).max_by_key(|&place| need(short[place])) else { return };
@@ -200,7 +205,7 @@ impl ClusterFirstBuilder<'_> {
     fn distance(&self, seat: VehicleSlot, task: TaskId) -> Option<Cost> {
         let trip =
             self.rosters[seat.roster?].team.trips.iter().rfind(|trip| trip.crew.0 & seat.crew.0 != 0)?;
-        Some(self.model.gap(*trip.modes.last()?, self.model.nth_mode(task, 0)))
+        Some(self.model.deadhead_cost(*trip.modes.last()?, self.model.nth_mode(task, 0)))
     }
 
     /// How much longer a patch takes than its service.
@@ -222,7 +227,7 @@ impl ClusterFirstBuilder<'_> {
         let reloads = (left.load.0 as f64 / kind.capacity.0.max(1) as f64 - fresh).max(0.0);
         let work = left.service.0 as f64 * self.stretch()
             + fresh * approach
-            + reloads * (approach + kind.pause.0 as f64);
+            + reloads * (approach + kind.turnaround.0 as f64);
         let width = |tier: &Tier| model.problem.task(tier.sample).width as f64;
         let to_come: f64 = later
             .iter()
@@ -238,7 +243,7 @@ impl ClusterFirstBuilder<'_> {
             .problem
             .fleet
             .iter()
-            .map(|kind| (kind.count.unwrap_or(1 << 20) * kind.abreast) as f64)
+            .map(|kind| (kind.count.unwrap_or(1 << 20) * kind.trucks_abreast) as f64)
             .sum();
         let overall = if to_come > 0.0 { (busy + work * width(tier) + to_come) / trucks } else { 0.0 };
         let known = self
@@ -253,9 +258,9 @@ impl ClusterFirstBuilder<'_> {
 
     /// By yard: how many more trucks it can house.
     fn room(&self) -> Vec<usize> {
-        let mut room = depot_usage::room(self.model, []);
+        let mut room = depot_usage::free_places(self.model, []);
         for roster in &self.rosters {
-            room[depot_usage::yard(self.model, roster.team.truck.depot)] -= roster.size;
+            room[depot_usage::supply_of(self.model, roster.team.truck.depot)] -= roster.size;
         }
         room
     }
@@ -264,7 +269,7 @@ impl ClusterFirstBuilder<'_> {
     fn enlist(&mut self, seat: VehicleSlot) -> Option<(usize, Option<TaskId>)> {
         let (model, kind) = (self.model, &self.model.problem.fleet[seat.kind]);
         let travel = |task: TaskId, depot: usize| {
-            let (leave, arrive) = model.depots[depot];
+            let DepotEnds { leave, arrive } = model.depots[depot];
             let modes = model.modes_from(task, depot, kind.profile).map(|mode| model.mode(mode));
             modes
                 .map(|mode| {
@@ -277,7 +282,7 @@ impl ClusterFirstBuilder<'_> {
         let teams = || self.rosters.iter().map(|roster| &roster.team);
         let (room, usage) = (self.room(), DepotUsage::of(model, teams()));
         let district = self.land.deepest().next().and_then(|task| model.problem.task(task).depot);
-        let has_room = |depot: usize| room[depot_usage::yard(model, depot)] >= seat.crew.size();
+        let has_room = |depot: usize| room[depot_usage::supply_of(model, depot)] >= seat.crew.size();
         let homes: Vec<_> = (0..model.depots.len())
             .filter(|&depot| {
                 kind.may_use(depot) && has_room(depot) && district.is_none_or(|own| own == depot)
@@ -299,15 +304,15 @@ impl ClusterFirstBuilder<'_> {
                 (fitting().filter_map(|task| Some((lead(task)?, task))).max()?.1, own)
             }
             None => fitting().find_map(|task| {
-                let offers = homes
-                    .iter()
-                    .filter_map(|&depot| Some((usage.is_spent(model, depot), travel(task, depot)?, depot)));
+                let offers = homes.iter().filter_map(|&depot| {
+                    Some((usage.is_exhausted(model, depot), travel(task, depot)?, depot))
+                });
                 Some((task, offers.min()?.2))
             })?,
         };
         self.idle[seat.kind] -= seat.crew.size();
         let team = Team {
-            truck: Truck { kind: seat.kind, depot },
+            truck: Truck { truck_type: seat.kind, depot },
             trips: Vec::new(),
             compactness_penalty: Cost::ZERO,
         };
@@ -318,14 +323,14 @@ impl ClusterFirstBuilder<'_> {
     /// Lengthens the crew's last trip, and then adds trips, until it can take no more or has its share.
     fn fill(&mut self, roster: usize, crew: Crew, seed: Option<TaskId>, level: Millis) {
         let (model, team) = (self.model, &self.rosters[roster].team);
-        let kind = team.truck.of(model);
+        let kind = team.truck.spec(model);
         let latest = team.trips.iter().rposition(|trip| trip.crew.0 & crew.0 != 0);
         let last_task =
             latest.and_then(|trip| team.trips[trip].modes.last()).map(|&mode| model.task_of(mode));
         let Some(mut seed) = seed.or(last_task).or(self.land.deepest().next()) else { return };
         let may_mix = !model.constraints.has(Rule::OneClass) && !model.constraints.has(Rule::Cycle);
         let open = latest
-            .filter(|&trip| team.trips[trip].crew == crew && (may_mix || team.trips.len() >= kind.trips));
+            .filter(|&trip| team.trips[trip].crew == crew && (may_mix || team.trips.len() >= kind.max_trips));
         if let Some(trip) = open.filter(|_| !model.constraints.has(Rule::OneClass)) {
             seed = self.extend(roster, trip, seed, level).unwrap_or(seed);
         }
@@ -333,7 +338,10 @@ impl ClusterFirstBuilder<'_> {
             let own = &mut self.rosters[roster];
             let back = crew.members().map(|member| own.back(model)[member]).max().unwrap_or_default();
             let is_pointless = !kind.reloads && own.team.trips.last().is_some_and(|trip| trip.crew == crew);
-            if self.land.left.tasks == 0 || own.team.trips.len() >= kind.trips || back > level || is_pointless
+            if self.land.left.tasks == 0
+                || own.team.trips.len() >= kind.max_trips
+                || back > level
+                || is_pointless
             {
                 return;
             }
@@ -351,7 +359,7 @@ impl ClusterFirstBuilder<'_> {
     fn extend(&mut self, roster: usize, place: usize, near: TaskId, level: Millis) -> Option<TaskId> {
         let (model, team) = (self.model, &self.rosters[roster].team);
         let (truck, base) = (team.truck, team.trips[place].clone());
-        let (kind, is_first) = (truck.of(model), team.trips.len() == 1 && base.modes.is_empty());
+        let (kind, is_first) = (truck.spec(model), team.trips.len() == 1 && base.modes.is_empty());
         let can_do = |task| model.modes_from(task, truck.depot, kind.profile).next().is_some();
         let order = |seed: Vertex, service| Order {
             seed,
@@ -365,7 +373,7 @@ impl ClusterFirstBuilder<'_> {
         } else {
             *self.land.patch(&order(self.land.corner_of(near), Millis::ZERO)).tasks.first()?
         };
-        let start = base.modes.last().map_or(model.depots[truck.depot].0, |&mode| model.mode(mode).exit);
+        let start = base.modes.last().map_or(model.depots[truck.depot].leave, |&mode| model.mode(mode).exit);
         let (mut service, mut stretch, mut fixed) = (Millis::ZERO, self.stretch(), None);
         let mut best: Option<(Trip, Vec<TaskId>, Millis, f64)> = None;
         for attempt in 0..TRIES.1 {
@@ -423,8 +431,8 @@ impl ClusterFirstBuilder<'_> {
     /// How much longer a trip could be. Below zero, it is that much too long.
     fn slack(&mut self, roster: usize, place: usize, trip: &Trip, level: Millis) -> Millis {
         let (model, own) = (self.model, &mut self.rosters[roster]);
-        let (constraints, kind) = (&model.constraints, own.team.truck.of(model));
-        let before = timetable::assess(constraints, kind, own.team.trip_totals(), |_, _| {});
+        let (constraints, kind) = (&model.constraints, own.team.truck.spec(model));
+        let before = timetable::evaluate(constraints, kind, own.team.trip_totals(), |_, _| {});
         let old = std::mem::replace(&mut own.team.trips[place], trip.clone());
         let rank = trip.modes.last().map_or(0, |&mode| model.task_in(mode).rank);
         let fits = |more: i64| {
@@ -436,7 +444,7 @@ impl ClusterFirstBuilder<'_> {
                 .trip_totals()
                 .enumerate()
                 .map(|(index, (totals, crew))| (if index == place { &longer } else { totals }, crew));
-            let violations = timetable::assess(constraints, kind, trips, |_, _| {});
+            let violations = timetable::evaluate(constraints, kind, trips, |_, _| {});
             violations.placement <= before.placement
                 && (!self.manner.punctual || violations.limits <= before.limits)
         };

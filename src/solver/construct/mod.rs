@@ -94,7 +94,7 @@ pub fn reinforcements(model: &Model, budget: &Budget) -> Option<Vec<usize>> {
         let used: usize = solution
             .teams
             .iter()
-            .filter(|team| team.truck.kind == index)
+            .filter(|team| team.truck.truck_type == index)
             .map(|team| team.members().size())
             .sum();
         used.saturating_sub(kind.count.unwrap_or(used))
@@ -107,9 +107,10 @@ pub fn reinforcements(model: &Model, budget: &Budget) -> Option<Vec<usize>> {
 fn cut(model: &Model, depot: usize, sector: &Sector, mut tour: &[ModeId]) -> Vec<Team> {
     let problem = model.problem;
     let mut kinds =
-        sector.trucks.iter().copied().chain(problem.endless_type(depot).into_iter().cycle()).peekable();
+        sector.trucks.iter().copied().chain(problem.unlimited_type(depot).into_iter().cycle()).peekable();
     let steps = |tour: &[ModeId], place: usize| {
-        let approach = place.checked_sub(1).map_or(Cost::ZERO, |before| model.gap(tour[before], tour[place]));
+        let approach =
+            place.checked_sub(1).map_or(Cost::ZERO, |before| model.deadhead_cost(tour[before], tour[place]));
         approach + model.service(tour[place], 0).cost
     };
     let (mut teams, mut remaining) =
@@ -120,7 +121,7 @@ fn cut(model: &Model, depot: usize, sector: &Sector, mut tour: &[ModeId]) -> Vec
         let trucks_left = sector.trucks.len().saturating_sub(teams.len()).max(1) as i64;
         let quota =
             if problem.objective.is_min_max() { Cost(remaining.0 / trucks_left) } else { Cost(i64::MAX) };
-        let (truck, mut load, mut cost) = (Truck { kind, depot }, Load::ZERO, Cost::ZERO);
+        let (truck, mut load, mut cost) = (Truck { truck_type: kind, depot }, Load::ZERO, Cost::ZERO);
         let fitting = (0..tour.len()).take_while(|&place| {
             (load, cost) = (load + model.load_of(tour[place]), cost + steps(tour, place));
             load <= problem.fleet[kind].capacity && cost - Cost(steps(tour, place).0 / 2) <= quota

@@ -35,7 +35,7 @@ pub struct Orienter<'a> {
 impl<'a> Orienter<'a> {
     pub fn new(streets: &'a Streets) -> Self {
         let (is_extra, reached) =
-            (vec![false; streets.block_count()], vec![(0, 0); streets.graph.vertex_count()]);
+            (vec![false; streets.segment_count()], vec![(0, 0); streets.graph.vertex_count()]);
         Self { streets, search: Dijkstra::new(&streets.graph), is_extra, reached, searches: 0 }
     }
 
@@ -53,7 +53,7 @@ impl<'a> Orienter<'a> {
     /// Joins each odd corner to the nearest that is left. Returns the blocks that this touched.
     fn pair_up(&mut self, passes: &[Pass]) -> Vec<usize> {
         let (corners, mut odd) =
-            (|| passes.iter().flat_map(|pass| self.streets.corners(pass.block)), FxHashSet::default());
+            (|| passes.iter().flat_map(|pass| self.streets.end_nodes(pass.block)), FxHashSet::default());
         corners().for_each(|corner| _ = odd.insert(corner) || odd.remove(&corner));
         let mut touched = Vec::new();
         for corner in corners() {
@@ -77,7 +77,7 @@ impl<'a> Orienter<'a> {
 
     fn shorten(&mut self, touched: &mut Vec<usize>) {
         let mut waiting: VecDeque<_> =
-            touched.iter().flat_map(|&block| self.streets.corners(block)).collect();
+            touched.iter().flat_map(|&block| self.streets.end_nodes(block)).collect();
         let mut is_waiting = FxHashSet::default();
         waiting.retain(|&corner| is_waiting.insert(corner));
         while let Some(corner) = waiting.pop_front() {
@@ -86,7 +86,7 @@ impl<'a> Orienter<'a> {
                 self.is_extra[block] ^= true;
                 touched.push(block);
                 waiting.extend(
-                    self.streets.corners(block).into_iter().filter(|&corner| is_waiting.insert(corner)),
+                    self.streets.end_nodes(block).into_iter().filter(|&corner| is_waiting.insert(corner)),
                 );
             }
         }
@@ -137,7 +137,7 @@ impl<'a> Orienter<'a> {
             *numbers.entry(corner).or_insert(next)
         };
         let corners: Vec<_> =
-            passes.iter().map(|pass| self.streets.corners(pass.block).map(&mut number)).collect();
+            passes.iter().map(|pass| self.streets.end_nodes(pass.block).map(&mut number)).collect();
         let ends = |passes: &[Pass], pass: usize| {
             if passes[pass].is_forward { corners[pass] } else { [corners[pass][1], corners[pass][0]] }
         };

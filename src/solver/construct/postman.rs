@@ -5,7 +5,7 @@ use crate::graph::{Direction, Graph, LinkId, UnionFind, Vertex};
 use crate::rules::Cost;
 use crate::solver::Budget;
 use crate::solver::distance_oracle::{DistanceOracle, Entry, Exit};
-use crate::solver::model::{ModeId, Model};
+use crate::solver::model::{DepotEnds, ModeId, Model};
 use rustc_hash::FxHashMap;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -43,7 +43,7 @@ pub fn tour(
         }
     }
     let mut next = flow.successors(&ends)?;
-    join_loops(model, &model.gaps[flow.profile], depot.unwrap_or(0), modes, &mut next);
+    join_loops(model, &model.distances[flow.profile], depot.unwrap_or(0), modes, &mut next);
     let order = std::iter::successors(next.last().copied(), |&task| Some(next[task]));
     Some(order.take(modes.len()).map(|task| modes[task]).collect())
 }
@@ -171,7 +171,7 @@ impl<'a> Circulation<'a> {
 
 /// Swapping the successors of two tasks on different loops makes one loop of them.
 fn join_loops(model: &Model, gaps: &DistanceOracle, depot: usize, modes: &[ModeId], next: &mut [usize]) {
-    let (leave, arrive) = model.depots[depot];
+    let DepotEnds { leave, arrive } = model.depots[depot];
     let exit = |task: usize| -> Exit { modes.get(task).map_or(leave, |&mode| model.mode(mode).exit) };
     let entry = |task: usize| -> Entry { modes.get(task).map_or(arrive, |&mode| model.mode(mode).entry) };
     let gap = |from: usize, to: usize| Cost::from(gaps.get(exit(from), entry(to)));

@@ -19,11 +19,10 @@ pub struct Tier {
 
 /// Whether all trips of all trucks together hold less than the work takes.
 pub fn fleet_is_short(model: &Model) -> bool {
-    let room = model
-        .problem
-        .fleet
-        .iter()
-        .map(|kind| kind.capacity.0 as f64 * kind.trips as f64 * kind.count.unwrap_or(usize::MAX) as f64);
+    let room =
+        model.problem.fleet.iter().map(|kind| {
+            kind.capacity.0 as f64 * kind.max_trips as f64 * kind.count.unwrap_or(usize::MAX) as f64
+        });
     model.problem.tasks.iter().map(|task| task.load).sum::<Load>().0 as f64 > room.sum()
 }
 
@@ -42,7 +41,7 @@ pub fn sort(model: &Model) -> Vec<Tier> {
             .entry((
                 due,
                 task.rank,
-                (is_short || constraints.has(Rule::Districts)).then_some(task.priority),
+                (is_short || constraints.has(Rule::Districts)).then_some(task.class),
                 Reverse(task.width),
                 able.len(),
                 able,
@@ -63,7 +62,7 @@ pub fn sort(model: &Model) -> Vec<Tier> {
 /// A road that is closed to this profile counts as it does for the first that can serve it.
 pub fn service_time(model: &Model, task: TaskId, profile: usize) -> Millis {
     let drives = std::iter::once(profile)
-        .chain(0..model.gaps.len())
+        .chain(0..model.distances.len())
         .map(|profile| model.service(model.nth_mode(task, 0), profile));
     let mut open = drives.filter(|travel| travel.cost < crate::graph::UNREACHABLE.into());
     open.next().map_or(Millis::ZERO, |travel| travel.duration)

@@ -62,13 +62,13 @@ impl<'a> TourBuilder<'a> {
     pub fn of_patch(&mut self, start: Exit, depot: usize, tasks: &[TaskId]) -> Vec<ModeId> {
         let (model, greedy) = (self.model, self.nearest_first(None, self.options(depot, tasks)));
         let mut circuit = postman::tour(model, &mut self.flow, None, &greedy, self.budget).unwrap_or(greedy);
-        let gap = |from, to| Cost::from(model.gaps[self.profile].get(from, to));
+        let gap = |from, to| Cost::from(model.distances[self.profile].get(from, to));
         let opening = (0..circuit.len()).min_by_key(|&place| {
             let (last, first) = (
                 model.mode(circuit[(place + circuit.len() - 1) % circuit.len()]),
                 model.mode(circuit[place]),
             );
-            gap(start, first.entry) + gap(last.exit, model.depots[depot].1) - gap(last.exit, first.entry)
+            gap(start, first.entry) + gap(last.exit, model.depots[depot].arrive) - gap(last.exit, first.entry)
         });
         circuit.rotate_left(opening.unwrap_or(0));
         circuit
@@ -87,7 +87,7 @@ impl<'a> TourBuilder<'a> {
         let is_forward = |mode: ModeId| streets.is_forward.get(model.mode(mode).link.index()) == Some(&true);
         let by_task: Vec<_> = options.chunk_by(|&a, &b| model.task_of(a) == model.task_of(b)).collect();
         let passes = by_task.iter().map(|modes| Pass {
-            block: model.task_in(modes[0]).block,
+            block: model.task_in(modes[0]).segment,
             is_forward: is_forward(modes[0]),
             may_turn: modes.iter().any(|&mode| is_forward(mode) != is_forward(modes[0])),
         });

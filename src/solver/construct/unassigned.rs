@@ -60,7 +60,7 @@ pub struct Order<'o> {
 
 impl<'a> Unassigned<'a> {
     pub fn new(model: &'a Model<'a>, compactness: &'a CompactnessModel<'a>) -> Self {
-        let depth = compactness.streets.graph.distances(&compactness.streets.yards, Direction::Forward);
+        let depth = compactness.streets.graph.distances(&compactness.streets.depot_nodes, Direction::Forward);
         Self {
             model,
             compactness,
@@ -73,7 +73,7 @@ impl<'a> Unassigned<'a> {
     }
 
     pub fn corner_of(&self, task: TaskId) -> Vertex {
-        self.compactness.streets.corners(self.model.problem.task(task).block)[0]
+        self.compactness.streets.end_nodes(self.model.problem.task(task).segment)[0]
     }
 
     /// Makes these the tasks that wait.
@@ -114,7 +114,7 @@ impl<'a> Unassigned<'a> {
         left.tasks = left.tasks.saturating_add_signed(sign as isize);
         left.service.0 += sign * service_time(model, task, 0).0;
         left.load.0 += sign * model.problem.task(task).load.0;
-        left.round_trips.0 += sign * model.round_trips[task.index()].0;
+        left.round_trips.0 += sign * model.round_trip_durations[task.index()].0;
     }
 
     /// The waiting tasks, the furthest from any depot first.
@@ -222,7 +222,7 @@ impl<'a> Unassigned<'a> {
     ) -> Vec<usize> {
         let (mut blocks, mut seen, mut corners) = (Vec::new(), FxHashSet::default(), vec![corner]);
         while let Some(corner) = corners.pop() {
-            for &(block, next) in self.compactness.blocks_at(corner) {
+            for &(block, next) in self.compactness.segments_at(corner) {
                 if !taken.contains(&block) && self.waiting_on(block).next().is_some() && seen.insert(block) {
                     blocks.push(block);
                     corners.push(next);

@@ -1,7 +1,7 @@
 //! Who could take the next turn at a tier, and how long each should work.
 
 use super::tiers::Tier;
-use crate::problem::timetable::{Crew, LARGEST_TEAM};
+use crate::problem::timetable::{Crew, MAX_TEAM_SIZE};
 use crate::rules::Millis;
 use crate::solver::model::Model;
 use crate::solver::solution::Team;
@@ -17,8 +17,8 @@ pub struct Roster {
 
 impl Roster {
     /// By member: when it is back.
-    pub fn back(&self, model: &Model) -> [Millis; LARGEST_TEAM] {
-        let mut back = [Millis::ZERO; LARGEST_TEAM];
+    pub fn back(&self, model: &Model) -> [Millis; MAX_TEAM_SIZE] {
+        let mut back = [Millis::ZERO; MAX_TEAM_SIZE];
         for (trip, start) in self.team.trips.iter().zip(self.team.starts(model)) {
             trip.crew.members().for_each(|member| back[member] = start + trip.totals.travel.duration);
         }
@@ -41,17 +41,17 @@ pub struct VehicleSlot {
 pub fn offer(model: &Model, tier: &Tier, rosters: &[Roster], idle: &[usize]) -> Vec<VehicleSlot> {
     let (task, fleet, mut seats) = (model.problem.task(tier.sample), &model.problem.fleet, Vec::new());
     let together = |kind: usize| {
-        Some(task.width.div_ceil(fleet[kind].abreast)).filter(|&size| fleet[kind].may_do(task, size))
+        Some(task.width.div_ceil(fleet[kind].trucks_abreast)).filter(|&size| fleet[kind].may_do(task, size))
     };
     for (index, roster) in rosters.iter().enumerate() {
-        let kind = roster.team.truck.kind;
+        let kind = roster.team.truck.truck_type;
         if task.depot.is_some_and(|own| own != roster.team.truck.depot) {
             continue;
         }
         let Some(needed) = together(kind).filter(|&needed| needed <= roster.size) else { continue };
         // With few trips to spend, a team that split could not gather again.
         let (size, back) =
-            (if fleet[kind].trips == usize::MAX { needed } else { roster.size }, roster.back(model));
+            (if fleet[kind].max_trips == usize::MAX { needed } else { roster.size }, roster.back(model));
         let mut members: Vec<_> =
             (0..roster.size).filter(|member| roster.served >> member & 1 == 0).collect();
         members.sort_by_key(|&member| back[member]);
@@ -75,12 +75,12 @@ pub fn offer(model: &Model, tier: &Tier, rosters: &[Roster], idle: &[usize]) -> 
     });
     seats.extend(kinds.into_iter().filter_map(|kind| {
         let size = together(kind).filter(|&size| {
-            size <= idle[kind].min(LARGEST_TEAM) && task.depot.is_none_or(|own| fleet[kind].may_use(own))
+            size <= idle[kind].min(MAX_TEAM_SIZE) && task.depot.is_none_or(|own| fleet[kind].may_use(own))
         })?;
         Some(VehicleSlot {
             roster: None,
             kind,
-            crew: Crew(u16::MAX >> (LARGEST_TEAM - size)),
+            crew: Crew(u16::MAX >> (MAX_TEAM_SIZE - size)),
             ready: Millis::ZERO,
             copies: idle[kind] / size,
         })

@@ -43,14 +43,16 @@ impl Borders {
         }
         let mut seeds = (0..LOOKS).map(|_| region.free[rng.below(region.free.len())]);
         let is_on_border = |&stop: &StopId| {
-            territories.around(task_of(tours, stop)).any(|team| team != tours.tour(tours[stop].tour).team)
+            territories
+                .adjacent_teams(task_of(tours, stop))
+                .any(|team| team != tours.tour(tours[stop].tour).team)
         };
         let Some(seed) = seeds.find(is_on_border) else { return &[] };
         self.blocks.clear();
-        self.blocks.push(model.problem.task(task_of(tours, seed)).block);
-        for _ in 0..rng.early(2 * LARGEST_PATCH) {
-            let near = compactness.blocks_at(
-                compactness.streets.corners(self.blocks[rng.below(self.blocks.len())])[rng.below(2)],
+        self.blocks.push(model.problem.task(task_of(tours, seed)).segment);
+        for _ in 0..rng.below_favouring_small(2 * LARGEST_PATCH) {
+            let near = compactness.segments_at(
+                compactness.streets.end_nodes(self.blocks[rng.below(self.blocks.len())])[rng.below(2)],
             );
             let (block, _) = near[rng.below(near.len())];
             if !self.blocks.contains(&block) {
@@ -75,19 +77,21 @@ impl Borders {
             (stop, task_of(tours, stop), were_routed.then(|| tours.tour(tours[stop].tour).team))
         }));
         let Some(territories) = &mut tours.cache.territories else { return Cost::ZERO };
-        let at_border =
-            self.lifted.iter().any(|&(_, task, own)| territories.around(task).any(|team| Some(team) != own));
+        let at_border = self
+            .lifted
+            .iter()
+            .any(|&(_, task, own)| territories.adjacent_teams(task).any(|team| Some(team) != own));
         self.lifted.iter().for_each(|&(_, task, _)| territories.set(task, None));
-        if at_border { tours.cache.sprawl_price(compactness.mending_gain()) } else { Cost::ZERO }
+        if at_border { tours.cache.sprawl_price(compactness.max_repair_gain()) } else { Cost::ZERO }
     }
 
     /// Finds the tolls for a stop that is about to be put back.
     pub fn survey(&mut self, tours: &LinkedTrips, stop: StopId) {
         let (Some(territories), task) = (&tours.cache.territories, task_of(tours, stop)) else { return };
         self.tolls.clear();
-        for team in territories.around(task) {
+        for team in territories.adjacent_teams(task) {
             if self.tolls.iter().all(|&(known, _)| known != team) {
-                self.tolls.push((team, territories.toll(Some(team), task)));
+                self.tolls.push((team, territories.marginal_penalty(Some(team), task)));
             }
         }
         // A block in the middle of a removal is beside no team, and best stays with the one that had it.
@@ -96,7 +100,7 @@ impl Borders {
         {
             self.tolls.push((team, Cost::ZERO));
         }
-        let far = territories.toll(None, task);
+        let far = territories.marginal_penalty(None, task);
         let least = self.tolls.iter().map(|&(_, toll)| toll).min().unwrap_or(far);
         self.tolls.iter_mut().for_each(|(_, toll)| *toll = tours.cache.sprawl_price(*toll - least));
         self.far_toll = tours.cache.sprawl_price(far - least);

@@ -47,8 +47,8 @@ impl ConstrainedSplice {
         let joints = rebuilt.iter().flat_map(|(_, pieces)| *pieces).map(|piece| piece.after);
         let ceiling = tours.whole_price() + tours.levered(allowance, joints);
         if let Some(compactness) = tours.region.model.territories().filter(|_| crossing > 0) {
-            let is_hopeless =
-                tours.whole_price() + change > ceiling + tours.cache.sprawl_price(compactness.mending_gain());
+            let is_hopeless = tours.whole_price() + change
+                > ceiling + tours.cache.sprawl_price(compactness.max_repair_gain());
             if is_hopeless || (crossing > SMALL_TRADE && crossing > self.savings) {
                 return None;
             }
@@ -78,8 +78,9 @@ impl ConstrainedSplice {
                 && (!model.constraints.has(Rule::Districts) || truck.depot == own_truck.depot)
                 && (std::ptr::eq(own_kind, kind)
                     || (!own_kind.has_pins
-                        && kind.barred.iter().all(|class| own_kind.barred.contains(class))))
-                && region.routes[from.index()].crew.size() * own_kind.abreast <= crew * kind.abreast;
+                        && kind.barred_classes.iter().all(|class| own_kind.barred_classes.contains(class))))
+                && region.routes[from.index()].crew.size() * own_kind.trucks_abreast
+                    <= crew * kind.trucks_abreast;
             if is_alike {
                 totals.travel += model.deadhead(at, tours[tours[piece.after].next].entry, tour.profile);
                 Self::append(tours, &mut totals, piece);

@@ -255,7 +255,7 @@ fn third_cut(tours: &LinkedTrips, rng: &mut Rng, a: StopId, b: StopId) -> Option
         }
         _ => {
             let before = &tours.region.before[tours[tours[a].next].way()?.index()];
-            let near = before.get(rng.early(before.len()))?;
+            let near = before.get(rng.below_favouring_small(before.len()))?;
             let forward = tours[near.stop].is_driven(near.way);
             if forward {
                 Some((near.stop, false))
@@ -269,7 +269,7 @@ fn third_cut(tours: &LinkedTrips, rng: &mut Rng, a: StopId, b: StopId) -> Option
 #[inline]
 fn near_after(tours: &LinkedTrips, rng: &mut Rng, stop: StopId) -> Option<Near> {
     let after = &tours.region.after[tours[stop].way()?.index()];
-    after.get(rng.early(after.len())).copied()
+    after.get(rng.below_favouring_small(after.len())).copied()
 }
 
 #[inline]

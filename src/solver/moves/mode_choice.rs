@@ -44,7 +44,7 @@ impl ModeChoice {
             (first, spare) = (tours[first].prev, spare - 1);
         }
         let (start, profile) = (tours[tours[first].prev], tours.tour(tours[first].tour).profile);
-        let gaps = &region.model.gaps[profile];
+        let gaps = &region.model.distances[profile];
         let (mut at, mut layer, mut current) = (first, 0..0, start.gap_cost());
         let mut untouched = 0;
         self.steps.clear();

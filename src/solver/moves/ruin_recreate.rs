@@ -75,7 +75,7 @@ impl RuinRecreate {
         let ceiling = before + tours.levered(allowance, self.removed.iter().copied());
         let hope = self.borders.lift(tours, &self.removed, true);
         self.rebook(tours);
-        let turning_gain = if self.has_choices { self.settings.turning_gain } else { Cost::ZERO };
+        let turning_gain = if self.has_choices { self.settings.max_mode_choice_gain } else { Cost::ZERO };
         let turning_gain = tours.levered(turning_gain, self.removed.iter().copied());
         if self.put_back(tours, rng, ceiling + turning_gain + hope) {
             if self.has_choices {
@@ -118,7 +118,11 @@ impl RuinRecreate {
                 continue;
             }
             let taken = 1 + rng.below(longest.min(len));
-            let kept = if taken > 1 && rng.one_in(2) { rng.early((len - taken).min(longest) + 1) } else { 0 };
+            let kept = if taken > 1 && rng.one_in(2) {
+                rng.below_favouring_small((len - taken).min(longest) + 1)
+            } else {
+                0
+            };
             self.cut_string(tours, rng, stop, taken, kept);
             strings -= 1;
             if strings == 0 {
@@ -224,7 +228,7 @@ impl RuinRecreate {
                 if RULED && price < best.price {
                     // Where only a trip's length counts, a longer detour on the same trip cannot win.
                     let is_beaten = !region.model.tracks_ranks
-                        && region.model.gaps.len() == 1
+                        && region.model.distances.len() == 1
                         && best.detour <= detour
                         && best.after.is_some_and(|best| tours[best].tour == tours[after].tour);
                     let Some(own) = (!is_beaten).then(|| tours.insertion_price(way, after)).flatten() else {

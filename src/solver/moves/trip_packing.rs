@@ -51,8 +51,9 @@ impl<'a> TripPacker<'a> {
     /// `None` unless all trucks are alike and work alone, and a trip is as good at any hour and from any depot.
     pub fn new(model: &'a Model<'a>, solution: &'a Solution) -> Option<Self> {
         let (truck, constraints) = (solution.teams.first()?.truck, &model.constraints);
-        let (kind, is_alike) =
-            (truck.of(model), |team: &Team| team.truck.kind == truck.kind && team.members() == Crew::ALONE);
+        let (kind, is_alike) = (truck.spec(model), |team: &Team| {
+            team.truck.truck_type == truck.truck_type && team.members() == Crew::ALONE
+        });
         if !constraints.in_force().is_within(SUPPORTED_RULES)
             || !kind.reloads
             || !solution.teams.iter().all(is_alike)
@@ -62,7 +63,8 @@ impl<'a> TripPacker<'a> {
         let (trips, time) = (solution.trips().collect::<Vec<_>>(), |travel: Travel| travel.duration.0);
         let items = trips.iter().map(|trip| {
             let ends = (0..model.depots.len()).map(|depot| {
-                [Trip::way_out, Trip::way_back].map(|way| time(way(trip, model, depot, kind.profile)))
+                [Trip::outbound_deadhead, Trip::inbound_deadhead]
+                    .map(|way| time(way(trip, model, depot, kind.profile)))
             });
             let ends: Vec<_> = ends.collect();
             Item { inner: time(trip.totals.travel) - ends[trip.ends[0]][0] - ends[trip.ends[1]][1], ends }
@@ -74,7 +76,7 @@ impl<'a> TripPacker<'a> {
     }
 
     fn time(&self, day: &[usize]) -> i64 {
-        let kind = self.truck.of(self.model);
+        let kind = self.truck.spec(self.model);
         let visits =
             day.iter().zip(day.iter().cycle().skip(1)).enumerate().map(|(place, (&before, &after))| {
                 let (is_home, [before, after]) =
@@ -84,7 +86,7 @@ impl<'a> TripPacker<'a> {
                     .map(|depot| before.ends[depot][1] + after.ends[depot][0])
                     .min()
                     .unwrap_or_default();
-                before.inner + visit + if is_home { 0 } else { kind.pause.0 }
+                before.inner + visit + if is_home { 0 } else { kind.turnaround.0 }
             });
         visits.sum()
     }
@@ -92,7 +94,7 @@ impl<'a> TripPacker<'a> {
     fn price(&self, day: &[usize]) -> f64 {
         let time = self.time(day);
         let late = Millis(time).over(self.model.constraints.shift.limit).0 as f64;
-        if day.len() > self.truck.of(self.model).trips {
+        if day.len() > self.truck.spec(self.model).max_trips {
             1e18
         } else {
             time as f64 + LATENESS.0 * late * (1.0 + late / LATENESS.1)
@@ -108,8 +110,8 @@ impl<'a> TripPacker<'a> {
             let days = self.pack(count, rng);
             let late =
                 days.iter().map(|day| Millis(self.time(day)).over(self.model.constraints.shift.limit)).sum();
-            let fits =
-                late <= tolerance && days.iter().all(|day| day.len() <= self.truck.of(self.model).trips);
+            let fits = late <= tolerance
+                && days.iter().all(|day| day.len() <= self.truck.spec(self.model).max_trips);
             fits.then(|| (self.solution(&days), late))
         })
     }

@@ -56,7 +56,7 @@ impl<'a> CostCache<'a> {
             lasts: vec![[0; RANKS]; stops(model.tracks_ranks)],
             orders: vec![RankOrder::default(); stops(model.constraints.orders_ranks())],
             territories: model.territories().map(|compactness| {
-                Territories::new(compactness, region.teams.iter().map(|team| team.0.of(model).known_team))
+                Territories::new(compactness, region.teams.iter().map(|team| team.0.spec(model).known_team))
             }),
             compactness_penalty: Cost::ZERO,
             drawn_elsewhere: DepotUsage::default(),
@@ -119,7 +119,7 @@ impl<'a> LinkedTrips<'a> {
 
     #[inline]
     pub fn kind(&self, team: TeamId) -> &'a TruckType {
-        self.region.teams[team.index()].0.of(self.region.model)
+        self.region.teams[team.index()].0.spec(self.region.model)
     }
 
     /// A team's trips, with other tallies in place of some.
@@ -187,7 +187,7 @@ impl<'a> LinkedTrips<'a> {
     fn book(&mut self, team: TeamId) {
         let price = self.team_price(team, &[]);
         self.cache.total += price - std::mem::replace(&mut self.cache.prices[team.index()], price);
-        let relief = price.min(Cost((RELIEF * self.region.model.typical_link) as i64));
+        let relief = price.min(Cost((RELIEF * self.region.model.mean_link_cost) as i64));
         self.tours[self.region.teams[team.index()].1.clone()]
             .iter_mut()
             .for_each(|tour| tour.relief = relief);
@@ -300,7 +300,7 @@ impl<'a> LinkedTrips<'a> {
     pub fn finishes(&self) -> Vec<Finish> {
         let mut finishes = Vec::new();
         for team in self.teams() {
-            timetable::assess(
+            timetable::evaluate(
                 &self.region.model.constraints,
                 self.kind(team),
                 self.trips(team, &[]),
@@ -344,16 +344,16 @@ impl<'a> LinkedTrips<'a> {
             let own = &trips[tours.clone()];
             price += self.cache.penalties.price(
                 model,
-                truck.of(model),
+                truck.spec(model),
                 own.iter().map(|trip| (&trip.totals, trip.crew)),
             );
             if let Some(compactness) = model.territories() {
                 compactness_penalty += compactness.compactness_penalty(
-                    truck.of(model).known_team,
+                    truck.spec(model).known_team,
                     own.iter().flat_map(|trip| &trip.modes).map(|&mode| model.task_of(mode)),
                 );
                 compactness_penalty -= compactness.compactness_penalty(
-                    truck.of(model).known_team,
+                    truck.spec(model).known_team,
                     region.routes[tours.clone()]
                         .iter()
                         .flat_map(|route| &route.ways)

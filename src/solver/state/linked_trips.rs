@@ -132,7 +132,7 @@ impl<'a> LinkedTrips<'a> {
         };
         let mut all = Self {
             region,
-            gaps: &model.gaps[0],
+            gaps: &model.distances[0],
             metric: model.metric,
             cache: CostCache::new(region),
             evaluator,
@@ -142,8 +142,9 @@ impl<'a> LinkedTrips<'a> {
             price: Cost::ZERO,
         };
         for route in &region.routes {
-            let (tour, kind) = (TripId::from(all.tours.len()), region.teams[route.team.index()].0.of(model));
-            let (exit, entry) = (model.depots[route.ends[0]].0, model.depots[route.ends[1]].1);
+            let (tour, kind) =
+                (TripId::from(all.tours.len()), region.teams[route.team.index()].0.spec(model));
+            let (exit, entry) = (model.depots[route.ends[0]].leave, model.depots[route.ends[1]].arrive);
             let (head, tail) = (StopId::from(all.stops.len()), StopId::from(all.stops.len() + 1));
             all.stops.extend([Stop { next: tail, prev: head, tour, entry, exit, ..loose }; 2]);
             all.tours.push(LinkedTrip {
@@ -190,7 +191,7 @@ impl<'a> LinkedTrips<'a> {
 
     #[inline(always)]
     pub fn floor(&self, from: Exit, to: Entry) -> Cost {
-        self.region.model.landmarks.under(from, to)
+        self.region.model.landmarks.lower_bound(from, to)
     }
 
     /// The gap, or a bound under it if even that is more than `most`.
@@ -213,7 +214,7 @@ impl<'a> LinkedTrips<'a> {
     pub fn join(&mut self, from: StopId, to: StopId) -> Travel {
         let (exit, entry, model) = (self[from].exit, self[to].entry, self.region.model);
         let gap = match model.has_side_constraints {
-            true => model.gaps[self.tour(self[from].tour).profile].path_weight(exit, entry),
+            true => model.distances[self.tour(self[from].tour).profile].path_weight(exit, entry),
             false => PathWeight::new(self.gaps.get(exit, entry), 0),
         };
         let first = &mut self.stops[from.index()];
@@ -243,7 +244,7 @@ impl<'a> LinkedTrips<'a> {
     /// Walks a tour and renews its marks, its totals and the tour of each stop.
     pub fn recount(&mut self, id: TripId) {
         let LinkedTrip { head, tail, profile, .. } = *self.tour(id);
-        if self.region.model.gaps.len() > 1 {
+        if self.region.model.distances.len() > 1 {
             self.adopt(id);
         }
         let (mut at, mut mark) = (head, Mark::default());

@@ -5,9 +5,9 @@
 
 use super::cost_evaluator::capped;
 use crate::problem::TruckType;
-use crate::problem::timetable::{self, Crew, HOME};
+use crate::problem::timetable::{self, Crew, RETURN_INDEX};
 use crate::rules::{Cost, Millis, Objective, Penalty, RANKS, RouteSegment};
-use crate::solver::anneal::settings::between;
+use crate::solver::anneal::settings::geometric_blend;
 use crate::solver::model::Model;
 use crate::solver::score::truck_price;
 
@@ -70,14 +70,14 @@ impl PenaltyManager {
         let times = |what: usize| {
             finishes.iter().copied().flatten().filter(move |finish| finish.0 == what).map(|finish| finish.1)
         };
-        let trucks = times(HOME).count().max(1) as f64;
-        let mean = times(HOME).sum::<Millis>().0 as f64 / trucks;
+        let trucks = times(RETURN_INDEX).count().max(1) as f64;
+        let mean = times(RETURN_INDEX).sum::<Millis>().0 as f64 / trucks;
         let mut penalties = Self { lateness, lateness_doubles: (0.02 * mean).max(1.0), ..Self::default() };
         penalties.band = model.constraints.balance.window(mean).map(|window| (window.start, window.end));
         let (objective, is_counted) =
             (model.problem.objective, model.problem.fleet.iter().all(|kind| kind.count.is_some()));
         let mut weight = trucks
-            * model.time_price
+            * model.cost_per_milli
             * match objective {
                 Objective::Makespan => RACE,
                 Objective::Priority => 1.4 * RACE,
@@ -85,20 +85,23 @@ impl PenaltyManager {
                 Objective::Distance | Objective::Time | Objective::Trucks => FAIRNESS,
             };
         let mut leverage = 1.0;
-        for what in (0..=HOME).rev() {
-            let latest = times(what).max().filter(|_| what == HOME || objective == Objective::Priority);
+        for what in (0..=RETURN_INDEX).rev() {
+            let latest =
+                times(what).max().filter(|_| what == RETURN_INDEX || objective == Objective::Priority);
             if let Some(latest) = latest {
                 let softness =
-                    (latest.0 as f64 * between(SOFTNESS.0, SOFTNESS.1, progress.max(0.0)) * zeal).max(1.0);
+                    (latest.0 as f64 * geometric_blend(SOFTNESS.0, SOFTNESS.1, progress.max(0.0)) * zeal)
+                        .max(1.0);
                 let shares = || times(what).map(|time| ((time - latest).0 as f64 / softness).exp());
                 let (all, squares) =
                     (shares().sum::<f64>(), shares().map(|share| share * share).sum::<f64>());
                 penalties.aims[what] =
                     Aim { latest, sharpness: 1.0 / softness, price: weight * zeal * softness / all };
                 // The weight falls on the trucks that are in the running, if only a few may serve this rank.
-                let runners = if what == HOME { trucks } else { (all * all / squares).max(trucks / 3.0) };
-                leverage += weight / model.time_price / runners;
-                weight *= if what == HOME { HOME_STEP } else { RANK_STEP };
+                let runners =
+                    if what == RETURN_INDEX { trucks } else { (all * all / squares).max(trucks / 3.0) };
+                leverage += weight / model.cost_per_milli / runners;
+                weight *= if what == RETURN_INDEX { HOME_STEP } else { RANK_STEP };
             }
             penalties.leverage[..=what.min(RANKS - 1)].fill(leverage);
         }
@@ -114,15 +117,15 @@ impl PenaltyManager {
         trips: impl Iterator<Item = (&'a RouteSegment, Crew)> + Clone,
     ) -> Cost {
         let (mut race, mut unbalanced, mut trucks) = (0.0, Millis::ZERO, 0);
-        let violations = timetable::assess(&model.constraints, kind, trips.clone(), |what, time| {
+        let violations = timetable::evaluate(&model.constraints, kind, trips.clone(), |what, time| {
             let aim = &self.aims[what];
             let over = (time - aim.latest).0 as f64 * aim.sharpness;
             if aim.price > 0.0 && over > -12.0 {
                 race += aim.price
                     * if over < STEEPEST { over.exp() } else { STEEPEST.exp() * (1.0 + over - STEEPEST) };
             }
-            if what == HOME {
-                trucks += kind.abreast as i64;
+            if what == RETURN_INDEX {
+                trucks += kind.trucks_abreast as i64;
                 unbalanced +=
                     self.band.map_or(Millis::ZERO, |(early, late)| early.over(time) + time.over(late));
             }
@@ -131,7 +134,7 @@ impl PenaltyManager {
         let lateness = self.lateness * self.leverage[0] * late * (1.0 + late / self.lateness_doubles);
         let companions = trips
             .filter(|(totals, _)| totals.stops > 0)
-            .map(|(totals, crew)| totals.travel.cost.0 * ((crew.size() * kind.abreast) as i64 - 1));
+            .map(|(totals, crew)| totals.travel.cost.0 * ((crew.size() * kind.trucks_abreast) as i64 - 1));
         capped(race + lateness)
             + capped(MISPLACED * self.leverage[0] * violations.placement.points())
             + Cost(companions.sum::<i64>() + trucks * truck_price(model, kind).0)

@@ -165,7 +165,7 @@ impl<'a> StopTable<'a> {
 
     #[inline]
     pub fn travel(&self, way: StopModeId, profile: usize) -> Travel {
-        self.drives[way.index() * self.model.gaps.len() + profile]
+        self.drives[way.index() * self.model.distances.len() + profile]
     }
 
     /// Adds a way to the end of a tally. Only a ranked model keeps more than the totals.
@@ -237,7 +237,7 @@ impl<'a> StopTable<'a> {
     fn add_way(&mut self, modes: &[ModeId], is_folded: bool) {
         let model = self.model;
         let first = self.drives.len();
-        for profile in 0..model.gaps.len() {
+        for profile in 0..model.distances.len() {
             let mut totals = RouteSegment::default();
             for (place, &mode) in modes.iter().enumerate() {
                 if place > 0 {

@@ -29,6 +29,8 @@ use crate::network::Network;
 use crate::plan::{Plan, Review};
 use crate::rules::Rules;
 use crate::store::folder::Folder;
+use crate::store::schedule;
+use crate::store::summary::{self, NetworkSummary, Summary};
 use crate::units::Units;
 use areas::Sectors;
 use projection::Projected;
@@ -44,6 +46,12 @@ pub struct Survey<'a> {
     pub findings: &'a Findings,
     /// How many features or ways the map files hold.
     pub records: usize,
+}
+
+impl Survey<'_> {
+    fn write_summary(&self, folder: &Folder, plan: Option<&Summary>) -> Result<()> {
+        summary::write(folder, self.name, plan, &NetworkSummary::new(self.network, self.findings, self.records))
+    }
 }
 
 /// A plan with all that its exports need.
@@ -89,8 +97,8 @@ pub fn write_plan(folder: Folder, context: &ExportContext) -> Result<Option<Stri
             .changes
             .iter()
             .try_for_each(|changes| geojson::write(&folder, "changes", &layers::handovers(changes)))?;
-        tables::schedule(&folder, plan)?;
-        crate::store::summary::of_plan(&folder, survey, rules, plan, review)?;
+        schedule::write(&folder, plan)?;
+        survey.write_summary(&folder, Some(&Summary::new(network, rules, plan, review)))?;
         when(wants(Format::Gpkg), || {
             let tables = [
                 ("depots", depots, styles::points("square", "4", Some("marker-color"))),
@@ -144,7 +152,7 @@ pub fn write_network(folder: Folder, survey: &Survey, options: &Options) -> Resu
         ("findings", layers::findings(survey.findings), styles::points("triangle", "2", None)),
     ];
     when(options.wants(Format::Gpkg), || geopackage::write(&folder, "network", tables.into_iter()))?;
-    crate::store::summary::of_network(&folder, survey)?;
+    survey.write_summary(&folder, None)?;
     folder.commit()
 }
 

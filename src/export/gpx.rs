@@ -27,7 +27,7 @@ fn waypoint(place: Coord, time: Seconds) -> Waypoint {
 }
 
 pub fn write(folder: &Folder, context: &ExportContext, truck: &Truck, cues: &[Cue]) -> Result<()> {
-    let network = context.survey.network;
+    let network = context.network();
     let name = |trip: usize| Some(format!("{} trip {trip}", truck.id));
     let tracks = truck.trips().map(|legs| {
         let mut points: Vec<(Coord, Seconds)> = Vec::new();

@@ -1,7 +1,7 @@
 //! Writes a plan or a network to its folder.
 
 mod areas;
-pub mod configure;
+mod context;
 mod cues;
 mod geojson;
 mod geopackage;
@@ -9,6 +9,7 @@ mod gpx;
 pub mod html;
 mod layer;
 mod layers;
+mod logo;
 mod options;
 pub mod palette;
 mod projection;
@@ -18,56 +19,33 @@ mod sheets;
 mod styles;
 mod tables;
 
-pub use options::{Logo, Options};
-pub use projection::Projection;
-pub use sheets::can_print;
+pub use context::{ExportContext, NetworkContext};
+pub use options::Options;
 
 use crate::config::choices::Format;
 use crate::error::{Error, Result};
-use crate::findings::Findings;
 use crate::network::Network;
-use crate::plan::{Plan, Review};
-use crate::rules::Rules;
 use crate::store::folder::Folder;
 use crate::store::schedule;
 use crate::store::summary::{self, NetworkSummary, Summary};
-use crate::units::Units;
 use areas::Sectors;
-use projection::Projected;
+use projection::{Projected, Projection};
 use rayon::prelude::*;
 
-/// What is written with a plan and with a network alike.
-pub struct Survey<'a> {
-    pub name: &'a str,
-    pub units: Units,
-    /// The pipeline as it was run.
-    pub pipeline: &'a str,
-    pub network: &'a Network,
-    pub findings: &'a Findings,
-    /// How many features or ways the map files hold.
-    pub records: usize,
-}
-
-impl Survey<'_> {
+impl NetworkContext<'_> {
     fn write_summary(&self, folder: &Folder, plan: Option<&Summary>) -> Result<()> {
-        summary::write(folder, self.name, plan, &NetworkSummary::new(self.network, self.findings, self.records))
+        summary::write(
+            folder,
+            self.name,
+            plan,
+            &NetworkSummary::new(self.network, self.findings, self.records),
+        )
     }
-}
-
-/// A plan with all that its exports need.
-pub struct ExportContext<'a> {
-    pub survey: &'a Survey<'a>,
-    pub rules: &'a Rules,
-    pub plan: &'a Plan,
-    pub review: &'a Review,
-    pub options: &'a Options,
-    /// By truck.
-    pub colours: Vec<String>,
 }
 
 /// Says so if edited files were put aside.
 pub fn write_plan(folder: Folder, context: &ExportContext) -> Result<Option<String>> {
-    let ExportContext { survey, rules, plan, review, options, colours } = context;
+    let ExportContext { base: survey, rules, plan, review, options, colours } = context;
     let (network, wants) = (survey.network, |format| options.wants(format));
     let (cues, sectors) = rayon::join(|| cues::of_all(context), || Sectors::new(network, plan));
     let (route_style, projected) = (styles::routes(options.keeps_left), projected(options, network)?);
@@ -135,7 +113,7 @@ fn projected<'a>(options: &'a Options, network: &Network) -> Result<Option<Proje
     options.projection.as_ref().map(projected).transpose()
 }
 
-pub fn write_network(folder: Folder, survey: &Survey, options: &Options) -> Result<Option<String>> {
+pub fn write_network(folder: Folder, survey: &NetworkContext, options: &Options) -> Result<Option<String>> {
     let arcs = layers::network(survey.network);
     write_survey(&folder, survey, &arcs)?;
     when(options.wants(Format::Shapefile), || {
@@ -156,7 +134,7 @@ pub fn write_network(folder: Folder, survey: &Survey, options: &Options) -> Resu
     folder.commit()
 }
 
-fn write_survey(folder: &Folder, survey: &Survey, arcs: &layer::Layer) -> Result<()> {
+fn write_survey(folder: &Folder, survey: &NetworkContext, arcs: &layer::Layer) -> Result<()> {
     folder.write("pipeline.toml", |out| std::io::Write::write_all(out, survey.pipeline.as_bytes()))?;
     geojson::write(folder, "network", arcs)?;
     geojson::write(folder, "findings", &layers::findings(survey.findings))?;

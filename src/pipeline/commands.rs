@@ -159,7 +159,7 @@ pub fn network(request: &Invocation, out: &Path, observer: &Observer) -> Result<
     let yards: Vec<_> = pipeline.sites(network, findings)?.iter().map(|site| site.node).collect();
     *stranded = network.mark_unreachable(&yards, pipeline.keys.turns.u_turn.0.is_some(), findings);
     (observer.on_stage)(Stage::Writing);
-    let options = pipeline.export_options(&mut built)?;
+    let options = built.export_options(&pipeline)?;
     let note = export::write_network(Folder::stage(out)?, &built.survey(&pipeline.as_run(out)?), &options)?;
     built.findings.warnings.extend(note);
     Ok(built)

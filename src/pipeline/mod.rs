@@ -14,7 +14,7 @@ use crate::config::load::Config;
 use crate::config::quantity::Quantity;
 use crate::config::values::Place;
 use crate::error::{Error, Result};
-use crate::export::{self, ExportContext, Options, Survey, palette};
+use crate::export::{self, ExportContext, NetworkContext, Options};
 use crate::findings::{Findings, Kind};
 use crate::ingest::{Map, has_ending};
 use crate::network::{Network, Stranded};
@@ -274,8 +274,12 @@ impl BuiltNetwork {
         }
     }
 
-    fn survey<'a>(&'a self, pipeline: &'a str) -> Survey<'a> {
-        Survey {
+    pub fn export_options(&mut self, config: &Config) -> Result<Options> {
+        Options::new(config, &self.network, self.crs.as_deref(), &mut self.findings)
+    }
+
+    fn survey<'a>(&'a self, pipeline: &'a str) -> NetworkContext<'a> {
+        NetworkContext {
             name: &self.name,
             units: self.units,
             pipeline,
@@ -289,16 +293,8 @@ impl BuiltNetwork {
 impl Planned {
     /// Hands `use_it` all that the exports need. `pipeline` is the text of pipeline.toml.
     pub fn publish<T>(&self, pipeline: &str, use_it: impl FnOnce(&ExportContext) -> T) -> T {
-        let (survey, colours) =
-            (&self.built.survey(pipeline), palette::of_trucks(&self.built.network, &self.plan));
-        use_it(&ExportContext {
-            survey,
-            rules: &self.rules,
-            plan: &self.plan,
-            review: &self.review,
-            options: &self.options,
-            colours,
-        })
+        let base = self.built.survey(pipeline);
+        use_it(&ExportContext::new(&base, &self.rules, &self.plan, &self.review, &self.options))
     }
 
     /// Says so if edited files were put aside.

@@ -52,7 +52,7 @@ impl Job {
             let earlier = self.named_start(&mut built.findings)?;
             return self.steer(built, earlier, observer);
         }
-        let (options, started) = (self.pipeline.export_options(&mut built)?, Instant::now());
+        let (options, started) = (built.export_options(&self.pipeline)?, Instant::now());
         (observer.on_stage)(Stage::Siting);
         let sites = self.pipeline.sites(&mut built.network, &mut built.findings)?;
         let (mut sets, mut siting) = self.pipeline.site_sets(&built.network, &self.rules, &sites)?;
@@ -100,7 +100,7 @@ impl Job {
         if self.limits.method.is_some() || self.is_steered() {
             return Ok(None);
         }
-        let options = pipeline.export_options(&mut built)?;
+        let options = built.export_options(pipeline)?;
         let listed = pipeline.sites(&mut built.network, &mut built.findings)?;
         let Some(sites) = other.opened(pipeline, &built.network, &listed)? else { return Ok(None) };
         let sites = pipeline.site_sets(&built.network, &self.rules, &sites)?.0.swap_remove(0);

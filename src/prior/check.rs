@@ -14,7 +14,7 @@ use std::time::Instant;
 
 impl Job {
     pub fn check(self, mut built: BuiltNetwork, earlier: PriorPlan, observer: &Observer) -> Result<Planned> {
-        let (options, started) = (self.pipeline.export_options(&mut built)?, Instant::now());
+        let (options, started) = (built.export_options(&self.pipeline)?, Instant::now());
         self.check_pins()?;
         (observer.on_stage)(Stage::Matching);
         let (sites, siting) = self.sites_like(&mut built, Some(&earlier), true)?;

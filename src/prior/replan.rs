@@ -69,7 +69,7 @@ impl Job {
         disruption: &Disruption,
         observer: &Observer,
     ) -> Result<Planned> {
-        let (options, started) = (self.pipeline.export_options(&mut built)?, Instant::now());
+        let (options, started) = (built.export_options(&self.pipeline)?, Instant::now());
         (observer.on_stage)(Stage::Matching);
         let (sites, siting) = self.sites_like(&mut built, Some(&earlier), true)?;
         self.mark_reach(&mut built, &sites)?;

@@ -58,7 +58,7 @@ impl Job {
                 .origin
                 .whole("a published method cannot keep pins, or start from a plan\nleave out --method"));
         }
-        let (options, started) = (self.pipeline.export_options(&mut built)?, Instant::now());
+        let (options, started) = (built.export_options(&self.pipeline)?, Instant::now());
         self.check_pins()?;
         (observer.on_stage)(Stage::Siting);
         let (sites, siting) = self.sites_like(&mut built, earlier.as_ref(), false)?;

@@ -54,7 +54,7 @@ struct Stretch {
 
 /// By truck. After a replanning, only what is still to drive has cues.
 pub fn of_all(context: &ExportContext) -> Vec<Vec<Cue>> {
-    let (network, trucks) = (context.survey.network, &context.plan.trucks);
+    let (network, trucks) = (context.network(), &context.plan.trucks);
     let mut passes = vec![Vec::new(); network.arc_count()];
     for (index, truck) in trucks.iter().enumerate() {
         truck
@@ -90,7 +90,7 @@ pub fn of_all(context: &ExportContext) -> Vec<Vec<Cue>> {
 }
 
 fn stretches(context: &ExportContext, truck: &Truck, lane: impl Fn(&Leg) -> Lane) -> Vec<Stretch> {
-    let (network, mut all) = (context.survey.network, Vec::<Stretch>::new());
+    let (network, mut all) = (context.network(), Vec::<Stretch>::new());
     for (place, leg) in truck.legs.iter().enumerate().skip(context.plan.storm.done_by(truck)) {
         let (last, lane) = (truck.legs[..place].last().filter(|last| last.trip == leg.trip), lane(leg));
         let from: Option<ArcId> = last.map(|last| last.arc);
@@ -135,7 +135,7 @@ pub fn write(folder: &Folder, context: &ExportContext, truck: &Truck, cues: &[Cu
         for (number, cue) in (1..).zip(cues) {
             let first = truck.legs[cue.legs.clone()].first();
             let action = first.map_or("depot", |leg| if leg.serves { "service" } else { "deadhead" });
-            let street = first.and_then(|leg| context.survey.network.name_of(leg.arc)).map(inert);
+            let street = first.and_then(|leg| context.network().name_of(leg.arc)).map(inert);
             let start = first.map_or_else(|| truck.legs[cue.legs.end - 1].end, |leg| leg.start);
             let (text, seqs) = (
                 inert(&format!("{}, {}", cue.heading, cue.detail)),

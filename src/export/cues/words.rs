@@ -11,7 +11,7 @@ use crate::units::{Kilograms, METRES_PER_FOOT, Metres, Units};
 const LOOK_AHEAD: usize = 12;
 
 pub fn cues(context: &ExportContext, truck: &Truck, stretches: &[Stretch]) -> Vec<Cue> {
-    let (writer, mut cues) = (Writer { context, network: context.survey.network, truck }, Vec::new());
+    let (writer, mut cues) = (Writer { context, network: context.network(), truck }, Vec::new());
     for (place, stretch) in stretches.iter().enumerate() {
         let legs = &truck.legs[stretch.legs.clone()];
         let length: Metres = legs.iter().map(|leg| writer.network.segment_of(leg.arc).length).sum();
@@ -19,7 +19,7 @@ pub fn cues(context: &ExportContext, truck: &Truck, stretches: &[Stretch]) -> Ve
         let verb = if serves { context.options.verb } else { "drive" };
         let detail = format!(
             "{verb} {} to {}{}",
-            distance(length, context.survey.units),
+            distance(length, context.units()),
             writer.objective(stretch),
             writer.lane(stretch, before)
         );
@@ -239,7 +239,7 @@ impl Writer<'_> {
     /// The stop at a depot that comes before the leg in this place.
     fn stop(&self, place: usize) -> Cue {
         let (context, last, next) = (self.context, &self.truck.legs[place - 1], self.truck.legs.get(place));
-        let (depot, units) = (self.depot_at(self.network.arc(last.arc).to), context.survey.units);
+        let (depot, units) = (self.depot_at(self.network.arc(last.arc).to), context.units());
         let load: Kilograms = self.truck.legs[place..]
             .iter()
             .take_while(|leg| next.is_some_and(|next| leg.trip == next.trip))

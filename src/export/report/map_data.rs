@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use std::collections::BTreeMap;
 
 pub fn of(context: &ExportContext, plane: Plane) -> Value {
-    let (network, plan) = (context.survey.network, context.plan);
+    let (network, plan) = (context.network(), context.plan);
     let whole = |place| plane.flatten(place).map(|metres| metres.round() as i64);
     let mut owed = vec![0; network.segments.len()];
     network
@@ -66,6 +66,6 @@ pub fn of(context: &ExportContext, plane: Plane) -> Value {
     json!({
         "roads": roads, "names": names, "trucks": trucks.collect::<Value>(), "depots": depots.collect::<Value>(),
         "unserved": (0..owed.len()).filter(|&segment| owed[segment] > 0).collect::<Vec<_>>(),
-        "miles": context.survey.units == Units::Us,
+        "miles": context.units() == Units::Us,
     })
 }

@@ -17,7 +17,7 @@ use std::io::Write;
 const LISTED: usize = 40;
 
 pub fn write(folder: &Folder, context: &ExportContext) -> Result<()> {
-    let ExportContext { survey, rules, plan, review, options, colours } = context;
+    let ExportContext { base: survey, rules, plan, review, options, colours } = context;
     let (network, units, all) = (survey.network, survey.units, Figures::of(survey.network, plan.legs()));
     let plane = Plane::amid(network.nodes.iter().map(|node| node.at));
     let end = plan.trucks.iter().flat_map(|truck| &truck.runs).map(|run| run.end.0).fold(1.0, f64::max);

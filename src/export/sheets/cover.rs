@@ -51,7 +51,7 @@ impl Column {
 
 pub fn page(template: &PageTemplate, index: usize, cues: &[Cue], pages: &[Range<usize>]) -> Page {
     let (context, [frame, beside]) = (template.context, template.frames());
-    let (network, truck) = (context.survey.network, &context.plan.trucks[index]);
+    let (network, truck) = (context.network(), &context.plan.trucks[index]);
     // A truck with nothing left to drive is shown what it has done.
     let shown = &truck.legs[if cues.is_empty() { 0 } else { context.plan.storm.done_by(truck) }..];
     let mut column = Column { layer: Layer::new("figures", None), frame: beside, baseline: beside.low[1] };
@@ -76,7 +76,7 @@ pub fn page(template: &PageTemplate, index: usize, cues: &[Cue], pages: &[Range<
         &template.ground,
         frame,
         template.ground.extent(shown.iter().map(|leg| leg.arc)),
-        context.survey.units,
+        context.units(),
     );
     let [mut driven, mut served, mut stops, mut places] =
         ["deadhead", "service", "stops", "places"].map(|name| chart.layer(name));
@@ -125,8 +125,8 @@ pub fn page(template: &PageTemplate, index: usize, cues: &[Cue], pages: &[Range<
 
 fn figures(template: &PageTemplate, truck: &Truck, column: &mut Column) {
     let (context, frame) = (template.context, column.frame);
-    let (options, units, storm) = (context.options, context.survey.units, &context.plan.storm);
-    let own = Figures::of(context.survey.network, truck.driven().flatten().skip(storm.done_by(truck)));
+    let (options, units, storm) = (context.options, context.units(), &context.plan.storm);
+    let own = Figures::of(context.network(), truck.driven().flatten().skip(storm.done_by(truck)));
     let logo = template.logo(&mut column.layer, Rect::new(frame.high[0] - 80.0, frame.low[1], 80.0, 44.0));
     for (words, style) in [(&options.title, Type { size: 13.0, ..STRONG }), (&options.agency, PLAIN)]
         .into_iter()
@@ -140,7 +140,7 @@ fn figures(template: &PageTemplate, truck: &Truck, column: &mut Column) {
     column.baseline = column.baseline.max(frame.low[1] + if logo > 0.0 { 36.0 } else { 0.0 });
     column.heading(if storm.events.is_empty() { "The day" } else { "The rest of the day" });
     if let closed @ [_, ..] = &storm.closed_arcs()[..] {
-        column.row("Closed", &context.survey.network.streets(closed), 52.0);
+        column.row("Closed", &context.network().streets(closed), 52.0);
     }
     if storm.done_by(truck) == truck.legs.len() {
         let words =
@@ -176,9 +176,9 @@ fn runs(template: &PageTemplate, truck: &Truck, first_page: impl Fn(usize) -> us
     column.heading("Runs, in time from the start of the shift");
     for run in truck.runs.iter().filter(|run| run.end > next.start).take(MOST_RUNS) {
         let load =
-            Figures::of(template.context.survey.network, rest.iter().filter(|leg| leg.trip == run.trip)).load;
+            Figures::of(template.context.network(), rest.iter().filter(|leg| leg.trip == run.trip)).load;
         let load = if load.0 > 0.0 {
-            format!(", load {}", template.context.survey.units.mass(load))
+            format!(", load {}", template.context.units().mass(load))
         } else {
             String::new()
         };

@@ -79,13 +79,13 @@ pub fn page(
     number: [usize; 2],
 ) -> Page {
     let (context, [frame, column], cues) = (template.context, template.frames(), &all[range.clone()]);
-    let (network, first) = (context.survey.network, cues[0].legs.start);
+    let (network, first) = (context.network(), cues[0].legs.start);
     let legs = &context.plan.trucks[truck].legs[first..cues[cues.len() - 1].legs.end];
     let mut chart = Chart::new(
         &template.ground,
         frame,
         template.ground.extent(legs.iter().map(|leg| leg.arc)),
-        context.survey.units,
+        context.units(),
     );
     let by_leg = route::offset(&chart, legs, context.options.keeps_left);
     let by_cue: Vec<_> = cues

@@ -20,7 +20,7 @@ pub use font::can_print;
 use super::ExportContext;
 use super::areas::Sectors;
 use super::cues::Cue;
-use super::options::Logo;
+use super::logo::Logo;
 use crate::config::choices::Format;
 use crate::error::Result;
 use crate::store::folder::Folder;

@@ -32,7 +32,7 @@ impl<'a> PageTemplate<'a> {
         };
         Self {
             context,
-            ground: Ground::new(context.survey.network),
+            ground: Ground::new(context.network()),
             size: size.map(|side: f64| side / zoom),
             zoom,
         }

@@ -2,7 +2,7 @@
 
 use super::font;
 use super::scene::{Colour, Mark, Page, Pen, Text, WHITE};
-use crate::export::options::Logo;
+use crate::export::logo::Logo;
 use crate::geometry::Flat;
 use crate::text::printable;
 use krilla::color::rgb;

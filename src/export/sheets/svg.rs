@@ -2,7 +2,7 @@
 
 use super::font::FAMILY;
 use super::scene::{Colour, Mark, Page, Text};
-use crate::export::options::Logo;
+use crate::export::logo::Logo;
 use crate::geometry::Flat;
 use crate::text::printable;
 use quick_xml::escape::escape;

@@ -20,7 +20,7 @@ const UNSERVED: Pen = Pen { colour: Colour([200, 0, 0]), width: 1.2, dash: Some(
 /// On Arch D beside American paper, and on A1 beside ISO paper, turned to suit the map.
 pub fn page(template: &PageTemplate, sectors: &Sectors) -> Page {
     let context = template.context;
-    let (network, plan, options) = (context.survey.network, context.plan, context.options);
+    let (network, plan, options) = (context.network(), context.plan, context.options);
     let extent = template.ground.extent(plan.legs().map(|leg| leg.arc));
     let [long, short] = if matches!(options.paper, Paper::Letter | Paper::Tabloid) {
         [2592.0, 1728.0]
@@ -35,7 +35,7 @@ pub fn page(template: &PageTemplate, sectors: &Sectors) -> Page {
         size[0] - 2.0 * MARGIN - LEGEND_WIDTH,
         size[1] - 2.0 * MARGIN - 70.0,
     );
-    let mut chart = Chart::new(&template.ground, frame, extent, context.survey.units);
+    let mut chart = Chart::new(&template.ground, frame, extent, context.units());
     let [mut areas, mut served, mut unserved, mut places] =
         ["sectors", "service", "unserved", "places"].map(|name| chart.layer(name));
     let rings = |area: &MultiPolygon| -> Vec<Vec<Flat>> {
@@ -154,12 +154,11 @@ fn legend(template: &PageTemplate, frame: Rect) -> Layer {
     }
     let style = Type { size: PLAIN.size.min(leading * 0.8), ..PLAIN };
     for (index, truck) in trucks.iter().enumerate().take(((frame.size()[1] - 60.0) / leading) as usize) {
-        let (y, own) =
-            (top + 60.0 + leading * index as f64, Figures::of(context.survey.network, &truck.legs));
+        let (y, own) = (top + 60.0 + leading * index as f64, Figures::of(context.network(), &truck.legs));
         let words = format!(
             "{}: {}, from {}",
             truck.id,
-            context.survey.units.distance(own.service),
+            context.units().distance(own.service),
             context.plan.sites[truck.site].name
         );
         layer.stroke(sample(y), Pen::new(template.colour(index), 4.0));

@@ -48,111 +48,114 @@ pub struct Outcome {
 /// The best tours so far. Only those that changed are copied again.
 struct Record {
     score: Score,
-    ways: Vec<Vec<StopModeId>>,
+    modes: Vec<Vec<StopModeId>>,
 }
 
 impl Record {
-    fn of(tours: &mut LinkedTrips) -> Self {
-        let mut record = Self { score: tours.score(), ways: vec![Vec::new(); tours.tours.len()] };
-        record.copy(tours);
+    fn of(state: &mut LinkedTrips) -> Self {
+        let mut record = Self { score: state.score(), modes: vec![Vec::new(); state.trips.len()] };
+        record.copy(state);
         record
     }
 
-    fn update(&mut self, tours: &mut LinkedTrips) {
-        let score = tours.score();
+    fn update(&mut self, state: &mut LinkedTrips) {
+        let score = state.score();
         if score < self.score {
             self.score = score;
-            self.copy(tours);
+            self.copy(state);
         }
     }
 
-    fn copy(&mut self, tours: &mut LinkedTrips) {
-        for (tour, ways) in self.ways.iter_mut().enumerate() {
-            if std::mem::take(&mut tours.tours[tour].changed) {
-                ways.clear();
-                ways.extend(tours.ways(TripId::from(tour)));
+    fn copy(&mut self, state: &mut LinkedTrips) {
+        for (trip, modes) in self.modes.iter_mut().enumerate() {
+            if std::mem::take(&mut state.trips[trip].changed) {
+                modes.clear();
+                modes.extend(state.modes(TripId::from(trip)));
             }
         }
     }
 
-    fn teams(&self, region: &StopTable) -> Vec<Team> {
-        let teams = region.teams.iter().map(|(truck, routes)| {
-            let trips = routes.clone().map(|route| region.trip(&region.routes[route], &self.ways[route]));
-            Team::new(region.model, *truck, trips.collect())
+    fn teams(&self, table: &StopTable) -> Vec<Team> {
+        let teams = table.teams.iter().map(|(truck, routes)| {
+            let trips = routes.clone().map(|route| table.trip(&table.trips[route], &self.modes[route]));
+            Team::new(table.model, *truck, trips.collect())
         });
         teams.filter(|team| !team.trips.is_empty()).collect()
     }
 }
 
 pub fn anneal(model: &Model, settings: &Settings, clock: &Clock, mut job: Job) -> Outcome {
-    let region = StopTable::new(model, &job.share);
+    let table = StopTable::new(model, &job.share);
     let evaluator = CostEvaluator { route_cost: model.problem.route_cost, overload_rate: job.overload_rate };
-    let mut tours = LinkedTrips::new(&region, evaluator);
-    let (mut reinsert, mut relink) = (RuinRecreate::new(&tours, *settings), Exchange::default());
+    let mut state = LinkedTrips::new(&table, evaluator);
+    let (mut reinsert, mut relink) = (RuinRecreate::new(&state, *settings), Exchange::default());
     if model.has_side_constraints {
-        tours.open_books(job.lateness_rate, job.drawn_elsewhere.clone(), job.reassignable);
-        adapt(&mut tours, settings, &job, job.cooling.start);
+        state.start_pricing(job.lateness_rate, job.drawn_elsewhere.clone(), job.reassignable);
+        adapt(&mut state, settings, &job, job.cooling.start);
     }
-    reinsert.route_the_rest(&mut tours, &mut job.rng);
+    reinsert.route_the_rest(&mut state, &mut job.rng);
     // What had to be placed may have strayed too far, and must not freeze the search.
-    tours
+    state
         .cache
         .territories
         .iter_mut()
         .for_each(|territories| territories.reassignable = territories.reassignable.max(0));
-    let mut best = Record::of(&mut tours);
+    let mut best = Record::of(&mut state);
     // Drawing from a table of -ln(u) is far cheaper than a logarithm for every try.
     let luck: [f64; 256] = std::array::from_fn(|i| -((i as f64 + 0.5) / 256.0).ln());
     let (timer, mut iterations) = (clock.begin(job.shift), 0);
-    while let Some(done) = timer.progress(iterations).filter(|_| !region.free.is_empty()) {
+    while let Some(done) = timer.progress(iterations).filter(|_| !table.free.is_empty()) {
         let progress = job.cooling.start + done * (job.cooling.end - job.cooling.start);
         let temperature = settings.temperature(progress);
-        adapt(&mut tours, settings, &job, progress);
+        adapt(&mut state, settings, &job, progress);
         let rng = &mut job.rng;
         for _ in 0..ROUND {
             let allowance = Cost((temperature * -rng.fraction().ln()) as i64);
-            let mut changed = reinsert.attempt(&mut tours, rng, allowance);
+            let mut changed = reinsert.attempt(&mut state, rng, allowance);
             if changed {
-                best.update(&mut tours);
+                best.update(&mut state);
             }
             for _ in 0..settings.exchange_attempts {
                 let allowance = Cost((temperature * luck[rng.below(luck.len())]) as i64);
-                changed |= relink.attempt(&mut tours, rng, allowance);
+                changed |= relink.attempt(&mut state, rng, allowance);
             }
             if model.has_side_constraints {
-                changed |= relink.swap_trips(&mut tours, rng, allowance);
+                changed |= relink.swap_trips(&mut state, rng, allowance);
             }
             if changed {
-                best.update(&mut tours);
+                best.update(&mut state);
             }
         }
         iterations += ROUND;
     }
-    let best = best.teams(&region);
-    tours.tours.iter_mut().for_each(|tour| tour.changed = true);
+    let best = best.teams(&table);
+    state.trips.iter_mut().for_each(|trip| trip.changed = true);
     Outcome {
-        last: Record::of(&mut tours).teams(&region),
-        lateness_rate: tours.cache.penalties.lateness,
+        last: Record::of(&mut state).teams(&table),
+        lateness_rate: state.cache.penalties.lateness,
         best,
-        overload_rate: tours.evaluator.overload_rate,
+        overload_rate: state.evaluator.overload_rate,
         iterations,
     }
 }
 
 /// Steers the penalties towards a few routes overloaded, and a few teams late, at a time.
-fn adapt(tours: &mut LinkedTrips, settings: &Settings, job: &Job, progress: f64) {
+fn adapt(state: &mut LinkedTrips, settings: &Settings, job: &Job, progress: f64) {
     let steered = |rate: f64, broken: usize, among: usize| {
         let pressure = (broken as f64 / settings.tolerated_overloads(among, progress)).min(4.0) - 1.0;
         rate * (1.0 + settings.overload_step * pressure)
     };
-    let overloaded = tours.tours.iter().filter(|tour| tour.load > tour.capacity).count();
+    let overloaded = state.trips.iter().filter(|trip| trip.load > trip.capacity).count();
     let (usual, rate) =
-        (settings.overload_rate, steered(tours.evaluator.overload_rate, overloaded, tours.tours.len()));
-    tours.reprice(CostEvaluator { overload_rate: rate.clamp(usual * 1e-3, usual * 1e6), ..tours.evaluator });
-    if tours.region.model.has_side_constraints {
-        let rate = steered(tours.cache.penalties.lateness, tours.late_teams(), tours.region.teams.len());
+        (settings.overload_rate, steered(state.evaluator.overload_rate, overloaded, state.trips.len()));
+    state.set_evaluator(CostEvaluator {
+        overload_rate: rate.clamp(usual * 1e-3, usual * 1e6),
+        ..state.evaluator
+    });
+    if state.table.model.has_side_constraints {
+        let rate = steered(state.cache.penalties.lateness, state.late_teams(), state.table.teams.len());
         let (cheapest, dearest) = settings.lateness_rates(progress);
-        let (model, finishes) = (tours.region.model, tours.finishes());
+        let (model, finishes) = (state.table.model, state.finishes());
         let penalties = PenaltyManager::new(
             model,
             &[&job.elsewhere, &finishes],
@@ -160,6 +163,6 @@ fn adapt(tours: &mut LinkedTrips, settings: &Settings, job: &Job, progress: f64)
             progress,
             job.zeal,
         );
-        tours.rerate(penalties);
+        state.set_penalties(penalties);
     }
 }

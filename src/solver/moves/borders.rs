@@ -25,31 +25,31 @@ pub struct Borders {
     blocks: Vec<usize>,
 }
 
-fn task_of(tours: &LinkedTrips, stop: StopId) -> TaskId {
-    let region = tours.region;
-    region.model.task_of(region.members[StopModeId(region.work[stop.index()].ways.start).index()][0])
+fn task_of(state: &LinkedTrips, stop: StopId) -> TaskId {
+    let table = state.table;
+    table.model.task_of(table.members[StopModeId(table.stops[stop.index()].modes.start).index()][0])
 }
 
 impl Borders {
     /// Now and then, the free stops of a few blocks that hang together, on a border if one is found.
-    pub fn patch(&mut self, tours: &LinkedTrips, rng: &mut Rng) -> &[StopId] {
-        let (region, model) = (tours.region, tours.region.model);
+    pub fn patch(&mut self, state: &LinkedTrips, rng: &mut Rng) -> &[StopId] {
+        let (table, model) = (state.table, state.table.model);
         self.patch.clear();
-        let (Some(territories), Some(compactness)) = (&tours.cache.territories, model.territories()) else {
+        let (Some(territories), Some(compactness)) = (&state.cache.territories, model.territories()) else {
             return &[];
         };
         if !rng.one_in(PATCH_ODDS) {
             return &[];
         }
-        let mut seeds = (0..LOOKS).map(|_| region.free[rng.below(region.free.len())]);
+        let mut seeds = (0..LOOKS).map(|_| table.free[rng.below(table.free.len())]);
         let is_on_border = |&stop: &StopId| {
             territories
-                .adjacent_teams(task_of(tours, stop))
-                .any(|team| team != tours.tour(tours[stop].tour).team)
+                .adjacent_teams(task_of(state, stop))
+                .any(|team| team != state.trip(state[stop].trip).team)
         };
         let Some(seed) = seeds.find(is_on_border) else { return &[] };
         self.blocks.clear();
-        self.blocks.push(model.problem.task(task_of(tours, seed)).segment);
+        self.blocks.push(model.problem.task(task_of(state, seed)).segment);
         for _ in 0..rng.below_favouring_small(2 * LARGEST_PATCH) {
             let near = compactness.segments_at(
                 compactness.streets.end_nodes(self.blocks[rng.below(self.blocks.len())])[rng.below(2)],
@@ -63,31 +63,31 @@ impl Borders {
             .blocks
             .iter()
             .flat_map(|&block| &compactness.tasks_on[block])
-            .filter_map(|task| region.stop_of.get(task));
-        self.patch.extend(stops.filter(|&&stop| tours[stop].way().is_some()));
+            .filter_map(|task| table.stop_of.get(task));
+        self.patch.extend(stops.filter(|&&stop| state[stop].mode().is_some()));
         &self.patch
     }
 
     /// Takes the stops from their teams. Returns what a better border could save.
-    pub fn lift(&mut self, tours: &mut LinkedTrips, stops: &[StopId], were_routed: bool) -> Cost {
+    pub fn lift(&mut self, state: &mut LinkedTrips, stops: &[StopId], were_routed: bool) -> Cost {
         self.lifted.clear();
         self.settled = Cost::ZERO;
-        let Some(compactness) = tours.region.model.territories() else { return Cost::ZERO };
+        let Some(compactness) = state.table.model.territories() else { return Cost::ZERO };
         self.lifted.extend(stops.iter().map(|&stop| {
-            (stop, task_of(tours, stop), were_routed.then(|| tours.tour(tours[stop].tour).team))
+            (stop, task_of(state, stop), were_routed.then(|| state.trip(state[stop].trip).team))
         }));
-        let Some(territories) = &mut tours.cache.territories else { return Cost::ZERO };
+        let Some(territories) = &mut state.cache.territories else { return Cost::ZERO };
         let at_border = self
             .lifted
             .iter()
             .any(|&(_, task, own)| territories.adjacent_teams(task).any(|team| Some(team) != own));
         self.lifted.iter().for_each(|&(_, task, _)| territories.set(task, None));
-        if at_border { tours.cache.sprawl_price(compactness.max_repair_gain()) } else { Cost::ZERO }
+        if at_border { state.cache.compactness_price(compactness.max_repair_gain()) } else { Cost::ZERO }
     }
 
     /// Finds the tolls for a stop that is about to be put back.
-    pub fn survey(&mut self, tours: &LinkedTrips, stop: StopId) {
-        let (Some(territories), task) = (&tours.cache.territories, task_of(tours, stop)) else { return };
+    pub fn survey(&mut self, state: &LinkedTrips, stop: StopId) {
+        let (Some(territories), task) = (&state.cache.territories, task_of(state, stop)) else { return };
         self.tolls.clear();
         for team in territories.adjacent_teams(task) {
             if self.tolls.iter().all(|&(known, _)| known != team) {
@@ -102,8 +102,8 @@ impl Borders {
         }
         let far = territories.marginal_penalty(None, task);
         let least = self.tolls.iter().map(|&(_, toll)| toll).min().unwrap_or(far);
-        self.tolls.iter_mut().for_each(|(_, toll)| *toll = tours.cache.sprawl_price(*toll - least));
-        self.far_toll = tours.cache.sprawl_price(far - least);
+        self.tolls.iter_mut().for_each(|(_, toll)| *toll = state.cache.compactness_price(*toll - least));
+        self.far_toll = state.cache.compactness_price(far - least);
     }
 
     #[inline]
@@ -111,27 +111,27 @@ impl Borders {
         self.tolls.iter().find(|&&(near, _)| near == team).map_or(self.far_toll, |&(_, toll)| toll)
     }
 
-    pub fn put_down(tours: &mut LinkedTrips, stop: StopId) {
-        let (task, team) = (task_of(tours, stop), tours.tour(tours[stop].tour).team);
-        tours.cache.territories.iter_mut().for_each(|territories| territories.set(task, Some(team)));
+    pub fn put_down(state: &mut LinkedTrips, stop: StopId) {
+        let (task, team) = (task_of(state, stop), state.trip(state[stop].trip).team);
+        state.cache.territories.iter_mut().for_each(|territories| territories.set(task, Some(team)));
     }
 
     /// Books the exact price of the stops that changed hands.
-    pub fn settle(&mut self, tours: &mut LinkedTrips) {
-        self.restore(tours);
+    pub fn settle(&mut self, state: &mut LinkedTrips) {
+        self.restore(state);
         for &(stop, task, from) in &self.lifted {
             let to =
-                tours[stop].way().map(|_| tours.tour(tours[stop].tour).team).filter(|&to| Some(to) != from);
-            if let (Some(to), Some(territories)) = (to, &mut tours.cache.territories) {
+                state[stop].mode().map(|_| state.trip(state[stop].trip).team).filter(|&to| Some(to) != from);
+            if let (Some(to), Some(territories)) = (to, &mut state.cache.territories) {
                 self.settled += territories.transfer(task, from, to);
             }
         }
-        tours.cache.compactness_penalty += self.settled;
+        state.cache.compactness_penalty += self.settled;
     }
 
-    pub fn restore(&mut self, tours: &mut LinkedTrips) {
-        tours.cache.compactness_penalty -= std::mem::take(&mut self.settled);
-        if let Some(territories) = &mut tours.cache.territories {
+    pub fn restore(&mut self, state: &mut LinkedTrips) {
+        state.cache.compactness_penalty -= std::mem::take(&mut self.settled);
+        if let Some(territories) = &mut state.cache.territories {
             self.lifted.iter().for_each(|&(_, task, team)| territories.set(task, team));
         }
     }

@@ -23,38 +23,38 @@ pub struct ConstrainedSplice {
 
 impl ConstrainedSplice {
     /// If the tours may be rebuilt, hands over the territory and returns the whole price to come.
-    pub fn agree(&mut self, tours: &mut LinkedTrips, rebuilt: &[Rebuilt], allowance: Cost) -> Option<Cost> {
-        self.savings = (self.savings + SAVED_PER_TRY).min(tours.region.model.modes.len());
+    pub fn agree(&mut self, state: &mut LinkedTrips, rebuilt: &[Rebuilt], allowance: Cost) -> Option<Cost> {
+        self.savings = (self.savings + SAVED_PER_TRY).min(state.table.model.modes.len());
         self.trip_totals.clear();
         let (mut change, mut crossing) = (Cost::ZERO, 0);
         for &(id, pieces) in rebuilt {
-            let (tour, totals) = (tours.tour(id), self.totals(tours, id, pieces)?);
-            change += tours.evaluator.route(totals.stops, totals.travel.cost, totals.load, tour.capacity)
-                - tour.price;
+            let (trip, totals) = (state.trip(id), self.totals(state, id, pieces)?);
+            change += state.evaluator.route(totals.stops, totals.travel.cost, totals.load, trip.capacity)
+                - trip.price;
             crossing += pieces
                 .iter()
-                .filter(|piece| team_of(tours, piece) != tour.team)
-                .map(|piece| stops_in(tours, piece))
+                .filter(|piece| team_of(state, piece) != trip.team)
+                .map(|piece| stops_in(state, piece))
                 .sum::<usize>();
             self.trip_totals.push((id, totals));
         }
-        let mut teams = rebuilt.iter().map(|&(id, _)| tours.tour(id).team);
+        let mut teams = rebuilt.iter().map(|&(id, _)| state.trip(id).team);
         let (first, second) = (teams.next(), teams.next());
         for team in first.into_iter().chain(second.filter(|_| second != first)) {
-            change += tours.team_price(team, &self.trip_totals) - tours.cache.prices[team.index()];
+            change += state.team_price(team, &self.trip_totals) - state.cache.prices[team.index()];
         }
-        change += tours.quota_price(&self.trip_totals) - tours.cache.quota_price;
+        change += state.depot_price(&self.trip_totals) - state.cache.depot_price;
         let joints = rebuilt.iter().flat_map(|(_, pieces)| *pieces).map(|piece| piece.after);
-        let ceiling = tours.whole_price() + tours.levered(allowance, joints);
-        if let Some(compactness) = tours.region.model.territories().filter(|_| crossing > 0) {
-            let is_hopeless = tours.whole_price() + change
-                > ceiling + tours.cache.sprawl_price(compactness.max_repair_gain());
+        let ceiling = state.total_price() + state.weighted(allowance, joints);
+        if let Some(compactness) = state.table.model.territories().filter(|_| crossing > 0) {
+            let is_hopeless = state.total_price() + change
+                > ceiling + state.cache.compactness_price(compactness.max_repair_gain());
             if is_hopeless || (crossing > SMALL_TRADE && crossing > self.savings) {
                 return None;
             }
-            return self.hand_over(tours, rebuilt, ceiling - change).then(|| tours.whole_price() + change);
+            return self.hand_over(state, rebuilt, ceiling - change).then(|| state.total_price() + change);
         }
-        Some(tours.whole_price() + change).filter(|&price| price <= ceiling)
+        Some(state.total_price() + change).filter(|&price| price <= ceiling)
     }
 
     fn spend(&mut self, tasks: usize) -> Option<()> {
@@ -62,49 +62,50 @@ impl ConstrainedSplice {
         Some(())
     }
 
-    fn totals(&mut self, tours: &LinkedTrips, id: TripId, pieces: &[Piece]) -> Option<RouteSegment> {
-        let (region, model, tour) = (tours.region, tours.region.model, tours.tour(id));
-        let (kind, crew) = (tours.kind(tour.team), region.routes[id.index()].crew.size());
-        let (mut totals, mut at) = (RouteSegment::default(), tours[tour.head].exit);
+    fn totals(&mut self, state: &LinkedTrips, id: TripId, pieces: &[Piece]) -> Option<RouteSegment> {
+        let (table, model, trip) = (state.table, state.table.model, state.trip(id));
+        let (kind, crew) = (state.kind(trip.team), table.trips[id.index()].crew.size());
+        let (mut totals, mut at) = (RouteSegment::default(), state[trip.head].exit);
         for piece in pieces.iter().filter(|piece| piece.after != piece.through) {
-            let from = tours[piece.after].tour;
-            if model.problem.has_trucks_underway && from != id && opens_a_day(tours, piece) {
+            let from = state[piece.after].trip;
+            if model.problem.has_trucks_underway && from != id && opens_a_day(state, piece) {
                 return None;
             }
-            let own_kind = tours.kind(tours.tour(from).team);
+            let own_kind = state.kind(state.trip(from).team);
             let (truck, own_truck) =
-                (region.teams[tour.team.index()].0, region.teams[tours.tour(from).team.index()].0);
+                (table.teams[trip.team.index()].0, table.teams[state.trip(from).team.index()].0);
             let is_alike = own_kind.profile == kind.profile
                 && (!model.constraints.has(Rule::Districts) || truck.depot == own_truck.depot)
                 && (std::ptr::eq(own_kind, kind)
                     || (!own_kind.has_pins
                         && kind.barred_classes.iter().all(|class| own_kind.barred_classes.contains(class))))
-                && region.routes[from.index()].crew.size() * own_kind.trucks_abreast
+                && table.trips[from.index()].crew.size() * own_kind.trucks_abreast
                     <= crew * kind.trucks_abreast;
             if is_alike {
-                totals.travel += model.deadhead(at, tours[tours[piece.after].next].entry, tour.profile);
-                Self::append(tours, &mut totals, piece);
-                at = tours[piece.through].exit;
+                totals.travel += model.deadhead(at, state[state[piece.after].next].entry, trip.profile);
+                Self::append(state, &mut totals, piece);
+                at = state[piece.through].exit;
                 continue;
             }
-            self.spend(stops_in(tours, piece) / WALKS_PER_TRANSFER)?;
-            for way in ways(tours, piece) {
-                if !region.tasks_of(way).all(|task| truck.may_do(model, model.problem.task(task), crew)) {
+            self.spend(stops_in(state, piece) / WALKS_PER_TRANSFER)?;
+            for mode in modes(state, piece) {
+                if !table.tasks_of(mode).all(|task| truck.may_do(model, model.problem.task(task), crew)) {
                     return None;
                 }
-                totals.travel += model.deadhead(at, region.way(way).entry, tour.profile);
-                region.add_to(&mut totals, way, tour.profile);
-                at = region.way(way).exit;
+                totals.travel += model.deadhead(at, table.mode(mode).entry, trip.profile);
+                table.add_to(&mut totals, mode, trip.profile);
+                at = table.mode(mode).exit;
             }
         }
-        totals.travel += model.deadhead(at, tours[tour.tail].entry, tour.profile);
+        totals.travel += model.deadhead(at, state[trip.tail].entry, trip.profile);
         Some(totals)
     }
 
     #[inline]
-    fn append(tours: &LinkedTrips, totals: &mut RouteSegment, piece: &Piece) {
-        let (from, to, cache) = (tours.mark(piece.after), tours.mark(piece.through), &tours.cache);
-        let (model, start) = (tours.region.model, from.travel + tours.metric.travel(tours[piece.after].gap));
+    fn append(state: &LinkedTrips, totals: &mut RouteSegment, piece: &Piece) {
+        let (from, to, cache) = (state.prefix(piece.after), state.prefix(piece.through), &state.cache);
+        let (model, start) =
+            (state.table.model, from.travel + state.metric.travel(state[piece.after].deadhead));
         let (stops, load, travel) = (to.place - from.place, to.load - from.load, to.travel - start);
         if !model.tracks_ranks {
             (totals.stops, totals.load, totals.travel) =
@@ -119,16 +120,16 @@ impl ConstrainedSplice {
     }
 
     /// Moves the borders, and leaves them there if the whole price then stays under the ceiling.
-    fn hand_over(&mut self, tours: &mut LinkedTrips, rebuilt: &[Rebuilt], ceiling: Cost) -> bool {
+    fn hand_over(&mut self, state: &mut LinkedTrips, rebuilt: &[Rebuilt], ceiling: Cost) -> bool {
         self.handed.clear();
         for &(id, pieces) in rebuilt {
-            let to = tours.tour(id).team;
+            let to = state.trip(id).team;
             for (piece, from) in
-                pieces.iter().map(|piece| (piece, team_of(tours, piece))).filter(|&(_, from)| from != to)
+                pieces.iter().map(|piece| (piece, team_of(state, piece))).filter(|&(_, from)| from != to)
             {
                 self.handed.extend(
-                    ways(tours, piece)
-                        .flat_map(|way| tours.region.tasks_of(way))
+                    modes(state, piece)
+                        .flat_map(|mode| state.table.tasks_of(mode))
                         .map(|task| (task, from, to)),
                 );
             }
@@ -137,36 +138,37 @@ impl ConstrainedSplice {
             self.savings = 0;
             return false;
         }
-        let price = tours.whole_price();
-        let Some(territories) = &mut tours.cache.territories else { return false };
+        let price = state.total_price();
+        let Some(territories) = &mut state.cache.territories else { return false };
         let change =
             self.handed.iter().map(|&(task, from, to)| territories.transfer(task, Some(from), to)).sum();
-        let agreed = price + tours.cache.sprawl_price(change) <= ceiling && tours.cache.is_faithful();
-        match &mut tours.cache.territories {
+        let agreed =
+            price + state.cache.compactness_price(change) <= ceiling && state.cache.keeps_max_moved();
+        match &mut state.cache.territories {
             Some(territories) if !agreed => {
                 self.handed.iter().for_each(|&(task, from, _)| territories.set(task, Some(from)))
             }
-            _ => tours.cache.compactness_penalty += change,
+            _ => state.cache.compactness_penalty += change,
         }
         agreed
     }
 }
 
 /// What a truck has already driven stays on its first trip.
-fn opens_a_day(tours: &LinkedTrips, piece: &Piece) -> bool {
-    let (region, first) = (tours.region, tours[tours[piece.after].next].way());
-    first.is_some_and(|way| region.model.task_in(region.members[way.index()][0]).is_past)
+fn opens_a_day(state: &LinkedTrips, piece: &Piece) -> bool {
+    let (table, first) = (state.table, state[state[piece.after].next].mode());
+    first.is_some_and(|mode| table.model.task_in(table.members[mode.index()][0]).is_past)
 }
 
-fn team_of(tours: &LinkedTrips, piece: &Piece) -> TeamId {
-    tours.tour(tours[piece.after].tour).team
+fn team_of(state: &LinkedTrips, piece: &Piece) -> TeamId {
+    state.trip(state[piece.after].trip).team
 }
 
-fn stops_in(tours: &LinkedTrips, piece: &Piece) -> usize {
-    (tours.mark(piece.through).place - tours.mark(piece.after).place) as usize
+fn stops_in(state: &LinkedTrips, piece: &Piece) -> usize {
+    (state.prefix(piece.through).place - state.prefix(piece.after).place) as usize
 }
 
-fn ways<'t>(tours: &'t LinkedTrips, piece: &Piece) -> impl Iterator<Item = StopModeId> + use<'t> {
-    let stops = std::iter::successors(Some(tours[piece.after].next), |&stop: &StopId| Some(tours[stop].next));
-    stops.take(stops_in(tours, piece)).filter_map(|stop| tours[stop].way())
+fn modes<'t>(state: &'t LinkedTrips, piece: &Piece) -> impl Iterator<Item = StopModeId> + use<'t> {
+    let stops = std::iter::successors(Some(state[piece.after].next), |&stop: &StopId| Some(state[stop].next));
+    stops.take(stops_in(state, piece)).filter_map(|stop| state[stop].mode())
 }

@@ -12,7 +12,7 @@ const REACH: usize = 2;
 /// The cheapest drive from the start of a stretch to the end of one way.
 #[derive(Clone, Copy)]
 struct Step {
-    way: StopModeId,
+    mode: StopModeId,
     cost: Cost,
     from: usize,
 }
@@ -24,57 +24,57 @@ pub struct ModeChoice {
 }
 
 impl ModeChoice {
-    pub fn around_edit(&mut self, tours: &mut LinkedTrips, journal: &mut Journal) {
+    pub fn around_edit(&mut self, state: &mut LinkedTrips, journal: &mut Journal) {
         for index in 0..journal.stops.len() {
             let stop = journal.stops[index].0;
             let follows_touched =
-                tours[tours[stop].prev].way().is_some() && journal.touched(tours[stop].prev);
-            if tours[stop].way().is_some() && !follows_touched {
-                self.stretch(tours, journal, stop);
-                self.turns.drain(..).for_each(|way| journal.turn(tours, way));
+                state[state[stop].prev].mode().is_some() && journal.has_touched_stop(state[stop].prev);
+            if state[stop].mode().is_some() && !follows_touched {
+                self.stretch(state, journal, stop);
+                self.turns.drain(..).for_each(|mode| journal.turn(state, mode));
             }
         }
     }
 
     /// Finds the turns that pay in the run of touched stops that begins here.
-    fn stretch(&mut self, tours: &LinkedTrips, journal: &Journal, mut first: StopId) {
-        let region = tours.region;
+    fn stretch(&mut self, state: &LinkedTrips, journal: &Journal, mut first: StopId) {
+        let table = state.table;
         let mut spare = 2 * REACH;
-        while spare > REACH && tours[tours[first].prev].way().is_some() {
-            (first, spare) = (tours[first].prev, spare - 1);
+        while spare > REACH && state[state[first].prev].mode().is_some() {
+            (first, spare) = (state[first].prev, spare - 1);
         }
-        let (start, profile) = (tours[tours[first].prev], tours.tour(tours[first].tour).profile);
-        let gaps = &region.model.distances[profile];
-        let (mut at, mut layer, mut current) = (first, 0..0, start.gap_cost());
+        let (start, profile) = (state[state[first].prev], state.trip(state[first].trip).profile);
+        let gaps = &table.model.distances[profile];
+        let (mut at, mut layer, mut current) = (first, 0..0, start.deadhead_cost());
         let mut untouched = 0;
         self.steps.clear();
-        while let Some(driven) = tours[at].way() {
-            untouched = if journal.touched(at) { 0 } else { untouched + 1 };
+        while let Some(driven) = state[at].mode() {
+            untouched = if journal.has_touched_stop(at) { 0 } else { untouched + 1 };
             if untouched > REACH {
                 break;
             }
             let begin = self.steps.len();
-            for way in region.ways_of(at) {
-                let own = region.way(way);
+            for mode in table.modes_of(at) {
+                let own = table.mode(mode);
                 let (cost, from) = self
-                    .best_into(tours, gaps, layer.clone(), own.entry)
+                    .best_into(state, gaps, layer.clone(), own.entry)
                     .unwrap_or_else(|| (gaps.get(start.exit, own.entry).into(), 0));
-                self.steps.push(Step { way, cost: cost + region.travel(way, profile).cost, from });
+                self.steps.push(Step { mode, cost: cost + table.travel(mode, profile).cost, from });
             }
             layer = begin..self.steps.len();
-            current += region.travel(driven, profile).cost + tours[at].gap_cost();
-            at = tours[at].next;
+            current += table.travel(driven, profile).cost + state[at].deadhead_cost();
+            at = state[at].next;
         }
         let Some((_, mut step)) =
-            self.best_into(tours, gaps, layer, tours[at].entry).filter(|&(cost, _)| cost < current)
+            self.best_into(state, gaps, layer, state[at].entry).filter(|&(cost, _)| cost < current)
         else {
             return;
         };
         while at != first {
-            at = tours[at].prev;
-            let Step { way, from, .. } = self.steps[step];
-            if !tours[at].is_driven(way) {
-                self.turns.push(way);
+            at = state[at].prev;
+            let Step { mode, from, .. } = self.steps[step];
+            if !state[at].has_mode(mode) {
+                self.turns.push(mode);
             }
             step = from;
         }
@@ -83,13 +83,13 @@ impl ModeChoice {
     #[inline]
     fn best_into(
         &self,
-        tours: &LinkedTrips,
+        state: &LinkedTrips,
         gaps: &DistanceOracle,
         layer: std::ops::Range<usize>,
         entry: Entry,
     ) -> Option<(Cost, usize)> {
         let arrive = |step: usize| {
-            self.steps[step].cost + gaps.get(tours.region.way(self.steps[step].way).exit, entry).into()
+            self.steps[step].cost + gaps.get(state.table.mode(self.steps[step].mode).exit, entry).into()
         };
         layer.map(|step| (arrive(step), step)).min_by_key(|&(cost, _)| cost)
     }

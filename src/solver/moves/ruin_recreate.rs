@@ -24,7 +24,7 @@ const NO_CEILING: Cost = Cost(i64::MAX / 2);
 struct Place {
     price: Cost,
     detour: Cost,
-    way: StopModeId,
+    mode: StopModeId,
     after: Option<StopId>,
 }
 
@@ -38,11 +38,11 @@ pub struct RuinRecreate {
 }
 
 impl RuinRecreate {
-    pub fn new(tours: &LinkedTrips, settings: Settings) -> Self {
-        let has_choices = tours.region.ways.len() > tours.region.work.len();
+    pub fn new(state: &LinkedTrips, settings: Settings) -> Self {
+        let has_choices = state.table.modes.len() > state.table.stops.len();
         Self {
             settings,
-            journal: Journal::new(tours),
+            journal: Journal::new(state),
             repick: ModeChoice::default(),
             has_choices,
             removed: Vec::new(),
@@ -51,69 +51,69 @@ impl RuinRecreate {
     }
 
     /// Puts the region's unrouted tasks on routes, whatever that costs.
-    pub fn route_the_rest(&mut self, tours: &mut LinkedTrips, rng: &mut Rng) {
-        self.removed.clone_from(&tours.region.unrouted);
-        self.borders.lift(tours, &self.removed, false);
-        self.put_back(tours, rng, NO_CEILING);
-        self.repick.around_edit(tours, &mut self.journal);
-        self.borders.settle(tours);
-        self.rebook(tours);
-        self.journal.keep(tours);
+    pub fn route_the_rest(&mut self, state: &mut LinkedTrips, rng: &mut Rng) {
+        self.removed.clone_from(&state.table.unrouted);
+        self.borders.lift(state, &self.removed, false);
+        self.put_back(state, rng, NO_CEILING);
+        self.repick.around_edit(state, &mut self.journal);
+        self.borders.settle(state);
+        self.update_prices(state);
+        self.journal.keep(state);
     }
 
     /// Makes one move if it raises the price by no more than `allowance`. Returns whether it did.
-    pub fn attempt(&mut self, tours: &mut LinkedTrips, rng: &mut Rng, allowance: Cost) -> bool {
-        let before = tours.whole_price();
+    pub fn attempt(&mut self, state: &mut LinkedTrips, rng: &mut Rng, allowance: Cost) -> bool {
+        let before = state.total_price();
         self.removed.clear();
-        match self.borders.patch(tours, rng) {
-            [] => self.cut_strings(tours, rng),
+        match self.borders.patch(state, rng) {
+            [] => self.cut_strings(state, rng),
             patch => {
-                patch.iter().for_each(|&stop| self.journal.remove(tours, stop));
+                patch.iter().for_each(|&stop| self.journal.remove(state, stop));
                 self.removed.extend(patch);
             }
         }
-        let ceiling = before + tours.levered(allowance, self.removed.iter().copied());
-        let hope = self.borders.lift(tours, &self.removed, true);
-        self.rebook(tours);
+        let ceiling = before + state.weighted(allowance, self.removed.iter().copied());
+        let hope = self.borders.lift(state, &self.removed, true);
+        self.update_prices(state);
         let turning_gain = if self.has_choices { self.settings.max_mode_choice_gain } else { Cost::ZERO };
-        let turning_gain = tours.levered(turning_gain, self.removed.iter().copied());
-        if self.put_back(tours, rng, ceiling + turning_gain + hope) {
+        let turning_gain = state.weighted(turning_gain, self.removed.iter().copied());
+        if self.put_back(state, rng, ceiling + turning_gain + hope) {
             if self.has_choices {
-                self.repick.around_edit(tours, &mut self.journal);
-                self.rebook(tours);
+                self.repick.around_edit(state, &mut self.journal);
+                self.update_prices(state);
             }
-            if tours.whole_price() <= ceiling + hope {
-                self.borders.settle(tours);
-                if tours.whole_price() <= ceiling && tours.cache.is_faithful() {
-                    debug_assert!(tours.books_agree(tours.whole_price()));
-                    return self.journal.keep(tours);
+            if state.total_price() <= ceiling + hope {
+                self.borders.settle(state);
+                if state.total_price() <= ceiling && state.cache.keeps_max_moved() {
+                    debug_assert!(state.is_exact_price(state.total_price()));
+                    return self.journal.keep(state);
                 }
             }
         }
-        self.borders.restore(tours);
-        self.journal.undo(tours);
+        self.borders.restore(state);
+        self.journal.undo(state);
         false
     }
 
-    fn rebook(&self, tours: &mut LinkedTrips) {
-        if tours.region.model.has_side_constraints {
-            tours.rebook(self.journal.tours.iter().map(|&(tour, _)| tour));
+    fn update_prices(&self, state: &mut LinkedTrips) {
+        if state.table.model.has_side_constraints {
+            state.update_prices(self.journal.trips.iter().map(|&(trip, _)| trip));
         }
     }
 
-    fn cut_strings(&mut self, tours: &mut LinkedTrips, rng: &mut Rng) {
-        let (region, longest) = (tours.region, self.settings.longest_string);
+    fn cut_strings(&mut self, state: &mut LinkedTrips, rng: &mut Rng) {
+        let (table, longest) = (state.table, self.settings.longest_string);
         let mut strings = 1 + (rng.fraction() * self.settings.strings) as usize;
-        let seed = region.free[rng.below(region.free.len())];
+        let seed = table.free[rng.below(table.free.len())];
         // A higher rank is cooled at a greater heat, which must not reach the lower ones.
-        let one_rank = region.model.problem.objective == Objective::Priority && !rng.one_in(4);
-        let rank = |stop: StopId| region.work[stop.index()].rank;
-        for &stop in region.around[seed.index()].iter().filter(|&&stop| !one_rank || rank(stop) == rank(seed))
+        let one_rank = table.model.problem.objective == Objective::Priority && !rng.one_in(4);
+        let rank = |stop: StopId| table.stops[stop.index()].rank;
+        for &stop in table.around[seed.index()].iter().filter(|&&stop| !one_rank || rank(stop) == rank(seed))
         {
-            let len = tours.tour(tours[stop].tour).len as usize;
+            let len = state.trip(state[stop].trip).len as usize;
             // A long route passes the same place more than once, so it may lose several strings.
-            if tours[stop].way().is_none()
-                || (self.journal.touched_tour(tours[stop].tour) && len < 3 * longest)
+            if state[stop].mode().is_none()
+                || (self.journal.has_touched_trip(state[stop].trip) && len < 3 * longest)
             {
                 continue;
             }
@@ -123,7 +123,7 @@ impl RuinRecreate {
             } else {
                 0
             };
-            self.cut_string(tours, rng, stop, taken, kept);
+            self.cut_string(state, rng, stop, taken, kept);
             strings -= 1;
             if strings == 0 {
                 break;
@@ -134,168 +134,175 @@ impl RuinRecreate {
     /// Removes `taken` stops around one, sparing `kept` more in their middle.
     fn cut_string(
         &mut self,
-        tours: &mut LinkedTrips,
+        state: &mut LinkedTrips,
         rng: &mut Rng,
         around: StopId,
         taken: usize,
         kept: usize,
     ) {
-        let on_route = |tours: &LinkedTrips, stop: StopId| tours[stop].way().is_some();
+        let on_route = |state: &LinkedTrips, stop: StopId| state[stop].mode().is_some();
         let (mut first, mut last, mut span) = (around, around, 1);
         let ahead = rng.below(taken + kept);
-        while span <= ahead && on_route(tours, tours[last].next) {
-            (last, span) = (tours[last].next, span + 1);
+        while span <= ahead && on_route(state, state[last].next) {
+            (last, span) = (state[last].next, span + 1);
         }
-        while span < taken + kept && on_route(tours, tours[first].prev) {
-            (first, span) = (tours[first].prev, span + 1);
+        while span < taken + kept && on_route(state, state[first].prev) {
+            (first, span) = (state[first].prev, span + 1);
         }
         let spared_from = 1 + rng.below(taken - 1);
         for place in 0..taken + kept {
-            if !on_route(tours, first) {
+            if !on_route(state, first) {
                 break;
             }
             let stop = first;
-            first = tours[stop].next;
-            if !(spared_from..spared_from + kept).contains(&place) && tours.region.work[stop.index()].free {
-                self.journal.remove(tours, stop);
+            first = state[stop].next;
+            if !(spared_from..spared_from + kept).contains(&place) && state.table.stops[stop.index()].free {
+                self.journal.remove(state, stop);
                 self.removed.push(stop);
             }
         }
     }
 
     /// Returns false as soon as the price passes the ceiling: insertions never lower it.
-    fn put_back(&mut self, tours: &mut LinkedTrips, rng: &mut Rng, ceiling: Cost) -> bool {
-        let region = tours.region;
-        let yard = tours[tours.tours[0].head].exit;
+    fn put_back(&mut self, state: &mut LinkedTrips, rng: &mut Rng, ceiling: Cost) -> bool {
+        let table = state.table;
+        let yard = state[state.trips[0].head].exit;
         let distance = |stop: &StopId| {
-            tours.gap(yard, region.way(StopModeId(region.work[stop.index()].ways.start)).entry)
+            state.deadhead(yard, table.mode(StopModeId(table.stops[stop.index()].modes.start)).entry)
         };
         match rng.below(11) {
             0..4 => rng.shuffle(&mut self.removed),
-            4..8 => self.removed.sort_by_key(|stop| Reverse(region.work[stop.index()].load)),
+            4..8 => self.removed.sort_by_key(|stop| Reverse(table.stops[stop.index()].load)),
             8..10 => self.removed.sort_by_key(|stop| Reverse(distance(stop))),
             _ => self.removed.sort_by_key(distance),
         }
         for &stop in &self.removed {
-            let budget = if ceiling == NO_CEILING { ceiling } else { ceiling - tours.whole_price() };
-            let Place { way, after, .. } = match region.model.has_side_constraints {
+            let budget = if ceiling == NO_CEILING { ceiling } else { ceiling - state.total_price() };
+            let Place { mode, after, .. } = match table.model.has_side_constraints {
                 true => {
-                    self.borders.survey(tours, stop);
-                    Self::cheapest_place::<true>(tours, &self.borders, rng, stop, budget)
+                    self.borders.survey(state, stop);
+                    Self::cheapest_place::<true>(state, &self.borders, rng, stop, budget)
                 }
-                false => Self::cheapest_place::<false>(tours, &self.borders, rng, stop, budget),
+                false => Self::cheapest_place::<false>(state, &self.borders, rng, stop, budget),
             };
             match after {
-                Some(after) => self.journal.insert(tours, way, after),
+                Some(after) => self.journal.insert(state, mode, after),
                 None if ceiling == NO_CEILING => continue,
                 None => return false,
             }
-            if region.model.has_side_constraints {
-                Borders::put_down(tours, stop);
-                tours.rebook([tours[stop].tour].into_iter());
+            if table.model.has_side_constraints {
+                Borders::put_down(state, stop);
+                state.update_prices([state[stop].trip].into_iter());
             }
         }
         true
     }
 
     fn cheapest_place<const RULED: bool>(
-        tours: &LinkedTrips,
+        state: &LinkedTrips,
         borders: &Borders,
         rng: &mut Rng,
         stop: StopId,
         budget: Cost,
     ) -> Place {
-        let (region, evaluator) = (tours.region, &tours.evaluator);
-        let load = region.work[stop.index()].load;
-        let mut best = Place { price: budget + Cost(1), detour: Cost::ZERO, way: StopModeId(0), after: None };
+        let (table, evaluator) = (state.table, &state.evaluator);
+        let load = table.stops[stop.index()].load;
+        let mut best =
+            Place { price: budget + Cost(1), detour: Cost::ZERO, mode: StopModeId(0), after: None };
         let must_place = budget == NO_CEILING;
         // The least that taking this task adds to a tour's price.
-        let burden = |tour: &LinkedTrip| {
-            let mut opening = if tour.len == 0 { evaluator.route_cost } else { Cost::ZERO };
+        let burden = |trip: &LinkedTrip| {
+            let mut opening = if trip.len == 0 { evaluator.route_cost } else { Cost::ZERO };
             if RULED {
-                opening += borders.toll(tour.team);
+                opening += borders.toll(trip.team);
             }
-            if tour.load + load <= tour.capacity {
+            if trip.load + load <= trip.capacity {
                 return opening;
             }
-            opening + evaluator.overload(tour.load + load, tour.capacity)
-                - evaluator.overload(tour.load, tour.capacity)
+            opening + evaluator.overload(trip.load + load, trip.capacity)
+                - evaluator.overload(trip.load, trip.capacity)
         };
-        let mut offer = |best: &mut Place, way: StopModeId, after: StopId, detour: Cost| {
+        let mut offer = |best: &mut Place, mode: StopModeId, after: StopId, detour: Cost| {
             if detour < best.price {
-                let tour = tours.tour(tours[after].tour);
-                let mut price = detour + burden(tour);
+                let trip = state.trip(state[after].trip);
+                let mut price = detour + burden(trip);
                 if RULED && price < best.price {
                     // Where only a trip's length counts, a longer detour on the same trip cannot win.
-                    let is_beaten = !region.model.tracks_ranks
-                        && region.model.distances.len() == 1
+                    let is_beaten = !table.model.tracks_ranks
+                        && table.model.distances.len() == 1
                         && best.detour <= detour
-                        && best.after.is_some_and(|best| tours[best].tour == tours[after].tour);
-                    let Some(own) = (!is_beaten).then(|| tours.insertion_price(way, after)).flatten() else {
+                        && best.after.is_some_and(|best| state[best].trip == state[after].trip);
+                    let Some(own) = (!is_beaten).then(|| state.insertion_price(mode, after)).flatten() else {
                         return;
                     };
                     price += own - detour;
                 }
                 if price < best.price && (must_place || !rng.one_in(BLINK_ODDS)) {
-                    *best = Place { price, detour, way, after: Some(after) };
+                    *best = Place { price, detour, mode, after: Some(after) };
                 }
             }
         };
-        for id in region.ways_of(stop) {
-            let way = region.way(id);
-            for near in region.before[id.index()].iter().take(NEAR_PLACES) {
-                let after = &tours[near.stop];
-                let so_far = Cost::from(near.gap) + way.cost - after.gap_cost();
-                if after.is_driven(near.way) && so_far < best.price {
-                    let onward = tours.gap_up_to(best.price - so_far, way.exit, tours[after.next].entry);
+        for id in table.modes_of(stop) {
+            let mode = table.mode(id);
+            for near in table.before[id.index()].iter().take(NEAR_PLACES) {
+                let after = &state[near.stop];
+                let so_far = Cost::from(near.deadhead) + mode.cost - after.deadhead_cost();
+                if after.has_mode(near.mode) && so_far < best.price {
+                    let onward =
+                        state.deadhead_up_to(best.price - so_far, mode.exit, state[after.next].entry);
                     offer(&mut best, id, near.stop, so_far + onward);
                 }
             }
-            for near in region.after[id.index()].iter().take(NEAR_PLACES) {
-                if tours[near.stop].is_driven(near.way) {
-                    let after = tours[near.stop].prev;
-                    let so_far = Cost::from(near.gap) + way.cost - tours[after].gap_cost();
+            for near in table.after[id.index()].iter().take(NEAR_PLACES) {
+                if state[near.stop].has_mode(near.mode) {
+                    let after = state[near.stop].prev;
+                    let so_far = Cost::from(near.deadhead) + mode.cost - state[after].deadhead_cost();
                     if so_far < best.price {
-                        let there = tours.gap_up_to(best.price - so_far, tours[after].exit, way.entry);
+                        let there = state.deadhead_up_to(best.price - so_far, state[after].exit, mode.entry);
                         offer(&mut best, id, after, so_far + there);
                     }
                 }
             }
         }
-        for tour in &tours.tours {
-            if burden(tour) >= best.price {
+        for trip in &state.trips {
+            if burden(trip) >= best.price {
                 continue;
             }
             let mut try_after = |after: StopId| {
-                let Stop { exit, next, gap, .. } = tours[after];
-                for id in region.ways_of(stop) {
-                    let way = region.way(id);
-                    let (own, onward) = (way.cost - gap.weight().into(), tours[next].entry);
-                    if own + tours.floor(exit, way.entry) + tours.floor(way.exit, onward) < best.price {
+                let Stop { exit, next, deadhead, .. } = state[after];
+                for id in table.modes_of(stop) {
+                    let mode = table.mode(id);
+                    let (own, onward) = (mode.cost - deadhead.weight().into(), state[next].entry);
+                    if own + state.deadhead_bound(exit, mode.entry) + state.deadhead_bound(mode.exit, onward)
+                        < best.price
+                    {
                         offer(
                             &mut best,
                             id,
                             after,
-                            own + tours.gap(exit, way.entry) + tours.gap(way.exit, onward),
+                            own + state.deadhead(exit, mode.entry) + state.deadhead(mode.exit, onward),
                         );
                     }
                 }
             };
-            if tour.len <= SHORT_TOUR {
-                let mut after = tour.head;
-                while after != tour.tail {
+            if trip.len <= SHORT_TOUR {
+                let mut after = trip.head;
+                while after != trip.tail {
                     try_after(after);
-                    after = tours[after].next;
+                    after = state[after].next;
                 }
                 continue;
             }
-            let last = tours[tour.tail].prev;
-            try_after(tour.head);
+            let last = state[trip.tail].prev;
+            try_after(trip.head);
             try_after(last);
-            if RULED && region.model.tracks_ranks {
-                tours.turning_points(tours[last].tour).for_each(&mut try_after);
+            if RULED && table.model.tracks_ranks {
+                state.last_stops_by_rank(state[last].trip).for_each(&mut try_after);
             }
-            tour.long_gaps.into_iter().filter(|&s| s != last && tours[s].way().is_some()).for_each(try_after);
+            trip.longest_deadheads
+                .into_iter()
+                .filter(|&s| s != last && state[s].mode().is_some())
+                .for_each(try_after);
         }
         best
     }

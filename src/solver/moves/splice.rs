@@ -28,14 +28,14 @@ impl Piece {
 
     /// From the start of a stop's tour through that stop.
     #[inline]
-    pub fn through(tours: &LinkedTrips, stop: StopId) -> Self {
-        Self::new(tours.tour(tours[stop].tour).head, stop)
+    pub fn through(state: &LinkedTrips, stop: StopId) -> Self {
+        Self::new(state.trip(state[stop].trip).head, stop)
     }
 
     /// Everything after a stop.
     #[inline]
-    pub fn after(tours: &LinkedTrips, stop: StopId) -> Self {
-        Self::new(stop, tours[tours.tour(tours[stop].tour).tail].prev)
+    pub fn after(state: &LinkedTrips, stop: StopId) -> Self {
+        Self::new(stop, state[state.trip(state[stop].trip).tail].prev)
     }
 }
 
@@ -57,108 +57,109 @@ impl Splicer {
     #[inline]
     pub fn attempt(
         &mut self,
-        tours: &mut LinkedTrips,
+        state: &mut LinkedTrips,
         rebuilt: &[Rebuilt],
         driving: Cost,
         allowance: Cost,
     ) -> bool {
         let mut least = driving;
         for &(id, pieces) in rebuilt {
-            let tour = tours.tour(id);
-            least += tours.evaluator.overload(load_of(tours, pieces), tour.capacity) - tour.surcharge();
+            let trip = state.trip(id);
+            least += state.evaluator.overload(load_of(state, pieces), trip.capacity) - trip.possible_saving();
         }
         if least > allowance {
             return false;
         }
-        if tours.region.model.has_side_constraints {
-            let agreed = self.trade.agree(tours, rebuilt, allowance);
+        if state.table.model.has_side_constraints {
+            let agreed = self.trade.agree(state, rebuilt, allowance);
             if let Some(predicted) = agreed {
-                self.apply(tours, rebuilt);
-                tours.rebook(rebuilt.iter().map(|&(id, _)| id));
-                debug_assert!(tours.books_agree(predicted));
+                self.apply(state, rebuilt);
+                state.update_prices(rebuilt.iter().map(|&(id, _)| id));
+                debug_assert!(state.is_exact_price(predicted));
             }
             return agreed.is_some();
         }
         let change: Cost =
-            rebuilt.iter().map(|&(id, pieces)| price_of(tours, id, pieces) - tours.tour(id).price).sum();
+            rebuilt.iter().map(|&(id, pieces)| price_of(state, id, pieces) - state.trip(id).price).sum();
         if change > allowance {
             return false;
         }
-        let predicted = tours.price + change;
-        self.apply(tours, rebuilt);
-        debug_assert_eq!(predicted, tours.price_from_scratch());
+        let predicted = state.price + change;
+        self.apply(state, rebuilt);
+        debug_assert_eq!(predicted, state.recomputed_trips_price());
         true
     }
 
-    fn apply(&mut self, tours: &mut LinkedTrips, rebuilt: &[Rebuilt]) {
+    fn apply(&mut self, state: &mut LinkedTrips, rebuilt: &[Rebuilt]) {
         let filled = |pieces: &'_ [Piece]| pieces.iter().filter(|piece| piece.after != piece.through).count();
         self.joints.clear();
         for piece in
             rebuilt.iter().flat_map(|(_, pieces)| *pieces).filter(|piece| piece.after != piece.through)
         {
-            self.joints.push((tours[piece.after].next, piece.through));
+            self.joints.push((state[piece.after].next, piece.through));
         }
         let mut joints = self.joints.iter();
         for &(id, pieces) in rebuilt {
-            let mut last = tours.tour(id).head;
+            let mut last = state.trip(id).head;
             let pieces_left = pieces.iter().filter(|piece| piece.after != piece.through);
             for (piece, &(first, end)) in pieces_left.zip(joints.by_ref().take(filled(pieces))) {
                 if piece.reversed {
-                    reverse(tours, first, end);
+                    reverse(state, first, end);
                 }
                 let (first, end) = if piece.reversed { (end, first) } else { (first, end) };
-                tours.join(last, first);
+                state.link(last, first);
                 last = end;
             }
-            tours.join(last, tours.tour(id).tail);
+            state.link(last, state.trip(id).tail);
         }
-        rebuilt.iter().for_each(|&(id, _)| tours.recount(id));
+        rebuilt.iter().for_each(|&(id, _)| state.update_trip(id));
     }
 }
 
 /// Turns the links inside a stretch round. Its two outer links are left to the caller.
-fn reverse(tours: &mut LinkedTrips, first: StopId, last: StopId) {
+fn reverse(state: &mut LinkedTrips, first: StopId, last: StopId) {
     let (mut at, mut gap_before) = (first, PathWeight::ZERO);
     loop {
-        let old = tours[at];
-        if let Some(way) = old.way() {
-            tours.set_way(StopTable::mirrored(way));
+        let old = state[at];
+        if let Some(mode) = old.mode() {
+            state.set_mode(StopTable::mirrored(mode));
         }
-        let stop = &mut tours.stops[at.index()];
-        (stop.next, stop.prev, stop.gap) = (old.prev, old.next, gap_before);
+        let stop = &mut state.stops[at.index()];
+        (stop.next, stop.prev, stop.deadhead) = (old.prev, old.next, gap_before);
         if at == last {
             return;
         }
-        (at, gap_before) = (old.next, old.gap);
+        (at, gap_before) = (old.next, old.deadhead);
     }
 }
 
 #[inline]
-fn load_of(tours: &LinkedTrips, pieces: &[Piece]) -> Load {
-    pieces.iter().map(|piece| tours.mark(piece.through).load - tours.mark(piece.after).load).sum()
+fn load_of(state: &LinkedTrips, pieces: &[Piece]) -> Load {
+    pieces.iter().map(|piece| state.prefix(piece.through).load - state.prefix(piece.after).load).sum()
 }
 
-fn price_of(tours: &LinkedTrips, id: TripId, pieces: &[Piece]) -> Cost {
-    let tour = tours.tour(id);
-    let (mut at, mut stops, mut cost) = (tours[tour.head].exit, 0, Cost::ZERO);
+fn price_of(state: &LinkedTrips, id: TripId, pieces: &[Piece]) -> Cost {
+    let trip = state.trip(id);
+    let (mut at, mut stops, mut cost) = (state[trip.head].exit, 0, Cost::ZERO);
     for piece in pieces.iter().filter(|piece| piece.after != piece.through) {
-        let (before, from, to) = (&tours[piece.after], tours.mark(piece.after), tours.mark(piece.through));
-        let (first, last) = (&tours[before.next], &tours[piece.through]);
-        let (entry, exit) = match (piece.reversed, first.way(), last.way()) {
+        let (before, from, to) =
+            (&state[piece.after], state.prefix(piece.after), state.prefix(piece.through));
+        let (first, last) = (&state[before.next], &state[piece.through]);
+        let (entry, exit) = match (piece.reversed, first.mode(), last.mode()) {
             (true, Some(first), Some(last)) => (
-                tours.region.way(StopTable::mirrored(last)).entry,
-                tours.region.way(StopTable::mirrored(first)).exit,
+                state.table.mode(StopTable::mirrored(last)).entry,
+                state.table.mode(StopTable::mirrored(first)).exit,
             ),
             _ => (first.entry, last.exit),
         };
-        cost += tours.gap(at, entry) + to.travel.cost - from.travel.cost - before.gap_cost();
+        cost += state.deadhead(at, entry) + to.travel.cost - from.travel.cost - before.deadhead_cost();
         stops += to.place - from.place;
         at = exit;
     }
-    tours.evaluator.route(
+    state.evaluator.route(
         stops,
-        cost + tours.gap(at, tours[tour.tail].entry),
-        load_of(tours, pieces),
-        tour.capacity,
+        cost + state.deadhead(at, state[trip.tail].entry),
+        load_of(state, pieces),
+        trip.capacity,
     )
 }

@@ -39,74 +39,74 @@ pub struct CostCache<'a> {
     pub compactness_penalty: Cost,
     /// What the teams outside the region take from each yard.
     drawn_elsewhere: DepotUsage,
-    pub quota_price: Cost,
+    pub depot_price: Cost,
 }
 
 impl<'a> CostCache<'a> {
-    pub fn new(region: &'a StopTable<'a>) -> Self {
-        let (model, tours) = (region.model, region.routes.len());
-        let stops = |kept: bool| if kept { region.work.len() + 2 * tours } else { 0 };
+    pub fn new(table: &'a StopTable<'a>) -> Self {
+        let (model, state) = (table.model, table.trips.len());
+        let stops = |kept: bool| if kept { table.stops.len() + 2 * state } else { 0 };
         Self {
             penalties: PenaltyManager::default(),
-            trip_totals: vec![RouteSegment::default(); tours],
-            bounds: vec![Bounds { first: [0; RANKS], last_stop: [StopId(0); RANKS] }; tours],
-            prices: vec![Cost::ZERO; region.teams.len()],
+            trip_totals: vec![RouteSegment::default(); state],
+            bounds: vec![Bounds { first: [0; RANKS], last_stop: [StopId(0); RANKS] }; state],
+            prices: vec![Cost::ZERO; table.teams.len()],
             total: Cost::ZERO,
             clock: vec![Millis::ZERO; stops(model.tracks_ranks)],
             lasts: vec![[0; RANKS]; stops(model.tracks_ranks)],
             orders: vec![RankOrder::default(); stops(model.constraints.orders_ranks())],
             territories: model.territories().map(|compactness| {
-                Territories::new(compactness, region.teams.iter().map(|team| team.0.spec(model).known_team))
+                Territories::new(compactness, table.teams.iter().map(|team| team.0.spec(model).known_team))
             }),
             compactness_penalty: Cost::ZERO,
             drawn_elsewhere: DepotUsage::default(),
-            quota_price: Cost::ZERO,
+            depot_price: Cost::ZERO,
         }
     }
 
     /// Whether no more has left its former teams than may.
     #[inline]
-    pub fn is_faithful(&self) -> bool {
+    pub fn keeps_max_moved(&self) -> bool {
         self.territories.as_ref().is_none_or(|territories| territories.reassignable >= 0)
     }
 
     /// Sprawl weighs as the driving of the last rank does.
     #[inline]
-    pub fn sprawl_price(&self, compactness_penalty: Cost) -> Cost {
+    pub fn compactness_price(&self, compactness_penalty: Cost) -> Cost {
         Cost(compactness_penalty.0 * self.penalties.least_leverage.round() as i64)
     }
 }
 
 impl<'a> LinkedTrips<'a> {
-    pub fn open_books(&mut self, lateness: f64, drawn_elsewhere: DepotUsage, reassignable: i64) {
+    pub fn start_pricing(&mut self, lateness: f64, drawn_elsewhere: DepotUsage, reassignable: i64) {
         (self.cache.penalties.lateness, self.cache.drawn_elsewhere) = (lateness, drawn_elsewhere);
         let Some(territories) = &mut self.cache.territories else { return };
-        for route in &self.region.routes {
+        for route in &self.table.trips {
             route
-                .ways
+                .modes
                 .iter()
-                .flat_map(|&way| self.region.tasks_of(way))
+                .flat_map(|&mode| self.table.tasks_of(mode))
                 .for_each(|task| territories.set(task, Some(route.team)));
         }
         territories.reassignable = reassignable;
     }
 
     #[inline]
-    pub fn whole_price(&self) -> Cost {
+    pub fn total_price(&self) -> Cost {
         self.price
             + self.cache.total
-            + self.cache.quota_price
-            + self.cache.sprawl_price(self.cache.compactness_penalty)
+            + self.cache.depot_price
+            + self.cache.compactness_price(self.cache.compactness_penalty)
     }
 
     /// An amount of driving as the least that it costs at any of these stops.
     #[inline]
-    pub fn levered(&self, driving: Cost, stops: impl Iterator<Item = StopId>) -> Cost {
-        if !self.region.model.has_side_constraints {
+    pub fn weighted(&self, driving: Cost, stops: impl Iterator<Item = StopId>) -> Cost {
+        if !self.table.model.has_side_constraints {
             return driving;
         }
         let rank = stops
-            .filter_map(|stop| self.region.work.get(stop.index()))
+            .filter_map(|stop| self.table.stops.get(stop.index()))
             .map(|work| usize::from(work.rank))
             .max();
         Cost(
@@ -119,7 +119,7 @@ impl<'a> LinkedTrips<'a> {
 
     #[inline]
     pub fn kind(&self, team: TeamId) -> &'a TruckType {
-        self.region.teams[team.index()].0.spec(self.region.model)
+        self.table.teams[team.index()].0.spec(self.table.model)
     }
 
     /// A team's trips, with other tallies in place of some.
@@ -129,27 +129,27 @@ impl<'a> LinkedTrips<'a> {
         team: TeamId,
         changed: &'t [(TripId, RouteSegment)],
     ) -> impl Iterator<Item = (&'t RouteSegment, Crew)> + Clone {
-        self.region.teams[team.index()].1.clone().map(move |tour| {
+        self.table.teams[team.index()].1.clone().map(move |trip| {
             let totals = changed
                 .iter()
-                .find(|(id, _)| id.index() == tour)
-                .map_or(&self.cache.trip_totals[tour], |(_, totals)| totals);
-            (totals, self.region.routes[tour].crew)
+                .find(|(id, _)| id.index() == trip)
+                .map_or(&self.cache.trip_totals[trip], |(_, totals)| totals);
+            (totals, self.table.trips[trip].crew)
         })
     }
 
     #[inline]
     pub fn team_price(&self, team: TeamId, changed: &[(TripId, RouteSegment)]) -> Cost {
-        self.cache.penalties.price(self.region.model, self.kind(team), self.trips(team, changed))
+        self.cache.penalties.price(self.table.model, self.kind(team), self.trips(team, changed))
     }
 
     /// How far the yards are over their quotas, with other tallies in place of some.
     fn over_quota(&self, changed: &[(TripId, RouteSegment)]) -> Violations {
-        let (model, mut usage) = (self.region.model, self.cache.drawn_elsewhere.clone());
-        for (team, (truck, tours)) in
-            self.teams().zip(&self.region.teams).take_while(|_| model.constraints.needs().depot_totals)
+        let (model, mut usage) = (self.table.model, self.cache.drawn_elsewhere.clone());
+        for (team, (truck, state)) in
+            self.teams().zip(&self.table.teams).take_while(|_| model.constraints.needs().depot_totals)
         {
-            for ((totals, crew), route) in self.trips(team, changed).zip(&self.region.routes[tours.clone()]) {
+            for ((totals, crew), route) in self.trips(team, changed).zip(&self.table.trips[state.clone()]) {
                 usage.add(model, *truck, route.ends[0], totals, crew);
             }
         }
@@ -157,9 +157,9 @@ impl<'a> LinkedTrips<'a> {
     }
 
     #[inline]
-    pub fn quota_price(&self, changed: &[(TripId, RouteSegment)]) -> Cost {
+    pub fn depot_price(&self, changed: &[(TripId, RouteSegment)]) -> Cost {
         let penalties = &self.cache.penalties;
-        match self.region.model.constraints.needs().depot_totals {
+        match self.table.model.constraints.needs().depot_totals {
             true => {
                 capped(self.over_quota(changed).limits.points() * penalties.lateness * penalties.leverage[0])
             }
@@ -168,35 +168,33 @@ impl<'a> LinkedTrips<'a> {
     }
 
     fn teams(&self) -> impl Iterator<Item = TeamId> + use<> {
-        (0..self.region.teams.len()).map(TeamId::from)
+        (0..self.table.teams.len()).map(TeamId::from)
     }
 
-    pub fn rerate(&mut self, penalties: PenaltyManager) {
+    pub fn set_penalties(&mut self, penalties: PenaltyManager) {
         self.cache.penalties = penalties;
         self.teams().for_each(|team| self.book(team));
-        self.cache.quota_price = self.quota_price(&[]);
+        self.cache.depot_price = self.depot_price(&[]);
     }
 
     /// Brings the books up to date with these tours.
-    pub fn rebook(&mut self, tours: impl Iterator<Item = TripId> + Clone) {
-        tours.clone().for_each(|tour| self.retally(tour, false));
-        tours.for_each(|tour| self.book(self.tour(tour).team));
-        self.cache.quota_price = self.quota_price(&[]);
+    pub fn update_prices(&mut self, state: impl Iterator<Item = TripId> + Clone) {
+        state.clone().for_each(|trip| self.retally(trip, false));
+        state.for_each(|trip| self.book(self.trip(trip).team));
+        self.cache.depot_price = self.depot_price(&[]);
     }
 
     fn book(&mut self, team: TeamId) {
         let price = self.team_price(team, &[]);
         self.cache.total += price - std::mem::replace(&mut self.cache.prices[team.index()], price);
-        let relief = price.min(Cost((RELIEF * self.region.model.mean_link_cost) as i64));
-        self.tours[self.region.teams[team.index()].1.clone()]
-            .iter_mut()
-            .for_each(|tour| tour.relief = relief);
+        let relief = price.min(Cost((RELIEF * self.table.model.mean_link_cost) as i64));
+        self.trips[self.table.teams[team.index()].1.clone()].iter_mut().for_each(|trip| trip.relief = relief);
     }
 
     /// With `marking`, each stop also gets the tally up to its end.
     pub fn retally(&mut self, id: TripId, marking: bool) {
-        let (LinkedTrip { head, len, load, travel, profile, .. }, region) = (*self.tour(id), self.region);
-        if !region.model.tracks_ranks {
+        let (LinkedTrip { head, len, load, travel, profile, .. }, table) = (*self.trip(id), self.table);
+        if !table.model.tracks_ranks {
             let totals = &mut self.cache.trip_totals[id.index()];
             (totals.stops, totals.load, totals.travel) = (len, load, travel);
             return;
@@ -204,15 +202,15 @@ impl<'a> LinkedTrips<'a> {
         let (mut totals, mut at, cache) = (RouteSegment::default(), head, &mut self.cache);
         let (mut bounds, orders_ranks) = (
             Bounds { first: [u32::MAX; RANKS], last_stop: [head; RANKS] },
-            region.model.constraints.orders_ranks(),
+            table.model.constraints.orders_ranks(),
         );
         loop {
-            totals.travel += self.metric.travel(self.stops[at.index()].gap);
+            totals.travel += self.metric.travel(self.stops[at.index()].deadhead);
             at = self.stops[at.index()].next;
-            let Some(way) = self.stops[at.index()].way() else { break };
-            region.add_to(&mut totals, way, profile);
+            let Some(mode) = self.stops[at.index()].mode() else { break };
+            table.add_to(&mut totals, mode, profile);
             cache.clock[at.index()] = totals.travel.duration;
-            bounds.last_stop[usize::from(region.work[at.index()].rank)] = at;
+            bounds.last_stop[usize::from(table.stops[at.index()].rank)] = at;
             if orders_ranks {
                 bounds.first =
                     std::array::from_fn(|rank| bounds.first[rank].min(totals.finishes[rank].wrapping_sub(1)));
@@ -226,31 +224,31 @@ impl<'a> LinkedTrips<'a> {
     }
 
     /// The stops at which a tour is done with each rank. A task of the next fits there.
-    pub fn turning_points(&self, id: TripId) -> impl Iterator<Item = StopId> {
-        self.cache.bounds[id.index()].last_stop.into_iter().filter(|&stop| self[stop].way().is_some())
+    pub fn last_stops_by_rank(&self, id: TripId) -> impl Iterator<Item = StopId> {
+        self.cache.bounds[id.index()].last_stop.into_iter().filter(|&stop| self[stop].mode().is_some())
     }
 
     /// What a free stop would add after another, overload and territory aside. `None` if it is barred.
-    pub fn insertion_price(&self, way: StopModeId, after: StopId) -> Option<Cost> {
-        let (region, before, model) = (self.region, &self[after], self.region.model);
+    pub fn insertion_price(&self, mode: StopModeId, after: StopId) -> Option<Cost> {
+        let (table, before, model) = (self.table, &self[after], self.table.model);
         let (LinkedTrip { team, profile, len, .. }, constraints) =
-            (*self.tour(before.tour), &model.constraints);
-        let (own, task) = (region.way(way), model.task_in(region.members[way.index()][0]));
-        if !region.teams[team.index()].0.may_do(model, task, region.routes[before.tour.index()].crew.size()) {
+            (*self.trip(before.trip), &model.constraints);
+        let (own, task) = (table.mode(mode), model.task_in(table.members[mode.index()][0]));
+        if !table.teams[team.index()].0.may_do(model, task, table.trips[before.trip.index()].crew.size()) {
             return None;
         }
-        let served = model.deadhead(before.exit, own.entry, profile) + region.travel(way, profile);
+        let served = model.deadhead(before.exit, own.entry, profile) + table.travel(mode, profile);
         let detour: Travel = served + model.deadhead(own.exit, self[before.next].entry, profile)
-            - self.metric.travel(before.gap);
-        let mut totals = self.cache.trip_totals[before.tour.index()];
+            - self.metric.travel(before.deadhead);
+        let mut totals = self.cache.trip_totals[before.trip.index()];
         let unpaid = if len == 0 { totals.travel.cost } else { Cost::ZERO };
         totals.stops += 1;
         totals.load += task.load;
         totals.travel += detour;
         if model.tracks_ranks {
-            let now = if before.way().is_some() { self.cache.clock[after.index()] } else { Millis::ZERO };
+            let now = if before.mode().is_some() { self.cache.clock[after.index()] } else { Millis::ZERO };
             if constraints.orders_ranks() {
-                self.insert_in_order(&mut totals, before.tour, task.rank, task.decimetres, now);
+                self.insert_in_order(&mut totals, before.trip, task.rank, task.decimetres, now);
             }
             for last in totals.finishes.iter_mut().filter(|last| i64::from(**last) > now.0) {
                 *last = RouteSegment::finish_at(Millis((*last).into()) + detour.duration);
@@ -258,10 +256,10 @@ impl<'a> LinkedTrips<'a> {
             totals.finishes[task.rank] =
                 totals.finishes[task.rank].max(RouteSegment::finish_at(now + served.duration));
         }
-        let changed = [(before.tour, totals)];
+        let changed = [(before.trip, totals)];
         let (now, then) = (
-            self.cache.prices[team.index()] + self.cache.quota_price,
-            self.team_price(team, &changed) + self.quota_price(&changed),
+            self.cache.prices[team.index()] + self.cache.depot_price,
+            self.team_price(team, &changed) + self.depot_price(&changed),
         );
         Some(unpaid + detour.cost + then - now)
     }
@@ -270,12 +268,12 @@ impl<'a> LinkedTrips<'a> {
     fn insert_in_order(
         &self,
         totals: &mut RouteSegment,
-        tour: TripId,
+        trip: TripId,
         rank: usize,
         decimetres: u32,
         now: Millis,
     ) {
-        let (constraints, now) = (&self.region.model.constraints, now.0 as f64);
+        let (constraints, now) = (&self.table.model.constraints, now.0 as f64);
         let due_until = |rank: usize| {
             (0..RANKS)
                 .filter(|&other| constraints.class_order.after[rank] >> other & 1 == 1)
@@ -285,7 +283,7 @@ impl<'a> LinkedTrips<'a> {
         };
         let mut order = totals.order;
         for lower in (0..RANKS).filter(|&lower| constraints.class_order.after[lower] >> rank & 1 == 1) {
-            let from = f64::from(self.cache.bounds[tour.index()].first[lower].max(due_until(lower)));
+            let from = f64::from(self.cache.bounds[trip.index()].first[lower].max(due_until(lower)));
             let overtaken =
                 ((now - from) / (f64::from(totals.finishes[lower]) - from).max(1.0)).clamp(0.0, 1.0);
             order.in_order[lower] -= (f64::from(order.in_order[lower]) * overtaken).ceil() as u32;
@@ -301,7 +299,7 @@ impl<'a> LinkedTrips<'a> {
         let mut finishes = Vec::new();
         for team in self.teams() {
             timetable::evaluate(
-                &self.region.model.constraints,
+                &self.table.model.constraints,
                 self.kind(team),
                 self.trips(team, &[]),
                 |what, time| finishes.push((what, time)),
@@ -311,11 +309,11 @@ impl<'a> LinkedTrips<'a> {
     }
 
     fn evaluate(&self, team: TeamId) -> RouteEvaluation {
-        RouteEvaluation::of(self.region.model, self.kind(team), self.trips(team, &[]))
+        RouteEvaluation::of(self.table.model, self.kind(team), self.trips(team, &[]))
     }
 
     pub fn late_teams(&self) -> usize {
-        let constraints = &self.region.model.constraints;
+        let constraints = &self.table.model.constraints;
         let unbalanced =
             constraints.needs().whole_fleet && self.ruled_score().violations.limits > Penalty::ZERO;
         self.teams()
@@ -325,7 +323,7 @@ impl<'a> LinkedTrips<'a> {
 
     pub fn ruled_score(&self) -> Score {
         let score = Score::of(
-            self.region.model,
+            self.table.model,
             self.teams().map(|team| self.evaluate(team)),
             self.cache.compactness_penalty,
         );
@@ -333,15 +331,14 @@ impl<'a> LinkedTrips<'a> {
     }
 
     /// Whether a price is that of every team, from its modes alone. Debug builds hold each move against it.
-    pub fn books_agree(&self, predicted: Cost) -> bool {
-        let (region, model) = (self.region, self.region.model);
-        let trip = |tour: usize| {
-            region.trip(&region.routes[tour], &self.ways(TripId::from(tour)).collect::<Vec<_>>())
-        };
-        let trips: Vec<_> = (0..self.tours.len()).map(trip).collect();
-        let (mut price, mut compactness_penalty) = (self.price_from_scratch(), Cost::ZERO);
-        for (truck, tours) in region.teams.iter().filter(|_| model.has_side_constraints) {
-            let own = &trips[tours.clone()];
+    pub fn is_exact_price(&self, predicted: Cost) -> bool {
+        let (table, model) = (self.table, self.table.model);
+        let trip =
+            |trip: usize| table.trip(&table.trips[trip], &self.modes(TripId::from(trip)).collect::<Vec<_>>());
+        let trips: Vec<_> = (0..self.trips.len()).map(trip).collect();
+        let (mut price, mut compactness_penalty) = (self.recomputed_trips_price(), Cost::ZERO);
+        for (truck, state) in table.teams.iter().filter(|_| model.has_side_constraints) {
+            let own = &trips[state.clone()];
             price += self.cache.penalties.price(
                 model,
                 truck.spec(model),
@@ -354,16 +351,16 @@ impl<'a> LinkedTrips<'a> {
                 );
                 compactness_penalty -= compactness.compactness_penalty(
                     truck.spec(model).known_team,
-                    region.routes[tours.clone()]
+                    table.trips[state.clone()]
                         .iter()
-                        .flat_map(|route| &route.ways)
-                        .flat_map(|&way| region.tasks_of(way)),
+                        .flat_map(|route| &route.modes)
+                        .flat_map(|&mode| table.tasks_of(mode)),
                 );
             }
         }
         // Times on a trip that cannot be driven are clipped, and do not add up.
         let is_drivable = trips.iter().all(|trip| trip.totals.travel.cost < crate::graph::UNREACHABLE.into());
         !is_drivable
-            || predicted == price + self.quota_price(&[]) + self.cache.sprawl_price(compactness_penalty)
+            || predicted == price + self.depot_price(&[]) + self.cache.compactness_price(compactness_penalty)
     }
 }

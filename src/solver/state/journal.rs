@@ -7,102 +7,102 @@ use crate::rules::Load;
 /// What the stops and tours were before the open edit first touched them.
 pub struct Journal {
     pub stops: Vec<(StopId, Stop)>,
-    pub tours: Vec<(TripId, LinkedTrip)>,
+    pub trips: Vec<(TripId, LinkedTrip)>,
     stop_saved: Vec<bool>,
     tour_saved: Vec<bool>,
 }
 
 impl Journal {
-    pub fn new(tours: &LinkedTrips) -> Self {
+    pub fn new(state: &LinkedTrips) -> Self {
         Self {
             stops: Vec::new(),
-            tours: Vec::new(),
-            stop_saved: vec![false; tours.stops.len()],
-            tour_saved: vec![false; tours.tours.len()],
+            trips: Vec::new(),
+            stop_saved: vec![false; state.stops.len()],
+            tour_saved: vec![false; state.trips.len()],
         }
     }
 
     #[inline]
-    pub fn touched(&self, stop: StopId) -> bool {
+    pub fn has_touched_stop(&self, stop: StopId) -> bool {
         self.stop_saved[stop.index()]
     }
 
     #[inline]
-    pub fn touched_tour(&self, tour: TripId) -> bool {
-        self.tour_saved[tour.index()]
+    pub fn has_touched_trip(&self, trip: TripId) -> bool {
+        self.tour_saved[trip.index()]
     }
 
     #[inline]
-    fn save(&mut self, tours: &LinkedTrips, tour: TripId, stops: [StopId; 3]) {
+    fn save(&mut self, state: &LinkedTrips, trip: TripId, stops: [StopId; 3]) {
         for stop in stops {
             if !std::mem::replace(&mut self.stop_saved[stop.index()], true) {
-                self.stops.push((stop, tours[stop]));
+                self.stops.push((stop, state[stop]));
             }
         }
-        if !std::mem::replace(&mut self.tour_saved[tour.index()], true) {
-            self.tours.push((tour, *tours.tour(tour)));
+        if !std::mem::replace(&mut self.tour_saved[trip.index()], true) {
+            self.trips.push((trip, *state.trip(trip)));
         }
     }
 
-    pub fn remove(&mut self, tours: &mut LinkedTrips, stop: StopId) {
-        let own @ Stop { prev, next, tour, gap, .. } = tours[stop];
-        let Some(way) = own.way() else { return };
-        self.save(tours, tour, [prev, stop, next]);
-        let old = tours.metric.travel(tours[prev].gap)
-            + tours.region.travel(way, tours.tour(tour).profile)
-            + tours.metric.travel(gap);
-        let new = tours.join(prev, next);
-        tours.stops[stop.index()].take_off();
-        tours.adjust(tour, -1, Load::ZERO - tours.region.work[stop.index()].load, new - old);
+    pub fn remove(&mut self, state: &mut LinkedTrips, stop: StopId) {
+        let own @ Stop { prev, next, trip, deadhead, .. } = state[stop];
+        let Some(mode) = own.mode() else { return };
+        self.save(state, trip, [prev, stop, next]);
+        let old = state.metric.travel(state[prev].deadhead)
+            + state.table.travel(mode, state.trip(trip).profile)
+            + state.metric.travel(deadhead);
+        let new = state.link(prev, next);
+        state.stops[stop.index()].unroute();
+        state.adjust(trip, -1, Load::ZERO - state.table.stops[stop.index()].load, new - old);
     }
 
-    pub fn insert(&mut self, tours: &mut LinkedTrips, way: StopModeId, after: StopId) {
-        let (stop, Stop { next, tour, gap, .. }) = (tours.region.way(way).stop, tours[after]);
-        self.save(tours, tour, [after, stop, next]);
-        tours.set_way(way);
-        tours.stops[stop.index()].tour = tour;
-        let new = tours.join(after, stop)
-            + tours.region.travel(way, tours.tour(tour).profile)
-            + tours.join(stop, next);
-        tours.adjust(tour, 1, tours.region.work[stop.index()].load, new - tours.metric.travel(gap));
+    pub fn insert(&mut self, state: &mut LinkedTrips, mode: StopModeId, after: StopId) {
+        let (stop, Stop { next, trip, deadhead, .. }) = (state.table.mode(mode).stop, state[after]);
+        self.save(state, trip, [after, stop, next]);
+        state.set_mode(mode);
+        state.stops[stop.index()].trip = trip;
+        let new = state.link(after, stop)
+            + state.table.travel(mode, state.trip(trip).profile)
+            + state.link(stop, next);
+        state.adjust(trip, 1, state.table.stops[stop.index()].load, new - state.metric.travel(deadhead));
     }
 
     /// Drives a stop another way, in the same place.
-    pub fn turn(&mut self, tours: &mut LinkedTrips, way: StopModeId) {
-        let stop = tours.region.way(way).stop;
-        let after = tours[stop].prev;
-        self.remove(tours, stop);
-        self.insert(tours, way, after);
+    pub fn turn(&mut self, state: &mut LinkedTrips, mode: StopModeId) {
+        let stop = state.table.mode(mode).stop;
+        let after = state[stop].prev;
+        self.remove(state, stop);
+        self.insert(state, mode, after);
     }
 
     /// Keeps the edit. Returns whether it changed anything.
-    pub fn keep(&mut self, tours: &mut LinkedTrips) -> bool {
-        let changed = self.stops.iter().any(|(stop, was)| tours[*stop] != *was);
+    pub fn keep(&mut self, state: &mut LinkedTrips) -> bool {
+        let changed = self.stops.iter().any(|(stop, was)| state[*stop] != *was);
         if changed {
-            let predicted = tours.price;
-            self.tours.iter().for_each(|&(tour, _)| tours.recount(tour));
-            debug_assert_eq!(predicted, tours.price_from_scratch());
+            let predicted = state.price;
+            self.trips.iter().for_each(|&(trip, _)| state.update_trip(trip));
+            debug_assert_eq!(predicted, state.recomputed_trips_price());
         }
         self.close();
         changed
     }
 
-    pub fn undo(&mut self, tours: &mut LinkedTrips) {
+    pub fn undo(&mut self, state: &mut LinkedTrips) {
         for &(stop, was) in &self.stops {
-            tours.stops[stop.index()] = was;
+            state.stops[stop.index()] = was;
         }
-        for &(tour, was) in &self.tours {
-            tours.price += was.price - tours.tour(tour).price;
-            tours.tours[tour.index()] = was;
+        for &(trip, was) in &self.trips {
+            state.price += was.price - state.trip(trip).price;
+            state.trips[trip.index()] = was;
         }
-        if tours.region.model.has_side_constraints {
-            tours.rebook(self.tours.iter().map(|&(tour, _)| tour));
+        if state.table.model.has_side_constraints {
+            state.update_prices(self.trips.iter().map(|&(trip, _)| trip));
         }
         self.close();
     }
 
     fn close(&mut self) {
         self.stops.drain(..).for_each(|(stop, _)| self.stop_saved[stop.index()] = false);
-        self.tours.drain(..).for_each(|(tour, _)| self.tour_saved[tour.index()] = false);
+        self.trips.drain(..).for_each(|(trip, _)| self.tour_saved[trip.index()] = false);
     }
 }

@@ -40,9 +40,9 @@ impl Subproblem {
     }
 }
 
-pub struct Work {
+pub struct StopInfo {
     pub load: Load,
-    pub ways: Range<u32>,
+    pub modes: Range<u32>,
     /// False for a folded stretch.
     pub free: bool,
     /// That of its first task.
@@ -52,11 +52,11 @@ pub struct Work {
 }
 
 /// A trip as it came.
-pub struct Route {
+pub struct TripInfo {
     pub team: TeamId,
     pub ends: [usize; 2],
     pub crew: Crew,
-    pub ways: Vec<StopModeId>,
+    pub modes: Vec<StopModeId>,
 }
 
 #[derive(Clone, Copy)]
@@ -68,20 +68,20 @@ pub struct StopMode {
     pub cost: Cost,
 }
 
-/// A stop that is `gap` away, as long as it is driven this way.
+/// A stop that is `deadhead` away, as long as it is driven this way.
 #[derive(Clone, Copy)]
-pub struct Near {
+pub struct Neighbour {
     pub stop: StopId,
-    pub way: StopModeId,
-    pub gap: Weight,
+    pub mode: StopModeId,
+    pub deadhead: Weight,
 }
 
 pub struct StopTable<'a> {
     pub model: &'a Model<'a>,
     /// By stop. The ends of routes are numbered after these.
-    pub work: Vec<Work>,
+    pub stops: Vec<StopInfo>,
     pub free: Vec<StopId>,
-    pub ways: Vec<StopMode>,
+    pub modes: Vec<StopMode>,
     /// By way: the modes that it drives.
     pub members: Lists<ModeId>,
     /// By way, then by profile.
@@ -91,28 +91,28 @@ pub struct StopTable<'a> {
     /// Under compact territories, by task.
     pub stop_of: FxHashMap<TaskId, StopId>,
     /// By way, nearest first.
-    pub after: Lists<Near>,
-    pub before: Lists<Near>,
+    pub after: Lists<Neighbour>,
+    pub before: Lists<Neighbour>,
     /// By stop: itself, then the free stops around it.
     pub around: Lists<StopId>,
     /// Those of one team follow each other.
-    pub routes: Vec<Route>,
+    pub trips: Vec<TripInfo>,
     pub teams: Vec<(Truck, Range<usize>)>,
     pub unrouted: Vec<StopId>,
 }
 
 impl<'a> StopTable<'a> {
     pub fn new(model: &'a Model<'a>, share: &Subproblem) -> Self {
-        let mut region = Self {
+        let mut table = Self {
             model,
-            work: Vec::new(),
+            stops: Vec::new(),
             free: Vec::new(),
-            ways: Vec::new(),
+            modes: Vec::new(),
             members: Lists::default(),
             after: Lists::default(),
             before: Lists::default(),
             around: Lists::default(),
-            routes: Vec::new(),
+            trips: Vec::new(),
             teams: Vec::new(),
             drives: Vec::new(),
             trip_totals: Vec::new(),
@@ -130,86 +130,86 @@ impl<'a> StopTable<'a> {
             .flat_map(|(team, own)| own.trips.iter().map(move |trip| (team, trip)))
         {
             let stretches = trip.modes.chunk_by(|a, b| !is_free(a) && !is_free(b));
-            let ways =
-                stretches.map(|s| if is_free(&s[0]) { region.add_task(s[0]) } else { region.add_folded(s) });
-            let ways = ways.collect();
-            region.routes.push(Route { team: TeamId::from(team), ends: trip.ends, crew: trip.crew, ways });
+            let modes =
+                stretches.map(|s| if is_free(&s[0]) { table.add_task(s[0]) } else { table.add_folded(s) });
+            let modes = modes.collect();
+            table.trips.push(TripInfo { team: TeamId::from(team), ends: trip.ends, crew: trip.crew, modes });
         }
         for team in &share.teams {
-            let first = region.teams.last().map_or(0, |(_, routes)| routes.end);
-            region.teams.push((team.truck, first..first + team.trips.len()));
+            let first = table.teams.last().map_or(0, |(_, routes)| routes.end);
+            table.teams.push((team.truck, first..first + team.trips.len()));
         }
         for &task in &share.unrouted {
-            let way = region.add_task(model.nth_mode(task, 0));
-            region.unrouted.push(region.way(way).stop);
+            let mode = table.add_task(model.nth_mode(task, 0));
+            table.unrouted.push(table.mode(mode).stop);
         }
-        region.find_neighbours();
-        region
+        table.find_neighbours();
+        table
     }
 
     #[inline]
-    pub fn way(&self, id: StopModeId) -> &StopMode {
-        &self.ways[id.index()]
+    pub fn mode(&self, id: StopModeId) -> &StopMode {
+        &self.modes[id.index()]
     }
 
     #[inline]
-    pub fn ways_of(&self, stop: StopId) -> impl ExactSizeIterator<Item = StopModeId> + use<> {
-        self.work[stop.index()].ways.clone().map(StopModeId)
+    pub fn modes_of(&self, stop: StopId) -> impl ExactSizeIterator<Item = StopModeId> + use<> {
+        self.stops[stop.index()].modes.clone().map(StopModeId)
     }
 
     /// The same stop the other way round, in a reversible model.
     #[inline]
-    pub fn mirrored(way: StopModeId) -> StopModeId {
-        StopModeId(way.0 ^ 1)
+    pub fn mirrored(mode: StopModeId) -> StopModeId {
+        StopModeId(mode.0 ^ 1)
     }
 
     #[inline]
-    pub fn travel(&self, way: StopModeId, profile: usize) -> Travel {
-        self.drives[way.index() * self.model.distances.len() + profile]
+    pub fn travel(&self, mode: StopModeId, profile: usize) -> Travel {
+        self.drives[mode.index() * self.model.distances.len() + profile]
     }
 
     /// Adds a way to the end of a tally. Only a ranked model keeps more than the totals.
     #[inline]
-    pub fn add_to(&self, totals: &mut RouteSegment, way: StopModeId, profile: usize) {
-        let (constraints, work) = (&self.model.constraints, &self.work[self.way(way).stop.index()]);
+    pub fn add_to(&self, totals: &mut RouteSegment, mode: StopModeId, profile: usize) {
+        let (constraints, work) = (&self.model.constraints, &self.stops[self.mode(mode).stop.index()]);
         if self.model.tracks_ranks && !work.free {
             return totals.append(constraints, &self.trip_totals[work.trip_totals as usize + profile]);
         }
         totals.stops += 1;
         totals.load += work.load;
-        totals.travel += self.travel(way, profile);
+        totals.travel += self.travel(mode, profile);
         if self.model.tracks_ranks {
             totals.finishes[usize::from(work.rank)] = RouteSegment::finish_at(totals.travel.duration);
             if constraints.orders_ranks() {
                 totals.order.serve(
                     constraints,
                     work.rank.into(),
-                    self.model.task_in(self.members[way.index()][0]).decimetres,
+                    self.model.task_in(self.members[mode.index()][0]).decimetres,
                 );
             }
         }
     }
 
-    pub fn tasks_of(&self, way: StopModeId) -> impl Iterator<Item = TaskId> {
-        self.members[way.index()].iter().map(|&mode| self.model.task_of(mode))
+    pub fn tasks_of(&self, mode: StopModeId) -> impl Iterator<Item = TaskId> {
+        self.members[mode.index()].iter().map(|&mode| self.model.task_of(mode))
     }
 
-    pub fn trip(&self, route: &Route, ways: &[StopModeId]) -> Trip {
-        let modes = ways.iter().flat_map(|way| &self.members[way.index()]).copied().collect();
+    pub fn trip(&self, route: &TripInfo, modes: &[StopModeId]) -> Trip {
+        let modes = modes.iter().flat_map(|mode| &self.members[mode.index()]).copied().collect();
         Trip::new(self.model, self.teams[route.team.index()].0, route.ends, route.crew, modes)
     }
 
     /// Adds a free stop, and returns the way that drives it in this mode.
     fn add_task(&mut self, mode: ModeId) -> StopModeId {
-        let (task, first) = (self.model.task_of(mode), self.ways.len() as u32);
+        let (task, first) = (self.model.task_of(mode), self.modes.len() as u32);
         self.model.modes_of(task).for_each(|option| self.add_way(&[option], false));
-        self.free.push(StopId::from(self.work.len()));
+        self.free.push(StopId::from(self.stops.len()));
         if self.model.territories().is_some() {
-            self.stop_of.insert(task, StopId::from(self.work.len()));
+            self.stop_of.insert(task, StopId::from(self.stops.len()));
         }
-        self.work.push(Work {
+        self.stops.push(StopInfo {
             load: self.model.load_of(mode),
-            ways: first..self.ways.len() as u32,
+            modes: first..self.modes.len() as u32,
             free: true,
             rank: self.model.task_in(mode).rank as u8,
             trip_totals: 0,
@@ -218,15 +218,16 @@ impl<'a> StopTable<'a> {
     }
 
     fn add_folded(&mut self, modes: &[ModeId]) -> StopModeId {
-        let (model, first, trip_totals) = (self.model, self.ways.len() as u32, self.trip_totals.len() as u32);
+        let (model, first, trip_totals) =
+            (self.model, self.modes.len() as u32, self.trip_totals.len() as u32);
         self.add_way(modes, true);
         if model.reversible {
             self.add_way(&modes.iter().rev().map(|&mode| model.mirrored(mode)).collect::<Vec<_>>(), true);
         }
         let load = modes.iter().map(|&mode| model.load_of(mode)).sum();
-        self.work.push(Work {
+        self.stops.push(StopInfo {
             load,
-            ways: first..self.ways.len() as u32,
+            modes: first..self.modes.len() as u32,
             free: false,
             rank: model.task_in(modes[0]).rank as u8,
             trip_totals,
@@ -250,8 +251,8 @@ impl<'a> StopTable<'a> {
             self.trip_totals
                 .extend((is_folded && model.tracks_ranks).then_some(RouteSegment { stops: 1, ..totals }));
         }
-        self.ways.push(StopMode {
-            stop: StopId::from(self.work.len()),
+        self.modes.push(StopMode {
+            stop: StopId::from(self.stops.len()),
             entry: model.mode(modes[0]).entry,
             exit: model.mode(modes[modes.len() - 1]).exit,
             cost: self.drives[first].cost,
@@ -260,15 +261,16 @@ impl<'a> StopTable<'a> {
     }
 
     fn find_neighbours(&mut self) {
-        let members = |way: usize| &self.members[way];
-        let ids = || (0..self.ways.len()).map(|way| (members(way), StopModeId::from(way)));
-        let starting: FxHashMap<_, _> = ids().map(|(modes, way)| (modes[0], way)).collect();
-        let ending: FxHashMap<_, _> = ids().map(|(modes, way)| (modes[modes.len() - 1], way)).collect();
+        let members = |mode: usize| &self.members[mode];
+        let ids = || (0..self.modes.len()).map(|mode| (members(mode), StopModeId::from(mode)));
+        let starting: FxHashMap<_, _> = ids().map(|(modes, mode)| (modes[0], mode)).collect();
+        let ending: FxHashMap<_, _> = ids().map(|(modes, mode)| (modes[modes.len() - 1], mode)).collect();
         let (mut after, mut before) = (Lists::default(), Lists::default());
-        for own in &self.ways {
-            let local = |ways: &FxHashMap<ModeId, StopModeId>, &(mode, gap): &(ModeId, Weight)| {
-                let way = *ways.get(&mode)?;
-                Some(Near { stop: self.way(way).stop, way, gap }).filter(|near| near.stop != own.stop)
+        for own in &self.modes {
+            let local = |modes: &FxHashMap<ModeId, StopModeId>, &(mode, deadhead): &(ModeId, Weight)| {
+                let mode = *modes.get(&mode)?;
+                Some(Neighbour { stop: self.mode(mode).stop, mode, deadhead })
+                    .filter(|near| near.stop != own.stop)
             };
             after.push(
                 self.model.successors[own.exit.index()].iter().filter_map(|near| local(&starting, near)),
@@ -277,14 +279,14 @@ impl<'a> StopTable<'a> {
                 self.model.predecessors[own.entry.index()].iter().filter_map(|near| local(&ending, near)),
             );
         }
-        let mut listed_for = vec![None; self.work.len()];
-        for (stop, work) in self.work.iter().enumerate() {
-            let way = work.ways.start as usize;
-            let mut near: Vec<&Near> = after[way].iter().chain(&before[way]).collect();
-            near.sort_by_key(|near| near.gap);
+        let mut listed_for = vec![None; self.stops.len()];
+        for (stop, work) in self.stops.iter().enumerate() {
+            let mode = work.modes.start as usize;
+            let mut near: Vec<&Neighbour> = after[mode].iter().chain(&before[mode]).collect();
+            near.sort_by_key(|near| near.deadhead);
             let stops = std::iter::once(StopId::from(stop)).chain(near.iter().map(|near| near.stop));
             self.around.push(stops.filter(|other| {
-                self.work[other.index()].free && listed_for[other.index()].replace(stop) != Some(stop)
+                self.stops[other.index()].free && listed_for[other.index()].replace(stop) != Some(stop)
             }));
         }
         (self.after, self.before) = (after, before);

@@ -1,8 +1,9 @@
-//! Puts depots on the network.
+//! Puts depots on the network. It may cut segments, so it is the last step of building.
 
-use super::{Network, NodeId};
+use super::reach::Circuits;
+use super::{ArcId, Network, Node, NodeId, Segment};
 use crate::findings::Findings;
-use crate::geometry::{self, EdgeIndex};
+use crate::geometry::{self, EdgeIndex, Hit};
 use crate::units::Metres;
 use geo::Coord;
 
@@ -17,76 +18,126 @@ pub struct Anchor {
     pub node: NodeId,
     /// From the place to the road.
     pub distance: Metres,
-    /// The same with longitude and latitude swapped.
+    /// The same with longitude and latitude swapped, if that is a place on earth.
     pub distance_if_swapped: Option<Metres>,
     /// The length of the island that it is on, both directions counted, if not on the main network.
     pub island: Option<Metres>,
 }
 
+/// The segment that a place is to be joined to, as it was before any cut.
+struct NearestSegment {
+    place: Coord,
+    segment: usize,
+    distance_if_swapped: Option<Metres>,
+    island: Option<Metres>,
+}
+
+impl NearestSegment {
+    fn anchor(&self, node: NodeId, hit: &Hit) -> Anchor {
+        Anchor {
+            node,
+            distance: geometry::distance(self.place, hit.at),
+            distance_if_swapped: self.distance_if_swapped,
+            island: self.island,
+        }
+    }
+}
+
+/// A new segment, and the one that it was part of before the depots were placed.
+struct Cut {
+    original: usize,
+    piece: usize,
+}
+
 impl Network {
-    /// Finds or makes a node for each place, on a road that a truck can drive round.
-    /// Returns `None` if there is no such road.
-    pub fn anchor(&mut self, places: &[Coord]) -> Option<Vec<Anchor>> {
-        let circuits = self.circuits();
-        let index = |main: bool| {
-            let on = self
-                .arc_ids()
-                .filter(|&id| circuits.size[id.index()] > Metres(0.0) && circuits.is_main(id) == main);
-            let mut segments: Vec<_> = on.map(|id| self.arc(id).segment).collect();
-            segments.dedup();
-            EdgeIndex::new(segments.iter().map(|&index| (index, self.segments[index].points.as_slice())))
+    /// The network with a node for each place, on a road that a truck can drive round. Returns `None`
+    /// if there is no such road. Cutting a segment renumbers the arcs, so this must precede any
+    /// change to the overlay.
+    pub fn with_depots(self, places: &[Coord]) -> Option<(Network, Vec<Anchor>)> {
+        let nearest_segments = self.nearest_segments(places)?;
+        let at_existing_node = |nearest: &NearestSegment| {
+            let hit = index_of(&self.segments, [nearest.segment]).nearest(nearest.place)?;
+            Some(nearest.anchor(end_within_reach(&self.nodes, &self.segments, &hit)?, &hit))
         };
-        let (main, islands) = rayon::join(|| index(true), || index(false));
-        // The segments cut off each segment so far.
-        let (mut cuts, mut anchors): (Vec<(usize, usize)>, _) = (Vec::new(), Vec::new());
-        for &place in places {
-            let nearest = main.nearest(place)?;
-            let island = islands.nearest(place).filter(|hit| hit.distance + ISLAND_MARGIN < nearest.distance);
-            let whole = island.unwrap_or(nearest).edge.line;
-            let pieces = cuts.iter().filter(|cut| cut.0 == whole).map(|cut| cut.1).chain([whole]);
-            let hit = EdgeIndex::new(pieces.map(|index| (index, self.segments[index].points.as_slice())))
-                .nearest(place)?;
-            let away = |node: &NodeId| geometry::distance(self.nodes[node.index()].at, hit.at).0;
-            let end =
-                self.segments[hit.edge.line].ends.into_iter().min_by(|a, b| away(a).total_cmp(&away(b)));
-            let node = end.filter(|node| away(node) <= NODE_REACH.0).unwrap_or_else(|| {
-                let beyond = self.split(hit.edge.line, hit.edge.index, hit.at);
-                cuts.push((whole, beyond));
-                self.segments[beyond].ends[0]
-            });
-            let swapped =
-                Some(Coord { x: place.y, y: place.x }).filter(|&swapped| geometry::is_on_earth(swapped));
-            anchors.push(Anchor {
-                node,
-                distance: geometry::distance(place, hit.at),
-                distance_if_swapped: swapped
-                    .and_then(|swapped| Some(geometry::distance(swapped, main.nearest(swapped)?.at))),
-                island: island.and_then(|_| {
-                    self.arc_ids()
-                        .filter(|&id| self.arc(id).segment == whole)
-                        .map(|id| circuits.size[id.index()])
-                        .find(|size| size.0 > 0.0)
-                }),
-            });
+        if let Some(anchors) = nearest_segments.iter().map(at_existing_node).collect() {
+            return Some((self, anchors));
         }
-        if !cuts.is_empty() {
-            // The restrictions were reported when the network was first linked.
-            self.link(&mut Findings::default());
+
+        let mut builder = self.into_builder();
+        let mut cuts: Vec<Cut> = Vec::new();
+        let mut anchors = Vec::new();
+        for nearest in &nearest_segments {
+            let pieces = cuts.iter().filter(|cut| cut.original == nearest.segment).map(|cut| cut.piece);
+            let hit = index_of(&builder.segments, pieces.chain([nearest.segment])).nearest(nearest.place)?;
+            let node = end_within_reach(&builder.nodes, &builder.segments, &hit).unwrap_or_else(|| {
+                let piece = builder.split(hit.edge.line, hit.edge.index, hit.at);
+                cuts.push(Cut { original: nearest.segment, piece });
+                builder.segments[piece].ends[0]
+            });
+            anchors.push(nearest.anchor(node, &hit));
         }
-        Some(anchors)
+        // The restrictions were reported when the network was first linked.
+        Some((builder.finish(&mut Findings::default()), anchors))
     }
 
-    /// The junctions of the main network at which a yard could open onto a two-way road.
-    pub fn yard_sites(&self) -> Vec<NodeId> {
+    fn nearest_segments(&self, places: &[Coord]) -> Option<Vec<NearestSegment>> {
         let circuits = self.circuits();
-        let two_way = |node: NodeId| {
-            self.exits(node).any(|id| {
-                circuits.is_main(id) && self.arc(id).twin.is_some_and(|twin| circuits.is_main(twin))
+        let is_on_island = |arc: ArcId| circuits.size[arc.index()] > Metres(0.0) && !circuits.is_main(arc);
+        let (main, islands) = rayon::join(
+            || self.index_of_arcs(|arc| circuits.is_main(arc)),
+            || self.index_of_arcs(is_on_island),
+        );
+        let nearest_segment = |&place: &Coord| {
+            let on_main = main.nearest(place)?;
+            let on_island =
+                islands.nearest(place).filter(|hit| hit.distance + ISLAND_MARGIN < on_main.distance);
+            let swapped = Some(Coord { x: place.y, y: place.x }).filter(|&at| geometry::is_on_earth(at));
+            Some(NearestSegment {
+                place,
+                segment: on_island.unwrap_or(on_main).edge.line,
+                distance_if_swapped: swapped
+                    .and_then(|at| Some(geometry::distance(at, main.nearest(at)?.at))),
+                island: on_island.and_then(|hit| self.circuit_length(&circuits, hit.edge.line)),
             })
         };
+        places.iter().map(nearest_segment).collect()
+    }
+
+    /// A spatial index of the segments that have a wanted arc.
+    fn index_of_arcs(&self, is_wanted: impl Fn(ArcId) -> bool) -> EdgeIndex {
+        let mut segments: Vec<_> =
+            self.arc_ids().filter(|&id| is_wanted(id)).map(|id| self.arc(id).segment).collect();
+        segments.dedup();
+        index_of(&self.segments, segments)
+    }
+
+    /// The length of the circuit that a segment is on.
+    fn circuit_length(&self, circuits: &Circuits, segment: usize) -> Option<Metres> {
+        self.arc_ids()
+            .filter(|&id| self.arc(id).segment == segment)
+            .map(|id| circuits.size[id.index()])
+            .find(|size| size.0 > 0.0)
+    }
+
+    /// The junctions of the main network at which a depot could open onto a two-way road.
+    pub fn yard_sites(&self) -> Vec<NodeId> {
+        let circuits = self.circuits();
+        let is_two_way =
+            |id: ArcId| circuits.is_main(id) && self.arc(id).twin.is_some_and(|twin| circuits.is_main(twin));
         (0..self.nodes.len())
             .map(NodeId::from)
-            .filter(|&node| self.is_junction(node) && two_way(node))
+            .filter(|&node| self.is_junction(node) && self.exits(node).any(is_two_way))
             .collect()
     }
+}
+
+fn index_of(segments: &[Segment], wanted: impl IntoIterator<Item = usize, IntoIter: Clone>) -> EdgeIndex {
+    EdgeIndex::new(wanted.into_iter().map(|index| (index, segments[index].points.as_slice())))
+}
+
+/// The nearer end of the segment that was hit, if it is within [`NODE_REACH`] of the hit.
+fn end_within_reach(nodes: &[Node], segments: &[Segment], hit: &Hit) -> Option<NodeId> {
+    let distance = |node: &NodeId| geometry::distance(nodes[node.index()].at, hit.at).0;
+    let nearer = segments[hit.edge.line].ends.into_iter().min_by(|a, b| distance(a).total_cmp(&distance(b)));
+    nearer.filter(|node| distance(node) <= NODE_REACH.0)
 }

@@ -22,7 +22,7 @@ struct Resolver<'a> {
 pub fn resolve(network: &Network, findings: &mut Findings) -> Vec<Vec<ArcId>> {
     let mut resolver = Resolver { network, arcs_of: FxHashMap::default() };
     if !network.restrictions.is_empty() {
-        for id in network.arc_ids().filter(|&id| network.arc(id).status != Status::Duplicate) {
+        for id in network.arc_ids().filter(|&id| network.status(id) != Status::Duplicate) {
             for road in network.segment_of(id).roads() {
                 resolver.arcs_of.entry(&network.roads[road].source_id).or_default().push(id);
             }
@@ -32,7 +32,7 @@ pub fn resolve(network: &Network, findings: &mut Findings) -> Vec<Vec<ArcId>> {
     for rule in &network.restrictions {
         bans.extend(resolver.bans(rule, findings));
     }
-    bans.into_iter().filter(|ban| ban.iter().all(|&id| network.arc(id).status.is_drivable())).collect()
+    bans.into_iter().filter(|ban| ban.iter().all(|&id| network.status(id).is_drivable())).collect()
 }
 
 impl Resolver<'_> {

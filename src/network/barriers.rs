@@ -1,6 +1,6 @@
 //! Barriers on nodes, and weight and height limits that trucks exceed.
 
-use super::{Gates, Network, NodeId, Settings, Status};
+use super::{Gates, NetworkBuilder, NodeId, Settings, Status};
 use crate::findings::{Findings, Kind};
 use crate::graph::Lists;
 use crate::ingest::{Barrier, Passage, SizeLimits};
@@ -10,7 +10,12 @@ fn bars_all(limits: SizeLimits, settings: &Settings) -> Option<String> {
     settings.truck_sizes.iter().map(|&size| limits.bar(size)).reduce(Option::and)?
 }
 
-pub fn apply(network: &mut Network, barriers: &[Barrier], settings: &Settings, findings: &mut Findings) {
+pub fn apply(
+    network: &mut NetworkBuilder,
+    barriers: &[Barrier],
+    settings: &Settings,
+    findings: &mut Findings,
+) {
     let ends = network
         .segments
         .iter()

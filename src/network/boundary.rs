@@ -1,6 +1,6 @@
 //! Limits service to an area. Roads are cut where they leave it, and stay drivable outside.
 
-use super::{Network, Status};
+use super::{NetworkBuilder, Status};
 use crate::findings::Findings;
 use crate::geometry::{self, EdgeIndex};
 use crate::units::Metres;
@@ -72,7 +72,7 @@ impl Area {
     }
 }
 
-pub fn apply(network: &mut Network, polygons: &[Vec<Vec<Coord>>], findings: &mut Findings) {
+pub fn apply(network: &mut NetworkBuilder, polygons: &[Vec<Vec<Coord>>], findings: &mut Findings) {
     if polygons.is_empty() {
         return;
     }

@@ -1,7 +1,7 @@
 //! The user's corrections to the map. They pick roads by their fields and by place, so they
 //! outlive the map that they were written for, and one that no longer fits is reported.
 
-use super::{Ban, Condition, Correction, Heading, Network, Segment, Settings, Status};
+use super::{Ban, Condition, Correction, Heading, Network, NetworkBuilder, Segment, Settings, Status};
 use crate::findings::{Findings, Kind};
 use crate::geometry::{self, EdgeIndex};
 use crate::ingest::{Lanes, Restriction, Road, TravelDirection, Via};
@@ -12,9 +12,9 @@ use rustc_hash::FxHashSet;
 /// How far from `near` the road or junction meant may be.
 pub const NEAR: Metres = Metres(100.0);
 
-pub fn apply(network: &mut Network, settings: &Settings, findings: &mut Findings) {
+pub fn apply(network: &mut NetworkBuilder, settings: &Settings, findings: &mut Findings) {
     for correction in &settings.corrections {
-        let picked = network.pick(correction.condition.as_ref(), correction.near);
+        let picked = pick(&network.roads, &network.segments, correction.condition.as_ref(), correction.near);
         if picked.is_empty() {
             let place = if correction.near.is_some() {
                 format!(" within {} m of `near`", NEAR.0)
@@ -42,18 +42,25 @@ pub fn apply(network: &mut Network, settings: &Settings, findings: &mut Findings
 impl Network {
     /// The segments that a condition matches or, with a place, the nearest of them.
     pub fn pick(&self, condition: Option<&Condition>, near: Option<Coord>) -> Vec<usize> {
-        let meant = |segment: &Segment| {
-            let matches = condition
-                .is_none_or(|condition| segment.roads().any(|road| condition.matches(&self.roads[road])));
-            matches && segment.status != Status::Duplicate
-        };
-        let picked: Vec<usize> =
-            (0..self.segments.len()).filter(|&index| meant(&self.segments[index])).collect();
-        let Some(place) = near else { return picked };
-        let index =
-            EdgeIndex::new(picked.iter().map(|&index| (index, self.segments[index].points.as_slice())));
-        index.nearest(place).filter(|hit| hit.distance <= NEAR).map(|hit| hit.edge.line).into_iter().collect()
+        pick(&self.roads, &self.segments, condition, near)
     }
+}
+
+fn pick(
+    roads: &[Road],
+    segments: &[Segment],
+    condition: Option<&Condition>,
+    near: Option<Coord>,
+) -> Vec<usize> {
+    let meant = |segment: &Segment| {
+        let matches =
+            condition.is_none_or(|condition| segment.roads().any(|road| condition.matches(&roads[road])));
+        matches && segment.status != Status::Duplicate
+    };
+    let picked: Vec<usize> = (0..segments.len()).filter(|&index| meant(&segments[index])).collect();
+    let Some(place) = near else { return picked };
+    let index = EdgeIndex::new(picked.iter().map(|&index| (index, segments[index].points.as_slice())));
+    index.nearest(place).filter(|hit| hit.distance <= NEAR).map(|hit| hit.edge.line).into_iter().collect()
 }
 
 fn correct(segment: &mut Segment, correction: &Correction) {

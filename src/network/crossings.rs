@@ -2,7 +2,7 @@
 
 use super::linework::Linework;
 use super::select::Use;
-use super::{Network, Segment};
+use super::{NetworkBuilder, Segment};
 use crate::findings::{Findings, Kind};
 use crate::geometry::EdgeIndex;
 use crate::ingest::Road;
@@ -32,7 +32,7 @@ pub fn join(linework: &mut Linework, roads: &[Road], findings: &mut Findings) {
 }
 
 /// `snap` is the tolerance that a layer was repaired with.
-pub fn report(network: &Network, uses: &[Option<Use>], snap: Option<Metres>, findings: &mut Findings) {
+pub fn report(network: &NetworkBuilder, uses: &[Option<Use>], snap: Option<Metres>, findings: &mut Findings) {
     let open = network.segments.iter().enumerate().filter(|(_, segment)| segment.status.is_drivable());
     let index = EdgeIndex::new(open.clone().map(|(index, segment)| (index, segment.points.as_slice())));
     let road = |segment: &Segment| &network.roads[segment.road];

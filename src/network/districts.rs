@@ -1,11 +1,11 @@
 //! Puts each road in the district that the user gave it, by a field or by the polygon at its middle.
 
 use super::boundary::Area;
-use super::{Districts, Network, Status};
+use super::{Districts, NetworkBuilder, Status};
 use crate::findings::Findings;
 use crate::{geometry, text};
 
-pub fn apply(network: &mut Network, districts: &Districts, findings: &mut Findings) {
+pub fn apply(network: &mut NetworkBuilder, districts: &Districts, findings: &mut Findings) {
     let names: Vec<Option<&str>> = match districts {
         Districts::None => return,
         Districts::Field(field) => {

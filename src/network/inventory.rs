@@ -38,7 +38,7 @@ impl Network {
             let segment = self.segment_of(required.arc);
             stocks[place(segment.class)].service += segment.length * required.passes.into();
         }
-        for id in self.arc_ids().filter(|&id| self.arc(id).status == Status::Unreachable) {
+        for id in self.arc_ids().filter(|&id| self.status(id) == Status::Unreachable) {
             stocks[place(self.segment_of(id).class)].unreachable += self.service_lost(id);
         }
         stocks

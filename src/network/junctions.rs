@@ -52,7 +52,6 @@ pub fn cut(
                 length: Metres(0.0),
                 class: uses[index].class,
                 district: None,
-                is_first: false,
                 travel: road.travel,
                 lanes: road.lanes,
                 limits: road.limits,

@@ -16,42 +16,48 @@ pub struct Stranded {
     pub is_island: bool,
     /// The passes lost, times their length.
     pub service: Metres,
-    /// Its longest streets.
+    /// The names of its longest streets.
     pub streets: String,
 }
 
-/// The circuits of a network: the sets of arcs that a truck can drive round and round.
+/// The circuits of a network: its strongly connected components that a truck can drive round and round.
 pub struct Circuits {
-    /// By arc: the length of the largest circuit that it is on.
+    /// By arc: the length of the largest circuit that it is on, or zero if it is on none.
     pub size: Vec<Metres>,
     pub largest: Metres,
 }
 
 impl Circuits {
+    /// Whether an arc is on the largest circuit.
     pub fn is_main(&self, arc: ArcId) -> bool {
         self.largest > Metres(0.0) && self.size[arc.index()] == self.largest
     }
 }
 
 impl Network {
+    /// The circuits that a truck has if it may make U-turns.
     pub fn circuits(&self) -> Circuits {
-        let moves = TurnStates::new(self, true);
-        let component = moves.graph().components();
-        let mut lengths = vec![Metres(0.0); component.len()];
-        for state in moves.states().filter(|&state| {
-            moves.next(state).iter().any(|next| component[next.index()] == component[state.index()])
-        }) {
-            lengths[component[state.index()].index()] += self.segment_of(moves.arc(state)).length;
+        let turns = TurnStates::new(self, true);
+        let components = turns.graph().components();
+        let component_of = |state: StateId| components[state.index()].index();
+        let mut lengths = vec![Metres(0.0); components.len()];
+        for state in turns.states() {
+            let is_on_circuit =
+                turns.next(state).iter().any(|&next| component_of(next) == component_of(state));
+            if is_on_circuit {
+                lengths[component_of(state)] += self.segment_of(turns.arc(state)).length;
+            }
         }
-        let mut size = vec![Metres(0.0); self.arcs.len()];
-        for state in moves.states() {
-            let known = &mut size[moves.arc(state).index()];
-            *known = Metres(known.0.max(lengths[component[state.index()].index()].0));
+        let mut size = vec![Metres(0.0); self.arc_count()];
+        for state in turns.states() {
+            let largest = &mut size[turns.arc(state).index()];
+            *largest = Metres(largest.0.max(lengths[component_of(state)].0));
         }
         Circuits { largest: Metres(lengths.iter().map(|length| length.0).fold(0.0, f64::max)), size }
     }
 
-    /// Marks the arcs on no round trip from any of these depots or, with no depot, off the main circuit.
+    /// Marks the arcs that are on no round trip from any of these depots or, with no depot, off the main
+    /// circuit. Returns the pieces that they form, the one with the most service first.
     pub fn mark_unreachable(
         &mut self,
         depots: &[NodeId],
@@ -61,98 +67,97 @@ impl Network {
         if depots.is_empty() {
             let circuits = self.circuits();
             self.keep_only(|arc| circuits.is_main(arc));
-        }
-        // Turning back is allowed where only a trap leads on, so the traps are found first.
-        for allowed in [true, false].into_iter().take(if depots.is_empty() {
-            0
         } else {
-            2 - usize::from(u_turns_allowed)
-        }) {
-            let reached = self.on_round_trips(depots, allowed);
-            self.keep_only(|arc| reached[arc.index()]);
+            // Turning back is always allowed where only a trap leads on, so the traps are found first.
+            self.keep_round_trips(depots, &TurnStates::new(self, true));
+            if !u_turns_allowed {
+                self.keep_round_trips(depots, &TurnStates::new(self, false));
+            }
         }
-        self.report_stranded(findings)
+        let pieces = self.unreachable_pieces();
+        let mut stranded: Vec<_> = pieces.iter().map(|arcs| self.report_stranded(arcs, findings)).collect();
+        stranded.sort_by(|a, b| b.service.0.total_cmp(&a.service.0));
+        stranded
     }
 
-    fn keep_only(&mut self, kept: impl Fn(ArcId) -> bool) {
+    fn keep_only(&mut self, is_kept: impl Fn(ArcId) -> bool) {
         for id in self.arc_ids() {
-            let status = &mut self.arcs[id.index()].status;
-            if status.is_drivable() && !kept(id) {
-                *status = Status::Unreachable;
+            if self.status(id).is_drivable() && !is_kept(id) {
+                self.set_status(id, Status::Unreachable);
             }
         }
     }
 
-    fn on_round_trips(&self, depots: &[NodeId], u_turns_allowed: bool) -> Vec<bool> {
-        let moves = TurnStates::new(self, u_turns_allowed);
-        let graph = moves.graph();
-        let reached: Vec<_> = self.arcs.iter().map(|_| AtomicBool::new(false)).collect();
+    /// Keeps the arcs that a truck can drive between leaving a depot and coming back to the same one.
+    fn keep_round_trips(&mut self, depots: &[NodeId], turns: &TurnStates) {
+        let graph = turns.graph();
+        let reached: Vec<_> = self.arc_ids().map(|_| AtomicBool::new(false)).collect();
         depots.par_iter().for_each(|&depot| {
             let vertex = |state: StateId| Vertex(state.0);
-            let out = graph.distances(
-                &self.exits(depot).map(|arc| vertex(arc.into())).collect::<Vec<_>>(),
-                Direction::Forward,
-            );
-            let back = graph
-                .distances(&moves.arriving(self, depot).map(vertex).collect::<Vec<_>>(), Direction::Backward);
-            let on_the_way =
-                moves.states().filter(|state| out[state.index()].max(back[state.index()]) < UNREACHABLE);
-            on_the_way.for_each(|state| reached[moves.arc(state).index()].store(true, Relaxed));
+            let departures: Vec<_> = self.exits(depot).map(|arc| vertex(arc.into())).collect();
+            let arrivals: Vec<_> = turns.arriving(self, depot).map(vertex).collect();
+            let out = graph.distances(&departures, Direction::Forward);
+            let back = graph.distances(&arrivals, Direction::Backward);
+            for state in turns.states() {
+                if out[state.index()].max(back[state.index()]) < UNREACHABLE {
+                    reached[turns.arc(state).index()].store(true, Relaxed);
+                }
+            }
         });
-        reached.into_iter().map(AtomicBool::into_inner).collect()
+        self.keep_only(|arc| reached[arc.index()].load(Relaxed));
     }
 
     /// The service that an arc would have had, if neither it nor its partner can give it.
     pub fn service_lost(&self, id: ArcId) -> Metres {
-        let arc = self.arc(id);
-        let partner = arc.twin.filter(|_| arc.either).map(|twin| self.arc(twin).status);
-        let share = match partner {
-            _ if arc.status == Status::Ok || partner == Some(Status::Ok) => 0.0,
+        let share = match self.arc(id).partner() {
+            _ if self.status(id) == Status::Ok => 0.0,
+            Some(partner) if self.status(partner) == Status::Ok => 0.0,
+            // The two arcs of a narrow road share its passes, and so their loss.
             Some(_) => 0.5,
             None => 1.0,
         };
-        self.segment_of(id).length * (share * f64::from(arc.passes))
+        self.segment_of(id).length * (share * f64::from(self.passes(id)))
     }
 
-    fn report_stranded(&self, findings: &mut Findings) -> Vec<Stranded> {
-        let lost = || self.arc_ids().filter(|&id| self.arc(id).status == Status::Unreachable);
-        let mut groups = UnionFind::new(self.nodes.len());
-        lost().for_each(|id| _ = groups.unite(self.arc(id).from.index(), self.arc(id).to.index()));
+    /// The unreachable arcs, grouped into connected pieces.
+    fn unreachable_pieces(&self) -> Vec<Vec<ArcId>> {
+        let unreachable: Vec<_> =
+            self.arc_ids().filter(|&id| self.status(id) == Status::Unreachable).collect();
+        let mut connected = UnionFind::new(self.nodes.len());
+        for &id in &unreachable {
+            connected.unite(self.arc(id).from.index(), self.arc(id).to.index());
+        }
         let mut pieces = BTreeMap::<usize, Vec<ArcId>>::new();
-        lost().for_each(|id| pieces.entry(groups.root(self.arc(id).from.index())).or_default().push(id));
-        let stranded = pieces.into_values().map(|arcs| {
-            let touches_the_rest = |&id: &ArcId| {
-                [self.arc(id).from, self.arc(id).to].iter().any(|&node| self.exits(node).next().is_some())
-            };
-            let piece = Stranded {
-                is_island: !arcs.iter().any(touches_the_rest),
-                service: arcs.iter().map(|&id| self.service_lost(id)).sum(),
-                streets: self.streets(&arcs),
-            };
-            let lanes: Metres = arcs.iter().map(|&id| self.segment_of(id).length * self.arc(id).lanes).sum();
-            let (kind, why) = match piece.is_island {
-                true => (Kind::Island, "no open road joins it to the rest"),
-                false => (
-                    Kind::OneWayTrap,
-                    "one-ways or banned turns keep a truck from both entering and leaving it",
-                ),
-            };
-            let middle = arcs[arcs.len() / 2];
-            let message = format!(
-                "{}: {why}; {:.0} m of lane, {:.0} m of service",
-                piece.streets, lanes.0, piece.service.0
-            );
-            findings.add(
-                kind,
-                &self.road_of(middle).source_id,
-                geometry::middle(&self.segment_of(middle).points),
-                message,
-            );
-            piece
-        });
-        let mut stranded: Vec<_> = stranded.collect();
-        stranded.sort_by(|a, b| b.service.0.total_cmp(&a.service.0));
-        stranded
+        for id in unreachable {
+            pieces.entry(connected.root(self.arc(id).from.index())).or_default().push(id);
+        }
+        pieces.into_values().collect()
+    }
+
+    /// Describes one piece, which has at least one arc, and adds its finding.
+    fn report_stranded(&self, arcs: &[ArcId], findings: &mut Findings) -> Stranded {
+        let touches_the_rest = |&id: &ArcId| {
+            [self.arc(id).from, self.arc(id).to].iter().any(|&node| self.exits(node).next().is_some())
+        };
+        let piece = Stranded {
+            is_island: !arcs.iter().any(touches_the_rest),
+            service: arcs.iter().map(|&id| self.service_lost(id)).sum(),
+            streets: self.streets(arcs),
+        };
+        let lanes: Metres = arcs.iter().map(|&id| self.segment_of(id).length * self.arc(id).lanes).sum();
+        let (kind, why) = if piece.is_island {
+            (Kind::Island, "no open road joins it to the rest")
+        } else {
+            (Kind::OneWayTrap, "one-ways or banned turns keep a truck from both entering and leaving it")
+        };
+        let message = format!(
+            "{}: {why}; {:.0} m of lane, {:.0} m of service",
+            piece.streets, lanes.0, piece.service.0
+        );
+        let middle = arcs[arcs.len() / 2];
+        let at = geometry::middle(&self.segment_of(middle).points);
+        findings.add(kind, &self.road_of(middle).source_id, at, message);
+        piece
     }
 
     /// The names of the longest streets among these arcs.

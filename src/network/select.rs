@@ -1,6 +1,6 @@
 //! Decides, road by road, whether it is in the network, whether it is open, and its class.
 
-use super::{Condition, Network, Settings, Status};
+use super::{Condition, NetworkBuilder, Settings, Status};
 use crate::findings::{Findings, Kind};
 use crate::geometry;
 use crate::ingest::{Road, Roads, WinterService};
@@ -97,7 +97,7 @@ fn use_of(road: &Road, settings: &Settings) -> Option<Use> {
 }
 
 /// One finding for each road that the map closes, or that has a class and is not to be driven.
-pub fn report_closures(network: &Network, uses: &[Option<Use>], findings: &mut Findings) {
+pub fn report_closures(network: &NetworkBuilder, uses: &[Option<Use>], findings: &mut Findings) {
     let mut reported = vec![false; uses.len()];
     for segment in network.segments.iter().filter(|segment| segment.status == Status::Closed) {
         let Some(used) = uses[segment.road].as_ref().filter(|used| used.status == Status::Closed) else {

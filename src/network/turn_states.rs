@@ -44,9 +44,9 @@ impl TurnStates {
                 StateId::from(moves.arcs.len() - 1)
             });
         }
-        let plain = moves.arcs[..network.arcs.len()].chunks(1);
+        let plain = moves.arcs[..network.arc_count()].chunks(1);
         let next = plain.chain(histories).map(|history| {
-            match network.arc(history[history.len() - 1]).status.is_drivable() {
+            match network.status(history[history.len() - 1]).is_drivable() {
                 true => moves.onward(network, history),
                 false => Vec::new(),
             }
@@ -85,9 +85,9 @@ impl TurnStates {
 
     /// The states in which a truck can arrive at a node.
     pub fn arriving<'a>(&'a self, network: &'a Network, node: NodeId) -> impl Iterator<Item = StateId> + 'a {
-        let copies = self.states().skip(network.arcs.len()).filter(move |&state| {
+        let copies = self.states().skip(network.arc_count()).filter(move |&state| {
             let arc = network.arc(self.arc(state));
-            arc.to == node && arc.status.is_drivable()
+            arc.to == node && network.status(self.arc(state)).is_drivable()
         });
         network.approaches(node).map(StateId::from).chain(copies)
     }

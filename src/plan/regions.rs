@@ -92,12 +92,13 @@ impl Job {
         let plans = threads::side_by_side(groups.iter().enumerate().collect(), |(region, group)| {
             let (mut own, mut sites, times) = (built.clone(), sites.clone(), times(group));
             sites.iter_mut().enumerate().for_each(|(site, own)| own.open = group.contains(&site));
-            for arc in own.network.arcs.iter_mut().filter(|arc| arc.status.is_drivable()) {
+            for id in network.arc_ids().filter(|&id| network.status(id).is_drivable()) {
+                let arc = network.arc(id);
                 let is_near = [arc.from, arc.to]
                     .iter()
                     .all(|node| times[node.index()] <= nearest[node.index()].0.saturating_add(MARGIN));
                 if nearest[network.segments[arc.segment].ends[0].index()].1 != region {
-                    arc.status = if is_near { Status::Outside } else { Status::Closed };
+                    own.network.set_status(id, if is_near { Status::Outside } else { Status::Closed });
                 }
             }
             let (warm_start, quiet) = (

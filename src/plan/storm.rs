@@ -88,7 +88,7 @@ impl Storm {
 
     pub fn with_closures(&self, network: &Network) -> Network {
         let mut network = network.clone();
-        self.closed.keys().for_each(|arc| network.arcs[arc.index()].status = Status::Closed);
+        self.closed.keys().for_each(|&arc| network.set_status(arc, Status::Closed));
         network
     }
 }
@@ -139,8 +139,11 @@ impl Plan {
                 );
             }
             for arc in required.arcs() {
-                let arc = &mut network.arcs[arc.index()];
-                if made > 0 { arc.passes = made } else { arc.status = Status::CutOff }
+                if made > 0 {
+                    network.reduce_passes(arc, made)
+                } else {
+                    network.set_status(arc, Status::CutOff)
+                }
             }
         }
         lost
@@ -149,13 +152,10 @@ impl Plan {
     /// Shows as closed each closed road that no truck drove. Turns at its ends must have been checked by now.
     pub fn mark_closures(&self, network: &mut Network) {
         let driven: FxHashSet<_> = self.legs().map(|leg| network.arc(leg.arc).segment).collect();
-        for arc in self.storm.closed.keys() {
-            let arc = &mut network.arcs[arc.index()];
-            arc.status = if driven.contains(&arc.segment) || !arc.status.is_drivable() {
-                arc.status
-            } else {
-                Status::Closed
-            };
+        for &arc in self.storm.closed.keys() {
+            if !driven.contains(&network.arc(arc).segment) && network.status(arc).is_drivable() {
+                network.set_status(arc, Status::Closed);
+            }
         }
     }
 }

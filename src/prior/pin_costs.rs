@@ -60,7 +60,9 @@ impl Job {
                     .filter(|assignment| pin.is_first || Some(assignment.truck) == pin.truck)
                     .for_each(|assignment| assignment.lock = Lock::Loose);
                 let segment = network.arc(arc).segment;
-                network.segments[segment].is_first &= !pin.is_first;
+                if pin.is_first {
+                    network.unpin_first(segment);
+                }
             }
             warm_start.bound.max_moved = None;
             let start = Start::Around { outline: (!pin.is_frozen).then_some(&kept.outline), arcs: &around };

@@ -162,7 +162,11 @@ impl Job {
             if let Some(message) = truck.and_then(|truck| self.objection(network, &trucks[truck], &passes)) {
                 return Err(origin.at(table, message));
             }
-            picked.into_iter().for_each(|segment| network.segments[segment].is_first |= own.first);
+            if own.first {
+                for segment in picked {
+                    network.pin_first(segment);
+                }
+            }
             if Ranks::new(&self.rules, &network.classes_first()).is_none() {
                 return Err(origin.at(table, format!("with these roads first, more than {RANKS} groups of roads differ in their rules\npin roads of fewer classes")));
             }

@@ -161,7 +161,7 @@ fn take_stock(network: &Network, rules: &Rules, mut plan: Plan, at: Seconds) -> 
             for arc in
                 way_home.iter().flatten().filter(|&&arc| !left.status(arc).is_drivable()).collect::<Vec<_>>()
             {
-                left.arcs[arc.index()].status = Status::CutOff;
+                left.set_status(*arc, Status::CutOff);
             }
             match way_home {
                 None => {

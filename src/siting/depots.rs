@@ -24,8 +24,9 @@ impl Config {
         if places.is_empty() {
             return Ok(Vec::new());
         }
-        let anchors = network.anchor(&places.iter().map(|&(_, at)| at).collect::<Vec<_>>());
-        let anchors = anchors.ok_or_else(|| self.origin.whole("no truck can drive out and back on any road of this map\ncheck `drive` and the one-way field; `plowline network` shows what was read"))?;
+        let anchors = network.clone().with_depots(&places.iter().map(|&(_, at)| at).collect::<Vec<_>>());
+        let (placed, anchors) = anchors.ok_or_else(|| self.origin.whole("no truck can drive out and back on any road of this map\ncheck `drive` and the one-way field; `plowline network` shows what was read"))?;
+        *network = placed;
         let mut sites = Vec::new();
         for (index, ((name, at), anchor)) in places.into_iter().zip(anchors).enumerate() {
             let far = format!(

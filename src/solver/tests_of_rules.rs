@@ -127,7 +127,7 @@ proptest! {
         let yards = &[NodeId(0), NodeId(7)][..random.random_range(1..=2)];
         network.mark_unreachable(yards, rules.turns.u_turn.is_some(), &mut Findings::default());
         let has_districts = random.random_bool(0.2);
-        for segment in network.segments.iter_mut().filter(|_| has_districts) {
+        for segment in network.base_mut().segments.iter_mut().filter(|_| has_districts) {
             segment.district = Some(yards[segment.ends[0].index() / 6 % yards.len()].index() + segment.road / 9);
         }
         let sites: Vec<_> = yards.iter().map(|&node| Site {

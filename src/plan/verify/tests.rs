@@ -30,6 +30,7 @@ fn each_kind_of_damage_is_named() {
         ("banned turn", |p| {
             p.built
                 .network
+                .base_mut()
                 .bans
                 .push(p.plan.trucks[0].legs[4..7].iter().map(|leg| leg.arc).collect::<Vec<ArcId>>())
         }),
@@ -40,7 +41,7 @@ fn each_kind_of_damage_is_named() {
         ("`max_trips`", |p| p.plan.trucks[0].legs[5..].iter_mut().for_each(|leg| leg.trip = 2)),
         ("reloads away", |p| p.plan.trucks[0].legs[5..].iter_mut().for_each(|leg| leg.trip = 2)),
         ("off limits", |p| {
-            p.built.network.arcs[p.plan.trucks[0].legs[1].arc.index()].status = crate::network::Status::Closed
+            p.built.network.set_status(p.plan.trucks[0].legs[1].arc, crate::network::Status::Closed)
         }),
     ];
     for (expected, damage) in damages {

@@ -1,4 +1,5 @@
-//! Dijkstra's search, reusable without paying for the whole graph each time.
+//! Dijkstra's algorithm. A search allocates once and clears only what it reached, so that a short
+//! query does not pay for the whole graph.
 
 use super::{Direction, Graph, LinkId, PathWeight, Vertex, Weight};
 use std::cmp::Reverse;
@@ -7,12 +8,14 @@ use std::collections::BinaryHeap;
 /// A visitor's answer: go on, or stop the search here.
 pub type Flow = std::ops::ControlFlow<()>;
 
-/// Tentative distances and the queue over them.
+/// The tentative distances of a search, and its priority queue.
 pub(super) struct Frontier {
+    /// By vertex.
     distance: Vec<PathWeight>,
+    /// The vertices that have a distance, so that only those need clearing.
     reached: Vec<u32>,
-    // Distance and vertex share a word, which halves the heap's comparisons. A vertex
-    // whose aside improves at the same weight is settled again.
+    /// Weight and vertex share a word, which halves the heap's comparisons. The secondary weight
+    /// is not in the key, so a vertex is settled again if only its secondary weight improves.
     queue: BinaryHeap<Reverse<u64>>,
 }
 
@@ -33,9 +36,9 @@ impl Frontier {
         self.distance[vertex.index()]
     }
 
-    /// Returns whether this is the shortest way to the vertex so far.
+    /// Records a path to a vertex if it is the shortest so far, and returns whether it is.
     #[inline]
-    pub fn offer(&mut self, vertex: Vertex, distance: PathWeight) -> bool {
+    pub fn relax(&mut self, vertex: Vertex, distance: PathWeight) -> bool {
         let known = &mut self.distance[vertex.index()];
         if distance >= *known {
             return false;
@@ -44,16 +47,19 @@ impl Frontier {
             self.reached.push(vertex.0);
         }
         *known = distance;
-        self.queue.push(Reverse(u64::from(distance.weight()) << 32 | u64::from(vertex.0)));
+        self.queue.push(Reverse(u64::from(distance.weight()) << u32::BITS | u64::from(vertex.0)));
         true
     }
 
+    /// Takes the nearest vertex off the queue.
     #[inline]
     pub fn settle(&mut self) -> Option<(Vertex, PathWeight)> {
         loop {
             let Reverse(key) = self.queue.pop()?;
-            let (vertex, distance) = (Vertex(key as u32), (key >> 32) as Weight);
-            if distance == self.distance(vertex).weight() {
+            let vertex = Vertex(key as u32);
+            let queued_weight = (key >> u32::BITS) as Weight;
+            // An entry is stale if a shorter path was found after it was queued.
+            if queued_weight == self.distance(vertex).weight() {
                 return Some((vertex, self.distance(vertex)));
             }
         }
@@ -64,6 +70,7 @@ impl Frontier {
 pub struct Dijkstra<'a> {
     graph: &'a Graph,
     frontier: Frontier,
+    /// For each vertex that the last search reached, the last link of the path to it.
     reached_by: Vec<LinkId>,
 }
 
@@ -73,7 +80,8 @@ impl<'a> Dijkstra<'a> {
         Self { graph, frontier: Frontier::new(vertices), reached_by: vec![LinkId(0); vertices] }
     }
 
-    /// Visits vertices from the nearest outward, until the visitor stops it.
+    /// Visits vertices from the nearest outward, until the visitor stops it. In a graph with secondary
+    /// weights, a vertex may be visited more than once at the same weight.
     pub fn explore(
         &mut self,
         sources: &[Vertex],
@@ -82,43 +90,49 @@ impl<'a> Dijkstra<'a> {
     ) {
         self.frontier.clear();
         for &source in sources {
-            self.frontier.offer(source, PathWeight::ZERO);
+            self.frontier.relax(source, PathWeight::ZERO);
         }
         while let Some((vertex, distance)) = self.frontier.settle() {
             if visit(vertex, distance.weight()).is_break() {
                 return;
             }
             for hop in self.graph.hops(vertex, direction) {
-                if self.frontier.offer(hop.to, distance.plus(self.graph.path_weight(hop.link, hop.weight))) {
+                let through_hop = distance.plus(self.graph.path_weight(hop.link, hop.weight));
+                if self.frontier.relax(hop.to, through_hop) {
                     self.reached_by[hop.to.index()] = hop.link;
                 }
             }
         }
     }
 
-    /// How far the last search found a vertex to be.
+    /// How far the last search found a vertex to be, or [`PathWeight::NONE`] if it did not reach it.
     pub fn path_weight(&self, vertex: Vertex) -> PathWeight {
         self.frontier.distance(vertex)
     }
 
     /// The links of a shortest path, or `None` if there is no path.
     pub fn path(&mut self, from: Vertex, to: Vertex) -> Option<Vec<LinkId>> {
-        // With asides, every path of the same weight must be seen.
-        let (ties_matter, mut found) = (self.graph.has_secondary_weights(), None);
+        // With secondary weights, the search goes on until it has seen every path of the same weight.
+        let ties_matter = self.graph.has_secondary_weights();
+        let mut shortest = None;
         self.explore(&[from], Direction::Forward, |vertex, distance| {
-            found = found.or((vertex == to).then_some(distance));
-            if found.is_some_and(|found| !ties_matter || distance > found) {
+            if vertex == to && shortest.is_none() {
+                shortest = Some(distance);
+            }
+            if shortest.is_some_and(|shortest| !ties_matter || distance > shortest) {
                 Flow::Break(())
             } else {
                 Flow::Continue(())
             }
         });
-        (self.frontier.distance(to) != PathWeight::NONE).then(|| self.links_back(to, |vertex| vertex == from))
+        let is_reached = self.frontier.distance(to) != PathWeight::NONE;
+        is_reached.then(|| self.links_back(to, |vertex| vertex == from))
     }
 
     /// The links by which the last forward search came from one of its sources to a vertex that it reached.
     pub fn links_back(&self, to: Vertex, is_source: impl Fn(Vertex) -> bool) -> Vec<LinkId> {
-        let (mut links, mut at) = (Vec::new(), to);
+        let mut links = Vec::new();
+        let mut at = to;
         while !is_source(at) {
             let link = self.reached_by[at.index()];
             links.push(link);

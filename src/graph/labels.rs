@@ -6,7 +6,7 @@
 use super::hierarchy::{Edge, Hierarchy};
 use super::{Graph, PathWeight, Vertex};
 
-/// Hubs by rising number, each with its distance.
+/// The hubs of one vertex by rising vertex number, each with its distance.
 type Label = Box<[(u32, PathWeight)]>;
 
 pub struct Labels {
@@ -19,38 +19,43 @@ impl Labels {
     pub fn new(graph: &Graph, sources: &[Vertex], targets: &[Vertex]) -> Self {
         let Hierarchy { order, leaving, entering } = Hierarchy::new(graph);
         let (sources, targets) = rayon::join(
-            || labels_of(sources, &order, &leaving, &entering),
-            || labels_of(targets, &order, &entering, &leaving),
+            || build_labels(sources, &order, &leaving, &entering),
+            || build_labels(targets, &order, &entering, &leaving),
         );
         Self { sources, targets }
     }
 
-    /// The distance from a source to a target, each given by its place in its list.
+    /// The distance from a source to a target, each given by its index in the list that
+    /// [`Self::new`] got. It is [`PathWeight::NONE`] if there is no path.
     pub fn path_weight(&self, source: usize, target: usize) -> PathWeight {
-        let (out, back) = (&self.sources[source], &self.targets[target]);
-        let (mut i, mut j, mut best) = (0, 0, PathWeight::NONE);
-        while let (Some(&(a, there)), Some(&(b, onward))) = (out.get(i), back.get(j)) {
-            best = best.min(if a == b { there.plus(onward) } else { PathWeight::NONE });
-            i += usize::from(a <= b);
-            j += usize::from(b <= a);
+        let source_label = &self.sources[source];
+        let target_label = &self.targets[target];
+        let mut i = 0;
+        let mut j = 0;
+        let mut best = PathWeight::NONE;
+        // This merge of two sorted lists is written without branches, which would be hard to predict.
+        while let (Some(&(source_hub, to_hub)), Some(&(target_hub, from_hub))) =
+            (source_label.get(i), target_label.get(j))
+        {
+            best = best.min(if source_hub == target_hub { to_hub.plus(from_hub) } else { PathWeight::NONE });
+            i += usize::from(source_hub <= target_hub);
+            j += usize::from(target_hub <= source_hub);
         }
         best
     }
 }
 
 /// Builds labels from the top of the hierarchy down, each from those of the vertices above it.
-fn labels_of(wanted: &[Vertex], order: &[Vertex], up: &[Vec<Edge>], down: &[Vec<Edge>]) -> Vec<Label> {
-    // How many labels still to be built read each label; it is freed at zero.
-    let mut readers = vec![0u32; order.len()];
-    wanted.iter().for_each(|vertex| readers[vertex.index()] += 1);
-    for vertex in order {
-        if readers[vertex.index()] > 0 {
-            up[vertex.index()].iter().for_each(|edge| readers[edge.other.index()] += 1);
-        }
-    }
+///
+/// `up` holds each vertex's edges to more important vertices in the direction of the search, and
+/// `down` those in the opposite direction.
+fn build_labels(wanted: &[Vertex], order: &[Vertex], up: &[Vec<Edge>], down: &[Vec<Edge>]) -> Vec<Label> {
+    let mut readers = count_readers(wanted, order, up);
     let mut labels = vec![Label::default(); order.len()];
-    let mut distance = vec![PathWeight::NONE; order.len()];
-    let (mut hubs, mut label) = (Vec::new(), Vec::new());
+    // These three hold the work on one vertex, and are emptied for the next.
+    let mut distances = vec![PathWeight::NONE; order.len()];
+    let mut hubs = Vec::new();
+    let mut label = Vec::new();
     for vertex in order.iter().rev() {
         if readers[vertex.index()] == 0 {
             continue;
@@ -58,7 +63,7 @@ fn labels_of(wanted: &[Vertex], order: &[Vertex], up: &[Vec<Edge>], down: &[Vec<
         let edges = &up[vertex.index()];
         for edge in edges {
             for &(hub, onward) in &labels[edge.other.index()] {
-                let known = &mut distance[hub as usize];
+                let known = &mut distances[hub as usize];
                 if *known == PathWeight::NONE {
                     hubs.push(hub);
                 }
@@ -69,16 +74,37 @@ fn labels_of(wanted: &[Vertex], order: &[Vertex], up: &[Vec<Edge>], down: &[Vec<
                 labels[edge.other.index()] = Label::default();
             }
         }
-        // A hub that is reached sooner by way of a higher one lies on no shortest path.
-        let outrun = |hub: u32| {
-            let by_way_of = |e: &Edge| distance[e.other.index()].plus(e.weight);
-            edges.len() > 1 && down[hub as usize].iter().any(|e| by_way_of(e) < distance[hub as usize])
+
+        // A hub that is reached sooner through a more important one lies on no shortest path.
+        let is_dominated = |hub: u32| {
+            let through = |edge: &Edge| distances[edge.other.index()].plus(edge.weight);
+            edges.len() > 1 && down[hub as usize].iter().any(|edge| through(edge) < distances[hub as usize])
         };
-        label.extend(hubs.iter().filter(|&&hub| !outrun(hub)).map(|&hub| (hub, distance[hub as usize])));
+        let useful_hubs = hubs.iter().filter(|&&hub| !is_dominated(hub));
+        label.extend(useful_hubs.map(|&hub| (hub, distances[hub as usize])));
         label.push((vertex.0, PathWeight::ZERO));
         label.sort_by_key(|&(hub, _)| hub);
         labels[vertex.index()] = label.drain(..).collect();
-        hubs.drain(..).for_each(|hub| distance[hub as usize] = PathWeight::NONE);
+        for hub in hubs.drain(..) {
+            distances[hub as usize] = PathWeight::NONE;
+        }
     }
     wanted.iter().map(|vertex| std::mem::take(&mut labels[vertex.index()])).collect()
+}
+
+/// For each vertex, how often its label will be read: once by the caller if it is wanted, and once
+/// by each label that is built from it. A label with no readers left is freed, or never built.
+fn count_readers(wanted: &[Vertex], order: &[Vertex], up: &[Vec<Edge>]) -> Vec<u32> {
+    let mut readers = vec![0; order.len()];
+    for vertex in wanted {
+        readers[vertex.index()] += 1;
+    }
+    for vertex in order {
+        if readers[vertex.index()] > 0 {
+            for edge in &up[vertex.index()] {
+                readers[edge.other.index()] += 1;
+            }
+        }
+    }
+    readers
 }

@@ -1,4 +1,7 @@
 //! Weighted directed graphs and exact shortest paths. Nothing here knows about roads.
+//!
+//! [`Dijkstra`] searches a [`Graph`] from given vertices. [`Labels`] takes longer to build, and then
+//! gives the distance between any two vertices without a search.
 
 mod components;
 mod dijkstra;
@@ -18,7 +21,7 @@ pub use union_find::UnionFind;
 
 use std::collections::VecDeque;
 
-/// The price of one link or one shortest path, in whatever unit the graph's builder chose.
+/// The cost of one link or one shortest path, in whatever unit the graph's builder chose.
 pub type Weight = u32;
 
 /// The weight of a path that does not exist. Sums saturate here.
@@ -44,6 +47,7 @@ pub struct Link {
 /// A link as seen from one of its ends.
 #[derive(Clone, Copy, Debug)]
 pub struct Hop {
+    /// The vertex at the far end.
     pub to: Vertex,
     pub weight: Weight,
     pub link: LinkId,
@@ -62,7 +66,7 @@ pub struct Graph {
     links: Vec<Link>,
     leaving: Lists<Hop>,
     entering: Lists<Hop>,
-    /// By link, or empty.
+    /// One for each link, or empty if the graph has none.
     secondary_weights: Vec<Weight>,
 }
 
@@ -75,16 +79,17 @@ impl Graph {
             });
             Lists::grouped(vertices, keyed)
         };
-        let (leaving, entering) = (hops(|l| (l.tail, l.head)), hops(|l| (l.head, l.tail)));
+        let leaving = hops(|link| (link.tail, link.head));
+        let entering = hops(|link| (link.head, link.tail));
         Self { links, leaving, entering, secondary_weights: Vec::new() }
     }
 
-    /// Gives each link a second measure.
+    /// Gives each link a secondary weight, which breaks ties between paths of the same weight.
     pub fn with_secondary_weights(self, secondary_weights: Vec<Weight>) -> Self {
         Self { secondary_weights, ..self }
     }
 
-    /// Whether the two have the same links at the same prices.
+    /// Whether the two have the same links with the same weights.
     pub fn weighs_as(&self, other: &Self) -> bool {
         self.links == other.links && self.secondary_weights == other.secondary_weights
     }
@@ -93,6 +98,7 @@ impl Graph {
         !self.secondary_weights.is_empty()
     }
 
+    /// Both weights of one link. The caller passes the first, which it has at hand in a [`Hop`].
     #[inline]
     pub fn path_weight(&self, link: LinkId, weight: Weight) -> PathWeight {
         match weight {
@@ -113,6 +119,7 @@ impl Graph {
         self.links[id.index()]
     }
 
+    /// The links that leave a vertex or, backward, those that enter it.
     #[inline]
     pub fn hops(&self, vertex: Vertex, direction: Direction) -> &[Hop] {
         match direction {
@@ -121,28 +128,31 @@ impl Graph {
         }
     }
 
-    /// The vertices that share a link with this one, whichever way it runs.
+    /// The vertices that share a link with this one, in either direction.
     fn neighbours(&self, vertex: Vertex) -> impl Iterator<Item = Vertex> {
         self.leaving[vertex.index()].iter().chain(&self.entering[vertex.index()]).map(|hop| hop.to)
     }
 
-    /// All vertices, in small connected patches with each patch beside an earlier one.
+    /// All vertices, in an order that keeps near ones together: small clusters are grown breadth
+    /// first, each from the boundary of one before it.
     pub fn patch_order(&self) -> Vec<Vertex> {
-        const PATCH: usize = 96;
+        const CLUSTER_SIZE: usize = 96;
         let mut placed = vec![false; self.vertex_count()];
         let mut order = Vec::with_capacity(placed.len());
         let mut seeds: Vec<_> = (0..placed.len()).rev().map(Vertex::from).collect();
         while let Some(seed) = seeds.pop() {
-            let (mut rim, full) = (VecDeque::from([seed]), order.len() + PATCH);
-            while order.len() < full
-                && let Some(vertex) = rim.pop_front()
+            let cluster_end = order.len() + CLUSTER_SIZE;
+            let mut boundary = VecDeque::from([seed]);
+            while order.len() < cluster_end
+                && let Some(vertex) = boundary.pop_front()
             {
-                if !std::mem::replace(&mut placed[vertex.index()], true) {
+                if !placed[vertex.index()] {
+                    placed[vertex.index()] = true;
                     order.push(vertex);
-                    rim.extend(self.neighbours(vertex).filter(|other| !placed[other.index()]));
+                    boundary.extend(self.neighbours(vertex).filter(|other| !placed[other.index()]));
                 }
             }
-            seeds.extend(rim);
+            seeds.extend(boundary);
         }
         order
     }

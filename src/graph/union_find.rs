@@ -1,26 +1,31 @@
-//! Which items belong together: a union-find forest.
+//! Disjoint sets of numbered items, as a union-find forest.
 
-pub struct UnionFind(Vec<usize>);
+pub struct UnionFind {
+    /// The root of a set is its own parent.
+    parents: Vec<usize>,
+}
 
 impl UnionFind {
-    /// Each item on its own.
+    /// Puts each of so many items in a set of its own.
     pub fn new(items: usize) -> Self {
-        Self((0..items).collect())
+        Self { parents: (0..items).collect() }
     }
 
-    /// The item that stands for this one's group: its lowest.
+    /// The lowest item of the set that holds this one.
     pub fn root(&mut self, mut item: usize) -> usize {
-        while self.0[item] != item {
-            self.0[item] = self.0[self.0[item]];
-            item = self.0[item];
+        while self.parents[item] != item {
+            // Path halving keeps the trees shallow.
+            self.parents[item] = self.parents[self.parents[item]];
+            item = self.parents[item];
         }
         item
     }
 
-    /// Returns whether the two were apart.
+    /// Merges the sets of two items. Returns whether they were in different sets.
     pub fn unite(&mut self, a: usize, b: usize) -> bool {
-        let (a, b) = (self.root(a), self.root(b));
-        self.0[a.max(b)] = a.min(b);
-        a != b
+        let root_a = self.root(a);
+        let root_b = self.root(b);
+        self.parents[root_a.max(root_b)] = root_a.min(root_b);
+        root_a != root_b
     }
 }

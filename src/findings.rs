@@ -1,7 +1,10 @@
-//! Everything dropped, repaired or guessed on the way from a map to a network.
+//! What plowline reports without stopping: everything that it dropped, repaired or guessed in a map,
+//! and the places where a plan falls short.
 
 use geo::Coord;
+use std::collections::BTreeMap;
 
+/// What a finding is about. Reports list the kinds in this order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Kind {
     RecordSkipped,
@@ -23,7 +26,7 @@ pub enum Kind {
     Corrected,
     Island,
     OneWayTrap,
-    /// This and those after it are about a plan, not the map.
+    // The kinds from here on are about a plan, and not the map.
     Unserved,
     RuleBroken,
     ServedTwice,
@@ -36,16 +39,19 @@ pub enum Kind {
 }
 
 impl Kind {
+    /// The name in data files.
     pub fn name(self) -> &'static str {
-        self.words().0
+        let (name, _) = self.name_and_caption();
+        name
     }
 
-    /// What a count of these findings counts.
+    /// What reports print beside a count of these findings.
     pub fn caption(self) -> &'static str {
-        self.words().1
+        let (_, caption) = self.name_and_caption();
+        caption
     }
 
-    fn words(self) -> (&'static str, &'static str) {
+    fn name_and_caption(self) -> (&'static str, &'static str) {
         match self {
             Self::RecordSkipped => ("record_skipped", "records skipped"),
             Self::GeometryRepaired => ("geometry_repaired", "lines repaired"),
@@ -79,15 +85,18 @@ impl Kind {
     }
 }
 
+/// One remark about one place or record.
 #[derive(Clone, Debug)]
 pub struct Finding {
     pub kind: Kind,
+    /// The id that the road or record has in its file.
     pub source_id: String,
     pub message: String,
     /// `None` for a record with no shape.
     pub at: Option<Coord>,
 }
 
+/// The findings and warnings of a run, in the order in which they arose.
 #[derive(Clone, Debug, Default)]
 pub struct Findings {
     pub found: Vec<Finding>,
@@ -116,9 +125,11 @@ impl Findings {
     }
 
     /// How many there are of each kind.
-    pub fn counts(&self) -> std::collections::BTreeMap<Kind, usize> {
-        let mut counts = std::collections::BTreeMap::new();
-        self.found.iter().for_each(|finding| *counts.entry(finding.kind).or_default() += 1);
+    pub fn counts(&self) -> BTreeMap<Kind, usize> {
+        let mut counts = BTreeMap::new();
+        for finding in &self.found {
+            *counts.entry(finding.kind).or_default() += 1;
+        }
         counts
     }
 }

@@ -1,27 +1,36 @@
-//! Places on Earth. A [`Coord`] is longitude and latitude in WGS 84, unless a [`Plane`] made it.
+//! Distances, bearings and nearness on Earth.
+//!
+//! A [`Coord`] is a longitude and a latitude in WGS 84. A [`Flat`] is a point in metres on a local [`Plane`].
 
-use crate::units::Metres;
+use crate::units::{Metres, without_negative_zero};
 use geo::line_intersection::{LineIntersection, line_intersection};
 use geo::{Coord, Distance, Geodesic, Point};
 use rstar::primitives::{GeomWithData, Line};
 use rstar::{AABB, PointDistance, RTree};
 
+/// The length of a degree of latitude, on a sphere of the Earth's mean radius.
 const METRES_PER_DEGREE: f64 = 111_195.0;
 
+/// Stands for a position that is missing or cannot be converted. It fails [`is_on_earth`].
+pub const NOWHERE: Coord = Coord { x: f64::NAN, y: f64::NAN };
+
+/// Whether the longitude and the latitude are in range. False if either is not a number.
 pub fn is_on_earth(place: Coord) -> bool {
     place.x.abs() <= 180.0 && place.y.abs() <= 90.0
 }
 
-/// Seven decimals, about a centimetre: the precision of every output.
+/// Rounds to seven decimals, about a centimetre: the precision of every output.
 pub fn rounded(place: Coord) -> Coord {
-    let round = |degrees: f64| (degrees * 1e7).round() / 1e7 + 0.0;
+    let round = |degrees: f64| without_negative_zero((degrees * 1e7).round() / 1e7);
     Coord { x: round(place.x), y: round(place.y) }
 }
 
+/// The geodesic distance on the WGS 84 ellipsoid.
 pub fn distance(a: Coord, b: Coord) -> Metres {
     Metres(Geodesic.distance(Point(a), Point(b)))
 }
 
+/// The geodesic length of a line.
 pub fn length(line: &[Coord]) -> Metres {
     line.windows(2).map(|edge| distance(edge[0], edge[1])).sum()
 }
@@ -32,23 +41,26 @@ pub fn bearing(from: Coord, to: Coord) -> f64 {
     east.atan2(north).to_degrees()
 }
 
-/// The turn from one bearing to another: from -180 (hard left) to 180 (hard right).
+/// The turn from one bearing to another in degrees, from -180 (hard left) to 180 (hard right).
 pub fn turn_angle(before: f64, after: f64) -> f64 {
     wrapped(after - before)
 }
 
+/// The same angle, between -180 and 180 degrees.
 fn wrapped(degrees: f64) -> f64 {
     if degrees.abs() <= 180.0 { degrees } else { (degrees + 180.0).rem_euclid(360.0) - 180.0 }
 }
 
 /// The bearing in which a line sets off, taken far enough along to ignore a kink at the junction.
+/// It is zero for a line with no length.
 pub fn setting_off(mut line: impl Iterator<Item = Coord>) -> f64 {
-    const FAR_ENOUGH: f64 = 8.0;
+    const FAR_ENOUGH: Metres = Metres(8.0);
     let Some(start) = line.next() else { return 0.0 };
-    let (plane, mut last) = (Plane::around(start), start);
+    let plane = Plane::around(start);
+    let mut last = start;
     for point in line.filter(|&point| point != start) {
         last = point;
-        if separation(plane.flatten(point), [0.0, 0.0]) >= FAR_ENOUGH {
+        if separation(plane.flatten(point), [0.0, 0.0]) >= FAR_ENOUGH.0 {
             break;
         }
     }
@@ -57,74 +69,87 @@ pub fn setting_off(mut line: impl Iterator<Item = Coord>) -> f64 {
 
 /// The point halfway along a line's middle edge.
 pub fn middle(line: &[Coord]) -> Coord {
-    let at = |index: usize| line.get(index).copied().unwrap_or_default();
-    let (a, b) = (at((line.len() / 2).saturating_sub(1)), at(line.len() / 2));
-    let plane = Plane::around(a);
-    plane.restore(plane.flatten(b).map(|metres| metres / 2.0))
+    let point = |index: usize| line.get(index).copied().unwrap_or_default();
+    let half = line.len() / 2;
+    let plane = Plane::around(point(half.saturating_sub(1)));
+    plane.restore(plane.flatten(point(half)).map(|metres| metres / 2.0))
 }
 
 /// Metres east and north on a [`Plane`].
 pub type Flat = [f64; 2];
 
+/// The distance in metres between two points of one [`Plane`].
 pub fn separation(a: Flat, b: Flat) -> f64 {
     (a[0] - b[0]).hypot(a[1] - b[1])
 }
 
-/// A flat map around one place, good to a few percent over a province. It serves tolerances
-/// and nearness; lengths that are reported are geodesic.
+/// An equirectangular projection around one place, good to a few percent over a province. It is for
+/// tolerances and nearness only: lengths that are reported are geodesic.
 #[derive(Clone, Copy, Debug)]
 pub struct Plane {
     origin: Coord,
-    east_per_degree: f64,
+    metres_per_degree_east: f64,
 }
 
 impl Plane {
     pub fn around(origin: Coord) -> Self {
-        Self { origin, east_per_degree: METRES_PER_DEGREE * origin.y.to_radians().cos().max(1e-6) }
+        // At a pole the scale would be zero, and `restore` divides by it.
+        const MIN_SCALE: f64 = 1e-6;
+        let scale = origin.y.to_radians().cos().max(MIN_SCALE);
+        Self { origin, metres_per_degree_east: METRES_PER_DEGREE * scale }
     }
 
-    /// Around the place of median latitude, which one stray point cannot move.
+    /// The plane around the place of median latitude, which one stray point cannot move.
     pub fn amid(places: impl Iterator<Item = Coord>) -> Self {
         let mut places: Vec<_> = places.collect();
-        let half = places.len() / 2;
         if places.is_empty() {
             return Self::around(Coord::zero());
         }
-        Self::around(*places.select_nth_unstable_by(half, |a, b| a.y.total_cmp(&b.y)).1)
+        let half = places.len() / 2;
+        let (_, median, _) = places.select_nth_unstable_by(half, |a, b| a.y.total_cmp(&b.y));
+        Self::around(*median)
     }
 
+    /// Projects a place onto the plane.
     pub fn flatten(&self, place: Coord) -> Flat {
         [
-            wrapped(place.x - self.origin.x) * self.east_per_degree,
+            wrapped(place.x - self.origin.x) * self.metres_per_degree_east,
             (place.y - self.origin.y) * METRES_PER_DEGREE,
         ]
     }
 
+    /// The place that a point of the plane stands for, [`rounded`].
     pub fn restore(&self, [east, north]: Flat) -> Coord {
         let latitude = (self.origin.y + north / METRES_PER_DEGREE).clamp(-90.0, 90.0);
-        rounded(Coord { x: wrapped(self.origin.x + east / self.east_per_degree), y: latitude })
+        let longitude = wrapped(self.origin.x + east / self.metres_per_degree_east);
+        rounded(Coord { x: longitude, y: latitude })
     }
 }
 
 /// The straight piece of a line from one of its points to the next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Edge {
+    /// The number that [`EdgeIndex::new`] got for the line.
     pub line: usize,
+    /// The index of the point of the line at which the edge starts.
     pub index: usize,
 }
 
-/// The nearest point of an edge.
+/// A point of an edge that a query found.
 #[derive(Clone, Copy, Debug)]
 pub struct Hit {
     pub edge: Edge,
     pub at: Coord,
+    /// From the place that was asked about.
     pub distance: Metres,
 }
 
-/// Finds the edges of many lines by place.
+type ProjectedEdge = GeomWithData<Line<Flat>, Edge>;
+
+/// A spatial index of the edges of many lines. Edges of no length are left out.
 pub struct EdgeIndex {
     pub plane: Plane,
-    tree: RTree<GeomWithData<Line<Flat>, Edge>>,
+    tree: RTree<ProjectedEdge>,
 }
 
 impl EdgeIndex {
@@ -134,35 +159,35 @@ impl EdgeIndex {
         let edges = lines.flat_map(|(line, points)| {
             let edges = points.windows(2).enumerate().filter(|(_, ends)| ends[0] != ends[1]);
             edges.map(move |(index, ends)| {
-                GeomWithData::new(
-                    Line::new(plane.flatten(ends[0]), plane.flatten(ends[1])),
-                    Edge { line, index },
-                )
+                let projected = Line::new(plane.flatten(ends[0]), plane.flatten(ends[1]));
+                ProjectedEdge::new(projected, Edge { line, index })
             })
         });
         Self { plane, tree: RTree::bulk_load(edges.collect()) }
     }
 
-    fn hit(&self, edge: &GeomWithData<Line<Flat>, Edge>, from: Flat) -> Hit {
+    fn nearest_point(&self, edge: &ProjectedEdge, from: Flat) -> Hit {
         let at = self.plane.restore(edge.geom().nearest_point(&from));
         Hit { edge: edge.data, at, distance: Metres(edge.distance_2(&from).sqrt()) }
     }
 
+    /// The nearest point of any edge. `None` only if the index is empty.
     pub fn nearest(&self, place: Coord) -> Option<Hit> {
         let from = self.plane.flatten(place);
-        self.tree.nearest_neighbor(from).map(|edge| self.hit(edge, from))
+        self.tree.nearest_neighbor(from).map(|edge| self.nearest_point(edge, from))
     }
 
-    /// Nearest first.
+    /// The nearest point of each edge within a radius, the nearest first.
     pub fn within(&self, place: Coord, radius: Metres) -> Vec<Hit> {
         let from = self.plane.flatten(place);
         let edges = self.tree.locate_within_distance(from, radius.0 * radius.0);
-        nearest_first(edges.map(|edge| self.hit(edge, from)).collect())
+        nearest_first(edges.map(|edge| self.nearest_point(edge, from)).collect())
     }
 
-    /// The edges that the straight line between two places crosses, and where, from `a` on.
+    /// The edges that the straight line between two places crosses, and where, the nearest to `a` first.
     pub fn crossed_by(&self, a: Coord, b: Coord) -> Vec<Hit> {
-        let (from, to) = (self.plane.flatten(a), self.plane.flatten(b));
+        let from = self.plane.flatten(a);
+        let to = self.plane.flatten(b);
         let near = self.tree.locate_in_envelope_intersecting(AABB::from_corners(from, to));
         let hits = near.filter_map(|edge| {
             let at = crossing(&Line::new(from, to), edge.geom())?;
@@ -173,11 +198,15 @@ impl EdgeIndex {
 
     /// Each pair of edges that cross away from their ends, and where.
     pub fn crossings(&self) -> Vec<(Edge, Edge, Coord)> {
-        let pairs =
-            self.tree.intersection_candidates_with_other_tree(&self.tree).filter(|(a, b)| a.data < b.data);
-        let crossings = pairs
-            .filter_map(|(a, b)| Some((a.data, b.data, self.plane.restore(crossing(a.geom(), b.geom())?))));
-        let mut crossings: Vec<_> = crossings.collect();
+        let mut crossings = Vec::new();
+        for (a, b) in self.tree.intersection_candidates_with_other_tree(&self.tree) {
+            // The tree gives each pair in both orders.
+            if a.data < b.data
+                && let Some(at) = crossing(a.geom(), b.geom())
+            {
+                crossings.push((a.data, b.data, self.plane.restore(at)));
+            }
+        }
         crossings.sort_by_key(|&(a, b, _)| (a, b));
         crossings
     }
@@ -188,6 +217,7 @@ fn nearest_first(mut hits: Vec<Hit>) -> Vec<Hit> {
     hits
 }
 
+/// Where two edges cross. Edges that only touch or overlap do not cross.
 fn crossing(a: &Line<Flat>, b: &Line<Flat>) -> Option<Flat> {
     if [a.from, a.to].iter().any(|end| [b.from, b.to].contains(end)) {
         return None;

@@ -1,5 +1,6 @@
-//! Typed positions in arrays, so that one kind of number cannot stand in for another.
+//! Typed array indices, so that one kind of number cannot stand in for another.
 
+/// Defines an index type. It wraps a `u32`, which takes half the memory of a `usize`.
 macro_rules! index_type {
     ($(#[$doc:meta])* $name:ident) => {
         $(#[$doc])*

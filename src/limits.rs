@@ -1,49 +1,68 @@
-//! The most that any input may hold. Each is far above real use, and docs/limits.md states them.
+//! The most that any input may hold. Each limit is far above real use, and docs/limits.md states them.
 
-use crate::error::Error;
+use crate::error::{Error, Result};
+use std::fs::File;
 use std::path::Path;
 
 const MIB: u64 = 1 << 20;
 
-/// In bytes. A pipeline, a table of turns or a benchmark file.
+/// The bytes of a pipeline, a table of turns or a benchmark file.
 pub const SMALL_FILE: u64 = 64 * MIB;
-/// Any file that is read whole: a part of a shapefile, GeoJSON, GPX or a logo.
+/// The bytes of any other file that is read whole: a part of a shapefile, GeoJSON, GPX or a logo.
 pub const WHOLE_FILE: u64 = 1024 * MIB;
-/// One that is read piece by piece: OpenStreetMap, a zip or a GeoPackage.
+/// The bytes of a file that is read piece by piece: OpenStreetMap, a zip or a GeoPackage.
 pub const STREAMED_FILE: u64 = 8192 * MIB;
-/// One tag, comment or stretch of text in XML.
+/// The bytes of one tag, comment or stretch of text in XML.
 pub const XML_PIECE: u64 = 16 * MIB;
-/// Of XML elements, of geometry collections, and of the parts of a key.
+/// The depth of XML elements, of geometry collections, and of the parts of a pipeline key.
 pub const NESTING: usize = 32;
 /// The nodes, tags and members of one OpenStreetMap object.
-pub const PARTS: usize = 1_000_000;
+pub const OSM_OBJECT_PARTS: usize = 1_000_000;
+/// The nodes, ways and relations of one OpenStreetMap file.
 pub const OSM_OBJECTS: usize = 200_000_000;
+/// The features of one layer.
 pub const FEATURES: usize = 5_000_000;
+/// The fields of one layer.
 pub const FIELDS: usize = 2000;
+/// The files in one zip.
 pub const ZIP_MEMBERS: usize = 10_000;
-/// In routes that are read back.
+/// The trucks that imported routes name.
 pub const TRUCKS: usize = 10_000;
 
-/// What a packed file of so many bytes may unpack to. Maps pack to a twentieth, and padded tables to a two-hundredth.
-pub fn unpacked(packed: u64, ratio: u64) -> u64 {
-    packed.saturating_mul(ratio).max(64 * MIB)
+/// The bytes that a compressed file may unpack to, however small it is.
+const MIN_UNPACKED: u64 = 64 * MIB;
+
+/// The bytes that a compressed OpenStreetMap XML file may unpack to. Real maps pack to a twentieth.
+pub fn unpacked_xml(packed_bytes: u64) -> u64 {
+    const MAX_RATIO: u64 = 100;
+    packed_bytes.saturating_mul(MAX_RATIO).max(MIN_UNPACKED)
 }
 
-pub fn too_large(path: &Path, what: &str, most: u64) -> Error {
-    exceeded(path, format!("{what} more than {} MiB", most / MIB))
+/// The bytes that one member of a zip may unpack to. Real tables, padded with spaces, pack to a two-hundredth.
+pub fn unpacked_zip_member(zip_bytes: u64) -> u64 {
+    const MAX_RATIO: u64 = 400;
+    zip_bytes.saturating_mul(MAX_RATIO).clamp(MIN_UNPACKED, WHOLE_FILE)
 }
 
-pub fn exceeded(path: &Path, words: impl std::fmt::Display) -> Error {
-    Error::in_file(path, format!("{words}, which is beyond plowline's limit")).cure(
+/// The error for too many bytes. `subject` starts the sentence, as in "it unpacks to".
+pub fn too_large(path: &Path, subject: &str, max_bytes: u64) -> Error {
+    exceeded(path, format!("{subject} more than {} MiB", max_bytes / MIB))
+}
+
+/// The error for any limit. `problem` says what the file holds too much of.
+pub fn exceeded(path: &Path, problem: impl std::fmt::Display) -> Error {
+    Error::in_file(path, format!("{problem}, which is beyond plowline's limit")).cure(
         "check that it is the right file and undamaged; cut a large map down to the area that is served",
     )
 }
 
-/// Opens a file, unless it is longer than `most`. Also returns its length.
-pub fn open(path: &Path, most: u64) -> Result<(std::fs::File, u64), Error> {
-    let file = std::fs::File::open(path).map_err(|cause| Error::unreadable(path, &cause))?;
-    match file.metadata().map_err(|cause| Error::unreadable(path, &cause))?.len() {
-        length if length > most => Err(too_large(path, "it is", most)),
-        length => Ok((file, length)),
+/// Opens a file, unless it is longer than `max_bytes`. Also returns its length in bytes.
+pub fn open(path: &Path, max_bytes: u64) -> Result<(File, u64)> {
+    let unreadable = |cause| Error::unreadable(path, &cause);
+    let file = File::open(path).map_err(unreadable)?;
+    let length = file.metadata().map_err(unreadable)?.len();
+    if length > max_bytes {
+        return Err(too_large(path, "it is", max_bytes));
     }
+    Ok((file, length))
 }

@@ -1,84 +1,102 @@
-//! Text files, paths and numbers as people really save and type them.
+//! Text as people really save and type it: files, paths, numbers and names.
 
 use crate::error::{Error, Result};
 use crate::limits;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use std::collections::BTreeMap;
+use std::ffi::{OsStr, OsString};
 use std::io::Read;
 use std::path::{Component, Path, PathBuf};
 
+const BYTE_ORDER_MARK: char = '\u{feff}';
+/// Control-Z, with which DOS programs end a file.
+const END_OF_FILE_MARK: char = '\u{1a}';
+
+/// Reads a file of up to [`limits::WHOLE_FILE`] bytes.
 pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     read_up_to(path, limits::WHOLE_FILE)
 }
 
-/// A pipe or a device has no length to go by, so the reading is cut short as well.
-fn read_up_to(path: &Path, most: u64) -> Result<Vec<u8>> {
-    let ((file, length), mut bytes) = (limits::open(path, most)?, Vec::new());
-    let most = if length == 0 { most.min(limits::SMALL_FILE) } else { most };
-    let read = bytes
-        .try_reserve(length as usize)
-        .map_err(Into::into)
-        .and_then(|()| file.take(most + 1).read_to_end(&mut bytes));
-    match read.map_err(|cause| Error::unreadable(path, &cause))? as u64 > most {
-        true => Err(limits::too_large(path, "it is", most)),
-        false => Ok(bytes),
-    }
-}
-
-/// For what people type by hand.
-pub fn read_small(path: &Path) -> Result<String> {
-    decode(path, &read_up_to(path, limits::SMALL_FILE)?)
-}
-
+/// Reads and [decodes](decode) a file of up to [`limits::WHOLE_FILE`] bytes.
 pub fn read(path: &Path) -> Result<String> {
     decode(path, &read_bytes(path)?)
 }
 
-/// Decodes UTF-8 or UTF-16, with or without a byte-order mark, and gives every line a plain end.
+/// Reads and [decodes](decode) a file that people type by hand, of up to [`limits::SMALL_FILE`] bytes.
+pub fn read_small(path: &Path) -> Result<String> {
+    decode(path, &read_up_to(path, limits::SMALL_FILE)?)
+}
+
+fn read_up_to(path: &Path, max_bytes: u64) -> Result<Vec<u8>> {
+    let unreadable = |cause: std::io::Error| Error::unreadable(path, &cause);
+    let (file, length) = limits::open(path, max_bytes)?;
+    // A pipe or a device has no length to check, so the reading is cut short as well.
+    let max_bytes = if length == 0 { max_bytes.min(limits::SMALL_FILE) } else { max_bytes };
+    let mut bytes = Vec::new();
+    bytes.try_reserve(length as usize).map_err(|cause| unreadable(cause.into()))?;
+    file.take(max_bytes + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+    if bytes.len() as u64 > max_bytes {
+        return Err(limits::too_large(path, "it is", max_bytes));
+    }
+    Ok(bytes)
+}
+
+/// Decodes UTF-8 or UTF-16, with or without a byte-order mark, and makes every line end in `\n`.
+/// The path is only for the error message.
 pub fn decode(path: &Path, bytes: &[u8]) -> Result<String> {
-    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or(match bytes {
-        [0, 1..=255, ..] => (UTF_16BE, 0),
-        [1..=255, 0, ..] => (UTF_16LE, 0),
-        _ => (UTF_8, 0),
-    });
-    let (text, damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
-    let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\u{1a}', '\0']);
+    let (encoding, mark_length) = Encoding::for_bom(bytes).unwrap_or((unmarked_encoding(bytes), 0));
+    let (text, is_malformed) = encoding.decode_without_bom_handling(&bytes[mark_length..]);
+    let text = text.trim_start_matches(BYTE_ORDER_MARK).trim_end_matches([END_OF_FILE_MARK, '\0']);
     let text =
         if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.to_owned() };
-    if damaged {
-        let line = text.lines().position(|line| line.contains('\u{fffd}')).unwrap_or(0) + 1;
+    if is_malformed {
+        let line = text.lines().position(|line| line.contains(char::REPLACEMENT_CHARACTER)).unwrap_or(0) + 1;
         return Err(Error::at_line(path, line, format!("this line is not {} text", encoding.name()))
             .cure("the file may be in an older code page, which it does not name: save it as UTF-8"));
     }
     Ok(text)
 }
 
+/// Files start with an ASCII character, which in UTF-16 has a zero byte before or after it.
+fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
+    match bytes {
+        [0, 1..=255, ..] => UTF_16BE,
+        [1..=255, 0, ..] => UTF_16LE,
+        _ => UTF_8,
+    }
+}
+
 /// Finds a file as Windows would: with either slash, in any letter case.
+/// If there is no such file, the path that is returned does not exist.
 pub fn locate(base: &Path, written: &str) -> PathBuf {
-    let (exact, mut found) = (base.join(written), base.to_path_buf());
+    let exact = base.join(written);
     if exact.exists() {
         return exact;
     }
-    for part in Path::new(&written.trim().replace('\\', "/")).components() {
-        let alike = || {
-            let wanted = part.as_os_str().to_string_lossy().to_lowercase();
-            let folder = std::fs::read_dir(Path::new(".").join(&found)).ok()?;
-            folder
-                .flatten()
-                .map(|entry| entry.file_name())
-                .filter(|name| name.to_string_lossy().to_lowercase() == wanted)
-                .min()
-        };
-        match part {
-            Component::Normal(name) if !found.join(name).exists() => {
-                found.push(alike().as_deref().unwrap_or(name))
-            }
-            _ => found.push(part),
+    let mut found = base.to_path_buf();
+    for component in Path::new(&written.trim().replace('\\', "/")).components() {
+        if let Component::Normal(name) = component
+            && !found.join(name).exists()
+            && let Some(actual_name) = entry_in_any_case(&found, name)
+        {
+            found.push(actual_name);
+        } else {
+            found.push(component);
         }
     }
     found
 }
 
-/// A finite number, with a decimal point or a decimal comma.
+/// The entry of a folder that has this name but for letter case. Of several, the one that sorts first.
+fn entry_in_any_case(folder: &Path, name: &OsStr) -> Option<OsString> {
+    let wanted = name.to_string_lossy().to_lowercase();
+    // An empty path stands for the current folder, but cannot be listed as it is.
+    let entries = std::fs::read_dir(Path::new(".").join(folder)).ok()?;
+    let names = entries.flatten().map(|entry| entry.file_name());
+    names.filter(|name| name.to_string_lossy().to_lowercase() == wanted).min()
+}
+
+/// Parses a finite number, with a decimal point or a decimal comma.
 pub fn number(text: &str) -> Option<f64> {
     let text = text.trim();
     let parsed = text.parse().or_else(|_| text.replacen(',', ".", 1).parse::<f64>());
@@ -88,49 +106,63 @@ pub fn number(text: &str) -> Option<f64> {
 /// Splits `12.5 mph` into its number and its unit, which may be empty.
 pub fn split_unit(text: &str) -> (&str, &str) {
     let text = text.trim();
-    let end = text.find(|c: char| !(c.is_ascii_digit() || c.is_whitespace() || ".,+-".contains(c)));
-    let (number, unit) = text.split_at(end.unwrap_or(text.len()));
+    let is_part_of_number = |c: char| c.is_ascii_digit() || c.is_whitespace() || ".,+-".contains(c);
+    let unit_start = text.find(|c| !is_part_of_number(c)).unwrap_or(text.len());
+    let (number, unit) = text.split_at(unit_start);
     (number.trim(), unit.trim())
 }
 
+/// Whether two texts are equal but for letter case, in any alphabet.
 pub fn same(a: &str, b: &str) -> bool {
     a.eq_ignore_ascii_case(b) || (!a.is_ascii() && a.to_lowercase() == b.to_lowercase())
 }
 
-/// `1 road`, `2 roads`.
+/// A count with its noun: `1 road`, `2 roads`, `2 passes`.
 pub fn counted(count: usize, noun: &str) -> String {
-    let plural = if noun.ends_with('s') { "es" } else { "s" };
-    format!("{count} {noun}{}", if count == 1 { "" } else { plural })
+    let ending = match count {
+        1 => "",
+        _ if noun.ends_with('s') => "es",
+        _ => "s",
+    };
+    format!("{count} {noun}{ending}")
 }
 
-/// The few names with most length among these pieces of street.
+/// Lists the few streets with the greatest total length, given the name and length of each piece.
 pub fn longest_streets<'a>(pieces: impl Iterator<Item = (&'a str, f64)>) -> String {
-    const NAMES: usize = 5;
-    let mut lengths = std::collections::BTreeMap::<&str, f64>::new();
-    pieces.for_each(|(name, length)| *lengths.entry(name).or_default() += length);
-    let mut names: Vec<_> = lengths.into_iter().collect();
-    names.sort_by(|a, b| b.1.total_cmp(&a.1));
-    let listed = names.iter().take(NAMES).map(|(name, _)| *name).collect::<Vec<_>>().join(", ");
-    match names.len() {
+    const MAX_NAMES: usize = 5;
+    let mut lengths = BTreeMap::<&str, f64>::new();
+    for (name, length) in pieces {
+        *lengths.entry(name).or_default() += length;
+    }
+    let mut streets: Vec<_> = lengths.into_iter().collect();
+    streets.sort_by(|(_, a), (_, b)| b.total_cmp(a));
+    let listed = streets.iter().take(MAX_NAMES).map(|(name, _)| *name).collect::<Vec<_>>().join(", ");
+    match streets.len() {
         0 => "unnamed road".to_owned(),
-        1..=NAMES => listed,
-        all => format!("{listed} and {} more", all - NAMES),
+        1..=MAX_NAMES => listed,
+        count => format!("{listed} and {} more", count - MAX_NAMES),
     }
 }
 
-/// The letters and digits of a name, so that it can neither leave the output folder nor start a formula.
-pub fn file_safe(name: &str, otherwise: &str) -> String {
+/// The words of a name joined by hyphens, so that it can neither leave the output folder nor start
+/// a formula. A name with no letter or digit gives `fallback`.
+pub fn file_safe(name: &str, fallback: &str) -> String {
+    const MAX_CHARACTERS: usize = 50;
     let words: Vec<_> = name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
-    if words.is_empty() { otherwise.to_owned() } else { words.join("-").chars().take(50).collect() }
+    if words.is_empty() {
+        return fallback.to_owned();
+    }
+    words.join("-").chars().take(MAX_CHARACTERS).collect()
 }
 
 /// Text for a table that a spreadsheet may open. An apostrophe keeps it from being run as a formula.
 pub fn inert(text: &str) -> String {
     let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
-    format!("{}{text}", if is_formula { "'" } else { "" })
+    if is_formula { format!("'{text}") } else { text.to_owned() }
 }
 
-/// Text from a map must not steer a terminal, or hold what XML forbids.
+/// Puts a space in place of each character that could control a terminal, or that XML forbids.
+/// Any text from a map may hold such characters.
 pub fn printable(text: &str) -> String {
     text.replace(|c: char| (c.is_control() && c != '\n') || matches!(c, '\u{fffe}' | '\u{ffff}'), " ")
 }

@@ -7,7 +7,9 @@ use std::ops::{Div, Mul};
 pub const METRES_PER_MILE: f64 = 1609.344;
 pub const METRES_PER_FOOT: f64 = 0.3048;
 pub const KILOGRAMS_PER_POUND: f64 = 0.453_592_37;
+pub const POUNDS_PER_SHORT_TON: f64 = 2000.0;
 
+/// Defines a quantity that wraps an `f64` in SI units.
 macro_rules! quantity {
     ($(#[$doc:meta])* $name:ident) => {
         $(#[$doc])*
@@ -40,9 +42,14 @@ macro_rules! quantity {
     };
 }
 
-/// The precision of data files.
+/// Rounds to the precision of data files.
 pub fn to_thousandths(value: f64) -> f64 {
-    (value * 1000.0).round() / 1000.0 + 0.0
+    without_negative_zero((value * 1000.0).round() / 1000.0)
+}
+
+/// Turns -0.0, which would print with its sign, into 0.0. Every other value stays as it is.
+pub fn without_negative_zero(value: f64) -> f64 {
+    value + 0.0
 }
 
 /// A quantity held in SI units.
@@ -76,20 +83,20 @@ quantity!(
     Money
 );
 quantity!(
-    /// Metres per second.
+    /// A speed in metres per second.
     Speed
 );
 
 impl Money {
-    /// In whole units, with a sign such as `$` before it and a code such as `CHF` after it.
+    /// Formats the amount in whole units, with a symbol such as `$` before it and a code such as `CHF` after it.
     pub fn written(self, currency: &str) -> String {
         let digits = format!("{:.0}", self.0.abs());
-        let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
-        let (sign, amount) = (if self.0 <= -0.5 { "-" } else { "" }, groups.join(","));
-        match currency.chars().any(char::is_alphabetic) {
-            true => format!("{sign}{amount} {currency}"),
-            false => format!("{sign}{currency}{amount}"),
-        }
+        let thousands: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
+        let amount = thousands.join(",");
+        // An amount that rounds to zero gets no minus sign.
+        let sign = if self.0 <= -0.5 { "-" } else { "" };
+        let is_code = currency.chars().any(char::is_alphabetic);
+        if is_code { format!("{sign}{amount} {currency}") } else { format!("{sign}{currency}{amount}") }
     }
 }
 
@@ -119,13 +126,17 @@ impl Mul<Seconds> for Speed {
     }
 }
 
+/// Prints `45 s`, `12 min` or `2 h 05 min`.
 impl std::fmt::Display for Seconds {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
         let minutes = (self.0 / 60.0).round() as u64;
-        match minutes {
-            _ if self.0 < 59.5 => write!(out, "{:.0} s", self.0),
-            0..60 => write!(out, "{minutes} min"),
-            _ => write!(out, "{} h {:02} min", minutes / 60, minutes % 60),
+        let rounds_to_under_a_minute = self.0 < 59.5;
+        if rounds_to_under_a_minute {
+            write!(out, "{:.0} s", self.0)
+        } else if minutes < 60 {
+            write!(out, "{minutes} min")
+        } else {
+            write!(out, "{} h {:02} min", minutes / 60, minutes % 60)
         }
     }
 }
@@ -140,8 +151,9 @@ pub enum Units {
 }
 
 impl Units {
+    /// Formats a length in kilometres or miles. Less than a tenth of one is given in metres or feet.
     pub fn distance(self, length: Metres) -> String {
-        let length = length.0 + 0.0;
+        let length = without_negative_zero(length.0);
         match self {
             Self::Metric if length > 0.0 && length < 100.0 => format!("{length:.0} m"),
             Self::Metric => format!("{:.1} km", length / 1000.0),
@@ -150,13 +162,15 @@ impl Units {
         }
     }
 
+    /// Formats a mass in tonnes or short tons. Less than one is given in kilograms or pounds.
     pub fn mass(self, mass: Kilograms) -> String {
-        let (pounds, kilograms) = (mass.0 / KILOGRAMS_PER_POUND + 0.0, mass.0 + 0.0);
+        let kilograms = without_negative_zero(mass.0);
+        let pounds = without_negative_zero(mass.0 / KILOGRAMS_PER_POUND);
         match self {
             Self::Metric if kilograms < 1000.0 => format!("{kilograms:.0} kg"),
             Self::Metric => format!("{:.2} t", kilograms / 1000.0),
-            Self::Us if pounds < 2000.0 => format!("{pounds:.0} lb"),
-            Self::Us => format!("{:.2} ton", pounds / 2000.0),
+            Self::Us if pounds < POUNDS_PER_SHORT_TON => format!("{pounds:.0} lb"),
+            Self::Us => format!("{:.2} ton", pounds / POUNDS_PER_SHORT_TON),
         }
     }
 }

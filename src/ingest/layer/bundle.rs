@@ -48,7 +48,7 @@ pub fn in_zip(path: &Path, wanted: Wanted, options: &Options) -> Result<Bundle> 
     if zip.len() > limits::ZIP_MEMBERS {
         return Err(limits::exceeded(path, format!("it holds more than {} files", limits::ZIP_MEMBERS)));
     }
-    let largest = limits::unpacked(length, 400).min(limits::WHOLE_FILE);
+    let largest = limits::unpacked_zip_member(length);
     let names: Vec<String> = (0..zip.len())
         .map(|index| {
             zip.by_index_raw(index)

@@ -16,7 +16,7 @@ const BATCH: usize = 16;
 pub(super) fn read(path: &Path) -> Result<Extract> {
     let (file, length) = limits::open(path, limits::STREAMED_FILE)?;
     // A real object takes several bytes, however well it packs.
-    let most = (2 * length as usize).max(limits::PARTS);
+    let most = (2 * length as usize).max(limits::OSM_OBJECT_PARTS);
     let (mut blobs, mut extract) = (BlobReader::new(std::io::BufReader::new(file)), Extract::default());
     loop {
         let batch: Vec<Blob> = blobs
@@ -55,14 +55,14 @@ fn decode(path: &Path, blob: &Blob) -> Result<Extract> {
         }
         BlobDecode::OsmData(block) => {
             for element in block.elements() {
-                if matches!(&element, Element::Way(way) if way.raw_refs().len() > limits::PARTS) {
+                if matches!(&element, Element::Way(way) if way.raw_refs().len() > limits::OSM_OBJECT_PARTS) {
                     return Err(limits::exceeded(
                         path,
-                        format!("a way has more than {} nodes", limits::PARTS),
+                        format!("a way has more than {} nodes", limits::OSM_OBJECT_PARTS),
                     ));
                 }
                 add(&mut extract, element);
-                extract.check(path, limits::PARTS)?;
+                extract.check(path, limits::OSM_OBJECT_PARTS)?;
             }
         }
         BlobDecode::Unknown(_) => {}

@@ -2,14 +2,13 @@
 
 use super::{Extract, MemberKind, Node, Object, Relation, Way, is_restriction, is_road};
 use crate::error::{Error, Result};
+use crate::geometry::NOWHERE;
 use crate::{geometry, limits, text};
 use geo::Coord;
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 use std::io::{BufRead, BufReader, Cursor, Read};
 use std::path::Path;
-
-const NOWHERE: Coord = Coord { x: f64::NAN, y: f64::NAN };
 
 /// The node, way or relation whose children are being read.
 #[derive(Default)]
@@ -51,10 +50,15 @@ pub(super) fn read(path: &Path) -> Result<Extract> {
                 path,
                 format!("near byte {at} its XML is nested more than {} deep", limits::NESTING),
             ));
-        } else if current.tags.len() + current.nodes.len() + current.members.len() > limits::PARTS {
+        } else if current.tags.len() + current.nodes.len() + current.members.len() > limits::OSM_OBJECT_PARTS
+        {
             return Err(limits::exceeded(
                 path,
-                format!("object {} has more than {} nodes, tags or members", current.id, limits::PARTS),
+                format!(
+                    "object {} has more than {} nodes, tags or members",
+                    current.id,
+                    limits::OSM_OBJECT_PARTS
+                ),
             ));
         }
         extract.check(path, usize::MAX)?;
@@ -83,7 +87,7 @@ pub(super) fn read(path: &Path) -> Result<Extract> {
 fn open(path: &Path) -> Result<(Box<dyn BufRead>, u64)> {
     let unreadable = |cause: std::io::Error| Error::unreadable(path, &cause);
     let (file, length) = limits::open(path, limits::STREAMED_FILE)?;
-    let (mut file, most) = (BufReader::new(file), limits::unpacked(length, 100));
+    let (mut file, most) = (BufReader::new(file), limits::unpacked_xml(length));
     let mut content: Box<dyn BufRead> = match file.fill_buf().map_err(unreadable)? {
         [0x1f, 0x8b, ..] => Box::new(BufReader::new(flate2::bufread::MultiGzDecoder::new(file))),
         [b'B', b'Z', b'h', ..] => Box::new(BufReader::new(bzip2::bufread::MultiBzDecoder::new(file))),

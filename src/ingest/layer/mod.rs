@@ -1,12 +1,9 @@
 //! Attribute layers: shapefiles, zipped or not, GeoJSON and GeoPackage, brought to WGS 84.
 
-mod bundle;
 mod crs;
-mod dbf;
 mod geojson;
 mod geopackage;
 mod shp;
-mod wkb;
 
 use super::{Attributes, has_ending};
 use crate::error::{Error, Result, suggestion};
@@ -194,9 +191,9 @@ pub fn read_even_if_empty(
     findings: &mut Findings,
 ) -> Result<Layer> {
     let (mut layer, stated) = if has_ending(path, &[".shp", ".dbf", ".shx", ".prj"]) {
-        shp::read(&bundle::beside(path)?, options, findings)?
+        shp::read(&shp::files::beside(path)?, options, findings)?
     } else if has_ending(path, &[".zip", ".shz"]) {
-        shp::read(&bundle::in_zip(path, wanted, options)?, options, findings)?
+        shp::read(&shp::files::in_zip(path, wanted, options)?, options, findings)?
     } else if has_ending(path, &[".geojson", ".json"]) {
         geojson::read(path)?
     } else if has_ending(path, &[".gpkg"]) {

@@ -1,11 +1,14 @@
 //! Shapefiles. Shapes and table rows are paired by position, so no skipped record can shift
 //! one road's attributes onto another.
 
-use super::bundle::Bundle;
-use super::{Feature, Layer, Options, Shape, Stated, Wanted, dbf};
+mod dbf;
+pub mod files;
+
+use super::{Feature, Layer, Options, Shape, Stated, Wanted};
 use crate::error::{Error, Result};
 use crate::findings::Findings;
 use crate::{limits, text};
+use files::Bundle;
 use geo::Coord;
 use shapefile::{Multipoint, Point, Polyline, ReadableShape};
 

@@ -1,7 +1,7 @@
 //! Gathers the files that make up one shapefile, from a folder or a zip, in any letter case.
 
-use super::{Options, Wanted, choose, shp};
 use crate::error::{Error, Result};
+use crate::ingest::layer::{Options, Wanted, choose, shp};
 use crate::{limits, text};
 use std::io::Read;
 use std::path::{Path, PathBuf};

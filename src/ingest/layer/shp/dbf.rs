@@ -112,7 +112,7 @@ pub fn read(
     if end > width {
         return Err(damaged("its fields are wider than its rows"));
     }
-    super::check_counts(path, count.min(bytes.len() / width), columns.len())?;
+    crate::ingest::layer::check_counts(path, count.min(bytes.len() / width), columns.len())?;
     let rows: Vec<_> = bytes[start..].chunks_exact(width).take(count).collect();
     if rows.len() < count {
         return Err(damaged(&format!("it is cut off after {} of its {count} rows", rows.len())));

@@ -1,6 +1,8 @@
 //! GeoPackage feature tables.
 
-use super::{Feature, Layer, Options, Shape, Stated, Wanted, choose, wkb};
+mod wkb;
+
+use super::{Feature, Layer, Options, Shape, Stated, Wanted, choose};
 use crate::error::{Error, Result};
 use crate::findings::Findings;
 use crate::limits;

@@ -1,6 +1,6 @@
 //! The geometry blobs of a GeoPackage, the curve types that ArcGIS exports included.
 
-use super::Shape;
+use crate::ingest::layer::Shape;
 use crate::limits::NESTING;
 use geo::Coord;
 use geozero::GeomProcessor;

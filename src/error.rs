@@ -1,79 +1,181 @@
-//! What went wrong, where, and how to mend it.
+//! The error that ends a run: what went wrong, where, and what the user can do about it.
+//!
+//! An error prints as its location and its message, then any excerpt of the file, then its cure:
+//!
+//! ```text
+//! plow.toml:12:9: `12` has no unit
+//!    12 | shift = 12
+//!       |         ^^
+//!   help: write it in quotes, like "20 min"
+//! ```
 
 use std::fmt;
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub type Result<T> = std::result::Result<T, Error>;
+
+/// A known name is offered for a mistyped one if their Jaro-Winkler similarity is above this.
+const LIKELY_TYPO_SIMILARITY: f64 = 0.8;
 
 /// Why nothing was written. Its text names the file, the place and the cure.
 #[derive(Debug)]
 pub struct Error {
-    internal: bool,
-    place: Option<String>,
+    kind: Kind,
+    /// What was being done, such as which scenario was read. The outermost comes first.
+    contexts: Vec<String>,
+    /// Boxed, so that every `Result` of the crate stays small.
+    location: Option<Box<Location>>,
     message: String,
-    excerpt: Option<String>,
     cure: Option<String>,
+}
+
+/// Who is at fault.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Kind {
+    BadInput,
+    Internal,
+}
+
+/// Where in the input an error lies. Lines count from 1.
+#[derive(Debug)]
+pub(crate) enum Location {
+    File(PathBuf),
+    Line {
+        path: PathBuf,
+        line: usize,
+    },
+    /// A few characters of a file, which the error quotes and underlines.
+    Excerpt {
+        path: PathBuf,
+        excerpt: Excerpt,
+    },
+    /// The `KEY=VALUE` of a `--set` on the command line.
+    Override(String),
+}
+
+/// One line of a file, and the part of it that is at fault.
+#[derive(Debug)]
+pub(crate) struct Excerpt {
+    line: usize,
+    text: String,
+    /// In characters, counted from 0.
+    underlined: Range<usize>,
 }
 
 impl Error {
     /// Whether the input is at fault, and not plowline.
     pub fn is_bad_input(&self) -> bool {
-        !self.internal
+        self.kind == Kind::BadInput
     }
 
+    /// A fault in the user's input.
     pub(crate) fn input(message: impl Into<String>) -> Self {
-        Self { internal: false, place: None, message: message.into(), excerpt: None, cure: None }
+        Self {
+            kind: Kind::BadInput,
+            contexts: Vec::new(),
+            location: None,
+            message: message.into(),
+            cure: None,
+        }
     }
 
+    /// A fault in plowline itself, which no input should be able to cause.
     pub(crate) fn internal(message: impl Into<String>) -> Self {
-        Self { internal: true, ..Self::input(message) }
+        Self { kind: Kind::Internal, ..Self::input(message) }
             .cure("this is a fault in plowline; please report it with the input")
     }
 
     pub(crate) fn in_file(path: &Path, message: impl Into<String>) -> Self {
-        Self::input(message).at(path.display().to_string())
+        Self::input(message).at(Location::File(path.to_owned()))
     }
 
     pub(crate) fn at_line(path: &Path, line: usize, message: impl Into<String>) -> Self {
-        Self::input(message).at(format!("{}:{line}", path.display()))
-    }
-
-    pub(crate) fn at(self, place: String) -> Self {
-        Self { place: Some(place), ..self }
-    }
-
-    /// Quotes the line of `text` that `span` starts on, and underlines the span.
-    pub(crate) fn pointing_at(self, path: &Path, text: &str, span: Range<usize>) -> Self {
-        let (before, rest) = text.split_at(text.floor_char_boundary(span.start));
-        let lead = before.rsplit('\n').next().unwrap_or_default();
-        let rest = rest.lines().next().unwrap_or_default();
-        let (line, column) = (before.matches('\n').count() + 1, lead.chars().count());
-        let width = rest[..rest.floor_char_boundary(span.len())].chars().count().max(1);
-        let quoted = format!("{lead}{rest}").replace('\t', " ");
-        let excerpt = format!("{line:>5} | {quoted}\n      | {}{}", " ".repeat(column), "^".repeat(width));
-        Self { excerpt: Some(excerpt), ..self.at(format!("{}:{line}:{}", path.display(), column + 1)) }
-    }
-
-    /// Says what was being done, such as which scenario was read.
-    pub(crate) fn within(self, context: &str) -> Self {
-        Self {
-            place: Some(self.place.map_or_else(|| context.to_owned(), |place| format!("{context}: {place}"))),
-            ..self
-        }
-    }
-
-    pub(crate) fn cure(self, cure: impl Into<String>) -> Self {
-        Self { cure: Some(cure.into()), ..self }
+        Self::input(message).at(Location::Line { path: path.to_owned(), line })
     }
 
     pub(crate) fn unreadable(path: &Path, cause: &std::io::Error) -> Self {
         Self::in_file(path, format!("cannot be read: {cause}"))
             .cure("check the path, and that you may read the file")
     }
+
+    pub(crate) fn at(self, location: Location) -> Self {
+        Self { location: Some(Box::new(location)), ..self }
+    }
+
+    /// Says what was being done, such as which scenario was read.
+    pub(crate) fn within(mut self, context: &str) -> Self {
+        self.contexts.insert(0, context.to_owned());
+        self
+    }
+
+    /// Says what the user can do about it.
+    pub(crate) fn cure(self, cure: impl Into<String>) -> Self {
+        Self { cure: Some(cure.into()), ..self }
+    }
 }
 
-/// A fault in some input, as the parser that found it describes it. The caller adds the place.
+impl fmt::Display for Error {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        for context in &self.contexts {
+            write!(out, "{context}: ")?;
+        }
+        if let Some(location) = &self.location {
+            write!(out, "{location}: ")?;
+        }
+        out.write_str(&self.message)?;
+        if let Some(Location::Excerpt { excerpt, .. }) = self.location.as_deref() {
+            write!(out, "\n{excerpt}")?;
+        }
+        if let Some(cure) = &self.cure {
+            write!(out, "\n  help: {cure}")?;
+        }
+        Ok(())
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl fmt::Display for Location {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::File(path) => write!(out, "{}", path.display()),
+            Self::Line { path, line } => write!(out, "{}:{line}", path.display()),
+            Self::Excerpt { path, excerpt } => {
+                write!(out, "{}:{}:{}", path.display(), excerpt.line, excerpt.underlined.start + 1)
+            }
+            Self::Override(assignment) => write!(out, "--set {assignment}"),
+        }
+    }
+}
+
+impl Excerpt {
+    /// The line of `text` on which `span`, a range of bytes, starts.
+    ///
+    /// The underline ends with that line, and is at least one character long.
+    pub(crate) fn new(text: &str, span: Range<usize>) -> Self {
+        let (before, after) = text.split_at(text.floor_char_boundary(span.start));
+        let line_before = before.rsplit('\n').next().unwrap_or_default();
+        let line_after = after.lines().next().unwrap_or_default();
+        let column = line_before.chars().count();
+        let width = line_after[..line_after.floor_char_boundary(span.len())].chars().count().max(1);
+        Self {
+            line: before.matches('\n').count() + 1,
+            // A tab would shift the text against its underline.
+            text: format!("{line_before}{line_after}").replace('\t', " "),
+            underlined: column..column + width,
+        }
+    }
+}
+
+impl fmt::Display for Excerpt {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        writeln!(out, "{:>5} | {}", self.line, self.text)?;
+        write!(out, "      | {}{}", " ".repeat(self.underlined.start), "^".repeat(self.underlined.len()))
+    }
+}
+
+/// A fault in some input, as the parser that found it describes it. The caller adds the location.
 pub(crate) trait Diagnostic: std::error::Error {
     /// What the user can do about it.
     fn cure(&self) -> Option<String>;
@@ -81,35 +183,47 @@ pub(crate) trait Diagnostic: std::error::Error {
     fn to_error(&self) -> Error {
         Error { cure: self.cure(), ..Error::input(self.to_string()) }
     }
-}
 
-impl fmt::Display for Error {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        if let Some(place) = &self.place {
-            write!(out, "{place}: ")?;
-        }
-        out.write_str(&self.message)?;
-        if let Some(excerpt) = &self.excerpt {
-            write!(out, "\n{excerpt}")?;
-        }
-        match &self.cure {
-            Some(cure) => write!(out, "\n  help: {cure}"),
-            None => Ok(()),
+    /// The fault and its cure, for where there is no room for a line of help.
+    fn on_one_line(&self) -> String {
+        match self.cure() {
+            Some(cure) => format!("{self}; {cure}"),
+            None => self.to_string(),
         }
     }
 }
 
-impl std::error::Error for Error {}
-
-/// Advice for a mistyped name: the likeliest one meant, or else all that there are.
+/// The cure for a mistyped name: the known names, led by the likeliest if one is much like it.
 pub(crate) fn suggestion<S: AsRef<str>>(typed: &str, known: &[S]) -> String {
-    let likeness = |name: &&S| strsim::jaro_winkler(&typed.to_lowercase(), &name.as_ref().to_lowercase());
-    let all = known.iter().map(|name| format!("`{}`", name.as_ref())).collect::<Vec<_>>().join(", ");
-    match known.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
-        Some(best) if likeness(&best) > 0.8 => {
-            format!("did you mean `{}`? The choices are {all}", best.as_ref())
+    let typed = typed.to_lowercase();
+    let similarity = |name: &S| strsim::jaro_winkler(&typed, &name.as_ref().to_lowercase());
+    let choices = known.iter().map(|name| format!("`{}`", name.as_ref())).collect::<Vec<_>>().join(", ");
+    match known.iter().max_by(|a, b| similarity(a).total_cmp(&similarity(b))) {
+        Some(likeliest) if similarity(likeliest) > LIKELY_TYPO_SIMILARITY => {
+            format!("did you mean `{}`? The choices are {choices}", likeliest.as_ref())
         }
-        Some(_) => format!("the choices are {all}"),
+        Some(_) => format!("the choices are {choices}"),
         None => "there are none to choose from".to_owned(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_error_prints_its_context_location_excerpt_and_cure() {
+        let excerpt = Excerpt::new("[operation]\nshift =\t12\n", 20..22);
+        let error = Error::input("`12` has no unit")
+            .cure("add one")
+            .at(Location::Excerpt { path: "plow.toml".into(), excerpt })
+            .within("scenario `a`");
+        let expected = [
+            "scenario `a`: plow.toml:2:9: `12` has no unit",
+            "    2 | shift = 12",
+            "      |         ^^",
+            "  help: add one",
+        ];
+        assert_eq!(error.to_string(), expected.join("\n"));
     }
 }

@@ -2,9 +2,9 @@
 
 use super::choices::Paper;
 use super::keys::{self, Class, Keys, Side, Truck, Work};
-use super::load::plain_key;
 use super::origin::{NOWHERE, Origin};
 use super::quantity::Quantity;
+use super::spelling::plain_key;
 use super::values::{Count, Text};
 use crate::ingest::{LengthUnit, OnewayField, SpeedUnit};
 use crate::rules::{Objective, Rate};

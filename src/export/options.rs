@@ -5,14 +5,12 @@ use super::projection::Projection;
 use super::sheets;
 use crate::config::choices::{Format, Paper};
 use crate::config::keys::{Side, Work};
-use crate::config::load::{Config, reworded};
+use crate::config::load::Config;
 use crate::config::values::{Text, Texts};
 use crate::error::Result;
 use crate::findings::Findings;
 use crate::network::Network;
 use crate::text;
-use serde::Deserialize;
-use serde::de::value::{self, StrDeserializer};
 use toml::Spanned;
 
 #[derive(Clone)]
@@ -44,7 +42,7 @@ impl Options {
     ) -> Result<Self> {
         let keys = &config.keys;
         let options = Self {
-            formats: formats(config)?,
+            formats: config.export_formats()?,
             paper: keys.export.paper.unwrap_or(Paper::A4),
             title: keys.export.title.clone().or_else(|| keys.name.clone()).unwrap_or_default().0,
             agency: keys.export.agency.clone().unwrap_or_default().0,
@@ -79,16 +77,6 @@ impl Options {
             ));
         }
     }
-}
-
-/// The formats that the config names, in any letter case. With no list, all are written.
-fn formats(config: &Config) -> Result<Vec<Format>> {
-    let Some(names) = &config.keys.export.formats else { return Ok(Format::ALL.to_vec()) };
-    let parse = |name: &String| {
-        Format::deserialize(StrDeserializer::<value::Error>::new(&name.to_lowercase()))
-            .map_err(|cause| config.origin.at(names, reworded(&cause.to_string())))
-    };
-    names.get_ref().0.iter().map(parse).collect()
 }
 
 fn read_logo(config: &Config, path: &Spanned<Text>) -> Result<Logo> {

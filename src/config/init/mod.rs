@@ -5,9 +5,10 @@ mod columns;
 mod fields;
 mod render;
 
-use super::load::{Config, plain_key};
+use super::load::Config;
 use super::origin::Origin;
-use crate::error::{Error, Result};
+use super::spelling::plain_key;
+use crate::error::{Error, Location, Result};
 use crate::findings::{Findings, Kind};
 use crate::geometry::{self, Plane};
 use crate::ingest::{Map, has_ending};
@@ -91,7 +92,7 @@ pub fn pipeline_text(
     guess.stock = network.inventory();
     if let Some(set) = options.overrides.iter().find(|set| source_key(set).is_none()) {
         return Err(Error::input("`init` takes only roads.crs, roads.layer and roads.encoding")
-            .at(format!("--set {set}"))
+            .at(Location::Override(set.clone()))
             .cure("edit the pipeline that it prints"));
     }
     Ok(guess.render())
@@ -188,7 +189,7 @@ impl Guess {
 
     fn pipeline(&self, options: &Options, sets: &[String]) -> Result<Config> {
         let path = options.maps.first().cloned().unwrap_or_default();
-        Config::parse(Origin { path, text: self.render(), guessed: true, overrides: Vec::new() }, sets)
+        Config::parse(Origin::guessed_for(path, self.render()), sets)
     }
 
     /// Makes the guesses that need a network: whether crossings are junctions, and how many trucks.

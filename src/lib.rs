@@ -98,7 +98,7 @@ impl Run {
     #[must_use]
     pub fn time_limit(mut self, limit: Duration) -> Self {
         self.request.limits.time =
-            Some(config::quantity::Quantity::of(limit.min(Duration::from_hours(240)).as_secs_f64(), 0));
+            Some(config::quantity::Quantity::seconds(limit.min(Duration::from_hours(240)).as_secs_f64()));
         self
     }
 

@@ -3,6 +3,7 @@
 use crate::config::choices::Method;
 use crate::config::quantity::Quantity;
 use crate::config::values::Place;
+use crate::error::Diagnostic;
 use crate::ingest::routes::Form;
 use crate::pipeline::{Invocation, SearchOptions};
 use crate::study::Shard;
@@ -238,13 +239,13 @@ pub struct Search {
 }
 
 fn place(written: &str) -> Result<Place, String> {
-    written.parse().map_err(|message: String| message.replace('\n', "; "))
+    written.parse::<Place>().map_err(|fault| fault.on_one_line())
 }
 
 /// A bare number is seconds.
 fn time(written: &str) -> Result<Quantity<Seconds>, String> {
     Quantity::parse(written)
-        .or_else(|message| Quantity::parse(&format!("{written} s")).map_err(|_| message.replace('\n', "; ")))
+        .or_else(|fault| Quantity::parse(&format!("{written} s")).map_err(|_| fault.on_one_line()))
 }
 
 /// A bare number could be minutes or seconds, and a wrong guess would undo hours of work.
@@ -252,7 +253,7 @@ fn moment(written: &str) -> Result<Seconds, String> {
     let at = if written.trim() == "0" { "0 s" } else { written };
     Quantity::parse(at)
         .map(|at: Quantity<Seconds>| Seconds(to_thousandths(at.value.0)))
-        .map_err(|message| message.replace('\n', "; "))
+        .map_err(|fault| fault.on_one_line())
 }
 
 impl Search {

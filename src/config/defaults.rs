@@ -60,7 +60,7 @@ pub fn fill(keys: &mut Keys, origin: &Origin) {
         std::mem::swap(&mut turns.left, &mut turns.right);
     }
     if operation.rate.as_ref().is_some_and(|rate| matches!(rate.get_ref().value, Rate::PerArea(_))) {
-        operation.lane_width.get_or_insert(Quantity::of(3.5, 0));
+        operation.lane_width.get_or_insert(Quantity::metres(3.5));
     }
     let slowest =
         keys.class.iter().map(|class| &class.deadhead_speed).min_by(|a, b| a.value.0.total_cmp(&b.value.0));

@@ -10,10 +10,12 @@
 
 pub mod choices;
 mod defaults;
+mod dimensions;
 pub mod init;
 pub mod keys;
 pub mod load;
 mod network;
+mod number;
 pub mod origin;
 mod overrides;
 pub mod quantity;

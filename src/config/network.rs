@@ -119,7 +119,7 @@ impl Config {
     fn fit_to(&mut self, map: &Map) -> Result<()> {
         let roads = &mut self.keys.roads;
         if matches!(map, Map::Layer(_)) {
-            roads.snap.get_or_insert(Spanned::new(super::origin::NOWHERE, Quantity::of(USUAL_SNAP, 0)));
+            roads.snap.get_or_insert(Spanned::new(super::origin::NOWHERE, Quantity::metres(USUAL_SNAP)));
             roads.crossings.get_or_insert(Spanned::new(super::origin::NOWHERE, Default::default()));
             return Ok(());
         }

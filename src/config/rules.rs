@@ -1,8 +1,9 @@
 //! A pipeline's operating rules, checked against each other.
 
+use super::dimensions::Capacity;
 use super::keys::{self, Territories, Truck, Work};
 use super::load::Config;
-use super::quantity::{Capacity, Quantity};
+use super::quantity::Quantity;
 use super::values::{Amount, Names, Text};
 use crate::error::{Result, suggestion};
 use crate::rules::cycle::MOST_FRAMES;

@@ -1,7 +1,8 @@
 //! A JSON Schema of the pipeline file, for editors. It shows the usual spelling, and the loader forgives more.
 
+use super::dimensions::Dimension;
 use super::keys::Keys;
-use super::quantity::{Dimension, Quantity};
+use super::quantity::Quantity;
 use super::values::{Allowance, Amount, Count, Names, Percent, Place, Short, Text, Texts, TimeOrNever};
 use crate::network::Condition;
 use schemars::generate::SchemaSettings;

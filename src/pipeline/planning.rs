@@ -29,7 +29,7 @@ impl SearchOptions {
     pub fn share(&self, time: f64, iterations: f64, tasks: usize) -> Self {
         let all = self.iterations.or(self.time.is_none().then(|| solver::suitable_iterations(tasks)));
         Self {
-            time: self.time.as_ref().map(|limit| Quantity::of(limit.value.0 * time, 0)),
+            time: self.time.as_ref().map(|limit| Quantity::seconds(limit.value.0 * time)),
             iterations: all.map(|all| (all as f64 * iterations) as u64),
             ..self.clone()
         }

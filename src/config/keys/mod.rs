@@ -5,7 +5,8 @@ mod map;
 pub use map::{Ban, Correction, Districts, Fields, LayerFile, Level, Measured, Oneway, Roads};
 
 use super::choices::{Method, Paper};
-use super::quantity::{Capacity, Quantity};
+use super::dimensions::Capacity;
+use super::quantity::Quantity;
 use super::values::{Allowance, Amount, Count, Names, Percent, Place, Short, Text, TimeOrNever};
 use crate::ingest::SizeLimits;
 use crate::network::Condition;
@@ -159,12 +160,11 @@ pub struct Turns {
 
 impl Default for Turns {
     fn default() -> Self {
-        let seconds = |number| Quantity::of(number, 0);
         Self {
-            u_turn: TimeOrNever(Some(seconds(60.0))),
-            left: seconds(10.0),
-            right: seconds(0.0),
-            cul_de_sac: seconds(0.0),
+            u_turn: TimeOrNever(Some(Quantity::seconds(60.0))),
+            left: Quantity::seconds(10.0),
+            right: Quantity::seconds(0.0),
+            cul_de_sac: Quantity::seconds(0.0),
             traffic: Side::Right,
         }
     }
@@ -200,11 +200,11 @@ pub struct Class {
 }
 
 pub fn usual_service_speed() -> Quantity<Speed> {
-    Quantity::of(25.0, 0)
+    Quantity::km_per_hour(25.0)
 }
 
 pub fn usual_deadhead_speed() -> Quantity<Speed> {
-    Quantity::of(40.0, 0)
+    Quantity::km_per_hour(40.0)
 }
 
 #[derive(Clone, Debug, Deserialize, JsonSchema, Serialize)]

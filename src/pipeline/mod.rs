@@ -155,7 +155,8 @@ impl SearchOptions {
 
     /// What the method cannot honour, and the cure, as two lines.
     pub fn refusal(&self, problem: &problem::Problem) -> Option<String> {
-        let objections = Some(self.method?.objections(problem)).filter(|all| !all.is_empty())?;
+        let objections =
+            Some(crate::solver::objections(self.method?, problem)).filter(|all| !all.is_empty())?;
         let name = clap::ValueEnum::to_possible_value(&self.method?)?;
         let cure = if problem.constraints.has(Rule::Compact) {
             "; `--set operation.territories=free` lifts the first"

@@ -25,6 +25,7 @@ mod tests_of_bounds;
 #[cfg(test)]
 mod tests_of_rules;
 
+pub use baselines::objections;
 pub use initial_solution::{InitialSolution, InitialTeam, InitialTrip};
 pub use round_trips::is_out_of_time;
 pub use routes::Route;
@@ -119,7 +120,7 @@ pub fn solve(problem: &Problem, budget: &Budget, brief: SolveOptions) -> SolverO
     let (started, main) = (Instant::now(), 1.0 - comparison);
     let report = |done: f64| (budget.on_progress)(done * main);
     let (mut best, floor) = match brief.method {
-        Some(method) => method.solve(&model, budget),
+        Some(method) => baselines::solve(method, &model, budget),
         None if brief.around.is_some() => (
             anneal::touch_up(&model, first.unwrap_or_default(), brief.around.unwrap_or_default(), budget),
             None,

@@ -1,8 +1,9 @@
 //! Salazar-Aguilar's synchronised plowing: trucks go in fixed fleets, each as wide as its roads, and an
 //! adaptive search moves roads between the fleets.
 
+use super::TRUCK;
+use super::progress::ProgressMeter;
 use super::scope::{FLEET_RULES, Scope};
-use super::{Gauge, TRUCK};
 use crate::problem::timetable::{Crew, MAX_TEAM_SIZE};
 use crate::rules::{Cost, Objective, Rule};
 use crate::solver::Budget;
@@ -36,10 +37,10 @@ fn merit(fleets: &Fleets) -> (Cost, Cost) {
 }
 
 pub fn solve(model: &Model, budget: &Budget) -> Solution {
-    let (gauge, rng) = (Gauge::new(budget, 1.0), &mut Rng::new(budget.seed));
+    let (gauge, rng) = (ProgressMeter::new(budget, 1.0), &mut Rng::new(budget.seed));
     let mut current = construct(model);
     let (mut best, mut iterations, mut lapses, mut record) = (current.clone(), 0, 0, [(0.0, 0.0); OPERATORS]);
-    while !current.is_empty() && gauge.progress(iterations) < 1.0 {
+    while !current.is_empty() && gauge.report(iterations) < 1.0 {
         let weights =
             record.map(|(successes, uses): (f64, f64)| (successes + 1.0) / (uses + OPERATORS as f64));
         let mut ball = rng.fraction() * weights.iter().sum::<f64>();

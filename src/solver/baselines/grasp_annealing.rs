@@ -1,8 +1,9 @@
 //! Omer's method: a randomised greedy construction, then annealing over five exchanges between routes.
 
+use super::TRUCK;
+use super::progress::ProgressMeter;
 use super::scope::{FLEET_RULES, Scope};
 use super::single_trips::{Lone, cheapest_place, schedule};
-use super::{Gauge, TRUCK};
 use crate::problem::TaskId;
 use crate::rules::{Cost, Load, Objective, Rule};
 use crate::solver::Budget;
@@ -30,7 +31,7 @@ const RUN: f64 = 120.0;
 const ROUND: u64 = 256;
 
 pub fn solve(model: &Model, budget: &Budget) -> Solution {
-    let (gauge, mut rng) = (Gauge::new(budget, 15.0), Rng::new(budget.seed));
+    let (gauge, mut rng) = (ProgressMeter::new(budget, 15.0), Rng::new(budget.seed));
     let lanes: Vec<_> = (0..if budget.iterations.is_some() { 2 } else { rayon::current_num_threads() })
         .map(|_| rng.split())
         .collect();
@@ -49,17 +50,17 @@ pub fn solve(model: &Model, budget: &Budget) -> Solution {
     )
 }
 
-fn restarts(model: &Model, gauge: &Gauge, mut rng: Rng) -> (Cost, Vec<Vec<ModeId>>) {
+fn restarts(model: &Model, gauge: &ProgressMeter, mut rng: Rng) -> (Cost, Vec<Vec<ModeId>>) {
     let (mut best, mut steps, length) =
         ((Cost(i64::MAX), Vec::new()), 0, RUN * (model.problem.tasks.len() as f64).powi(2));
     loop {
         let (mut routes, first, begun) =
-            (Routes::new(model, construct(model, &mut rng)), steps, gauge.progress(steps));
+            (Routes::new(model, construct(model, &mut rng)), steps, gauge.report(steps));
         loop {
             if routes.total < best.0 {
                 best = (routes.total, routes.modes.clone());
             }
-            let progress = gauge.progress(steps);
+            let progress = gauge.report(steps);
             if progress >= 1.0 {
                 return best;
             }

@@ -3,9 +3,9 @@
 //! Every vertex is left as often as it is entered. Every set of vertices is crossed an even number
 //! of times and, if it holds no depot, twice for each trip that its work takes.
 
-mod ascent;
 mod cuts;
-mod program;
+mod dual_ascent;
+mod linear_program;
 
 use super::Thresholds;
 use crate::problem::relaxation::Relaxation;
@@ -32,9 +32,9 @@ impl BoundBudget {
 }
 
 pub fn least_deadhead(relaxation: &Relaxation, care: BoundBudget) -> Cost {
-    let quick = ascent::bound(relaxation, &care);
+    let quick = dual_ascent::bound(relaxation, &care);
     if quick >= care.enough || relaxation.graph.links().len() > care.thresholds.linear_program_links {
         return quick;
     }
-    quick.max(program::bound(relaxation, &care))
+    quick.max(linear_program::bound(relaxation, &care))
 }

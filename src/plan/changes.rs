@@ -2,9 +2,9 @@
 
 use super::{Figures, Plan, YearlyCost, plain_id};
 use crate::geometry;
+use crate::ingest::routes::LineIndex;
 use crate::ingest::routes::{Line, Routes, Vehicle};
 use crate::network::Network;
-use crate::prior::matching::LineIndex;
 use crate::rules::Rules;
 use crate::text::counted;
 use crate::units::{Measure, Metres, Money, Seconds, Units};

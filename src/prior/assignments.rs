@@ -1,9 +1,9 @@
 //! Which truck of some earlier routes has which pass of the network.
 
-use super::matching::{LineIndex, Match};
 use crate::geometry;
 use crate::graph::UnionFind;
 use crate::ingest::routes::{Form, Line, Routes};
+use crate::ingest::routes::{LineIndex, Match};
 use crate::network::{Area, Network, RequiredArc};
 use crate::problem::commitments::{Commitments, Lock, PriorAssignment};
 use crate::rules::Rules;

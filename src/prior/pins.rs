@@ -2,10 +2,10 @@
 
 use super::assignments::lines_of;
 use super::import_routes::kind_by_id;
-use super::matching::LineIndex;
 use crate::config::keys;
 use crate::error::{Error, Result, suggestion};
 use crate::findings::Findings;
+use crate::ingest::routes::LineIndex;
 use crate::network::{Network, RequiredArc};
 use crate::pipeline::planning::Job;
 use crate::plan::{Edit, PinReport, Plan, plain_id};

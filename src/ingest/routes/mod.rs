@@ -2,8 +2,10 @@
 
 mod gpx;
 mod layers;
+mod line_index;
 
 pub use layers::rows;
+pub use line_index::{LineIndex, Match};
 
 use super::has_ending;
 use crate::error::{Error, Result};

@@ -1,10 +1,7 @@
 //! Lays routes that were made elsewhere onto the network.
 
 mod drivable_graph;
-mod line_index;
 mod track;
-
-pub use line_index::{LineIndex, Match};
 
 use crate::findings::{Findings, Kind};
 use crate::geometry;

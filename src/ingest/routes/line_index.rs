@@ -1,7 +1,7 @@
 //! Finds the lines that lie along a road, by source id and place, so that they outlive an update of the map.
 
+use super::Line;
 use crate::geometry::{self, EdgeIndex};
-use crate::ingest::routes::Line;
 use crate::units::Metres;
 use geo::Coord;
 use rustc_hash::FxHashMap;

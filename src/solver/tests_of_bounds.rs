@@ -21,9 +21,7 @@ fn best_cost(instance: &Instance) -> f64 {
     for (set, _) in (0..costs.len()).flat_map(|set| (0..NODES).map(move |round| (set, round))) {
         let mut bit = 0;
         for link in &instance.links {
-            for (from, to) in
-                [link.ends, (link.ends.1, link.ends.0)].into_iter().take(1 + usize::from(link.two_way))
-            {
+            for (from, to) in link.directions() {
                 let cost = costs[set][from as usize] + f64::from(link.drive_cost);
                 [set, set | usize::from(link.demand.is_some()) << bit]
                     .into_iter()

@@ -1,15 +1,17 @@
-//! A problem with all but its flows and loads left out. No plan deadheads less than this allows.
+//! A problem with every rule left out but flow and capacity. Lower bounds are computed on it, since
+//! no plan deadheads less than it allows.
 
-use super::Problem;
+use super::{Problem, Task};
 use crate::graph::{Graph, Link, Vertex, Weight};
 use crate::network::{ArcId, Network, NodeId};
 use crate::rules::{Load, Rules};
 use crate::units::{Measure, Seconds};
 
-/// One pass, from its first end to its second or, if it is `either`, also the other way.
+/// One pass that must be made, from its first end to its second.
 #[derive(Clone, Copy, Debug)]
 pub struct Pass {
     pub ends: [Vertex; 2],
+    /// Whether it may be made in the other direction instead.
     pub either: bool,
     pub load: Load,
 }
@@ -18,56 +20,68 @@ pub struct Relaxation {
     pub graph: Graph,
     pub passes: Vec<Pass>,
     pub depots: Vec<Vertex>,
-    /// That of the largest truck.
+    /// The capacity of the largest truck.
     pub capacity: Load,
 }
 
-/// The time of the quickest type that may drive an arc.
+/// The time that the quickest type of truck takes along an arc, or `None` if no type may drive it.
 pub fn quickest(network: &Network, rules: &Rules, arc: ArcId, serving: bool) -> Option<Seconds> {
-    let kinds = (0..rules.trucks.len()).filter(|&kind| rules.may_drive(network, kind, arc));
-    kinds.map(|kind| rules.driving_time(network, kind, arc, serving)).reduce(Measure::smaller)
+    (0..rules.trucks.len())
+        .filter(|&truck_type| rules.may_drive(network, truck_type, arc))
+        .map(|truck_type| rules.driving_time(network, truck_type, arc, serving))
+        .reduce(Measure::smaller)
+}
+
+impl Pass {
+    /// `None` unless the task's modes are one link, or one link in each direction.
+    fn of_task(graph: &Graph, task: &Task) -> Option<Self> {
+        let ends_of = |link| [graph.link(link).tail, graph.link(link).head];
+        let [tail, head] = ends_of(*task.modes.first()?);
+        let either = match task.modes[1..] {
+            [] => false,
+            [other] if ends_of(other) == [head, tail] => true,
+            _ => return None,
+        };
+        Some(Self { ends: [tail, head], either, load: task.load })
+    }
 }
 
 impl Relaxation {
-    /// `None` if a task's modes are other than one link, or one link each way.
+    /// `None` unless the problem has the form of a benchmark file: each depot is one vertex, and each
+    /// task is one link or a pair of opposite links.
     pub fn of_problem(problem: &Problem) -> Option<Self> {
+        if problem.depots.iter().any(|depot| depot.leave != depot.arrive) {
+            return None;
+        }
         let graph = problem.graph();
-        let passes = problem.tasks.iter().map(|task| {
-            let ends: Vec<_> =
-                task.modes.iter().map(|&link| [graph.link(link).tail, graph.link(link).head]).collect();
-            let is_simple =
-                matches!(ends[..], [_]) || matches!(ends[..], [[a, b], [c, d]] if [a, b] == [d, c]);
-            is_simple.then(|| Pass { ends: ends[0], either: ends.len() == 2, load: task.load })
-        });
-        let passes = passes
-            .collect::<Option<_>>()
-            .filter(|_| problem.depots.iter().all(|depot| depot.leave == depot.arrive))?;
-        let capacity = problem.fleet.iter().map(|kind| kind.capacity).max()?;
         Some(Self {
-            graph: graph.clone(),
-            passes,
+            passes: problem.tasks.iter().map(|task| Pass::of_task(graph, task)).collect::<Option<_>>()?,
+            capacity: problem.fleet.iter().map(|truck_type| truck_type.capacity).max()?,
             depots: problem.depots.iter().map(|depot| depot.leave).collect(),
-            capacity,
+            graph: graph.clone(),
         })
     }
 
-    /// From node to node with no turns, in centimetres or in milliseconds. Everything is rounded down.
+    /// The network from node to node with no turns, in milliseconds if `in_time` and else in centimetres.
+    ///
+    /// Weights and loads are rounded down and the capacity is rounded up, so that a bound stays valid.
     pub fn of_roads(network: &Network, rules: &Rules, depots: &[NodeId], in_time: bool) -> Self {
-        let ends = |arc: ArcId| [network.arc(arc).from, network.arc(arc).to].map(|node| Vertex(node.0));
+        let ends_of = |arc: ArcId| [network.arc(arc).from, network.arc(arc).to].map(|node| Vertex(node.0));
         let links = network.arc_ids().filter(|&arc| network.status(arc).is_drivable()).filter_map(|arc| {
             let time = quickest(network, rules, arc, false)?;
             let weight = if in_time { time.0 * 1000.0 } else { network.segment_of(arc).length.0 * 100.0 };
-            Some(Link { tail: ends(arc)[0], head: ends(arc)[1], weight: weight as Weight })
+            let [tail, head] = ends_of(arc);
+            Some(Link { tail, head, weight: weight as Weight })
         });
         let passes = network.required_arcs().flat_map(|required| {
             rules.loads(network, required).map(move |load| Pass {
-                ends: ends(required.arc),
+                ends: ends_of(required.arc),
                 either: required.or.is_some(),
                 load: Load((load.0 * 1000.0) as i64),
             })
         });
         let capacities = rules.trucks.iter().map(|truck| {
-            truck.capacity.map_or(Load::UNLIMITED, |most| Load((most.0 * 1000.0).ceil() as i64))
+            truck.capacity.map_or(Load::UNLIMITED, |capacity| Load((capacity.0 * 1000.0).ceil() as i64))
         });
         Self {
             graph: Graph::new(network.nodes.len(), links.collect()),
@@ -77,10 +91,11 @@ impl Relaxation {
         }
     }
 
-    /// How many trips it takes to do these passes, which carry this load.
+    /// The fewest trips that can make so many passes with this total load. Passes with no load still take one.
     #[inline]
     pub fn trips(&self, passes: i64, load: Load) -> i64 {
         let capacity = self.capacity.0.max(1);
-        ((load.0 + capacity - 1) / capacity).max(passes.min(1))
+        let full_loads = (load.0 + capacity - 1) / capacity;
+        full_loads.max(passes.min(1))
     }
 }

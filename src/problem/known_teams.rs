@@ -1,64 +1,92 @@
-//! Gives each team of known trucks a type of its own, so that tasks can be bound to it.
+//! Gives each team of known trucks a type of its own, so that tasks can be pinned to it.
 
 use super::commitments::{Commitments, KnownTruck, Lock, State};
-use super::fleet::Unit;
+use super::fleet::TruckGroup;
+use super::roads::DepotLocation;
 use super::{KnownTeam, TruckType};
 use crate::rules::{Millis, Rules};
 use crate::units::{Measure, Seconds};
 
-/// A unit for each team that may still work. Trucks of one type can also work apart, unless they are a pair.
-pub fn units(rules: &Rules, trucks: &[KnownTruck]) -> Vec<Unit> {
+/// One group for each team that may still work.
+pub fn groups(rules: &Rules, trucks: &[KnownTruck]) -> Vec<TruckGroup> {
     let mut active: Vec<_> = (0..trucks.len()).filter(|&truck| !trucks[truck].is_settled()).collect();
     active.sort_by_key(|&truck| trucks[truck].team);
-    let teams = active.chunk_by(|&a, &b| trucks[a].team == trucks[b].team).map(|known| {
-        let kinds: Vec<_> = known.iter().map(|&truck| trucks[truck].truck_type).collect();
-        match kinds.iter().all(|&kind| kind == kinds[0] && rules.trucks[kind].partner != Some(kind)) {
-            true => Unit { members: vec![kinds[0]], count: Some(known.len()), known: known.to_vec() },
-            false => Unit { members: kinds, count: Some(1), known: known.to_vec() },
-        }
-    });
-    teams.collect()
+    let teams = active.chunk_by(|&a, &b| trucks[a].team == trucks[b].team);
+    teams.map(|team| group_of(rules, trucks, team)).collect()
 }
 
-/// Binds each type to what is known of its trucks. `depots` gives the site and the district of each depot.
-pub fn bind(
-    fleet: &mut [TruckType],
-    units: &[Unit],
-    rules: &Rules,
-    bound: &Commitments,
-    depots: &[(usize, Option<usize>)],
-) {
-    let mut has_pins = vec![false; bound.trucks.len()];
-    for assignment in
-        bound.assignments.values().flatten().filter(|assignment| assignment.lock == Lock::Pinned)
-    {
-        has_pins[assignment.truck] = true;
+fn group_of(rules: &Rules, trucks: &[KnownTruck], team: &[usize]) -> TruckGroup {
+    let members: Vec<_> = team.iter().map(|&truck| trucks[truck].truck_type).collect();
+    let first = members[0];
+    // Trucks of one type can also work apart, unless they are a pair.
+    let can_work_apart =
+        members.iter().all(|&member| member == first) && rules.trucks[first].partner != Some(first);
+    if can_work_apart {
+        TruckGroup { members: vec![first], count: Some(team.len()), known: team.to_vec() }
+    } else {
+        TruckGroup { members, count: Some(1), known: team.to_vec() }
     }
-    for (kind, unit) in fleet.iter_mut().zip(units) {
-        let known = || unit.known.iter().map(|&truck| &bound.trucks[truck]);
-        kind.ready = Millis::from(bound.not_before);
-        // In a race, every truck that the fleet has is meant to run.
-        kind.is_reserve = unit.known.is_empty() && !bound.trucks.is_empty() && !rules.objective.is_min_max();
-        let Some(leader) = known().next() else { continue };
-        kind.known_team = Some(KnownTeam::from(leader.team));
-        kind.has_pins = unit.known.iter().any(|&truck| has_pins[truck]);
-        let own = |depot: &usize| Some(depots[*depot].0) == leader.site;
-        let homes: Vec<_> = (0..depots.len()).filter(own).collect();
-        let district = homes.iter().find(|&&depot| depots[depot].1 == leader.district);
-        if let Some(&first) = homes.first() {
-            let is_fixed = district.is_some() || leader.underway().is_some();
-            (kind.depot, kind.extra_depots) =
-                (Some(*district.unwrap_or(&first)), if is_fixed { 0 } else { homes.len() - 1 });
+}
+
+/// Restricts each type by what is known of its trucks. `groups` has the group of each type.
+pub fn apply_commitments(
+    fleet: &mut [TruckType],
+    groups: &[TruckGroup],
+    rules: &Rules,
+    commitments: &Commitments,
+    depots: &[DepotLocation],
+) {
+    let has_pins = trucks_with_pins(commitments);
+    // Under a min-max objective, every truck that the fleet has is meant to run.
+    let others_are_reserves = !commitments.trucks.is_empty() && !rules.objective.is_min_max();
+    for (truck_type, group) in fleet.iter_mut().zip(groups) {
+        let trucks = || group.known.iter().map(|&truck| &commitments.trucks[truck]);
+        let Some(leader) = trucks().next() else {
+            truck_type.ready = Millis::from(commitments.not_before);
+            truck_type.is_reserve = others_are_reserves;
+            continue;
+        };
+        truck_type.known_team = Some(KnownTeam::from(leader.team));
+        truck_type.has_pins = group.known.iter().any(|&truck| has_pins[truck]);
+        set_home(truck_type, leader, depots);
+
+        let starts = trucks().map(|truck| start_of_first_trip(truck, commitments.not_before));
+        truck_type.ready = Millis::from(starts.fold(Seconds(0.0), Measure::larger));
+        if let Some(max_trips) = rules.max_trips {
+            let completed = trucks().map(KnownTruck::completed_trips).max().unwrap_or(0);
+            truck_type.max_trips = truck_type.max_trips.min(max_trips.saturating_sub(completed));
         }
-        let starts = known().map(|truck| match &truck.state {
-            State::Parked { ready, .. } => ready.larger(bound.not_before),
-            State::Underway(trip) if trip.until > trip.started => trip.started,
-            State::Underway(trip) => trip.started.larger(bound.not_before),
-            State::Settled => Seconds(0.0),
-        });
-        kind.ready = Millis::from(starts.fold(Seconds(0.0), Measure::larger));
-        let behind = known().map(KnownTruck::completed_trips).max().unwrap_or(0);
-        kind.max_trips =
-            kind.max_trips.min(rules.max_trips.map_or(usize::MAX, |most| most.saturating_sub(behind)));
+    }
+}
+
+/// By known truck: whether any pass is pinned to it.
+fn trucks_with_pins(commitments: &Commitments) -> Vec<bool> {
+    let mut has_pins = vec![false; commitments.trucks.len()];
+    for assignment in commitments.assignments.values().flatten() {
+        has_pins[assignment.truck] |= assignment.lock == Lock::Pinned;
+    }
+    has_pins
+}
+
+/// Bases a type at the site of its leading truck, if that has one and it is open.
+///
+/// The solver may choose among the site's districts, unless the truck has one or is on the road.
+fn set_home(truck_type: &mut TruckType, leader: &KnownTruck, depots: &[DepotLocation]) {
+    let at_site: Vec<_> =
+        (0..depots.len()).filter(|&depot| Some(depots[depot].site) == leader.site).collect();
+    let Some(&first) = at_site.first() else { return };
+    let in_district = at_site.iter().copied().find(|&depot| depots[depot].district == leader.district);
+    let is_fixed = in_district.is_some() || leader.underway().is_some();
+    truck_type.depot = Some(in_district.unwrap_or(first));
+    truck_type.extra_depots = if is_fixed { 0 } else { at_site.len() - 1 };
+}
+
+/// When the first trip that the solver sees starts. A trip that is underway started in the past.
+fn start_of_first_trip(truck: &KnownTruck, not_before: Seconds) -> Seconds {
+    match &truck.state {
+        State::Parked { ready, .. } => ready.larger(not_before),
+        State::Underway(trip) if trip.until > trip.started => trip.started,
+        State::Underway(trip) => trip.started.larger(not_before),
+        State::Settled => Seconds(0.0),
     }
 }

@@ -5,14 +5,15 @@ use crate::config::load::Config;
 use crate::config::origin::NOWHERE;
 use crate::config::values::Text;
 use crate::error::{Error, Result};
+use crate::export;
 use crate::findings::Findings;
 use crate::ingest::routes::Options;
 use crate::plan::{Changes, ComparablePlan};
+use crate::prior::PriorPlan;
 use crate::prior::replan::Disruption;
 use crate::store::folder::Folder;
-use crate::store::prior_plan::{PriorPlan, holds_a_plan};
+use crate::store::prior_plan::{self, holds_a_plan};
 use crate::units::Units;
-use crate::{export, text};
 use std::path::{Path, PathBuf};
 use toml::Spanned;
 
@@ -37,7 +38,7 @@ impl Invocation {
         let mut planned = plan(Job::new(pipeline, rules, &self.limits), built)?;
         if let Some(rival) = rival {
             let own = ComparablePlan::of("", &planned.built.network, &planned.rules, &planned.plan);
-            planned.review.changes = Some(Changes::between(&rival.account, &own, false));
+            planned.review.changes = Some(Changes::between(&rival.comparable, &own, false));
         }
         let note = planned.write(out)?;
         planned.built.findings.warnings.extend(note);
@@ -52,7 +53,7 @@ fn plan_in(folder: &Path, findings: &mut Findings) -> Result<PriorPlan> {
             "name the output folder of a run; `plowline check` makes one from a layer or from tracks",
         ));
     }
-    PriorPlan::read(&[folder.to_owned()], &Options::default(), findings)
+    prior_plan::read(&[folder.to_owned()], &Options::default(), findings)
 }
 
 /// Every stage, from the map to the exports. The plan that `out` holds is the start if it was
@@ -68,11 +69,11 @@ pub fn run(request: &Invocation, out: &Path, observer: &Observer) -> Result<Plan
             return job.plan(built, observer);
         }
         let is_needed = keys.start.is_some() || keys.pin.iter().any(|pin| pin.get_ref().truck.is_some());
-        let earlier = (is_needed || PriorPlan::may_be_edited(out))
+        let earlier = (is_needed || prior_plan::may_be_edited(out))
             .then(|| plan_in(out, &mut built.findings))
             .transpose();
         let earlier = match earlier {
-            Err(error) if is_needed || PriorPlan::has_pins(out) => {
+            Err(error) if is_needed || prior_plan::has_pins(out) => {
                 return Err(error
                     .cure("restore the file, or plan without that folder's routes and edits with --fresh"));
             }
@@ -110,7 +111,7 @@ pub fn check(
     observer: &Observer,
 ) -> Result<Planned> {
     let mut noticed = Findings::default();
-    let earlier = PriorPlan::read(routes, options, &mut noticed)?;
+    let earlier = prior_plan::read(routes, options, &mut noticed)?;
     request.carry_out(out, observer, |mut job, mut built| {
         job.pipeline.keys.start = None;
         built.findings.warnings.extend(noticed.warnings);
@@ -142,21 +143,16 @@ pub fn replan(
 /// What changed from one plan folder to another, and the units that the second prints in.
 pub fn compare(before: &Path, after: &Path) -> Result<(Changes, Units)> {
     let [earlier, later] = [before, after].map(|folder| plan_in(folder, &mut Findings::default()));
-    let changes = Changes::between(&earlier?.account, &later?.account, false);
-    let pipeline =
-        text::read(&after.join("pipeline.toml")).ok().and_then(|text| text.parse::<toml::Table>().ok());
-    Ok((
-        changes,
-        pipeline.and_then(|pipeline| pipeline.get("units")?.clone().try_into().ok()).unwrap_or_default(),
-    ))
+    let changes = Changes::between(&earlier?.comparable, &later?.comparable, false);
+    Ok((changes, prior_plan::units(after)))
 }
 
 /// Converts and checks the map, and plans nothing. Every listed depot counts as open.
 pub fn network(request: &Invocation, out: &Path, observer: &Observer) -> Result<BuiltNetwork> {
     Folder::check(out)?;
     let (pipeline, mut built, ()) = request.survey(observer, |_| Ok(()))?;
+    let yards: Vec<_> = built.place_depots(&pipeline)?.iter().map(|site| site.node).collect();
     let BuiltNetwork { network, findings, stranded, .. } = &mut built;
-    let yards: Vec<_> = pipeline.sites(network, findings)?.iter().map(|site| site.node).collect();
     *stranded = network.mark_unreachable(&yards, pipeline.keys.turns.u_turn.0.is_some(), findings);
     (observer.on_stage)(Stage::Writing);
     let options = built.export_options(&pipeline)?;

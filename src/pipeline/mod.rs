@@ -208,7 +208,7 @@ impl Invocation {
     pub fn init(&self) -> Result<(String, Vec<String>)> {
         let mut findings = Findings::default();
         let text = init::pipeline_text(&self.init_options(), &mut findings, |config, network, findings| {
-            config.sites(network, findings).map(drop)
+            Ok(crate::siting::depots::place(config, network, findings)?.0)
         })?;
         Ok((text, findings.warnings))
     }
@@ -273,6 +273,13 @@ impl BuiltNetwork {
             units: borrower.keys.units,
             ..self.clone()
         }
+    }
+
+    pub fn place_depots(&mut self, config: &Config) -> Result<Vec<crate::rules::Site>> {
+        let (network, sites) =
+            crate::siting::depots::place(config, self.network.clone(), &mut self.findings)?;
+        self.network = network;
+        Ok(sites)
     }
 
     pub fn export_options(&mut self, config: &Config) -> Result<Options> {

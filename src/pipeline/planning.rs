@@ -8,7 +8,8 @@ use crate::export::Options;
 use crate::plan::request::{Attempt, Start, WarmStart};
 use crate::plan::{self, ObjectiveValue, Plan, Review, Reviewer, YearlyCost};
 use crate::rules::{Rules, Site};
-use crate::siting::depot_sets::{closing_costs, tried};
+use crate::sectors::districts;
+use crate::siting::depot_sets::{self, DepotSets, closing_costs, tried};
 use crate::siting::report::Siting;
 use crate::solver::strategy::DEPOT_TRIALS_SHARE;
 use crate::store::read::StoredPlan;
@@ -43,8 +44,8 @@ impl Job {
 
     /// Fails where planning would, for want of depots.
     pub fn check_depots(&self, mut built: BuiltNetwork) -> Result<()> {
-        let sites = self.pipeline.sites(&mut built.network, &mut built.findings)?;
-        self.pipeline.spare_junctions(&built.network, &sites).map(drop)
+        let sites = built.place_depots(&self.pipeline)?;
+        depot_sets::spare_junctions(&self.pipeline, &built.network, &sites).map(drop)
     }
 
     pub fn plan(self, mut built: BuiltNetwork, observer: &Observer) -> Result<Planned> {
@@ -54,8 +55,12 @@ impl Job {
         }
         let (options, started) = (built.export_options(&self.pipeline)?, Instant::now());
         (observer.on_stage)(Stage::Siting);
-        let sites = self.pipeline.sites(&mut built.network, &mut built.findings)?;
-        let (mut sets, mut siting) = self.pipeline.site_sets(&built.network, &self.rules, &sites)?;
+        let sites = built.place_depots(&self.pipeline)?;
+        let DepotSets { mut sets, report: mut siting } =
+            depot_sets::choose(&self.pipeline, &built.network, &self.rules, &sites)?;
+        for sites in &mut sets {
+            districts::assign(&self.pipeline, &built.network, sites)?;
+        }
         let is_parted = self.region_count(&built.network, &sets[0]) > 1;
         sets.truncate(if is_parted { 1 } else { self.affordable_trials(&built).max(1) });
         let (mut best, mut outline, mut limits) = (0, None, self.limits.clone());
@@ -101,16 +106,18 @@ impl Job {
             return Ok(None);
         }
         let options = built.export_options(pipeline)?;
-        let listed = pipeline.sites(&mut built.network, &mut built.findings)?;
+        let listed = built.place_depots(pipeline)?;
         let Some(sites) = other.opened(pipeline, &built.network, &listed)? else { return Ok(None) };
-        let sites = pipeline.site_sets(&built.network, &self.rules, &sites)?.0.swap_remove(0);
+        let mut sites =
+            depot_sets::choose(pipeline, &built.network, &self.rules, &sites)?.sets.swap_remove(0);
+        districts::assign(pipeline, &built.network, &mut sites)?;
         let mut same = built.clone();
         self.mark_reach(&mut same, &sites)?;
         let plan = other.plan(&same.network, &self.rules, sites.clone());
         let Some(plan) = plan.filter(|plan| plan::verify(&same.network, &self.rules, plan).is_empty()) else {
             return Ok(None);
         };
-        let mut siting = pipeline.site_sets(&built.network, &self.rules, &listed)?.1;
+        let mut siting = depot_sets::choose(pipeline, &built.network, &self.rules, &listed)?.report;
         let limits = self.limits.share(FOLLOWING, FOLLOWING, passes(&built));
         let mut attempt = self.attempt(built, sites, Start::Like(&plan), (&limits, started), observer)?;
         if ObjectiveValue::of(&same.network, &plan, 0).key(self.rules.objective)

@@ -1,6 +1,10 @@
 //! Scores routes that were made elsewhere, or finds the best order on the roads that each truck owns.
 
+use super::PriorPlan;
 use super::assignments;
+use super::depots::{Surplus, open_like};
+use super::import_routes::import_routes;
+use super::roster::known_trucks;
 use crate::error::{Error, Result};
 use crate::ingest::routes::Form;
 use crate::pipeline::planning::Job;
@@ -8,7 +12,6 @@ use crate::pipeline::{BuiltNetwork, Observer, Planned, Stage};
 use crate::plan::request::{Attempt, Start, WarmStart};
 use crate::plan::{self, Plan};
 use crate::problem::commitments::{Commitments, Lock};
-use crate::store::prior_plan::PriorPlan;
 use crate::text::counted;
 use std::time::Instant;
 
@@ -17,11 +20,20 @@ impl Job {
         let (options, started) = (built.export_options(&self.pipeline)?, Instant::now());
         self.check_pins()?;
         (observer.on_stage)(Stage::Matching);
-        let (sites, siting) = self.sites_like(&mut built, Some(&earlier), true)?;
+        let listed = built.place_depots(&self.pipeline)?;
+        let (sites, siting) = open_like(
+            &self.pipeline,
+            &self.rules,
+            &built.network,
+            &listed,
+            Some(&earlier),
+            Surplus::Keep,
+            &mut built.findings,
+        )?;
         self.mark_reach(&mut built, &sites)?;
-        let (BuiltNetwork { network, findings, .. }, PriorPlan { account, edits, .. }) =
+        let (BuiltNetwork { network, findings, .. }, PriorPlan { comparable: account, edits, .. }) =
             (&mut built, &earlier);
-        let mut trucks = self.roster(network, &sites, &earlier, findings)?;
+        let mut trucks = known_trucks(&self.rules, network, &sites, &earlier, findings)?;
         let (listed, mut attempted) = (trucks.len(), vec![false; network.arc_count()]);
         let pins = self.listed_pins(network, &mut trucks, findings)?;
         let elsewhere = || {
@@ -45,7 +57,15 @@ impl Job {
             let warm_start = WarmStart { bound, begun: Plan::empty(sites) };
             self.route(built, None, &warm_start, Start::Claimed, (&self.limits, started), observer)?
         } else {
-            let mut plan = self.lay(network, sites, &earlier, &trucks[..listed], findings);
+            let mut plan = import_routes(
+                &self.pipeline,
+                &self.rules,
+                network,
+                sites,
+                &earlier,
+                &trucks[..listed],
+                findings,
+            );
             if plan.trucks.is_empty() {
                 return Err(elsewhere());
             }

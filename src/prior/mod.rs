@@ -2,10 +2,15 @@
 
 pub mod assignments;
 pub mod check;
+mod depots;
 pub mod given;
 pub mod import_routes;
 pub mod matching;
 pub mod pin_costs;
 pub mod pins;
+mod prior_plan;
 pub mod replan;
+mod roster;
 pub mod warm_start;
+
+pub use prior_plan::{PriorPlan, StatedDepot};

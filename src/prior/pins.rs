@@ -1,14 +1,14 @@
 //! What the user fixed by hand: the `[[pin]]` tables, and the edits made to a plan's layers.
 
 use super::assignments::lines_of;
-use super::import_routes::kind_by_id;
+
 use crate::config::keys;
 use crate::error::{Error, Result, suggestion};
 use crate::findings::Findings;
 use crate::ingest::routes::LineIndex;
 use crate::network::{Network, RequiredArc};
 use crate::pipeline::planning::Job;
-use crate::plan::{Edit, PinReport, Plan, plain_id};
+use crate::plan::{Edit, PinReport, Plan};
 use crate::problem::commitments::KnownTruck;
 use crate::rules::{RANKS, Ranks};
 use crate::text::counted;
@@ -73,22 +73,8 @@ impl Job {
 
     /// Finds a truck by its id or by its bare number. One that the fleet has room for is added.
     fn truck_called(&self, trucks: &mut Vec<KnownTruck>, typed: &str) -> std::result::Result<usize, String> {
-        let (plain, rules) = (plain_id(typed), &self.rules);
-        let fitting = |fits: &dyn Fn(&str) -> bool| {
-            (0..trucks.len()).filter(|&truck| fits(&plain_id(&trucks[truck].id))).collect::<Vec<_>>()
-        };
-        if let ([truck, ..], _) | ([], [truck]) = (
-            &fitting(&|id| id == plain)[..],
-            &fitting(&|id| plain.starts_with(' ') && id.ends_with(&plain))[..],
-        ) {
-            return Ok(*truck);
-        }
-        let has_room = |&kind: &usize| {
-            rules.trucks[kind]
-                .count
-                .is_none_or(|count| trucks.iter().filter(|own| own.truck_type == kind).count() < count)
-        };
-        let Some(kind) = kind_by_id(rules, typed).filter(has_room).filter(|_| !plain.ends_with(' ')) else {
+        let rules = &self.rules;
+        let Some(truck) = super::roster::find_or_add(rules, trucks, typed) else {
             let ids: Vec<_> = trucks.iter().map(|truck| truck.id.clone()).collect();
             let cure = match ids.is_empty() {
                 true => format!(
@@ -99,8 +85,7 @@ impl Job {
             };
             return Err(format!("no truck is called `{typed}`, and the fleet has no room for one\n{cure}"));
         };
-        trucks.push(KnownTruck::new(crate::text::file_safe(typed, "truck"), kind, trucks.len()));
-        Ok(trucks.len() - 1)
+        Ok(truck)
     }
 
     /// Why a truck cannot take these passes, if it cannot.

@@ -1,5 +1,9 @@
 //! Plans what is left of a storm. What is done stays done, and each truck goes on from where it is.
 
+use super::PriorPlan;
+use super::depots::{Surplus, open_like};
+use super::import_routes::import_routes;
+use super::roster::known_trucks;
 use crate::error::{Error, Result, suggestion};
 use crate::graph::UnionFind;
 use crate::network::{ArcId, Network, NodeId, Paths, Status};
@@ -10,7 +14,6 @@ use crate::plan::storm::{self, Event};
 use crate::plan::{self, Changes, ComparablePlan, Figures, Leg, Plan, Storm, Truck, plain_id};
 use crate::problem::commitments::{Commitments, KnownTruck, Lock, PriorAssignment, State, Underway};
 use crate::rules::Rules;
-use crate::store::prior_plan::PriorPlan;
 use crate::text;
 use crate::units::{Kilograms, Measure, Metres, Seconds};
 use std::collections::{BTreeMap, BTreeSet};
@@ -71,12 +74,22 @@ impl Job {
     ) -> Result<Planned> {
         let (options, started) = (built.export_options(&self.pipeline)?, Instant::now());
         (observer.on_stage)(Stage::Matching);
-        let (sites, siting) = self.sites_like(&mut built, Some(&earlier), true)?;
+        let listed = built.place_depots(&self.pipeline)?;
+        let (sites, siting) = open_like(
+            &self.pipeline,
+            &self.rules,
+            &built.network,
+            &listed,
+            Some(&earlier),
+            Surplus::Keep,
+            &mut built.findings,
+        )?;
         self.mark_reach(&mut built, &sites)?;
         let (BuiltNetwork { network, findings, .. }, rules) = (&mut built, &self.rules);
         let (trucks, u_turns) =
-            (self.roster(network, &sites, &earlier, findings)?, rules.turns.u_turn.is_some());
-        let mut plan = self.lay(network, sites, &earlier, &trucks, findings);
+            (known_trucks(&self.rules, network, &sites, &earlier, findings)?, rules.turns.u_turn.is_some());
+        let mut plan =
+            import_routes(&self.pipeline, &self.rules, network, sites, &earlier, &trucks, findings);
         // Faults that the plan came with are not this run's own.
         let mut as_driven = network.clone();
         plan.write_off(&mut as_driven, u_turns, &mut Default::default());
@@ -127,7 +140,7 @@ impl Job {
             ));
         }
         review.changes =
-            Some(Changes::between(&earlier.account, &ComparablePlan::of("", network, rules, plan), true));
+            Some(Changes::between(&earlier.comparable, &ComparablePlan::of("", network, rules, plan), true));
         review.edits = earlier.edits;
         Ok(planned)
     }

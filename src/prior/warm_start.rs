@@ -1,7 +1,11 @@
 //! A run that starts from earlier routes, keeps the user's pins, and says what each of them costs.
 
+use super::PriorPlan;
 use super::assignments;
+use super::depots::{Surplus, open_like};
+use super::import_routes::import_routes;
 use super::pins::Pin;
+use super::roster::known_trucks;
 use crate::config::values::{Allowance, Text, Texts};
 use crate::error::Result;
 use crate::findings::Findings;
@@ -12,7 +16,6 @@ use crate::pipeline::{BuiltNetwork, Observer, Planned, Stage};
 use crate::plan::request::{Start, WarmStart};
 use crate::plan::{self, Changes, ComparablePlan, Plan};
 use crate::problem::commitments::{Commitments, Lock, State};
-use crate::store::prior_plan::PriorPlan;
 use crate::text::counted;
 use crate::units::{Measure, Metres};
 use std::time::Instant;
@@ -38,7 +41,7 @@ impl Job {
             crs: text(&start.crs),
             form: None,
         };
-        PriorPlan::read(
+        crate::store::prior_plan::read(
             &self.pipeline.files(from, &Texts(vec![from.get_ref().0.clone()]))?,
             &options,
             findings,
@@ -61,7 +64,16 @@ impl Job {
         let (options, started) = (built.export_options(&self.pipeline)?, Instant::now());
         self.check_pins()?;
         (observer.on_stage)(Stage::Siting);
-        let (sites, siting) = self.sites_like(&mut built, earlier.as_ref(), false)?;
+        let listed = built.place_depots(&self.pipeline)?;
+        let (sites, siting) = open_like(
+            &self.pipeline,
+            &self.rules,
+            &built.network,
+            &listed,
+            earlier.as_ref(),
+            Surplus::ChooseAnew,
+            &mut built.findings,
+        )?;
         self.mark_reach(&mut built, &sites)?;
         let BuiltNetwork { network, findings, .. } = &mut built;
         let mut warm_start = WarmStart { bound: Commitments::default(), begun: Plan::empty(sites) };
@@ -72,7 +84,7 @@ impl Job {
                 network,
                 &mut warm_start.bound.trucks,
                 &mut earlier.edits,
-                &earlier.account.name,
+                &earlier.comparable.name,
                 findings,
             )?;
         }
@@ -98,7 +110,7 @@ impl Job {
         }
         if let Some(earlier) = earlier {
             let changes =
-                Changes::between(&earlier.account, &ComparablePlan::of("", network, rules, plan), true);
+                Changes::between(&earlier.comparable, &ComparablePlan::of("", network, rules, plan), true);
             if let Some(most) = most_moved.filter(|&most| changes.moved_m > most + Metres(1.0)) {
                 let why = match rules.classes.iter().any(|class| class.echelon) {
                     true => {
@@ -124,22 +136,25 @@ impl Job {
         earlier: &mut PriorPlan,
         findings: &mut Findings,
     ) -> Result<Option<Plan>> {
-        warm_start.bound.trucks = self.roster(network, &warm_start.begun.sites, earlier, findings)?;
+        warm_start.bound.trucks =
+            known_trucks(&self.rules, network, &warm_start.begun.sites, earlier, findings)?;
         let (form, freezes) =
-            (earlier.account.routes.form, self.pipeline.keys.pin.iter().any(|pin| pin.get_ref().frozen));
+            (earlier.comparable.routes.form, self.pipeline.keys.pin.iter().any(|pin| pin.get_ref().frozen));
         let mut laid = None;
-        if form != Form::Owners && (freezes || !earlier.is_plan) {
+        if form != Form::Owners && (freezes || !earlier.is_plan_folder) {
             let mut own = network.clone();
-            let plan = self.lay(
+            let plan = import_routes(
+                &self.pipeline,
+                &self.rules,
                 &mut own,
                 warm_start.begun.sites.clone(),
                 earlier,
                 &warm_start.bound.trucks,
                 findings,
             );
-            if !earlier.is_plan {
+            if !earlier.is_plan_folder {
                 warm_start.bound.trucks.retain(|known| plan.trucks.iter().any(|truck| truck.id == known.id));
-                earlier.account = ComparablePlan::of(&earlier.account.name, &own, &self.rules, &plan);
+                earlier.comparable = ComparablePlan::of(&earlier.comparable.name, &own, &self.rules, &plan);
             }
             laid = Some(Plan { storm: Default::default(), ..plan });
         }
@@ -147,13 +162,13 @@ impl Job {
             &mut warm_start.bound,
             network,
             &self.rules,
-            &earlier.account.routes,
+            &earlier.comparable.routes,
             Lock::Former,
         );
         if warm_start.bound.assignments.is_empty() {
             findings.warn(format!(
                 "{} lies on no road that is served, so this plan starts afresh",
-                earlier.account.name
+                earlier.comparable.name
             ));
             warm_start.bound.trucks.clear();
         }

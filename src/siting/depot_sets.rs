@@ -1,150 +1,170 @@
-//! The sets of depots that are worth routing.
+//! The sets of depots that are worth routing, by the p-median's estimate.
 
-use super::Question;
 use super::demand::Demand;
-use super::depots::junction_site;
 use super::report::{Closing, Siting, TriedSet};
-use crate::config::keys;
+use super::{Question, depots};
 use crate::config::load::Config;
 use crate::error::Result;
 use crate::graph::Vertex;
 use crate::network::{Network, NodeId};
 use crate::rules::{Rules, Site};
-use crate::siting;
 use crate::text::counted;
 use crate::units::{Money, Seconds};
 
-const MOST_SETS: usize = 4;
+const MAX_SETS: usize = 4;
 /// Of more junctions than this, only every so many is tried. Its neighbours would do no better.
-const MOST_JUNCTIONS: usize = 50_000;
+const MAX_JUNCTIONS: usize = 50_000;
+/// The p-median counts time in milliseconds.
+const MILLIS_PER_SECOND: f64 = 1000.0;
+/// Stands in for the price of deadhead where driving is free, so that it can be divided by.
+const LEAST_DEADHEAD_PRICE: f64 = 1e-6;
 
-/// What a second of weighted deadhead costs in a year.
-fn deadhead_price(rules: &Rules) -> Option<Money> {
-    let speed =
-        rules.classes.iter().map(|class| class.speeds.deadhead.0).sum::<f64>() / rules.classes.len() as f64;
-    rules.costs.as_ref().map(|costs| (costs.per_second + costs.per_metre * speed) * costs.storms)
+/// The best ways to open as many depots as `[siting]` asks for.
+pub struct DepotSets {
+    /// At least one, the best first. Each lists all the sites, open or not.
+    pub sets: Vec<Vec<Site>>,
+    /// Lists the sets in the same order, unless there was no choice.
+    pub report: Siting,
 }
 
-impl Config {
-    pub fn allows_junctions(&self) -> bool {
-        self.keys
-            .siting
-            .iter()
-            .flat_map(|siting| &siting.candidates)
-            .any(|file| file.get_ref().0.means_junctions())
+/// Opens further sites, and junctions if the config allows them, beside those that are open already.
+pub fn choose(config: &Config, network: &Network, rules: &Rules, sites: &[Site]) -> Result<DepotSets> {
+    let junctions = spare_junctions(config, network, sites)?;
+    let already_open = depots::open(sites).count();
+    let wanted = wanted_count(config, sites);
+    if wanted <= already_open {
+        return Ok(DepotSets { sets: vec![sites.to_vec()], report: Siting::default() });
     }
 
-    pub fn depots_to_open(&self, sites: &[Site]) -> usize {
-        self.keys
-            .siting
-            .as_ref()
-            .map_or_else(|| sites.iter().filter(|site| site.open).count(), |siting| siting.open.get_ref().0)
-    }
+    // The p-median takes the open sites first, then the other listed ones, then the junctions.
+    let mut listed: Vec<usize> = (0..sites.len()).collect();
+    listed.sort_by_key(|&site| !sites[site].open);
+    let stride = junctions.len().div_ceil(MAX_JUNCTIONS).max(1);
+    let mut nodes: Vec<_> = listed.iter().map(|&site| sites[site].node).collect();
+    nodes.extend(junctions.into_iter().step_by(stride));
+    let mut yearly_costs: Vec<_> = listed.iter().map(|&site| sites[site].yearly_cost).collect();
+    yearly_costs.resize(nodes.len(), depots::default_yearly_cost(config)?);
 
-    pub fn junction(&self, network: &Network, node: NodeId, others: &[Site]) -> Result<Site> {
-        Ok(Site {
-            yearly_cost: self.yearly_cost(&None, |costs| costs.per_depot)?,
-            ..junction_site(network, node, others)
-        })
-    }
+    let demand = Demand::new(network, rules);
+    let answer = super::choose(&Question {
+        graph: &demand.graph,
+        work: &demand.trips,
+        sites: &nodes.iter().map(|node| Vertex(node.0)).collect::<Vec<_>>(),
+        fees: as_deadhead(&yearly_costs, rules),
+        listed: sites.len(),
+        fixed: already_open,
+        open: wanted,
+    });
 
-    /// Each set as all the sites, with as many open as `[siting]` asks for. The best comes first.
-    pub fn site_sets(
-        &self,
-        network: &Network,
-        rules: &Rules,
-        sites: &[Site],
-    ) -> Result<(Vec<Vec<Site>>, Siting)> {
-        let junctions = self.spare_junctions(network, sites)?;
-        let (fixed, open) = (sites.iter().filter(|site| site.open).count(), self.depots_to_open(sites));
-        let (mut sets, mut report) = (vec![sites.to_vec()], Siting::default());
-        if open > fixed {
-            let mut order: Vec<usize> = (0..sites.len()).collect();
-            order.sort_by_key(|&site| !sites[site].open);
-            let stride = junctions.len().div_ceil(MOST_JUNCTIONS).max(1);
-            let junctions = junctions.into_iter().step_by(stride);
-            let nodes: Vec<_> = order.iter().map(|&site| sites[site].node).chain(junctions).collect();
-            let usual = self.yearly_cost(&None, |costs| costs.per_depot)?;
-            let costs: Vec<_> = (0..nodes.len())
-                .map(|place| order.get(place).map_or(usual, |&site| sites[site].yearly_cost).0)
-                .collect();
-            // Only the differences between the costs bear on the choice.
-            let (least, price) = (
-                costs.iter().copied().fold(f64::MAX, f64::min),
-                deadhead_price(rules).unwrap_or_default().0.max(1e-6),
-            );
-            let demand = Demand::new(network, rules);
-            let answer = siting::choose(&Question {
-                graph: &demand.graph,
-                work: &demand.trips,
-                sites: &nodes.iter().map(|node| Vertex(node.0)).collect::<Vec<_>>(),
-                fees: costs.iter().map(|cost| 1000.0 * (cost - least) / price).collect(),
-                listed: sites.len(),
-                fixed,
-                open,
-            });
-            sets.clear();
-            for (chosen, total) in answer.sets.into_iter().take(MOST_SETS) {
-                let mut own = sites.to_vec();
-                for place in chosen {
-                    match order.get(place) {
-                        Some(&site) => own[site].open = true,
-                        None => own.push(self.junction(network, nodes[place], &own)?),
-                    }
-                }
-                report.sets.push(TriedSet { estimate_s: Some(Seconds(total / 1000.0)), ..tried(&own) });
-                sets.push(own);
+    let mut sets = Vec::new();
+    let mut report = Siting {
+        bound_s: Some(Seconds(answer.bound / MILLIS_PER_SECOND)),
+        demand_points: Some(answer.clients),
+        ..Siting::default()
+    };
+    for (chosen, estimate) in answer.sets.into_iter().take(MAX_SETS) {
+        let mut set = sites.to_vec();
+        for index in chosen {
+            match listed.get(index) {
+                Some(&site) => set[site].open = true,
+                None => set.push(depots::at_junction(config, network, nodes[index], &set)?),
             }
-            (report.bound_s, report.demand_points) =
-                (Some(Seconds(answer.bound / 1000.0)), Some(answer.clients));
         }
-        sets.iter_mut().try_for_each(|sites| self.assign_districts(network, sites))?;
-        Ok((sets, report))
+        report.sets.push(TriedSet { estimate_s: Some(Seconds(estimate / MILLIS_PER_SECOND)), ..tried(&set) });
+        sets.push(set);
     }
+    Ok(DepotSets { sets, report })
+}
 
-    /// The junctions that may open beside the sites. Fails if that leaves too many or too few.
-    pub fn spare_junctions(&self, network: &Network, sites: &[Site]) -> Result<Vec<NodeId>> {
-        let mut junctions = if self.allows_junctions() { network.yard_sites() } else { Vec::new() };
-        junctions.retain(|&node| sites.iter().all(|site| site.node != node));
-        self.check_counts(sites.iter().filter(|site| site.open).count(), sites.len() + junctions.len())
-            .map(|()| junctions)
-    }
+/// Each yearly cost as the milliseconds of weighted deadhead that cost as much. Only the differences
+/// bear on the choice, so the cheapest counts as zero.
+fn as_deadhead(yearly_costs: &[Money], rules: &Rules) -> Vec<f64> {
+    let least = yearly_costs.iter().map(|cost| cost.0).fold(f64::MAX, f64::min);
+    let price = deadhead_price(rules).unwrap_or_default().0.max(LEAST_DEADHEAD_PRICE);
+    yearly_costs.iter().map(|cost| MILLIS_PER_SECOND * (cost.0 - least) / price).collect()
+}
 
-    fn check_counts(&self, fixed: usize, all: usize) -> Result<()> {
-        let Some(keys::Siting { open, .. }) = &self.keys.siting else {
-            return match self.keys.depot.iter().find(|depot| depot.candidate) {
-                Some(depot) => Err(self.origin.at(&depot.name, "this depot is a candidate, and nothing says how many depots open\nadd [siting] with `open = 1` or more")),
-                None if fixed == 0 => Err(self.origin.whole("there is no depot\nadd a [[depot]] with `name` and `at = [longitude, latitude]`")),
-                None => Ok(()),
-            };
-        };
-        if open.get_ref().0 < fixed {
-            return Err(self.origin.at(open, format!("{} must stay open, which is more than this\nraise it, or mark depots with `candidate = true`", counted(fixed, "depot"))));
-        }
-        if open.get_ref().0 > all {
-            return Err(self.origin.at(open, format!("there is only a choice of {}\nlower it, add [[depot]] tables, or set `candidates = \"junctions\"`", counted(all, "site"))));
-        }
-        Ok(())
+/// What a second of weighted deadhead costs in a year, if the config has costs.
+fn deadhead_price(rules: &Rules) -> Option<Money> {
+    let costs = rules.costs.as_ref()?;
+    let mean_speed =
+        rules.classes.iter().map(|class| class.speeds.deadhead.0).sum::<f64>() / rules.classes.len() as f64;
+    Some((costs.per_second + costs.per_metre * mean_speed) * costs.storms)
+}
+
+/// Whether a depot may open at any junction.
+pub fn allows_junctions(config: &Config) -> bool {
+    let candidates = config.keys.siting.as_ref().and_then(|siting| siting.candidates.as_ref());
+    candidates.is_some_and(|file| file.get_ref().0.means_junctions())
+}
+
+/// How many depots are to open: as `[siting]` says, or else those of `sites` that are open.
+pub fn wanted_count(config: &Config, sites: &[Site]) -> usize {
+    match &config.keys.siting {
+        Some(siting) => siting.open.get_ref().0,
+        None => depots::open(sites).count(),
     }
 }
 
+/// The junctions that may open beside the sites. Fails if the wanted number of depots cannot be met.
+pub fn spare_junctions(config: &Config, network: &Network, sites: &[Site]) -> Result<Vec<NodeId>> {
+    let mut junctions = if allows_junctions(config) { network.yard_sites() } else { Vec::new() };
+    junctions.retain(|&node| sites.iter().all(|site| site.node != node));
+    check_counts(config, depots::open(sites).count(), sites.len() + junctions.len())?;
+    Ok(junctions)
+}
+
+fn check_counts(config: &Config, must_open: usize, may_open: usize) -> Result<()> {
+    let origin = &config.origin;
+    let Some(siting) = &config.keys.siting else {
+        if let Some(depot) = config.keys.depot.iter().find(|depot| depot.candidate) {
+            return Err(origin
+                .at(&depot.name, "this depot is a candidate, and nothing says how many depots open")
+                .cure("add [siting] with `open = 1` or more"));
+        }
+        if must_open == 0 {
+            return Err(origin
+                .whole("there is no depot")
+                .cure("add a [[depot]] with `name` and `at = [longitude, latitude]`"));
+        }
+        return Ok(());
+    };
+    let wanted = siting.open.get_ref().0;
+    if wanted < must_open {
+        let problem = format!("{} must stay open, which is more than this", counted(must_open, "depot"));
+        return Err(origin
+            .at(&siting.open, problem)
+            .cure("raise it, or mark depots with `candidate = true`"));
+    }
+    if wanted > may_open {
+        return Err(origin
+            .at(&siting.open, format!("there is only a choice of {}", counted(may_open, "site")))
+            .cure("lower it, add [[depot]] tables, or set `candidates = \"junctions\"`"));
+    }
+    Ok(())
+}
+
+/// The report's entry for a set that has been neither estimated nor routed.
 pub fn tried(sites: &[Site]) -> TriedSet {
-    let depots = sites.iter().filter(|site| site.open).map(|site| site.name.clone()).collect();
+    let depots = depots::open(sites).map(|site| site.name.clone()).collect();
     TriedSet { depots, estimate_s: None, routed: None, chosen: false }
 }
 
+/// What it would cost to close each open depot. Empty if there is only one.
 pub fn closing_costs(network: &Network, rules: &Rules, sites: &[Site]) -> Vec<Closing> {
-    let open: Vec<_> = sites.iter().filter(|site| site.open).collect();
-    if open.len() < 2 {
+    let vertices: Vec<_> = depots::open(sites).map(|site| Vertex(site.node.0)).collect();
+    if vertices.len() < 2 {
         return Vec::new();
     }
-    let (demand, vertices) =
-        (Demand::new(network, rules), open.iter().map(|site| Vertex(site.node.0)).collect::<Vec<_>>());
-    let costs = open.into_iter().zip(siting::closing_costs(&demand.graph, &demand.trips, &vertices));
-    let closing = costs.map(|(site, millis)| Closing {
-        depot: site.name.clone(),
-        extra_weighted_deadhead_s: Seconds(millis / 1000.0),
-        extra_yearly_cost: deadhead_price(rules).map(|price| price * (millis / 1000.0) - site.yearly_cost),
+    let demand = Demand::new(network, rules);
+    let extra_millis = super::closing_costs(&demand.graph, &demand.trips, &vertices);
+    let closing = depots::open(sites).zip(extra_millis).map(|(site, millis)| {
+        let extra = Seconds(millis / MILLIS_PER_SECOND);
+        Closing {
+            depot: site.name.clone(),
+            extra_weighted_deadhead_s: extra,
+            extra_yearly_cost: deadhead_price(rules).map(|price| price * extra.0 - site.yearly_cost),
+        }
     });
     closing.collect()
 }

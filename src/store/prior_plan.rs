@@ -1,39 +1,63 @@
-//! Routes that exist before a run: a plan folder with the edits made to it, a layer, or tracks.
+//! Reads a [`PriorPlan`]: from a plan folder, with the edits made to its layers, or from other files.
 
 use super::folder::Folder;
 use super::read::{self, Summary};
 use crate::error::Result;
 use crate::findings::Findings;
 use crate::ingest::routes::{self, Form, Line, Options, Routes, Vehicle};
-use crate::plan::storm::Event;
 use crate::plan::{ComparablePlan, Edit, plain_id};
+use crate::prior::{PriorPlan, StatedDepot};
 use crate::text::{self, counted};
-use geo::Coord;
+use crate::units::Units;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use std::path::{Path, PathBuf};
 
-/// The edits that a plan has kept.
+/// The layer of the edits that a plan has kept from earlier runs.
 const PINS: &str = "pins.geojson";
 
-pub struct PriorPlan {
-    pub account: ComparablePlan,
-    /// Whether plowline wrote it.
-    pub is_plan: bool,
-    /// Each open depot's name and place, where the routes state them.
-    pub depots: Vec<(String, Coord)>,
-    pub events: Vec<Event>,
-    /// The newest last.
-    pub edits: Vec<Edit>,
-    /// The spreading rate behind its loads, as its pipeline wrote it.
-    pub rate: Option<String>,
+/// `paths` is one plan folder, or layers, or GPX tracks.
+pub fn read(paths: &[PathBuf], options: &Options, findings: &mut Findings) -> Result<PriorPlan> {
+    match paths {
+        [folder] if folder.join("summary.json").is_file() => read_folder(folder, options, findings),
+        _ => {
+            let name = paths.first().map(|path| path.display().to_string()).unwrap_or_default();
+            Ok(PriorPlan::imported(name, Routes::read(paths, options, findings)?))
+        }
+    }
 }
 
-pub fn holds_a_plan(path: &Path) -> bool {
-    path.join("summary.json").is_file() && path.join("schedule.csv").is_file()
+/// Whether a folder was written by a command that makes a plan.
+pub fn holds_a_plan(folder: &Path) -> bool {
+    folder.join("summary.json").is_file() && folder.join("schedule.csv").is_file()
 }
 
-fn layers_in_doubt(folder: &Path, summary: &Summary) -> Vec<String> {
+/// Whether a plan folder has kept edits from earlier runs.
+pub fn has_pins(folder: &Path) -> bool {
+    folder.join(PINS).is_file()
+}
+
+/// Whether a plan folder may hold edits, which is far quicker to tell than what they are.
+pub fn may_be_edited(folder: &Path) -> bool {
+    has_pins(folder)
+        || Summary::read(folder).is_ok_and(|summary| !changed_layers(folder, &summary).is_empty())
+}
+
+/// The units that a plan folder's pipeline.toml prints in, or the default if it cannot be read.
+pub fn units(folder: &Path) -> Units {
+    pipeline_table(folder).and_then(|table| table.get("units")?.clone().try_into().ok()).unwrap_or_default()
+}
+
+fn pipeline_table(folder: &Path) -> Option<toml::Table> {
+    text::read(&folder.join("pipeline.toml")).ok()?.parse().ok()
+}
+
+fn spreading_rate(folder: &Path) -> Option<String> {
+    Some(pipeline_table(folder)?.get("operation")?.get("rate")?.as_str()?.to_owned())
+}
+
+/// Of the layers that name a truck for each leg, those that may have changed since they were written.
+fn changed_layers(folder: &Path, summary: &Summary) -> Vec<String> {
     let by_truck = summary
         .trucks
         .iter()
@@ -41,147 +65,140 @@ fn layers_in_doubt(folder: &Path, summary: &Summary) -> Vec<String> {
     Folder::in_doubt(folder, by_truck.chain(["plan.gpkg".to_owned()]))
 }
 
-impl PriorPlan {
-    pub fn read(paths: &[PathBuf], options: &Options, findings: &mut Findings) -> Result<Self> {
-        match paths {
-            [folder] if folder.join("summary.json").is_file() => Self::of_plan(folder, options, findings),
-            _ => {
-                let name = paths.first().map(|path| path.display().to_string()).unwrap_or_default();
-                let account =
-                    ComparablePlan { name, totals: None, routes: Routes::read(paths, options, findings)? };
-                Ok(Self {
-                    account,
-                    is_plan: false,
-                    depots: Vec::new(),
-                    events: Vec::new(),
-                    edits: Vec::new(),
-                    rate: None,
-                })
-            }
-        }
+fn read_folder(folder: &Path, options: &Options, findings: &mut Findings) -> Result<PriorPlan> {
+    // No other run may replace the folder while its files are read.
+    let _lock = Folder::lock(folder);
+    let summary = Summary::read(folder)?;
+    let routes = read_routes(folder, &summary, options.form.unwrap_or(Form::Drives), findings)?;
+    let mut edits = kept_edits(folder, findings)?;
+    for name in changed_layers(folder, &summary) {
+        add_edits(&folder.join(name), &routes, &mut edits, findings)?;
     }
+    let open = read::depots(folder)?.into_iter().filter(|depot| depot.properties.open);
+    let depots =
+        open.map(|depot| StatedDepot { name: depot.properties.name, at: depot.geometry.coordinates.into() });
+    Ok(PriorPlan {
+        comparable: ComparablePlan {
+            name: folder.display().to_string(),
+            totals: Some(summary.totals()),
+            routes,
+        },
+        is_plan_folder: true,
+        depots: depots.collect(),
+        events: summary.storm,
+        edits,
+        rate: spreading_rate(folder),
+    })
+}
 
-    pub fn has_pins(folder: &Path) -> bool {
-        folder.join(PINS).is_file()
-    }
-
-    /// Whether a plan folder may hold edits, which is far quicker to tell than what they are.
-    pub fn may_be_edited(folder: &Path) -> bool {
-        Self::has_pins(folder)
-            || Summary::read(folder).is_ok_and(|summary| !layers_in_doubt(folder, &summary).is_empty())
-    }
-
-    fn of_plan(folder: &Path, options: &Options, findings: &mut Findings) -> Result<Self> {
-        let _unchanging = Folder::lock(folder);
-        let (summary, sources) = (Summary::read(folder)?, read::source_ids(folder)?);
-        let layers = summary.trucks.par_iter().map(|truck| {
-            let mut own = Findings::default();
-            routes::rows(&folder.join("trucks").join(format!("{}.geojson", truck.id)), &mut own)
-                .map(|rows| (rows, own))
+/// Each truck keeps the legs in its own file, whatever their `truck` field has been changed to.
+fn read_routes(folder: &Path, summary: &Summary, form: Form, findings: &mut Findings) -> Result<Routes> {
+    let source_ids = read::source_ids(folder)?;
+    let runs = read::runs(folder, summary)?;
+    let layers = summary.trucks.par_iter().map(|truck| {
+        let mut noticed = Findings::default();
+        let rows = routes::rows(&folder.join("trucks").join(format!("{}.geojson", truck.id)), &mut noticed)?;
+        Ok((rows.lines, noticed.warnings))
+    });
+    let mut routes = Routes { form, ..Routes::default() };
+    for (truck, (lines, warnings)) in layers.collect::<Result<Vec<_>>>()?.into_iter().enumerate() {
+        let row = &summary.trucks[truck];
+        routes.trucks.push(Vehicle {
+            name: row.id.clone(),
+            kind: Some(row.kind.clone()),
+            depot: Some(row.depot.clone()),
+            runs: runs[truck].iter().map(|run| (run.trip, run.start)).collect(),
         });
-        let (mut routes, runs) = (
-            Routes { form: options.form.unwrap_or(Form::Drives), ..Routes::default() },
-            read::runs(folder, &summary)?,
-        );
-        for (truck, (rows, noticed)) in layers.collect::<Result<Vec<_>>>()?.into_iter().enumerate() {
-            let row = &summary.trucks[truck];
-            let runs = runs[truck].iter().map(|run| (run.trip, run.start)).collect();
-            routes.trucks.push(Vehicle {
-                name: row.id.clone(),
-                kind: Some(row.kind.clone()),
-                depot: Some(row.depot.clone()),
-                runs,
-            });
-            let source_id = |line: &Line| sources.get(line.arc?).cloned();
-            routes.lines.extend(rows.lines.into_iter().map(|line| Line {
-                truck,
-                source_id: source_id(&line),
-                ..line
-            }));
-            findings.warnings.extend(noticed.warnings);
+        for line in lines {
+            let source_id = line.arc.and_then(|arc| source_ids.get(arc)).cloned();
+            routes.lines.push(Line { truck, source_id, ..line });
         }
-        let mut edits = kept_edits(folder, findings)?;
-        for name in layers_in_doubt(folder, &summary) {
-            add_edits(&folder.join(name), &routes, &mut edits, findings)?;
-        }
-        let depots = read::depots(folder)?.into_iter().filter(|depot| depot.properties.open);
-        let pipeline =
-            text::read(&folder.join("pipeline.toml")).ok().and_then(|text| text.parse::<toml::Table>().ok());
-        Ok(Self {
-            depots: depots.map(|depot| (depot.properties.name, depot.geometry.coordinates.into())).collect(),
-            rate: pipeline
-                .and_then(|pipeline| Some(pipeline.get("operation")?.get("rate")?.as_str()?.to_owned())),
-            account: ComparablePlan {
-                name: folder.display().to_string(),
-                totals: Some(summary.totals()),
-                routes,
-            },
-            events: summary.storm,
-            is_plan: true,
-            edits,
-        })
+        findings.warnings.extend(warnings);
     }
+    Ok(routes)
 }
 
 fn kept_edits(folder: &Path, findings: &mut Findings) -> Result<Vec<Edit>> {
-    if !PriorPlan::has_pins(folder) {
+    if !has_pins(folder) {
         return Ok(Vec::new());
     }
     let Routes { trucks, lines, .. } = routes::rows(&folder.join(PINS), findings)?;
-    Ok(lines
-        .into_iter()
-        .map(|line| Edit { truck: trucks[line.truck].name.clone(), from: None, line })
-        .collect())
+    let edit = |line: Line| Edit { truck: trucks[line.truck].name.clone(), from: None, line };
+    Ok(lines.into_iter().map(edit).collect())
 }
 
-/// Finds the rows of a layer whose `truck` is no longer the one that the plan has drive them.
+/// Finds a leg again in any layer. Legs of different trucks may share it.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct LegKey {
+    arc: usize,
+    seq: u64,
+}
+
+impl LegKey {
+    fn of(line: &Line) -> Option<Self> {
+        Some(Self { arc: line.arc?, seq: line.seq? as u64 })
+    }
+}
+
+/// The truck whose own file this is. A GeoPackage holds all trucks.
+fn owner_of_file(path: &Path, plan: &Routes) -> Option<usize> {
+    if path.extension()? == "gpkg" {
+        return None;
+    }
+    let stem = path.file_stem()?;
+    plan.trucks.iter().position(|truck| stem == truck.name.as_str())
+}
+
+/// Finds the rows of a layer whose `truck` is no longer the one that drives them in the plan.
 fn add_edits(path: &Path, plan: &Routes, edits: &mut Vec<Edit>, findings: &mut Findings) -> Result<()> {
-    let key = |line: &Line| Some((line.arc?, line.seq? as u64));
-    let mut legs = FxHashMap::<_, Vec<&Line>>::default();
-    plan.lines
-        .iter()
-        .filter(|line| key(line).is_some())
-        .for_each(|line| legs.entry(key(line)).or_default().push(line));
-    let (rows, mut idle, known) = (routes::rows(path, findings)?, 0, edits.len());
-    let [ids, named] = [plan, &rows]
-        .map(|routes| routes.trucks.iter().map(|truck| plain_id(&truck.name)).collect::<Vec<_>>());
-    let file_of = path.file_stem().filter(|_| path.extension().is_some_and(|ending| ending != "gpkg"));
-    let file_of = file_of.and_then(|stem| plan.trucks.iter().position(|truck| stem == truck.name.as_str()));
-    for row in &rows.lines {
-        let alike = legs
-            .get(&key(row))
-            .into_iter()
-            .flatten()
-            .filter(|leg| file_of.is_none_or(|truck| leg.truck == truck));
-        let Some(&leg) = alike.min_by_key(|leg| (leg.times != row.times, ids[leg.truck] != named[row.truck]))
-        else {
+    let owner = owner_of_file(path, plan);
+    let mut legs = FxHashMap::<LegKey, Vec<&Line>>::default();
+    for leg in plan.lines.iter().filter(|leg| owner.is_none_or(|owner| leg.truck == owner)) {
+        if let Some(key) = LegKey::of(leg) {
+            legs.entry(key).or_default().push(leg);
+        }
+    }
+    let layer = routes::rows(path, findings)?;
+    let plain_ids =
+        |routes: &Routes| routes.trucks.iter().map(|truck| plain_id(&truck.name)).collect::<Vec<_>>();
+    let planned_ids = plain_ids(plan);
+    let layer_ids = plain_ids(&layer);
+    let from_other_layers = edits.len();
+    let mut deadhead_rows = 0;
+    for row in &layer.lines {
+        let is_reassigned = |leg: &Line| planned_ids[leg.truck] != layer_ids[row.truck];
+        let candidates = LegKey::of(row).and_then(|key| legs.get(&key)).into_iter().flatten();
+        let Some(&leg) = candidates.min_by_key(|leg| (leg.times != row.times, is_reassigned(leg))) else {
             continue;
         };
-        let (truck, from) = (&rows.trucks[row.truck].name, &plan.trucks[leg.truck].name);
+        let from = &plan.trucks[leg.truck].name;
         // The same change may have been made in two of the layers.
-        let is_known =
-            edits[..known].iter().any(|edit| edit.from.as_ref() == Some(from) && key(&edit.line) == key(leg));
-        if ids[leg.truck] == named[row.truck] || is_known {
+        let is_repeat = edits[..from_other_layers]
+            .iter()
+            .any(|edit| edit.from.as_ref() == Some(from) && LegKey::of(&edit.line) == LegKey::of(leg));
+        if !is_reassigned(leg) || is_repeat {
             continue;
         }
         if leg.serves == Some(false) {
-            idle += 1;
+            deadhead_rows += 1;
             continue;
         }
-        let undone = edits
+        // A kept edit that gave this leg to its truck is replaced by the new one.
+        let superseded = edits
             .iter()
             .position(|edit| edit.from.is_none() && edit.truck == *from && edit.line.points == leg.points);
-        let edit = Edit { line: leg.clone(), truck: truck.clone(), from: Some(from.clone()) };
-        match undone {
-            Some(place) => edits[place] = edit,
+        let truck = layer.trucks[row.truck].name.clone();
+        let edit = Edit { line: leg.clone(), truck, from: Some(from.clone()) };
+        match superseded {
+            Some(index) => edits[index] = edit,
             None => edits.push(edit),
         }
     }
-    if idle > 0 {
+    if deadhead_rows > 0 {
         findings.warn(format!(
             "{}: a new `truck` on {} of deadhead changes nothing; only rows of service can be handed over",
             path.display(),
-            counted(idle, "row")
+            counted(deadhead_rows, "row")
         ));
     }
     Ok(())

@@ -9,6 +9,7 @@ use crate::error::Result;
 use crate::network::{ArcId, Network, NodeId};
 use crate::plan::{Leg, Plan, Run, Truck};
 use crate::rules::{Rules, Site};
+use crate::siting::{self, depot_sets};
 use crate::text;
 use crate::units::{Kilograms, Seconds};
 use geo::Coord;
@@ -113,12 +114,14 @@ impl StoredPlan {
             }
             match sites.iter().position(|site| site.node == node) {
                 Some(site) => sites[site].open = true,
-                None if config.allows_junctions() => sites.push(config.junction(network, node, &sites)?),
+                None if depot_sets::allows_junctions(config) => {
+                    sites.push(siting::depots::at_junction(config, network, node, &sites)?)
+                }
                 None => return Ok(None),
             }
         }
         let open_count = sites.iter().filter(|site| site.open).count();
-        Ok((open_count <= config.depots_to_open(listed)).then_some(sites))
+        Ok((open_count <= depot_sets::wanted_count(config, listed)).then_some(sites))
     }
 
     /// The same legs at the same times, with the loads of these rules.

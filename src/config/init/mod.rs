@@ -76,10 +76,10 @@ struct Guess {
 pub fn pipeline_text(
     options: &Options,
     findings: &mut Findings,
-    place_depots: impl FnOnce(&Config, &mut Network, &mut Findings) -> Result<()>,
+    place_depots: impl FnOnce(&Config, Network, &mut Findings) -> Result<Network>,
 ) -> Result<String> {
     let (mut guess, map) = Guess::read(options, findings)?;
-    let (pipeline, mut network) = guess.refine(options, &map)?;
+    let (pipeline, network) = guess.refine(options, &map)?;
     if guess.depots.is_empty() {
         let no_road = || {
             pipeline.origin.whole("no truck can drive out and back on any road of this map\n`plowline network` shows what was read")
@@ -88,7 +88,7 @@ pub fn pipeline_text(
         guess.depot_is_guessed = true;
     }
     // A pipeline that is printed must run, so its depots are tried now.
-    place_depots(&guess.pipeline(options, &options.overrides)?, &mut network, findings)?;
+    let network = place_depots(&guess.pipeline(options, &options.overrides)?, network, findings)?;
     guess.stock = network.inventory();
     if let Some(set) = options.overrides.iter().find(|set| source_key(set).is_none()) {
         return Err(Error::input("`init` takes only roads.crs, roads.layer and roads.encoding")

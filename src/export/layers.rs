@@ -1,6 +1,6 @@
 //! What each output layer holds.
 
-use super::areas::Sectors;
+use super::sector_areas::Sectors;
 use super::layer::Type::{Boolean, Integer, Real, Text};
 use super::layer::{Layer, Value};
 use crate::findings::Findings;

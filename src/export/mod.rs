@@ -1,6 +1,6 @@
 //! Writes a plan or a network to its folder.
 
-mod areas;
+mod sector_areas;
 mod context;
 mod cues;
 mod geojson;
@@ -17,7 +17,7 @@ mod report;
 mod shapefile;
 mod sheets;
 mod styles;
-mod tables;
+mod turns;
 
 pub use context::{ExportContext, NetworkContext};
 pub use options::Options;
@@ -28,7 +28,7 @@ use crate::network::Network;
 use crate::store::folder::Folder;
 use crate::store::schedule;
 use crate::store::summary::{self, NetworkSummary, Summary};
-use areas::Sectors;
+use sector_areas::Sectors;
 use projection::{Projected, Projection};
 use rayon::prelude::*;
 
@@ -138,5 +138,5 @@ fn write_survey(folder: &Folder, survey: &NetworkContext, arcs: &layer::Layer) -
     folder.write("pipeline.toml", |out| std::io::Write::write_all(out, survey.pipeline.as_bytes()))?;
     geojson::write(folder, "network", arcs)?;
     geojson::write(folder, "findings", &layers::findings(survey.findings))?;
-    tables::turns(folder, survey.network)
+    turns::turns(folder, survey.network)
 }

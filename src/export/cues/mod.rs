@@ -3,7 +3,7 @@
 mod junction;
 #[cfg(test)]
 mod tests;
-mod words;
+mod wording;
 
 use super::ExportContext;
 use crate::error::Result;
@@ -80,7 +80,7 @@ pub fn of_all(context: &ExportContext) -> Vec<Vec<Cue>> {
                     .collect(),
             }
         };
-        words::cues(
+        wording::cues(
             context,
             truck,
             &stretches(context, truck, |leg| if leg.serves { lane(leg) } else { Lane::default() }),

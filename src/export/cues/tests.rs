@@ -1,7 +1,7 @@
 //! A driver with nothing but the words and the distances must drive the very route.
 
 use super::junction::{self, is_roundabout, look_alikes, straight_on};
-use super::{Cue, of_all, words};
+use super::{Cue, of_all, wording};
 use crate::network::{ArcId, Network, NodeId};
 use crate::testing::{EXAMPLES, example};
 
@@ -25,14 +25,14 @@ fn follow(network: &Network, depot: NodeId, cues: &[Cue]) -> Vec<(ArcId, bool)> 
                 "Stay" => last.and_then(|last| straight_on(network, last)) == Some(exit),
                 "Enter" | "Exit" => true,
                 _ => {
-                    heading.starts_with(&format!("{} ", words::turning(junction::turn(network, last, exit))))
+                    heading.starts_with(&format!("{} ", wording::turning(junction::turn(network, last, exit))))
                 }
             };
             let place = look_alikes(network, last, exit).iter().position(|&arc| arc == exit).unwrap();
             is_named
                 && is_the_way
                 && (!heading.contains("from the left")
-                    || heading.contains(&format!("({}", words::ordinal(place))))
+                    || heading.contains(&format!("({}", wording::ordinal(place))))
         };
         let [mut arc] = network.exits(at).filter(fits).collect::<Vec<_>>()[..] else {
             panic!("`{heading}` does not name one road")

@@ -1,10 +1,10 @@
 //! A truck's first page: its day in figures, a map of all of it, and the index of its pages.
 
-use super::chart::Chart;
+use super::map_frame::Chart;
 use super::page_template::{NOTE, PLAIN, PageTemplate, STRONG};
 use super::scene::{GREY, Layer, Page, Pen, Rect, Type};
-use super::space::{Patch, step};
-use super::{names, route};
+use super::collision::{Patch, step};
+use super::{street_names, route};
 use crate::export::cues::Cue;
 use crate::plan::{Figures, Truck};
 use crate::text::counted;
@@ -107,7 +107,7 @@ pub fn page(template: &PageTemplate, index: usize, cues: &[Cue], pages: &[Range<
             .filter(|leg| network.segment_of(leg.arc).class == Some(0) || !leg.serves)
             .filter_map(|leg| network.name_of(leg.arc)),
     );
-    let streets = names::set(
+    let streets = street_names::set(
         &mut chart,
         |name| own.contains(name),
         &spots,

@@ -1,10 +1,10 @@
 //! The pages that a driver follows: a map of a few cues, and those cues beside it.
 
-use super::chart::{Chart, scale};
+use super::map_frame::{Chart, scale};
 use super::page_template::{NOTE, PLAIN, PageTemplate, STRONG};
 use super::scene::{BLACK, Layer, MIST, Page, Pen, Rect, SLATE, Type, WHITE};
-use super::space::{Patch, right_of, step};
-use super::{names, route};
+use super::collision::{Patch, right_of, step};
+use super::{street_names, route};
 use crate::export::cues::Cue;
 use crate::geometry::Flat;
 use crate::plan::Leg;
@@ -140,7 +140,7 @@ pub fn page(
         legs.iter().map(|leg| leg.arc).chain(met).filter_map(|arc| network.name_of(arc)).collect();
     let styles = [Type { size: 8.5, ..PLAIN }, Type { size: 7.0, colour: SLATE.paled(0.15), ..NOTE }];
     layers.extend([
-        names::set(
+        street_names::set(
             &mut chart,
             |name| needed.contains(name),
             &by_leg.iter().filter_map(|line| line.last().copied()).collect::<Vec<_>>(),

@@ -1,15 +1,15 @@
 //! The printed route sheets and the wall map, drawn from the user's own roads.
 
-mod chart;
+mod map_frame;
 mod cover;
 mod detail;
 mod font;
-mod names;
+mod street_names;
 mod page_template;
 mod pdf;
 mod route;
 mod scene;
-mod space;
+mod collision;
 mod svg;
 #[cfg(test)]
 mod tests;
@@ -18,7 +18,7 @@ mod wall;
 pub use font::can_print;
 
 use super::ExportContext;
-use super::areas::Sectors;
+use super::sector_areas::Sectors;
 use super::cues::Cue;
 use super::logo::Logo;
 use crate::config::choices::Format;

@@ -1,6 +1,6 @@
 //! What all pages share: their size, heading, legend and credit.
 
-use super::chart::{Ground, house};
+use super::map_frame::{Ground, house};
 use super::route;
 use super::scene::{BLACK, Colour, GREY, Layer, Mark, Page, Pen, Rect, SLATE, Type};
 use crate::config::choices::Paper;

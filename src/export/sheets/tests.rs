@@ -3,7 +3,7 @@
 use super::page_template::PageTemplate;
 use super::scene::{Mark, Page, Text};
 use super::{pages, wall};
-use crate::export::areas::Sectors;
+use crate::export::sector_areas::Sectors;
 use crate::export::cues;
 use crate::testing::{EXAMPLES, example};
 use geo::{Intersects, Polygon};

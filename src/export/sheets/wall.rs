@@ -1,11 +1,11 @@
 //! One large map of all sectors.
 
-use super::chart::{Chart, house};
-use super::names;
+use super::map_frame::{Chart, house};
+use super::street_names;
 use super::page_template::{MARGIN, NOTE, PLAIN, PageTemplate, STRONG, TITLE};
 use super::scene::{BLACK, Colour, GREY, Layer, Page, Pen, Rect, Type};
 use crate::config::choices::Paper;
-use crate::export::areas::Sectors;
+use crate::export::sector_areas::Sectors;
 use crate::geometry::{self, Flat};
 use crate::network::Status;
 use crate::plan::Figures;
@@ -110,7 +110,7 @@ pub fn page(template: &PageTemplate, sectors: &Sectors) -> Page {
             chart.caption(&mut places, &plan.trucks[truck].id, heart, Type { size: 13.0, ..STRONG });
         }
     }
-    let streets = names::set(&mut chart, |_| false, &[], [Type { size: 5.0, ..NOTE }; 2]);
+    let streets = street_names::set(&mut chart, |_| false, &[], [Type { size: 5.0, ..NOTE }; 2]);
     let mut heading = Layer::new("heading", None);
     let width = size[0]
         - 2.0 * MARGIN

@@ -4,23 +4,29 @@
 mod manifest;
 mod swap;
 
+use super::summary;
 use crate::error::{Error, Result};
-use manifest::{Manifest, Sum};
+use crate::text;
+use manifest::{Checksum, Manifest};
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 use tempfile::TempDir;
 
-/// Whoever writes to the folder holds this, so that two runs cannot mix.
-const LOCK: &str = ".plowline-lock";
-const STAGING: &str = ".plowline-staging-";
-/// Edited files are kept in numbered folders under this one.
-const EDITED: &str = "edited";
+/// Whoever writes to the folder locks this file, so that two runs cannot mix.
+const LOCK_FILE: &str = ".plowline-lock";
+/// Starts the name of the hidden folder that new files are written to.
+const STAGING_PREFIX: &str = ".plowline-staging-";
+/// Copies of edited files are kept in numbered folders under this one.
+const BACKUP_FOLDER: &str = "edited";
 /// Checked before planning, so that a refusal does not waste a long search.
 const ALWAYS_WRITTEN: [&str; 5] =
-    ["pipeline.toml", "summary.json", "network.geojson", "findings.geojson", "turns.csv"];
+    ["pipeline.toml", summary::FILE_NAME, "network.geojson", "findings.geojson", "turns.csv"];
 
+/// An output folder that is being written. Dropping it without [`Folder::commit`] leaves the old output.
+///
+/// File names are paths from the folder, with `/` between their parts. Many threads may write at once.
 pub struct Folder {
     path: PathBuf,
     staging: TempDir,
@@ -34,40 +40,42 @@ impl Folder {
         let _lock = Self::lock(path);
         let existing = path.ancestors().find(|ancestor| ancestor.exists()).unwrap_or(Path::new("."));
         tempfile::tempfile_in(existing).map_err(|cause| unwritable(path, &cause))?;
-        refuse_strangers(path, &Manifest::read(path), ALWAYS_WRITTEN.into_iter())
+        refuse_foreign_files(path, &Manifest::read(path), ALWAYS_WRITTEN.into_iter())
     }
 
-    /// While this is kept, no run replaces what the folder holds.
+    /// Takes a lock for reading. While it is kept, no run replaces what the folder holds.
+    ///
+    /// `None` if the folder has no lock file, or its file system has no locks.
     pub fn lock(path: &Path) -> Option<File> {
-        File::open(path.join(LOCK)).ok().filter(|lock| lock.lock_shared().is_ok())
+        let file = File::open(path.join(LOCK_FILE)).ok()?;
+        file.lock_shared().ok()?;
+        Some(file)
     }
 
-    /// Whether every file that was last written here is still there.
+    /// Whether plowline wrote here, and every file that it last wrote is still there.
     pub fn is_whole(path: &Path) -> bool {
-        let own = Manifest::read(path);
-        own.names().next().is_some() && own.names().all(|name| path.join(name).exists())
+        let manifest = Manifest::read(path);
+        manifest.names().next().is_some() && manifest.names().all(|name| path.join(name).exists())
     }
 
     /// Those of these files that are there, and may not be as plowline wrote them.
     pub fn in_doubt(path: &Path, names: impl Iterator<Item = String>) -> Vec<String> {
-        let own = Manifest::read(path);
-        names.filter(|name| path.join(name).is_file() && !own.vouches_for(path, name)).collect()
+        let manifest = Manifest::read(path);
+        names.filter(|name| path.join(name).is_file() && !manifest.is_unchanged(path, name)).collect()
     }
 
+    /// Creates the folder if need be, waits for any other run that uses it, and starts a new output.
     pub fn stage(path: &Path) -> Result<Self> {
         let stage = || {
             fs::create_dir_all(path)?;
-            let lock = File::options().create(true).append(true).open(path.join(LOCK))?;
+            let lock = File::options().create(true).append(true).open(path.join(LOCK_FILE))?;
             // Some network file systems have no locks. What a killed run left is then not safe to clear.
             if lock.lock().is_ok() {
                 swap::recover(path)?;
-                let left = fs::read_dir(path)?
-                    .flatten()
-                    .filter(|entry| entry.file_name().to_string_lossy().starts_with(STAGING));
-                left.for_each(|entry| _ = fs::remove_dir_all(entry.path()));
+                remove_abandoned_staging(path)?;
             }
             Ok(Self {
-                staging: TempDir::with_prefix_in(STAGING, path)?,
+                staging: TempDir::with_prefix_in(STAGING_PREFIX, path)?,
                 path: path.to_owned(),
                 written: Mutex::default(),
                 _lock: lock,
@@ -79,12 +87,15 @@ impl Folder {
     /// Lets `create` make a file at the path that it is given.
     pub fn create(&self, name: &str, create: impl FnOnce(&Path) -> io::Result<()>) -> Result<()> {
         let staged = self.staging.path().join(name);
-        let made = make_room_for(&staged).and_then(|()| create(&staged)).and_then(|()| Sum::of(&staged));
-        let sum = made.map_err(|cause| unwritable(&self.path.join(name), &cause))?;
-        self.written.lock().unwrap_or_else(PoisonError::into_inner).add(name, sum);
+        let checksum = create_parent_folders(&staged)
+            .and_then(|()| create(&staged))
+            .and_then(|()| Checksum::of(&staged))
+            .map_err(|cause| unwritable(&self.path.join(name), &cause))?;
+        self.written.lock().unwrap_or_else(PoisonError::into_inner).add(name, checksum);
         Ok(())
     }
 
+    /// Lets `content` fill a new file.
     pub fn write(
         &self,
         name: &str,
@@ -97,51 +108,75 @@ impl Folder {
         })
     }
 
-    /// Replaces the earlier output with what was written. Says so if edited files were put aside.
+    pub fn write_bytes(&self, name: &str, bytes: &[u8]) -> Result<()> {
+        self.write(name, |out| out.write_all(bytes))
+    }
+
+    /// Replaces the old output with what was written.
+    ///
+    /// Files of the old output that the user has edited are copied to a backup folder, and a note says so.
     pub fn commit(self) -> Result<Option<String>> {
-        let (path, staging) = (&self.path, self.staging.path());
-        let (mut old, new) =
-            (Manifest::read(path), self.written.into_inner().unwrap_or_else(PoisonError::into_inner));
-        refuse_strangers(path, &old, new.names())?;
-        let edited = old.edited(path);
-        let aside = (1..)
-            .map(|number| Path::new(EDITED).join(number.to_string()))
-            .find(|own| !path.join(own).exists());
-        let aside = aside.unwrap_or_default();
+        let path = &self.path;
+        let staging = self.staging.path();
+        let mut old = Manifest::read(path);
+        let new = self.written.into_inner().unwrap_or_else(PoisonError::into_inner);
+        refuse_foreign_files(path, &old, new.names())?;
+        let edited = old.edited_files(path);
+        let backup = unused_backup_folder(path);
         let mut replace = || {
             for name in &edited {
-                make_room_for(&staging.join(&aside).join(name))?;
-                fs::copy(path.join(name), staging.join(&aside).join(name))?;
-                // SQLite's own files belong to the database that is replaced.
-                old.add(name, Sum::default());
+                let copy = staging.join(&backup).join(name);
+                create_parent_folders(&copy)?;
+                fs::copy(path.join(name), copy)?;
+                // SQLite's own files belong to the database that is replaced, so they must go with it.
+                old.add(name, Checksum::default());
             }
             new.write(staging)?;
             swap::replace(path, staging, &old)
         };
         replace().map_err(|cause| unwritable(path, &cause))?;
-        let note = |first: &String| {
-            let more = if edited.len() > 1 { " and the files with it" } else { "" };
-            format!(
-                "{} was changed after plowline wrote it; a copy of it{more} is kept in {}",
-                path.join(first).display(),
-                path.join(&aside).display()
-            )
-        };
-        Ok(edited.first().map(note))
+        let Some(first_edited) = edited.first() else { return Ok(None) };
+        let more = if edited.len() > 1 { " and the files with it" } else { "" };
+        Ok(Some(format!(
+            "{} was changed after plowline wrote it; a copy of it{more} is kept in {}",
+            path.join(first_edited).display(),
+            path.join(&backup).display()
+        )))
     }
 }
 
-fn make_room_for(file: &Path) -> io::Result<()> {
+fn is_staging(entry: &fs::DirEntry) -> bool {
+    entry.file_name().to_string_lossy().starts_with(STAGING_PREFIX)
+}
+
+/// Removes the staging folders of killed runs. One that cannot be removed does no harm.
+fn remove_abandoned_staging(folder: &Path) -> io::Result<()> {
+    for entry in fs::read_dir(folder)?.flatten().filter(is_staging) {
+        _ = fs::remove_dir_all(entry.path());
+    }
+    Ok(())
+}
+
+/// The first of `edited/1`, `edited/2` and so on that the folder does not have.
+fn unused_backup_folder(folder: &Path) -> PathBuf {
+    let mut candidates = (1..).map(|number| Path::new(BACKUP_FOLDER).join(number.to_string()));
+    candidates.find(|backup| !folder.join(backup).exists()).unwrap_or_default()
+}
+
+fn create_parent_folders(file: &Path) -> io::Result<()> {
     file.parent().map_or(Ok(()), fs::create_dir_all)
 }
 
-fn refuse_strangers<'a>(
+/// Fails if one of these names is taken by a file that the manifest does not list.
+fn refuse_foreign_files<'a>(
     folder: &Path,
-    own: &Manifest,
+    manifest: &Manifest,
     mut names: impl Iterator<Item = &'a str>,
 ) -> Result<()> {
-    let is_own = |name: &str| own.has(name) || own.names().any(|own| crate::text::same(own, name));
-    match names.find(|&name| folder.join(name).symlink_metadata().is_ok() && !is_own(name)) {
+    // Some file systems ignore letter case, so a listed file can show up under another spelling.
+    let is_listed =
+        |name: &str| manifest.has(name) || manifest.names().any(|listed| text::same(listed, name));
+    match names.find(|&name| folder.join(name).symlink_metadata().is_ok() && !is_listed(name)) {
         Some(name) => Err(Error::in_file(
             &folder.join(name),
             "plowline did not write this file, and will not replace it",
@@ -151,6 +186,7 @@ fn refuse_strangers<'a>(
     }
 }
 
+/// The error for an output file or folder that the system refuses.
 pub fn unwritable(path: &Path, cause: &io::Error) -> Error {
     Error::in_file(path, format!("cannot be written: {cause}"))
         .cure("free some space, close the file in other programs, or choose another folder with --out")

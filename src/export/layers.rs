@@ -1,6 +1,6 @@
 //! What each output layer holds.
 
-use super::sector_areas::Sectors;
+use super::sector_areas::SectorAreas;
 use super::layer::Type::{Boolean, Integer, Real, Text};
 use super::layer::{Layer, Value};
 use crate::findings::Findings;
@@ -164,7 +164,7 @@ pub fn depots<'a>(network: &Network, plan: &'a Plan) -> Layer<'a> {
 }
 
 /// The depots' areas as outlines, then the trucks' areas in their colours.
-pub fn sectors<'a>(plan: &'a Plan, areas: &Sectors, colours: &'a [String]) -> Layer<'a> {
+pub fn sectors<'a>(plan: &'a Plan, areas: &SectorAreas, colours: &'a [String]) -> Layer<'a> {
     let fields = &[
         ("depot", Text),
         ("truck", Text),
@@ -185,7 +185,7 @@ pub fn sectors<'a>(plan: &'a Plan, areas: &Sectors, colours: &'a [String]) -> La
         ];
         (area.into(), values)
     };
-    let depots = areas.by_depot.iter().cloned().enumerate().filter(|&(site, _)| plan.sites[site].open);
+    let depots = areas.by_site.iter().cloned().enumerate().filter(|&(site, _)| plan.sites[site].open);
     let trucks = areas.by_truck.iter().cloned().zip(&plan.trucks).enumerate();
     let rows = depots.map(|(site, area)| row(area, site, None, DEPOT_COLOUR.into()));
     Layer {

@@ -28,7 +28,7 @@ use crate::network::Network;
 use crate::store::folder::Folder;
 use crate::store::schedule;
 use crate::store::summary::{self, NetworkSummary, Summary};
-use sector_areas::Sectors;
+use sector_areas::SectorAreas;
 use projection::{Projected, Projection};
 use rayon::prelude::*;
 
@@ -47,7 +47,7 @@ impl NetworkContext<'_> {
 pub fn write_plan(folder: Folder, context: &ExportContext) -> Result<Option<String>> {
     let ExportContext { base: survey, rules, plan, review, options, colours } = context;
     let (network, wants) = (survey.network, |format| options.wants(format));
-    let (cues, sectors) = rayon::join(|| cues::of_all(context), || Sectors::new(network, plan));
+    let (cues, sectors) = rayon::join(|| cues::of_all(context), || SectorAreas::new(network, plan));
     let (route_style, projected) = (styles::routes(options.keeps_left), projected(options, network)?);
     let route = |number: usize| layers::truck(network, &plan.trucks[number], &colours[number]);
     let trucks = || {

@@ -18,7 +18,7 @@ mod wall;
 pub use font::can_print;
 
 use super::ExportContext;
-use super::sector_areas::Sectors;
+use super::sector_areas::SectorAreas;
 use super::cues::Cue;
 use super::logo::Logo;
 use crate::config::choices::Format;
@@ -47,7 +47,7 @@ fn pages(template: &PageTemplate, truck: usize, cues: &[Cue]) -> Vec<Page> {
     std::iter::once(cover::page(template, truck, cues, &ranges)).chain(details).collect()
 }
 
-pub fn write(folder: &Folder, context: &ExportContext, cues: &[Vec<Cue>], sectors: &Sectors) -> Result<()> {
+pub fn write(folder: &Folder, context: &ExportContext, cues: &[Vec<Cue>], sectors: &SectorAreas) -> Result<()> {
     let (template, options, trucks) = (PageTemplate::new(context), context.options, &context.plan.trucks);
     let (logo, wants_pdf) = (options.logo.as_ref(), options.wants(Format::Pdf));
     let save = |name: &str, pdf: Pdf| folder.write(name, |out| out.write_all(&pdf.finish()?));

@@ -3,7 +3,7 @@
 use super::page_template::PageTemplate;
 use super::scene::{Mark, Page, Text};
 use super::{pages, wall};
-use crate::export::sector_areas::Sectors;
+use crate::export::sector_areas::SectorAreas;
 use crate::export::cues;
 use crate::testing::{EXAMPLES, example};
 use geo::{Intersects, Polygon};
@@ -42,7 +42,7 @@ fn no_words_overlap_and_each_cue_has_its_number_on_the_map() {
         let planned = example(name, &[&format!("export.paper={paper}"), &format!("export.agency={long}")]);
         planned.publish("", |context| {
             let (template, cues) = (PageTemplate::new(context), cues::of_all(context));
-            let mut all = vec![wall::page(&template, &Sectors::new(context.network(), context.plan))];
+            let mut all = vec![wall::page(&template, &SectorAreas::new(context.network(), context.plan))];
             for (truck, cues) in cues.iter().enumerate() {
                 let pages = pages(&template, truck, cues);
                 let numbers = pages[1..]

@@ -5,7 +5,7 @@ use super::street_names;
 use super::page_template::{MARGIN, NOTE, PLAIN, PageTemplate, STRONG, TITLE};
 use super::scene::{BLACK, Colour, GREY, Layer, Page, Pen, Rect, Type};
 use crate::config::choices::Paper;
-use crate::export::sector_areas::Sectors;
+use crate::export::sector_areas::SectorAreas;
 use crate::geometry::{self, Flat};
 use crate::network::Status;
 use crate::plan::Figures;
@@ -18,7 +18,7 @@ const LEGEND_WIDTH: f64 = 250.0;
 const UNSERVED: Pen = Pen { colour: Colour([200, 0, 0]), width: 1.2, dash: Some([1.0, 2.5]) };
 
 /// On Arch D beside American paper, and on A1 beside ISO paper, turned to suit the map.
-pub fn page(template: &PageTemplate, sectors: &Sectors) -> Page {
+pub fn page(template: &PageTemplate, sectors: &SectorAreas) -> Page {
     let context = template.context;
     let (network, plan, options) = (context.network(), context.plan, context.options);
     let extent = template.ground.extent(plan.legs().map(|leg| leg.arc));
@@ -48,7 +48,7 @@ pub fn page(template: &PageTemplate, sectors: &Sectors) -> Page {
         .enumerate()
         .for_each(|(truck, area)| areas.fill(rings(area), template.colour(truck).paled(0.86), None));
     sectors
-        .by_depot
+        .by_site
         .iter()
         .filter(|_| plan.sites.len() > 1)
         .for_each(|area| areas.stroke(rings(area), Pen::new(BLACK.paled(0.4), 1.0)));

@@ -1,103 +1,145 @@
-//! What a driver sees at the end of an arc: which way each road leads, and which one is "straight on".
+//! What a driver sees at the end of an arc: where each road leads, and which one is "straight on".
+//!
+//! Angles are in degrees from straight ahead, and negative to the left.
 
 use crate::geometry;
 use crate::network::{ArcId, Network};
 use crate::units::Metres;
 
-/// Up to these angles a turn is straight on, a bearing off, and a plain turn.
-const ANGLES: [f64; 3] = [20.0, 50.0, 140.0];
+/// From this angle on, a driver bears off rather than going straight on.
+const BEAR_ANGLE: f64 = 20.0;
+/// From this angle on, it is a plain turn.
+const PLAIN_ANGLE: f64 = 50.0;
+/// From this angle on, it is a sharp turn.
+const SHARP_ANGLE: f64 = 140.0;
 /// Where another road is this much straighter, staying on a street takes a cue.
-const STRAIGHTER: f64 = 15.0;
-/// A one-way ring up to this long is a roundabout, whatever its tags.
-const LARGEST_RING: Metres = Metres(250.0);
+const CLEARLY_STRAIGHTER: f64 = 15.0;
+/// A one-way ring up to this long, and of up to so many arcs, is a roundabout, whatever its tags.
+const MAX_RING_LENGTH: Metres = Metres(250.0);
+const MAX_RING_ARCS: usize = 16;
+/// Clockwise from north, 45 degrees apart.
 const COMPASS: [&str; 8] =
     ["north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west"];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    Left,
+    Right,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Turn {
     /// Out of a depot, towards a point of the compass.
     Leave(&'static str),
-    /// With `true`, to the left.
-    Bear(bool),
-    Plain(bool),
-    Sharp(bool),
     Straight,
+    Bear(Side),
+    Plain(Side),
+    Sharp(Side),
+    /// Back along the same segment.
     Around,
 }
 
+/// The turn from one arc onto the next. `from` is `None` at the start of a trip.
 pub fn turn(network: &Network, from: Option<ArcId>, to: ArcId) -> Turn {
     let Some(from) = from else {
-        let bearing = geometry::setting_off(network.line(to).into_iter());
-        return Turn::Leave(COMPASS[((bearing + 22.5).rem_euclid(360.0) / 45.0) as usize % 8]);
+        return Turn::Leave(compass_point(geometry::setting_off(network.line(to).into_iter())));
     };
+    if network.arc(from).twin == Some(to) {
+        return Turn::Around;
+    }
     let angle = network.turn_angle(from, to);
-    match ANGLES.iter().filter(|&&limit| angle.abs() >= limit).count() {
-        _ if network.arc(from).twin == Some(to) => Turn::Around,
-        0 => Turn::Straight,
-        1 => Turn::Bear(angle < 0.0),
-        2 => Turn::Plain(angle < 0.0),
-        _ => Turn::Sharp(angle < 0.0),
+    let side = if angle < 0.0 { Side::Left } else { Side::Right };
+    match angle.abs() {
+        SHARP_ANGLE.. => Turn::Sharp(side),
+        PLAIN_ANGLE.. => Turn::Plain(side),
+        BEAR_ANGLE.. => Turn::Bear(side),
+        _ => Turn::Straight,
     }
 }
 
-/// The roads that the same words would describe, from the left to the right.
+fn compass_point(bearing: f64) -> &'static str {
+    const SECTOR: f64 = 45.0;
+    COMPASS[((bearing + SECTOR / 2.0).rem_euclid(360.0) / SECTOR) as usize % COMPASS.len()]
+}
+
+/// The roads that the same words would describe as `to`, itself included, from the left to the right.
 pub fn look_alikes(network: &Network, from: Option<ArcId>, to: ArcId) -> Vec<ArcId> {
-    let exits = network.exits(network.arc(to).from);
-    let mut alike: Vec<_> = exits
-        .filter(|&exit| {
-            network.name_of(exit) == network.name_of(to)
-                && turn(network, from, exit) == turn(network, from, to)
-        })
-        .collect();
-    // Roads that set off together are told apart by where they lead.
-    let heading = |arc: ArcId| {
-        geometry::bearing(
-            network.nodes[network.arc(arc).from.index()].at,
-            geometry::middle(&network.segment_of(arc).points),
-        )
+    let is_alike = |&exit: &ArcId| {
+        network.name_of(exit) == network.name_of(to) && turn(network, from, exit) == turn(network, from, to)
     };
-    let reference = alike.first().map_or(0.0, |&first| heading(first));
-    alike.sort_by(|&a, &b| {
-        geometry::turn_angle(reference, heading(a)).total_cmp(&geometry::turn_angle(reference, heading(b)))
-    });
+    let mut alike: Vec<_> = network.exits(network.arc(to).from).filter(is_alike).collect();
+    // Roads that set off together are told apart by where they lead.
+    let bearing = |arc: ArcId| {
+        let start = network.nodes[network.arc(arc).from.index()].at;
+        geometry::bearing(start, geometry::middle(&network.segment_of(arc).points))
+    };
+    let reference = alike.first().map_or(0.0, |&first| bearing(first));
+    let angle = |arc: ArcId| geometry::turn_angle(reference, bearing(arc));
+    alike.sort_by(|&a, &b| angle(a).total_cmp(&angle(b)));
     alike
 }
 
-/// Where a driver goes with no cue: on along the same street, if there is no doubt which way that is.
-pub fn straight_on(network: &Network, from: ArcId) -> Option<ArcId> {
-    let node = network.arc(from).to;
-    let exits = || network.exits(node).filter(|&exit| network.arc(from).twin != Some(exit));
-    if is_roundabout(network, from) {
-        return exits().find(|&exit| is_roundabout(network, exit));
-    }
-    let (name, bend) = (network.name_of(from), |exit: ArcId| network.turn_angle(from, exit).abs());
-    let widest = if !network.is_junction(node) { 181.0 } else { ANGLES[usize::from(name.is_some())] };
-    let mut same = exits().filter(|&exit| {
-        network.name_of(exit) == name && bend(exit) < widest && !is_roundabout(network, exit)
-    });
-    same.next()
-        .filter(|&own| same.next().is_none() && exits().all(|other| bend(other) + STRAIGHTER > bend(own)))
+/// The arcs that lead on from this one, but for the one that turns back along it.
+pub fn onward_arcs(network: &Network, from: ArcId) -> impl Iterator<Item = ArcId> {
+    let arc = network.arc(from);
+    network.exits(arc.to).filter(move |&exit| arc.twin != Some(exit))
 }
 
-pub fn is_roundabout(network: &Network, arc: ArcId) -> bool {
-    if network.arc(arc).twin.is_some() {
-        return false;
+/// The exit that bends least from `from`, to the whole degree. The first wins a tie.
+pub fn straightest(network: &Network, from: ArcId, exits: impl Iterator<Item = ArcId>) -> Option<ArcId> {
+    exits.min_by_key(|&exit| network.turn_angle(from, exit).abs() as u32)
+}
+
+/// Where a driver goes with no cue: on along the same street, if there is no doubt which arc that is.
+pub fn straight_on(network: &Network, from: ArcId) -> Option<ArcId> {
+    if is_roundabout(network, from) {
+        return onward_arcs(network, from).find(|&exit| is_roundabout(network, exit));
     }
-    if matches!(network.road_of(arc).attributes.get("junction"), Some("roundabout" | "circular")) {
-        return true;
-    }
-    let onward = |&at: &ArcId| {
-        let exits = network.exits(network.arc(at).to).filter(|&exit| {
-            network.arc(exit).twin.is_none() && network.name_of(exit) == network.name_of(arc)
-        });
-        exits
-            .filter(|&exit| network.turn_angle(at, exit).abs() < ANGLES[1])
-            .min_by_key(|&exit| network.turn_angle(at, exit).abs() as u32)
+    let name = network.name_of(from);
+    let bend = |exit: ArcId| network.turn_angle(from, exit).abs();
+    // Between junctions a driver follows any bend. At one, a street's name leads round a slight bend.
+    let max_bend = if !network.is_junction(network.arc(from).to) {
+        f64::INFINITY
+    } else if name.is_some() {
+        PLAIN_ANGLE
+    } else {
+        BEAR_ANGLE
     };
-    let mut length = Metres(0.0);
-    let mut ring = std::iter::successors(onward(&arc), onward).take(16).take_while(|&at| {
-        length += network.segment_of(at).length;
-        length <= LARGEST_RING
+    let mut same_street = onward_arcs(network, from).filter(|&exit| {
+        network.name_of(exit) == name && bend(exit) < max_bend && !is_roundabout(network, exit)
     });
-    ring.any(|at| at == arc)
+    let candidate = same_street.next()?;
+    let is_clear = same_street.next().is_none()
+        && onward_arcs(network, from).all(|other| bend(other) + CLEARLY_STRAIGHTER > bend(candidate));
+    is_clear.then_some(candidate)
+}
+
+/// Whether an arc is one-way, and either tagged as a roundabout or part of a small ring.
+pub fn is_roundabout(network: &Network, arc: ArcId) -> bool {
+    let is_tagged =
+        || matches!(network.road_of(arc).attributes.get("junction"), Some("roundabout" | "circular"));
+    network.arc(arc).twin.is_none() && (is_tagged() || is_on_small_ring(network, arc))
+}
+
+/// Whether following one-way arcs of the same name, with no real turn, soon leads back to `start`.
+fn is_on_small_ring(network: &Network, start: ArcId) -> bool {
+    let mut arc = start;
+    let mut length = Metres(0.0);
+    for _ in 0..MAX_RING_ARCS {
+        let exits = network.exits(network.arc(arc).to).filter(|&exit| {
+            network.arc(exit).twin.is_none()
+                && network.name_of(exit) == network.name_of(start)
+                && network.turn_angle(arc, exit).abs() < PLAIN_ANGLE
+        });
+        let Some(next) = straightest(network, arc, exits) else { return false };
+        length += network.segment_of(next).length;
+        if length > MAX_RING_LENGTH {
+            return false;
+        }
+        if next == start {
+            return true;
+        }
+        arc = next;
+    }
+    false
 }

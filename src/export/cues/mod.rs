@@ -1,27 +1,29 @@
 //! A route as a dispatcher would write it: one cue for each street and action.
+//!
+//! [`stretch`] cuts a route where the driver needs a new instruction, by what [`junction`] says that
+//! the driver sees there. [`wording`] puts each stretch into words.
 
 mod junction;
+mod stretch;
 #[cfg(test)]
 mod tests;
 mod wording;
 
 use super::ExportContext;
 use crate::error::Result;
-use crate::network::ArcId;
+use crate::network::{Network, NodeId};
 use crate::plan::{Leg, Truck};
 use crate::store::folder::Folder;
 use crate::text::inert;
 use crate::units::{Metres, Seconds};
-use junction::Turn;
 use std::ops::Range;
+use stretch::Passes;
 
-/// Passes that start within this of each other are made side by side.
-const TOGETHER: Seconds = Seconds(0.01);
-
+/// One instruction to a driver: a stretch to drive, or a stop at a depot.
 #[derive(Clone, Debug)]
 pub struct Cue {
     pub trip: usize,
-    /// Places among the truck's legs. Empty for a stop at a depot.
+    /// Indices into the truck's legs. For a stop at a depot the range is empty, and lies after the trip.
     pub legs: Range<usize>,
     pub serves: bool,
     /// Whether it starts with more than going straight on.
@@ -33,86 +35,39 @@ pub struct Cue {
     pub detail: String,
 }
 
-/// A pass among those of its road, counted from the middle of the road outward.
-#[derive(Clone, Debug, Default, PartialEq)]
-struct Lane {
-    number: usize,
-    of: usize,
-    is_whole_width: bool,
-    /// The trucks beside it.
-    companions: Vec<usize>,
-}
-
-/// A stretch that takes one cue.
-struct Stretch {
-    legs: Range<usize>,
-    turn: Turn,
-    /// Its place from the left, from 0, among several roads that fit the same words.
-    fork: Option<usize>,
-    lane: Lane,
-}
-
-/// By truck. After a replanning, only what is still to drive has cues.
-pub fn of_all(context: &ExportContext) -> Vec<Vec<Cue>> {
-    let (network, trucks) = (context.network(), &context.plan.trucks);
-    let mut passes = vec![Vec::new(); network.arc_count()];
-    for (index, truck) in trucks.iter().enumerate() {
-        truck
-            .legs
-            .iter()
-            .filter(|leg| leg.serves)
-            .for_each(|leg| passes[leg.arc.index()].push((leg.start, index)));
+impl Cue {
+    pub fn is_depot_stop(&self) -> bool {
+        self.legs.is_empty()
     }
-    passes.iter_mut().for_each(|own| own.sort_by(|a, b| a.0.0.total_cmp(&b.0.0).then(a.1.cmp(&b.1))));
-    let cues = trucks.iter().enumerate().map(|(index, truck)| {
-        let lane = |leg: &Leg| {
-            let all: &[(Seconds, usize)] = &passes[leg.arc.index()];
-            let beside = all
-                .iter()
-                .filter(|&&(start, other)| other != index && (start - leg.start).0.abs() < TOGETHER.0);
-            Lane {
-                number: 1 + all.iter().position(|&pass| pass == (leg.start, index)).unwrap_or(0),
-                of: all.len(),
-                is_whole_width: network.arc(leg.arc).either,
-                companions: beside
-                    .map(|&(_, other)| other)
-                    .filter(|_| context.rules.in_echelon(network, leg.arc))
-                    .collect(),
-            }
-        };
-        wording::cues(
-            context,
-            truck,
-            &stretches(context, truck, |leg| if leg.serves { lane(leg) } else { Lane::default() }),
-        )
-    });
-    cues.collect()
-}
 
-fn stretches(context: &ExportContext, truck: &Truck, lane: impl Fn(&Leg) -> Lane) -> Vec<Stretch> {
-    let (network, mut all) = (context.network(), Vec::<Stretch>::new());
-    for (place, leg) in truck.legs.iter().enumerate().skip(context.plan.storm.done_by(truck)) {
-        let (last, lane) = (truck.legs[..place].last().filter(|last| last.trip == leg.trip), lane(leg));
-        let from: Option<ArcId> = last.map(|last| last.arc);
-        let goes_on = last.is_some_and(|last| {
-            last.serves == leg.serves && junction::straight_on(network, last.arc) == Some(leg.arc)
-        });
-        match all.last_mut().filter(|open| goes_on && open.lane == Lane { of: open.lane.of, ..lane.clone() })
-        {
-            Some(open) => (open.legs.end, open.lane.of) = (place + 1, open.lane.of.max(lane.of)),
-            None => {
-                let alike = junction::look_alikes(network, from, leg.arc);
-                let fork = alike.iter().position(|&arc| arc == leg.arc).filter(|_| alike.len() > 1);
-                all.push(Stretch {
-                    legs: place..place + 1,
-                    turn: junction::turn(network, from, leg.arc),
-                    fork,
-                    lane,
-                });
-            }
+    /// `None` for a stop at a depot.
+    fn first_leg<'a>(&self, truck: &'a Truck) -> Option<&'a Leg> {
+        truck.legs[self.legs.clone()].first()
+    }
+
+    /// For a stop at a depot, this is when the truck arrives.
+    pub fn start_time(&self, truck: &Truck) -> Seconds {
+        match self.first_leg(truck) {
+            Some(leg) => leg.start,
+            None => truck.legs[self.legs.end - 1].end,
         }
     }
-    all
+
+    pub fn start_node(&self, network: &Network, truck: &Truck) -> NodeId {
+        match self.first_leg(truck) {
+            Some(leg) => network.arc(leg.arc).from,
+            None => network.arc(truck.legs[self.legs.end - 1].arc).to,
+        }
+    }
+}
+
+/// The cues of each truck. After a replanning, only what is still to drive has cues.
+pub fn of_all(context: &ExportContext) -> Vec<Vec<Cue>> {
+    let passes = Passes::new(context);
+    let trucks = context.plan.trucks.iter().enumerate();
+    trucks
+        .map(|(index, truck)| wording::cues(context, truck, &stretch::of_truck(context, &passes, index)))
+        .collect()
 }
 
 pub fn write(folder: &Folder, context: &ExportContext, truck: &Truck, cues: &[Cue]) -> Result<()> {

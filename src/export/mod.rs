@@ -48,7 +48,7 @@ pub fn write_plan(folder: Folder, context: &ExportContext) -> Result<Option<Stri
     let ExportContext { base: survey, rules, plan, review, options, colours } = context;
     let (network, wants) = (survey.network, |format| options.wants(format));
     let (cues, sectors) = rayon::join(|| cues::of_all(context), || SectorAreas::new(network, plan));
-    let (route_style, projected) = (styles::routes(options.keeps_left), projected(options, network)?);
+    let (route_style, projected) = (styles::routes(options), projected(options, network)?);
     let route = |number: usize| layers::truck(network, &plan.trucks[number], &colours[number]);
     let trucks = || {
         plan.trucks.par_iter().enumerate().try_for_each(|(number, truck)| {
@@ -79,8 +79,8 @@ pub fn write_plan(folder: Folder, context: &ExportContext) -> Result<Option<Stri
         survey.write_summary(&folder, Some(&Summary::new(network, rules, plan, review)))?;
         when(wants(Format::Gpkg), || {
             let tables = [
-                ("depots", depots, styles::points("square", "4", Some("marker-color"))),
-                ("findings", layers::findings(survey.findings), styles::points("triangle", "2", None)),
+                ("depots", depots, styles::depots()),
+                ("findings", layers::findings(survey.findings), styles::findings()),
                 ("network", arcs, styles::network()),
                 ("sectors", areas, styles::sectors()),
             ];
@@ -127,7 +127,7 @@ pub fn write_network(folder: Folder, survey: &NetworkContext, options: &Options)
     })?;
     let tables = [
         ("network", arcs, styles::network()),
-        ("findings", layers::findings(survey.findings), styles::points("triangle", "2", None)),
+        ("findings", layers::findings(survey.findings), styles::findings()),
     ];
     when(options.wants(Format::Gpkg), || geopackage::write(&folder, "network", tables.into_iter()))?;
     survey.write_summary(&folder, None)?;

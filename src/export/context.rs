@@ -1,6 +1,9 @@
 //! What the exports are made from.
 
-use super::{Options, palette};
+use super::cues::{self, Cue};
+use super::layer::Layer;
+use super::sector_areas::SectorAreas;
+use super::{Options, layers, palette};
 use crate::findings::Findings;
 use crate::network::Network;
 use crate::plan::{Plan, Review};
@@ -48,5 +51,43 @@ impl<'a> ExportContext<'a> {
 
     pub(super) fn units(&self) -> Units {
         self.base.units
+    }
+}
+
+/// A network with the layers that several formats hold, so that they are made once.
+pub(super) struct PreparedNetwork<'a> {
+    pub network: &'a Network,
+    pub options: &'a Options,
+    pub arcs: Layer<'a>,
+    pub findings: Layer<'a>,
+}
+
+impl<'a> PreparedNetwork<'a> {
+    pub fn new(context: &NetworkContext<'a>, options: &'a Options) -> Self {
+        Self {
+            network: context.network,
+            options,
+            arcs: layers::network(context.network),
+            findings: layers::findings(context.findings),
+        }
+    }
+}
+
+/// A plan with what several formats show of it, so that it is made once.
+pub(super) struct PreparedPlan<'a> {
+    pub context: &'a ExportContext<'a>,
+    pub network: PreparedNetwork<'a>,
+    /// By truck.
+    pub cues: Vec<Vec<Cue>>,
+    pub sectors: SectorAreas,
+}
+
+impl<'a> PreparedPlan<'a> {
+    pub fn new(context: &'a ExportContext<'a>) -> Self {
+        let (sectors, (cues, network)) = rayon::join(
+            || SectorAreas::new(context.network(), context.plan),
+            || rayon::join(|| cues::of_all(context), || PreparedNetwork::new(context.base, context.options)),
+        );
+        Self { context, network, cues, sectors }
     }
 }

@@ -1,16 +1,23 @@
-//! Styled layers in one GeoPackage, version 1.3.
+//! All layers with their QGIS styles in one GeoPackage, version 1.3.
 
-use super::layer::{Layer, Type, Value};
-use super::shapefile::WGS_84;
+use super::context::{PreparedNetwork, PreparedPlan};
+use super::layer::{DataType, Layer, Value};
+use super::projection::WGS_84_WKT;
+use super::{layers, styles};
 use crate::error::Result;
 use crate::store::folder::Folder;
 use geo::{BoundingRect, Geometry, GeometryCollection};
+use geozero::error::GeozeroError;
 use geozero::{CoordDimensions, ToWkb};
 use rusqlite::types::ToSqlOutput;
 use rusqlite::{Connection, ToSql, params, params_from_iter};
+use std::io;
+use std::path::Path;
 
-type Failure = Box<dyn std::error::Error + Send + Sync>;
+/// The EPSG code of WGS 84, which all layers are in.
+const SRS_ID: i32 = 4326;
 
+/// The tables that the standard requires, and the one that QGIS reads styles from. It opens a transaction.
 const SCHEMA: &str = "
     PRAGMA application_id = 0x47504B47;
     PRAGMA user_version = 10300;
@@ -37,6 +44,16 @@ const SCHEMA: &str = "
         ('Undefined Cartesian SRS', -1, 'NONE', -1, 'undefined', NULL),
         ('Undefined geographic SRS', 0, 'NONE', 0, 'undefined', NULL);";
 
+#[derive(Debug, thiserror::Error)]
+enum WriteError {
+    #[error(transparent)]
+    Database(#[from] rusqlite::Error),
+    #[error(transparent)]
+    Geometry(#[from] GeozeroError),
+}
+
+type WriteResult = std::result::Result<(), WriteError>;
+
 impl ToSql for Value<'_> {
     fn to_sql(&self) -> rusqlite::Result<ToSqlOutput<'_>> {
         match self {
@@ -49,76 +66,109 @@ impl ToSql for Value<'_> {
     }
 }
 
-/// Each layer comes with its table's name and its QGIS style. Layers of one name follow each other.
-pub fn write<'a>(
-    folder: &Folder,
-    stem: &str,
-    layers: impl Iterator<Item = (&'static str, Layer<'a>, String)>,
-) -> Result<()> {
-    let fill = |database: Connection| -> std::result::Result<(), Failure> {
-        database.execute_batch(SCHEMA)?;
-        database.execute(
-            "INSERT INTO gpkg_spatial_ref_sys VALUES ('WGS 84', 4326, 'EPSG', 4326, ?1, NULL)",
-            [WGS_84],
-        )?;
-        let mut last = "";
-        for (name, layer, style) in layers {
-            if std::mem::replace(&mut last, name) != name {
-                create(&database, name, &layer, &style)?;
+pub fn write_plan(folder: &Folder, prepared: &PreparedPlan) -> Result<()> {
+    let context = prepared.context;
+    write(folder, "plan.gpkg", |database| {
+        add_table(database, "depots", &layers::depots(context), &styles::depots())?;
+        add_table(database, "findings", &prepared.network.findings, &styles::findings())?;
+        add_table(database, "network", &prepared.network.arcs, &styles::network())?;
+        add_table(database, "sectors", &layers::sectors(context, &prepared.sectors), &styles::sectors())?;
+        // All routes share one table. Only one of them is held in memory at a time.
+        for truck in 0..context.plan.trucks.len() {
+            let route = layers::route(context, truck);
+            if truck == 0 {
+                create_table(database, "routes", &route, &styles::routes(context.options))?;
             }
-            append(&database, name, &layer)?;
+            append_features(database, "routes", &route)?;
         }
-        Ok(database.execute_batch("COMMIT")?)
-    };
-    folder.create(&format!("{stem}.gpkg"), |path| {
-        Connection::open(path).map_err(Failure::from).and_then(fill).map_err(std::io::Error::other)
+        Ok(())
     })
 }
 
-fn create(database: &Connection, name: &str, layer: &Layer, style: &str) -> std::result::Result<(), Failure> {
-    let shape = match layer.rows.first() {
-        Some((Geometry::LineString(_), _)) => "LINESTRING",
-        Some((Geometry::MultiPolygon(_), _)) => "MULTIPOLYGON",
+pub fn write_network(folder: &Folder, prepared: &PreparedNetwork) -> Result<()> {
+    write(folder, "network.gpkg", |database| {
+        add_table(database, "network", &prepared.arcs, &styles::network())?;
+        add_table(database, "findings", &prepared.findings, &styles::findings())
+    })
+}
+
+fn write(folder: &Folder, name: &str, add_tables: impl FnOnce(&Connection) -> WriteResult) -> Result<()> {
+    let build = |path: &Path| -> WriteResult {
+        let database = Connection::open(path)?;
+        database.execute_batch(SCHEMA)?;
+        database.execute(
+            "INSERT INTO gpkg_spatial_ref_sys VALUES ('WGS 84', ?1, 'EPSG', ?1, ?2, NULL)",
+            params![SRS_ID, WGS_84_WKT],
+        )?;
+        add_tables(&database)?;
+        Ok(database.execute_batch("COMMIT")?)
+    };
+    folder.create(name, |path| build(path).map_err(io::Error::other))
+}
+
+fn add_table(database: &Connection, table: &str, layer: &Layer, style: &str) -> WriteResult {
+    create_table(database, table, layer, style)?;
+    append_features(database, table, layer)
+}
+
+/// Creates and registers an empty table for the layer's fields, with `style` as its default in QGIS.
+fn create_table(database: &Connection, table: &str, layer: &Layer, style: &str) -> WriteResult {
+    let geometry_type = match layer.features.first().map(|feature| &feature.geometry) {
+        Some(Geometry::LineString(_)) => "LINESTRING",
+        Some(Geometry::MultiPolygon(_)) => "MULTIPOLYGON",
         _ => "POINT",
     };
-    let columns = layer.fields.iter().map(|(field, kind)| match kind {
-        Type::Integer => format!(", \"{field}\" INTEGER"),
-        Type::Real => format!(", \"{field}\" REAL"),
-        Type::Text => format!(", \"{field}\" TEXT"),
-        Type::Boolean => format!(", \"{field}\" BOOLEAN"),
-    });
-    let columns: String = columns.collect();
+    let columns: String = layer
+        .fields
+        .iter()
+        .map(|field| format!(", \"{}\" {}", field.name, sql_type(field.data_type)))
+        .collect();
     database.execute_batch(&format!(
-        "CREATE TABLE \"{name}\" (fid INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, geom {shape}{columns})"
+        "CREATE TABLE \"{table}\" (fid INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, geom {geometry_type}{columns})"
     ))?;
-    database.execute("INSERT INTO gpkg_contents (table_name, data_type, identifier, srs_id) VALUES (?1, 'features', ?1, 4326)", [name])?;
-    database
-        .execute("INSERT INTO gpkg_geometry_columns VALUES (?1, 'geom', ?2, 4326, 0, 0)", [name, shape])?;
     database.execute(
-        "INSERT INTO layer_styles (f_table_catalog, f_table_schema, f_table_name, f_geometry_column, styleName, styleQML, useAsDefault)
+        "INSERT INTO gpkg_contents (table_name, data_type, identifier, srs_id) VALUES (?1, 'features', ?1, ?2)",
+        params![table, SRS_ID],
+    )?;
+    database.execute(
+        "INSERT INTO gpkg_geometry_columns VALUES (?1, 'geom', ?2, ?3, 0, 0)",
+        params![table, geometry_type, SRS_ID],
+    )?;
+    database.execute(
+        "INSERT INTO layer_styles
+         (f_table_catalog, f_table_schema, f_table_name, f_geometry_column, styleName, styleQML, useAsDefault)
          VALUES ('', '', ?1, 'geom', ?1, ?2, 1)",
-        [name, style],
+        [table, style],
     )?;
     Ok(())
 }
 
-fn append(database: &Connection, name: &str, layer: &Layer) -> std::result::Result<(), Failure> {
+fn sql_type(data_type: DataType) -> &'static str {
+    match data_type {
+        DataType::Integer => "INTEGER",
+        DataType::Real => "REAL",
+        DataType::Text => "TEXT",
+        DataType::Boolean => "BOOLEAN",
+    }
+}
+
+/// Inserts the layer's features, and widens the table's recorded extent to hold them.
+fn append_features(database: &Connection, table: &str, layer: &Layer) -> WriteResult {
     let boxes: GeometryCollection =
-        layer.rows.iter().filter_map(|(geometry, _)| geometry.bounding_rect()).collect();
-    if let Some(bounds) = boxes.bounding_rect() {
+        layer.features.iter().filter_map(|feature| feature.geometry.bounding_rect()).collect();
+    if let Some(extent) = boxes.bounding_rect() {
         database.execute(
             "UPDATE gpkg_contents SET min_x = min(?2, ifnull(min_x, ?2)), min_y = min(?3, ifnull(min_y, ?3)),
              max_x = max(?4, ifnull(max_x, ?4)), max_y = max(?5, ifnull(max_y, ?5)) WHERE table_name = ?1",
-            params![name, bounds.min().x, bounds.min().y, bounds.max().x, bounds.max().y],
+            params![table, extent.min().x, extent.min().y, extent.max().x, extent.max().y],
         )?;
     }
-    let mut insert = database
-        .prepare(&format!("INSERT INTO \"{name}\" VALUES (NULL, ?{})", ", ?".repeat(layer.fields.len())))?;
-    for (geometry, values) in &layer.rows {
-        let blob = geometry.to_gpkg_wkb(CoordDimensions::xy(), Some(4326), Vec::new())?;
-        insert.execute(params_from_iter(
-            std::iter::once(&blob as &dyn ToSql).chain(values.iter().map(|value| value as &dyn ToSql)),
-        ))?;
+    let placeholders = ", ?".repeat(layer.fields.len());
+    let mut insert = database.prepare(&format!("INSERT INTO \"{table}\" VALUES (NULL, ?{placeholders})"))?;
+    for feature in &layer.features {
+        let blob = feature.geometry.to_gpkg_wkb(CoordDimensions::xy(), Some(SRS_ID), Vec::new())?;
+        let values = feature.values.iter().map(|value| value as &dyn ToSql);
+        insert.execute(params_from_iter(std::iter::once(&blob as &dyn ToSql).chain(values)))?;
     }
     Ok(())
 }

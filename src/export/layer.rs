@@ -1,16 +1,58 @@
-//! A table of shapes and values, whatever format it is written in.
+//! A GIS layer in memory, whatever format it is written in.
 
-use crate::units::Measure;
+use crate::units::{Measure, to_thousandths};
 use geo::Geometry;
 use serde::Serialize;
 use std::borrow::Cow;
 
+pub struct Layer<'a> {
+    pub fields: &'static [Field],
+    pub features: Vec<Feature<'a>>,
+}
+
+pub struct Feature<'a> {
+    /// In WGS 84 degrees.
+    pub geometry: Geometry,
+    /// One for each field of the layer, in the same order.
+    pub values: Vec<Value<'a>>,
+}
+
+impl<'a> Feature<'a> {
+    pub fn new(geometry: impl Into<Geometry>, values: Vec<Value<'a>>) -> Self {
+        Self { geometry: geometry.into(), values }
+    }
+}
+
+/// A column of a layer's attribute table.
+pub struct Field {
+    pub name: &'static str,
+    pub data_type: DataType,
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Type {
+pub enum DataType {
     Integer,
     Real,
     Text,
     Boolean,
+}
+
+impl Field {
+    pub const fn integer(name: &'static str) -> Self {
+        Self { name, data_type: DataType::Integer }
+    }
+
+    pub const fn real(name: &'static str) -> Self {
+        Self { name, data_type: DataType::Real }
+    }
+
+    pub const fn text(name: &'static str) -> Self {
+        Self { name, data_type: DataType::Text }
+    }
+
+    pub const fn boolean(name: &'static str) -> Self {
+        Self { name, data_type: DataType::Boolean }
+    }
 }
 
 #[derive(Clone, Serialize)]
@@ -24,9 +66,9 @@ pub enum Value<'a> {
 }
 
 impl Value<'_> {
-    /// Thousandths of the SI unit.
+    /// A quantity in its SI unit, rounded to three decimals.
     pub fn measure(value: impl Measure) -> Self {
-        Self::Real(crate::units::to_thousandths(value.si()))
+        Self::Real(to_thousandths(value.si()))
     }
 }
 
@@ -46,9 +88,4 @@ impl<'a, T: Into<Value<'a>>> From<Option<T>> for Value<'a> {
     fn from(value: Option<T>) -> Self {
         value.map_or(Self::Null, Into::into)
     }
-}
-
-pub struct Layer<'a> {
-    pub fields: &'static [(&'static str, Type)],
-    pub rows: Vec<(Geometry, Vec<Value<'a>>)>,
 }

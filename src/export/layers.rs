@@ -1,34 +1,40 @@
 //! What each output layer holds.
+//!
+//! The `stroke`, `fill` and `marker` fields follow the simplestyle convention, so that web maps colour
+//! the GeoJSON files. The QGIS styles read the same fields.
 
+use super::ExportContext;
+use super::layer::{Feature, Field, Layer, Value};
 use super::sector_areas::SectorAreas;
-use super::layer::Type::{Boolean, Integer, Real, Text};
-use super::layer::{Layer, Value};
 use crate::findings::Findings;
 use crate::network::Network;
-use crate::plan::{Changes, Edit, Plan, Truck};
+use crate::plan::{Changes, Edit};
 use geo::{LineString, MultiPolygon, Point};
 
 const CHANGE_COLOUR: &str = "#d55e00";
 const DEPOT_COLOUR: &str = "#222222";
+const CLOSED_SITE_COLOUR: &str = "#bbbbbb";
 
+/// One line for each arc.
 pub fn network(network: &Network) -> Layer<'_> {
-    let fields = &[
-        ("arc", Integer),
-        ("from", Integer),
-        ("to", Integer),
-        ("source_id", Text),
-        ("name", Text),
-        ("other_names", Text),
-        ("class", Text),
-        ("lanes", Real),
-        ("passes", Integer),
-        ("twin", Integer),
-        ("either", Boolean),
-        ("length_m", Real),
-        ("status", Text),
+    const FIELDS: &[Field] = &[
+        Field::integer("arc"),
+        Field::integer("from"),
+        Field::integer("to"),
+        Field::text("source_id"),
+        Field::text("name"),
+        Field::text("other_names"),
+        Field::text("class"),
+        Field::real("lanes"),
+        Field::integer("passes"),
+        Field::integer("twin"),
+        Field::boolean("either"),
+        Field::real("length_m"),
+        Field::text("status"),
     ];
-    let rows = network.arc_ids().map(|id| {
-        let (arc, segment) = (network.arc(id), network.segment_of(id));
+    let features = network.arc_ids().map(|id| {
+        let arc = network.arc(id);
+        let segment = network.segment_of(id);
         let names = network.names(segment);
         let values = vec![
             id.index().into(),
@@ -45,44 +51,43 @@ pub fn network(network: &Network) -> Layer<'_> {
             Value::measure(segment.length),
             network.status(id).name().into(),
         ];
-        (LineString(network.line(id)).into(), values)
+        Feature::new(LineString(network.line(id)), values)
     });
-    Layer { fields, rows: rows.collect() }
+    Layer { fields: FIELDS, features: features.collect() }
 }
 
+/// One point for each finding that has a place.
 pub fn findings(findings: &Findings) -> Layer<'_> {
-    let rows = findings.found.iter().filter_map(|finding| {
-        Some((
-            Point(finding.at?).into(),
-            vec![
-                finding.kind.name().into(),
-                finding.source_id.as_str().into(),
-                finding.message.as_str().into(),
-            ],
-        ))
+    const FIELDS: &[Field] = &[Field::text("kind"), Field::text("source_id"), Field::text("message")];
+    let features = findings.found.iter().filter_map(|finding| {
+        let point = Point(finding.at?);
+        let values = [finding.kind.name(), &finding.source_id, &finding.message].map(Value::from);
+        Some(Feature::new(point, values.into()))
     });
-    Layer { fields: &[("kind", Text), ("source_id", Text), ("message", Text)], rows: rows.collect() }
+    Layer { fields: FIELDS, features: features.collect() }
 }
 
-/// Service is drawn bold, and deadhead thin and pale in the same colour.
-pub fn truck<'a>(network: &'a Network, truck: &'a Truck, colour: &'a str) -> Layer<'a> {
-    let fields = &[
-        ("truck", Text),
-        ("trip", Integer),
-        ("seq", Integer),
-        ("arc", Integer),
-        ("action", Text),
-        ("name", Text),
-        ("class", Text),
-        ("length_m", Real),
-        ("start_s", Real),
-        ("end_s", Real),
-        ("load_kg", Real),
-        ("stroke", Text),
-        ("stroke-width", Real),
-        ("stroke-opacity", Real),
+/// One line for each leg of a truck. Service is drawn bold, and deadhead thin and pale in the same colour.
+pub fn route<'a>(context: &'a ExportContext, truck_index: usize) -> Layer<'a> {
+    const FIELDS: &[Field] = &[
+        Field::text("truck"),
+        Field::integer("trip"),
+        Field::integer("seq"),
+        Field::integer("arc"),
+        Field::text("action"),
+        Field::text("name"),
+        Field::text("class"),
+        Field::real("length_m"),
+        Field::real("start_s"),
+        Field::real("end_s"),
+        Field::real("load_kg"),
+        Field::text("stroke"),
+        Field::real("stroke-width"),
+        Field::real("stroke-opacity"),
     ];
-    let rows = truck.legs.iter().enumerate().map(|(index, leg)| {
+    let network = context.network();
+    let truck = &context.plan.trucks[truck_index];
+    let features = truck.legs.iter().enumerate().map(|(index, leg)| {
         let (action, width, opacity) =
             if leg.serves { ("service", 4.0, 1.0) } else { ("deadhead", 1.5, 0.5) };
         let values = vec![
@@ -97,103 +102,107 @@ pub fn truck<'a>(network: &'a Network, truck: &'a Truck, colour: &'a str) -> Lay
             Value::measure(leg.start),
             Value::measure(leg.end),
             Value::measure(leg.load),
-            colour.into(),
+            context.colours[truck_index].as_str().into(),
             Value::Real(width),
             Value::Real(opacity),
         ];
-        (LineString(network.line(leg.arc)).into(), values)
+        Feature::new(LineString(network.line(leg.arc)), values)
     });
-    Layer { fields, rows: rows.collect() }
+    Layer { fields: FIELDS, features: features.collect() }
 }
 
+/// One line for each pass that the user handed to another truck, which the next run is to keep.
 pub fn edits(edits: &[Edit]) -> Layer<'_> {
-    let rows = edits.iter().map(|Edit { line, truck, .. }| {
-        (
-            LineString(line.points.clone()).into(),
-            vec![truck.as_str().into(), line.source_id.as_deref().into(), line.name.as_deref().into()],
-        )
+    const FIELDS: &[Field] = &[Field::text("truck"), Field::text("source_id"), Field::text("name")];
+    let features = edits.iter().map(|Edit { line, truck, .. }| {
+        let values =
+            vec![truck.as_str().into(), line.source_id.as_deref().into(), line.name.as_deref().into()];
+        Feature::new(LineString(line.points.clone()), values)
     });
-    Layer { fields: &[("truck", Text), ("source_id", Text), ("name", Text)], rows: rows.collect() }
+    Layer { fields: FIELDS, features: features.collect() }
 }
 
+/// One line for each pass that another truck made in the plan that this one is compared with.
 pub fn handovers(changes: &Changes) -> Layer<'_> {
-    let fields = &[
-        ("from_truck", Text),
-        ("to_truck", Text),
-        ("source_id", Text),
-        ("name", Text),
-        ("length_m", Real),
-        ("stroke", Text),
+    const FIELDS: &[Field] = &[
+        Field::text("from_truck"),
+        Field::text("to_truck"),
+        Field::text("source_id"),
+        Field::text("name"),
+        Field::real("length_m"),
+        Field::text("stroke"),
     ];
-    let rows = changes.handovers.iter().map(|own| {
-        let (line, [from, to]) = (&own.line, [&own.from, &own.to].map(|truck| truck.as_str().into()));
+    let features = changes.handovers.iter().map(|handover| {
         let values = vec![
-            from,
-            to,
-            line.source_id.as_deref().into(),
-            line.name.as_deref().into(),
-            Value::measure(own.length),
+            handover.from.as_str().into(),
+            handover.to.as_str().into(),
+            handover.line.source_id.as_deref().into(),
+            handover.line.name.as_deref().into(),
+            Value::measure(handover.length),
             CHANGE_COLOUR.into(),
         ];
-        (LineString(line.points.clone()).into(), values)
+        Feature::new(LineString(handover.line.points.clone()), values)
     });
-    Layer { fields, rows: rows.collect() }
+    Layer { fields: FIELDS, features: features.collect() }
 }
 
-pub fn depots<'a>(network: &Network, plan: &'a Plan) -> Layer<'a> {
-    let fields = &[
-        ("name", Text),
-        ("open", Boolean),
-        ("node", Integer),
-        ("trucks", Integer),
-        ("marker-color", Text),
-        ("marker-symbol", Text),
+/// One point for each site, open or not.
+pub fn depots<'a>(context: &'a ExportContext) -> Layer<'a> {
+    const FIELDS: &[Field] = &[
+        Field::text("name"),
+        Field::boolean("open"),
+        Field::integer("node"),
+        Field::integer("trucks"),
+        Field::text("marker-color"),
+        Field::text("marker-symbol"),
     ];
-    let rows = plan.sites.iter().enumerate().map(|(index, site)| {
+    let plan = context.plan;
+    let features = plan.sites.iter().enumerate().map(|(index, site)| {
+        let colour = if site.open { DEPOT_COLOUR } else { CLOSED_SITE_COLOUR };
         let values = vec![
             site.name.as_str().into(),
             Value::Boolean(site.open),
             site.node.index().into(),
             plan.trucks.iter().filter(|truck| truck.site == index).count().into(),
-            if site.open { DEPOT_COLOUR } else { "#bbbbbb" }.into(),
+            colour.into(),
             "warehouse".into(),
         ];
-        (Point(network.nodes[site.node.index()].at).into(), values)
+        Feature::new(Point(context.network().nodes[site.node.index()].at), values)
     });
-    Layer { fields, rows: rows.collect() }
+    Layer { fields: FIELDS, features: features.collect() }
 }
 
 /// The depots' areas as outlines, then the trucks' areas in their colours.
-pub fn sectors<'a>(plan: &'a Plan, areas: &SectorAreas, colours: &'a [String]) -> Layer<'a> {
-    let fields = &[
-        ("depot", Text),
-        ("truck", Text),
-        ("stroke", Text),
-        ("stroke-width", Real),
-        ("fill", Text),
-        ("fill-opacity", Real),
+pub fn sectors<'a>(context: &'a ExportContext, areas: &SectorAreas) -> Layer<'a> {
+    const FIELDS: &[Field] = &[
+        Field::text("depot"),
+        Field::text("truck"),
+        Field::text("stroke"),
+        Field::real("stroke-width"),
+        Field::text("fill"),
+        Field::real("fill-opacity"),
     ];
-    let row = |area: MultiPolygon, site: usize, truck: Option<&'a Truck>, colour: Value<'a>| {
+    let plan = context.plan;
+    let feature = |area: &MultiPolygon, depot: &'a str, truck: Option<&'a str>, colour: &'a str| {
         let (width, opacity) = if truck.is_some() { (0.5, 0.25) } else { (2.0, 0.0) };
         let values = vec![
-            plan.sites[site].name.as_str().into(),
-            truck.map(|truck| truck.id.as_str()).into(),
-            colour.clone(),
+            depot.into(),
+            truck.into(),
+            colour.into(),
             Value::Real(width),
-            colour,
+            colour.into(),
             Value::Real(opacity),
         ];
-        (area.into(), values)
+        Feature::new(area.clone(), values)
     };
-    let depots = areas.by_site.iter().cloned().enumerate().filter(|&(site, _)| plan.sites[site].open);
-    let trucks = areas.by_truck.iter().cloned().zip(&plan.trucks).enumerate();
-    let rows = depots.map(|(site, area)| row(area, site, None, DEPOT_COLOUR.into()));
-    Layer {
-        fields,
-        rows: rows
-            .chain(trucks.map(|(number, (area, truck))| {
-                row(area, truck.site, Some(truck), colours[number].as_str().into())
-            }))
-            .collect(),
+    let mut features = Vec::new();
+    for (site, area) in plan.sites.iter().zip(&areas.by_site) {
+        if site.open {
+            features.push(feature(area, &site.name, None, DEPOT_COLOUR));
+        }
     }
+    for ((truck, area), colour) in plan.trucks.iter().zip(&areas.by_truck).zip(&context.colours) {
+        features.push(feature(area, &plan.sites[truck.site].name, Some(&truck.id), colour));
+    }
+    Layer { fields: FIELDS, features }
 }

@@ -1,16 +1,116 @@
-//! A layer of lines as a shapefile set, in UTF-8, with a QGIS style.
+//! Layers of lines as shapefiles, in UTF-8, each with a QGIS style.
 
-use super::layer::{Layer, Type, Value};
-use super::projection::Projected;
+use super::context::{PreparedNetwork, PreparedPlan};
+use super::layer::{DataType, Field, Layer, Value};
+use super::projection::{ProjectedNetwork, WGS_84_WKT};
+use super::{layers, styles};
 use crate::error::Result;
 use crate::store::folder::Folder;
 use dbase::{FieldError, FieldName, FieldWriter, TableWriterBuilder, WritableRecord};
-use geo::Geometry;
+use geo::{Coord, Geometry};
+use rayon::prelude::*;
 use shapefile::{Point, Polyline, ShapeWriter};
-use std::io::{self, Cursor, Write};
+use std::io::{self, Cursor, Seek, Write};
 
-pub const WGS_84: &str = r#"GEOGCS["GCS_WGS_1984",DATUM["D_WGS_1984",SPHEROID["WGS_1984",6378137.0,298.257223563]],PRIMEM["Greenwich",0.0],UNIT["Degree",0.0174532925199433]]"#;
-const WIDEST_TEXT: usize = 254;
+/// The most bytes that a dbf text field can hold. Longer text is cut.
+const MAX_TEXT_WIDTH: usize = 254;
+/// A text field is at least this wide, which leaves room to type another name into it.
+const MIN_TEXT_WIDTH: usize = 24;
+/// The widths of numeric fields, in characters.
+const INTEGER_WIDTH: u8 = 9;
+const REAL_WIDTH: u8 = 14;
+const REAL_DECIMALS: u8 = 3;
+
+pub fn write_plan(folder: &Folder, prepared: &PreparedPlan) -> Result<()> {
+    let context = prepared.context;
+    let style = styles::routes(context.options);
+    let projected = project(&prepared.network)?;
+    context.plan.trucks.par_iter().enumerate().try_for_each(|(index, truck)| {
+        let stem = format!("trucks/{}", truck.id);
+        write_layer(folder, &stem, &layers::route(context, index), &style, projected.as_ref())
+    })
+}
+
+pub fn write_network(folder: &Folder, prepared: &PreparedNetwork) -> Result<()> {
+    write_layer(folder, "network", &prepared.arcs, &styles::network(), project(prepared)?.as_ref())
+}
+
+/// `None` if the shapefiles stay in WGS 84.
+fn project<'a>(prepared: &PreparedNetwork<'a>) -> Result<Option<ProjectedNetwork<'a>>> {
+    prepared.options.projection.as_ref().map(|projection| projection.project(prepared.network)).transpose()
+}
+
+fn write_layer(
+    folder: &Folder,
+    stem: &str,
+    layer: &Layer,
+    style: &str,
+    projected: Option<&ProjectedNetwork>,
+) -> Result<()> {
+    // The .shx index is made along with the .shp file.
+    let mut index = Cursor::new(Vec::new());
+    folder.write(&format!("{stem}.shp"), |out| {
+        let mut shapes = Cursor::new(Vec::new());
+        write_shapes(layer, projected, &mut shapes, &mut index).map_err(io::Error::other)?;
+        out.write_all(shapes.get_ref())
+    })?;
+    folder.write_bytes(&format!("{stem}.shx"), index.get_ref())?;
+    folder.write(&format!("{stem}.dbf"), |out| write_table(layer, out))?;
+    let wkt = projected.map_or(WGS_84_WKT, |projected| projected.wkt);
+    folder.write_bytes(&format!("{stem}.prj"), wkt.as_bytes())?;
+    folder.write_bytes(&format!("{stem}.qml"), style.as_bytes())?;
+    folder.write_bytes(&format!("{stem}.cpg"), b"UTF-8")
+}
+
+#[derive(Debug, thiserror::Error)]
+enum ShapeError {
+    #[error("a road lies outside `export.crs`")]
+    OutsideCrs,
+    #[error(transparent)]
+    Writer(#[from] shapefile::Error),
+}
+
+fn write_shapes(
+    layer: &Layer,
+    projected: Option<&ProjectedNetwork>,
+    shapes: &mut Cursor<Vec<u8>>,
+    index: &mut Cursor<Vec<u8>>,
+) -> std::result::Result<(), ShapeError> {
+    let to_point = |&degrees: &Coord| {
+        let Coord { x, y } = match projected {
+            Some(projected) => projected.point(degrees)?,
+            None => degrees,
+        };
+        Some(Point::new(x, y))
+    };
+    let mut writer = ShapeWriter::with_shx(shapes, index);
+    for feature in &layer.features {
+        if let Geometry::LineString(line) = &feature.geometry {
+            let points = line.coords().map(to_point).collect::<Option<_>>().ok_or(ShapeError::OutsideCrs)?;
+            writer.write_shape(&Polyline::new(points))?;
+        }
+    }
+    Ok(writer.finalize()?)
+}
+
+fn write_table(layer: &Layer, out: impl Write + Seek) -> io::Result<()> {
+    let mut table = TableWriterBuilder::new();
+    for (column, field) in layer.fields.iter().enumerate() {
+        let name = FieldName::try_from(short_name(field.name)).map_err(io::Error::other)?;
+        table = match field.data_type {
+            DataType::Integer => table.add_numeric_field(name, INTEGER_WIDTH, 0),
+            DataType::Real => table.add_numeric_field(name, REAL_WIDTH, REAL_DECIMALS),
+            DataType::Boolean => table.add_logical_field(name),
+            DataType::Text => table.add_character_field(name, text_width(layer, column)),
+        };
+    }
+    let mut writer = table.build_with_dest(out);
+    for feature in &layer.features {
+        let record = Record { fields: layer.fields, values: &feature.values };
+        writer.write_record(&record).map_err(io::Error::other)?;
+    }
+    writer.finalize().map_err(io::Error::other)
+}
 
 /// A dbf field name has ten characters at most.
 fn short_name(name: &str) -> &str {
@@ -22,79 +122,33 @@ fn short_name(name: &str) -> &str {
     }
 }
 
-struct Row<'a>(&'a [(&'a str, Type)], &'a [Value<'a>]);
+/// The width in bytes that a text column needs.
+fn text_width(layer: &Layer, column: usize) -> u8 {
+    let lengths = layer.features.iter().map(|feature| match &feature.values[column] {
+        Value::Text(text) => text.len(),
+        _ => 0,
+    });
+    lengths.max().unwrap_or(0).clamp(MIN_TEXT_WIDTH, MAX_TEXT_WIDTH) as u8
+}
 
-impl WritableRecord for Row<'_> {
+/// One row of a dbf table.
+struct Record<'a> {
+    fields: &'a [Field],
+    values: &'a [Value<'a>],
+}
+
+impl WritableRecord for Record<'_> {
     fn write_using<W: Write>(&self, out: &mut FieldWriter<'_, W>) -> std::result::Result<(), FieldError> {
-        self.0.iter().zip(self.1).try_for_each(|((_, kind), value)| match value {
+        self.fields.iter().zip(self.values).try_for_each(|(field, value)| match value {
             Value::Integer(number) => out.write_next_field_value(&(*number as f64)),
             Value::Real(number) => out.write_next_field_value(number),
             Value::Boolean(truth) => out.write_next_field_value(truth),
-            Value::Text(text) => out.write_next_field_value(&&text[..text.floor_char_boundary(WIDEST_TEXT)]),
-            Value::Null if *kind == Type::Text => out.write_next_field_value(&""),
+            Value::Text(text) => {
+                let fitting = &text[..text.floor_char_boundary(MAX_TEXT_WIDTH)];
+                out.write_next_field_value(&fitting)
+            }
+            Value::Null if field.data_type == DataType::Text => out.write_next_field_value(&""),
             Value::Null => out.write_next_field_value(&None::<f64>),
         })
     }
-}
-
-pub fn write(
-    folder: &Folder,
-    stem: &str,
-    layer: &Layer,
-    style: &str,
-    projected: Option<&Projected>,
-) -> Result<()> {
-    let mut index = Cursor::new(Vec::new());
-    folder.write(&format!("{stem}.shp"), |out| {
-        let mut shapes = Cursor::new(Vec::new());
-        write_shapes(layer, projected, &mut shapes, &mut index).map_err(io::Error::other)?;
-        out.write_all(shapes.get_ref())
-    })?;
-    folder.write(&format!("{stem}.shx"), |out| out.write_all(index.get_ref()))?;
-    folder.write(&format!("{stem}.dbf"), |out| write_table(layer, out))?;
-    folder.write(&format!("{stem}.prj"), |out| {
-        out.write_all(projected.map_or(WGS_84, |own| own.wkt).as_bytes())
-    })?;
-    folder.write(&format!("{stem}.qml"), |out| out.write_all(style.as_bytes()))?;
-    folder.write(&format!("{stem}.cpg"), |out| out.write_all(b"UTF-8"))
-}
-
-fn write_shapes(
-    layer: &Layer,
-    projected: Option<&Projected>,
-    shapes: &mut Cursor<Vec<u8>>,
-    index: &mut Cursor<Vec<u8>>,
-) -> std::result::Result<(), Box<dyn std::error::Error + Send + Sync>> {
-    let mut writer = ShapeWriter::with_shx(shapes, index);
-    for (geometry, _) in &layer.rows {
-        if let Geometry::LineString(line) = geometry {
-            let places = line.coords().map(|&place| projected.map_or(Some(place), |own| own.place(place)));
-            let points = places.map(|place| place.map(|at| Point::new(at.x, at.y))).collect::<Option<_>>();
-            writer.write_shape(&Polyline::new(points.ok_or("a road lies outside `export.crs`")?))?;
-        }
-    }
-    Ok(writer.finalize()?)
-}
-
-fn write_table(layer: &Layer, out: impl Write + io::Seek) -> io::Result<()> {
-    let mut table = TableWriterBuilder::new();
-    for (column, &(name, kind)) in layer.fields.iter().enumerate() {
-        let name = FieldName::try_from(short_name(name)).map_err(io::Error::other)?;
-        let texts = layer
-            .rows
-            .iter()
-            .map(|(_, values)| if let Value::Text(text) = &values[column] { text.len() } else { 0 });
-        table = match kind {
-            Type::Integer => table.add_numeric_field(name, 9, 0),
-            Type::Real => table.add_numeric_field(name, 14, 3),
-            Type::Boolean => table.add_logical_field(name),
-            Type::Text => {
-                table.add_character_field(name, texts.max().unwrap_or(0).clamp(24, WIDEST_TEXT) as u8)
-            }
-        };
-    }
-    let mut writer = table.build_with_dest(out);
-    let written =
-        layer.rows.iter().try_for_each(|(_, values)| writer.write_record(&Row(layer.fields, values)));
-    written.and_then(|()| writer.finalize()).map_err(io::Error::other)
 }

@@ -5,16 +5,16 @@
 
 mod junction;
 mod stretch;
+mod table;
 #[cfg(test)]
 mod tests;
 mod wording;
 
+pub use table::write_plan;
+
 use super::ExportContext;
-use crate::error::Result;
 use crate::network::{Network, NodeId};
 use crate::plan::{Leg, Truck};
-use crate::store::folder::Folder;
-use crate::text::inert;
 use crate::units::{Metres, Seconds};
 use std::ops::Range;
 use stretch::Passes;
@@ -68,36 +68,4 @@ pub fn of_all(context: &ExportContext) -> Vec<Vec<Cue>> {
     trucks
         .map(|(index, truck)| wording::cues(context, truck, &stretch::of_truck(context, &passes, index)))
         .collect()
-}
-
-pub fn write(folder: &Folder, context: &ExportContext, truck: &Truck, cues: &[Cue]) -> Result<()> {
-    folder.write(&format!("trucks/{}.csv", truck.id), |out| {
-        // The mark makes a spreadsheet read the names as UTF-8.
-        std::io::Write::write_all(out, "\u{feff}".as_bytes())?;
-        let mut table = csv::Writer::from_writer(out);
-        table.write_record([
-            "truck",
-            "trip",
-            "cue",
-            "action",
-            "street",
-            "length_m",
-            "start_s",
-            "first_seq",
-            "last_seq",
-            "text",
-        ])?;
-        for (number, cue) in (1..).zip(cues) {
-            let first = truck.legs[cue.legs.clone()].first();
-            let action = first.map_or("depot", |leg| if leg.serves { "service" } else { "deadhead" });
-            let street = first.and_then(|leg| context.network().name_of(leg.arc)).map(inert);
-            let start = first.map_or_else(|| truck.legs[cue.legs.end - 1].end, |leg| leg.start);
-            let (text, seqs) = (
-                inert(&format!("{}, {}", cue.heading, cue.detail)),
-                [cue.legs.start + 1, cue.legs.end].map(|seq| first.map(|_| seq)),
-            );
-            table.serialize((&truck.id, cue.trip, number, action, street, cue.length, start, seqs, text))?;
-        }
-        table.flush()
-    })
 }

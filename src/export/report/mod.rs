@@ -4,6 +4,7 @@
 
 mod map_data;
 
+use super::context::PreparedPlan;
 use super::logo::Logo;
 use super::{ExportContext, html};
 use crate::config::choices::Format;
@@ -21,8 +22,8 @@ use std::path::Path;
 /// A list shows so many findings of one kind, or so many transfers. The GeoJSON files have them all.
 const MAX_LISTED: usize = 40;
 
-pub fn write(folder: &Folder, context: &ExportContext) -> Result<()> {
-    let page = html::render(include_str!("report.html"), Report::new(context).values())?;
+pub fn write_plan(folder: &Folder, prepared: &PreparedPlan) -> Result<()> {
+    let page = html::render(include_str!("report.html"), Report::new(prepared.context).values())?;
     folder.write_bytes("report.html", page.as_bytes())
 }
 

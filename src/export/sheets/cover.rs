@@ -1,10 +1,10 @@
 //! A truck's first page: its day in figures, a map of all of it, and the index of its pages.
 
+use super::collision::{Patch, step};
 use super::map_frame::Chart;
 use super::page_template::{NOTE, PLAIN, PageTemplate, STRONG};
 use super::scene::{GREY, Layer, Page, Pen, Rect, Type};
-use super::collision::{Patch, step};
-use super::{street_names, route};
+use super::{route, street_names};
 use crate::export::cues::Cue;
 use crate::plan::{Figures, Truck};
 use crate::text::counted;

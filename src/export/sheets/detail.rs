@@ -1,10 +1,10 @@
 //! The pages that a driver follows: a map of a few cues, and those cues beside it.
 
+use super::collision::{Patch, right_of, step};
 use super::map_frame::{Chart, scale};
 use super::page_template::{NOTE, PLAIN, PageTemplate, STRONG};
 use super::scene::{BLACK, Layer, MIST, Page, Pen, Rect, SLATE, Type, WHITE};
-use super::collision::{Patch, right_of, step};
-use super::{street_names, route};
+use super::{route, street_names};
 use crate::export::cues::Cue;
 use crate::geometry::Flat;
 use crate::plan::Leg;

@@ -1,7 +1,7 @@
 //! One map on a page: its scale, its roads, and the room for its labels.
 
-use super::scene::{BLACK, GREY, Layer, Mark, Pen, Rect, Text, Type, WHITE, badge_size};
 use super::collision::{Patch, Space, direction, step};
+use super::scene::{BLACK, GREY, Layer, Mark, Pen, Rect, Text, Type, WHITE, badge_size};
 use crate::geometry::{Flat, Plane, separation};
 use crate::network::{ArcId, Network, Status};
 use crate::units::{METRES_PER_FOOT, METRES_PER_MILE, Units};

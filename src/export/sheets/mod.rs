@@ -1,15 +1,18 @@
 //! The printed route sheets and the wall map, drawn from the user's own roads.
+//!
+//! A truck's sheets are a [`cover`] and its [`detail`] pages. Each page is laid out once, as a
+//! [`scene`], and then written as [`pdf`], as [`svg`] or as both. Lengths on a page are in points.
 
-mod map_frame;
+mod collision;
 mod cover;
 mod detail;
 mod font;
-mod street_names;
+mod map_frame;
 mod page_template;
 mod pdf;
 mod route;
 mod scene;
-mod collision;
+mod street_names;
 mod svg;
 #[cfg(test)]
 mod tests;
@@ -17,8 +20,7 @@ mod wall;
 
 pub use font::can_print;
 
-use super::ExportContext;
-use super::sector_areas::SectorAreas;
+use super::context::PreparedPlan;
 use super::cues::Cue;
 use super::logo::Logo;
 use crate::config::choices::Format;
@@ -30,16 +32,33 @@ use rayon::prelude::*;
 use scene::{Layer, Mark, Page, Rect};
 use std::io::Write;
 
-/// So many trucks' pages are held in memory at once.
-const BATCH: usize = 8;
+/// So many trucks' pages are laid out at once, which limits the memory that they take.
+const BATCH_SIZE: usize = 8;
 
+/// Whether a PDF can be made with this logo in it.
 pub fn can_draw(logo: &Logo) -> bool {
-    let (mut pdf, marks) = (Pdf::new("", Some(logo)), vec![Mark::Logo(Rect::new(0.0, 0.0, 9.0, 9.0))]);
-    pdf.add("", &[Page { size: [9.0; 2], zoom: 1.0, layers: vec![Layer { marks, ..Layer::new("", None) }] }]);
+    let mut layer = Layer::new("", None);
+    layer.marks.push(Mark::Logo(Rect::new(0.0, 0.0, 9.0, 9.0)));
+    let mut pdf = Pdf::new("", Some(logo));
+    pdf.add("", &[Page { size: [9.0; 2], zoom: 1.0, layers: vec![layer] }]);
     pdf.finish().is_ok()
 }
 
-fn pages(template: &PageTemplate, truck: usize, cues: &[Cue]) -> Vec<Page> {
+/// Writes the SVG files as well if they are wanted, so that no page is laid out twice.
+pub fn write_pdf(folder: &Folder, prepared: &PreparedPlan) -> Result<()> {
+    SheetWriter::new(folder, prepared).write_all()
+}
+
+/// Does nothing if PDF is wanted, since [`write_pdf`] then writes both.
+pub fn write_svg(folder: &Folder, prepared: &PreparedPlan) -> Result<()> {
+    if prepared.context.options.wants(Format::Pdf) {
+        return Ok(());
+    }
+    SheetWriter::new(folder, prepared).write_all()
+}
+
+/// A truck's cover and its detail pages.
+fn truck_pages(template: &PageTemplate, truck: usize, cues: &[Cue]) -> Vec<Page> {
     let ranges = detail::paginate(template, &template.context.plan.trucks[truck].legs, cues);
     let details = (2..).zip(&ranges).map(|(number, range)| {
         detail::page(template, truck, cues, range.clone(), [number, ranges.len() + 1])
@@ -47,40 +66,104 @@ fn pages(template: &PageTemplate, truck: usize, cues: &[Cue]) -> Vec<Page> {
     std::iter::once(cover::page(template, truck, cues, &ranges)).chain(details).collect()
 }
 
-pub fn write(folder: &Folder, context: &ExportContext, cues: &[Vec<Cue>], sectors: &SectorAreas) -> Result<()> {
-    let (template, options, trucks) = (PageTemplate::new(context), context.options, &context.plan.trucks);
-    let (logo, wants_pdf) = (options.logo.as_ref(), options.wants(Format::Pdf));
-    let save = |name: &str, pdf: Pdf| folder.write(name, |out| out.write_all(&pdf.finish()?));
-    let print = |id: &str, pdf_name: &str, pages: &[Page], svg_name: &dyn Fn(usize) -> String| {
-        for (number, page) in (1..).zip(pages).filter(|_| options.wants(Format::Svg)) {
-            folder.write(&svg_name(number), |out| svg::write(out, page, logo))?;
+struct TruckSheets<'a> {
+    id: &'a str,
+    pages: Vec<Page>,
+}
+
+/// Writes all sheets in the wanted formats.
+struct SheetWriter<'a> {
+    folder: &'a Folder,
+    prepared: &'a PreparedPlan<'a>,
+    template: PageTemplate<'a>,
+    title: &'a str,
+    logo: Option<&'a Logo>,
+    wants_pdf: bool,
+    wants_svg: bool,
+}
+
+impl<'a> SheetWriter<'a> {
+    fn new(folder: &'a Folder, prepared: &'a PreparedPlan<'a>) -> Self {
+        let options = prepared.context.options;
+        Self {
+            folder,
+            prepared,
+            template: PageTemplate::new(prepared.context),
+            title: &options.title,
+            logo: options.logo.as_ref(),
+            wants_pdf: options.wants(Format::Pdf),
+            wants_svg: options.wants(Format::Svg),
         }
-        let mut pdf = Pdf::new(&format!("{}: {id}", options.title), logo);
-        pdf.add(id, if wants_pdf { pages } else { &[] });
-        if wants_pdf { save(pdf_name, pdf) } else { Ok(()) }
-    };
-    let sheets = |truck: usize| {
-        let (id, pages) = (&trucks[truck].id, pages(&template, truck, &cues[truck]));
-        print(id, &format!("trucks/{id}.pdf"), &pages, &|number| format!("maps/{id}-page-{number:03}.svg"))
-            .map(|()| (id, pages))
-    };
-    let all_trucks = || {
-        // While one batch is bound into the common file, the next is drawn.
-        let (mut all, mut drawn) = (Pdf::new(&options.title, logo), Vec::<(&String, Vec<Page>)>::new());
-        for first in (0..trucks.len() + BATCH).step_by(BATCH) {
-            let mut next = Ok(Vec::new());
+    }
+
+    fn write_all(&self) -> Result<()> {
+        let (trucks, wall_map) = rayon::join(|| self.write_trucks(), || self.write_wall_map());
+        trucks.and(wall_map)
+    }
+
+    fn write_wall_map(&self) -> Result<()> {
+        let page = wall::page(&self.template, &self.prepared.sectors);
+        if self.wants_svg {
+            self.save_svg("maps/wall.svg", &page)?;
+        }
+        if self.wants_pdf {
+            self.save_pdf("wall.pdf", self.pdf_of("sectors", &[page]))?;
+        }
+        Ok(())
+    }
+
+    /// Writes each truck's own files, and one PDF of all trucks.
+    fn write_trucks(&self) -> Result<()> {
+        let truck_count = self.prepared.context.plan.trucks.len();
+        let mut combined = Pdf::new(self.title, self.logo);
+        let mut finished_batch = Vec::<TruckSheets>::new();
+        // While one batch is added to the combined file, the next is laid out. So it takes one more round.
+        for first in (0..truck_count + BATCH_SIZE).step_by(BATCH_SIZE) {
+            let batch = first..truck_count.min(first + BATCH_SIZE);
+            let mut next_batch = Ok(Vec::new());
             rayon::in_place_scope(|scope| {
                 scope.spawn(|_| {
-                    next = (first..trucks.len().min(first + BATCH)).into_par_iter().map(sheets).collect()
+                    next_batch = batch.into_par_iter().map(|truck| self.write_truck(truck)).collect()
                 });
-                drawn.iter().filter(|_| wants_pdf).for_each(|(id, pages)| all.add(id, pages));
+                if self.wants_pdf {
+                    for sheets in &finished_batch {
+                        combined.add(sheets.id, &sheets.pages);
+                    }
+                }
             });
-            drawn = next?;
+            finished_batch = next_batch?;
         }
-        if wants_pdf { save("sheets.pdf", all) } else { Ok(()) }
-    };
-    let wall =
-        || print("sectors", "wall.pdf", &[wall::page(&template, sectors)], &|_| "maps/wall.svg".to_owned());
-    let (all_trucks, wall) = rayon::join(all_trucks, wall);
-    all_trucks.and(wall)
+        if self.wants_pdf {
+            self.save_pdf("sheets.pdf", combined)?;
+        }
+        Ok(())
+    }
+
+    fn write_truck(&self, truck: usize) -> Result<TruckSheets<'a>> {
+        let id = &self.prepared.context.plan.trucks[truck].id;
+        let pages = truck_pages(&self.template, truck, &self.prepared.cues[truck]);
+        if self.wants_svg {
+            for (number, page) in (1..).zip(&pages) {
+                self.save_svg(&format!("maps/{id}-page-{number:03}.svg"), page)?;
+            }
+        }
+        if self.wants_pdf {
+            self.save_pdf(&format!("trucks/{id}.pdf"), self.pdf_of(id, &pages))?;
+        }
+        Ok(TruckSheets { id, pages })
+    }
+
+    fn pdf_of(&self, subject: &str, pages: &[Page]) -> Pdf<'a> {
+        let mut pdf = Pdf::new(&format!("{}: {subject}", self.title), self.logo);
+        pdf.add(subject, pages);
+        pdf
+    }
+
+    fn save_pdf(&self, name: &str, pdf: Pdf) -> Result<()> {
+        self.folder.write(name, |out| out.write_all(&pdf.finish()?))
+    }
+
+    fn save_svg(&self, name: &str, page: &Page) -> Result<()> {
+        self.folder.write(name, |out| svg::write(out, page, self.logo))
+    }
 }

@@ -1,8 +1,8 @@
 //! Draws legs beside the middle of their roads, on the side that is driven.
 
+use super::collision::{Patch, direction, dot, right_of, step};
 use super::map_frame::Chart;
 use super::scene::{BLACK, Colour, Layer, Pen, WHITE};
-use super::collision::{Patch, direction, dot, right_of, step};
 use crate::geometry::{Flat, separation};
 use crate::plan::Leg;
 use rustc_hash::FxHashMap;

@@ -1,8 +1,8 @@
 //! Street names, set along their streets wherever there is room.
 
+use super::collision::{Patch, direction, dot, right_of, step};
 use super::map_frame::Chart;
 use super::scene::{Layer, Mark, Text, Type};
-use super::collision::{Patch, direction, dot, right_of, step};
 use crate::geometry::{Flat, separation};
 use std::collections::BTreeMap;
 

@@ -2,9 +2,9 @@
 
 use super::page_template::PageTemplate;
 use super::scene::{Mark, Page, Text};
-use super::{pages, wall};
-use crate::export::sector_areas::SectorAreas;
+use super::{truck_pages, wall};
 use crate::export::cues;
+use crate::export::sector_areas::SectorAreas;
 use crate::testing::{EXAMPLES, example};
 use geo::{Intersects, Polygon};
 
@@ -44,7 +44,7 @@ fn no_words_overlap_and_each_cue_has_its_number_on_the_map() {
             let (template, cues) = (PageTemplate::new(context), cues::of_all(context));
             let mut all = vec![wall::page(&template, &SectorAreas::new(context.network(), context.plan))];
             for (truck, cues) in cues.iter().enumerate() {
-                let pages = pages(&template, truck, cues);
+                let pages = truck_pages(&template, truck, cues);
                 let numbers = pages[1..]
                     .iter()
                     .flat_map(|page| texts(page, Some("stops")))

@@ -1,9 +1,9 @@
 //! One large map of all sectors.
 
 use super::map_frame::{Chart, house};
-use super::street_names;
 use super::page_template::{MARGIN, NOTE, PLAIN, PageTemplate, STRONG, TITLE};
 use super::scene::{BLACK, Colour, GREY, Layer, Page, Pen, Rect, Type};
+use super::street_names;
 use crate::config::choices::Paper;
 use crate::export::sector_areas::SectorAreas;
 use crate::geometry::{self, Flat};

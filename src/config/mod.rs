@@ -11,9 +11,11 @@
 pub mod choices;
 mod defaults;
 mod dimensions;
+mod files;
 pub mod init;
 pub mod keys;
 pub mod load;
+mod names;
 mod network;
 mod number;
 pub mod origin;

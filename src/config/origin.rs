@@ -11,6 +11,11 @@ use toml::Spanned;
 /// The span of a value that was filled in by default.
 pub const NOWHERE: Range<usize> = usize::MAX..usize::MAX;
 
+/// A value that the user did not write.
+pub fn defaulted<T>(value: T) -> Spanned<T> {
+    Spanned::new(NOWHERE, value)
+}
+
 pub struct Origin {
     /// The pipeline file, or the map that a pipeline was guessed for.
     pub path: PathBuf,

@@ -4,73 +4,87 @@ use super::keys::Keys;
 use super::load::Config;
 use crate::error::{Error, Result};
 use crate::text;
-use std::path::{Component, Path, PathBuf};
+use std::path::{Component, MAIN_SEPARATOR, Path, PathBuf};
+
+const HEADER: &str = "# The pipeline as it was run, with every default filled in. It runs again from here.\n";
+const GUESSED_NOTE: &str = "# There was no pipeline file: the fields, classes and speeds are guesses.\n";
 
 impl Config {
+    /// The text of pipeline.toml, with paths that start from the output folder `out`.
     pub fn as_run(&self, out: &Path) -> Result<String> {
         let mut keys = self.keys.clone();
-        paths(&mut keys).for_each(|path| *path = seen_from(out, &text::locate(self.origin.folder(), path)));
-        let keys = toml::to_string(&keys)
+        for path in paths(&mut keys) {
+            *path = seen_from(out, &text::locate(self.origin.folder(), path));
+        }
+        let body = toml::to_string(&keys)
             .map_err(|cause| Error::internal(format!("the pipeline cannot be written: {cause}")))?;
-        let guessed = if self.origin.guessed {
-            "# There was no pipeline file: the fields, classes and speeds are guesses.\n"
-        } else {
-            ""
-        };
-        Ok(format!(
-            "# The pipeline as it was run, with every default filled in. It runs again from here.\n{guessed}{keys}"
-        ))
+        let note = if self.origin.guessed { GUESSED_NOTE } else { "" };
+        Ok(format!("{HEADER}{note}{body}"))
     }
 }
 
-/// Every path in a pipeline.
+/// Every path in a pipeline, always in the same order. A new key that holds a path belongs here.
 pub fn paths(keys: &mut Keys) -> impl Iterator<Item = &mut String> {
-    let roads = &mut keys.roads;
-    let layers =
-        roads.boundary.iter_mut().chain(keys.siting.iter_mut().flat_map(|siting| &mut siting.candidates));
-    let layers = layers
-        .map(|layer| &mut layer.get_mut().0)
-        .filter(|layer| !layer.means_junctions())
-        .flat_map(|layer| &mut layer.file.0);
-    let districts = keys.sectors.iter_mut().flat_map(|sectors| &mut sectors.districts);
-    let districts =
-        districts.flat_map(|districts| &mut districts.get_mut().0.file).flat_map(|files| &mut files.0);
-    roads
-        .file
-        .get_mut()
-        .0
-        .iter_mut()
-        .chain(roads.turns.iter_mut().map(|table| &mut table.get_mut().0))
-        .chain(layers)
-        .chain(districts)
-        .chain(
-            keys.start
-                .iter_mut()
-                .flat_map(|start| &mut start.get_mut().from)
-                .map(|from| &mut from.get_mut().0),
-        )
-        .chain(keys.export.logo.iter_mut().map(|logo| &mut logo.get_mut().0))
+    let mut paths: Vec<&mut String> = Vec::new();
+    paths.extend(&mut keys.roads.file.get_mut().0);
+    if let Some(turn_table) = &mut keys.roads.turns {
+        paths.push(&mut turn_table.get_mut().0);
+    }
+    let candidates = keys.siting.as_mut().and_then(|siting| siting.candidates.as_mut());
+    for layer in keys.roads.boundary.iter_mut().chain(candidates) {
+        let layer = &mut layer.get_mut().0;
+        if !layer.means_junctions() {
+            paths.extend(&mut layer.file.0);
+        }
+    }
+    if let Some(sectors) = &mut keys.sectors
+        && let Some(districts) = &mut sectors.districts
+        && let Some(files) = &mut districts.get_mut().0.file
+    {
+        paths.extend(&mut files.0);
+    }
+    if let Some(start) = &mut keys.start
+        && let Some(from) = &mut start.get_mut().from
+    {
+        paths.push(&mut from.get_mut().0);
+    }
+    if let Some(logo) = &mut keys.export.logo {
+        paths.push(&mut logo.get_mut().0);
+    }
+    paths.into_iter()
 }
 
-/// A relative path where the two share a folder, so that they can move together.
+/// The path from `folder` to `file`, with forward slashes.
+///
+/// It is relative where the two share a folder other than the root, so that they can move together.
 fn seen_from(folder: &Path, file: &Path) -> String {
-    let real = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    // A linked file keeps its own name, since its ending says what it is and its siblings lie beside it.
+    let file = canonical_but_for_its_name(file);
+    let path = relative_path(&canonical(folder), &file).unwrap_or(file);
+    if path.as_os_str().is_empty() {
+        return ".".to_owned();
+    }
+    path.to_string_lossy().replace(MAIN_SEPARATOR, "/")
+}
+
+/// A path that does not exist stays as it is.
+fn canonical(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| path.to_owned())
+}
+
+/// A linked file keeps its own name, since its ending says what it is and its siblings lie beside it.
+fn canonical_but_for_its_name(file: &Path) -> PathBuf {
+    if file.is_dir() {
+        return canonical(file);
+    }
     let parent = Path::new(".").join(file.parent().unwrap_or(Path::new("")));
-    let (folder, file) = (
-        real(folder),
-        if file.is_dir() { real(file) } else { real(&parent).join(file.file_name().unwrap_or_default()) },
-    );
+    canonical(&parent).join(file.file_name().unwrap_or_default())
+}
+
+/// `None` if the two share no more than the root.
+fn relative_path(folder: &Path, file: &Path) -> Option<PathBuf> {
     let shared: Vec<_> = folder.components().zip(file.components()).take_while(|(a, b)| a == b).collect();
-    let path: PathBuf = match shared.last() {
-        Some((Component::Normal(_), _)) => folder
-            .components()
-            .skip(shared.len())
-            .map(|_| Component::ParentDir)
-            .chain(file.components().skip(shared.len()))
-            .collect(),
-        _ => file,
-    };
-    let path = if path.as_os_str().is_empty() { PathBuf::from(".") } else { path };
-    path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
+    let Some((Component::Normal(_), _)) = shared.last() else { return None };
+    let up = folder.components().skip(shared.len()).map(|_| Component::ParentDir);
+    let down = file.components().skip(shared.len());
+    Some(up.chain(down).collect())
 }

@@ -6,6 +6,7 @@ pub use map::{Ban, Correction, Districts, Fields, LayerFile, Level, Measured, On
 
 use super::choices::{Method, Paper};
 use super::dimensions::Capacity;
+use super::origin::defaulted;
 use super::quantity::Quantity;
 use super::values::{Allowance, Amount, Count, Names, Percent, Place, Short, Text, TimeOrNever};
 use crate::ingest::SizeLimits;
@@ -182,10 +183,10 @@ pub struct Class {
     /// Each direction takes its lanes divided by this, rounded up.
     pub lanes_per_pass: Option<Count<16>>,
     /// A lower posted limit wins.
-    #[serde(default = "usual_service_speed")]
+    #[serde(default = "default_service_speed")]
     pub service_speed: Quantity<Speed>,
     /// A lower posted limit wins.
-    #[serde(default = "usual_deadhead_speed")]
+    #[serde(default = "default_deadhead_speed")]
     pub deadhead_speed: Quantity<Speed>,
     /// | All of it is served by then.
     #[schemars(with = "Option<Quantity<Seconds>>")]
@@ -199,11 +200,28 @@ pub struct Class {
     pub after: Option<Spanned<Names>>,
 }
 
-pub fn usual_service_speed() -> Quantity<Speed> {
+impl Class {
+    /// A class of all roads, with every default.
+    pub(in crate::config) fn named(name: &str) -> Self {
+        Self {
+            name: defaulted(Text(name.to_owned())),
+            condition: None,
+            lanes_per_pass: None,
+            service_speed: default_service_speed(),
+            deadhead_speed: default_deadhead_speed(),
+            deadline: None,
+            cycle: None,
+            echelon: None,
+            after: None,
+        }
+    }
+}
+
+fn default_service_speed() -> Quantity<Speed> {
     Quantity::km_per_hour(25.0)
 }
 
-pub fn usual_deadhead_speed() -> Quantity<Speed> {
+fn default_deadhead_speed() -> Quantity<Speed> {
     Quantity::km_per_hour(40.0)
 }
 
@@ -366,6 +384,23 @@ pub struct Truck {
 }
 
 impl Truck {
+    /// A type of truck with no limits.
+    pub(in crate::config) fn named(name: &str) -> Self {
+        Self {
+            name: defaulted(Text(name.to_owned())),
+            count: None,
+            depot: None,
+            capacity: None,
+            weight: None,
+            height: None,
+            serves: None,
+            avoids: None,
+            partner: None,
+            cost: None,
+            speeds: None,
+        }
+    }
+
     pub fn size(&self) -> SizeLimits {
         SizeLimits {
             weight: self.weight.as_ref().map(|weight| weight.value),

@@ -95,13 +95,13 @@ pub fn of_osm(guess: &mut Guess) {
 /// The Census Bureau's TIGER/Line roads, known by their MTFCC codes.
 fn of_tiger(columns: &[Column], guess: &mut Guess) -> Option<()> {
     let codes =
-        columns.iter().find(|c| c.key == "mtfcc" && c.share(|value| value.starts_with("S1")) > 0.5)?;
-    let streets = codes.is_one_of(&["S1400", "S1640"]);
+        columns.iter().find(|c| c.plain_name == "mtfcc" && c.share(|value| value.starts_with("S1")) > 0.5)?;
+    let streets = codes.sql_one_of(&["S1400", "S1640"]);
     let numbered = columns
         .iter()
-        .find(|c| c.key == "rttyp")
-        .map(|routes| format!("{streets} AND {}", routes.is_one_of(&["I", "U", "S", "C", "O"])));
-    let conditions = [Some(codes.is_one_of(&["S1100", "S1200", "S1630"])), numbered, Some(streets)];
+        .find(|c| c.plain_name == "rttyp")
+        .map(|routes| format!("{streets} AND {}", routes.sql_one_of(&["I", "U", "S", "C", "O"])));
+    let conditions = [Some(codes.sql_one_of(&["S1100", "S1200", "S1630"])), numbered, Some(streets)];
     guess.classes = TIERS
         .iter()
         .zip(conditions)
@@ -111,12 +111,12 @@ fn of_tiger(columns: &[Column], guess: &mut Guess) -> Option<()> {
         .collect();
     guess.roads.push(Line::new(
         "drive",
-        quoted(&codes.is_one_of(&["S1100", "S1200", "S1400", "S1630", "S1640"])),
+        quoted(&codes.sql_one_of(&["S1100", "S1200", "S1400", "S1630", "S1640"])),
         "public roads and ramps; no trails, alleys or private drives",
     ));
     guess.roads.push(Line::new(
         "grade_separated",
-        quoted(&codes.is_one_of(&["S1100"])),
+        quoted(&codes.sql_one_of(&["S1100"])),
         "TIGER draws an overpass as a junction; this keeps freeways apart from what crosses them",
     ));
     guess.basis = "this is Census TIGER/Line: highways and ramps, then numbered routes, then streets".into();
@@ -136,7 +136,7 @@ pub fn of_layer(columns: &[Column], guess: &mut Guess) {
     let excluded = |column: &Column, stems: &[&str]| {
         let values = column.values(|value| has_stem(value, stems));
         (!values.is_empty() && column.share(|value| has_stem(value, stems)) < 0.6)
-            .then(|| column.is_none_of(&values))
+            .then(|| column.sql_none_of(&values))
     };
     let undriven = kinds
         .and_then(|c| excluded(c, &[NOT_DRIVEN, NOT_BUILT].concat()))
@@ -178,7 +178,7 @@ pub fn of_layer(columns: &[Column], guess: &mut Guess) {
     priorities.or(kinds).inspect(|column| guess.tally(column));
     let private = coded(&["own", "juris", "maint", "access"])
         .find_map(|c| Some((c, excluded(c, &["priv", "pvt"])?, "private")));
-    let flagged = columns.iter().filter_map(|c| Some((c, c.is_none_of(&unplowed(c)?), "not to be plowed")));
+    let flagged = columns.iter().filter_map(|c| Some((c, c.sql_none_of(&unplowed(c)?), "not to be plowed")));
     for (column, served, what) in private.into_iter().chain(flagged) {
         guess.basis += &format!("; roads that `{}` marks as {what} are not served", column.name);
         for class in &mut guess.classes {
@@ -197,7 +197,8 @@ fn unplowed(column: &Column) -> Option<Vec<&str>> {
     let plowing = column.name_has(&["plow", "plough", "snow", "winter"])
         && !column.name_has(&["emerg", "prior", "route", "rte"]);
     let negative = column.name_has(&["private"])
-        || (plowing && ["no", "dont", "donot", "excl"].iter().any(|word| column.key.starts_with(word)));
+        || (plowing
+            && ["no", "dont", "donot", "excl"].iter().any(|word| column.plain_name.starts_with(word)));
     let is_flag = yes.len() + no.len() == column.distinct();
     Some(if negative { yes } else { no })
         .filter(|values| is_flag && (plowing || negative) && !values.is_empty())
@@ -259,7 +260,7 @@ fn ranked(column: &Column, groups: Vec<(String, Vec<&str>)>) -> Vec<Class> {
     let count = groups.len();
     let classes = groups.into_iter().enumerate().map(|(place, (name, values))| Class {
         name,
-        condition: Some(column.is_one_of(&values)),
+        condition: Some(column.sql_one_of(&values)),
         tier: tier_of(place, count),
     });
     classes.collect()
@@ -321,7 +322,7 @@ fn by_kind(column: &Column) -> Vec<Class> {
             .filter(|(.., values)| !values.is_empty())
             .map(|(name, tier, values)| Class {
                 name: name.into(),
-                condition: Some(column.is_one_of(&values)),
+                condition: Some(column.sql_one_of(&values)),
                 tier,
             })
             .collect()
@@ -332,7 +333,7 @@ fn by_kind(column: &Column) -> Vec<Class> {
         .and_then(|class| class.condition.as_mut())
         .filter(|_| column.share(str::is_empty) > 0.0)
     {
-        *condition += &format!(" OR {} IS NULL", column.in_sql());
+        *condition += &format!(" OR {} IS NULL", column.sql_name());
     }
     classes
 }

@@ -71,7 +71,7 @@ pub fn guess(columns: &[Column], in_feet: bool) -> (Vec<Line>, Units) {
             && c.holds_numbers(1.0..=12.0)
     };
     let toward = |c: &Column, words: &[&str]| {
-        words.iter().any(|word| c.key.starts_with(word) || c.key.ends_with(word))
+        words.iter().any(|word| c.plain_name.starts_with(word) || c.plain_name.ends_with(word))
     };
     let by_direction =
         [FORWARD, BACKWARD].map(|words| columns.iter().filter(lanes).find(|c| toward(c, words)));
@@ -112,21 +112,21 @@ fn id(columns: &[Column]) -> Option<&Column> {
         c.share(str::is_empty) < 0.01
             && 10 * c.distinct() >= 9 * c.codes.iter().map(|code| code.features).sum::<usize>()
     };
-    IDS.iter().find_map(|name| columns.iter().filter(|c| c.key == *name).find(tells_apart))
+    IDS.iter().find_map(|name| columns.iter().filter(|c| c.plain_name == *name).find(tells_apart))
 }
 
 /// Of two likely fields, the one with longer values holds the whole name, `W GIRARD AVE` and not `GIRARD`.
 fn name(columns: &[Column]) -> Option<&Column> {
     let likely = |c: &&Column| {
         c.is_called(NAMES)
-            || (c.name_has(&["name", "street"]) && !c.name_has(NOT_NAMES) && !c.key.starts_with("to"))
+            || (c.name_has(&["name", "street"]) && !c.name_has(NOT_NAMES) && !c.plain_name.starts_with("to"))
     };
     let wordy = columns
         .iter()
         .filter(likely)
         .filter(|c| c.share_of_known(|value| value.contains(char::is_alphabetic)) > 0.5);
     let letters =
-        |c: &Column| c.filled().map(|code| code.value.chars().count() * code.features).sum::<usize>();
+        |c: &Column| c.filled_codes().map(|code| code.value.chars().count() * code.features).sum::<usize>();
     wordy.max_by_key(|c| (c.is_called(NAMES), letters(c)))
 }
 
@@ -203,7 +203,8 @@ fn oneway(columns: &[Column]) -> Option<Line> {
         ("closed", Meaning::Closed),
         ("not understood", Meaning::Unknown),
     ] {
-        let codes: Vec<_> = column.filled().filter(|code| meaning(column, &code.value) == wanted).collect();
+        let codes: Vec<_> =
+            column.filled_codes().filter(|code| meaning(column, &code.value) == wanted).collect();
         let listed = codes.iter().map(|code| quoted(&code.value)).collect::<Vec<_>>().join(", ");
         let features = counted(codes.iter().map(|code| code.features).sum(), "feature");
         match wanted {
@@ -228,7 +229,9 @@ fn levels(columns: &[Column]) -> Vec<Line> {
     };
     let at_end = |starts: &[&str]| {
         columns.iter().filter(numbered).find(|c| {
-            starts.iter().any(|start| c.key.starts_with(start) || (start.len() > 1 && c.key.ends_with(start)))
+            starts.iter().any(|start| {
+                c.plain_name.starts_with(start) || (start.len() > 1 && c.plain_name.ends_with(start))
+            })
         })
     };
     if let (Some(from), Some(to)) = (at_end(&["from", "f", "start", "beg"]), at_end(&["to", "t", "end"])) {

@@ -8,7 +8,7 @@ use crate::config::schema;
 use crate::error::{Error, Result};
 use crate::ingest::routes::Options;
 use crate::pipeline::{self, Invocation, Observer, Planned, Stage};
-use crate::prior::replan::Disruption;
+use crate::prior::Disruption;
 use crate::study;
 use crate::text::printable;
 use args::{Cli, Command, Search};

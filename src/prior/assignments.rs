@@ -1,69 +1,95 @@
-//! Which truck of some earlier routes has which pass of the network.
+//! Which truck of some prior routes has which pass of the network.
 
 use crate::geometry;
 use crate::graph::UnionFind;
-use crate::ingest::routes::{Form, Line, Routes};
-use crate::ingest::routes::{LineIndex, Match};
+use crate::ingest::routes::{Form, LineIndex, Match, Routes};
 use crate::network::{Area, Network, RequiredArc};
 use crate::problem::commitments::{Commitments, Lock, PriorAssignment};
 use crate::rules::Rules;
 use rayon::prelude::*;
 
-/// The lines that lie along a duty's road. With `is_directed`, only those that run its way.
-pub fn lines_of(
+/// What a line of some routes stands for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum LineMeaning {
+    /// One pass, in the direction of the line.
+    OnePass,
+    /// Every pass of its road, in both directions unless another line runs the other way.
+    WholeRoad,
+}
+
+/// The lines that make a required arc's passes.
+pub fn lines_on(
     network: &Network,
-    overlay: &LineIndex,
+    lines: &LineIndex,
     required: RequiredArc,
-    is_directed: bool,
+    meaning: LineMeaning,
 ) -> Vec<Match> {
-    let mut found =
-        overlay.along(&network.line(required.arc), Some(&network.road_of(required.arc).source_id));
-    if !network.arc(required.arc).either && (is_directed || found.iter().any(|own| own.is_along)) {
-        found.retain(|own| own.is_along);
+    let mut found = lines.along(&network.line(required.arc), Some(&network.road_of(required.arc).source_id));
+    let direction_matters = !network.arc(required.arc).either
+        && (meaning == LineMeaning::OnePass || found.iter().any(|line| line.is_along));
+    if direction_matters {
+        found.retain(|line| line.is_along);
     }
     found
 }
 
-/// Gives each pass to the truck that the routes have on it, and joins into teams those that plow side by side.
-/// The known trucks are the routes' own, in their order.
-pub fn stake(bound: &mut Commitments, network: &Network, rules: &Rules, routes: &Routes, lock: Lock) {
-    // Lines with an action are passes. Any other stands for its whole road.
-    let are_passes = routes.form != Form::Owners || routes.lines.iter().any(|line| line.serves.is_some());
-    let (overlay, areas) = (
-        LineIndex::new(routes.service()),
-        Area::new(&routes.areas.iter().map(|area| area.1.clone()).collect::<Vec<_>>()),
-    );
+/// Assigns each pass to the truck that the routes have on it, and joins into teams those that plow
+/// side by side. The known trucks must be the routes' own, in their order.
+pub fn assign(commitments: &mut Commitments, network: &Network, rules: &Rules, routes: &Routes, lock: Lock) {
+    let has_order = routes.form != Form::Owners;
+    let says_what_it_serves = routes.lines.iter().any(|line| line.serves.is_some());
+    let meaning =
+        if has_order || says_what_it_serves { LineMeaning::OnePass } else { LineMeaning::WholeRoad };
+    let index = LineIndex::new(routes.service());
+    let areas = Area::new(&routes.areas.iter().map(|(_, rings)| rings.clone()).collect::<Vec<_>>());
     let required_arcs: Vec<_> = network.required_arcs().collect();
-    let found = required_arcs.par_iter().map(|&required| lines_of(network, &overlay, required, are_passes));
-    let mut teams = UnionFind::new(bound.trucks.len());
-    for (required, found) in required_arcs.iter().zip(found.collect::<Vec<_>>()) {
-        let (segment, line) =
-            (network.segment_of(required.arc), |own: &Match| -> &Line { overlay.lines[own.line] });
-        let assignments = found.iter().map(|own| PriorAssignment {
-            truck: line(own).truck,
+    let matches: Vec<_> =
+        required_arcs.par_iter().map(|&required| lines_on(network, &index, required, meaning)).collect();
+
+    let assignment_of = |found: &Match| {
+        let line = index.lines[found.line];
+        let order = found.line as f64 + found.share;
+        PriorAssignment {
+            truck: line.truck,
             lock,
-            place: (routes.form != Form::Owners)
-                .then(|| (line(own).trip.unwrap_or(0), own.line as f64 + own.share)),
-        });
-        let around = (found.is_empty() && !routes.areas.is_empty())
-            .then(|| areas.polygon_at(geometry::middle(&segment.points)));
-        let assignments = assignments.chain(around.flatten().map(|area| PriorAssignment {
-            truck: routes.areas[area].0,
-            lock,
-            place: None,
-        }));
-        let most = if are_passes && !found.is_empty() { found.len() } else { usize::MAX };
-        let assignments: Vec<_> = assignments.cycle().take(most.min(required.passes as usize)).collect();
-        for assignment in &assignments {
-            bound.trucks[assignment.truck].district =
-                bound.trucks[assignment.truck].district.or(segment.district);
+            place: has_order.then_some((line.trip.unwrap_or(0), order)),
         }
-        for pair in found.windows(2).filter(|_| rules.in_echelon(network, required.arc)) {
-            if line(&pair[0]).times.first() == line(&pair[1]).times.first() {
-                teams.unite(line(&pair[0]).truck, line(&pair[1]).truck);
+    };
+    let mut teams = UnionFind::new(commitments.trucks.len());
+    for (required, found) in required_arcs.iter().zip(matches) {
+        let segment = network.segment_of(required.arc);
+        let mut owners: Vec<_> = found.iter().map(assignment_of).collect();
+        if found.is_empty()
+            && !routes.areas.is_empty()
+            && let Some(area) = areas.polygon_at(geometry::middle(&segment.points))
+        {
+            owners.push(PriorAssignment { truck: routes.areas[area].0, lock, place: None });
+        }
+        if owners.is_empty() {
+            continue;
+        }
+        // The owners of a whole road, or of the area around it, take its passes in turn.
+        let mut passes = required.passes as usize;
+        if meaning == LineMeaning::OnePass && !found.is_empty() {
+            passes = passes.min(found.len());
+        }
+        let assignments: Vec<_> = owners.into_iter().cycle().take(passes).collect();
+        for assignment in &assignments {
+            let truck = &mut commitments.trucks[assignment.truck];
+            truck.district = truck.district.or(segment.district);
+        }
+        commitments.assignments.insert(required.arc, assignments);
+
+        if rules.in_echelon(network, required.arc) {
+            for pair in found.windows(2) {
+                let [first, second] = [&pair[0], &pair[1]].map(|found| index.lines[found.line]);
+                if first.times.first() == second.times.first() {
+                    teams.unite(first.truck, second.truck);
+                }
             }
         }
-        bound.assignments.extend((!assignments.is_empty()).then_some((required.arc, assignments)));
     }
-    bound.trucks.iter_mut().enumerate().for_each(|(index, truck)| truck.team = teams.root(index));
+    for (index, truck) in commitments.trucks.iter_mut().enumerate() {
+        truck.team = teams.root(index);
+    }
 }

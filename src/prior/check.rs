@@ -18,7 +18,7 @@ use std::time::Instant;
 impl Job {
     pub fn check(self, mut built: BuiltNetwork, earlier: PriorPlan, observer: &Observer) -> Result<Planned> {
         let (options, started) = (built.export_options(&self.pipeline)?, Instant::now());
-        self.check_pins()?;
+        super::pins::validate(&self.pipeline)?;
         (observer.on_stage)(Stage::Matching);
         let listed = built.place_depots(&self.pipeline)?;
         let (sites, siting) = open_like(
@@ -35,7 +35,7 @@ impl Job {
             (&mut built, &earlier);
         let mut trucks = known_trucks(&self.rules, network, &sites, &earlier, findings)?;
         let (listed, mut attempted) = (trucks.len(), vec![false; network.arc_count()]);
-        let pins = self.listed_pins(network, &mut trucks, findings)?;
+        let pins = super::pins::from_config(&self.pipeline, &self.rules, network, &mut trucks, findings)?;
         let elsewhere = || {
             Error::input(format!("{}: none of it lies on the map's roads", account.name))
                 .cure("check that it is of the same place, and give its CRS with --crs if it names none")
@@ -49,7 +49,7 @@ impl Job {
                 is_exhaustive: true,
                 ..Commitments::default()
             };
-            assignments::stake(&mut bound, network, &self.rules, &account.routes, Lock::Pinned);
+            assignments::assign(&mut bound, network, &self.rules, &account.routes, Lock::Pinned);
             if bound.assignments.is_empty() {
                 return Err(elsewhere());
             }
@@ -73,7 +73,7 @@ impl Job {
                 findings.warn("the routes do not say what they serve, so each road is taken to be served by the first trucks that drive it at a working pace");
             }
             let floor = plan.storm.events.is_empty().then(|| self.floor(network, &plan.sites, &self.limits));
-            plan.write_off(network, self.rules.turns.u_turn.is_some(), findings);
+            plan.write_off_closures(network, &self.rules, findings);
             let violations = plan::verify(network, &self.rules, &plan);
             Attempt { floor, ..Attempt::new(built, plan, violations) }
         };

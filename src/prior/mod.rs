@@ -3,6 +3,7 @@
 pub mod assignments;
 pub mod check;
 mod depots;
+mod disruption;
 pub mod given;
 pub mod import_routes;
 pub mod matching;
@@ -13,4 +14,5 @@ pub mod replan;
 mod roster;
 pub mod warm_start;
 
+pub use disruption::Disruption;
 pub use prior_plan::{PriorPlan, StatedDepot};

@@ -47,8 +47,7 @@ impl Job {
                 return Ok(None);
             }
             let (mut built, mut warm_start) = (kept.built.clone(), warm_start.clone());
-            let (network, mut around) =
-                (&mut built.network, pin.passes.iter().map(|pass| pass.0.arc).collect::<Vec<_>>());
+            let (network, mut around) = (&mut built.network, pin.arcs());
             if let Some(team) =
                 pin.truck.filter(|_| pin.is_frozen).map(|truck| warm_start.bound.trucks[truck].team)
             {
@@ -105,7 +104,7 @@ impl Job {
             warm_start.begun.trucks.retain(|own| own.id != trucks[truck].id);
             trucks[truck].state = State::default();
         }
-        assignments::stake(&mut warm_start.bound, network, &self.rules, &routes, Lock::Former);
+        assignments::assign(&mut warm_start.bound, network, &self.rules, &routes, Lock::Former);
         for (&required, assignments) in &pinned {
             let own = assignments.iter().filter(|assignment| assignment.lock == Lock::Pinned);
             own.for_each(|assignment| {

@@ -1,216 +1,280 @@
 //! What the user fixed by hand: the `[[pin]]` tables, and the edits made to a plan's layers.
 
-use super::assignments::lines_of;
-
+use super::assignments::{self, LineMeaning};
+use super::{PriorPlan, roster};
 use crate::config::keys;
+use crate::config::load::Config;
 use crate::error::{Error, Result, suggestion};
 use crate::findings::Findings;
 use crate::ingest::routes::LineIndex;
-use crate::network::{Network, RequiredArc};
-use crate::pipeline::planning::Job;
+use crate::network::{ArcId, Network, RequiredArc};
 use crate::plan::{Edit, PinReport, Plan};
 use crate::problem::commitments::KnownTruck;
-use crate::rules::{RANKS, Ranks};
-use crate::text::counted;
-use crate::units::Metres;
+use crate::rules::{RANKS, Ranks, Rules};
+use crate::text::{self, counted};
 use std::collections::{BTreeMap, BTreeSet};
 use toml::Spanned;
 
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub struct Pin {
+    /// What messages call it.
     pub name: String,
-    /// Its place among the known trucks.
+    /// Its index among the known trucks. `None` if the pin only puts roads first.
     pub truck: Option<usize>,
-    /// Each with the truck that gives it up, where that is known.
-    pub passes: Vec<(RequiredArc, Option<usize>)>,
+    pub passes: Vec<PinnedPass>,
+    /// Whether its roads are served before any other.
     pub is_first: bool,
+    /// Whether its truck keeps its whole route. Such a pin lists no passes.
     pub is_frozen: bool,
 }
 
-impl Pin {
-    pub fn report(&self, network: &Network, trucks: &[KnownTruck], plan: &Plan) -> PinReport {
-        let own = self.truck.and_then(|truck| plan.trucks.iter().find(|own| own.id == trucks[truck].id));
-        let (required_arcs, mut made) = (network.first_required_arcs(), BTreeMap::new());
-        let served = own.iter().flat_map(|truck| &truck.legs).filter(|leg| leg.serves);
-        served.clone().for_each(|leg| *made.entry(required_arcs[leg.arc.index()]).or_insert(0) += 1);
-        let mut is_made = |required: &RequiredArc| {
-            made.get_mut(&Some(required.arc)).filter(|left| **left > 0).map(|left| *left -= 1).is_some()
-        };
-        let arcs: Vec<_> = if self.is_frozen {
-            served.map(|leg| leg.arc).collect()
-        } else {
-            self.passes.iter().map(|pass| pass.0.arc).collect()
-        };
-        PinReport {
-            name: self.name.clone(),
-            service_m: arcs.iter().map(|&arc| network.segment_of(arc).length).sum::<Metres>(),
-            kept: self.truck.is_none() || self.passes.iter().all(|(required, _)| is_made(required)),
-            cost: None,
+#[derive(Clone, Copy)]
+pub struct PinnedPass {
+    pub required: RequiredArc,
+    /// The known truck that gives it up, if the pin says so.
+    pub from: Option<usize>,
+}
+
+/// Why a truck cannot be given a pin.
+#[derive(Debug, thiserror::Error)]
+enum Refusal {
+    #[error("no truck is called `{typed}`, and the fleet has no room for one")]
+    UnknownTruck { typed: String, known_ids: Vec<String>, first_type: String },
+    #[error("{truck} may not serve {streets}")]
+    BarredRoads { truck: String, streets: String },
+}
+
+impl Refusal {
+    fn cure(&self) -> String {
+        match self {
+            Self::UnknownTruck { known_ids, first_type, .. } if known_ids.is_empty() => {
+                format!("an id is a type and a number, like `{}-1`", text::file_safe(first_type, "truck"))
+            }
+            Self::UnknownTruck { typed, known_ids, .. } => suggestion(typed, known_ids),
+            Self::BarredRoads { .. } => {
+                "give it to a truck of another type, or change `serves`, `avoids`, `weight` or `height`"
+                    .to_owned()
+            }
         }
+    }
+
+    fn at<T>(&self, config: &Config, value: &Spanned<T>) -> Error {
+        config.origin.at(value, self.to_string()).cure(self.cure())
+    }
+
+    fn in_edits_to(&self, plan_name: &str) -> Error {
+        Error::input(format!("{plan_name}: in the edits to its layers, {self}"))
+            .cure(format!("{}. --fresh plans without the edits", self.cure()))
     }
 }
 
-impl Job {
-    /// Checks what needs no map.
-    pub fn check_pins(&self) -> Result<()> {
-        for table in &self.pipeline.keys.pin {
-            let keys::Pin { condition, near, truck, first, frozen, .. } = table.get_ref();
-            let message = match (condition.is_some() || near.is_some(), truck.is_some()) {
-                (false, true) if *frozen && !first => continue,
-                _ if *frozen => {
-                    "`frozen` keeps one truck's whole route\ngive this pin only `truck` and `frozen`"
-                }
-                (false, _) => {
-                    "this pin picks no road\ngive it `where`, `near` or both; or `frozen = true` with a `truck`"
-                }
-                (true, false) if !first => "this pin changes nothing\ngive it a `truck`, or `first = true`",
-                _ => continue,
-            };
-            return Err(self.pipeline.origin.at(table, message));
+impl Pin {
+    /// The arc of each of its passes.
+    pub fn arcs(&self) -> Vec<ArcId> {
+        arcs_of(&self.passes)
+    }
+
+    /// Whether a plan keeps this pin, and how much service it covers. The cost is left unknown.
+    pub fn report(&self, network: &Network, trucks: &[KnownTruck], plan: &Plan) -> PinReport {
+        let truck =
+            self.truck.and_then(|known| plan.trucks.iter().find(|truck| truck.id == trucks[known].id));
+        let legs = truck.iter().flat_map(|truck| &truck.legs);
+        let served: Vec<_> = legs.filter(|leg| leg.serves).map(|leg| leg.arc).collect();
+        let kept = self.truck.is_none() || self.is_covered_by(network, &served);
+        let arcs = if self.is_frozen { served } else { self.arcs() };
+        PinReport {
+            name: self.name.clone(),
+            service_m: arcs.iter().map(|&arc| network.segment_of(arc).length).sum(),
+            kept,
+            cost: None,
         }
-        Ok(())
     }
 
-    /// Finds a truck by its id or by its bare number. One that the fleet has room for is added.
-    fn truck_called(&self, trucks: &mut Vec<KnownTruck>, typed: &str) -> std::result::Result<usize, String> {
-        let rules = &self.rules;
-        let Some(truck) = super::roster::find_or_add(rules, trucks, typed) else {
-            let ids: Vec<_> = trucks.iter().map(|truck| truck.id.clone()).collect();
-            let cure = match ids.is_empty() {
-                true => format!(
-                    "an id is a type and a number, like `{}-1`",
-                    crate::text::file_safe(&rules.trucks[0].name, "truck")
-                ),
-                false => suggestion(typed, &ids),
-            };
-            return Err(format!("no truck is called `{typed}`, and the fleet has no room for one\n{cure}"));
+    /// Whether serving these arcs makes every pass of this pin.
+    fn is_covered_by(&self, network: &Network, served: &[ArcId]) -> bool {
+        let required_arcs = network.first_required_arcs();
+        let mut missing = BTreeMap::<ArcId, i64>::new();
+        for pass in &self.passes {
+            *missing.entry(pass.required.arc).or_default() += 1;
+        }
+        for required in served.iter().filter_map(|arc| required_arcs[arc.index()]) {
+            *missing.entry(required).or_default() -= 1;
+        }
+        missing.values().all(|&passes| passes <= 0)
+    }
+}
+
+/// Refuses the `[[pin]]` tables whose keys do not go together. This needs no map.
+pub fn validate(config: &Config) -> Result<()> {
+    for table in &config.keys.pin {
+        let keys::Pin { condition, near, truck, first, frozen, .. } = table.get_ref();
+        let picks_roads = condition.is_some() || near.is_some();
+        let refuse = |problem: &str, cure: &str| Err(config.origin.at(table, problem).cure(cure));
+        if *frozen {
+            if picks_roads || truck.is_none() || *first {
+                return refuse(
+                    "`frozen` keeps one truck's whole route",
+                    "give this pin only `truck` and `frozen`",
+                );
+            }
+        } else if !picks_roads {
+            return refuse(
+                "this pin picks no road",
+                "give it `where`, `near` or both; or `frozen = true` with a `truck`",
+            );
+        } else if truck.is_none() && !first {
+            return refuse("this pin changes nothing", "give it a `truck`, or `first = true`");
+        }
+    }
+    Ok(())
+}
+
+/// The config's pins. Adds the trucks that they name, and pins first the roads that come first.
+pub fn from_config(
+    config: &Config,
+    rules: &Rules,
+    network: &mut Network,
+    trucks: &mut Vec<KnownTruck>,
+    findings: &mut Findings,
+) -> Result<Vec<Pin>> {
+    let mut pins = Vec::new();
+    for (number, table) in (1..).zip(&config.keys.pin) {
+        let keys = table.get_ref();
+        let name = match &keys.name {
+            Some(name) => format!("[[pin]] `{}`", name.0),
+            None => format!("[[pin]] number {number}"),
         };
-        Ok(truck)
-    }
-
-    /// Why a truck cannot take these passes, if it cannot.
-    fn objection(
-        &self,
-        network: &Network,
-        truck: &KnownTruck,
-        passes: &[(RequiredArc, Option<usize>)],
-    ) -> Option<String> {
-        let is_barred = |required: &RequiredArc| {
-            let class = network.segment_of(required.arc).class.unwrap_or(0);
-            self.rules.trucks[truck.truck_type].barred.contains(&class)
-                || !self.rules.may_drive(network, truck.truck_type, required.arc)
+        let truck = match &keys.truck {
+            Some(id) => {
+                Some(find_truck(rules, trucks, &id.get_ref().0).map_err(|refusal| refusal.at(config, id))?)
+            }
+            None => None,
         };
-        let barred: Vec<_> =
-            passes.iter().map(|pass| pass.0).filter(is_barred).map(|required| required.arc).collect();
-        (!barred.is_empty()).then(|| format!("{} may not serve {}\ngive it to a truck of another type, or change `serves`, `avoids`, `weight` or `height`", truck.id, network.streets(&barred)))
+        let mut segments = BTreeSet::new();
+        if !keys.frozen {
+            segments.extend(
+                network.pick(keys.condition.as_ref().map(Spanned::get_ref), keys.near.map(|near| near.0)),
+            );
+        }
+        let passes = passes_on(network, rules, &segments);
+        if passes.is_empty() && !keys.frozen {
+            findings.warn(format!("{name} matches no road that is served, and changes nothing"));
+            continue;
+        }
+        if let Some(truck) = truck {
+            check_may_serve(rules, network, &trucks[truck], &passes)
+                .map_err(|refusal| refusal.at(config, table))?;
+        }
+        if keys.first {
+            for segment in segments {
+                network.pin_first(segment);
+            }
+        }
+        if Ranks::new(rules, &network.classes_first()).is_none() {
+            let problem =
+                format!("with these roads first, more than {RANKS} groups of roads differ in their rules");
+            return Err(config.origin.at(table, problem).cure("pin roads of fewer classes"));
+        }
+        pins.push(Pin { name, truck, passes, is_first: keys.first, is_frozen: keys.frozen });
+    }
+    Ok(pins)
+}
+
+/// One pin for each truck that was handed roads in the layers of a prior plan. Adds the trucks that
+/// are new. Of the plan's edits, leaves those that still lie on a road, each with its truck's own id.
+pub fn from_edits(
+    rules: &Rules,
+    network: &Network,
+    trucks: &mut Vec<KnownTruck>,
+    prior: &mut PriorPlan,
+    findings: &mut Findings,
+) -> Result<Vec<Pin>> {
+    if prior.edits.is_empty() {
+        return Ok(Vec::new());
+    }
+    let refused = |refusal: Refusal| refusal.in_edits_to(prior.name());
+    let mut passes_by_truck = BTreeMap::<usize, Vec<PinnedPass>>::new();
+    let mut kept_edits = Vec::new();
+    for (edit, required_arcs) in prior.edits.iter().zip(required_arcs_by_edit(network, &prior.edits)) {
+        if required_arcs.is_empty() {
+            continue;
+        }
+        let truck = find_truck(rules, trucks, &edit.truck).map_err(refused)?;
+        let from = trucks.iter().position(|known| edit.from.as_ref() == Some(&known.id));
+        let passes = required_arcs.into_iter().map(|required| PinnedPass { required, from });
+        passes_by_truck.entry(truck).or_default().extend(passes);
+        kept_edits.push(Edit { truck: trucks[truck].id.clone(), ..edit.clone() });
+    }
+    let dropped = prior.edits.len() - kept_edits.len();
+    if dropped > 0 {
+        let edits = counted(dropped, "edit");
+        findings.warn(format!("{}: dropped {edits} on roads that are no longer served", prior.name()));
     }
 
-    /// The pipeline's pins. Marks the roads that come first.
-    pub fn listed_pins(
-        &self,
-        network: &mut Network,
-        trucks: &mut Vec<KnownTruck>,
-        findings: &mut Findings,
-    ) -> Result<Vec<Pin>> {
-        let (origin, mut pins) = (&self.pipeline.origin, Vec::new());
-        for (number, table) in (1..).zip(&self.pipeline.keys.pin) {
-            let own = table.get_ref();
-            let name = own
-                .name
-                .as_ref()
-                .map_or(format!("[[pin]] number {number}"), |name| format!("[[pin]] `{}`", name.0));
-            let called = |id: &Spanned<crate::config::values::Text>| {
-                self.truck_called(trucks, &id.get_ref().0).map_err(|message| origin.at(id, message))
-            };
-            let truck = own.truck.as_ref().map(called).transpose()?;
-            let picked = match own.frozen {
-                true => BTreeSet::new(),
-                false => network
-                    .pick(own.condition.as_ref().map(Spanned::get_ref), own.near.map(|near| near.0))
-                    .into_iter()
-                    .collect(),
-            };
-            let required_arcs = network
-                .required_arcs()
-                .filter(|required| picked.contains(&network.arc(required.arc).segment));
+    let mut pins = Vec::new();
+    for (truck, passes) in passes_by_truck {
+        check_may_serve(rules, network, &trucks[truck], &passes).map_err(refused)?;
+        let name = format!("{}, handed to {}", network.streets(&arcs_of(&passes)), trucks[truck].id);
+        pins.push(Pin { name, truck: Some(truck), passes, is_first: false, is_frozen: false });
+    }
+    prior.edits = kept_edits;
+    Ok(pins)
+}
+
+fn required_arcs_by_edit(network: &Network, edits: &[Edit]) -> Vec<Vec<RequiredArc>> {
+    let lines = LineIndex::new(edits.iter().map(|edit| &edit.line));
+    let mut by_edit = vec![Vec::new(); edits.len()];
+    for required in network.required_arcs() {
+        for found in assignments::lines_on(network, &lines, required, LineMeaning::OnePass) {
+            by_edit[found.line].push(required);
+        }
+    }
+    by_edit
+}
+
+/// The passes that one truck takes over when it is given these segments.
+fn passes_on(network: &Network, rules: &Rules, segments: &BTreeSet<usize>) -> Vec<PinnedPass> {
+    let mut passes = Vec::new();
+    for required in network.required_arcs() {
+        if segments.contains(&network.arc(required.arc).segment) {
             // One truck makes one lane of an echelon, and its team the others.
-            let passes = |required: RequiredArc| {
-                if self.rules.in_echelon(network, required.arc) { 1 } else { required.passes as usize }
-            };
-            let passes: Vec<_> = required_arcs
-                .flat_map(|required| std::iter::repeat_n((required, None), passes(required)))
-                .collect();
-            if passes.is_empty() && !own.frozen {
-                findings.warn(format!("{name} matches no road that is served, and changes nothing"));
-                continue;
-            }
-            if let Some(message) = truck.and_then(|truck| self.objection(network, &trucks[truck], &passes)) {
-                return Err(origin.at(table, message));
-            }
-            if own.first {
-                for segment in picked {
-                    network.pin_first(segment);
-                }
-            }
-            if Ranks::new(&self.rules, &network.classes_first()).is_none() {
-                return Err(origin.at(table, format!("with these roads first, more than {RANKS} groups of roads differ in their rules\npin roads of fewer classes")));
-            }
-            pins.push(Pin { name, truck, passes, is_first: own.first, is_frozen: own.frozen });
+            let count = if rules.in_echelon(network, required.arc) { 1 } else { required.passes as usize };
+            passes.extend(std::iter::repeat_n(PinnedPass { required, from: None }, count));
         }
-        Ok(pins)
     }
+    passes
+}
 
-    /// One pin for each truck that was handed roads in the layers of the plan called `source`.
-    /// Leaves only the edits that still lie on a road, each with its truck's own id.
-    pub fn edited_pins(
-        &self,
-        network: &Network,
-        trucks: &mut Vec<KnownTruck>,
-        edits: &mut Vec<Edit>,
-        source: &str,
-        findings: &mut Findings,
-    ) -> Result<Vec<Pin>> {
-        let refusal = |message: String| {
-            let (problem, cure) = message.split_once('\n').unwrap_or((&message, ""));
-            Error::input(format!("{source}: in the edits to its layers, {problem}"))
-                .cure(format!("{cure}. --fresh plans without the edits"))
-        };
-        let (overlay, mut on_roads) =
-            (LineIndex::new(edits.iter().map(|edit| &edit.line)), vec![Vec::new(); edits.len()]);
-        for required in network.required_arcs().filter(|_| !edits.is_empty()) {
-            lines_of(network, &overlay, required, true)
-                .into_iter()
-                .for_each(|own| on_roads[own.line].push(required));
-        }
-        let (mut by_truck, all) = (BTreeMap::<usize, Vec<_>>::new(), std::mem::take(edits));
-        for (edit, required_arcs) in
-            all.iter().zip(on_roads).filter(|(_, required_arcs)| !required_arcs.is_empty())
-        {
-            let truck = self.truck_called(trucks, &edit.truck).map_err(refusal)?;
-            let from = trucks.iter().position(|known| edit.from.as_ref() == Some(&known.id));
-            by_truck
-                .entry(truck)
-                .or_default()
-                .extend(required_arcs.into_iter().map(|required| (required, from)));
-            edits.push(Edit { truck: trucks[truck].id.clone(), ..edit.clone() });
-        }
-        if edits.len() < all.len() {
-            findings.warn(format!(
-                "{source}: dropped {} on roads that are no longer served",
-                counted(all.len() - edits.len(), "edit")
-            ));
-        }
-        let pins = by_truck.into_iter().map(|(truck, passes)| {
-            let streets = network.streets(&passes.iter().map(|pass| pass.0.arc).collect::<Vec<_>>());
-            self.objection(network, &trucks[truck], &passes)
-                .map_or(Ok(()), |message| Err(refusal(message)))?;
-            Ok(Pin {
-                name: format!("{streets}, handed to {}", trucks[truck].id),
-                truck: Some(truck),
-                passes,
-                ..Pin::default()
-            })
-        });
-        pins.collect()
+fn arcs_of(passes: &[PinnedPass]) -> Vec<ArcId> {
+    passes.iter().map(|pass| pass.required.arc).collect()
+}
+
+fn find_truck(
+    rules: &Rules,
+    trucks: &mut Vec<KnownTruck>,
+    typed: &str,
+) -> std::result::Result<usize, Refusal> {
+    roster::find_or_add(rules, trucks, typed).ok_or_else(|| Refusal::UnknownTruck {
+        typed: typed.to_owned(),
+        known_ids: trucks.iter().map(|truck| truck.id.clone()).collect(),
+        first_type: rules.trucks.first().map(|truck_type| truck_type.name.clone()).unwrap_or_default(),
+    })
+}
+
+fn check_may_serve(
+    rules: &Rules,
+    network: &Network,
+    truck: &KnownTruck,
+    passes: &[PinnedPass],
+) -> std::result::Result<(), Refusal> {
+    let mut barred = arcs_of(passes);
+    barred.retain(|&arc| {
+        let class = network.segment_of(arc).class.unwrap_or(0);
+        rules.trucks[truck.truck_type].barred.contains(&class)
+            || !rules.may_drive(network, truck.truck_type, arc)
+    });
+    if barred.is_empty() {
+        return Ok(());
     }
+    Err(Refusal::BarredRoads { truck: truck.id.clone(), streets: network.streets(&barred) })
 }

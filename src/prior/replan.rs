@@ -1,68 +1,23 @@
 //! Plans what is left of a storm. What is done stays done, and each truck goes on from where it is.
 
-use super::PriorPlan;
 use super::depots::{Surplus, open_like};
 use super::import_routes::import_routes;
 use super::roster::known_trucks;
-use crate::error::{Error, Result, suggestion};
+use super::{Disruption, PriorPlan};
+use crate::error::Result;
 use crate::graph::UnionFind;
 use crate::network::{ArcId, Network, NodeId, Paths, Status};
 use crate::pipeline::planning::Job;
 use crate::pipeline::{BuiltNetwork, Observer, Planned, Stage};
 use crate::plan::request::{Start, WarmStart};
-use crate::plan::storm::{self, Event};
-use crate::plan::{self, Changes, ComparablePlan, Figures, Leg, Plan, Storm, Truck, plain_id};
+
+use crate::plan::{self, Changes, ComparablePlan, Figures, Leg, Plan, Storm, Truck};
 use crate::problem::commitments::{Commitments, KnownTruck, Lock, PriorAssignment, State, Underway};
 use crate::rules::Rules;
-use crate::text;
+
 use crate::units::{Kilograms, Measure, Metres, Seconds};
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::time::Instant;
-
-/// What has gone wrong, as the user typed it.
-pub struct Disruption {
-    pub at: Seconds,
-    /// Source ids, or names of streets.
-    pub close: Vec<String>,
-    pub lose: Vec<String>,
-}
-
-impl Disruption {
-    fn event(&self, network: &Network, plan: &Plan) -> Result<Event> {
-        if let Some(last) = plan.storm.last_change().filter(|&last| last > self.at) {
-            return Err(Error::input(format!("--at {}: this plan was last changed at {last}", self.at))
-                .cure("give that time or a later one, or replan the plan before it"));
-        }
-        let mut event = Event { at_s: self.at, ..Event::default() };
-        for typed in self.close.iter().map(|typed| typed.trim()).filter(|typed| !typed.is_empty()) {
-            let named = network
-                .roads
-                .iter()
-                .filter(|road| road.name.as_ref().is_some_and(|name| text::same(name, typed)));
-            let by_id = [typed, typed.trim_start_matches("way/")]
-                .into_iter()
-                .find(|id| !network.arcs_on(id).is_empty());
-            let ids: BTreeSet<_> =
-                by_id.map_or_else(|| named.map(|road| road.source_id.as_str()).collect(), |id| [id].into());
-            if ids.is_empty() {
-                return Err(Error::input(format!("--close {typed}: no road has this id or this name"))
-                    .cure("give its `source_id` or its `name`, as the layer `network` has them"));
-            }
-            event.closed.extend(ids.into_iter().map(str::to_owned));
-        }
-        let ids: Vec<_> = plan.trucks.iter().map(|truck| &truck.id).collect();
-        for typed in self.lose.iter().filter(|typed| !typed.trim().is_empty()) {
-            let unknown = || {
-                Error::input(format!("--lose {typed}: the plan has no such truck"))
-                    .cure(suggestion(typed, &ids))
-            };
-            event
-                .lost
-                .push((*ids.iter().find(|id| plain_id(id) == plain_id(typed)).ok_or_else(unknown)?).clone());
-        }
-        Ok(event)
-    }
-}
 
 impl Job {
     pub fn replan(
@@ -86,13 +41,12 @@ impl Job {
         )?;
         self.mark_reach(&mut built, &sites)?;
         let (BuiltNetwork { network, findings, .. }, rules) = (&mut built, &self.rules);
-        let (trucks, u_turns) =
-            (known_trucks(&self.rules, network, &sites, &earlier, findings)?, rules.turns.u_turn.is_some());
+        let trucks = known_trucks(rules, network, &sites, &earlier, findings)?;
         let mut plan =
             import_routes(&self.pipeline, &self.rules, network, sites, &earlier, &trucks, findings);
         // Faults that the plan came with are not this run's own.
         let mut as_driven = network.clone();
-        plan.write_off(&mut as_driven, u_turns, &mut Default::default());
+        plan.write_off_closures(&mut as_driven, rules, &mut Default::default());
         let was_legal = plan::verify(&as_driven, rules, &plan)
             .iter()
             .all(|violation| violation.illegality(&plan).is_none());
@@ -112,7 +66,7 @@ impl Job {
             observer,
         )?;
         let BuiltNetwork { network, findings, .. } = &mut attempt.built;
-        let cut_off = attempt.plan.write_off(network, u_turns, findings);
+        let cut_off = attempt.plan.write_off_closures(network, rules, findings);
         if cut_off > Metres(0.0) {
             findings.warn(format!(
                 "{} of service is closed or cut off, and is not served; findings.geojson shows where",
@@ -149,8 +103,9 @@ impl Job {
 /// Cuts a plan at a moment. Returns what the rest is bound to, and the network that is left for it.
 fn take_stock(network: &Network, rules: &Rules, mut plan: Plan, at: Seconds) -> (WarmStart, Network) {
     let (closed, u_turns) = (plan.storm.with_closures(network), rules.turns.u_turn.is_some());
-    let (mut left, regroups) = (closed.clone(), rules.classes.iter().any(|class| class.echelon));
-    storm::cut_off(&mut left, &plan, u_turns);
+    let (mut left, regroups) =
+        (plan.network_after_closures(network, rules), rules.classes.iter().any(|class| class.echelon));
+
     let (required_arcs, mut paths) = (left.first_required_arcs(), BTreeMap::new());
     let (mut bound, teams) =
         (Commitments { not_before: at, ..Commitments::default() }, teams(network, rules, &plan));

@@ -62,7 +62,7 @@ impl Job {
                 .whole("a published method cannot keep pins, or start from a plan\nleave out --method"));
         }
         let (options, started) = (built.export_options(&self.pipeline)?, Instant::now());
-        self.check_pins()?;
+        super::pins::validate(&self.pipeline)?;
         (observer.on_stage)(Stage::Siting);
         let listed = built.place_depots(&self.pipeline)?;
         let (sites, siting) = open_like(
@@ -80,15 +80,21 @@ impl Job {
         let (mut pins, mut laid) = (Vec::new(), None);
         if let Some(earlier) = &mut earlier {
             laid = self.take_over(network, &mut warm_start, earlier, findings)?;
-            pins = self.edited_pins(
+            pins = super::pins::from_edits(
+                &self.rules,
                 network,
                 &mut warm_start.bound.trucks,
-                &mut earlier.edits,
-                &earlier.comparable.name,
+                earlier,
                 findings,
             )?;
         }
-        pins.extend(self.listed_pins(network, &mut warm_start.bound.trucks, findings)?);
+        pins.extend(super::pins::from_config(
+            &self.pipeline,
+            &self.rules,
+            network,
+            &mut warm_start.bound.trucks,
+            findings,
+        )?);
         let forced = self.bind(network, &mut warm_start, &pins, laid.as_ref(), findings)?;
         let most_moved = self.most_moved(network);
         warm_start.bound.max_moved = most_moved.map(|most| (most - forced).larger(Metres(0.0)));
@@ -158,7 +164,7 @@ impl Job {
             }
             laid = Some(Plan { storm: Default::default(), ..plan });
         }
-        assignments::stake(
+        assignments::assign(
             &mut warm_start.bound,
             network,
             &self.rules,
@@ -193,7 +199,7 @@ impl Job {
     ) -> Result<Metres> {
         let mut moved = Metres(0.0);
         for (pin, truck) in pins.iter().filter_map(|pin| Some((pin, pin.truck?))) {
-            for &(required, from) in &pin.passes {
+            for &super::pins::PinnedPass { required, from } in &pin.passes {
                 let yielded = warm_start.bound.pin(required.arc, required.passes as usize, truck, from);
                 moved += network.segment_of(required.arc).length * f64::from(yielded.is_some());
             }

@@ -11,6 +11,7 @@ use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde_json::Value;
 use std::borrow::Cow;
 
+/// The schema as indented JSON. It is of draft 7 and has no references, so that most editors can use it.
 pub fn schema() -> String {
     let settings = SchemaSettings::draft07().with(|settings| settings.inline_subschemas = true);
     let mut schema = settings
@@ -21,7 +22,7 @@ pub fn schema() -> String {
     format!("{:#}\n", schema.as_value())
 }
 
-/// TOML has no null, and an editor would offer it.
+/// TOML has no null, and an editor would offer it. The default of a whole table is dropped too, since it holds nulls.
 fn without_null(schema: &mut Schema) {
     let is_null = |value: &Value| value.is_null() || value == "null" || value["type"] == "null";
     for key in ["type", "enum", "anyOf"] {
@@ -34,6 +35,8 @@ fn without_null(schema: &mut Schema) {
     }
 }
 
+/// Gives a schema to each type that has its own `Deserialize`, and so cannot derive one.
+/// A row is `[generic parameters] Type, generator => schema;`.
 macro_rules! written_as {
     ($([$($generics:tt)*] $name:ty, $generator:pat => $schema:tt;)*) => {$(
         impl<$($generics)*> JsonSchema for $name {

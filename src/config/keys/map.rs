@@ -169,6 +169,7 @@ pub struct Districts {
 }
 
 impl From<Texts> for Districts {
+    /// A single name with no dot in it is a field, and anything else names files.
     fn from(texts: Texts) -> Self {
         match &texts.0[..] {
             [field] if !field.contains('.') => Self { field: Some(Text(field.clone())), ..Self::default() },
@@ -178,6 +179,7 @@ impl From<Texts> for Districts {
 }
 
 impl LayerFile {
+    /// Whether this is `candidates = "junctions"`, which names no file.
     pub fn means_junctions(&self) -> bool {
         matches!(&self.file.0[..], [word] if word.eq_ignore_ascii_case("junctions"))
     }

@@ -16,6 +16,7 @@ pub fn schema() -> String {
     let settings = SchemaSettings::draft07().with(|settings| settings.inline_subschemas = true);
     let mut schema = settings
         .with_transform(RecursiveTransform(without_null))
+        .with_transform(RecursiveTransform(without_line_breaks))
         .into_generator()
         .into_root_schema_for::<Keys>();
     schema.insert("title".to_owned(), "plowline pipeline".into());
@@ -32,6 +33,13 @@ fn without_null(schema: &mut Schema) {
     }
     if schema.get("default").is_some_and(|default| default.is_null() || default.is_object()) {
         schema.remove("default");
+    }
+}
+
+/// A description is a doc comment, whose line breaks mean nothing to an editor.
+fn without_line_breaks(schema: &mut Schema) {
+    if let Some(Value::String(description)) = schema.get_mut("description") {
+        *description = description.replace('\n', " ");
     }
 }
 
@@ -64,4 +72,31 @@ written_as! {
     [const MOST: usize] Count<MOST>, _ => { "type": "integer", "minimum": 1, "maximum": MOST };
     [T: Dimension] Quantity<T>, _ => { "type": "string", "examples": [T::EXAMPLE] };
     [T: JsonSchema] Short<T>, generator => { "anyOf": [generator.subschema_for::<Texts>(), generator.subschema_for::<T>()] };
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Adds the name and the schema of every key that lies within `schema`, at any depth.
+    fn collect_keys<'a>(schema: &'a Value, keys: &mut Vec<(&'a String, &'a Value)>) {
+        keys.extend(schema["properties"].as_object().into_iter().flatten());
+        let members = schema.as_object().into_iter().flat_map(|object| object.values());
+        for child in members.chain(schema.as_array().into_iter().flatten()) {
+            collect_keys(child, keys);
+        }
+    }
+
+    #[test]
+    fn every_key_is_described_in_whole_sentences() {
+        let schema: Value = serde_json::from_str(&schema()).unwrap();
+        let mut keys = Vec::new();
+        collect_keys(&schema, &mut keys);
+        assert!(keys.len() > 100, "only {} keys were found", keys.len());
+        for (name, key) in keys {
+            let description = key["description"].as_str().unwrap_or_default();
+            let is_a_sentence = description.starts_with(char::is_uppercase) && description.ends_with('.');
+            assert!(is_a_sentence && !description.contains(['|', '\n']), "{name}: {description:?}");
+        }
+    }
 }

@@ -15,34 +15,34 @@ use toml::Spanned;
 #[derive(Clone, Debug, Deserialize, JsonSchema, Serialize)]
 #[serde(deny_unknown_fields)]
 pub struct Truck {
-    /// | The type's name.
+    /// The name of this type, after which its trucks are numbered, as in `plow-1`.
     #[schemars(with = "Text")]
     pub name: Spanned<Text>,
-    /// At most this many.
+    /// The most trucks of this type, by default as many as are needed.
     pub count: Option<Count<100_000>>,
-    /// The name of its depot.
+    /// The name of the depot where these trucks are based, by default wherever they are needed.
     #[schemars(with = "Option<Text>")]
     pub depot: Option<Spanned<Text>>,
-    /// One load.
+    /// One load, as a mass such as `"10 ton"` or as a length such as `"60 lane-mi"`, by default unlimited.
     #[schemars(with = "Option<Quantity<Capacity>>")]
     pub capacity: Option<Spanned<Quantity<Capacity>>>,
-    /// | Loaded.
+    /// The loaded weight, such as `"18 t"`, which keeps the truck off roads with a lower limit.
     pub weight: Option<Quantity<Kilograms>>,
-    /// | Loaded.
+    /// The loaded height, such as `"3.5 m"`, which keeps the truck off roads with a lower limit.
     pub height: Option<Quantity<Metres>>,
-    /// The classes that it may serve.
+    /// The classes that these trucks may serve, by default all.
     #[schemars(with = "Option<Names>")]
     pub serves: Option<Spanned<Names>>,
-    /// | The classes that it may not even drive.
+    /// The classes that these trucks may not even drive.
     #[schemars(with = "Option<Names>")]
     pub avoids: Option<Spanned<Names>>,
-    /// | A type.
+    /// The type of truck with which each of these plows in a fixed pair.
     #[schemars(with = "Option<Text>")]
     pub partner: Option<Spanned<Text>>,
-    /// For a year.
+    /// The yearly cost of one of these trucks, by default `costs.per_truck`.
     #[schemars(with = "Option<Amount>")]
     pub cost: Option<Spanned<Amount>>,
-    /// By the name of a class.
+    /// The speeds of these trucks by the name of a class, by default those of the class.
     #[schemars(with = "Option<BTreeMap<String, Speeds>>")]
     pub speeds: Option<Spanned<BTreeMap<String, Speeds>>>,
 }
@@ -76,27 +76,30 @@ impl Truck {
 #[derive(Clone, Debug, Deserialize, JsonSchema, Serialize)]
 #[serde(deny_unknown_fields)]
 pub struct Speeds {
+    /// The speed while serving this class, such as `"20 mph"`.
     pub service: Option<Quantity<Speed>>,
+    /// The speed while driving this class without serving it, such as `"30 mph"`.
     pub deadhead: Option<Quantity<Speed>>,
 }
 
 #[derive(Clone, Debug, Deserialize, JsonSchema, Serialize)]
 #[serde(deny_unknown_fields)]
 pub struct Depot {
+    /// The name of the depot.
     #[schemars(with = "Text")]
     pub name: Spanned<Text>,
-    /// | `[longitude, latitude]`, within 450 m of a road that trucks can use.
+    /// The depot's `[longitude, latitude]` in degrees, within 450 m of a road that trucks can use.
     #[schemars(with = "Place")]
     pub at: Spanned<Place>,
-    /// Siting may leave it closed, unless a truck is based there.
+    /// Whether siting may leave the depot closed if no truck is based there, by default `false`.
     #[serde(default)]
     pub candidate: bool,
-    /// For a year.
+    /// The yearly cost of the depot, by default `costs.per_depot`.
     #[schemars(with = "Option<Amount>")]
     pub cost: Option<Spanned<Amount>>,
-    /// How many trucks it can house.
+    /// The most trucks that the depot can house, by default any number.
     pub max_trucks: Option<Count<100_000>>,
-    /// What it can hand out in one shift, such as `"300 t"`.
+    /// The mass that the depot can hand out in one shift, such as `"300 t"`, by default unlimited.
     #[schemars(with = "Option<Quantity<Kilograms>>")]
     pub stock: Option<Spanned<Quantity<Kilograms>>>,
 }
@@ -104,10 +107,10 @@ pub struct Depot {
 #[derive(Clone, Debug, Deserialize, JsonSchema, Serialize)]
 #[serde(deny_unknown_fields)]
 pub struct Siting {
-    /// | How many depots open in all.
+    /// How many depots open in all.
     #[schemars(with = "Count<1000>")]
     pub open: Spanned<Count<1000>>,
-    /// `"junctions"`, or a point layer.
+    /// The possible sites beside the `[[depot]]` tables: `"junctions"`, or a layer of points.
     #[schemars(with = "Option<Short<LayerFile>>")]
     pub candidates: Option<Spanned<Short<LayerFile>>>,
 }
@@ -115,9 +118,9 @@ pub struct Siting {
 #[derive(Clone, Debug, Deserialize, JsonSchema, Serialize)]
 #[serde(deny_unknown_fields)]
 pub struct Sectors {
-    /// | How far above the even share a depot's work may be, such as `"10%"`.
+    /// How far above an even share a depot's work may be, such as `"10%"`.
     pub balance: Option<Percent>,
-    /// | A field of the roads, a polygon file, or `{ file, field, layer, crs }`.
+    /// Districts that are each served from one depot: a field of the roads, or a layer of polygons.
     #[schemars(with = "Option<Short<Districts>>")]
     pub districts: Option<Spanned<Short<Districts>>>,
 }
@@ -125,20 +128,20 @@ pub struct Sectors {
 #[derive(Clone, Debug, Deserialize, JsonSchema, Serialize)]
 #[serde(deny_unknown_fields, default)]
 pub struct Costs {
-    /// | Such as `"$"` or `"CHF"`.
+    /// The currency that costs are printed in, such as `"$"` or `"CHF"`.
     pub currency: Text,
-    /// Plain numbers.
+    /// The cost of driving one kilometre, by default 0.
     #[schemars(with = "Option<Amount>")]
     pub per_km: Option<Spanned<Amount>>,
-    /// Plain numbers.
+    /// The cost of driving one mile, in place of `per_km`.
     pub per_mi: Option<Amount>,
-    /// Plain numbers.
+    /// The cost of one truck for one hour, by default 0.
     pub per_hour: Amount,
-    /// For a year.
+    /// The yearly cost of a truck, by default 0.
     pub per_truck: Amount,
-    /// For a year.
+    /// The yearly cost of a depot, by default 0.
     pub per_depot: Amount,
-    /// How often the plan is driven in a year.
+    /// How often the plan is driven in a year, by default 20.
     pub storms: Amount,
 }
 

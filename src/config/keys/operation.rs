@@ -13,49 +13,52 @@ use toml::Spanned;
 #[derive(Clone, Debug, Default, Deserialize, JsonSchema, Serialize)]
 #[serde(deny_unknown_fields, default)]
 pub struct Operation {
-    /// `"spread"` and `"both"` need a `rate`.
+    /// What the trucks do: `"plow"`, the default, or `"spread"` or `"both"`, which need a `rate`.
     #[schemars(with = "Option<Work>")]
     pub kind: Option<Spanned<Work>>,
-    /// | What is spread, per length of lane or per area.
+    /// How much is spread, per length of lane or per area, such as `"300 lb/lane-mi"` or `"20 g/m2"`.
     #[schemars(with = "Option<Quantity<Rate>>")]
     pub rate: Option<Spanned<Quantity<Rate>>>,
-    /// For a rate per area, on roads with no width.
+    /// The width of a lane on roads that have no width, for a rate per area, by default `"3.5 m"`.
     pub lane_width: Option<Quantity<Metres>>,
-    /// What the plan aims for, once it is legal and complete.
+    /// What the plan aims for, once it is legal and complete. The default is `"makespan"` if every truck
+    /// has a `count`, or else `"trucks"` with a shift or a deadline, or else `"distance"`.
     #[schemars(with = "Option<Objective>")]
     pub objective: Option<Spanned<Objective>>,
-    /// Trips per truck.
+    /// The most trips that one truck makes, by default any number.
     #[schemars(with = "Option<Count<1000>>")]
     pub max_trips: Option<Spanned<Count<1000>>>,
-    /// Or `"free"`: a truck's roads may lie anywhere.
+    /// Whether each truck's roads lie together: `"compact"`, the default, or `"free"` to let them lie
+    /// anywhere.
     pub territories: Territories,
-    /// On roads in no class.
+    /// The speed on roads in no class, by default the deadhead speed of the slowest class.
     pub deadhead_speed: Option<Quantity<Speed>>,
-    /// | The fastest deadhead on a road that still waits for its first pass.
+    /// The highest deadhead speed on a road that still waits for its first pass, such as `"15 mph"`.
     pub unplowed_speed: Option<Quantity<Speed>>,
-    /// | Every truck is home by then.
+    /// The time by which every truck is back at its depot, such as `"12 h"`.
     #[schemars(with = "Option<Quantity<Seconds>>")]
     pub shift: Option<Spanned<Quantity<Seconds>>>,
-    /// The time between two trips.
+    /// The time between two trips of one truck, such as `"20 min"`, by default none.
     pub reload: Option<Quantity<Seconds>>,
-    /// | Limits on each trip.
+    /// The greatest length of one trip, such as `"60 km"`.
     #[schemars(with = "Option<Quantity<Metres>>")]
     pub max_route_length: Option<Spanned<Quantity<Metres>>>,
-    /// | Limits on each trip.
+    /// The longest time that one trip may take, such as `"2 h"`.
     #[schemars(with = "Option<Quantity<Seconds>>")]
     pub max_route_time: Option<Spanned<Quantity<Seconds>>>,
-    /// | The most by which two trucks' days may differ, such as `"20 min"`.
+    /// The most by which two trucks' days may differ, such as `"20 min"`.
     pub balance: Option<Quantity<Seconds>>,
-    /// The lanes of one direction are plowed side by side.
+    /// Whether the lanes of one direction are plowed side by side, by default `false`.
     pub echelon: bool,
-    /// `false`: a truck finishes its higher classes first.
+    /// Whether a truck may serve a lower class before it has finished its higher ones, by default `true`.
     pub upgrade: Option<bool>,
-    /// The length that one truck may serve out of order.
+    /// The length that one truck may serve out of the order of the classes, such as `"2 km"`, by default
+    /// any.
     #[schemars(with = "Option<Quantity<Metres>>")]
     pub max_upgrade: Option<Spanned<Quantity<Metres>>>,
-    /// Each trip serves one class.
+    /// Whether each trip serves only one class, by default `false`.
     pub one_class_per_route: bool,
-    /// A truck serves its own road the first time that a trip drives it.
+    /// Whether a truck serves its own road the first time that a trip drives it, by default `false`.
     pub serve_first: bool,
 }
 
@@ -80,15 +83,17 @@ pub enum Territories {
 #[derive(Clone, Debug, Deserialize, JsonSchema, Serialize)]
 #[serde(deny_unknown_fields, default)]
 pub struct Turns {
-    /// Turning back where another open road leads on, or `"never"`.
+    /// The time to turn back where another open road leads on, by default `"1 min"`, or `"never"` to ban
+    /// it.
     pub u_turn: TimeOrNever,
-    /// At a junction.
+    /// The time for a left turn at a junction, by default `"10 s"`.
     pub left: Quantity<Seconds>,
-    /// At a junction.
+    /// The time for a right turn at a junction, by default `"0 s"`.
     pub right: Quantity<Seconds>,
-    /// Turning round at a dead end.
+    /// The time to turn round at a dead end, by default `"0 s"`.
     pub cul_de_sac: Quantity<Seconds>,
-    /// With `"left"`, the slower of `left` and `right` goes to right turns, which cross the traffic.
+    /// The side that traffic keeps to, by default `"right"`. With `"left"`, right turns cross the traffic,
+    /// and take the slower of `left` and `right`.
     pub traffic: Side,
 }
 
@@ -116,28 +121,31 @@ pub enum Side {
 #[derive(Clone, Debug, Deserialize, JsonSchema, Serialize)]
 #[serde(deny_unknown_fields)]
 pub struct Class {
+    /// The name of the class.
     #[schemars(with = "Text")]
     pub name: Spanned<Text>,
-    /// A SQL condition over tags or fields.
+    /// A SQL condition that picks the roads of this class, by default all that are in no class above it.
     #[serde(rename = "where")]
     #[schemars(with = "Option<Condition>")]
     pub condition: Option<Spanned<Condition>>,
-    /// Each direction takes its lanes divided by this, rounded up.
+    /// How many lanes of one direction a pass covers, by default 2 if the trucks only spread and otherwise
+    /// 1.
     pub lanes_per_pass: Option<Count<16>>,
-    /// A lower posted limit wins.
+    /// The speed while serving, unless the posted limit is lower, by default `"25 km/h"`.
     #[serde(default = "default_service_speed")]
     pub service_speed: Quantity<Speed>,
-    /// A lower posted limit wins.
+    /// The speed while not serving, unless the posted limit is lower, by default `"40 km/h"`.
     #[serde(default = "default_deadhead_speed")]
     pub deadhead_speed: Quantity<Speed>,
-    /// | All of it is served by then.
+    /// The time by which the whole class is served, such as `"3 h"`.
     #[schemars(with = "Option<Quantity<Seconds>>")]
     pub deadline: Option<Spanned<Quantity<Seconds>>>,
-    /// | It is served again this often, all shift.
+    /// How often the class is served again until the `shift` ends, such as `"2 h"`.
     #[schemars(with = "Option<Quantity<Seconds>>")]
     pub cycle: Option<Spanned<Quantity<Seconds>>>,
+    /// Whether the lanes of one direction are plowed side by side, by default as under `[operation]`.
     pub echelon: Option<bool>,
-    /// | Classes above it that a truck must finish first.
+    /// The classes, listed above this one, that a truck must finish first.
     #[schemars(with = "Option<Names>")]
     pub after: Option<Spanned<Names>>,
 }

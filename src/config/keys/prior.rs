@@ -9,20 +9,21 @@ use toml::Spanned;
 #[derive(Clone, Debug, Deserialize, JsonSchema, Serialize)]
 #[serde(deny_unknown_fields)]
 pub struct Pin {
+    /// The name that messages give this pin.
     pub name: Option<Text>,
-    /// The roads, as a SQL condition.
+    /// A SQL condition that picks the roads to pin.
     #[serde(rename = "where")]
     #[schemars(with = "Option<Condition>")]
     pub condition: Option<Spanned<Condition>>,
-    /// Only the one block nearest to this place.
+    /// A `[longitude, latitude]` that picks only the one road segment nearest to it.
     pub near: Option<Place>,
-    /// The id of the truck that serves them.
+    /// The id of the truck that serves these roads, such as `"plow-2"`.
     #[schemars(with = "Option<Text>")]
     pub truck: Option<Spanned<Text>>,
-    /// Their truck serves them before any other road.
+    /// Whether their truck serves these roads before any other, by default `false`.
     #[serde(default)]
     pub first: bool,
-    /// The truck's earlier route stays as it is.
+    /// Whether the route that `truck` has in the prior plan stays as it is, by default `false`.
     #[serde(default)]
     pub frozen: bool,
 }
@@ -30,13 +31,17 @@ pub struct Pin {
 #[derive(Clone, Debug, Default, Deserialize, JsonSchema, Serialize)]
 #[serde(deny_unknown_fields)]
 pub struct Start {
-    /// A plan folder, a layer that names trucks, or GPX tracks.
+    /// The path of a plan folder, of a layer that names trucks, or of GPX tracks, by default the plan in
+    /// the output folder.
     #[schemars(with = "Option<Text>")]
     pub from: Option<Spanned<Text>>,
-    /// How much service may change hands.
+    /// How much service may go to another truck, as a share such as `"5%"` or a length such as `"20 km"`,
+    /// by default all.
     pub max_moved: Option<Allowance>,
-    /// The field that names the truck.
+    /// The field of the layer that names the truck.
     pub field: Option<Text>,
+    /// Which layer of a zip or a GeoPackage holds the routes.
     pub layer: Option<Text>,
+    /// The CRS of the layer, such as `"EPSG:2246"`, if its file does not say.
     pub crs: Option<Text>,
 }

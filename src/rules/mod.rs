@@ -23,10 +23,12 @@ mod explanation;
 pub mod fleet_size;
 pub mod home_depot;
 mod list;
+mod loads;
 pub mod max_moved;
 pub mod max_trips;
 pub mod max_trucks;
 mod measures;
+mod objective;
 pub mod one_class;
 mod operation;
 pub mod partner;
@@ -38,18 +40,24 @@ mod segment;
 pub mod serve_first;
 pub mod shift;
 mod site;
+mod speeds;
 pub mod stock;
 pub mod trip_distance;
 pub mod trip_duration;
+mod turns;
 
 pub use definition::{
     DepotTotals, FleetTotals, Given, Needs, OperatingRule, RoundTrip, RouteEnd, RouteTotals,
 };
 pub use explanation::{Evidence, Explanation, NeverBroken};
 pub use list::{Breach, Constraints, Rule, RuleSet};
+pub use loads::Rate;
 pub use measures::{Centimetres, Cost, Load, Metric, Millis, Travel};
-pub use operation::{ClassRules, Costs, Objective, Rate, Rules, Speeds, TruckRules, Turns, sharpness};
+pub use objective::Objective;
+pub use operation::{ClassRules, Costs, Rules, TruckRules};
 pub use penalty::{Penalty, Violations};
 pub use ranks::{RANKS, Ranks};
 pub use segment::{RankOrder, RouteSegment, Service};
 pub use site::Site;
+pub use speeds::Speeds;
+pub use turns::{Turns, sharpness};

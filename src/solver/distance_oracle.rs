@@ -4,102 +4,78 @@ use crate::graph::{Dijkstra, Direction, Flow, Graph, Labels, PathWeight, UNREACH
 use rayon::prelude::*;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-/// The cache holds about this many answers, within the bounds per exit below.
-const CACHE_SIZE: usize = 1 << 25;
-const CACHE_ROW: (usize, usize) = (32, 1024);
+/// The caches of all profiles together hold about this many words.
+const CACHE_WORDS: usize = 1 << 25;
+/// The fewest and the most answers that are cached for each exit.
+const MIN_CACHE_WIDTH: usize = 32;
+const MAX_CACHE_WIDTH: usize = 1024;
 
 crate::index_type!(
-    /// A place where a task ends or a truck sets out.
+    /// A vertex where a deadhead can start: a task ends there, or a truck sets out.
     Exit
 );
 crate::index_type!(
-    /// A place where a task starts or a truck comes home.
+    /// A vertex where a deadhead can end: a task starts there, or a truck comes back.
     Entry
 );
 
-/// The vertices that serve as exits or as entries. Near ones get near numbers, so that the
-/// distances a move reads share cache lines.
-pub struct Places {
+/// Numbers the vertices that are exits, or those that are entries.
+pub struct VertexNumbering {
+    /// By number.
     pub vertices: Vec<Vertex>,
-    number: Vec<Option<u32>>,
+    /// By vertex.
+    numbers: Vec<Option<u32>>,
 }
 
-impl Places {
+impl VertexNumbering {
+    /// `order` has all vertices, with near ones together. Near vertices then get near numbers, so
+    /// that the distances that one move reads share cache lines.
     pub fn new(order: &[Vertex], wanted: impl Iterator<Item = Vertex>) -> Self {
-        let mut number = vec![None; order.len()];
-        wanted.for_each(|vertex| number[vertex.index()] = Some(0));
-        let vertices: Vec<_> = order.iter().copied().filter(|v| number[v.index()].is_some()).collect();
-        for (place, vertex) in (0..).zip(&vertices) {
-            number[vertex.index()] = Some(place);
+        let mut is_wanted = vec![false; order.len()];
+        for vertex in wanted {
+            is_wanted[vertex.index()] = true;
         }
-        Self { vertices, number }
+        let vertices: Vec<_> = order.iter().copied().filter(|vertex| is_wanted[vertex.index()]).collect();
+        let mut numbers = vec![None; order.len()];
+        for (number, vertex) in (0..).zip(&vertices) {
+            numbers[vertex.index()] = Some(number);
+        }
+        Self { vertices, numbers }
     }
 
     pub fn number(&self, vertex: Vertex) -> Option<u32> {
-        self.number[vertex.index()]
+        self.numbers[vertex.index()]
     }
 }
 
-/// Exact either way, so the choice between the two never changes a plan.
+/// Both forms are exact, so the choice between them never changes a solution.
 pub enum DistanceOracle {
-    Table {
-        width: usize,
-        weights: Vec<Weight>,
-        /// Empty if the graph has none.
-        secondary_weights: Vec<Weight>,
-    },
-    /// Each cache word holds an entry's number plus one above a measure; zero is empty.
-    /// With secondary weights, each answer takes two words.
-    Labelled { labels: Labels, width: usize, has_secondary_weights: bool, cache: Vec<AtomicU64> },
+    Table(DistanceTable),
+    HubLabels(CachedLabels),
 }
 
 impl DistanceOracle {
-    /// `rivals` is how many such caches share the memory.
-    pub fn new(graph: &Graph, exits: &Places, entries: &Places, table_rows: usize, rivals: usize) -> Self {
-        if exits.vertices.len() <= table_rows {
-            return Self::table(graph, exits, entries);
-        }
-        let has_secondary_weights = graph.has_secondary_weights();
-        let rows = exits.vertices.len() << usize::from(has_secondary_weights);
-        let width =
-            ((CACHE_SIZE / rivals / rows + 1).next_power_of_two() / 2).clamp(CACHE_ROW.0, CACHE_ROW.1);
-        let (labels, cache) = rayon::join(
-            || Labels::new(graph, &exits.vertices, &entries.vertices),
-            || (0..rows * width).map(|_| AtomicU64::new(0)).collect(),
-        );
-        Self::Labelled { labels, width, has_secondary_weights, cache }
-    }
-
-    fn table(graph: &Graph, exits: &Places, entries: &Places) -> Self {
-        let width = entries.vertices.len().max(1);
-        let mut path_weights = vec![PathWeight::NONE; exits.vertices.len() * width];
-        let rows = path_weights.par_chunks_mut(width).zip(&exits.vertices);
-        rows.for_each_init(
-            || Dijkstra::new(graph),
-            |search, (row, &exit)| {
-                search.explore(&[exit], Direction::Forward, |_, _| Flow::Continue(()));
-                row.iter_mut()
-                    .zip(&entries.vertices)
-                    .for_each(|(path_weight, &entry)| *path_weight = search.path_weight(entry));
-            },
-        );
-        let secondary_weights = path_weights
-            .iter()
-            .filter(|_| graph.has_secondary_weights())
-            .map(|path_weight| path_weight.secondary())
-            .collect();
-        Self::Table {
-            width,
-            weights: path_weights.iter().map(|path_weight| path_weight.weight()).collect(),
-            secondary_weights,
+    /// Uses a table for up to `max_table_rows` exits. `oracle_count` oracles share the memory for caches.
+    pub fn new(
+        graph: &Graph,
+        exits: &VertexNumbering,
+        entries: &VertexNumbering,
+        max_table_rows: usize,
+        oracle_count: usize,
+    ) -> Self {
+        if exits.vertices.len() <= max_table_rows {
+            Self::Table(DistanceTable::new(graph, exits, entries))
+        } else {
+            Self::HubLabels(CachedLabels::new(graph, exits, entries, CACHE_WORDS / oracle_count))
         }
     }
 
+    /// The cost of the cheapest path, or [`UNREACHABLE`].
     #[inline(always)]
     pub fn get(&self, from: Exit, to: Entry) -> Weight {
         match self {
-            Self::Table { width, weights, .. } => weights[from.index() * width + to.index()],
-            Self::Labelled { .. } => self.path_weight(from, to).weight(),
+            Self::Table(table) => table.weights[table.cell(from, to)],
+            Self::HubLabels(labels) => labels.path_weight(from, to).weight(),
         }
     }
 
@@ -107,29 +83,99 @@ impl DistanceOracle {
         self.get(from, to) < UNREACHABLE
     }
 
+    /// The cost of the cheapest path, with its secondary weight.
     #[inline(always)]
     pub fn path_weight(&self, from: Exit, to: Entry) -> PathWeight {
         match self {
-            Self::Table { width, weights, secondary_weights } => {
-                let place = from.index() * width + to.index();
-                PathWeight::new(weights[place], secondary_weights.get(place).copied().unwrap_or(0))
-            }
-            Self::Labelled { labels, width, has_secondary_weights, cache } => {
-                let slot = (from.index() * width + (to.index() & (width - 1)))
-                    << usize::from(*has_secondary_weights);
-                let (word, tag) = (cache[slot].load(Relaxed), u64::from(to.0) + 1);
-                let second = if *has_secondary_weights { cache[slot + 1].load(Relaxed) } else { tag << 32 };
-                if word >> 32 == tag && second >> 32 == tag {
-                    return PathWeight::new(word as Weight, second as Weight);
-                }
-                let path_weight = labels.path_weight(from.index(), to.index());
-                cache[slot].store(tag << 32 | u64::from(path_weight.weight()), Relaxed);
-                if !has_secondary_weights {
-                    return PathWeight::new(path_weight.weight(), 0);
-                }
-                cache[slot + 1].store(tag << 32 | u64::from(path_weight.secondary()), Relaxed);
-                path_weight
-            }
+            Self::Table(table) => table.path_weight(from, to),
+            Self::HubLabels(labels) => labels.path_weight(from, to),
         }
+    }
+}
+
+/// Every distance, with a row for each exit.
+pub struct DistanceTable {
+    width: usize,
+    weights: Vec<Weight>,
+    /// Empty if the graph has none.
+    secondary_weights: Vec<Weight>,
+}
+
+impl DistanceTable {
+    fn new(graph: &Graph, exits: &VertexNumbering, entries: &VertexNumbering) -> Self {
+        let width = entries.vertices.len().max(1);
+        let mut cells = vec![PathWeight::NONE; exits.vertices.len() * width];
+        cells.par_chunks_mut(width).zip(&exits.vertices).for_each_init(
+            || Dijkstra::new(graph),
+            |search, (row, &exit)| {
+                search.explore(&[exit], Direction::Forward, |_, _| Flow::Continue(()));
+                for (cell, &entry) in row.iter_mut().zip(&entries.vertices) {
+                    *cell = search.path_weight(entry);
+                }
+            },
+        );
+        let secondary_weights = if graph.has_secondary_weights() {
+            cells.iter().map(|cell| cell.secondary()).collect()
+        } else {
+            Vec::new()
+        };
+        Self { width, weights: cells.iter().map(|cell| cell.weight()).collect(), secondary_weights }
+    }
+
+    #[inline(always)]
+    fn cell(&self, from: Exit, to: Entry) -> usize {
+        from.index() * self.width + to.index()
+    }
+
+    #[inline(always)]
+    fn path_weight(&self, from: Exit, to: Entry) -> PathWeight {
+        let cell = self.cell(from, to);
+        PathWeight::new(self.weights[cell], self.secondary_weights.get(cell).copied().unwrap_or(0))
+    }
+}
+
+/// Hub labels behind a direct-mapped cache, which all threads share without a lock.
+///
+/// The upper half of a cache word is a tag: the entry's number plus one, so that zero is an empty
+/// word. The lower half is a weight. A secondary weight takes a second word with a tag of its own,
+/// since another thread may write between the two.
+pub struct CachedLabels {
+    labels: Labels,
+    /// How many answers are cached for each exit. It is a power of two.
+    width: usize,
+    has_secondary_weights: bool,
+    cache: Vec<AtomicU64>,
+}
+
+impl CachedLabels {
+    fn new(graph: &Graph, exits: &VertexNumbering, entries: &VertexNumbering, cache_words: usize) -> Self {
+        let has_secondary_weights = graph.has_secondary_weights();
+        let words_per_column = exits.vertices.len() << usize::from(has_secondary_weights);
+        let widest_that_fits = (cache_words / words_per_column + 1).next_power_of_two() / 2;
+        let width = widest_that_fits.clamp(MIN_CACHE_WIDTH, MAX_CACHE_WIDTH);
+        let (labels, cache) = rayon::join(
+            || Labels::new(graph, &exits.vertices, &entries.vertices),
+            || (0..words_per_column * width).map(|_| AtomicU64::new(0)).collect(),
+        );
+        Self { labels, width, has_secondary_weights, cache }
+    }
+
+    #[inline(always)]
+    fn path_weight(&self, from: Exit, to: Entry) -> PathWeight {
+        let column = to.index() & (self.width - 1);
+        let slot = (from.index() * self.width + column) << usize::from(self.has_secondary_weights);
+        let tag = u64::from(to.0) + 1;
+        let first = self.cache[slot].load(Relaxed);
+        let second = if self.has_secondary_weights { self.cache[slot + 1].load(Relaxed) } else { tag << 32 };
+        if first >> 32 == tag && second >> 32 == tag {
+            return PathWeight::new(first as Weight, second as Weight);
+        }
+        let path_weight = self.labels.path_weight(from.index(), to.index());
+        self.cache[slot].store(tag << 32 | u64::from(path_weight.weight()), Relaxed);
+        if !self.has_secondary_weights {
+            return PathWeight::new(path_weight.weight(), 0);
+        }
+        self.cache[slot + 1].store(tag << 32 | u64::from(path_weight.secondary()), Relaxed);
+        path_weight
     }
 }

@@ -1,4 +1,4 @@
-//! What a truck could do if it were sent for one task alone. No plan does better.
+//! What a truck could do if it were sent for one task alone. No solution serves that task any better.
 
 use crate::graph::{Dijkstra, Direction, Flow, Graph, LinkId, PathWeight, Vertex};
 use crate::problem::{Problem, Profile, Task};
@@ -17,7 +17,7 @@ pub fn durations_and_relaxed_constraints(problem: &Problem) -> (Vec<Millis>, Con
     (durations.collect(), relaxed)
 }
 
-/// Whether some task cannot be done in time along this problem's paths.
+/// Whether some task cannot be served in time along this problem's paths.
 pub fn is_out_of_time(problem: &Problem) -> bool {
     let (_, mut relaxed) = durations_and_relaxed_constraints(problem);
     // Quicker paths would be no help against a limit on distance.
@@ -33,46 +33,54 @@ fn round_trips(problem: &Problem) -> Vec<Option<RoundTrip>> {
         .map(|origin| round_trips_from(problem, origin / profiles, origin % profiles));
     by_origin.reduce(
         || vec![None; problem.tasks.len()],
-        |a, b| a.into_iter().zip(b).map(|(a, b)| a.into_iter().chain(b).reduce(least)).collect(),
+        |a, b| {
+            a.into_iter().zip(b).map(|(a, b)| a.into_iter().chain(b).reduce(least_of_each_figure)).collect()
+        },
     )
 }
 
+/// By task: its round trip for the trucks of one depot and profile, if any of them can serve it.
 fn round_trips_from(problem: &Problem, depot: usize, profile: usize) -> Vec<Option<RoundTrip>> {
     let Profile { graph, service } = &problem.profiles[profile];
-    let out = explored(graph, problem.depots[depot].leave, Direction::Forward);
-    let back = explored(graph, problem.depots[depot].arrive, Direction::Backward);
-    let reload = problem.fleet.iter().map(|kind| kind.turnaround).min().unwrap_or_default();
-    let through = |task: &Task, id: LinkId| {
+    let out = shortest_path_tree(graph, problem.depots[depot].leave, Direction::Forward);
+    let back = shortest_path_tree(graph, problem.depots[depot].arrive, Direction::Backward);
+    let reload = problem.fleet.iter().map(|truck_type| truck_type.turnaround).min().unwrap_or_default();
+    let round_trip_along = |task: &Task, id: LinkId| {
         let link = graph.link(id);
-        let there = out.path_weight(link.tail).plus(service[id.index()]);
-        let whole = there.plus(back.path_weight(link.head));
+        let until_served = out.path_weight(link.tail).plus(service[id.index()]);
+        let whole = until_served.plus(back.path_weight(link.head));
         (whole != PathWeight::NONE).then(|| RoundTrip {
             rank: task.rank,
-            served: problem.metric.travel(there).duration,
+            served: problem.metric.travel(until_served).duration,
             travel: problem.metric.travel(whole),
             reload,
         })
     };
-    let kinds: Vec<_> =
-        problem.fleet.iter().filter(|kind| kind.profile == profile && kind.may_use(depot)).collect();
-    let best = |task: &Task| {
-        let has_a_truck =
-            kinds.iter().any(|kind| kind.may_do(task, task.width) && kind.capacity >= task.load);
-        if !has_a_truck || task.depot.is_some_and(|own| own != depot) {
+    let truck_types: Vec<_> = problem
+        .fleet
+        .iter()
+        .filter(|truck_type| truck_type.profile == profile && truck_type.may_use(depot))
+        .collect();
+    let best_round_trip = |task: &Task| {
+        let has_a_truck = truck_types
+            .iter()
+            .any(|truck_type| truck_type.may_do(task, task.width) && truck_type.capacity >= task.load);
+        if !has_a_truck || task.depot.is_some_and(|required| required != depot) {
             return None;
         }
-        task.modes.iter().filter_map(|&link| through(task, link)).reduce(least)
+        task.modes.iter().filter_map(|&link| round_trip_along(task, link)).reduce(least_of_each_figure)
     };
-    problem.tasks.iter().map(best).collect()
+    problem.tasks.iter().map(best_round_trip).collect()
 }
 
-fn explored(graph: &Graph, source: Vertex, direction: Direction) -> Dijkstra<'_> {
+fn shortest_path_tree(graph: &Graph, source: Vertex, direction: Direction) -> Dijkstra<'_> {
     let mut search = Dijkstra::new(graph);
     search.explore(&[source], direction, |_, _| Flow::Continue(()));
     search
 }
 
-fn least(a: RoundTrip, b: RoundTrip) -> RoundTrip {
+/// The result may be no real trip, but it is a lower bound on both.
+fn least_of_each_figure(a: RoundTrip, b: RoundTrip) -> RoundTrip {
     let travel = Travel {
         cost: a.travel.cost.min(b.travel.cost),
         distance: a.travel.distance.min(b.travel.distance),

@@ -1,11 +1,15 @@
-//! A plan as a search can take it up: who does which tasks in what order, with no deadhead.
+//! A solution in the form that a search can start from: who serves which tasks, and in what order.
+//!
+//! It refers to the problem alone, so it can be made, and kept, without a model.
 
+use super::distance_oracle::{Entry, Exit};
 use super::model::{ModeId, Model};
 use super::solution::{Solution, Team, Trip, Truck};
 use crate::graph::LinkId;
 use crate::problem::TaskId;
 use crate::problem::timetable::Crew;
 use crate::rules::Cost;
+use std::ops::Range;
 
 #[derive(Clone, Debug, Default)]
 pub struct InitialSolution(pub Vec<InitialTeam>);
@@ -19,80 +23,105 @@ pub struct InitialTeam {
 
 #[derive(Clone, Debug)]
 pub struct InitialTrip {
+    /// The depot at which it starts, and the one at which it ends.
     pub ends: [usize; 2],
     pub crew: Crew,
-    /// With no link, a task is done whichever way suits its neighbours.
+    /// Each task with the link that serves it. With no link, it gets the mode that best suits its neighbours.
     pub stops: Vec<(TaskId, Option<LinkId>)>,
 }
 
 impl InitialSolution {
     pub(super) fn of(model: &Model, solution: &Solution) -> Self {
-        let trip = |trip: &Trip| {
-            let stops = trip.modes.iter().map(|&mode| (model.task_of(mode), Some(model.mode(mode).link)));
-            InitialTrip { ends: trip.ends, crew: trip.crew, stops: stops.collect() }
-        };
-        let team = |team: &Team| InitialTeam {
+        let teams = solution.teams.iter().map(|team| InitialTeam {
             truck_type: team.truck.truck_type,
             depot: team.truck.depot,
-            trips: team.trips.iter().map(trip).collect(),
-        };
-        Self(solution.teams.iter().map(team).collect())
+            trips: team.trips.iter().map(|trip| InitialTrip::of(model, trip)).collect(),
+        });
+        Self(teams.collect())
     }
 
-    /// A task that its team may not do is left out.
-    pub(super) fn solution(&self, model: &Model) -> Solution {
+    /// A task that its team may not serve, or cannot reach, is left out.
+    pub(super) fn to_solution(&self, model: &Model) -> Solution {
         let teams = self.0.iter().map(|team| {
             let truck = Truck { truck_type: team.truck_type, depot: team.depot };
-            let trips = team.trips.iter().map(|trip| {
-                let stops = trip
-                    .stops
-                    .iter()
-                    .filter(|&&(task, _)| truck.may_do(model, model.problem.task(task), trip.crew.size()));
-                let choices = stops.map(|&(task, link)| {
-                    let modes = model.modes_from(task, trip.ends[0], truck.spec(model).profile);
-                    modes.filter(|&mode| link.is_none_or(|link| model.mode(mode).link == link)).collect()
-                });
-                Trip::new(
-                    model,
-                    truck,
-                    trip.ends,
-                    trip.crew,
-                    cheapest_modes(model, truck, trip.ends, choices),
-                )
-            });
-            Team::new(model, truck, trips.collect())
+            Team::new(model, truck, team.trips.iter().map(|trip| trip.to_trip(model, truck)).collect())
         });
         Solution { teams: teams.filter(|team| !team.trips.is_empty()).collect() }
     }
 }
 
-/// One mode from each list that has any, such that the trip costs least.
-fn cheapest_modes(
-    model: &Model,
-    truck: Truck,
-    ends: [usize; 2],
-    choices: impl Iterator<Item = Vec<ModeId>>,
-) -> Vec<ModeId> {
-    let profile = truck.spec(model).profile;
-    // Each step holds its exit, its cost so far, its mode and the step before it.
-    let (mut steps, mut layer) = (vec![(model.depots[ends[0]].leave, Cost::ZERO, None, 0)], 0..1);
-    let arrival = |steps: &[(_, Cost, _, _)], layer: std::ops::Range<usize>, entry| {
-        layer
-            .map(|step| (steps[step].1 + model.deadhead(steps[step].0, entry, profile).cost, step))
-            .min()
-            .unwrap_or_default()
-    };
-    for modes in choices.filter(|modes| !modes.is_empty()) {
-        for &mode in &modes {
-            let (cost, before) = arrival(&steps, layer.clone(), model.mode(mode).entry);
-            steps.push((model.mode(mode).exit, cost + model.service(mode, profile).cost, Some(mode), before));
-        }
-        layer = layer.end..steps.len();
+impl InitialTrip {
+    fn of(model: &Model, trip: &Trip) -> Self {
+        let stops = trip.modes.iter().map(|&mode| (model.task_of(mode), Some(model.mode(mode).link)));
+        Self { ends: trip.ends, crew: trip.crew, stops: stops.collect() }
     }
-    let last = arrival(&steps, layer, model.depots[ends[1]].arrive).1;
-    let mut modes: Vec<_> = std::iter::successors(Some(last), |&step| Some(steps[step].3))
-        .map_while(|step| steps[step].2)
-        .collect();
-    modes.reverse();
-    modes
+
+    fn to_trip(&self, model: &Model, truck: Truck) -> Trip {
+        let [start, end] = self.ends;
+        let profile = truck.spec(model).profile;
+        let mut search = ModeSearch::new(model, profile, model.depots[start].leave);
+        for &(task, link) in &self.stops {
+            if truck.may_do(model, model.problem.task(task), self.crew.size()) {
+                let modes = model.modes_from(task, start, profile);
+                search.add_task(modes.filter(|&mode| link.is_none_or(|link| model.mode(mode).link == link)));
+            }
+        }
+        Trip::new(model, truck, self.ends, self.crew, search.cheapest_modes(model.depots[end].arrive))
+    }
+}
+
+/// Chooses the cheapest modes for tasks in a fixed order, as a shortest path with one layer for each task.
+struct ModeSearch<'a> {
+    model: &'a Model<'a>,
+    profile: usize,
+    labels: Vec<Label>,
+    last_layer: Range<usize>,
+}
+
+/// The cheapest way to serve the tasks so far that ends with one mode.
+struct Label {
+    /// `None` at the depot.
+    mode: Option<ModeId>,
+    exit: Exit,
+    cost: Cost,
+    previous: usize,
+}
+
+impl<'a> ModeSearch<'a> {
+    fn new(model: &'a Model<'a>, profile: usize, start: Exit) -> Self {
+        let at_depot = Label { mode: None, exit: start, cost: Cost::ZERO, previous: 0 };
+        Self { model, profile, labels: vec![at_depot], last_layer: 0..1 }
+    }
+
+    /// The least cost of getting to an entry after the last layer, and the label that gives it.
+    fn cheapest_arrival(&self, entry: Entry) -> (Cost, usize) {
+        let arrivals = self.last_layer.clone().map(|index| {
+            let label = &self.labels[index];
+            (label.cost + self.model.deadhead(label.exit, entry, self.profile).cost, index)
+        });
+        arrivals.min().unwrap_or_default()
+    }
+
+    /// A task with no modes is skipped.
+    fn add_task(&mut self, modes: impl Iterator<Item = ModeId>) {
+        for mode in modes {
+            let (arrival, previous) = self.cheapest_arrival(self.model.mode(mode).entry);
+            let cost = arrival + self.model.service(mode, self.profile).cost;
+            self.labels.push(Label { mode: Some(mode), exit: self.model.mode(mode).exit, cost, previous });
+        }
+        if self.labels.len() > self.last_layer.end {
+            self.last_layer = self.last_layer.end..self.labels.len();
+        }
+    }
+
+    fn cheapest_modes(&self, end: Entry) -> Vec<ModeId> {
+        let (_, mut index) = self.cheapest_arrival(end);
+        let mut modes = Vec::new();
+        while let Some(mode) = self.labels[index].mode {
+            modes.push(mode);
+            index = self.labels[index].previous;
+        }
+        modes.reverse();
+        modes
+    }
 }

@@ -1,9 +1,21 @@
-//! Finds the routes: a [`Problem`] in, every link to drive out.
+//! Finds the routes: it takes a [`Problem`], and returns every link that each truck drives.
+//!
+//! [`solve`] runs these steps:
+//!
+//! 1. `model` prepares the distances and the lists of neighbours, and [`strategy`] chooses the methods.
+//! 2. `construct` builds a first solution.
+//! 3. `anneal` improves it, with the [`moves`] on a [`state`] that prices them quickly.
+//! 4. `repair` makes it drivable if the fleet cannot do all the work.
+//! 5. `routes` fills in the deadhead.
+//!
+//! One of the `baselines` may replace steps 2 and 3. [`bound`] tells how far from the best a solution can be.
 
 mod anneal;
 mod baselines;
 pub mod bound;
+mod budget;
 mod construct;
+mod depot_choice;
 mod depot_usage;
 mod distance_oracle;
 mod initial_solution;
@@ -15,6 +27,7 @@ mod rng;
 mod round_trips;
 mod routes;
 mod score;
+mod serve_first;
 mod solution;
 pub mod state;
 pub mod strategy;
@@ -26,6 +39,7 @@ mod tests_of_bounds;
 mod tests_of_rules;
 
 pub use baselines::objections;
+pub use budget::Budget;
 pub use initial_solution::{InitialSolution, InitialTeam, InitialTrip};
 pub use round_trips::is_out_of_time;
 pub use routes::Route;
@@ -35,115 +49,91 @@ use crate::config::choices::Method;
 use crate::problem::{Problem, TaskId};
 use crate::rules::{Cost, Penalty, Rule};
 use model::Model;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use solution::Solution;
 use std::time::Instant;
-
-/// How long to search. With neither limit, the search picks an effort that suits the size.
-pub struct Budget<'a> {
-    pub seed: u64,
-    pub deadline: Option<Instant>,
-    /// With this set, one seed gives one plan, unless the deadline cuts the search short.
-    pub iterations: Option<u64>,
-    pub thresholds: Thresholds,
-    /// Set from outside to end the search with the best plan so far.
-    pub stop: &'a AtomicBool,
-    /// Told how much of the search is done, from 0 to 1.
-    pub on_progress: &'a (dyn Fn(f64) + Sync),
-}
-
-impl Budget<'_> {
-    fn is_over(&self) -> bool {
-        self.stop.load(Relaxed) || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
-    }
-}
-
-pub struct SolverOutput {
-    /// The best found. A task that the fleet cannot do is on none of them.
-    pub routes: Vec<Route>,
-    pub solution: InitialSolution,
-    /// From the exact method: a total that no plan beats, and this plan's.
-    pub proof: Option<[Cost; 2]>,
-    /// Under compact territories: what a brief search made of them with the territories set free.
-    pub free_routes: Option<Vec<Route>>,
-    /// If the plan is late: by type, how many more trucks give a plan that is not.
-    pub extra_trucks: Option<Vec<usize>>,
-}
-
-impl Budget<'_> {
-    /// This effort with its time, counted from `started`, and its iterations each cut to a share.
-    fn part<'p>(
-        &'p self,
-        started: Instant,
-        time: f64,
-        iterations: f64,
-        on_progress: &'p (dyn Fn(f64) + Sync),
-    ) -> Budget<'p> {
-        Budget {
-            deadline: self
-                .deadline
-                .map(|deadline| started + deadline.saturating_duration_since(started).mul_f64(time)),
-            iterations: self.iterations.map(|all| (all as f64 * iterations) as u64),
-            on_progress,
-            ..*self
-        }
-    }
-}
 
 /// What a search is asked for, beyond the problem.
 #[derive(Clone, Copy, Default)]
 pub struct SolveOptions<'a> {
-    /// A plan to go on from.
+    /// A solution to start from, in place of building one.
     pub start: Option<&'a InitialSolution>,
-    /// Whether to search only around these tasks.
+    /// If set, only the surroundings of these tasks are searched.
     pub around: Option<&'a [TaskId]>,
     /// Whether only the routes are wanted, with no comparison and no advice.
     pub is_trial: bool,
-    /// In place of the main search. It must have no objection to the problem.
+    /// A baseline to run in place of the main search. It must have no [`objections`] to the problem.
     pub method: Option<Method>,
 }
 
-/// The first plan alone.
+pub struct SolverOutput {
+    /// The best routes found. A task that the fleet cannot do is on none of them.
+    pub routes: Vec<Route>,
+    /// The same routes in the form that another search can start from.
+    pub solution: InitialSolution,
+    /// From the exact method: a lower bound on the total cost, and then this solution's total.
+    pub proof: Option<[Cost; 2]>,
+    /// Under compact territories: what a brief search makes of the routes without that rule.
+    pub free_routes: Option<Vec<Route>>,
+    /// If the routes break a limit: how many more trucks of each type give routes that keep it.
+    pub extra_trucks: Option<Vec<usize>>,
+}
+
+/// Builds a first solution, and does not improve it.
 pub fn first_solution(problem: &Problem, budget: &Budget) -> InitialSolution {
     let model = Model::new(problem, budget);
     InitialSolution::of(&model, &construct::build(&model, budget))
 }
 
-pub fn solve(problem: &Problem, budget: &Budget, brief: SolveOptions) -> SolverOutput {
-    let (mut model, compares) =
-        (Model::new(problem, budget), problem.constraints.has(Rule::Compact) && !brief.is_trial);
-    let first = brief.method.is_none().then(|| {
-        brief.start.map_or_else(|| construct::build(&model, budget), |outline| outline.solution(&model))
-    });
-
-    let budget = &Budget { iterations: model.strategy.iterations, ..*budget };
-    let comparison = if compares { model.strategy.comparison_share } else { 0.0 };
-    let (started, main) = (Instant::now(), 1.0 - comparison);
-    let report = |done: f64| (budget.on_progress)(done * main);
-    let (mut best, floor) = match brief.method {
-        Some(method) => baselines::solve(method, &model, budget),
-        None if brief.around.is_some() => (
-            anneal::touch_up(&model, first.unwrap_or_default(), brief.around.unwrap_or_default(), budget),
-            None,
-        ),
-        None => (
-            anneal::improve(&model, first.unwrap_or_default(), &budget.part(started, main, main, &report)),
-            None,
-        ),
+pub fn solve(problem: &Problem, budget: &Budget, options: SolveOptions) -> SolverOutput {
+    let model = Model::new(problem, budget);
+    let first = match (options.method, options.start) {
+        // A baseline builds its own.
+        (Some(_), _) => Solution::default(),
+        (None, Some(start)) => start.to_solution(&model),
+        (None, None) => construct::build(&model, budget),
     };
-    repair::until_drivable(&model, &mut best);
-    repair::take_up_the_rest(&model, &mut best);
-    let reinforcements = (best.score(&model).violations.limits > Penalty::ZERO
-        && model.constraints == problem.constraints
-        && !brief.is_trial
-        && brief.method.is_none())
-    .then(|| construct::reinforcements(&model, budget));
-    let (routes, outline) = (routes::routes(&model, &best), InitialSolution::of(&model, &best));
-    let proof = floor.map(|floor| [floor, best.score(&model).total]);
-    let free_routes = (compares && !budget.is_over()).then(|| {
-        model.constraints.put_in_force(Rule::Compact, false);
-        best.teams.iter_mut().for_each(|team| team.compactness_penalty = Default::default());
-        let report = |done: f64| (budget.on_progress)(main + done * comparison);
-        routes::routes(&model, &anneal::loosen(&model, best, &budget.part(started, 1.0, comparison, &report)))
+
+    let started = Instant::now();
+    let budget = &Budget { iterations: model.strategy.iterations, ..*budget };
+    let makes_comparison = problem.constraints.has(Rule::Compact) && !options.is_trial;
+    let comparison_share = if makes_comparison { model.strategy.comparison_share } else { 0.0 };
+    let main_share = 1.0 - comparison_share;
+    let (mut best, lower_bound) = match (options.method, options.around) {
+        (Some(method), _) => baselines::solve(method, &model, budget),
+        (None, Some(tasks)) => (anneal::improve_around(&model, first, tasks, budget), None),
+        (None, None) => {
+            let on_progress = &|done: f64| (budget.on_progress)(done * main_share);
+            let main_budget = budget.part(started, main_share, main_share, on_progress);
+            (anneal::improve(&model, first, &main_budget), None)
+        }
+    };
+    repair::make_drivable(&model, &mut best);
+    repair::insert_undone_tasks(&model, &mut best);
+
+    let score = best.score(&model);
+    let gives_advice = !options.is_trial && options.method.is_none();
+    // The model relaxes a limit that no number of trucks could keep.
+    let more_trucks_could_help =
+        score.violations.limits > Penalty::ZERO && model.constraints == problem.constraints;
+    let extra_trucks =
+        if gives_advice && more_trucks_could_help { construct::reinforcements(&model, budget) } else { None };
+    let routes = routes::routes(&model, &best);
+    let solution = InitialSolution::of(&model, &best);
+    let proof = lower_bound.map(|lower_bound| [lower_bound, score.total]);
+
+    let free_routes = (makes_comparison && !budget.is_over()).then(|| {
+        let on_progress = &|done: f64| (budget.on_progress)(main_share + done * comparison_share);
+        // The comparison comes last, so it may run up to the whole deadline.
+        routes_without_compactness(model, best, &budget.part(started, 1.0, comparison_share, on_progress))
     });
-    SolverOutput { routes, solution: outline, proof, free_routes, extra_trucks: reinforcements.flatten() }
+    SolverOutput { routes, solution, proof, free_routes, extra_trucks }
+}
+
+/// Searches on from a solution without the rule of compact territories, to show what that rule costs.
+fn routes_without_compactness(mut model: Model, mut solution: Solution, budget: &Budget) -> Vec<Route> {
+    model.constraints.put_in_force(Rule::Compact, false);
+    for team in &mut solution.teams {
+        team.compactness_penalty = Cost::ZERO;
+    }
+    routes::routes(&model, &anneal::improve_under_fewer_rules(&model, solution, budget))
 }

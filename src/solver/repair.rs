@@ -1,4 +1,4 @@
-//! Makes every trip drivable when the fleet cannot do all the work, by leaving tasks undone.
+//! Makes a solution drivable when the fleet cannot do all the work, and then serves what it still can.
 
 use super::depot_usage;
 use super::model::{ModeId, Model};
@@ -6,52 +6,45 @@ use super::solution::{Solution, Team, Trip, Truck, idle_trucks};
 use crate::graph::UNREACHABLE;
 use crate::problem::TaskId;
 use crate::rules::{Cost, Load};
+use std::cmp::Reverse;
 
 /// Takes tasks off a team's trips until it can carry the rest, and returns them.
-pub fn overload(model: &Model, team: &mut Team) -> Vec<TaskId> {
-    let mut taken = Vec::new();
+pub fn remove_overload(model: &Model, team: &mut Team) -> Vec<TaskId> {
+    let mut removed = Vec::new();
     *team = team.edited(model, team.truck, |trip| {
-        let (mut modes, mut excess) =
-            (trip.modes.clone(), trip.totals.load.over(team.truck.spec(model).capacity));
-        while excess > Load::ZERO {
-            let dispensable = |&(_, &mode): &(usize, &ModeId)| {
-                let task = model.task_in(mode);
-                (!task.is_past, task.class, task.load.min(excess), Load::ZERO - task.load)
-            };
-            let Some((place, _)) = modes.iter().enumerate().max_by_key(dispensable) else { break };
-            let mode = modes.remove(place);
+        let mut modes = trip.modes.clone();
+        let mut excess = trip.totals.load.over(team.truck.spec(model).capacity);
+        while excess > Load::ZERO
+            && let Some(position) = most_dispensable(model, &modes, excess)
+        {
+            let mode = modes.remove(position);
             excess = excess.over(model.load_of(mode));
-            taken.push(model.task_of(mode));
+            removed.push(model.task_of(mode));
         }
         modes
     });
-    taken
+    removed
 }
 
-/// Takes tasks off each trip until it is within its capacity and has no gap that cannot be driven.
-pub fn until_drivable(model: &Model, solution: &mut Solution) {
+/// The position of the task to take off first: one of the least important class, and among those the
+/// lightest that removes as much of the excess as any. What is already driven goes last of all.
+fn most_dispensable(model: &Model, modes: &[ModeId], excess: Load) -> Option<usize> {
+    (0..modes.len()).max_by_key(|&position| {
+        let task = model.task_in(modes[position]);
+        (!task.is_past, task.class, task.load.min(excess), Reverse(task.load))
+    })
+}
+
+/// Takes tasks off each trip until it is within its capacity and has a path from each task to the next.
+pub fn make_drivable(model: &Model, solution: &mut Solution) {
     for team in &mut solution.teams {
-        overload(model, team);
+        remove_overload(model, team);
         let profile = team.truck.spec(model).profile;
         // Dropping a trip joins two others, which must then be looked at again.
         while team.trips.iter().any(|trip| trip.totals.travel.cost >= UNREACHABLE.into()) {
-            let drivable = team.edited(model, team.truck, |trip| {
-                let (mut at, home, gaps) = (
-                    model.depots[trip.ends[0]].leave,
-                    model.depots[trip.ends[1]].arrive,
-                    &model.distances[profile],
-                );
-                let drivable = trip.modes.iter().copied().filter(|&id| {
-                    let mode = model.mode(id);
-                    let open = model.service(id, profile).cost < UNREACHABLE.into();
-                    let drivable =
-                        open && gaps.is_reachable(at, mode.entry) && gaps.is_reachable(mode.exit, home);
-                    at = if drivable { mode.exit } else { at };
-                    drivable
-                });
-                drivable.collect()
-            });
-            if std::mem::replace(team, drivable).task_count() == team.task_count() {
+            let tasks_before = team.task_count();
+            *team = team.edited(model, team.truck, |trip| reachable_modes(model, trip, profile));
+            if team.task_count() == tasks_before {
                 break;
             }
         }
@@ -59,81 +52,142 @@ pub fn until_drivable(model: &Model, solution: &mut Solution) {
     solution.teams.retain(|team| !team.trips.is_empty());
 }
 
-/// Offers each task that is on no trip, the most important first, to any truck with room for it.
-pub fn take_up_the_rest(model: &Model, solution: &mut Solution) {
+/// The modes of a trip that its truck can get to, serve, and get back from.
+fn reachable_modes(model: &Model, trip: &Trip, profile: usize) -> Vec<ModeId> {
+    let distances = &model.distances[profile];
+    let end = model.depots[trip.ends[1]].arrive;
+    let mut at = model.depots[trip.ends[0]].leave;
+    let mut reachable = Vec::new();
+    for &id in &trip.modes {
+        let mode = model.mode(id);
+        if model.service(id, profile).cost < UNREACHABLE.into()
+            && distances.is_reachable(at, mode.entry)
+            && distances.is_reachable(mode.exit, end)
+        {
+            reachable.push(id);
+            at = mode.exit;
+        }
+    }
+    reachable
+}
+
+/// Gives each task that is on no trip, the most important first, to any truck with room for it.
+///
+/// It tries the trips that there are, then a further trip, and then a further truck. Limits on time
+/// are not kept: a road that is served late is better than one that is not served.
+pub fn insert_undone_tasks(model: &Model, solution: &mut Solution) {
     let mut undone = solution.undone(model);
     undone.sort_by_key(|&task| model.problem.task(task).class);
-    let mut idle = idle_trucks(model, &solution.teams);
     for task in undone {
-        if offer(model, &mut solution.teams, task).is_some() {
-            continue;
-        }
-        // Then a further trip, and then a further truck.
-        let has_trips_left = |team: &&mut Team| team.trips.len() < team.truck.spec(model).max_trips;
-        let taken = solution.teams.iter_mut().filter(has_trips_left).any(|team| {
-            team.trips.push(Trip::new(model, team.truck, [team.truck.depot; 2], team.members(), Vec::new()));
-            offer(model, std::slice::from_mut(team), task).is_some() || team.trips.pop().is_none()
-        });
-        let room = depot_usage::free_places(model, &solution.teams);
-        let trucks = Truck::all(model).into_iter().filter(|truck| {
-            !taken && idle[truck.truck_type] > 0 && room[depot_usage::supply_of(model, truck.depot)] > 0
-        });
-        let mut fresh: Vec<_> = trucks.map(|truck| Team::idle(model, truck)).collect();
-        if let Some(index) = offer(model, &mut fresh, task) {
-            idle[fresh[index].truck.truck_type] -= 1;
-            solution.teams.push(fresh.swap_remove(index));
+        let is_inserted = insert_cheapest(model, &mut solution.teams, task).is_some()
+            || solution.teams.iter_mut().any(|team| insert_on_new_trip(model, team, task));
+        if !is_inserted {
+            insert_on_idle_truck(model, solution, task);
         }
     }
 }
 
-/// Puts a task at its cheapest place, and says in which team.
-fn offer(model: &Model, teams: &mut [Team], id: TaskId) -> Option<usize> {
-    let task = model.problem.task(id);
-    let trips =
-        teams.iter().enumerate().flat_map(|(team, own)| (0..own.trips.len()).map(move |trip| (team, trip)));
-    let places = trips.filter_map(|(team, trip)| {
-        let (kind, own) = (teams[team].truck.spec(model), &teams[team].trips[trip]);
-        let fits = own.totals.load + task.load <= kind.capacity
-            && teams[team].truck.may_do(model, task, own.crew.size());
-        Some((fits.then(|| cheapest_place(model, own, kind.profile, id))??, team, trip))
-    });
-    let mut places: Vec<_> = places.collect();
-    places.sort_unstable();
-    places.into_iter().find_map(|((_, place, mode), index, trip)| {
-        let team = &mut teams[index];
-        let (mut modes, before) = (team.trips[trip].modes.clone(), team.evaluate(model).violations.placement);
-        modes.insert(place, mode);
-        let longer = team.trips[trip].with(model, team.truck, modes);
-        let shorter = std::mem::replace(&mut team.trips[trip], longer);
-        let in_order = team.evaluate(model).violations.placement <= before;
-        if !in_order {
-            team.trips[trip] = shorter;
-        }
-        in_order.then_some(index)
-    })
+/// Returns whether the team took the task.
+fn insert_on_new_trip(model: &Model, team: &mut Team, task: TaskId) -> bool {
+    if team.trips.len() >= team.truck.spec(model).max_trips {
+        return false;
+    }
+    team.trips.push(Trip::new(model, team.truck, [team.truck.depot; 2], team.members(), Vec::new()));
+    let is_inserted = insert_cheapest(model, std::slice::from_mut(team), task).is_some();
+    if !is_inserted {
+        team.trips.pop();
+    }
+    is_inserted
 }
 
-/// The detour, the place and the mode, if the trip's truck can get there and go on.
-fn cheapest_place(model: &Model, trip: &Trip, profile: usize, task: TaskId) -> Option<(Cost, usize, ModeId)> {
-    let (leave, arrive, gaps) =
-        (model.depots[trip.ends[0]].leave, model.depots[trip.ends[1]].arrive, &model.distances[profile]);
-    let rank = |place: usize| trip.modes.get(place).map(|&mode| model.task_in(mode).rank);
-    let own = Some(model.problem.task(task).rank);
-    let in_order = |place: usize| {
-        !model.constraints.orders_ranks()
-            || (place.checked_sub(1).and_then(rank) <= own && own <= rank(place).or(own))
-    };
-    let places = (0..=trip.modes.len()).filter(|&place| in_order(place));
-    let places =
-        places.flat_map(|place| model.modes_from(task, trip.ends[0], profile).map(move |id| (place, id)));
-    let detours = places.filter_map(|(place, id)| {
-        let from = place.checked_sub(1).map_or(leave, |before| model.mode(trip.modes[before]).exit);
-        let (mode, to) =
-            (model.mode(id), trip.modes.get(place).map_or(arrive, |&next| model.mode(next).entry));
-        let (there, onward) = (gaps.get(from, mode.entry), gaps.get(mode.exit, to));
-        let detour =
-            Cost::from(there) + model.service(id, profile).cost + onward.into() - gaps.get(from, to).into();
-        (there.max(onward) < UNREACHABLE).then_some((detour, place, id))
-    });
-    detours.min()
+fn insert_on_idle_truck(model: &Model, solution: &mut Solution, task: TaskId) {
+    let idle = idle_trucks(model, &solution.teams);
+    let free_places = depot_usage::free_places(model, &solution.teams);
+    let mut candidates: Vec<_> = Truck::all(model)
+        .into_iter()
+        .filter(|truck| {
+            idle[truck.truck_type] > 0 && free_places[depot_usage::supply_of(model, truck.depot)] > 0
+        })
+        .map(|truck| Team::idle(model, truck))
+        .collect();
+    if let Some(index) = insert_cheapest(model, &mut candidates, task) {
+        solution.teams.push(candidates.swap_remove(index));
+    }
+}
+
+/// A way to add a task to one trip. These are ordered by their added cost.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Insertion {
+    added_cost: Cost,
+    position: usize,
+    mode: ModeId,
+}
+
+/// Inserts a task where it costs least and puts no class out of order. Returns the team that took it.
+fn insert_cheapest(model: &Model, teams: &mut [Team], id: TaskId) -> Option<usize> {
+    let task = model.problem.task(id);
+    let mut candidates = Vec::new();
+    for (team_index, team) in teams.iter().enumerate() {
+        let truck_type = team.truck.spec(model);
+        for (trip_index, trip) in team.trips.iter().enumerate() {
+            if trip.totals.load + task.load <= truck_type.capacity
+                && team.truck.may_do(model, task, trip.crew.size())
+                && let Some(insertion) = cheapest_insertion(model, trip, truck_type.profile, id)
+            {
+                candidates.push((insertion, team_index, trip_index));
+            }
+        }
+    }
+    candidates.sort_unstable();
+    for (insertion, team_index, trip_index) in candidates {
+        if insert_if_in_order(model, &mut teams[team_index], trip_index, insertion) {
+            return Some(team_index);
+        }
+    }
+    None
+}
+
+/// Returns whether it made the insertion. The order of classes spans trips, so the whole team is checked.
+fn insert_if_in_order(model: &Model, team: &mut Team, trip: usize, insertion: Insertion) -> bool {
+    let misplaced_before = team.evaluate(model).violations.placement;
+    let mut modes = team.trips[trip].modes.clone();
+    modes.insert(insertion.position, insertion.mode);
+    let longer = team.trips[trip].with(model, team.truck, modes);
+    let original = std::mem::replace(&mut team.trips[trip], longer);
+    let is_in_order = team.evaluate(model).violations.placement <= misplaced_before;
+    if !is_in_order {
+        team.trips[trip] = original;
+    }
+    is_in_order
+}
+
+/// `None` if the trip's truck cannot get to the task and go on, at any position that suits its rank.
+fn cheapest_insertion(model: &Model, trip: &Trip, profile: usize, task: TaskId) -> Option<Insertion> {
+    let distances = &model.distances[profile];
+    let rank = model.problem.task(task).rank;
+    let mut cheapest: Option<Insertion> = None;
+    for position in 0..=trip.modes.len() {
+        let previous = trip.modes[..position].last().copied();
+        let next = trip.modes.get(position).copied();
+        let suits_rank = previous.is_none_or(|previous| model.task_in(previous).rank <= rank)
+            && next.is_none_or(|next| rank <= model.task_in(next).rank);
+        if model.constraints.orders_ranks() && !suits_rank {
+            continue;
+        }
+        let from = previous.map_or(model.depots[trip.ends[0]].leave, |previous| model.mode(previous).exit);
+        let to = next.map_or(model.depots[trip.ends[1]].arrive, |next| model.mode(next).entry);
+        for mode in model.modes_from(task, trip.ends[0], profile) {
+            let there = distances.get(from, model.mode(mode).entry);
+            let onward = distances.get(model.mode(mode).exit, to);
+            if there.max(onward) < UNREACHABLE {
+                let with_task = Cost::from(there) + model.service(mode, profile).cost + Cost::from(onward);
+                let added_cost = with_task - Cost::from(distances.get(from, to));
+                let insertion = Insertion { added_cost, position, mode };
+                if cheapest.is_none_or(|cheapest| insertion < cheapest) {
+                    cheapest = Some(insertion);
+                }
+            }
+        }
+    }
+    cheapest
 }

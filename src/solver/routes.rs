@@ -1,20 +1,20 @@
-//! Turns teams into one route for each truck, with every link that it drives.
+//! Turns teams into one route for each real truck, with every link that it drives.
 
 use super::distance_oracle::{Entry, Exit};
-use super::model::{DepotEnds, ModeId, Model};
+use super::model::{ModeId, Model};
+use super::serve_first::serve_on_first_drive;
 use super::solution::{Solution, Team, Trip};
 use crate::graph::{Dijkstra, LinkId, UNREACHABLE};
-use crate::problem::TaskId;
 use crate::problem::timetable::{self, Slot};
+use crate::problem::{TaskId, TruckType};
 use crate::rules::{Millis, Rule, Travel};
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
 
 /// One link driven.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Step {
     pub link: LinkId,
-    /// The task that this does, and which of its lanes.
+    /// The task that this serves, and which of its lanes. `None` is deadhead.
     pub task: Option<(TaskId, usize)>,
 }
 
@@ -26,219 +26,234 @@ pub struct DrivenTrip {
     pub starts: Vec<Millis>,
 }
 
-/// One truck's day.
+/// One truck's whole day.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Route {
     pub truck_type: usize,
-    /// Which truck it is, among those that work as one.
+    /// Which real truck it is, among those that drive abreast as one truck of its type.
     pub seat: usize,
     pub depot: usize,
     pub trips: Vec<DrivenTrip>,
 }
 
-/// The searches of each profile, made when first needed.
-pub struct RouteBuilder<'a> {
-    model: &'a Model<'a>,
-    searches: Vec<Option<Dijkstra<'a>>>,
-}
-
-/// A trip as one truck of its crew drives it. It has a lane on the tasks that need it.
-struct Course {
-    ends: [usize; 2],
-    stops: Vec<(ModeId, Option<usize>)>,
-    starts: Vec<Millis>,
-}
-
+/// The routes of all trucks, ordered by type and depot.
 pub fn routes(model: &Model, solution: &Solution) -> Vec<Route> {
     let by_team =
-        solution.teams.par_iter().map_init(|| RouteBuilder::new(model), |tracer, team| tracer.routes(team));
+        solution.teams.par_iter().map_init(|| RouteBuilder::new(model), |builder, team| builder.routes(team));
     let mut routes: Vec<_> = by_team.flatten_iter().collect();
     routes.sort_by_key(|route| (route.truck_type, route.depot));
     routes
 }
 
+/// Builds routes, and keeps its shortest path searches from one team to the next.
+pub struct RouteBuilder<'a> {
+    model: &'a Model<'a>,
+    /// By profile. Each is allocated when it is first needed.
+    searches: Vec<Option<Dijkstra<'a>>>,
+}
+
 impl<'a> RouteBuilder<'a> {
     pub fn new(model: &'a Model<'a>) -> Self {
-        Self { model, searches: model.distances.iter().map(|_| None).collect() }
+        Self { model, searches: model.problem.profiles.iter().map(|_| None).collect() }
     }
 
     fn routes(&mut self, team: &Team) -> Vec<Route> {
-        let (kind, schedule) = (team.truck.spec(self.model), schedule(self.model, team));
-        let seats = team
-            .members()
-            .members()
-            .flat_map(|member| (0..kind.trucks_abreast).map(move |seat| (member, seat)));
-        let routes = seats.map(|(member, seat)| {
-            let own = schedule.iter().filter_map(|(trip, starts)| {
-                let lane =
-                    trip.crew.members().position(|other| other == member)? * kind.trucks_abreast + seat;
-                let stops = trip
-                    .modes
-                    .iter()
-                    .map(|&mode| (mode, (lane < self.model.task_in(mode).width).then_some(lane)));
-                Some(Course { ends: trip.ends, stops: stops.collect(), starts: starts.clone() })
-            });
-            // A truck with no lane on a trip from home stays there.
-            let own = own.filter(|course| {
-                course.ends[0] != course.ends[1] || course.stops.iter().any(|stop| stop.1.is_some())
-            });
-            let mut courses: Vec<_> = own.map(|course| self.without_detours(course, kind.profile)).collect();
-            if !kind.reloads {
-                courses.dedup_by(|later, earlier| self.join(earlier, later, kind.profile, kind.turnaround));
+        let model = self.model;
+        let truck_type = team.truck.spec(model);
+        let schedule = schedule(model, team);
+        // Where it costs nothing, serving first also spares a driver from lifting the blade at every other street.
+        let serves_first = model.constraints.has(Rule::ServeFirst)
+            || (model.constraints.has(Rule::Compact) && !model.tracks_ranks && is_single_truck(model, team));
+        let mut routes = Vec::new();
+        for member in team.members().members() {
+            for seat in 0..truck_type.trucks_abreast {
+                let truck_trips = trips_of_truck(model, truck_type, &schedule, member, seat);
+                let mut trips: Vec<_> =
+                    truck_trips.into_iter().map(|trip| self.drive(trip, truck_type.profile)).collect();
+                if serves_first {
+                    serve_on_first_drive(model, &mut trips);
+                }
+                if !trips.is_empty() {
+                    routes.push(Route {
+                        truck_type: team.truck.truck_type,
+                        seat,
+                        depot: team.truck.depot,
+                        trips,
+                    });
+                }
             }
-            let mut trips: Vec<_> =
-                courses.into_iter().map(|course| self.drive(course, kind.profile)).collect();
-            // Where it costs nothing, this also spares a driver from lifting the blade every other block.
-            let is_free = self.model.constraints.has(Rule::Compact)
-                && !self.model.tracks_ranks
-                && team.members().size() * kind.trucks_abreast == 1;
-            if self.model.constraints.has(Rule::ServeFirst) || is_free {
-                serve_first(self.model, &mut trips);
-            }
-            Route { truck_type: team.truck.truck_type, seat, depot: team.truck.depot, trips }
-        });
-        routes.filter(|route| !route.trips.is_empty()).collect()
+        }
+        routes
     }
 
-    /// A lone truck's team with each of its roads served the first time that a trip drives it.
-    pub fn serving_first(&mut self, team: Team) -> Team {
+    /// The team with its tasks in the order in which its route serves them under `serve_first`.
+    ///
+    /// A team whose trips do not match those of one route is returned as it is.
+    pub fn in_driven_order(&mut self, team: Team) -> Team {
         let model = self.model;
-        if team.members().size() * team.truck.spec(model).trucks_abreast > 1
-            || !team.truck.spec(model).reloads && team.trips.len() > 1
-        {
+        let may_join_trips = !team.truck.spec(model).reloads && team.trips.len() > 1;
+        if !is_single_truck(model, &team) || may_join_trips {
             return team;
         }
         let Some(route) = self.routes(&team).pop() else { return team };
-        let trips = route.trips.iter().zip(schedule(model, &team)).map(|(outing, (trip, _))| {
-            let served = outing.steps.iter().filter_map(|step| {
-                model.modes_of(step.task?.0).find(|&mode| model.mode(mode).link == step.link)
-            });
-            trip.with(model, team.truck, served.collect())
+        let mode_served_by = |step: &Step| {
+            let (task, _) = step.task?;
+            model.modes_of(task).find(|&mode| model.mode(mode).link == step.link)
+        };
+        let trips = route.trips.iter().zip(schedule(model, &team)).map(|(driven, scheduled)| {
+            scheduled.trip.with(model, team.truck, driven.steps.iter().filter_map(mode_served_by).collect())
         });
         Team { trips: trips.collect(), ..team }
     }
 
-    /// A truck skips the roads on which it has no lane, unless following its crew is quicker.
-    fn without_detours(&self, course: Course, profile: usize) -> Course {
-        let model = self.model;
-        let (mut stops, mut from) = (Vec::new(), model.depots[course.ends[0]].leave);
-        for stretch in course.stops.split_inclusive(|stop| stop.1.is_some()) {
-            let own = stretch.last().filter(|stop| stop.1.is_some());
-            let to = own.map_or(model.depots[course.ends[1]].arrive, |stop| model.mode(stop.0).entry);
-            let passed = &stretch[..stretch.len() - usize::from(own.is_some())];
-            if !passed.is_empty()
-                && !self.is_shortcut(from, to, self.by_way_of(from, passed, to, profile), profile)
-            {
-                stops.extend(passed);
-            }
-            stops.extend(own);
-            from = own.map_or(from, |stop| model.mode(stop.0).exit);
-        }
-        Course { stops, ..course }
-    }
-
-    fn by_way_of(
-        &self,
-        mut at: Exit,
-        passed: &[(ModeId, Option<usize>)],
-        to: Entry,
-        profile: usize,
-    ) -> Millis {
-        let mut travel = Travel::default();
-        for &(id, _) in passed {
-            travel +=
-                self.model.deadhead(at, self.model.mode(id).entry, profile) + self.model.service(id, profile);
-            at = self.model.mode(id).exit;
-        }
-        (travel + self.model.deadhead(at, to, profile)).duration
-    }
-
-    fn is_shortcut(&self, from: Exit, to: Entry, otherwise: Millis, profile: usize) -> bool {
-        let direct = self.model.deadhead(from, to, profile);
-        direct.cost < UNREACHABLE.into() && direct.duration <= otherwise
-    }
-
-    /// Goes straight from one trip's work to the next one's, if that is no slower than by the depot.
-    fn join(&self, earlier: &mut Course, later: &mut Course, profile: usize, pause: Millis) -> bool {
-        let (model, DepotEnds { leave, arrive }) = (self.model, self.model.depots[later.ends[0]]);
-        let (Some(last), Some(first)) = (earlier.stops.last(), later.stops.first()) else { return false };
-        let (from, to) = (model.mode(last.0).exit, model.mode(first.0).entry);
-        let by_depot = (model.deadhead(from, arrive, profile) + model.deadhead(leave, to, profile)).duration;
-        let joins = self.is_shortcut(from, to, by_depot + pause, profile);
-        if joins {
-            earlier.stops.append(&mut later.stops);
-        }
-        joins
-    }
-
     /// Fills in the deadhead between the stops.
-    fn drive(&mut self, course: Course, profile: usize) -> DrivenTrip {
-        let (model, graph) = (self.model, &self.model.problem.profiles[profile].graph);
+    fn drive(&mut self, trip: TruckTrip, profile: usize) -> DrivenTrip {
+        let model = self.model;
+        let graph = &model.problem.profiles[profile].graph;
         let search = self.searches[profile].get_or_insert_with(|| Dijkstra::new(graph));
         let mut deadhead =
             |from, to| search.path(from, to).into_iter().flatten().map(|link| Step { link, task: None });
-        let (mut steps, mut at) = (Vec::new(), model.problem.depots[course.ends[0]].leave);
-        for (id, lane) in course.stops {
-            let mode = model.mode(id);
+        let mut steps = Vec::new();
+        let mut at = model.problem.depots[trip.ends[0]].leave;
+        for stop in trip.stops {
+            let mode = model.mode(stop.mode);
             steps.extend(deadhead(at, graph.link(mode.link).tail));
-            steps.push(Step { link: mode.link, task: lane.map(|lane| (mode.task, lane)) });
+            steps.push(Step { link: mode.link, task: stop.lane.map(|lane| (mode.task, lane)) });
             at = graph.link(mode.link).head;
         }
-        steps.extend(deadhead(at, model.problem.depots[course.ends[1]].arrive));
-        DrivenTrip { steps, starts: course.starts }
+        steps.extend(deadhead(at, model.problem.depots[trip.ends[1]].arrive));
+        DrivenTrip { steps, starts: trip.starts }
     }
 }
 
-/// The trips in the order of their first runs, each with its starts under cycles.
-fn schedule<'t>(model: &Model, team: &'t Team) -> Vec<(&'t Trip, Vec<Millis>)> {
-    if !model.constraints.has(Rule::Cycle) {
-        // A crew that has reloaded sets out together, and not to wait on the road.
-        let (kind, starts) = (team.truck.spec(model), team.starts(model));
-        let is_joint = |trip: &Trip| kind.reloads && trip.crew.size() * kind.trucks_abreast > 1;
-        return team
-            .trips
-            .iter()
-            .zip(starts)
-            .map(|(trip, start)| (trip, Vec::from_iter(is_joint(trip).then_some(start))))
-            .collect();
-    }
-    let mut slots = vec![Slot::default(); team.trips.len()];
-    timetable::schedule_cycles(
-        &model.constraints,
-        team.truck.spec(model),
-        team.trips.iter().map(|trip| &trip.totals),
-        &mut slots,
-    );
-    let starts =
-        |slot: &Slot| (0..slot.runs as i64).map(|run| slot.start + Millis(run * slot.period.0)).collect();
-    slots.iter().map(|slot| (&team.trips[slot.trip], starts(slot))).collect()
+fn is_single_truck(model: &Model, team: &Team) -> bool {
+    team.members().size() * team.truck.spec(model).trucks_abreast == 1
 }
 
-/// Moves each pass to the first time that its trip drives the road with no rank still due before it.
-fn serve_first(model: &Model, trips: &mut [DrivenTrip]) {
-    let (problem, mut due_later) = (model.problem, 0u8);
-    for trip in trips.iter_mut().rev() {
-        let (steps, mut due) = (&mut trip.steps, Vec::new());
-        let mut serving = FxHashMap::<LinkId, Vec<usize>>::default();
-        for (place, step) in steps.iter().enumerate().rev() {
-            due.push(due_later);
-            let Some(task) = step.task.map(|(task, _)| problem.task(task)) else { continue };
-            due_later |= 1 << task.rank;
-            task.modes
-                .iter()
-                .filter(|_| task.width == 1)
-                .for_each(|&link| serving.entry(link).or_default().push(place));
+struct ScheduledTrip<'t> {
+    trip: &'t Trip,
+    /// As in [`DrivenTrip::starts`].
+    starts: Vec<Millis>,
+}
+
+/// A team's trips in the order of their first runs.
+fn schedule<'t>(model: &Model, team: &'t Team) -> Vec<ScheduledTrip<'t>> {
+    let truck_type = team.truck.spec(model);
+    if model.constraints.has(Rule::Cycle) {
+        let mut slots = vec![Slot::default(); team.trips.len()];
+        let totals = team.trips.iter().map(|trip| &trip.totals);
+        timetable::schedule_cycles(&model.constraints, truck_type, totals, &mut slots);
+        let scheduled = slots.iter().map(|slot| ScheduledTrip {
+            trip: &team.trips[slot.trip],
+            starts: (0..slot.runs as i64).map(|run| slot.start + Millis(run * slot.period.0)).collect(),
+        });
+        return scheduled.collect();
+    }
+    let scheduled = team.trips.iter().zip(team.starts(model)).map(|(trip, start)| {
+        // A crew that has reloaded sets out together, so that no truck has to wait on the road.
+        let sets_out_together = truck_type.reloads && trip.crew.size() * truck_type.trucks_abreast > 1;
+        ScheduledTrip { trip, starts: if sets_out_together { vec![start] } else { Vec::new() } }
+    });
+    scheduled.collect()
+}
+
+/// A trip as one real truck of its crew drives it.
+struct TruckTrip {
+    ends: [usize; 2],
+    stops: Vec<Stop>,
+    starts: Vec<Millis>,
+}
+
+#[derive(Clone, Copy)]
+struct Stop {
+    mode: ModeId,
+    /// `None` where the road is too narrow to need this truck, which only follows its crew.
+    lane: Option<usize>,
+}
+
+/// The trips of one real truck: the one at `seat` among those that make up the team's truck `member`.
+fn trips_of_truck(
+    model: &Model,
+    truck_type: &TruckType,
+    schedule: &[ScheduledTrip],
+    member: usize,
+    seat: usize,
+) -> Vec<TruckTrip> {
+    let mut trips: Vec<TruckTrip> = Vec::new();
+    for ScheduledTrip { trip, starts } in schedule {
+        let Some(place_in_crew) = trip.crew.members().position(|other| other == member) else { continue };
+        let lane = place_in_crew * truck_type.trucks_abreast + seat;
+        let stop = |&mode: &ModeId| Stop { mode, lane: (lane < model.task_in(mode).width).then_some(lane) };
+        let mut own = TruckTrip {
+            ends: trip.ends,
+            stops: trip.modes.iter().map(stop).collect(),
+            starts: starts.clone(),
+        };
+        // A truck with no lane on a trip stays behind, unless the trip takes it to another depot.
+        if own.ends[0] == own.ends[1] && own.stops.iter().all(|stop| stop.lane.is_none()) {
+            continue;
         }
-        for (place, due) in due.into_iter().rev().enumerate() {
-            let later =
-                serving.get(&steps[place].link).filter(|_| steps[place].task.is_none()).into_iter().flatten();
-            let is_free =
-                |task: TaskId| model.constraints.class_order.after[problem.task(task).rank] & due == 0;
-            let mut later = later.copied().filter(|&later| later > place);
-            if let Some(later) = later.find(|&later| steps[later].task.is_some_and(|(task, _)| is_free(task)))
-            {
-                steps[place].task = steps[later].task.take();
+        own.skip_detours(model, truck_type.profile);
+        match trips.last_mut() {
+            Some(previous) if !truck_type.reloads && previous.can_run_into(model, truck_type, &own) => {
+                previous.stops.append(&mut own.stops);
+            }
+            _ => trips.push(own),
+        }
+    }
+    trips
+}
+
+impl TruckTrip {
+    /// Drops the stops at which the truck has no lane, unless following its crew along them is quicker.
+    fn skip_detours(&mut self, model: &Model, profile: usize) {
+        let mut kept = Vec::new();
+        let mut from = model.depots[self.ends[0]].leave;
+        for stretch in self.stops.split_inclusive(|stop| stop.lane.is_some()) {
+            let (followed, served) = match stretch.split_last() {
+                Some((last, followed)) if last.lane.is_some() => (followed, Some(*last)),
+                _ => (stretch, None),
+            };
+            let to = served.map_or(model.depots[self.ends[1]].arrive, |stop| model.mode(stop.mode).entry);
+            if !followed.is_empty() {
+                let following = duration_along(model, from, followed, to, profile);
+                if !can_drive_within(model, from, to, following, profile) {
+                    kept.extend(followed);
+                }
+            }
+            if let Some(stop) = served {
+                kept.push(stop);
+                from = model.mode(stop.mode).exit;
             }
         }
+        self.stops = kept;
     }
+
+    /// Whether going straight from this trip's work to the next one's is no slower than going by the depot.
+    fn can_run_into(&self, model: &Model, truck_type: &TruckType, next: &Self) -> bool {
+        let (Some(last), Some(first)) = (self.stops.last(), next.stops.first()) else { return false };
+        let profile = truck_type.profile;
+        let from = model.mode(last.mode).exit;
+        let to = model.mode(first.mode).entry;
+        let depot = model.depots[next.ends[0]];
+        let by_depot = model.deadhead(from, depot.arrive, profile) + model.deadhead(depot.leave, to, profile);
+        can_drive_within(model, from, to, by_depot.duration + truck_type.turnaround, profile)
+    }
+}
+
+/// The time from an exit to an entry along some stops, at the speed of serving them.
+fn duration_along(model: &Model, from: Exit, stops: &[Stop], to: Entry, profile: usize) -> Millis {
+    let mut travel = Travel::default();
+    let mut at = from;
+    for stop in stops {
+        let mode = model.mode(stop.mode);
+        travel += model.deadhead(at, mode.entry, profile) + model.service(stop.mode, profile);
+        at = mode.exit;
+    }
+    (travel + model.deadhead(at, to, profile)).duration
+}
+
+fn can_drive_within(model: &Model, from: Exit, to: Entry, limit: Millis, profile: usize) -> bool {
+    let direct = model.deadhead(from, to, profile);
+    direct.cost < UNREACHABLE.into() && direct.duration <= limit
 }

@@ -150,6 +150,16 @@ impl Strategy {
             thresholds,
         }
     }
+
+    /// Whether a budget that pays for so many coolings goes to a population.
+    pub fn breeds_population(&self, coolings: f64) -> bool {
+        self.population_coolings.is_some_and(|needed| coolings >= needed)
+    }
+
+    /// Whether a search of so many iterations in all is too short to go on from solutions that break a rule.
+    pub fn is_hurried(&self, iterations: f64) -> bool {
+        iterations < self.hurried_iterations
+    }
 }
 
 impl Thresholds {

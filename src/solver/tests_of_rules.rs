@@ -140,8 +140,8 @@ proptest! {
         let budget = Budget { seed, deadline: None, iterations: Some(60), thresholds: Default::default(), stop: &Default::default(), on_progress: &|_| {} };
         let model = Model::new(&problem.problem, &budget);
         let mut best = anneal::improve(&model, construct::build(&model, &budget), &budget);
-        repair::until_drivable(&model, &mut best);
-        repair::take_up_the_rest(&model, &mut best);
+        repair::make_drivable(&model, &mut best);
+        repair::insert_undone_tasks(&model, &mut best);
         let plan = Plan::empty(sites).with_routes(&network, &rules, &problem, &Default::default(), &routes::routes(&model, &best));
 
         let score = best.score(&model);

@@ -75,7 +75,7 @@ pub fn improve(model: &Model, first: Solution, budget: &Budget) -> Solution {
 }
 
 /// What a brief, mild search makes of a finished plan under a model with fewer rules.
-pub fn loosen(model: &Model, plan: Solution, budget: &Budget) -> Solution {
+pub fn improve_under_fewer_rules(model: &Model, plan: Solution, budget: &Budget) -> Solution {
     let mut search = Search::new(model, plan.clone(), budget);
     if plan.task_count() > 0 {
         search.cool_in_regions(plan, 0.2..1.0, 1.0, |_| false);
@@ -84,7 +84,7 @@ pub fn loosen(model: &Model, plan: Solution, budget: &Budget) -> Solution {
 }
 
 /// What a mild search makes of the places around some tasks, with the rest of the plan held still.
-pub fn touch_up(model: &Model, plan: Solution, around: &[TaskId], budget: &Budget) -> Solution {
+pub fn improve_around(model: &Model, plan: Solution, around: &[TaskId], budget: &Budget) -> Solution {
     let mut search = Search::new(model, plan, budget);
     search.route_the_rest();
     let share = Subproblem {
@@ -267,8 +267,11 @@ impl<'a> Search<'a> {
     pub(super) fn mend(&mut self, mut solution: Solution) {
         let score = solution.score(self.model);
         if score.overload > Load::ZERO && score.total < self.best.0.total {
-            let unrouted =
-                solution.teams.iter_mut().flat_map(|team| repair::overload(self.model, team)).collect();
+            let unrouted = solution
+                .teams
+                .iter_mut()
+                .flat_map(|team| repair::remove_overload(self.model, team))
+                .collect();
             solution.teams.retain(|team| !team.trips.is_empty());
             self.overload_rate = f64::MAX;
             self.raise(vec![Subproblem { unrouted, ..Subproblem::whole(&solution) }], 1.0..1.0, 0.0);
@@ -282,5 +285,5 @@ fn as_driven(model: &Model, teams: Vec<Team>) -> Vec<Team> {
         return teams;
     }
     let mut tracer = RouteBuilder::new(model);
-    teams.into_iter().map(|team| tracer.serving_first(team)).collect()
+    teams.into_iter().map(|team| tracer.in_driven_order(team)).collect()
 }

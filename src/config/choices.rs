@@ -16,7 +16,7 @@ pub enum Method {
     Exact,
 }
 
-/// GeoJSON, the summary and the schedule are always written.
+/// A kind of file that can be exported. GeoJSON, the summary and the schedule are always written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Format {
@@ -47,6 +47,7 @@ impl Format {
     ];
 }
 
+/// The size of the printed sheets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, schemars::JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Paper {

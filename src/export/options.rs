@@ -6,7 +6,7 @@ use super::sheets;
 use crate::config::choices::{Format, Paper};
 use crate::config::keys::{Side, Work};
 use crate::config::load::Config;
-use crate::config::values::{Text, Texts};
+use crate::config::values::Text;
 use crate::error::Result;
 use crate::findings::Findings;
 use crate::network::Network;
@@ -80,7 +80,7 @@ impl Options {
 }
 
 fn read_logo(config: &Config, path: &Spanned<Text>) -> Result<Logo> {
-    let file = config.files(path, &Texts(vec![path.get_ref().0.clone()]))?.remove(0);
+    let file = config.file(path)?;
     Logo::new(text::read_bytes(&file)?).ok_or_else(|| {
         config
             .origin

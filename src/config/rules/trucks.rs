@@ -100,7 +100,8 @@ impl Config {
     /// A fixed pair needs some class that is plowed in echelon, and one depot to start from.
     pub(super) fn check_partners(&self, rules: &Rules) -> Result<()> {
         for (keys, truck) in self.keys.truck.iter().zip(&rules.trucks) {
-            let (Some(key), Some(partner)) = (&keys.partner, truck.partner) else { continue };
+            let Some(key) = &keys.partner else { continue };
+            let Some(partner) = truck.partner else { continue };
             if !rules.classes.iter().any(|class| class.echelon) {
                 return Err(self
                     .origin

@@ -23,7 +23,8 @@ pub fn schema() -> String {
     format!("{:#}\n", schema.as_value())
 }
 
-/// TOML has no null, and an editor would offer it. The default of a whole table is dropped too, since it holds nulls.
+/// TOML has no null, and an editor would offer it.
+/// The default of a whole table is dropped too, since it holds nulls.
 fn without_null(schema: &mut Schema) {
     let is_null = |value: &Value| value.is_null() || value == "null" || value["type"] == "null";
     for key in ["type", "enum", "anyOf"] {
@@ -71,7 +72,9 @@ written_as! {
     [] Place, _ => { "type": "array", "items": { "type": "number" }, "minItems": 2, "maxItems": 2 };
     [const MOST: usize] Count<MOST>, _ => { "type": "integer", "minimum": 1, "maximum": MOST };
     [T: Dimension] Quantity<T>, _ => { "type": "string", "examples": [T::EXAMPLE] };
-    [T: JsonSchema] Short<T>, generator => { "anyOf": [generator.subschema_for::<Texts>(), generator.subschema_for::<T>()] };
+    [T: JsonSchema] Short<T>, generator => {
+        "anyOf": [generator.subschema_for::<Texts>(), generator.subschema_for::<T>()]
+    };
 }
 
 #[cfg(test)]

@@ -33,7 +33,8 @@ pub enum ConditionError {
     #[error("the pattern {pattern} needs single quotes")]
     UnquotedPattern { pattern: String },
     #[error(
-        "`{expression}` is not supported: use =, <>, <, >, IN, BETWEEN, LIKE, IS NULL, AND, OR, NOT and coalesce()"
+        "`{expression}` is not supported: \
+         use =, <>, <, >, IN, BETWEEN, LIKE, IS NULL, AND, OR, NOT and coalesce()"
     )]
     Unsupported { expression: String },
 }

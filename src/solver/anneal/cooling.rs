@@ -68,7 +68,7 @@ impl Record {
 
     fn copy(&mut self, state: &mut LinkedTrips) {
         for (trip, modes) in self.modes.iter_mut().enumerate() {
-            if std::mem::take(&mut state.trips[trip].changed) {
+            if std::mem::take(&mut state.trips[trip].has_changed) {
                 modes.clear();
                 modes.extend(state.modes(TripId::from(trip)));
             }
@@ -77,7 +77,7 @@ impl Record {
 
     fn teams(&self, table: &StopTable) -> Vec<Team> {
         let teams = table.teams.iter().map(|(truck, routes)| {
-            let trips = routes.clone().map(|route| table.trip(&table.trips[route], &self.modes[route]));
+            let trips = routes.clone().map(|route| table.build_trip(&table.trips[route], &self.modes[route]));
             Team::new(table.model, *truck, trips.collect())
         });
         teams.filter(|team| !team.trips.is_empty()).collect()
@@ -86,7 +86,7 @@ impl Record {
 
 pub fn anneal(model: &Model, settings: &Settings, clock: &Clock, mut job: Job) -> Outcome {
     let table = StopTable::new(model, &job.share);
-    let evaluator = CostEvaluator { route_cost: model.problem.route_cost, overload_rate: job.overload_rate };
+    let evaluator = CostEvaluator { trip_cost: model.problem.route_cost, overload_rate: job.overload_rate };
     let mut state = LinkedTrips::new(&table, evaluator);
     let (mut reinsert, mut relink) = (RuinRecreate::new(&state, *settings), Exchange::default());
     if model.has_side_constraints {
@@ -104,7 +104,7 @@ pub fn anneal(model: &Model, settings: &Settings, clock: &Clock, mut job: Job) -
     // Drawing from a table of -ln(u) is far cheaper than a logarithm for every try.
     let luck: [f64; 256] = std::array::from_fn(|i| -((i as f64 + 0.5) / 256.0).ln());
     let (timer, mut iterations) = (clock.begin(job.shift), 0);
-    while let Some(done) = timer.progress(iterations).filter(|_| !table.free.is_empty()) {
+    while let Some(done) = timer.progress(iterations).filter(|_| !table.free_stops.is_empty()) {
         let progress = job.cooling.start + done * (job.cooling.end - job.cooling.start);
         let temperature = settings.temperature(progress);
         adapt(&mut state, settings, &job, progress);
@@ -129,10 +129,10 @@ pub fn anneal(model: &Model, settings: &Settings, clock: &Clock, mut job: Job) -
         iterations += ROUND;
     }
     let best = best.teams(&table);
-    state.trips.iter_mut().for_each(|trip| trip.changed = true);
+    state.trips.iter_mut().for_each(|trip| trip.has_changed = true);
     Outcome {
         last: Record::of(&mut state).teams(&table),
-        lateness_rate: state.cache.penalties.lateness,
+        lateness_rate: state.cache.penalties.lateness_rate,
         best,
         overload_rate: state.evaluator.overload_rate,
         iterations,
@@ -153,7 +153,7 @@ fn adapt(state: &mut LinkedTrips, settings: &Settings, job: &Job, progress: f64)
         ..state.evaluator
     });
     if state.table.model.has_side_constraints {
-        let rate = steered(state.cache.penalties.lateness, state.late_teams(), state.table.teams.len());
+        let rate = steered(state.cache.penalties.lateness_rate, state.late_teams(), state.table.teams.len());
         let (cheapest, dearest) = settings.lateness_rates(progress);
         let (model, finishes) = (state.table.model, state.finishes());
         let penalties = PenaltyManager::new(

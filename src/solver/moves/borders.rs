@@ -27,7 +27,7 @@ pub struct Borders {
 
 fn task_of(state: &LinkedTrips, stop: StopId) -> TaskId {
     let table = state.table;
-    table.model.task_of(table.members[StopModeId(table.stops[stop.index()].modes.start).index()][0])
+    table.model.task_of(table.task_modes[StopModeId(table.stops[stop.index()].modes.start).index()][0])
 }
 
 impl Borders {
@@ -41,7 +41,7 @@ impl Borders {
         if !rng.one_in(PATCH_ODDS) {
             return &[];
         }
-        let mut seeds = (0..LOOKS).map(|_| table.free[rng.below(table.free.len())]);
+        let mut seeds = (0..LOOKS).map(|_| table.free_stops[rng.below(table.free_stops.len())]);
         let is_on_border = |&stop: &StopId| {
             territories
                 .adjacent_teams(task_of(state, stop))
@@ -63,7 +63,7 @@ impl Borders {
             .blocks
             .iter()
             .flat_map(|&block| &compactness.tasks_on[block])
-            .filter_map(|task| table.stop_of.get(task));
+            .filter_map(|task| table.stop_of_task.get(task));
         self.patch.extend(stops.filter(|&&stop| state[stop].mode().is_some()));
         &self.patch
     }

@@ -29,8 +29,9 @@ impl ConstrainedSplice {
         let (mut change, mut crossing) = (Cost::ZERO, 0);
         for &(id, pieces) in rebuilt {
             let (trip, totals) = (state.trip(id), self.totals(state, id, pieces)?);
-            change += state.evaluator.route(totals.stops, totals.travel.cost, totals.load, trip.capacity)
-                - trip.price;
+            change +=
+                state.evaluator.trip_price(totals.stops, totals.travel.cost, totals.load, trip.capacity)
+                    - trip.price;
             crossing += pieces
                 .iter()
                 .filter(|piece| team_of(state, piece) != trip.team)
@@ -41,7 +42,7 @@ impl ConstrainedSplice {
         let mut teams = rebuilt.iter().map(|&(id, _)| state.trip(id).team);
         let (first, second) = (teams.next(), teams.next());
         for team in first.into_iter().chain(second.filter(|_| second != first)) {
-            change += state.team_price(team, &self.trip_totals) - state.cache.prices[team.index()];
+            change += state.team_price(team, &self.trip_totals) - state.cache.team_prices[team.index()];
         }
         change += state.depot_price(&self.trip_totals) - state.cache.depot_price;
         let joints = rebuilt.iter().flat_map(|(_, pieces)| *pieces).map(|piece| piece.after);
@@ -64,14 +65,14 @@ impl ConstrainedSplice {
 
     fn totals(&mut self, state: &LinkedTrips, id: TripId, pieces: &[Piece]) -> Option<RouteSegment> {
         let (table, model, trip) = (state.table, state.table.model, state.trip(id));
-        let (kind, crew) = (state.kind(trip.team), table.trips[id.index()].crew.size());
+        let (kind, crew) = (state.truck_type(trip.team), table.trips[id.index()].crew.size());
         let (mut totals, mut at) = (RouteSegment::default(), state[trip.head].exit);
         for piece in pieces.iter().filter(|piece| piece.after != piece.through) {
             let from = state[piece.after].trip;
             if model.problem.has_trucks_underway && from != id && opens_a_day(state, piece) {
                 return None;
             }
-            let own_kind = state.kind(state.trip(from).team);
+            let own_kind = state.truck_type(state.trip(from).team);
             let (truck, own_truck) =
                 (table.teams[trip.team.index()].0, table.teams[state.trip(from).team.index()].0);
             let is_alike = own_kind.profile == kind.profile
@@ -93,7 +94,7 @@ impl ConstrainedSplice {
                     return None;
                 }
                 totals.travel += model.deadhead(at, table.mode(mode).entry, trip.profile);
-                table.add_to(&mut totals, mode, trip.profile);
+                table.append_to(&mut totals, mode, trip.profile);
                 at = table.mode(mode).exit;
             }
         }
@@ -106,16 +107,19 @@ impl ConstrainedSplice {
         let (from, to, cache) = (state.prefix(piece.after), state.prefix(piece.through), &state.cache);
         let (model, start) =
             (state.table.model, from.travel + state.metric.travel(state[piece.after].deadhead));
-        let (stops, load, travel) = (to.place - from.place, to.load - from.load, to.travel - start);
+        let (stops, load, travel) = (to.position - from.position, to.load - from.load, to.travel - start);
         if !model.tracks_ranks {
             (totals.stops, totals.load, totals.travel) =
                 (totals.stops + stops, totals.load + load, totals.travel + travel);
             return;
         }
         let (before, after, start) = (piece.after.index(), piece.through.index(), start.duration);
-        let last = cache.lasts[after].map(|last| Millis(last.into()).over(start).0 as u32);
-        let order =
-            cache.orders.get(after).map(|order| order.since(&cache.orders[before])).unwrap_or_default();
+        let last = cache.prefix_finishes[after].map(|last| Millis(last.into()).over(start).0 as u32);
+        let order = cache
+            .prefix_orders
+            .get(after)
+            .map(|order| order.since(&cache.prefix_orders[before]))
+            .unwrap_or_default();
         totals.append(&model.constraints, &RouteSegment { stops, load, travel, finishes: last, order });
     }
 
@@ -157,7 +161,7 @@ impl ConstrainedSplice {
 /// What a truck has already driven stays on its first trip.
 fn opens_a_day(state: &LinkedTrips, piece: &Piece) -> bool {
     let (table, first) = (state.table, state[state[piece.after].next].mode());
-    first.is_some_and(|mode| table.model.task_in(table.members[mode.index()][0]).is_past)
+    first.is_some_and(|mode| table.model.task_in(table.task_modes[mode.index()][0]).is_past)
 }
 
 fn team_of(state: &LinkedTrips, piece: &Piece) -> TeamId {
@@ -165,7 +169,7 @@ fn team_of(state: &LinkedTrips, piece: &Piece) -> TeamId {
 }
 
 fn stops_in(state: &LinkedTrips, piece: &Piece) -> usize {
-    (state.prefix(piece.through).place - state.prefix(piece.after).place) as usize
+    (state.prefix(piece.through).position - state.prefix(piece.after).position) as usize
 }
 
 fn modes<'t>(state: &'t LinkedTrips, piece: &Piece) -> impl Iterator<Item = StopModeId> + use<'t> {

@@ -259,7 +259,7 @@ fn third_cut(state: &LinkedTrips, rng: &mut Rng, a: StopId, b: StopId) -> Option
             }
         }
         _ => {
-            let before = &state.table.before[state[state[a].next].mode()?.index()];
+            let before = &state.table.predecessors[state[state[a].next].mode()?.index()];
             let near = before.get(rng.below_favouring_small(before.len()))?;
             let forward = state[near.stop].has_mode(near.mode);
             if forward {
@@ -273,7 +273,7 @@ fn third_cut(state: &LinkedTrips, rng: &mut Rng, a: StopId, b: StopId) -> Option
 
 #[inline]
 fn near_after(state: &LinkedTrips, rng: &mut Rng, stop: StopId) -> Option<Neighbour> {
-    let after = &state.table.after[state[stop].mode()?.index()];
+    let after = &state.table.successors[state[stop].mode()?.index()];
     after.get(rng.below_favouring_small(after.len())).copied()
 }
 
@@ -290,7 +290,7 @@ fn bridge(state: &LinkedTrips, most: Cost, from: StopId, to: StopId) -> Cost {
 
 #[inline]
 fn place(state: &LinkedTrips, stop: StopId) -> u32 {
-    state.prefix(stop).place
+    state.prefix(stop).position
 }
 
 #[inline]

@@ -31,7 +31,7 @@ impl ModeChoice {
                 state[state[stop].prev].mode().is_some() && journal.has_touched_stop(state[stop].prev);
             if state[stop].mode().is_some() && !follows_touched {
                 self.stretch(state, journal, stop);
-                self.turns.drain(..).for_each(|mode| journal.turn(state, mode));
+                self.turns.drain(..).for_each(|mode| journal.change_mode(state, mode));
             }
         }
     }

@@ -58,7 +58,7 @@ impl RuinRecreate {
         self.repick.around_edit(state, &mut self.journal);
         self.borders.settle(state);
         self.update_prices(state);
-        self.journal.keep(state);
+        self.journal.commit(state);
     }
 
     /// Makes one move if it raises the price by no more than `allowance`. Returns whether it did.
@@ -86,7 +86,7 @@ impl RuinRecreate {
                 self.borders.settle(state);
                 if state.total_price() <= ceiling && state.cache.keeps_max_moved() {
                     debug_assert!(state.is_exact_price(state.total_price()));
-                    return self.journal.keep(state);
+                    return self.journal.commit(state);
                 }
             }
         }
@@ -104,13 +104,15 @@ impl RuinRecreate {
     fn cut_strings(&mut self, state: &mut LinkedTrips, rng: &mut Rng) {
         let (table, longest) = (state.table, self.settings.longest_string);
         let mut strings = 1 + (rng.fraction() * self.settings.strings) as usize;
-        let seed = table.free[rng.below(table.free.len())];
+        let seed = table.free_stops[rng.below(table.free_stops.len())];
         // A higher rank is cooled at a greater heat, which must not reach the lower ones.
         let one_rank = table.model.problem.objective == Objective::Priority && !rng.one_in(4);
         let rank = |stop: StopId| table.stops[stop.index()].rank;
-        for &stop in table.around[seed.index()].iter().filter(|&&stop| !one_rank || rank(stop) == rank(seed))
+        for &stop in table.nearby_free_stops[seed.index()]
+            .iter()
+            .filter(|&&stop| !one_rank || rank(stop) == rank(seed))
         {
-            let len = state.trip(state[stop].trip).len as usize;
+            let len = state.trip(state[stop].trip).stop_count as usize;
             // A long route passes the same place more than once, so it may lose several strings.
             if state[stop].mode().is_none()
                 || (self.journal.has_touched_trip(state[stop].trip) && len < 3 * longest)
@@ -156,7 +158,8 @@ impl RuinRecreate {
             }
             let stop = first;
             first = state[stop].next;
-            if !(spared_from..spared_from + kept).contains(&place) && state.table.stops[stop.index()].free {
+            if !(spared_from..spared_from + kept).contains(&place) && state.table.stops[stop.index()].is_free
+            {
                 self.journal.remove(state, stop);
                 self.removed.push(stop);
             }
@@ -212,15 +215,15 @@ impl RuinRecreate {
         let must_place = budget == NO_CEILING;
         // The least that taking this task adds to a tour's price.
         let burden = |trip: &LinkedTrip| {
-            let mut opening = if trip.len == 0 { evaluator.route_cost } else { Cost::ZERO };
+            let mut opening = if trip.stop_count == 0 { evaluator.trip_cost } else { Cost::ZERO };
             if RULED {
                 opening += borders.toll(trip.team);
             }
             if trip.load + load <= trip.capacity {
                 return opening;
             }
-            opening + evaluator.overload(trip.load + load, trip.capacity)
-                - evaluator.overload(trip.load, trip.capacity)
+            opening + evaluator.overload_price(trip.load + load, trip.capacity)
+                - evaluator.overload_price(trip.load, trip.capacity)
         };
         let mut offer = |best: &mut Place, mode: StopModeId, after: StopId, detour: Cost| {
             if detour < best.price {
@@ -244,7 +247,7 @@ impl RuinRecreate {
         };
         for id in table.modes_of(stop) {
             let mode = table.mode(id);
-            for near in table.before[id.index()].iter().take(NEAR_PLACES) {
+            for near in table.predecessors[id.index()].iter().take(NEAR_PLACES) {
                 let after = &state[near.stop];
                 let so_far = Cost::from(near.deadhead) + mode.cost - after.deadhead_cost();
                 if after.has_mode(near.mode) && so_far < best.price {
@@ -253,7 +256,7 @@ impl RuinRecreate {
                     offer(&mut best, id, near.stop, so_far + onward);
                 }
             }
-            for near in table.after[id.index()].iter().take(NEAR_PLACES) {
+            for near in table.successors[id.index()].iter().take(NEAR_PLACES) {
                 if state[near.stop].has_mode(near.mode) {
                     let after = state[near.stop].prev;
                     let so_far = Cost::from(near.deadhead) + mode.cost - state[after].deadhead_cost();
@@ -285,7 +288,7 @@ impl RuinRecreate {
                     }
                 }
             };
-            if trip.len <= SHORT_TOUR {
+            if trip.stop_count <= SHORT_TOUR {
                 let mut after = trip.head;
                 while after != trip.tail {
                     try_after(after);

@@ -65,7 +65,8 @@ impl Splicer {
         let mut least = driving;
         for &(id, pieces) in rebuilt {
             let trip = state.trip(id);
-            least += state.evaluator.overload(load_of(state, pieces), trip.capacity) - trip.possible_saving();
+            least += state.evaluator.overload_price(load_of(state, pieces), trip.capacity)
+                - trip.possible_saving();
         }
         if least > allowance {
             return false;
@@ -84,7 +85,7 @@ impl Splicer {
         if change > allowance {
             return false;
         }
-        let predicted = state.price + change;
+        let predicted = state.trips_price + change;
         self.apply(state, rebuilt);
         debug_assert_eq!(predicted, state.recomputed_trips_price());
         true
@@ -153,10 +154,10 @@ fn price_of(state: &LinkedTrips, id: TripId, pieces: &[Piece]) -> Cost {
             _ => (first.entry, last.exit),
         };
         cost += state.deadhead(at, entry) + to.travel.cost - from.travel.cost - before.deadhead_cost();
-        stops += to.place - from.place;
+        stops += to.position - from.position;
         at = exit;
     }
-    state.evaluator.route(
+    state.evaluator.trip_price(
         stops,
         cost + state.deadhead(at, state[trip.tail].entry),
         load_of(state, pieces),

@@ -27,13 +27,13 @@ pub struct CostCache<'a> {
     pub trip_totals: Vec<RouteSegment>,
     bounds: Vec<Bounds>,
     /// By team.
-    pub prices: Vec<Cost>,
+    pub team_prices: Vec<Cost>,
     total: Cost,
     /// By stop, in a ranked model: when it ends.
     clock: Vec<Millis>,
     /// By stop: those parts of the tally up to its end. Out of date while a removal is open.
-    pub lasts: Vec<[u32; RANKS]>,
-    pub orders: Vec<RankOrder>,
+    pub prefix_finishes: Vec<[u32; RANKS]>,
+    pub prefix_orders: Vec<RankOrder>,
     pub territories: Option<Territories<'a>>,
     /// Counted from where the region began.
     pub compactness_penalty: Cost,
@@ -50,11 +50,11 @@ impl<'a> CostCache<'a> {
             penalties: PenaltyManager::default(),
             trip_totals: vec![RouteSegment::default(); state],
             bounds: vec![Bounds { first: [0; RANKS], last_stop: [StopId(0); RANKS] }; state],
-            prices: vec![Cost::ZERO; table.teams.len()],
+            team_prices: vec![Cost::ZERO; table.teams.len()],
             total: Cost::ZERO,
             clock: vec![Millis::ZERO; stops(model.tracks_ranks)],
-            lasts: vec![[0; RANKS]; stops(model.tracks_ranks)],
-            orders: vec![RankOrder::default(); stops(model.constraints.orders_ranks())],
+            prefix_finishes: vec![[0; RANKS]; stops(model.tracks_ranks)],
+            prefix_orders: vec![RankOrder::default(); stops(model.constraints.orders_ranks())],
             territories: model.territories().map(|compactness| {
                 Territories::new(compactness, table.teams.iter().map(|team| team.0.spec(model).known_team))
             }),
@@ -73,17 +73,17 @@ impl<'a> CostCache<'a> {
     /// Sprawl weighs as the driving of the last rank does.
     #[inline]
     pub fn compactness_price(&self, compactness_penalty: Cost) -> Cost {
-        Cost(compactness_penalty.0 * self.penalties.least_leverage.round() as i64)
+        Cost(compactness_penalty.0 * self.penalties.least_driving_weight.round() as i64)
     }
 }
 
 impl<'a> LinkedTrips<'a> {
     pub fn start_pricing(&mut self, lateness: f64, drawn_elsewhere: DepotUsage, reassignable: i64) {
-        (self.cache.penalties.lateness, self.cache.drawn_elsewhere) = (lateness, drawn_elsewhere);
+        (self.cache.penalties.lateness_rate, self.cache.drawn_elsewhere) = (lateness, drawn_elsewhere);
         let Some(territories) = &mut self.cache.territories else { return };
         for route in &self.table.trips {
             route
-                .modes
+                .initial_modes
                 .iter()
                 .flat_map(|&mode| self.table.tasks_of(mode))
                 .for_each(|task| territories.set(task, Some(route.team)));
@@ -93,7 +93,7 @@ impl<'a> LinkedTrips<'a> {
 
     #[inline]
     pub fn total_price(&self) -> Cost {
-        self.price
+        self.trips_price
             + self.cache.total
             + self.cache.depot_price
             + self.cache.compactness_price(self.cache.compactness_penalty)
@@ -111,14 +111,14 @@ impl<'a> LinkedTrips<'a> {
             .max();
         Cost(
             (driving.0 as f64
-                * rank
-                    .map_or(self.cache.penalties.least_leverage, |rank| self.cache.penalties.leverage[rank]))
-                as i64,
+                * rank.map_or(self.cache.penalties.least_driving_weight, |rank| {
+                    self.cache.penalties.driving_weights[rank]
+                })) as i64,
         )
     }
 
     #[inline]
-    pub fn kind(&self, team: TeamId) -> &'a TruckType {
+    pub fn truck_type(&self, team: TeamId) -> &'a TruckType {
         self.table.teams[team.index()].0.spec(self.table.model)
     }
 
@@ -140,7 +140,7 @@ impl<'a> LinkedTrips<'a> {
 
     #[inline]
     pub fn team_price(&self, team: TeamId, changed: &[(TripId, RouteSegment)]) -> Cost {
-        self.cache.penalties.price(self.table.model, self.kind(team), self.trips(team, changed))
+        self.cache.penalties.price(self.table.model, self.truck_type(team), self.trips(team, changed))
     }
 
     /// How far the yards are over their quotas, with other tallies in place of some.
@@ -160,9 +160,11 @@ impl<'a> LinkedTrips<'a> {
     pub fn depot_price(&self, changed: &[(TripId, RouteSegment)]) -> Cost {
         let penalties = &self.cache.penalties;
         match self.table.model.constraints.needs().depot_totals {
-            true => {
-                capped(self.over_quota(changed).limits.points() * penalties.lateness * penalties.leverage[0])
-            }
+            true => capped(
+                self.over_quota(changed).limits.points()
+                    * penalties.lateness_rate
+                    * penalties.driving_weights[0],
+            ),
             false => Cost::ZERO,
         }
     }
@@ -186,14 +188,17 @@ impl<'a> LinkedTrips<'a> {
 
     fn book(&mut self, team: TeamId) {
         let price = self.team_price(team, &[]);
-        self.cache.total += price - std::mem::replace(&mut self.cache.prices[team.index()], price);
+        self.cache.total += price - std::mem::replace(&mut self.cache.team_prices[team.index()], price);
         let relief = price.min(Cost((RELIEF * self.table.model.mean_link_cost) as i64));
-        self.trips[self.table.teams[team.index()].1.clone()].iter_mut().for_each(|trip| trip.relief = relief);
+        self.trips[self.table.teams[team.index()].1.clone()]
+            .iter_mut()
+            .for_each(|trip| trip.team_saving = relief);
     }
 
     /// With `marking`, each stop also gets the tally up to its end.
     pub fn retally(&mut self, id: TripId, marking: bool) {
-        let (LinkedTrip { head, len, load, travel, profile, .. }, table) = (*self.trip(id), self.table);
+        let (LinkedTrip { head, stop_count: len, load, travel, profile, .. }, table) =
+            (*self.trip(id), self.table);
         if !table.model.tracks_ranks {
             let totals = &mut self.cache.trip_totals[id.index()];
             (totals.stops, totals.load, totals.travel) = (len, load, travel);
@@ -208,7 +213,7 @@ impl<'a> LinkedTrips<'a> {
             totals.travel += self.metric.travel(self.stops[at.index()].deadhead);
             at = self.stops[at.index()].next;
             let Some(mode) = self.stops[at.index()].mode() else { break };
-            table.add_to(&mut totals, mode, profile);
+            table.append_to(&mut totals, mode, profile);
             cache.clock[at.index()] = totals.travel.duration;
             bounds.last_stop[usize::from(table.stops[at.index()].rank)] = at;
             if orders_ranks {
@@ -216,8 +221,8 @@ impl<'a> LinkedTrips<'a> {
                     std::array::from_fn(|rank| bounds.first[rank].min(totals.finishes[rank].wrapping_sub(1)));
             }
             if marking {
-                cache.lasts[at.index()] = totals.finishes;
-                cache.orders.get_mut(at.index()).into_iter().for_each(|order| *order = totals.order);
+                cache.prefix_finishes[at.index()] = totals.finishes;
+                cache.prefix_orders.get_mut(at.index()).into_iter().for_each(|order| *order = totals.order);
             }
         }
         (cache.trip_totals[id.index()], cache.bounds[id.index()]) = (totals, bounds);
@@ -231,9 +236,9 @@ impl<'a> LinkedTrips<'a> {
     /// What a free stop would add after another, overload and territory aside. `None` if it is barred.
     pub fn insertion_price(&self, mode: StopModeId, after: StopId) -> Option<Cost> {
         let (table, before, model) = (self.table, &self[after], self.table.model);
-        let (LinkedTrip { team, profile, len, .. }, constraints) =
+        let (LinkedTrip { team, profile, stop_count: len, .. }, constraints) =
             (*self.trip(before.trip), &model.constraints);
-        let (own, task) = (table.mode(mode), model.task_in(table.members[mode.index()][0]));
+        let (own, task) = (table.mode(mode), model.task_in(table.task_modes[mode.index()][0]));
         if !table.teams[team.index()].0.may_do(model, task, table.trips[before.trip.index()].crew.size()) {
             return None;
         }
@@ -258,7 +263,7 @@ impl<'a> LinkedTrips<'a> {
         }
         let changed = [(before.trip, totals)];
         let (now, then) = (
-            self.cache.prices[team.index()] + self.cache.depot_price,
+            self.cache.team_prices[team.index()] + self.cache.depot_price,
             self.team_price(team, &changed) + self.depot_price(&changed),
         );
         Some(unpaid + detour.cost + then - now)
@@ -300,7 +305,7 @@ impl<'a> LinkedTrips<'a> {
         for team in self.teams() {
             timetable::evaluate(
                 &self.table.model.constraints,
-                self.kind(team),
+                self.truck_type(team),
                 self.trips(team, &[]),
                 |what, time| finishes.push((what, time)),
             );
@@ -309,7 +314,7 @@ impl<'a> LinkedTrips<'a> {
     }
 
     fn evaluate(&self, team: TeamId) -> RouteEvaluation {
-        RouteEvaluation::of(self.table.model, self.kind(team), self.trips(team, &[]))
+        RouteEvaluation::of(self.table.model, self.truck_type(team), self.trips(team, &[]))
     }
 
     pub fn late_teams(&self) -> usize {
@@ -333,8 +338,9 @@ impl<'a> LinkedTrips<'a> {
     /// Whether a price is that of every team, from its modes alone. Debug builds hold each move against it.
     pub fn is_exact_price(&self, predicted: Cost) -> bool {
         let (table, model) = (self.table, self.table.model);
-        let trip =
-            |trip: usize| table.trip(&table.trips[trip], &self.modes(TripId::from(trip)).collect::<Vec<_>>());
+        let trip = |trip: usize| {
+            table.build_trip(&table.trips[trip], &self.modes(TripId::from(trip)).collect::<Vec<_>>())
+        };
         let trips: Vec<_> = (0..self.trips.len()).map(trip).collect();
         let (mut price, mut compactness_penalty) = (self.recomputed_trips_price(), Cost::ZERO);
         for (truck, state) in table.teams.iter().filter(|_| model.has_side_constraints) {
@@ -353,7 +359,7 @@ impl<'a> LinkedTrips<'a> {
                     truck.spec(model).known_team,
                     table.trips[state.clone()]
                         .iter()
-                        .flat_map(|route| &route.modes)
+                        .flat_map(|route| &route.initial_modes)
                         .flat_map(|&mode| table.tasks_of(mode)),
                 );
             }

@@ -8,7 +8,7 @@ const DEAREST: f64 = 1e15;
 
 #[derive(Clone, Copy, Debug)]
 pub struct CostEvaluator {
-    pub route_cost: Cost,
+    pub trip_cost: Cost,
     /// The price of one unit of load beyond a truck's capacity.
     pub overload_rate: f64,
 }
@@ -21,16 +21,16 @@ pub fn capped(penalty: f64) -> Cost {
 
 impl CostEvaluator {
     #[inline]
-    pub fn overload(&self, load: Load, capacity: Load) -> Cost {
+    pub fn overload_price(&self, load: Load, capacity: Load) -> Cost {
         capped(load.over(capacity).0 as f64 * self.overload_rate)
     }
 
     /// The whole price of a route with this many stops.
     #[inline]
-    pub fn route(&self, stops: u32, cost: Cost, load: Load, capacity: Load) -> Cost {
+    pub fn trip_price(&self, stops: u32, cost: Cost, load: Load, capacity: Load) -> Cost {
         if stops == 0 {
             return Cost::ZERO;
         }
-        cost + self.route_cost + self.overload(load, capacity)
+        cost + self.trip_cost + self.overload_price(load, capacity)
     }
 }

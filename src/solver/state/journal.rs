@@ -53,7 +53,7 @@ impl Journal {
             + state.metric.travel(deadhead);
         let new = state.link(prev, next);
         state.stops[stop.index()].unroute();
-        state.adjust(trip, -1, Load::ZERO - state.table.stops[stop.index()].load, new - old);
+        state.add_to_trip(trip, -1, Load::ZERO - state.table.stops[stop.index()].load, new - old);
     }
 
     pub fn insert(&mut self, state: &mut LinkedTrips, mode: StopModeId, after: StopId) {
@@ -64,11 +64,11 @@ impl Journal {
         let new = state.link(after, stop)
             + state.table.travel(mode, state.trip(trip).profile)
             + state.link(stop, next);
-        state.adjust(trip, 1, state.table.stops[stop.index()].load, new - state.metric.travel(deadhead));
+        state.add_to_trip(trip, 1, state.table.stops[stop.index()].load, new - state.metric.travel(deadhead));
     }
 
     /// Drives a stop another way, in the same place.
-    pub fn turn(&mut self, state: &mut LinkedTrips, mode: StopModeId) {
+    pub fn change_mode(&mut self, state: &mut LinkedTrips, mode: StopModeId) {
         let stop = state.table.mode(mode).stop;
         let after = state[stop].prev;
         self.remove(state, stop);
@@ -76,10 +76,10 @@ impl Journal {
     }
 
     /// Keeps the edit. Returns whether it changed anything.
-    pub fn keep(&mut self, state: &mut LinkedTrips) -> bool {
+    pub fn commit(&mut self, state: &mut LinkedTrips) -> bool {
         let changed = self.stops.iter().any(|(stop, was)| state[*stop] != *was);
         if changed {
-            let predicted = state.price;
+            let predicted = state.trips_price;
             self.trips.iter().for_each(|&(trip, _)| state.update_trip(trip));
             debug_assert_eq!(predicted, state.recomputed_trips_price());
         }
@@ -92,7 +92,7 @@ impl Journal {
             state.stops[stop.index()] = was;
         }
         for &(trip, was) in &self.trips {
-            state.price += was.price - state.trip(trip).price;
+            state.trips_price += was.price - state.trip(trip).price;
             state.trips[trip.index()] = was;
         }
         if state.table.model.has_side_constraints {

@@ -62,7 +62,7 @@ impl Stop {
 /// A tour's totals up to the end of a stop.
 #[derive(Clone, Copy, Default)]
 pub struct Prefix {
-    pub place: u32,
+    pub position: u32,
     pub load: Load,
     pub travel: Travel,
 }
@@ -74,24 +74,24 @@ pub struct LinkedTrip {
     pub capacity: Load,
     pub team: TeamId,
     pub profile: usize,
-    pub len: u32,
+    pub stop_count: u32,
     pub load: Load,
     pub travel: Travel,
     /// What it costs on its own. The ledger has the price of its team's day.
     pub price: Cost,
     /// The most that one move is expected to take off its team's price.
-    pub relief: Cost,
+    pub team_saving: Cost,
     /// The stops before its longest deadheads. Those pass many tasks that are near neither end.
     pub longest_deadheads: [StopId; LONG_GAPS],
     /// Whether it has changed since the best plan was last copied.
-    pub changed: bool,
+    pub has_changed: bool,
 }
 
 impl LinkedTrip {
     /// The part of the price that is not driving.
     #[inline]
     pub fn possible_saving(&self) -> Cost {
-        self.price - self.travel.cost + self.relief
+        self.price - self.travel.cost + self.team_saving
     }
 }
 
@@ -105,7 +105,7 @@ pub struct LinkedTrips<'a> {
     /// Out of date while a removal is open.
     pub prefixes: Vec<Prefix>,
     pub trips: Vec<LinkedTrip>,
-    pub price: Cost,
+    pub trips_price: Cost,
     pub cache: CostCache<'a>,
 }
 
@@ -139,7 +139,7 @@ impl<'a> LinkedTrips<'a> {
             stops: vec![loose; table.stops.len()],
             prefixes: vec![Prefix::default(); table.stops.len() + 2 * table.trips.len()],
             trips: Vec::new(),
-            price: Cost::ZERO,
+            trips_price: Cost::ZERO,
         };
         for route in &table.trips {
             let (trip, kind) = (TripId::from(all.trips.len()), table.teams[route.team.index()].0.spec(model));
@@ -152,16 +152,16 @@ impl<'a> LinkedTrips<'a> {
                 capacity: kind.capacity,
                 team: route.team,
                 profile: kind.profile,
-                relief: Cost::ZERO,
-                len: 0,
+                team_saving: Cost::ZERO,
+                stop_count: 0,
                 load: Load::ZERO,
                 travel: Travel::default(),
                 price: Cost::ZERO,
                 longest_deadheads: [head; LONG_GAPS],
-                changed: true,
+                has_changed: true,
             });
             let mut last = head;
-            for &mode in &route.modes {
+            for &mode in &route.initial_modes {
                 let stop = all.set_mode(mode);
                 all.stops[stop.index()].trip = trip;
                 all.link(last, stop);
@@ -226,20 +226,20 @@ impl<'a> LinkedTrips<'a> {
 
     /// Adds to a tour's totals and prices it again.
     #[inline]
-    pub fn adjust(&mut self, id: TripId, stops: i32, load: Load, travel: Travel) {
+    pub fn add_to_trip(&mut self, id: TripId, stops: i32, load: Load, travel: Travel) {
         let trip = &mut self.trips[id.index()];
-        trip.len = trip.len.wrapping_add_signed(stops);
+        trip.stop_count = trip.stop_count.wrapping_add_signed(stops);
         trip.load += load;
         trip.travel += travel;
-        let price = self.evaluator.route(trip.len, trip.travel.cost, trip.load, trip.capacity);
-        self.price += price - trip.price;
+        let price = self.evaluator.trip_price(trip.stop_count, trip.travel.cost, trip.load, trip.capacity);
+        self.trips_price += price - trip.price;
         trip.price = price;
     }
 
     pub fn set_evaluator(&mut self, evaluator: CostEvaluator) {
         self.evaluator = evaluator;
         (0..self.trips.len())
-            .for_each(|trip| self.adjust(TripId::from(trip), 0, Load::ZERO, Travel::default()));
+            .for_each(|trip| self.add_to_trip(TripId::from(trip), 0, Load::ZERO, Travel::default()));
     }
 
     /// Walks a tour and renews its marks, its totals and the tour of each stop.
@@ -260,7 +260,7 @@ impl<'a> LinkedTrips<'a> {
                     }
                 }
             }
-            prefix.place += 1;
+            prefix.position += 1;
             prefix.travel += self.metric.travel(deadhead);
             if let Some(mode) = self[next].mode() {
                 prefix.travel += self.table.travel(mode, profile);
@@ -271,9 +271,9 @@ impl<'a> LinkedTrips<'a> {
             at = next;
         }
         let trip = &mut self.trips[id.index()];
-        (trip.len, trip.load, trip.travel) = (prefix.place - 1, prefix.load, prefix.travel);
-        (trip.longest_deadheads, trip.changed) = (longest.map(|(_, stop)| stop), true);
-        self.adjust(id, 0, Load::ZERO, Travel::default());
+        (trip.stop_count, trip.load, trip.travel) = (prefix.position - 1, prefix.load, prefix.travel);
+        (trip.longest_deadheads, trip.has_changed) = (longest.map(|(_, stop)| stop), true);
+        self.add_to_trip(id, 0, Load::ZERO, Travel::default());
         if self.table.model.has_side_constraints {
             self.retally(id, true);
         }
@@ -302,10 +302,10 @@ impl<'a> LinkedTrips<'a> {
         if self.table.model.has_side_constraints {
             return self.ruled_score();
         }
-        let used = self.trips.iter().filter(|trip| trip.len > 0);
+        let used = self.trips.iter().filter(|trip| trip.stop_count > 0);
         used.fold(Score::default(), |score, trip| Score {
             overload: score.overload + trip.load.over(trip.capacity),
-            total: score.total + trip.travel.cost + self.evaluator.route_cost,
+            total: score.total + trip.travel.cost + self.evaluator.trip_cost,
             ..score
         })
     }
@@ -313,8 +313,8 @@ impl<'a> LinkedTrips<'a> {
     /// The price of every tour, from its modes alone. Debug builds hold each move against it.
     pub fn recomputed_trips_price(&self) -> Cost {
         let prices = self.table.trips.iter().zip(&self.trips).enumerate().map(|(id, (route, trip))| {
-            let walked = self.table.trip(route, &self.modes(TripId::from(id)).collect::<Vec<_>>());
-            self.evaluator.route(
+            let walked = self.table.build_trip(route, &self.modes(TripId::from(id)).collect::<Vec<_>>());
+            self.evaluator.trip_price(
                 walked.modes.len() as u32,
                 walked.totals.travel.cost,
                 walked.totals.load,

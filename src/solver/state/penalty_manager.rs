@@ -40,27 +40,27 @@ struct Aim {
 #[derive(Clone, Copy)]
 pub struct PenaltyManager {
     /// The price of a millisecond too late.
-    pub lateness: f64,
+    pub lateness_rate: f64,
     /// A team that is this late pays double, which spreads lateness to the teams with time to spare.
     lateness_doubles: f64,
     aims: [Aim; RANKS + 1],
     /// When trucks should be home to be in balance.
     band: Option<(Millis, Millis)>,
     /// By rank: what a longer drive costs there, all told, for each unit of its own cost.
-    pub leverage: [f64; RANKS],
+    pub driving_weights: [f64; RANKS],
     /// That of the last rank with any work.
-    pub least_leverage: f64,
+    pub least_driving_weight: f64,
 }
 
 impl Default for PenaltyManager {
     fn default() -> Self {
         Self {
-            lateness: 0.0,
+            lateness_rate: 0.0,
             lateness_doubles: 1.0,
             aims: Default::default(),
             band: None,
-            leverage: [1.0; RANKS],
-            least_leverage: 1.0,
+            driving_weights: [1.0; RANKS],
+            least_driving_weight: 1.0,
         }
     }
 }
@@ -72,7 +72,8 @@ impl PenaltyManager {
         };
         let trucks = times(RETURN_INDEX).count().max(1) as f64;
         let mean = times(RETURN_INDEX).sum::<Millis>().0 as f64 / trucks;
-        let mut penalties = Self { lateness, lateness_doubles: (0.02 * mean).max(1.0), ..Self::default() };
+        let mut penalties =
+            Self { lateness_rate: lateness, lateness_doubles: (0.02 * mean).max(1.0), ..Self::default() };
         penalties.band = model.constraints.balance.window(mean).map(|window| (window.start, window.end));
         let (objective, is_counted) =
             (model.problem.objective, model.problem.fleet.iter().all(|kind| kind.count.is_some()));
@@ -103,10 +104,10 @@ impl PenaltyManager {
                 leverage += weight / model.cost_per_milli / runners;
                 weight *= if what == RETURN_INDEX { HOME_STEP } else { RANK_STEP };
             }
-            penalties.leverage[..=what.min(RANKS - 1)].fill(leverage);
+            penalties.driving_weights[..=what.min(RANKS - 1)].fill(leverage);
         }
-        penalties.least_leverage =
-            penalties.leverage[(0..RANKS).rfind(|&rank| times(rank).next().is_some()).unwrap_or(0)];
+        penalties.least_driving_weight =
+            penalties.driving_weights[(0..RANKS).rfind(|&rank| times(rank).next().is_some()).unwrap_or(0)];
         penalties
     }
 
@@ -131,12 +132,13 @@ impl PenaltyManager {
             }
         });
         let late = (violations.limits + Penalty::lateness(unbalanced)).points();
-        let lateness = self.lateness * self.leverage[0] * late * (1.0 + late / self.lateness_doubles);
+        let lateness =
+            self.lateness_rate * self.driving_weights[0] * late * (1.0 + late / self.lateness_doubles);
         let companions = trips
             .filter(|(totals, _)| totals.stops > 0)
             .map(|(totals, crew)| totals.travel.cost.0 * ((crew.size() * kind.trucks_abreast) as i64 - 1));
         capped(race + lateness)
-            + capped(MISPLACED * self.leverage[0] * violations.placement.points())
+            + capped(MISPLACED * self.driving_weights[0] * violations.placement.points())
             + Cost(companions.sum::<i64>() + trucks * truck_price(model, kind).0)
     }
 }

@@ -44,7 +44,7 @@ pub struct StopInfo {
     pub load: Load,
     pub modes: Range<u32>,
     /// False for a folded stretch.
-    pub free: bool,
+    pub is_free: bool,
     /// That of its first task.
     pub rank: u8,
     /// For a folded stretch of a ranked model: where its tallies start.
@@ -56,7 +56,7 @@ pub struct TripInfo {
     pub team: TeamId,
     pub ends: [usize; 2],
     pub crew: Crew,
-    pub modes: Vec<StopModeId>,
+    pub initial_modes: Vec<StopModeId>,
 }
 
 #[derive(Clone, Copy)]
@@ -80,21 +80,21 @@ pub struct StopTable<'a> {
     pub model: &'a Model<'a>,
     /// By stop. The ends of routes are numbered after these.
     pub stops: Vec<StopInfo>,
-    pub free: Vec<StopId>,
+    pub free_stops: Vec<StopId>,
     pub modes: Vec<StopMode>,
     /// By way: the modes that it drives.
-    pub members: Lists<ModeId>,
+    pub task_modes: Lists<ModeId>,
     /// By way, then by profile.
     drives: Vec<Travel>,
     /// By folded stretch, then by profile.
     trip_totals: Vec<RouteSegment>,
     /// Under compact territories, by task.
-    pub stop_of: FxHashMap<TaskId, StopId>,
+    pub stop_of_task: FxHashMap<TaskId, StopId>,
     /// By way, nearest first.
-    pub after: Lists<Neighbour>,
-    pub before: Lists<Neighbour>,
+    pub successors: Lists<Neighbour>,
+    pub predecessors: Lists<Neighbour>,
     /// By stop: itself, then the free stops around it.
-    pub around: Lists<StopId>,
+    pub nearby_free_stops: Lists<StopId>,
     /// Those of one team follow each other.
     pub trips: Vec<TripInfo>,
     pub teams: Vec<(Truck, Range<usize>)>,
@@ -106,17 +106,17 @@ impl<'a> StopTable<'a> {
         let mut table = Self {
             model,
             stops: Vec::new(),
-            free: Vec::new(),
+            free_stops: Vec::new(),
             modes: Vec::new(),
-            members: Lists::default(),
-            after: Lists::default(),
-            before: Lists::default(),
-            around: Lists::default(),
+            task_modes: Lists::default(),
+            successors: Lists::default(),
+            predecessors: Lists::default(),
+            nearby_free_stops: Lists::default(),
             trips: Vec::new(),
             teams: Vec::new(),
             drives: Vec::new(),
             trip_totals: Vec::new(),
-            stop_of: FxHashMap::default(),
+            stop_of_task: FxHashMap::default(),
             unrouted: Vec::new(),
         };
         let is_free = |&mode: &ModeId| {
@@ -133,7 +133,12 @@ impl<'a> StopTable<'a> {
             let modes =
                 stretches.map(|s| if is_free(&s[0]) { table.add_task(s[0]) } else { table.add_folded(s) });
             let modes = modes.collect();
-            table.trips.push(TripInfo { team: TeamId::from(team), ends: trip.ends, crew: trip.crew, modes });
+            table.trips.push(TripInfo {
+                team: TeamId::from(team),
+                ends: trip.ends,
+                crew: trip.crew,
+                initial_modes: modes,
+            });
         }
         for team in &share.teams {
             let first = table.teams.last().map_or(0, |(_, routes)| routes.end);
@@ -170,9 +175,9 @@ impl<'a> StopTable<'a> {
 
     /// Adds a way to the end of a tally. Only a ranked model keeps more than the totals.
     #[inline]
-    pub fn add_to(&self, totals: &mut RouteSegment, mode: StopModeId, profile: usize) {
+    pub fn append_to(&self, totals: &mut RouteSegment, mode: StopModeId, profile: usize) {
         let (constraints, work) = (&self.model.constraints, &self.stops[self.mode(mode).stop.index()]);
-        if self.model.tracks_ranks && !work.free {
+        if self.model.tracks_ranks && !work.is_free {
             return totals.append(constraints, &self.trip_totals[work.trip_totals as usize + profile]);
         }
         totals.stops += 1;
@@ -184,18 +189,18 @@ impl<'a> StopTable<'a> {
                 totals.order.serve(
                     constraints,
                     work.rank.into(),
-                    self.model.task_in(self.members[mode.index()][0]).decimetres,
+                    self.model.task_in(self.task_modes[mode.index()][0]).decimetres,
                 );
             }
         }
     }
 
     pub fn tasks_of(&self, mode: StopModeId) -> impl Iterator<Item = TaskId> {
-        self.members[mode.index()].iter().map(|&mode| self.model.task_of(mode))
+        self.task_modes[mode.index()].iter().map(|&mode| self.model.task_of(mode))
     }
 
-    pub fn trip(&self, route: &TripInfo, modes: &[StopModeId]) -> Trip {
-        let modes = modes.iter().flat_map(|mode| &self.members[mode.index()]).copied().collect();
+    pub fn build_trip(&self, route: &TripInfo, modes: &[StopModeId]) -> Trip {
+        let modes = modes.iter().flat_map(|mode| &self.task_modes[mode.index()]).copied().collect();
         Trip::new(self.model, self.teams[route.team.index()].0, route.ends, route.crew, modes)
     }
 
@@ -203,14 +208,14 @@ impl<'a> StopTable<'a> {
     fn add_task(&mut self, mode: ModeId) -> StopModeId {
         let (task, first) = (self.model.task_of(mode), self.modes.len() as u32);
         self.model.modes_of(task).for_each(|option| self.add_way(&[option], false));
-        self.free.push(StopId::from(self.stops.len()));
+        self.free_stops.push(StopId::from(self.stops.len()));
         if self.model.territories().is_some() {
-            self.stop_of.insert(task, StopId::from(self.stops.len()));
+            self.stop_of_task.insert(task, StopId::from(self.stops.len()));
         }
         self.stops.push(StopInfo {
             load: self.model.load_of(mode),
             modes: first..self.modes.len() as u32,
-            free: true,
+            is_free: true,
             rank: self.model.task_in(mode).rank as u8,
             trip_totals: 0,
         });
@@ -228,7 +233,7 @@ impl<'a> StopTable<'a> {
         self.stops.push(StopInfo {
             load,
             modes: first..self.modes.len() as u32,
-            free: false,
+            is_free: false,
             rank: model.task_in(modes[0]).rank as u8,
             trip_totals,
         });
@@ -257,11 +262,11 @@ impl<'a> StopTable<'a> {
             exit: model.mode(modes[modes.len() - 1]).exit,
             cost: self.drives[first].cost,
         });
-        self.members.push(modes.iter().copied());
+        self.task_modes.push(modes.iter().copied());
     }
 
     fn find_neighbours(&mut self) {
-        let members = |mode: usize| &self.members[mode];
+        let members = |mode: usize| &self.task_modes[mode];
         let ids = || (0..self.modes.len()).map(|mode| (members(mode), StopModeId::from(mode)));
         let starting: FxHashMap<_, _> = ids().map(|(modes, mode)| (modes[0], mode)).collect();
         let ending: FxHashMap<_, _> = ids().map(|(modes, mode)| (modes[modes.len() - 1], mode)).collect();
@@ -285,10 +290,10 @@ impl<'a> StopTable<'a> {
             let mut near: Vec<&Neighbour> = after[mode].iter().chain(&before[mode]).collect();
             near.sort_by_key(|near| near.deadhead);
             let stops = std::iter::once(StopId::from(stop)).chain(near.iter().map(|near| near.stop));
-            self.around.push(stops.filter(|other| {
-                self.stops[other.index()].free && listed_for[other.index()].replace(stop) != Some(stop)
+            self.nearby_free_stops.push(stops.filter(|other| {
+                self.stops[other.index()].is_free && listed_for[other.index()].replace(stop) != Some(stop)
             }));
         }
-        (self.after, self.before) = (after, before);
+        (self.successors, self.predecessors) = (after, before);
     }
 }

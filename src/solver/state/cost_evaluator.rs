@@ -1,22 +1,17 @@
-//! What a route costs the search. Broken limits are priced, not forbidden, so that the search
-//! can pass through them.
+//! What one trip costs the search. An overload is priced, not forbidden, so that the search can
+//! pass through overloaded solutions.
 
 use crate::rules::{Cost, Load};
 
 /// No penalty exceeds this, so sums of them cannot overflow.
-const DEAREST: f64 = 1e15;
+const MAX_PENALTY_PRICE: f64 = 1e15;
 
 #[derive(Clone, Copy, Debug)]
 pub struct CostEvaluator {
+    /// Paid once by each trip that serves anything.
     pub trip_cost: Cost,
     /// The price of one unit of load beyond a truck's capacity.
     pub overload_rate: f64,
-}
-
-/// A penalty as a price.
-#[inline]
-pub fn capped(penalty: f64) -> Cost {
-    Cost(penalty.min(DEAREST) as i64)
 }
 
 impl CostEvaluator {
@@ -25,12 +20,18 @@ impl CostEvaluator {
         capped(load.over(capacity).0 as f64 * self.overload_rate)
     }
 
-    /// The whole price of a route with this many stops.
+    /// The whole price of a trip. One with no stops is not driven, and costs nothing.
     #[inline]
-    pub fn trip_price(&self, stops: u32, cost: Cost, load: Load, capacity: Load) -> Cost {
-        if stops == 0 {
+    pub fn trip_price(&self, stop_count: u32, driving: Cost, load: Load, capacity: Load) -> Cost {
+        if stop_count == 0 {
             return Cost::ZERO;
         }
-        cost + self.trip_cost + self.overload_price(load, capacity)
+        driving + self.trip_cost + self.overload_price(load, capacity)
     }
+}
+
+/// Rounds the price of a penalty down to a [`Cost`] that is safe to add up.
+#[inline]
+pub(super) fn capped(price: f64) -> Cost {
+    Cost(price.min(MAX_PENALTY_PRICE) as i64)
 }

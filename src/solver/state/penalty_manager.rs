@@ -1,7 +1,10 @@
-//! What a team's day costs the search, beyond its driving.
+//! What a team's route costs the search, beyond the driving of one truck.
 //!
 //! A bare maximum gives annealing no slope. So each finish pays its share of a *soft* maximum over
 //! the whole fleet, which grows sharper as the search cools.
+//!
+//! Prices are in units of [`Cost`]. Times become prices through the model's `cost_per_milli`, and
+//! penalty points through the rates in this file.
 
 use super::cost_evaluator::capped;
 use crate::problem::TruckType;
@@ -10,55 +13,88 @@ use crate::rules::{Cost, Millis, Objective, Penalty, RANKS, RouteSegment};
 use crate::solver::anneal::settings::geometric_blend;
 use crate::solver::model::Model;
 use crate::solver::score::truck_price;
+use std::ops::Range;
 
-/// What a later finish of the whole fleet costs, as a multiple of every truck driving that long.
-const RACE: f64 = 3.0;
-/// Where no finish counts, a trace of it still spreads the trips over the trucks.
-const FAIRNESS: f64 = 0.01;
-/// Under `Priority`, each rank weighs this much more than the next.
-const RANK_STEP: f64 = 3.0;
-/// The last rank and the last return nearly always pull the same way.
-const HOME_STEP: f64 = 1.5;
-/// How far below the latest finish others still count, as a share of it, at the start and the end.
-const SOFTNESS: (f64, f64) = (0.02, 0.0015);
-/// Beyond this many softnesses, the price of a finish grows in a straight line.
-const STEEPEST: f64 = 3.0;
-/// The first plan serves nothing out of order, and no move should.
-const MISPLACED: f64 = 1e10;
+/// What a later return of the whole fleet costs, as a multiple of every truck driving that long.
+const MAKESPAN_WEIGHT: f64 = 3.0;
+/// The same under `Priority`.
+const PRIORITY_WEIGHT: f64 = 1.4 * MAKESPAN_WEIGHT;
+/// Where no finish counts, a trace of that weight still spreads the trips over the trucks.
+const SPREADING_WEIGHT: f64 = 0.01;
+/// Under `Priority`, each rank weighs this many times as much as the next.
+const RANK_WEIGHT_RATIO: f64 = 3.0;
+/// The last rank weighs only this many times as much as the last return, as the two nearly always agree.
+const LAST_RANK_WEIGHT_RATIO: f64 = 1.5;
+/// The weight of a rank is taken to fall on at least one truck in this many.
+const MAX_TRUCKS_PER_CONTENDER: f64 = 3.0;
 
-/// The end of a rank on one trip, or one truck's return.
+/// The *softness* is how far before the latest finish others still count. These are its shares of
+/// the latest finish, at the start and at the end of a cooling.
+const INITIAL_SOFTNESS: f64 = 0.02;
+const FINAL_SOFTNESS: f64 = 0.0015;
+/// From this many softnesses after the latest finish, the price of a finish grows in a straight line.
+const MAX_EXPONENT: f64 = 3.0;
+/// From this many softnesses before it, a finish costs too little to be worth computing.
+const MIN_EXPONENT: f64 = -12.0;
+
+/// A team pays double for each point of lateness once it is late by this share of the mean route.
+const LATENESS_DOUBLING_SHARE: f64 = 0.02;
+/// The price of a point for misplaced service. The first solution has none, and no move should add any.
+const PLACEMENT_RATE: f64 = 1e10;
+
+/// The end of a rank on one trip, or one truck's return: the rank or [`RETURN_INDEX`], and the time.
 pub type Finish = (usize, Millis);
 
+/// The soft maximum of the finishes of one rank, or of the returns.
 #[derive(Clone, Copy, Default)]
-struct Aim {
+struct SoftMaximum {
     latest: Millis,
+    /// One over the softness in milliseconds.
     sharpness: f64,
-    /// The price of a finish that is as late as the latest.
-    price: f64,
+    /// The price of a finish that is as late as the latest. Zero where these finishes do not count.
+    price_at_latest: f64,
 }
 
-#[derive(Clone, Copy)]
+impl SoftMaximum {
+    #[inline]
+    fn price(&self, time: Millis) -> f64 {
+        let exponent = (time - self.latest).0 as f64 * self.sharpness;
+        let counts = self.price_at_latest > 0.0 && exponent > MIN_EXPONENT;
+        if !counts {
+            0.0
+        } else if exponent < MAX_EXPONENT {
+            self.price_at_latest * exponent.exp()
+        } else {
+            self.price_at_latest * (MAX_EXPONENT.exp() * (1.0 + exponent - MAX_EXPONENT))
+        }
+    }
+}
+
+#[derive(Clone)]
 pub struct PenaltyManager {
-    /// The price of a millisecond too late.
+    /// The price of a penalty point for a broken limit, which is that of a millisecond too late.
     pub lateness_rate: f64,
-    /// A team that is this late pays double, which spreads lateness to the teams with time to spare.
-    lateness_doubles: f64,
-    aims: [Aim; RANKS + 1],
-    /// When trucks should be home to be in balance.
-    band: Option<(Millis, Millis)>,
-    /// By rank: what a longer drive costs there, all told, for each unit of its own cost.
-    pub driving_weights: [f64; RANKS],
-    /// That of the last rank with any work.
-    pub least_driving_weight: f64,
+    /// A team with this many points pays double for each, which spreads lateness to the teams with
+    /// time to spare.
+    lateness_doubling_points: f64,
+    /// By rank, and last for the returns.
+    soft_maxima: [SoftMaximum; RANKS + 1],
+    /// When trucks should return to be in balance.
+    balanced_returns: Option<Range<Millis>>,
+    /// By rank: the whole price of a longer drive there, with the finishes that it delays, for each
+    /// unit of its own cost.
+    pub(super) driving_weights: [f64; RANKS],
+    /// The driving weight of the last rank that has any work.
+    pub(super) least_driving_weight: f64,
 }
 
 impl Default for PenaltyManager {
     fn default() -> Self {
         Self {
             lateness_rate: 0.0,
-            lateness_doubles: 1.0,
-            aims: Default::default(),
-            band: None,
+            lateness_doubling_points: 1.0,
+            soft_maxima: Default::default(),
+            balanced_returns: None,
             driving_weights: [1.0; RANKS],
             least_driving_weight: 1.0,
         }
@@ -66,79 +102,127 @@ impl Default for PenaltyManager {
 }
 
 impl PenaltyManager {
-    pub fn new(model: &Model, finishes: &[&[Finish]], lateness: f64, progress: f64, zeal: f64) -> Self {
-        let times = |what: usize| {
-            finishes.iter().copied().flatten().filter(move |finish| finish.0 == what).map(|finish| finish.1)
+    /// `finishes` are those of the whole fleet, and `progress` is that of the cooling.
+    /// `finish_emphasis` is from 1 up: how much more than usual an early finish is worth.
+    pub fn new(
+        model: &Model,
+        finishes: &[&[Finish]],
+        lateness_rate: f64,
+        progress: f64,
+        finish_emphasis: f64,
+    ) -> Self {
+        let times = |wanted: usize| {
+            let all = finishes.iter().copied().flatten();
+            all.filter(move |&&(index, _)| index == wanted).map(|&(_, time)| time)
         };
         let trucks = times(RETURN_INDEX).count().max(1) as f64;
-        let mean = times(RETURN_INDEX).sum::<Millis>().0 as f64 / trucks;
-        let mut penalties =
-            Self { lateness_rate: lateness, lateness_doubles: (0.02 * mean).max(1.0), ..Self::default() };
-        penalties.band = model.constraints.balance.window(mean).map(|window| (window.start, window.end));
-        let (objective, is_counted) =
-            (model.problem.objective, model.problem.fleet.iter().all(|kind| kind.count.is_some()));
-        let mut weight = trucks
-            * model.cost_per_milli
-            * match objective {
-                Objective::Makespan => RACE,
-                Objective::Priority => 1.4 * RACE,
-                Objective::Distance | Objective::Time if !is_counted => 0.0,
-                Objective::Distance | Objective::Time | Objective::Trucks => FAIRNESS,
-            };
-        let mut leverage = 1.0;
-        for what in (0..=RETURN_INDEX).rev() {
-            let latest =
-                times(what).max().filter(|_| what == RETURN_INDEX || objective == Objective::Priority);
-            if let Some(latest) = latest {
-                let softness =
-                    (latest.0 as f64 * geometric_blend(SOFTNESS.0, SOFTNESS.1, progress.max(0.0)) * zeal)
-                        .max(1.0);
-                let shares = || times(what).map(|time| ((time - latest).0 as f64 / softness).exp());
-                let (all, squares) =
-                    (shares().sum::<f64>(), shares().map(|share| share * share).sum::<f64>());
-                penalties.aims[what] =
-                    Aim { latest, sharpness: 1.0 / softness, price: weight * zeal * softness / all };
-                // The weight falls on the trucks that are in the running, if only a few may serve this rank.
-                let runners =
-                    if what == RETURN_INDEX { trucks } else { (all * all / squares).max(trucks / 3.0) };
-                leverage += weight / model.cost_per_milli / runners;
-                weight *= if what == RETURN_INDEX { HOME_STEP } else { RANK_STEP };
+        let mean_return = times(RETURN_INDEX).sum::<Millis>().0 as f64 / trucks;
+        let mut penalties = Self {
+            lateness_rate,
+            // A penalty point is a millisecond of lateness.
+            lateness_doubling_points: (LATENESS_DOUBLING_SHARE * mean_return).max(1.0),
+            balanced_returns: model.constraints.balance.window(mean_return),
+            ..Self::default()
+        };
+
+        let softness_share = geometric_blend(INITIAL_SOFTNESS, FINAL_SOFTNESS, progress.max(0.0));
+        let mut price_per_milli = trucks * model.cost_per_milli * return_weight(model);
+        let mut driving_weight = 1.0;
+        // Driving in one rank also delays the later ranks and the return, so the weights add up backwards.
+        for index in (0..=RETURN_INDEX).rev() {
+            let is_return = index == RETURN_INDEX;
+            if (is_return || model.problem.objective == Objective::Priority)
+                && let Some(latest) = times(index).max()
+            {
+                let softness = (latest.0 as f64 * softness_share * finish_emphasis).max(1.0);
+                let terms = || times(index).map(|time| ((time - latest).0 as f64 / softness).exp());
+                let sum: f64 = terms().sum();
+                penalties.soft_maxima[index] = SoftMaximum {
+                    latest,
+                    sharpness: 1.0 / softness,
+                    price_at_latest: price_per_milli * finish_emphasis * softness / sum,
+                };
+                // If only a few trucks may serve a rank, its weight falls on those that finish near the latest.
+                let contenders = if is_return {
+                    trucks
+                } else {
+                    let sum_of_squares: f64 = terms().map(|term| term * term).sum();
+                    (sum * sum / sum_of_squares).max(trucks / MAX_TRUCKS_PER_CONTENDER)
+                };
+                driving_weight += price_per_milli / model.cost_per_milli / contenders;
+                price_per_milli *= if is_return { LAST_RANK_WEIGHT_RATIO } else { RANK_WEIGHT_RATIO };
             }
-            penalties.driving_weights[..=what.min(RANKS - 1)].fill(leverage);
+            penalties.driving_weights[..=index.min(RANKS - 1)].fill(driving_weight);
         }
-        penalties.least_driving_weight =
-            penalties.driving_weights[(0..RANKS).rfind(|&rank| times(rank).next().is_some()).unwrap_or(0)];
+        let last_rank = (0..RANKS).rfind(|&rank| times(rank).next().is_some()).unwrap_or(0);
+        penalties.least_driving_weight = penalties.driving_weights[last_rank];
         penalties
     }
 
-    pub fn price<'a>(
+    /// The price of one team's route, beyond the own prices of its trips.
+    pub(super) fn price<'a>(
         &self,
         model: &Model,
-        kind: &TruckType,
+        truck_type: &TruckType,
         trips: impl Iterator<Item = (&'a RouteSegment, Crew)> + Clone,
     ) -> Cost {
-        let (mut race, mut unbalanced, mut trucks) = (0.0, Millis::ZERO, 0);
-        let violations = timetable::evaluate(&model.constraints, kind, trips.clone(), |what, time| {
-            let aim = &self.aims[what];
-            let over = (time - aim.latest).0 as f64 * aim.sharpness;
-            if aim.price > 0.0 && over > -12.0 {
-                race += aim.price
-                    * if over < STEEPEST { over.exp() } else { STEEPEST.exp() * (1.0 + over - STEEPEST) };
-            }
-            if what == RETURN_INDEX {
-                trucks += kind.trucks_abreast as i64;
-                unbalanced +=
-                    self.band.map_or(Millis::ZERO, |(early, late)| early.over(time) + time.over(late));
+        let mut finishes_price = 0.0;
+        let mut imbalance = Millis::ZERO;
+        let mut trucks = 0;
+        let violations = timetable::evaluate(&model.constraints, truck_type, trips.clone(), |index, time| {
+            finishes_price += self.soft_maxima[index].price(time);
+            if index == RETURN_INDEX {
+                trucks += truck_type.trucks_abreast as i64;
+                if let Some(window) = &self.balanced_returns {
+                    imbalance += window.start.over(time) + time.over(window.end);
+                }
             }
         });
-        let late = (violations.limits + Penalty::lateness(unbalanced)).points();
-        let lateness =
-            self.lateness_rate * self.driving_weights[0] * late * (1.0 + late / self.lateness_doubles);
-        let companions = trips
-            .filter(|(totals, _)| totals.stops > 0)
-            .map(|(totals, crew)| totals.travel.cost.0 * ((crew.size() * kind.trucks_abreast) as i64 - 1));
-        capped(race + lateness)
-            + capped(MISPLACED * self.driving_weights[0] * violations.placement.points())
-            + Cost(companions.sum::<i64>() + trucks * truck_price(model, kind).0)
+        let lateness_price = self.lateness_price(violations.limits + Penalty::lateness(imbalance));
+        capped(finishes_price + lateness_price)
+            + self.placement_price(violations.placement)
+            + driving_of_further_trucks(truck_type, trips)
+            + Cost(trucks * truck_price(model, truck_type).0)
     }
+
+    #[inline]
+    fn lateness_price(&self, penalty: Penalty) -> f64 {
+        let points = penalty.points();
+        self.lateness_rate * self.driving_weights[0] * points * (1.0 + points / self.lateness_doubling_points)
+    }
+
+    #[inline]
+    fn placement_price(&self, penalty: Penalty) -> Cost {
+        capped(PLACEMENT_RATE * self.driving_weights[0] * penalty.points())
+    }
+
+    /// The price of going over the limits of the depots.
+    #[inline]
+    pub(super) fn depot_price(&self, penalty: Penalty) -> Cost {
+        capped(penalty.points() * self.lateness_rate * self.driving_weights[0])
+    }
+}
+
+/// What a later return of the whole fleet costs, as a multiple of every truck driving that long.
+fn return_weight(model: &Model) -> f64 {
+    let is_fleet_limited = model.problem.fleet.iter().all(|truck_type| truck_type.count.is_some());
+    match model.problem.objective {
+        Objective::Makespan => MAKESPAN_WEIGHT,
+        Objective::Priority => PRIORITY_WEIGHT,
+        Objective::Distance | Objective::Time if !is_fleet_limited => 0.0,
+        Objective::Distance | Objective::Time | Objective::Trucks => SPREADING_WEIGHT,
+    }
+}
+
+/// A trip's own price pays for one truck. This is the driving of the others that plow beside it.
+#[inline]
+fn driving_of_further_trucks<'a>(
+    truck_type: &TruckType,
+    trips: impl Iterator<Item = (&'a RouteSegment, Crew)>,
+) -> Cost {
+    let costs = trips.filter(|(totals, _)| totals.stops > 0).map(|(totals, crew)| {
+        let further_trucks = (crew.size() * truck_type.trucks_abreast) as i64 - 1;
+        Cost(totals.travel.cost.0 * further_trucks)
+    });
+    costs.sum()
 }

@@ -5,7 +5,7 @@ use crate::rules::Cost;
 use crate::sectors::compactness::TeamId;
 use crate::solver::rng::Rng;
 use crate::solver::state::linked_trips::LinkedTrips;
-use crate::solver::state::stop_table::{StopId, StopModeId};
+use crate::solver::state::stop_table::StopId;
 
 /// One removal in this many takes whole blocks, and not strings.
 const PATCH_ODDS: usize = 3;
@@ -26,8 +26,7 @@ pub struct Borders {
 }
 
 fn task_of(state: &LinkedTrips, stop: StopId) -> TaskId {
-    let table = state.table;
-    table.model.task_of(table.task_modes[StopModeId(table.stops[stop.index()].modes.start).index()][0])
+    state.table.task_of(stop)
 }
 
 impl Borders {

@@ -74,7 +74,7 @@ impl ConstrainedSplice {
             }
             let own_kind = state.truck_type(state.trip(from).team);
             let (truck, own_truck) =
-                (table.teams[trip.team.index()].0, table.teams[state.trip(from).team.index()].0);
+                (table.teams[trip.team.index()].truck, table.teams[state.trip(from).team.index()].truck);
             let is_alike = own_kind.profile == kind.profile
                 && (!model.constraints.has(Rule::Districts) || truck.depot == own_truck.depot)
                 && (std::ptr::eq(own_kind, kind)
@@ -161,7 +161,7 @@ impl ConstrainedSplice {
 /// What a truck has already driven stays on its first trip.
 fn opens_a_day(state: &LinkedTrips, piece: &Piece) -> bool {
     let (table, first) = (state.table, state[state[piece.after].next].mode());
-    first.is_some_and(|mode| table.model.task_in(table.task_modes[mode.index()][0]).is_past)
+    first.is_some_and(|mode| table.first_task(mode).is_past)
 }
 
 fn team_of(state: &LinkedTrips, piece: &Piece) -> TeamId {

@@ -17,13 +17,13 @@ const SECOND_MEETING_SPAN: usize = 20;
 const MIRROR_ODDS: usize = 2000;
 
 #[derive(Default)]
-pub struct Exchange {
+pub struct ExchangeSampler {
     splicer: Splicer,
     /// The most by which the present move may raise the price.
     allowance: Cost,
 }
 
-impl Exchange {
+impl ExchangeSampler {
     /// Makes one move if it raises the price by no more than `allowance`. Returns whether it did.
     #[inline]
     pub fn attempt(&mut self, state: &mut LinkedTrips, rng: &mut Rng, allowance: Cost) -> bool {
@@ -68,7 +68,7 @@ impl Exchange {
     }
 
     /// Swaps the whole work of two trips, which reorders a day or hands a trip to another truck.
-    pub fn swap_trips(&mut self, state: &mut LinkedTrips, rng: &mut Rng, allowance: Cost) -> bool {
+    pub fn attempt_trip_swap(&mut self, state: &mut LinkedTrips, rng: &mut Rng, allowance: Cost) -> bool {
         let [a, b] = [(); 2].map(|()| TripId::from(rng.below(state.trips.len())));
         let [first, second] = [a, b].map(|trip| [Piece::after(state, state.trip(trip).head)]);
         a != b && self.splicer.attempt(state, &[(a, &second), (b, &first)], Cost::ZERO, allowance)

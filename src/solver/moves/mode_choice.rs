@@ -25,8 +25,8 @@ pub struct ModeChoice {
 
 impl ModeChoice {
     pub fn around_edit(&mut self, state: &mut LinkedTrips, journal: &mut Journal) {
-        for index in 0..journal.stops.len() {
-            let stop = journal.stops[index].0;
+        for index in 0..journal.touched_stop_count() {
+            let stop = journal.touched_stop(index);
             let follows_touched =
                 state[state[stop].prev].mode().is_some() && journal.has_touched_stop(state[stop].prev);
             if state[stop].mode().is_some() && !follows_touched {

@@ -7,7 +7,8 @@ use crate::rules::{Cost, Objective};
 use crate::solver::anneal::settings::Settings;
 use crate::solver::rng::Rng;
 use crate::solver::state::journal::Journal;
-use crate::solver::state::linked_trips::{LinkedTrip, LinkedTrips, Stop};
+use crate::solver::state::linked_trips::{LinkedTrip, LinkedTrips};
+use crate::solver::state::stop::Stop;
 use crate::solver::state::stop_table::{StopId, StopModeId};
 use std::cmp::Reverse;
 
@@ -51,7 +52,7 @@ impl RuinRecreate {
     }
 
     /// Puts the region's unrouted tasks on routes, whatever that costs.
-    pub fn route_the_rest(&mut self, state: &mut LinkedTrips, rng: &mut Rng) {
+    pub fn insert_unrouted(&mut self, state: &mut LinkedTrips, rng: &mut Rng) {
         self.removed.clone_from(&state.table.unrouted);
         self.borders.lift(state, &self.removed, false);
         self.put_back(state, rng, NO_CEILING);
@@ -96,9 +97,7 @@ impl RuinRecreate {
     }
 
     fn update_prices(&self, state: &mut LinkedTrips) {
-        if state.table.model.has_side_constraints {
-            state.update_prices(self.journal.trips.iter().map(|&(trip, _)| trip));
-        }
+        self.journal.update_prices(state);
     }
 
     fn cut_strings(&mut self, state: &mut LinkedTrips, rng: &mut Rng) {
@@ -170,9 +169,7 @@ impl RuinRecreate {
     fn put_back(&mut self, state: &mut LinkedTrips, rng: &mut Rng, ceiling: Cost) -> bool {
         let table = state.table;
         let yard = state[state.trips[0].head].exit;
-        let distance = |stop: &StopId| {
-            state.deadhead(yard, table.mode(StopModeId(table.stops[stop.index()].modes.start)).entry)
-        };
+        let distance = |stop: &StopId| state.deadhead(yard, table.mode(table.first_mode(*stop)).entry);
         match rng.below(11) {
             0..4 => rng.shuffle(&mut self.removed),
             4..8 => self.removed.sort_by_key(|stop| Reverse(table.stops[stop.index()].load)),

@@ -1,73 +1,80 @@
-//! Changes to tours that can be taken back, at a cost that does not depend on their length.
+//! Edits to trips that can be undone, in a time that does not depend on the length of the trips.
+//!
+//! An edit is open from its first change until [`Journal::commit`] or [`Journal::undo`]. Meanwhile
+//! the trips' totals and own prices are up to date, and their prefixes are not.
 
-use super::linked_trips::{LinkedTrip, LinkedTrips, Stop, TripId};
+use super::linked_trips::{LinkedTrip, LinkedTrips, TripId};
+use super::stop::Stop;
 use super::stop_table::{StopId, StopModeId};
-use crate::rules::Load;
 
-/// What the stops and tours were before the open edit first touched them.
+/// What the stops and trips were before the open edit first touched them.
 pub struct Journal {
-    pub stops: Vec<(StopId, Stop)>,
-    pub trips: Vec<(TripId, LinkedTrip)>,
-    stop_saved: Vec<bool>,
-    tour_saved: Vec<bool>,
+    saved_stops: Vec<(StopId, Stop)>,
+    saved_trips: Vec<(TripId, LinkedTrip)>,
+    is_stop_saved: Vec<bool>,
+    is_trip_saved: Vec<bool>,
 }
 
 impl Journal {
     pub fn new(state: &LinkedTrips) -> Self {
         Self {
-            stops: Vec::new(),
-            trips: Vec::new(),
-            stop_saved: vec![false; state.stops.len()],
-            tour_saved: vec![false; state.trips.len()],
+            saved_stops: Vec::new(),
+            saved_trips: Vec::new(),
+            is_stop_saved: vec![false; state.stops.len()],
+            is_trip_saved: vec![false; state.trips.len()],
         }
     }
 
+    /// Whether the open edit has moved this stop, or one next to it.
     #[inline]
     pub fn has_touched_stop(&self, stop: StopId) -> bool {
-        self.stop_saved[stop.index()]
+        self.is_stop_saved[stop.index()]
     }
 
     #[inline]
     pub fn has_touched_trip(&self, trip: TripId) -> bool {
-        self.tour_saved[trip.index()]
+        self.is_trip_saved[trip.index()]
     }
 
     #[inline]
-    fn save(&mut self, state: &LinkedTrips, trip: TripId, stops: [StopId; 3]) {
-        for stop in stops {
-            if !std::mem::replace(&mut self.stop_saved[stop.index()], true) {
-                self.stops.push((stop, state[stop]));
-            }
-        }
-        if !std::mem::replace(&mut self.tour_saved[trip.index()], true) {
-            self.trips.push((trip, *state.trip(trip)));
-        }
+    pub fn touched_stop_count(&self) -> usize {
+        self.saved_stops.len()
     }
 
+    /// The stops are numbered in the order in which they were first touched.
+    #[inline]
+    pub fn touched_stop(&self, index: usize) -> StopId {
+        self.saved_stops[index].0
+    }
+
+    /// Takes a stop off its trip, if it is on one.
     pub fn remove(&mut self, state: &mut LinkedTrips, stop: StopId) {
-        let own @ Stop { prev, next, trip, deadhead, .. } = state[stop];
-        let Some(mode) = own.mode() else { return };
+        let Stop { prev, next, trip, deadhead, .. } = state[stop];
+        let Some(mode) = state[stop].mode() else { return };
         self.save(state, trip, [prev, stop, next]);
-        let old = state.metric.travel(state[prev].deadhead)
+        let old_travel = state.metric.travel(state[prev].deadhead)
             + state.table.travel(mode, state.trip(trip).profile)
             + state.metric.travel(deadhead);
-        let new = state.link(prev, next);
+        let new_travel = state.link(prev, next);
         state.stops[stop.index()].unroute();
-        state.add_to_trip(trip, -1, Load::ZERO - state.table.stops[stop.index()].load, new - old);
+        state.add_to_trip(trip, -1, -state.table.stop(stop).load, new_travel - old_travel);
     }
 
+    /// Puts a stop that is on no trip after another, in this mode.
     pub fn insert(&mut self, state: &mut LinkedTrips, mode: StopModeId, after: StopId) {
-        let (stop, Stop { next, trip, deadhead, .. }) = (state.table.mode(mode).stop, state[after]);
+        let stop = state.table.mode(mode).stop;
+        let Stop { next, trip, deadhead, .. } = state[after];
         self.save(state, trip, [after, stop, next]);
         state.set_mode(mode);
         state.stops[stop.index()].trip = trip;
-        let new = state.link(after, stop)
+        let old_travel = state.metric.travel(deadhead);
+        let new_travel = state.link(after, stop)
             + state.table.travel(mode, state.trip(trip).profile)
             + state.link(stop, next);
-        state.add_to_trip(trip, 1, state.table.stops[stop.index()].load, new - state.metric.travel(deadhead));
+        state.add_to_trip(trip, 1, state.table.stop(stop).load, new_travel - old_travel);
     }
 
-    /// Drives a stop another way, in the same place.
+    /// Serves a stop in another mode, at the same position.
     pub fn change_mode(&mut self, state: &mut LinkedTrips, mode: StopModeId) {
         let stop = state.table.mode(mode).stop;
         let after = state[stop].prev;
@@ -75,34 +82,59 @@ impl Journal {
         self.insert(state, mode, after);
     }
 
+    /// Brings the prices of the teams that the open edit has touched up to date.
+    #[inline]
+    pub fn update_prices(&self, state: &mut LinkedTrips) {
+        if state.table.model.has_side_constraints {
+            state.update_prices(self.saved_trips.iter().map(|&(trip, _)| trip));
+        }
+    }
+
     /// Keeps the edit. Returns whether it changed anything.
     pub fn commit(&mut self, state: &mut LinkedTrips) -> bool {
-        let changed = self.stops.iter().any(|(stop, was)| state[*stop] != *was);
-        if changed {
+        let has_changed = self.saved_stops.iter().any(|(stop, saved)| state[*stop] != *saved);
+        if has_changed {
             let predicted = state.trips_price;
-            self.trips.iter().for_each(|&(trip, _)| state.update_trip(trip));
+            for &(trip, _) in &self.saved_trips {
+                state.update_trip(trip);
+            }
             debug_assert_eq!(predicted, state.recomputed_trips_price());
         }
         self.close();
-        changed
+        has_changed
     }
 
+    /// Restores the stops, the trips and their prices. The territories are the caller's to restore.
     pub fn undo(&mut self, state: &mut LinkedTrips) {
-        for &(stop, was) in &self.stops {
-            state.stops[stop.index()] = was;
+        for &(stop, saved) in &self.saved_stops {
+            state.stops[stop.index()] = saved;
         }
-        for &(trip, was) in &self.trips {
-            state.trips_price += was.price - state.trip(trip).price;
-            state.trips[trip.index()] = was;
+        for &(trip, saved) in &self.saved_trips {
+            state.trips_price += saved.price - state.trip(trip).price;
+            state.trips[trip.index()] = saved;
         }
-        if state.table.model.has_side_constraints {
-            state.update_prices(self.trips.iter().map(|&(trip, _)| trip));
-        }
+        self.update_prices(state);
         self.close();
     }
 
+    #[inline]
+    fn save(&mut self, state: &LinkedTrips, trip: TripId, stops: [StopId; 3]) {
+        for stop in stops {
+            if !std::mem::replace(&mut self.is_stop_saved[stop.index()], true) {
+                self.saved_stops.push((stop, state[stop]));
+            }
+        }
+        if !std::mem::replace(&mut self.is_trip_saved[trip.index()], true) {
+            self.saved_trips.push((trip, *state.trip(trip)));
+        }
+    }
+
     fn close(&mut self) {
-        self.stops.drain(..).for_each(|(stop, _)| self.stop_saved[stop.index()] = false);
-        self.trips.drain(..).for_each(|(trip, _)| self.tour_saved[trip.index()] = false);
+        for (stop, _) in self.saved_stops.drain(..) {
+            self.is_stop_saved[stop.index()] = false;
+        }
+        for (trip, _) in self.saved_trips.drain(..) {
+            self.is_trip_saved[trip.index()] = false;
+        }
     }
 }

@@ -1,67 +1,27 @@
-//! The routes of a region as linked lists, with running totals that price a move in constant time.
+//! The trips of a subproblem as linked lists, with running totals that price a move in constant time.
 
-use super::cost_cache::CostCache;
+use super::cost_cache::{CostCache, RankPrefixes};
 use super::cost_evaluator::CostEvaluator;
-use super::stop_table::{StopId, StopModeId, StopTable};
-use crate::graph::PathWeight;
+use super::stop::Stop;
+use super::stop_table::{StopId, StopModeId, StopTable, TripInfo};
+use crate::graph::{PathWeight, Weight};
+use crate::problem::TruckType;
 use crate::rules::{Cost, Load, Metric, Travel};
 use crate::sectors::compactness::TeamId;
 use crate::solver::distance_oracle::{DistanceOracle, Entry, Exit};
-use crate::solver::score::Score;
 
-/// How many of its longest deadheads each tour remembers.
-const LONG_GAPS: usize = 4;
+/// How many of its longest deadheads each trip remembers.
+const LONGEST_DEADHEADS: usize = 4;
 
 crate::index_type!(
-    /// A route of a region.
+    /// A trip of a subproblem.
     TripId
 );
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Stop {
-    pub next: StopId,
-    pub prev: StopId,
-    pub trip: TripId,
-    /// `None` off any tour, and at a tour's two ends.
-    mode: OptionalMode,
-    pub entry: Entry,
-    pub exit: Exit,
-    /// The deadhead to the next stop.
-    pub deadhead: PathWeight,
-}
-
-/// An `Option<WayId>` in one word, which keeps a stop within half a cache line.
-#[derive(Clone, Copy, PartialEq, Eq)]
-struct OptionalMode(u32);
-
-impl OptionalMode {
-    const NONE: Self = Self(u32::MAX);
-}
-
-impl Stop {
-    #[inline]
-    pub fn mode(&self) -> Option<StopModeId> {
-        (self.mode != OptionalMode::NONE).then_some(StopModeId(self.mode.0))
-    }
-
-    #[inline]
-    pub fn deadhead_cost(&self) -> Cost {
-        self.deadhead.weight().into()
-    }
-
-    #[inline]
-    pub fn has_mode(&self, mode: StopModeId) -> bool {
-        self.mode.0 == mode.0
-    }
-
-    pub fn unroute(&mut self) {
-        self.mode = OptionalMode::NONE;
-    }
-}
-
-/// A tour's totals up to the end of a stop.
+/// A trip's totals from its start to the end of one stop. Two of them give those of any stretch.
 #[derive(Clone, Copy, Default)]
 pub struct Prefix {
+    /// The head is at 0, and the first stop at 1.
     pub position: u32,
     pub load: Load,
     pub travel: Travel,
@@ -69,26 +29,30 @@ pub struct Prefix {
 
 #[derive(Clone, Copy)]
 pub struct LinkedTrip {
+    /// The sentinel at the depot from which the trip starts.
     pub head: StopId,
+    /// The sentinel at the depot at which it ends.
     pub tail: StopId,
     pub capacity: Load,
     pub team: TeamId,
     pub profile: usize,
+    /// Without the head and the tail.
     pub stop_count: u32,
     pub load: Load,
     pub travel: Travel,
-    /// What it costs on its own. The ledger has the price of its team's day.
+    /// What it costs on its own. The [`CostCache`] has the price of its team's route.
     pub price: Cost,
     /// The most that one move is expected to take off its team's price.
-    pub team_saving: Cost,
-    /// The stops before its longest deadheads. Those pass many tasks that are near neither end.
-    pub longest_deadheads: [StopId; LONG_GAPS],
-    /// Whether it has changed since the best plan was last copied.
+    pub(super) team_saving: Cost,
+    /// The stops before its longest deadheads, which pass many tasks that are near neither end.
+    /// The head fills any spare entries.
+    pub longest_deadheads: [StopId; LONGEST_DEADHEADS],
+    /// Whether it has changed since the best solution was last copied.
     pub has_changed: bool,
 }
 
 impl LinkedTrip {
-    /// The part of the price that is not driving.
+    /// The most that one move is expected to save on this trip, apart from driving.
     #[inline]
     pub fn possible_saving(&self) -> Cost {
         self.price - self.travel.cost + self.team_saving
@@ -97,19 +61,20 @@ impl LinkedTrip {
 
 pub struct LinkedTrips<'a> {
     pub table: &'a StopTable<'a>,
-    /// Those of the first profile, which are good enough to sift moves with.
-    gaps: &'a DistanceOracle,
+    /// The distances of the first profile, which are good enough to screen moves with.
+    distances: &'a DistanceOracle,
     pub metric: Metric,
     pub evaluator: CostEvaluator,
     pub stops: Vec<Stop>,
-    /// Out of date while a removal is open.
-    pub prefixes: Vec<Prefix>,
+    /// By stop. Out of date while a journal holds an open edit.
+    prefixes: Vec<Prefix>,
     pub trips: Vec<LinkedTrip>,
+    /// The sum of the trips' own prices.
     pub trips_price: Cost,
     pub cache: CostCache<'a>,
 }
 
-impl<'a> std::ops::Index<StopId> for LinkedTrips<'a> {
+impl std::ops::Index<StopId> for LinkedTrips<'_> {
     type Output = Stop;
 
     #[inline]
@@ -119,58 +84,57 @@ impl<'a> std::ops::Index<StopId> for LinkedTrips<'a> {
 }
 
 impl<'a> LinkedTrips<'a> {
+    /// With side constraints, [`Self::start_pricing`] and [`Self::set_penalties`] must follow.
     pub fn new(table: &'a StopTable<'a>, evaluator: CostEvaluator) -> Self {
-        let model = table.model;
-        let loose = Stop {
-            next: StopId(0),
-            prev: StopId(0),
-            trip: TripId(0),
-            mode: OptionalMode::NONE,
-            entry: Entry(0),
-            exit: Exit(0),
-            deadhead: PathWeight::ZERO,
-        };
-        let mut all = Self {
+        let mut state = Self {
             table,
-            gaps: &model.distances[0],
-            metric: model.metric,
-            cache: CostCache::new(table),
+            distances: &table.model.distances[0],
+            metric: table.model.metric,
             evaluator,
-            stops: vec![loose; table.stops.len()],
+            stops: vec![Stop::UNROUTED; table.stops.len()],
             prefixes: vec![Prefix::default(); table.stops.len() + 2 * table.trips.len()],
             trips: Vec::new(),
             trips_price: Cost::ZERO,
+            cache: CostCache::new(table),
         };
-        for route in &table.trips {
-            let (trip, kind) = (TripId::from(all.trips.len()), table.teams[route.team.index()].0.spec(model));
-            let (exit, entry) = (model.depots[route.ends[0]].leave, model.depots[route.ends[1]].arrive);
-            let (head, tail) = (StopId::from(all.stops.len()), StopId::from(all.stops.len() + 1));
-            all.stops.extend([Stop { next: tail, prev: head, trip, entry, exit, ..loose }; 2]);
-            all.trips.push(LinkedTrip {
-                head,
-                tail,
-                capacity: kind.capacity,
-                team: route.team,
-                profile: kind.profile,
-                team_saving: Cost::ZERO,
-                stop_count: 0,
-                load: Load::ZERO,
-                travel: Travel::default(),
-                price: Cost::ZERO,
-                longest_deadheads: [head; LONG_GAPS],
-                has_changed: true,
-            });
-            let mut last = head;
-            for &mode in &route.initial_modes {
-                let stop = all.set_mode(mode);
-                all.stops[stop.index()].trip = trip;
-                all.link(last, stop);
-                last = stop;
-            }
-            all.link(last, tail);
-            all.update_trip(trip);
+        for trip in &table.trips {
+            state.add_trip(trip);
         }
-        all
+        state
+    }
+
+    fn add_trip(&mut self, info: &TripInfo) {
+        let id = TripId::from(self.trips.len());
+        let head = StopId::from(self.stops.len());
+        let tail = StopId::from(self.stops.len() + 1);
+        let [start, end] = info.ends.map(|depot| &self.table.model.depots[depot]);
+        self.stops.extend([Stop::at_depot(id, [head, tail], start.leave, end.arrive); 2]);
+
+        let truck_type = self.truck_type(info.team);
+        self.trips.push(LinkedTrip {
+            head,
+            tail,
+            capacity: truck_type.capacity,
+            team: info.team,
+            profile: truck_type.profile,
+            stop_count: 0,
+            load: Load::ZERO,
+            travel: Travel::default(),
+            price: Cost::ZERO,
+            team_saving: Cost::ZERO,
+            longest_deadheads: [head; LONGEST_DEADHEADS],
+            has_changed: true,
+        });
+
+        let mut last = head;
+        for &mode in &info.initial_modes {
+            let stop = self.set_mode(mode);
+            self.stops[stop.index()].trip = id;
+            self.link(last, stop);
+            last = stop;
+        }
+        self.link(last, tail);
+        self.update_trip(id);
     }
 
     #[inline]
@@ -179,58 +143,90 @@ impl<'a> LinkedTrips<'a> {
     }
 
     #[inline]
+    pub fn trip_of(&self, stop: StopId) -> &LinkedTrip {
+        self.trip(self[stop].trip)
+    }
+
+    #[inline]
+    pub fn truck_type(&self, team: TeamId) -> &'a TruckType {
+        self.table.team(team).truck.spec(self.table.model)
+    }
+
+    #[inline]
     pub fn prefix(&self, stop: StopId) -> &Prefix {
         &self.prefixes[stop.index()]
     }
 
-    #[inline(always)]
-    pub fn deadhead(&self, from: Exit, to: Entry) -> Cost {
-        self.gaps.get(from, to).into()
+    /// Where the stop after this one is entered.
+    #[inline]
+    pub fn next_entry(&self, stop: StopId) -> Entry {
+        self[self[stop].next].entry
     }
 
+    /// The modes in which a trip serves its stops, in order.
+    pub fn modes(&self, id: TripId) -> impl Iterator<Item = StopModeId> {
+        let first = self[self.trip(id).head].next;
+        std::iter::successors(Some(first), |&stop| Some(self[stop].next)).map_while(|stop| self[stop].mode())
+    }
+
+    /// The cost of a deadhead, for the first profile.
+    #[inline(always)]
+    pub fn deadhead(&self, from: Exit, to: Entry) -> Cost {
+        self.distances.get(from, to).into()
+    }
+
+    /// A lower bound on [`Self::deadhead`] that is much quicker to find.
     #[inline(always)]
     pub fn deadhead_bound(&self, from: Exit, to: Entry) -> Cost {
         self.table.model.landmarks.lower_bound(from, to)
     }
 
-    /// The gap, or a bound under it if even that is more than `most`.
+    /// The cost of a deadhead, or only a lower bound on it if even that is above `limit`.
     #[inline(always)]
-    pub fn deadhead_up_to(&self, most: Cost, from: Exit, to: Entry) -> Cost {
-        Some(self.deadhead_bound(from, to))
-            .filter(|&floor| floor > most)
-            .unwrap_or_else(|| self.deadhead(from, to))
+    pub fn deadhead_up_to(&self, limit: Cost, from: Exit, to: Entry) -> Cost {
+        let bound = self.deadhead_bound(from, to);
+        if bound > limit { bound } else { self.deadhead(from, to) }
     }
 
-    /// Sets how a stop is driven. The gaps on either side are the caller's to renew.
+    /// Sets the mode of a stop, and returns that stop. The caller must link it again on both sides.
     #[inline]
     pub fn set_mode(&mut self, id: StopModeId) -> StopId {
         let mode = self.table.mode(id);
-        let stop = &mut self.stops[mode.stop.index()];
-        (stop.mode, stop.entry, stop.exit) = (OptionalMode(id.0), mode.entry, mode.exit);
+        self.stops[mode.stop.index()].set_mode(id, mode);
         mode.stop
     }
 
     /// Makes one stop follow another, and returns the deadhead between them.
     #[inline]
     pub fn link(&mut self, from: StopId, to: StopId) -> Travel {
-        let (exit, entry, model) = (self[from].exit, self[to].entry, self.table.model);
-        let deadhead = match model.has_side_constraints {
-            true => model.distances[self.trip(self[from].trip).profile].path_weight(exit, entry),
-            false => PathWeight::new(self.gaps.get(exit, entry), 0),
+        let model = self.table.model;
+        let exit = self[from].exit;
+        let entry = self[to].entry;
+        let deadhead = if model.has_side_constraints {
+            model.distances[self.trip_of(from).profile].path_weight(exit, entry)
+        } else {
+            PathWeight::new(self.distances.get(exit, entry), 0)
         };
         let first = &mut self.stops[from.index()];
-        (first.next, first.deadhead) = (to, deadhead);
+        first.next = to;
+        first.deadhead = deadhead;
         self.stops[to.index()].prev = from;
         self.metric.travel(deadhead)
     }
 
-    /// Adds to a tour's totals and prices it again.
+    /// Adds to a trip's totals and prices it again.
     #[inline]
-    pub fn add_to_trip(&mut self, id: TripId, stops: i32, load: Load, travel: Travel) {
+    pub(super) fn add_to_trip(&mut self, id: TripId, stops: i32, load: Load, travel: Travel) {
         let trip = &mut self.trips[id.index()];
         trip.stop_count = trip.stop_count.wrapping_add_signed(stops);
         trip.load += load;
         trip.travel += travel;
+        self.reprice_trip(id);
+    }
+
+    #[inline]
+    fn reprice_trip(&mut self, id: TripId) {
+        let trip = &mut self.trips[id.index()];
         let price = self.evaluator.trip_price(trip.stop_count, trip.travel.cost, trip.load, trip.capacity);
         self.trips_price += price - trip.price;
         trip.price = price;
@@ -238,89 +234,85 @@ impl<'a> LinkedTrips<'a> {
 
     pub fn set_evaluator(&mut self, evaluator: CostEvaluator) {
         self.evaluator = evaluator;
-        (0..self.trips.len())
-            .for_each(|trip| self.add_to_trip(TripId::from(trip), 0, Load::ZERO, Travel::default()));
+        for id in self.table.trip_ids() {
+            self.reprice_trip(id);
+        }
     }
 
-    /// Walks a tour and renews its marks, its totals and the tour of each stop.
+    /// Walks a trip whose links have changed. Renews its prefixes, its totals, its own price and the
+    /// trip of each of its stops.
     pub fn update_trip(&mut self, id: TripId) {
         let LinkedTrip { head, tail, profile, .. } = *self.trip(id);
         if self.table.model.distances.len() > 1 {
-            self.adopt(id);
+            self.relink_stops_from_other_profiles(id);
         }
-        let (mut at, mut prefix) = (head, Prefix::default());
-        let mut longest = [(0, head); LONG_GAPS];
-        while at != tail {
-            let Stop { next, deadhead, .. } = self[at];
-            if deadhead.weight() > longest[0].0 {
-                longest[0] = (deadhead.weight(), at);
-                for i in 1..LONG_GAPS {
-                    if longest[i - 1].0 > longest[i].0 {
-                        longest.swap(i - 1, i);
-                    }
-                }
-            }
+        let mut prefix = Prefix::default();
+        let mut longest = LongestDeadheads::new(head);
+        let mut stop = head;
+        while stop != tail {
+            let Stop { next, deadhead, .. } = self[stop];
+            longest.offer(deadhead.weight(), stop);
             prefix.position += 1;
             prefix.travel += self.metric.travel(deadhead);
             if let Some(mode) = self[next].mode() {
                 prefix.travel += self.table.travel(mode, profile);
-                prefix.load += self.table.stops[next.index()].load;
+                prefix.load += self.table.stop(next).load;
             }
             self.stops[next.index()].trip = id;
             self.prefixes[next.index()] = prefix;
-            at = next;
+            stop = next;
         }
+
         let trip = &mut self.trips[id.index()];
-        (trip.stop_count, trip.load, trip.travel) = (prefix.position - 1, prefix.load, prefix.travel);
-        (trip.longest_deadheads, trip.has_changed) = (longest.map(|(_, stop)| stop), true);
-        self.add_to_trip(id, 0, Load::ZERO, Travel::default());
+        trip.stop_count = prefix.position - 1;
+        trip.load = prefix.load;
+        trip.travel = prefix.travel;
+        trip.longest_deadheads = longest.stops();
+        trip.has_changed = true;
+        self.reprice_trip(id);
         if self.table.model.has_side_constraints {
-            self.retally(id, true);
+            self.update_totals(id, RankPrefixes::Update);
         }
     }
 
     /// Renews the deadhead after each stop that came from a truck that drives differently.
-    fn adopt(&mut self, id: TripId) {
+    fn relink_stops_from_other_profiles(&mut self, id: TripId) {
         let LinkedTrip { head, tail, profile, .. } = *self.trip(id);
-        let mut at = self[head].next;
-        while at != tail {
-            if self.trip(self[at].trip).profile != profile {
-                self.stops[at.index()].trip = id;
-                self.link(at, self[at].next);
+        let mut stop = self[head].next;
+        while stop != tail {
+            if self.trip_of(stop).profile != profile {
+                self.stops[stop.index()].trip = id;
+                self.link(stop, self[stop].next);
             }
-            at = self[at].next;
+            stop = self[stop].next;
+        }
+    }
+}
+
+/// The longest deadheads seen so far, shortest first, each with the stop before it.
+struct LongestDeadheads([(Weight, StopId); LONGEST_DEADHEADS]);
+
+impl LongestDeadheads {
+    #[inline]
+    fn new(head: StopId) -> Self {
+        Self([(0, head); LONGEST_DEADHEADS])
+    }
+
+    #[inline]
+    fn offer(&mut self, deadhead: Weight, after: StopId) {
+        let Self(longest) = self;
+        if deadhead > longest[0].0 {
+            longest[0] = (deadhead, after);
+            for index in 1..LONGEST_DEADHEADS {
+                if longest[index - 1].0 > longest[index].0 {
+                    longest.swap(index - 1, index);
+                }
+            }
         }
     }
 
-    /// The ways that a tour drives, in order.
-    pub fn modes(&self, id: TripId) -> impl Iterator<Item = StopModeId> {
-        let stops = std::iter::successors(Some(self[self.trip(id).head].next), |&stop| Some(self[stop].next));
-        stops.map_while(|stop| self[stop].mode())
-    }
-
-    pub fn score(&self) -> Score {
-        if self.table.model.has_side_constraints {
-            return self.ruled_score();
-        }
-        let used = self.trips.iter().filter(|trip| trip.stop_count > 0);
-        used.fold(Score::default(), |score, trip| Score {
-            overload: score.overload + trip.load.over(trip.capacity),
-            total: score.total + trip.travel.cost + self.evaluator.trip_cost,
-            ..score
-        })
-    }
-
-    /// The price of every tour, from its modes alone. Debug builds hold each move against it.
-    pub fn recomputed_trips_price(&self) -> Cost {
-        let prices = self.table.trips.iter().zip(&self.trips).enumerate().map(|(id, (route, trip))| {
-            let walked = self.table.build_trip(route, &self.modes(TripId::from(id)).collect::<Vec<_>>());
-            self.evaluator.trip_price(
-                walked.modes.len() as u32,
-                walked.totals.travel.cost,
-                walked.totals.load,
-                trip.capacity,
-            )
-        });
-        prices.sum()
+    #[inline]
+    fn stops(self) -> [StopId; LONGEST_DEADHEADS] {
+        self.0.map(|(_, stop)| stop)
     }
 }

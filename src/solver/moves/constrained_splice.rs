@@ -1,178 +1,246 @@
-//! Prices a re-linking under every rule. A piece that stays with the same kind of truck is priced
-//! in constant time. Any other is walked, and a long walk is allowed only now and then.
+//! Prices a splice under side constraints.
+//!
+//! A piece that stays with a similar truck is priced in constant time. Any other is walked, and a
+//! piece that goes to another team also moves the borders of the territories, task by task. So that
+//! long pieces do not slow the search, each attempt earns a little *credit*, which they spend.
 
-use super::splice::{Piece, Rebuilt};
+use super::splice::{NewTrip, Piece};
 use crate::problem::TaskId;
 use crate::rules::{Cost, Millis, RouteSegment, Rule};
 use crate::sectors::compactness::TeamId;
 use crate::solver::state::linked_trips::{LinkedTrips, TripId};
 use crate::solver::state::stop_table::{StopId, StopModeId};
 
-/// Up to this many tasks may always change hands. More must be saved up for, at this many a try.
-const SMALL_TRADE: usize = 24;
-const SAVED_PER_TRY: usize = 1;
-/// Walking a task is this many times cheaper than moving a border over it.
-const WALKS_PER_TRANSFER: usize = 10;
+/// Up to this many tasks may go to another team without any credit.
+const FREE_TRANSFERS: usize = 24;
+/// In transfers of one task.
+const CREDIT_PER_ATTEMPT: usize = 1;
+/// Walking this many stops takes as long as transferring one task.
+const WALKED_STOPS_PER_TRANSFER: usize = 10;
+
+/// A task that goes to another team.
+struct Transfer {
+    task: TaskId,
+    from: TeamId,
+    to: TeamId,
+}
 
 #[derive(Default)]
 pub struct ConstrainedSplice {
-    trip_totals: Vec<(TripId, RouteSegment)>,
-    handed: Vec<(TaskId, TeamId, TeamId)>,
-    savings: usize,
+    new_totals: Vec<(TripId, RouteSegment)>,
+    transfers: Vec<Transfer>,
+    /// In transfers of one task.
+    credit: usize,
 }
 
 impl ConstrainedSplice {
-    /// If the tours may be rebuilt, hands over the territory and returns the whole price to come.
-    pub fn agree(&mut self, state: &mut LinkedTrips, rebuilt: &[Rebuilt], allowance: Cost) -> Option<Cost> {
-        self.savings = (self.savings + SAVED_PER_TRY).min(state.table.model.modes.len());
-        self.trip_totals.clear();
-        let (mut change, mut crossing) = (Cost::ZERO, 0);
-        for &(id, pieces) in rebuilt {
-            let (trip, totals) = (state.trip(id), self.totals(state, id, pieces)?);
+    /// Returns the total price after the splice, if it is allowed. The territories have then been
+    /// changed already, so the caller must go on to make the splice.
+    pub fn accept(
+        &mut self,
+        state: &mut LinkedTrips,
+        new_trips: &[NewTrip],
+        allowance: Cost,
+    ) -> Option<Cost> {
+        let model = state.table.model;
+        self.credit = (self.credit + CREDIT_PER_ATTEMPT).min(model.modes.len());
+        let change = self.price_change(state, new_trips)?;
+        let cuts = new_trips.iter().flat_map(|new_trip| new_trip.pieces).map(|piece| piece.after);
+        let ceiling = state.total_price() + state.weighted(allowance, cuts);
+        let new_price = state.total_price() + change;
+
+        if let Some(compactness) = model.territories() {
+            let transferred_stops: usize =
+                new_trips.iter().map(|new_trip| stops_from_other_teams(state, new_trip)).sum();
+            if transferred_stops > 0 {
+                let is_hopeless =
+                    new_price > ceiling + state.cache.compactness_price(compactness.max_repair_gain());
+                let lacks_credit = transferred_stops > FREE_TRANSFERS && transferred_stops > self.credit;
+                if is_hopeless || lacks_credit || !self.transfer_tasks(state, new_trips, ceiling - change) {
+                    return None;
+                }
+                return Some(state.total_price() + change);
+            }
+        }
+        (new_price <= ceiling).then_some(new_price)
+    }
+
+    /// The change in price apart from compactness. `None` if a piece may not go to its new trip.
+    #[inline]
+    fn price_change(&mut self, state: &LinkedTrips, new_trips: &[NewTrip]) -> Option<Cost> {
+        self.new_totals.clear();
+        let mut change = Cost::ZERO;
+        for new_trip in new_trips {
+            let trip = state.trip(new_trip.id);
+            let totals = self.totals(state, new_trip)?;
             change +=
                 state.evaluator.trip_price(totals.stops, totals.travel.cost, totals.load, trip.capacity)
                     - trip.price;
-            crossing += pieces
-                .iter()
-                .filter(|piece| team_of(state, piece) != trip.team)
-                .map(|piece| stops_in(state, piece))
-                .sum::<usize>();
-            self.trip_totals.push((id, totals));
+            self.new_totals.push((new_trip.id, totals));
         }
-        let mut teams = rebuilt.iter().map(|&(id, _)| state.trip(id).team);
-        let (first, second) = (teams.next(), teams.next());
-        for team in first.into_iter().chain(second.filter(|_| second != first)) {
-            change += state.team_price(team, &self.trip_totals) - state.cache.team_prices[team.index()];
-        }
-        change += state.depot_price(&self.trip_totals) - state.cache.depot_price;
-        let joints = rebuilt.iter().flat_map(|(_, pieces)| *pieces).map(|piece| piece.after);
-        let ceiling = state.total_price() + state.weighted(allowance, joints);
-        if let Some(compactness) = state.table.model.territories().filter(|_| crossing > 0) {
-            let is_hopeless = state.total_price() + change
-                > ceiling + state.cache.compactness_price(compactness.max_repair_gain());
-            if is_hopeless || (crossing > SMALL_TRADE && crossing > self.savings) {
-                return None;
+        // There are at most two trips, and they may be of one team.
+        let mut priced_team = None;
+        for team in new_trips.iter().map(|new_trip| state.trip(new_trip.id).team) {
+            if priced_team != Some(team) {
+                change += state.team_price(team, &self.new_totals) - state.cache.team_prices[team.index()];
+                priced_team = Some(team);
             }
-            return self.hand_over(state, rebuilt, ceiling - change).then(|| state.total_price() + change);
         }
-        Some(state.total_price() + change).filter(|&price| price <= ceiling)
+        Some(change + state.depot_price(&self.new_totals) - state.cache.depot_price)
     }
 
-    fn spend(&mut self, tasks: usize) -> Option<()> {
-        self.savings = self.savings.checked_sub(if tasks > SMALL_TRADE { tasks } else { 0 })?;
-        Some(())
-    }
-
-    fn totals(&mut self, state: &LinkedTrips, id: TripId, pieces: &[Piece]) -> Option<RouteSegment> {
-        let (table, model, trip) = (state.table, state.table.model, state.trip(id));
-        let (kind, crew) = (state.truck_type(trip.team), table.trips[id.index()].crew.size());
-        let (mut totals, mut at) = (RouteSegment::default(), state[trip.head].exit);
-        for piece in pieces.iter().filter(|piece| piece.after != piece.through) {
-            let from = state[piece.after].trip;
-            if model.problem.has_trucks_underway && from != id && opens_a_day(state, piece) {
+    /// `None` if the trip's crew may not do some task, or if there is too little credit to find out.
+    fn totals(&mut self, state: &LinkedTrips, new_trip: &NewTrip) -> Option<RouteSegment> {
+        let table = state.table;
+        let model = table.model;
+        let trip = state.trip(new_trip.id);
+        let truck = table.team(trip.team).truck;
+        let crew_size = table.trip(new_trip.id).crew.size();
+        let mut totals = RouteSegment::default();
+        let mut last_exit = state[trip.head].exit;
+        for piece in new_trip.nonempty_pieces() {
+            let old_trip = state[piece.after].trip;
+            // What a truck has already driven stays on its first trip.
+            if model.problem.has_trucks_underway
+                && old_trip != new_trip.id
+                && starts_in_the_past(state, piece)
+            {
                 return None;
             }
-            let own_kind = state.truck_type(state.trip(from).team);
-            let (truck, own_truck) =
-                (table.teams[trip.team.index()].truck, table.teams[state.trip(from).team.index()].truck);
-            let is_alike = own_kind.profile == kind.profile
-                && (!model.constraints.has(Rule::Districts) || truck.depot == own_truck.depot)
-                && (std::ptr::eq(own_kind, kind)
-                    || (!own_kind.has_pins
-                        && kind.barred_classes.iter().all(|class| own_kind.barred_classes.contains(class))))
-                && table.trips[from.index()].crew.size() * own_kind.trucks_abreast
-                    <= crew * kind.trucks_abreast;
-            if is_alike {
-                totals.travel += model.deadhead(at, state[state[piece.after].next].entry, trip.profile);
-                Self::append(state, &mut totals, piece);
-                at = state[piece.through].exit;
+            if can_take_over_unchecked(state, old_trip, new_trip.id) {
+                totals.travel += model.deadhead(last_exit, state.next_entry(piece.after), trip.profile);
+                append_from_prefixes(state, &mut totals, piece);
+                last_exit = state[piece.through].exit;
                 continue;
             }
-            self.spend(stops_in(state, piece) / WALKS_PER_TRANSFER)?;
-            for mode in modes(state, piece) {
-                if !table.tasks_of(mode).all(|task| truck.may_do(model, model.problem.task(task), crew)) {
+            if !self.try_to_spend(piece.stop_count(state) as usize / WALKED_STOPS_PER_TRANSFER) {
+                return None;
+            }
+            for mode in modes_in(state, piece) {
+                if !table.tasks_of(mode).all(|task| truck.may_do(model, model.problem.task(task), crew_size))
+                {
                     return None;
                 }
-                totals.travel += model.deadhead(at, table.mode(mode).entry, trip.profile);
+                totals.travel += model.deadhead(last_exit, table.mode(mode).entry, trip.profile);
                 table.append_to(&mut totals, mode, trip.profile);
-                at = table.mode(mode).exit;
+                last_exit = table.mode(mode).exit;
             }
         }
-        totals.travel += model.deadhead(at, state[trip.tail].entry, trip.profile);
+        totals.travel += model.deadhead(last_exit, state[trip.tail].entry, trip.profile);
         Some(totals)
     }
 
-    #[inline]
-    fn append(state: &LinkedTrips, totals: &mut RouteSegment, piece: &Piece) {
-        let (from, to, cache) = (state.prefix(piece.after), state.prefix(piece.through), &state.cache);
-        let (model, start) =
-            (state.table.model, from.travel + state.metric.travel(state[piece.after].deadhead));
-        let (stops, load, travel) = (to.position - from.position, to.load - from.load, to.travel - start);
-        if !model.tracks_ranks {
-            (totals.stops, totals.load, totals.travel) =
-                (totals.stops + stops, totals.load + load, totals.travel + travel);
-            return;
-        }
-        let (before, after, start) = (piece.after.index(), piece.through.index(), start.duration);
-        let last = cache.prefix_finishes[after].map(|last| Millis(last.into()).over(start).0 as u32);
-        let order = cache
-            .prefix_orders
-            .get(after)
-            .map(|order| order.since(&cache.prefix_orders[before]))
-            .unwrap_or_default();
-        totals.append(&model.constraints, &RouteSegment { stops, load, travel, finishes: last, order });
-    }
-
-    /// Moves the borders, and leaves them there if the whole price then stays under the ceiling.
-    fn hand_over(&mut self, state: &mut LinkedTrips, rebuilt: &[Rebuilt], ceiling: Cost) -> bool {
-        self.handed.clear();
-        for &(id, pieces) in rebuilt {
-            let to = state.trip(id).team;
-            for (piece, from) in
-                pieces.iter().map(|piece| (piece, team_of(state, piece))).filter(|&(_, from)| from != to)
-            {
-                self.handed.extend(
-                    modes(state, piece)
-                        .flat_map(|mode| state.table.tasks_of(mode))
-                        .map(|task| (task, from, to)),
-                );
-            }
-        }
-        if self.spend(self.handed.len()).is_none() {
-            self.savings = 0;
+    /// Gives the tasks to their new teams in the territories. Returns whether the total price is
+    /// then within the ceiling and `max_moved` is kept. If not, it gives them back.
+    fn transfer_tasks(&mut self, state: &mut LinkedTrips, new_trips: &[NewTrip], ceiling: Cost) -> bool {
+        self.list_transfers(state, new_trips);
+        if !self.try_to_spend(self.transfers.len()) {
+            // The list was long to make, so the next must wait.
+            self.credit = 0;
             return false;
         }
         let price = state.total_price();
-        let Some(territories) = &mut state.cache.territories else { return false };
-        let change =
-            self.handed.iter().map(|&(task, from, to)| territories.transfer(task, Some(from), to)).sum();
-        let agreed =
-            price + state.cache.compactness_price(change) <= ceiling && state.cache.keeps_max_moved();
-        match &mut state.cache.territories {
-            Some(territories) if !agreed => {
-                self.handed.iter().for_each(|&(task, from, _)| territories.set(task, Some(from)))
-            }
-            _ => state.cache.compactness_penalty += change,
+        let cache = &mut state.cache;
+        let Some(territories) = &mut cache.territories else { return false };
+        let mut penalty_change = Cost::ZERO;
+        for &Transfer { task, from, to } in &self.transfers {
+            penalty_change += territories.transfer(task, Some(from), to);
         }
-        agreed
+        if price + cache.compactness_price(penalty_change) <= ceiling && cache.keeps_max_moved() {
+            cache.compactness_penalty += penalty_change;
+            return true;
+        }
+        if let Some(territories) = &mut cache.territories {
+            for &Transfer { task, from, .. } in &self.transfers {
+                territories.set(task, Some(from));
+            }
+        }
+        false
+    }
+
+    fn list_transfers(&mut self, state: &LinkedTrips, new_trips: &[NewTrip]) {
+        self.transfers.clear();
+        for new_trip in new_trips {
+            let to = state.trip(new_trip.id).team;
+            for piece in new_trip.pieces {
+                let from = state.trip_of(piece.after).team;
+                if from != to {
+                    let tasks = modes_in(state, piece).flat_map(|mode| state.table.tasks_of(mode));
+                    self.transfers.extend(tasks.map(|task| Transfer { task, from, to }));
+                }
+            }
+        }
+    }
+
+    /// Pays for so many transfers. Returns false, and pays nothing, if there is too little credit.
+    #[inline]
+    fn try_to_spend(&mut self, transfers: usize) -> bool {
+        let due = if transfers > FREE_TRANSFERS { transfers } else { 0 };
+        let Some(left) = self.credit.checked_sub(due) else { return false };
+        self.credit = left;
+        true
     }
 }
 
-/// What a truck has already driven stays on its first trip.
-fn opens_a_day(state: &LinkedTrips, piece: &Piece) -> bool {
-    let (table, first) = (state.table, state[state[piece.after].next].mode());
-    first.is_some_and(|mode| table.first_task(mode).is_past)
+/// Whether the crew of trip `to` drives as that of trip `from` does, and may do all that it may.
+#[inline]
+fn can_take_over_unchecked(state: &LinkedTrips, from: TripId, to: TripId) -> bool {
+    let table = state.table;
+    let old_truck = table.team(state.trip(from).team).truck;
+    let new_truck = table.team(state.trip(to).team).truck;
+    let old_type = old_truck.spec(table.model);
+    let new_type = new_truck.spec(table.model);
+    let shares_the_district =
+        || !table.model.constraints.has(Rule::Districts) || new_truck.depot == old_truck.depot;
+    let may_serve_as_much = || {
+        let is_barred_from_no_more =
+            || new_type.barred_classes.iter().all(|class| old_type.barred_classes.contains(class));
+        old_truck.truck_type == new_truck.truck_type || (!old_type.has_pins && is_barred_from_no_more())
+    };
+    let is_as_wide = || {
+        table.trip(from).crew.size() * old_type.trucks_abreast
+            <= table.trip(to).crew.size() * new_type.trucks_abreast
+    };
+    old_type.profile == new_type.profile && shares_the_district() && may_serve_as_much() && is_as_wide()
 }
 
-fn team_of(state: &LinkedTrips, piece: &Piece) -> TeamId {
-    state.trip(state[piece.after].trip).team
+/// Appends a piece to a segment in constant time. The deadhead before it is the caller's to add.
+#[inline]
+fn append_from_prefixes(state: &LinkedTrips, totals: &mut RouteSegment, piece: &Piece) {
+    let model = state.table.model;
+    let before_entry = state.prefix(piece.after).travel + state.metric.travel(state[piece.after].deadhead);
+    let travel = state.prefix(piece.through).travel - before_entry;
+    let stops = piece.stop_count(state);
+    let load = piece.load(state);
+    if !model.tracks_ranks {
+        totals.stops += stops;
+        totals.load += load;
+        totals.travel += travel;
+        return;
+    }
+    let cache = &state.cache;
+    // A rank that ended before the piece gets 0, which stands for no task.
+    let finishes = cache.prefix_finishes[piece.through.index()]
+        .map(|finish| Millis(finish.into()).over(before_entry.duration).0 as u32);
+    let order_at_end = cache.prefix_orders.get(piece.through.index());
+    let order =
+        order_at_end.map(|order| order.since(&cache.prefix_orders[piece.after.index()])).unwrap_or_default();
+    totals.append(&model.constraints, &RouteSegment { stops, load, travel, finishes, order });
 }
 
-fn stops_in(state: &LinkedTrips, piece: &Piece) -> usize {
-    (state.prefix(piece.through).position - state.prefix(piece.after).position) as usize
+fn starts_in_the_past(state: &LinkedTrips, piece: &Piece) -> bool {
+    let first = &state[state[piece.after].next];
+    first.mode().is_some_and(|mode| state.table.first_task(mode).is_past)
 }
 
-fn modes<'t>(state: &'t LinkedTrips, piece: &Piece) -> impl Iterator<Item = StopModeId> + use<'t> {
+#[inline]
+fn stops_from_other_teams(state: &LinkedTrips, new_trip: &NewTrip) -> usize {
+    let team = state.trip(new_trip.id).team;
+    let transferred = new_trip.pieces.iter().filter(|piece| state.trip_of(piece.after).team != team);
+    transferred.map(|piece| piece.stop_count(state) as usize).sum()
+}
+
+fn modes_in<'t>(state: &'t LinkedTrips, piece: &Piece) -> impl Iterator<Item = StopModeId> + use<'t> {
     let stops = std::iter::successors(Some(state[piece.after].next), |&stop: &StopId| Some(state[stop].next));
-    stops.take(stops_in(state, piece)).filter_map(|stop| state[stop].mode())
+    stops.take(piece.stop_count(state) as usize).filter_map(|stop| state[stop].mode())
 }

@@ -1,9 +1,36 @@
-//! The moves of the local search.
+//! The moves of the local search, one to a file.
+//!
+//! | Move | What it does |
+//! |---|---|
+//! | [`ruin_recreate`] | removes some tasks, and inserts each at its cheapest position |
+//! | `mode_choice` | picks the best direction for each task around such an edit |
+//! | `two_opt_star` | swaps the ends of two trips |
+//! | `two_opt` | drives part of a trip backwards |
+//! | `or_opt` | moves a stretch of stops to another position |
+//! | `cross_exchange` | swaps two stretches |
+//! | `swap_trips` | swaps two whole trips |
+//! | [`trip_packing`] | packs whole trips into fewer routes, between two rounds of annealing |
+//!
+//! A move is made if it raises the price by no more than an *allowance*, which the annealing draws
+//! from its temperature. The moves from 2-opt* to the swap of trips are *exchanges*: they cut trips
+//! and join the pieces in another order.
+//!
+//! To add an exchange:
+//! 1. Write a file like `two_opt_star.rs`, which lists the pieces of each new trip. The `Splicer`
+//!    prices them under every rule, and links them.
+//! 2. Draw its cuts in [`sampling`], and call it from there.
+//! 3. Test it in its file on a `testing::Road`.
 
-pub mod borders;
-pub mod constrained_splice;
-pub mod exchange;
-pub mod mode_choice;
+mod borders;
+mod constrained_splice;
+mod cross_exchange;
+mod cuts;
+mod mode_choice;
+mod or_opt;
 pub mod ruin_recreate;
-pub mod splice;
+pub mod sampling;
+mod splice;
+mod swap_trips;
 pub mod trip_packing;
+mod two_opt;
+mod two_opt_star;

@@ -1,166 +1,214 @@
-//! Builds new tours out of pieces of the old ones, priced in constant time.
+//! Builds new trips out of pieces of the old ones, and prices them in constant time.
+//! Every exchange ends here.
 
 use super::constrained_splice::ConstrainedSplice;
 use crate::graph::PathWeight;
 use crate::rules::{Cost, Load};
+use crate::solver::distance_oracle::{Entry, Exit};
 use crate::solver::state::linked_trips::{LinkedTrips, TripId};
 use crate::solver::state::stop_table::{StopId, StopTable};
 
-/// The stops of one tour that follow `after`, up to and including `through`. It may be empty.
+/// The stops of one trip that follow `after`, up to and including `through`. It may be empty.
 #[derive(Clone, Copy)]
 pub struct Piece {
     pub after: StopId,
     pub through: StopId,
-    reversed: bool,
+    is_reversed: bool,
 }
 
 impl Piece {
     #[inline]
     pub fn new(after: StopId, through: StopId) -> Self {
-        Self { after, through, reversed: false }
+        Self { after, through, is_reversed: false }
     }
 
-    /// Only a reversible model may ask for a reversed piece.
+    /// From the start of a trip to a cut.
     #[inline]
-    pub fn reversed_if(self, reversed: bool) -> Self {
-        Self { reversed, ..self }
+    pub fn until(state: &LinkedTrips, cut: StopId) -> Self {
+        Self::new(state.trip_of(cut).head, cut)
     }
 
-    /// From the start of a stop's tour through that stop.
+    /// From a cut to the end of its trip.
     #[inline]
-    pub fn through(state: &LinkedTrips, stop: StopId) -> Self {
-        Self::new(state.trip(state[stop].trip).head, stop)
+    pub fn after(state: &LinkedTrips, cut: StopId) -> Self {
+        Self::new(cut, state[state.trip_of(cut).tail].prev)
     }
 
-    /// Everything after a stop.
     #[inline]
-    pub fn after(state: &LinkedTrips, stop: StopId) -> Self {
-        Self::new(stop, state[state.trip(state[stop].trip).tail].prev)
+    pub fn whole(state: &LinkedTrips, trip: TripId) -> Self {
+        Self::after(state, state.trip(trip).head)
+    }
+
+    /// The same stops, driven backwards. Only a reversible model may ask for this.
+    #[inline]
+    pub fn reversed(self) -> Self {
+        Self { is_reversed: true, ..self }
+    }
+
+    #[inline]
+    pub fn stop_count(&self, state: &LinkedTrips) -> u32 {
+        state.prefix(self.through).position - state.prefix(self.after).position
+    }
+
+    #[inline]
+    pub fn load(&self, state: &LinkedTrips) -> Load {
+        state.prefix(self.through).load - state.prefix(self.after).load
+    }
+
+    /// The cost from its entry to its exit, which in a reversible model is the same backwards.
+    #[inline]
+    fn cost(&self, state: &LinkedTrips) -> Cost {
+        state.prefix(self.through).travel.cost
+            - state.prefix(self.after).travel.cost
+            - state[self.after].deadhead_cost()
+    }
+
+    /// Where a piece that is not empty is entered and left.
+    #[inline]
+    fn ends(&self, state: &LinkedTrips) -> (Entry, Exit) {
+        let first = &state[state[self.after].next];
+        let last = &state[self.through];
+        if self.is_reversed
+            && let Some(first_mode) = first.mode()
+            && let Some(last_mode) = last.mode()
+        {
+            let mirrored = |mode| state.table.mode(StopTable::mirrored(mode));
+            return (mirrored(last_mode).entry, mirrored(first_mode).exit);
+        }
+        (first.entry, last.exit)
     }
 }
 
-/// A tour, and the pieces that it is to be made of.
-pub type Rebuilt<'p> = (TripId, &'p [Piece]);
+/// A trip, and the pieces that it is to be made of.
+#[derive(Clone, Copy)]
+pub struct NewTrip<'p> {
+    pub id: TripId,
+    pub pieces: &'p [Piece],
+}
+
+impl<'p> NewTrip<'p> {
+    #[inline]
+    pub fn new(id: TripId, pieces: &'p [Piece]) -> Self {
+        Self { id, pieces }
+    }
+
+    #[inline]
+    pub fn nonempty_pieces(&self) -> impl Iterator<Item = &'p Piece> + use<'p> {
+        self.pieces.iter().filter(|piece| piece.after != piece.through)
+    }
+
+    #[inline]
+    fn load(&self, state: &LinkedTrips) -> Load {
+        self.pieces.iter().map(|piece| piece.load(state)).sum()
+    }
+
+    /// Its price in a problem with no side constraints.
+    fn plain_price(&self, state: &LinkedTrips) -> Cost {
+        let trip = state.trip(self.id);
+        let mut last_exit = state[trip.head].exit;
+        let mut stop_count = 0;
+        let mut driving = Cost::ZERO;
+        for piece in self.nonempty_pieces() {
+            let (entry, exit) = piece.ends(state);
+            driving += state.deadhead(last_exit, entry) + piece.cost(state);
+            stop_count += piece.stop_count(state);
+            last_exit = exit;
+        }
+        driving += state.deadhead(last_exit, state[trip.tail].entry);
+        state.evaluator.trip_price(stop_count, driving, self.load(state), trip.capacity)
+    }
+}
 
 #[derive(Default)]
 pub struct Splicer {
-    /// The ends of each piece, read before any link is rewritten.
-    joints: Vec<(StopId, StopId)>,
-    trade: ConstrainedSplice,
+    /// The most by which the present move may raise the price.
+    pub allowance: Cost,
+    /// The first and the last stop of each piece, read before any link is rewritten.
+    piece_ends: Vec<[StopId; 2]>,
+    constrained: ConstrainedSplice,
 }
 
 impl Splicer {
-    /// Rebuilds the tours if that raises the price by no more than `allowance`.
+    /// Rebuilds one or two trips if that raises the price by no more than the allowance, and returns
+    /// whether it did. The pieces must hold each stop of those trips once.
     ///
-    /// `driving` is the caller's estimate of the change in deadhead. It lets a move that the
-    /// loads alone rule out be turned down with no distance looked up.
+    /// `deadhead_change` is the caller's estimate. With it, a move that the loads alone rule out is
+    /// refused before any distance is looked up.
     #[inline]
-    pub fn attempt(
-        &mut self,
-        state: &mut LinkedTrips,
-        rebuilt: &[Rebuilt],
-        driving: Cost,
-        allowance: Cost,
-    ) -> bool {
-        let mut least = driving;
-        for &(id, pieces) in rebuilt {
-            let trip = state.trip(id);
-            least += state.evaluator.overload_price(load_of(state, pieces), trip.capacity)
-                - trip.possible_saving();
+    pub fn attempt(&mut self, state: &mut LinkedTrips, new_trips: &[NewTrip], deadhead_change: Cost) -> bool {
+        let mut least_change = deadhead_change;
+        for new_trip in new_trips {
+            let trip = state.trip(new_trip.id);
+            least_change +=
+                state.evaluator.overload_price(new_trip.load(state), trip.capacity) - trip.possible_saving();
         }
-        if least > allowance {
+        if least_change > self.allowance {
             return false;
         }
+
         if state.table.model.has_side_constraints {
-            let agreed = self.trade.agree(state, rebuilt, allowance);
-            if let Some(predicted) = agreed {
-                self.apply(state, rebuilt);
-                state.update_prices(rebuilt.iter().map(|&(id, _)| id));
-                debug_assert!(state.is_exact_price(predicted));
-            }
-            return agreed.is_some();
+            let Some(predicted) = self.constrained.accept(state, new_trips, self.allowance) else {
+                return false;
+            };
+            self.apply(state, new_trips);
+            state.update_prices(new_trips.iter().map(|new_trip| new_trip.id));
+            debug_assert!(state.is_exact_price(predicted));
+            return true;
         }
-        let change: Cost =
-            rebuilt.iter().map(|&(id, pieces)| price_of(state, id, pieces) - state.trip(id).price).sum();
-        if change > allowance {
+
+        let changes =
+            new_trips.iter().map(|new_trip| new_trip.plain_price(state) - state.trip(new_trip.id).price);
+        let change: Cost = changes.sum();
+        if change > self.allowance {
             return false;
         }
         let predicted = state.trips_price + change;
-        self.apply(state, rebuilt);
+        self.apply(state, new_trips);
         debug_assert_eq!(predicted, state.recomputed_trips_price());
         true
     }
 
-    fn apply(&mut self, state: &mut LinkedTrips, rebuilt: &[Rebuilt]) {
-        let filled = |pieces: &'_ [Piece]| pieces.iter().filter(|piece| piece.after != piece.through).count();
-        self.joints.clear();
-        for piece in
-            rebuilt.iter().flat_map(|(_, pieces)| *pieces).filter(|piece| piece.after != piece.through)
-        {
-            self.joints.push((state[piece.after].next, piece.through));
+    fn apply(&mut self, state: &mut LinkedTrips, new_trips: &[NewTrip]) {
+        self.piece_ends.clear();
+        for piece in new_trips.iter().flat_map(NewTrip::nonempty_pieces) {
+            self.piece_ends.push([state[piece.after].next, piece.through]);
         }
-        let mut joints = self.joints.iter();
-        for &(id, pieces) in rebuilt {
-            let mut last = state.trip(id).head;
-            let pieces_left = pieces.iter().filter(|piece| piece.after != piece.through);
-            for (piece, &(first, end)) in pieces_left.zip(joints.by_ref().take(filled(pieces))) {
-                if piece.reversed {
-                    reverse(state, first, end);
+        let mut piece_ends = self.piece_ends.iter();
+        for new_trip in new_trips {
+            let mut linked_through = state.trip(new_trip.id).head;
+            for (piece, &[mut first, mut last]) in new_trip.nonempty_pieces().zip(&mut piece_ends) {
+                if piece.is_reversed {
+                    reverse(state, first, last);
+                    std::mem::swap(&mut first, &mut last);
                 }
-                let (first, end) = if piece.reversed { (end, first) } else { (first, end) };
-                state.link(last, first);
-                last = end;
+                state.link(linked_through, first);
+                linked_through = last;
             }
-            state.link(last, state.trip(id).tail);
+            state.link(linked_through, state.trip(new_trip.id).tail);
         }
-        rebuilt.iter().for_each(|&(id, _)| state.update_trip(id));
+        for new_trip in new_trips {
+            state.update_trip(new_trip.id);
+        }
     }
 }
 
-/// Turns the links inside a stretch round. Its two outer links are left to the caller.
+/// Reverses the stops and the links of a stretch. Its two outer links are left to the caller.
 fn reverse(state: &mut LinkedTrips, first: StopId, last: StopId) {
-    let (mut at, mut gap_before) = (first, PathWeight::ZERO);
+    let mut id = first;
+    let mut deadhead_before = PathWeight::ZERO;
     loop {
-        let old = state[at];
+        let old = state[id];
         if let Some(mode) = old.mode() {
             state.set_mode(StopTable::mirrored(mode));
         }
-        let stop = &mut state.stops[at.index()];
-        (stop.next, stop.prev, stop.deadhead) = (old.prev, old.next, gap_before);
-        if at == last {
+        let stop = &mut state.stops[id.index()];
+        stop.next = old.prev;
+        stop.prev = old.next;
+        stop.deadhead = deadhead_before;
+        if id == last {
             return;
         }
-        (at, gap_before) = (old.next, old.deadhead);
+        id = old.next;
+        deadhead_before = old.deadhead;
     }
-}
-
-#[inline]
-fn load_of(state: &LinkedTrips, pieces: &[Piece]) -> Load {
-    pieces.iter().map(|piece| state.prefix(piece.through).load - state.prefix(piece.after).load).sum()
-}
-
-fn price_of(state: &LinkedTrips, id: TripId, pieces: &[Piece]) -> Cost {
-    let trip = state.trip(id);
-    let (mut at, mut stops, mut cost) = (state[trip.head].exit, 0, Cost::ZERO);
-    for piece in pieces.iter().filter(|piece| piece.after != piece.through) {
-        let (before, from, to) =
-            (&state[piece.after], state.prefix(piece.after), state.prefix(piece.through));
-        let (first, last) = (&state[before.next], &state[piece.through]);
-        let (entry, exit) = match (piece.reversed, first.mode(), last.mode()) {
-            (true, Some(first), Some(last)) => (
-                state.table.mode(StopTable::mirrored(last)).entry,
-                state.table.mode(StopTable::mirrored(first)).exit,
-            ),
-            _ => (first.entry, last.exit),
-        };
-        cost += state.deadhead(at, entry) + to.travel.cost - from.travel.cost - before.deadhead_cost();
-        stops += to.position - from.position;
-        at = exit;
-    }
-    state.evaluator.trip_price(
-        stops,
-        cost + state.deadhead(at, state[trip.tail].entry),
-        load_of(state, pieces),
-        trip.capacity,
-    )
 }

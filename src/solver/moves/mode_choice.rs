@@ -1,96 +1,136 @@
-//! Picks the best way to drive each stop around an edit, by dynamic programming.
+//! Picks the best mode for each stop around an edit, by dynamic programming. The order stays as it is.
+//!
+//! ```text
+//! before:  P> <Q R>      after:  P> Q> R>      (the arrows show the direction of service)
+//! ```
 
 use crate::rules::Cost;
 use crate::solver::distance_oracle::{DistanceOracle, Entry};
 use crate::solver::state::journal::Journal;
 use crate::solver::state::linked_trips::LinkedTrips;
 use crate::solver::state::stop_table::{StopId, StopModeId};
+use std::ops::Range;
 
-/// How many untouched stops beyond an edit may turn as well.
-const REACH: usize = 2;
+/// This many untouched stops on each side of an edit may change their modes as well.
+const MARGIN: usize = 2;
 
-/// The cheapest drive from the start of a stretch to the end of one way.
+/// The cheapest drive from the start of a stretch to the end of one mode.
 #[derive(Clone, Copy)]
-struct Step {
+struct Label {
     mode: StopModeId,
     cost: Cost,
-    from: usize,
+    /// The index of the label at the stop before.
+    previous: usize,
+}
+
+/// The cheapest drive from the start of a stretch to an entry.
+struct Arrival {
+    cost: Cost,
+    /// The index of the last label on that drive.
+    label: usize,
 }
 
 #[derive(Default)]
 pub struct ModeChoice {
-    steps: Vec<Step>,
-    turns: Vec<StopModeId>,
+    labels: Vec<Label>,
+    better_modes: Vec<StopModeId>,
 }
 
 impl ModeChoice {
+    /// Adds the changes of mode that shorten the drive to the journal's open edit.
     pub fn around_edit(&mut self, state: &mut LinkedTrips, journal: &mut Journal) {
         for index in 0..journal.touched_stop_count() {
             let stop = journal.touched_stop(index);
-            let follows_touched =
-                state[state[stop].prev].mode().is_some() && journal.has_touched_stop(state[stop].prev);
-            if state[stop].mode().is_some() && !follows_touched {
-                self.stretch(state, journal, stop);
-                self.turns.drain(..).for_each(|mode| journal.change_mode(state, mode));
+            let previous = state[stop].prev;
+            let continues_a_stretch = state[previous].is_served() && journal.has_touched_stop(previous);
+            if state[stop].is_served() && !continues_a_stretch {
+                self.find_better_modes(state, journal, stop);
+                for mode in self.better_modes.drain(..) {
+                    journal.change_mode(state, mode);
+                }
             }
         }
     }
 
-    /// Finds the turns that pay in the run of touched stops that begins here.
-    fn stretch(&mut self, state: &LinkedTrips, journal: &Journal, mut first: StopId) {
+    /// Searches the stretch of touched stops that begins at `first_touched`, and its margins.
+    fn find_better_modes(&mut self, state: &LinkedTrips, journal: &Journal, first_touched: StopId) {
         let table = state.table;
-        let mut spare = 2 * REACH;
-        while spare > REACH && state[state[first].prev].mode().is_some() {
-            (first, spare) = (state[first].prev, spare - 1);
-        }
-        let (start, profile) = (state[state[first].prev], state.trip(state[first].trip).profile);
-        let gaps = &table.model.distances[profile];
-        let (mut at, mut layer, mut current) = (first, 0..0, start.deadhead_cost());
-        let mut untouched = 0;
-        self.steps.clear();
-        while let Some(driven) = state[at].mode() {
-            untouched = if journal.has_touched_stop(at) { 0 } else { untouched + 1 };
-            if untouched > REACH {
+        let first = start_of_margin(state, first_touched);
+        let start = state[state[first].prev];
+        let profile = state.trip_of(first).profile;
+        let distances = &table.model.distances[profile];
+
+        self.labels.clear();
+        let mut last_labels = 0..0;
+        let mut present_cost = start.deadhead_cost();
+        let mut untouched_in_a_row = 0;
+        let mut stop = first;
+        while let Some(present_mode) = state[stop].mode() {
+            untouched_in_a_row = if journal.has_touched_stop(stop) { 0 } else { untouched_in_a_row + 1 };
+            if untouched_in_a_row > MARGIN {
                 break;
             }
-            let begin = self.steps.len();
-            for mode in table.modes_of(at) {
-                let own = table.mode(mode);
-                let (cost, from) = self
-                    .best_into(state, gaps, layer.clone(), own.entry)
-                    .unwrap_or_else(|| (gaps.get(start.exit, own.entry).into(), 0));
-                self.steps.push(Step { mode, cost: cost + table.travel(mode, profile).cost, from });
+            let first_label = self.labels.len();
+            for mode in table.modes_of(stop) {
+                let entry = table.mode(mode).entry;
+                let arrival = self
+                    .cheapest_arrival(state, distances, last_labels.clone(), entry)
+                    .unwrap_or_else(|| Arrival { cost: distances.get(start.exit, entry).into(), label: 0 });
+                let cost = arrival.cost + table.travel(mode, profile).cost;
+                self.labels.push(Label { mode, cost, previous: arrival.label });
             }
-            layer = begin..self.steps.len();
-            current += table.travel(driven, profile).cost + state[at].deadhead_cost();
-            at = state[at].next;
+            last_labels = first_label..self.labels.len();
+            present_cost += table.travel(present_mode, profile).cost + state[stop].deadhead_cost();
+            stop = state[stop].next;
         }
-        let Some((_, mut step)) =
-            self.best_into(state, gaps, layer, state[at].entry).filter(|&(cost, _)| cost < current)
-        else {
-            return;
-        };
-        while at != first {
-            at = state[at].prev;
-            let Step { mode, from, .. } = self.steps[step];
-            if !state[at].has_mode(mode) {
-                self.turns.push(mode);
-            }
-            step = from;
+
+        if let Some(arrival) = self.cheapest_arrival(state, distances, last_labels, state[stop].entry)
+            && arrival.cost < present_cost
+        {
+            self.trace_back(state, arrival.label, first, stop);
         }
     }
 
+    /// Lists the modes on the cheapest drive that differ from the present ones. `end` follows the stretch.
     #[inline]
-    fn best_into(
+    fn trace_back(&mut self, state: &LinkedTrips, mut label: usize, first: StopId, end: StopId) {
+        let mut stop = end;
+        while stop != first {
+            stop = state[stop].prev;
+            let Label { mode, previous, .. } = self.labels[label];
+            if !state[stop].has_mode(mode) {
+                self.better_modes.push(mode);
+            }
+            label = previous;
+        }
+    }
+
+    /// `None` if there are no labels to come from.
+    #[inline]
+    fn cheapest_arrival(
         &self,
         state: &LinkedTrips,
-        gaps: &DistanceOracle,
-        layer: std::ops::Range<usize>,
+        distances: &DistanceOracle,
+        labels: Range<usize>,
         entry: Entry,
-    ) -> Option<(Cost, usize)> {
-        let arrive = |step: usize| {
-            self.steps[step].cost + gaps.get(state.table.mode(self.steps[step].mode).exit, entry).into()
-        };
-        layer.map(|step| (arrive(step), step)).min_by_key(|&(cost, _)| cost)
+    ) -> Option<Arrival> {
+        let arrivals = labels.map(|label| {
+            let Label { mode, cost, .. } = self.labels[label];
+            Arrival { cost: cost + distances.get(state.table.mode(mode).exit, entry).into(), label }
+        });
+        arrivals.min_by_key(|arrival| arrival.cost)
     }
+}
+
+/// The stop that is [`MARGIN`] stops earlier, or else the first of the trip.
+#[inline]
+fn start_of_margin(state: &LinkedTrips, mut stop: StopId) -> StopId {
+    for _ in 0..MARGIN {
+        let previous = state[stop].prev;
+        if !state[previous].is_served() {
+            break;
+        }
+        stop = previous;
+    }
+    stop
 }

@@ -1,19 +1,34 @@
-//! Deals whole trips into fewer days.
+//! Packs whole trips into fewer routes: bin packing, by simulated annealing.
+//!
+//! ```text
+//! before:  first truck:   P, Q      after:  first truck:   P, S
+//!          second truck:  R                 second truck:  R, Q
+//!          third truck:   S
+//! ```
 //!
 //! On a large map the time that the search saves is spread thinly over all trucks, and would take too
-//! long to seep from border to border. A trip can change trucks at any distance.
+//! long to pass from border to border. A trip can change trucks at any distance.
 
+use crate::problem::TruckType;
 use crate::problem::timetable::Crew;
-use crate::rules::{Millis, Rule, RuleSet, Travel};
+use crate::rules::{Millis, Rule, RuleSet};
 use crate::solver::model::Model;
 use crate::solver::rng::Rng;
 use crate::solver::solution::{Solution, Team, Trip, Truck};
 
-/// The steps of one packing for each trip, and its first temperature in milliseconds.
-const STEPS: usize = 1500;
-const HEAT: f64 = 300_000.0;
-/// A millisecond too late weighs this share of one of driving, and double that once a day is this late.
-const LATENESS: (f64, f64) = (0.3, 600_000.0);
+/// The steps of annealing in one packing, for each trip.
+const STEPS_PER_TRIP: usize = 1500;
+const INITIAL_TEMPERATURE: Millis = Millis(300_000);
+/// A millisecond past the shift weighs this share of a millisecond of driving.
+const LATENESS_WEIGHT: f64 = 0.3;
+/// It weighs double once a route is this late.
+const LATENESS_DOUBLES_AT: Millis = Millis(600_000);
+/// The price of a route with more trips than a truck may make.
+const TOO_MANY_TRIPS_PRICE: f64 = 1e18;
+/// So many numbers of routes are tried, from the least that could hold the trips.
+const ROUTE_COUNTS_TRIED: usize = 8;
+/// The step between two such numbers grows by one for every so many routes.
+const ROUTES_PER_COUNT_STEP: usize = 200;
 
 /// The rules under which a trip is as good at any hour, on any truck and from any depot.
 const SUPPORTED_RULES: RuleSet = RuleSet::of(&[
@@ -32,140 +47,184 @@ const SUPPORTED_RULES: RuleSet = RuleSet::of(&[
     Rule::MaxMoved,
 ]);
 
-/// A trip's time without its way out and back, and by depot the times of those two.
-struct Item {
-    inner: i64,
-    ends: Vec<[i64; 2]>,
+/// The indices of one truck's trips, in order.
+type Route = Vec<usize>;
+
+/// The deadheads between one trip's work and one depot.
+struct DepotDeadheads {
+    outbound: Millis,
+    inbound: Millis,
+}
+
+struct TripDurations {
+    /// From the start of its first task to the end of its last.
+    work: Millis,
+    by_depot: Vec<DepotDeadheads>,
+}
+
+impl TripDurations {
+    fn new(model: &Model, trip: &Trip, profile: usize) -> Self {
+        let deadheads = |depot: usize| DepotDeadheads {
+            outbound: trip.outbound_deadhead(model, depot, profile).duration,
+            inbound: trip.inbound_deadhead(model, depot, profile).duration,
+        };
+        let by_depot: Vec<_> = (0..model.depots.len()).map(deadheads).collect();
+        let [start, end] = trip.ends;
+        let work = trip.totals.travel.duration - by_depot[start].outbound - by_depot[end].inbound;
+        Self { work, by_depot }
+    }
 }
 
 pub struct TripPacker<'a> {
     model: &'a Model<'a>,
     truck: Truck,
+    truck_type: &'a TruckType,
     trips: Vec<&'a Trip>,
-    items: Vec<Item>,
-    /// Each a list of trips.
-    days: Vec<Vec<usize>>,
+    /// By trip.
+    durations: Vec<TripDurations>,
+    /// The routes of the given solution.
+    routes: Vec<Route>,
 }
 
 impl<'a> TripPacker<'a> {
     /// `None` unless all trucks are alike and work alone, and a trip is as good at any hour and from any depot.
     pub fn new(model: &'a Model<'a>, solution: &'a Solution) -> Option<Self> {
-        let (truck, constraints) = (solution.teams.first()?.truck, &model.constraints);
-        let (kind, is_alike) = (truck.spec(model), |team: &Team| {
-            team.truck.truck_type == truck.truck_type && team.members() == Crew::ALONE
-        });
-        if !constraints.in_force().is_within(SUPPORTED_RULES)
-            || !kind.reloads
+        let truck = solution.teams.first()?.truck;
+        let truck_type = truck.spec(model);
+        let is_alike =
+            |team: &Team| team.truck.truck_type == truck.truck_type && team.members() == Crew::ALONE;
+        if !model.constraints.in_force().is_within(SUPPORTED_RULES)
+            || !truck_type.reloads
             || !solution.teams.iter().all(is_alike)
         {
             return None;
         }
-        let (trips, time) = (solution.trips().collect::<Vec<_>>(), |travel: Travel| travel.duration.0);
-        let items = trips.iter().map(|trip| {
-            let ends = (0..model.depots.len()).map(|depot| {
-                [Trip::outbound_deadhead, Trip::inbound_deadhead]
-                    .map(|way| time(way(trip, model, depot, kind.profile)))
-            });
-            let ends: Vec<_> = ends.collect();
-            Item { inner: time(trip.totals.travel) - ends[trip.ends[0]][0] - ends[trip.ends[1]][1], ends }
-        });
-        let (items, mut numbers) = (items.collect(), 0..);
-        let days =
-            solution.teams.iter().map(|team| numbers.by_ref().take(team.trips.len()).collect()).collect();
-        Some(Self { model, truck, trips, items, days })
+        let trips: Vec<_> = solution.trips().collect();
+        let durations =
+            trips.iter().map(|trip| TripDurations::new(model, trip, truck_type.profile)).collect();
+        let mut indices = 0..;
+        let routes =
+            solution.teams.iter().map(|team| indices.by_ref().take(team.trips.len()).collect()).collect();
+        Some(Self { model, truck, truck_type, trips, durations, routes })
     }
 
-    fn time(&self, day: &[usize]) -> i64 {
-        let kind = self.truck.spec(self.model);
-        let visits =
-            day.iter().zip(day.iter().cycle().skip(1)).enumerate().map(|(place, (&before, &after))| {
-                let (is_home, [before, after]) =
-                    (place + 1 == day.len(), [before, after].map(|trip| &self.items[trip]));
-                let depots = (0..before.ends.len()).filter(|&depot| !is_home || kind.may_use(depot));
-                let visit = depots
-                    .map(|depot| before.ends[depot][1] + after.ends[depot][0])
-                    .min()
-                    .unwrap_or_default();
-                before.inner + visit + if is_home { 0 } else { kind.turnaround.0 }
-            });
-        visits.sum()
-    }
-
-    fn price(&self, day: &[usize]) -> f64 {
-        let time = self.time(day);
-        let late = Millis(time).over(self.model.constraints.shift.limit).0 as f64;
-        if day.len() > self.truck.spec(self.model).max_trips {
-            1e18
-        } else {
-            time as f64 + LATENESS.0 * late * (1.0 + late / LATENESS.1)
-        }
-    }
-
-    /// The fewest days that hold all trips with no more than `tolerance` too late in all, and that lateness.
+    /// The solution with the fewest routes found whose lateness adds up to no more than `tolerance`,
+    /// and that lateness.
     pub fn fewest(&self, tolerance: Millis, rng: &mut Rng) -> Option<(Solution, Millis)> {
-        let all: i64 = self.days.iter().map(|day| self.time(day)).sum();
-        let least = ((all - tolerance.0) / self.model.constraints.shift.limit.0.max(1)).max(0) as usize + 1;
-        let counts = (least..=self.days.len() + 1).step_by(1 + self.days.len() / 200);
-        counts.take(8).find_map(|count| {
-            let days = self.pack(count, rng);
-            let late =
-                days.iter().map(|day| Millis(self.time(day)).over(self.model.constraints.shift.limit)).sum();
-            let fits = late <= tolerance
-                && days.iter().all(|day| day.len() <= self.truck.spec(self.model).max_trips);
-            fits.then(|| (self.solution(&days), late))
-        })
+        let total: Millis = self.routes.iter().map(|route| self.duration(route)).sum();
+        let shift = self.model.constraints.shift.limit.max(Millis(1));
+        let full_shifts = (total.over(tolerance).0 / shift.0) as usize;
+        let step = 1 + self.routes.len() / ROUTES_PER_COUNT_STEP;
+        let route_counts = (full_shifts + 1..=self.routes.len() + 1).step_by(step);
+        for route_count in route_counts.take(ROUTE_COUNTS_TRIED) {
+            let mut routes = self.first_packing(route_count);
+            self.anneal(&mut routes, rng);
+            let lateness = routes.iter().map(|route| self.lateness(self.duration(route))).sum();
+            if lateness <= tolerance && routes.iter().all(|route| route.len() <= self.truck_type.max_trips) {
+                return Some((self.solution(&routes), lateness));
+            }
+        }
+        None
     }
 
-    /// Anneals from the present days, less the shortest, by moving and swapping trips.
-    fn pack(&self, count: usize, rng: &mut Rng) -> Vec<Vec<usize>> {
-        let mut days = self.days.clone();
-        days.sort_by_cached_key(|day| -self.time(day));
-        for trip in days.split_off(count.min(days.len())).concat() {
-            let growth =
-                |day: &&mut Vec<usize>| (self.price(&[&day[..], &[trip]].concat()) - self.price(day)) as i64;
-            days.iter_mut().min_by_key(growth).into_iter().for_each(|day| day.push(trip));
+    /// How long a route takes, if the truck is based and reloads wherever that is quickest.
+    fn duration(&self, route: &[usize]) -> Millis {
+        let mut duration = Millis::ZERO;
+        for (position, &trip) in route.iter().enumerate() {
+            duration += self.durations[trip].work;
+            duration += match route.get(position + 1) {
+                Some(&next) => self.depot_visit(trip, next, |_| true) + self.truck_type.turnaround,
+                // The truck's home depot lies between its last trip and its first.
+                None => self.depot_visit(trip, route[0], |depot| self.truck_type.may_use(depot)),
+            };
         }
-        days.resize(count, Vec::new());
-        let (mut prices, steps) =
-            (days.iter().map(|day| self.price(day)).collect::<Vec<_>>(), STEPS * self.trips.len());
-        let (mut first, mut second) = (Vec::new(), Vec::new());
+        duration
+    }
+
+    /// The quickest drive from one trip's work to another's, through a depot that is allowed.
+    fn depot_visit(&self, from: usize, to: usize, is_allowed: impl Fn(usize) -> bool) -> Millis {
+        let from = &self.durations[from].by_depot;
+        let to = &self.durations[to].by_depot;
+        let depots = (0..from.len()).filter(|&depot| is_allowed(depot));
+        depots.map(|depot| from[depot].inbound + to[depot].outbound).min().unwrap_or_default()
+    }
+
+    fn lateness(&self, route_duration: Millis) -> Millis {
+        route_duration.over(self.model.constraints.shift.limit)
+    }
+
+    /// In milliseconds of driving.
+    fn price(&self, route: &[usize]) -> f64 {
+        if route.len() > self.truck_type.max_trips {
+            return TOO_MANY_TRIPS_PRICE;
+        }
+        let duration = self.duration(route);
+        duration.0 as f64 + lateness_as_driving(self.lateness(duration))
+    }
+
+    /// Keeps the longest of the present routes, and appends each other trip where it adds least.
+    fn first_packing(&self, route_count: usize) -> Vec<Route> {
+        let mut routes = self.routes.clone();
+        routes.sort_by_cached_key(|route| -self.duration(route));
+        let dropped = routes.split_off(route_count.min(routes.len()));
+        for trip in dropped.concat() {
+            let added_price = |route: &[usize]| self.price(&[route, &[trip]].concat()) - self.price(route);
+            if let Some(route) = routes.iter_mut().min_by_key(|route| added_price(route) as i64) {
+                route.push(trip);
+            }
+        }
+        routes.resize(route_count, Route::new());
+        routes
+    }
+
+    fn anneal(&self, routes: &mut [Route], rng: &mut Rng) {
+        let mut prices: Vec<_> = routes.iter().map(|route| self.price(route)).collect();
+        let mut new_a = Route::new();
+        let mut new_b = Route::new();
+        let steps = STEPS_PER_TRIP * self.trips.len();
         for step in 0..steps {
-            let [a, b] = [(); 2].map(|()| rng.below(count));
-            if a == b || days[a].is_empty() {
+            let a = rng.below(routes.len());
+            let b = rng.below(routes.len());
+            if a == b || routes[a].is_empty() {
                 continue;
             }
-            first.clone_from(&days[a]);
-            second.clone_from(&days[b]);
-            let (from, to) = (rng.below(first.len()), rng.below(second.len() + 1));
-            match second.get_mut(to) {
-                Some(other) => std::mem::swap(&mut first[from], other),
-                None => second.insert(rng.below(to + 1), first.remove(from)),
-            }
-            let (new, heat) = (
-                [self.price(&first), self.price(&second)],
-                HEAT * (1.0 - step as f64 / steps as f64).powi(3),
-            );
-            if new[0] + new[1] - prices[a] - prices[b] < heat * (1.0 - rng.fraction()) {
-                std::mem::swap(&mut days[a], &mut first);
-                std::mem::swap(&mut days[b], &mut second);
-                [prices[a], prices[b]] = new;
+            new_a.clone_from(&routes[a]);
+            new_b.clone_from(&routes[b]);
+            swap_or_move_a_trip(&mut new_a, &mut new_b, rng);
+            let price_a = self.price(&new_a);
+            let price_b = self.price(&new_b);
+            let temperature = INITIAL_TEMPERATURE.0 as f64 * (1.0 - step as f64 / steps as f64).powi(3);
+            let allowance = temperature * (1.0 - rng.fraction());
+            if price_a + price_b - prices[a] - prices[b] < allowance {
+                std::mem::swap(&mut routes[a], &mut new_a);
+                std::mem::swap(&mut routes[b], &mut new_b);
+                prices[a] = price_a;
+                prices[b] = price_b;
             }
         }
-        days
     }
 
-    fn solution(&self, days: &[Vec<usize>]) -> Solution {
-        let teams = days.iter().filter(|day| !day.is_empty());
-        Solution {
-            teams: teams
-                .map(|day| {
-                    Team::new(
-                        self.model,
-                        self.truck,
-                        day.iter().map(|&trip| self.trips[trip].clone()).collect(),
-                    )
-                })
-                .collect(),
-        }
+    fn solution(&self, routes: &[Route]) -> Solution {
+        let teams = routes.iter().filter(|route| !route.is_empty()).map(|route| {
+            let trips = route.iter().map(|&trip| self.trips[trip].clone()).collect();
+            Team::new(self.model, self.truck, trips)
+        });
+        Solution { teams: teams.collect() }
+    }
+}
+
+/// The milliseconds of driving that weigh as much as one route being this late.
+fn lateness_as_driving(lateness: Millis) -> f64 {
+    let lateness = lateness.0 as f64;
+    LATENESS_WEIGHT * lateness * (1.0 + lateness / LATENESS_DOUBLES_AT.0 as f64)
+}
+
+/// Swaps a random trip of `from`, which must have one, with one of `to`, or else moves it there.
+fn swap_or_move_a_trip(from: &mut Route, to: &mut Route, rng: &mut Rng) {
+    let position = rng.below(from.len());
+    let other_position = rng.below(to.len() + 1);
+    match to.get_mut(other_position) {
+        Some(other) => std::mem::swap(&mut from[position], other),
+        None => to.insert(rng.below(to.len() + 1), from.remove(position)),
     }
 }

@@ -96,9 +96,10 @@ pub fn plan(planned: &Planned) -> String {
     let Planned { built, plan, rules, .. } = planned;
     let (network, units) = (&built.network, built.units);
     let all = Figures::of(network, plan.legs());
-    let classes = network.classes.iter().zip(&all.classes).filter(|(_, (service, _))| *service > Metres(0.0));
-    let classes = classes
-        .map(|(class, (service, done))| vec![class.name.clone(), units.distance(*service), done.to_string()]);
+    let classes = network.classes.iter().zip(&all.classes).filter(|(_, figures)| figures.is_served());
+    let classes = classes.map(|(class, figures)| {
+        vec![class.name.clone(), units.distance(figures.service), figures.completed.to_string()]
+    });
     let row = |name: &str, depot: &str, trips: usize, own: &Figures| {
         vec![
             name.to_owned(),

@@ -1,25 +1,22 @@
-//! Two plans side by side: their figures, and the roads that changed hands.
+//! Two plans side by side: their figures, and the roads that were reassigned.
 
-use super::{Figures, Plan, YearlyCost, plain_id};
+use super::handovers::{Handover, Reassignments};
+use super::{Figures, Plan, YearlyCost};
 use crate::geometry;
-use crate::ingest::routes::LineIndex;
 use crate::ingest::routes::{Line, Routes, Vehicle};
 use crate::network::Network;
 use crate::rules::Rules;
-use crate::text::counted;
-use crate::units::{Measure, Metres, Money, Seconds, Units};
+use crate::text::{counted, longest_streets};
+use crate::units::{Metres, Money, Seconds, Units};
 use geo::Coord;
 use serde::Serialize;
 use std::collections::BTreeMap;
 
-/// Trucks of one name are one truck if that leaves this share of what the best pairing leaves in place.
-const SAME_NAMES: f64 = 0.8;
-
-/// A plan as a comparison sees it, with no network.
+/// What a comparison needs of a plan. It refers to no network, so the two plans may be for different maps.
 #[derive(Clone, Debug)]
 pub struct ComparablePlan {
     pub name: String,
-    /// `None` where the routes have no order.
+    /// `None` where the routes only say which truck owns which road.
     pub totals: Option<Totals>,
     pub routes: Routes,
 }
@@ -33,24 +30,18 @@ pub struct Totals {
     pub yearly_cost: Option<Money>,
     #[serde(skip)]
     pub currency: String,
-    /// Each class with any service, and when it is done.
+    /// The name of each class with any service, and when that service ends.
     pub classes: Vec<(String, Seconds)>,
 }
 
-/// One pass that changed hands.
-#[derive(Clone, Debug)]
-pub struct Handover {
-    pub line: Line,
-    pub length: Metres,
-    pub from: String,
-    pub to: String,
-}
-
+/// How a plan differs from a prior one.
 #[derive(Clone, Debug, Serialize)]
 pub struct Changes {
+    /// The name of the prior plan.
     pub against: String,
     pub before: Option<Totals>,
     pub after: Option<Totals>,
+    /// The length of the passes that another truck now makes.
     pub moved_m: Metres,
     pub moved_roads: usize,
     /// Whether the trucks of the two plans were paired by their roads, since their names do not match.
@@ -59,204 +50,159 @@ pub struct Changes {
     pub handovers: Vec<Handover>,
 }
 
-/// What went from one truck to another.
+/// All the passes that went from one truck to one other.
 pub struct Transfer<'a> {
     pub from: &'a str,
     pub to: &'a str,
     pub length: Metres,
+    /// As in `Mill Road, Elm Court`.
     pub streets: String,
+    /// A point on one of the passes.
     pub at: Coord,
 }
 
 impl ComparablePlan {
     pub fn of(name: &str, network: &Network, rules: &Rules, plan: &Plan) -> Self {
-        let (all, costs) = (Figures::of(network, plan.legs()), rules.costs.as_ref());
-        let served = network.classes.iter().zip(&all.classes).filter(|(_, own)| own.0 > Metres(0.0));
-        let totals = Totals {
+        Self {
+            name: name.to_owned(),
+            totals: Some(Totals::of(network, rules, plan)),
+            routes: service_routes(network, rules, plan),
+        }
+    }
+}
+
+impl Totals {
+    fn of(network: &Network, rules: &Rules, plan: &Plan) -> Self {
+        let figures = Figures::of(network, plan.legs());
+        let served = network.classes.iter().zip(&figures.classes).filter(|(_, figures)| figures.is_served());
+        Self {
             trucks: plan.trucks.len(),
-            service_m: all.service,
-            deadhead_m: all.deadhead,
-            makespan_s: all.end,
-            yearly_cost: costs.map(|_| YearlyCost::of(network, rules, plan).total()),
-            currency: costs.map(|costs| costs.currency.clone()).unwrap_or_default(),
-            classes: served.map(|(class, own)| (class.name.clone(), own.1)).collect(),
-        };
-        let legs = plan
-            .trucks
-            .iter()
-            .enumerate()
-            .flat_map(|(truck, own)| own.legs.iter().map(move |leg| (truck, leg)));
-        let lines = legs.filter(|(_, leg)| leg.serves).map(|(truck, leg)| Line {
-            truck,
+            service_m: figures.service,
+            deadhead_m: figures.deadhead,
+            makespan_s: figures.end,
+            yearly_cost: rules.costs.is_some().then(|| YearlyCost::of(network, rules, plan).total()),
+            currency: rules.costs.as_ref().map(|costs| costs.currency.clone()).unwrap_or_default(),
+            classes: served.map(|(class, figures)| (class.name.clone(), figures.completed)).collect(),
+        }
+    }
+}
+
+/// A plan's trucks, with a line for each pass and none for the deadhead.
+fn service_routes(network: &Network, rules: &Rules, plan: &Plan) -> Routes {
+    let mut routes = Routes::default();
+    for (index, truck) in plan.trucks.iter().enumerate() {
+        routes.trucks.push(Vehicle {
+            name: truck.id.clone(),
+            kind: Some(rules.trucks[truck.kind].name.clone()),
+            depot: Some(plan.sites[truck.site].name.clone()),
+            runs: Vec::new(),
+        });
+        routes.lines.extend(truck.legs.iter().filter(|leg| leg.serves).map(|leg| Line {
+            truck: index,
             points: network.line(leg.arc),
             times: vec![leg.start, leg.end],
             trip: Some(leg.trip),
             source_id: Some(network.road_of(leg.arc).source_id.clone()),
             name: network.name_of(leg.arc).map(str::to_owned),
             ..Line::default()
-        });
-        let trucks = plan.trucks.iter().map(|truck| Vehicle {
-            name: truck.id.clone(),
-            kind: Some(rules.trucks[truck.kind].name.clone()),
-            depot: Some(plan.sites[truck.site].name.clone()),
-            runs: Vec::new(),
-        });
-        Self {
-            name: name.to_owned(),
-            totals: Some(totals),
-            routes: Routes { trucks: trucks.collect(), lines: lines.collect(), ..Routes::default() },
-        }
+        }));
     }
+    routes
 }
 
 impl Changes {
-    /// With `by_name`, a truck is the same in both plans exactly if its name is.
+    /// With `by_name`, a truck is the same in both plans exactly if its name is. Otherwise the trucks
+    /// are paired by their roads where the names turn out to mean little.
     pub fn between(before: &ComparablePlan, after: &ComparablePlan, by_name: bool) -> Self {
-        let (earlier, later) =
-            (LineIndex::new(before.routes.service()), LineIndex::new(after.routes.service()));
-        // Each road of the later plan, with its passes in both.
-        let (mut roads, mut seen) = (Vec::new(), vec![false; later.lines.len()]);
-        for (place, line) in later.lines.iter().enumerate() {
-            if !seen[place] {
-                let [own, former] =
-                    [&later, &earlier].map(|plan| plan.along(&line.points, line.source_id.as_deref()));
-                own.iter().for_each(|pass| seen[pass.line] = true);
-                let former: Vec<_> = former.iter().map(|pass| earlier.lines[pass.line].truck).collect();
-                roads.push((
-                    geometry::length(&line.points),
-                    own.iter().map(|pass| later.lines[pass.line]).collect::<Vec<_>>(),
-                    former,
-                ));
-            }
-        }
-        let mut shared = BTreeMap::<(usize, usize), f64>::new();
-        for (length, own, former) in &roads {
-            for pair in own.iter().flat_map(|line| former.iter().map(|&truck| (line.truck, truck))) {
-                *shared.entry(pair).or_default() += length.0 / former.len() as f64;
-            }
-        }
-        let (same, paired) = counterparts(&before.routes.trucks, &after.routes.trucks, &shared, by_name);
-        let (mut handovers, mut moved_roads) = (Vec::new(), 0);
-        for (length, mut own, mut former) in roads {
-            // An owner has all the passes of its road, however many lines say so.
-            if before.totals.is_none() {
-                former = former.repeat(own.len());
-            }
-            own.retain(|line| {
-                former
-                    .iter()
-                    .position(|&truck| Some(truck) == same[line.truck])
-                    .map(|place| former.remove(place))
-                    .is_none()
-            });
-            moved_roads += usize::from(!own.is_empty() && !former.is_empty());
-            handovers.extend(own.into_iter().zip(former).map(|(line, from)| Handover {
-                line: line.clone(),
-                length,
-                from: before.routes.trucks[from].name.clone(),
-                to: after.routes.trucks[line.truck].name.clone(),
-            }));
-        }
+        let reassignments = Reassignments::between(before, after, by_name);
         Self {
             against: before.name.clone(),
             before: before.totals.clone(),
             after: after.totals.clone(),
-            moved_m: handovers.iter().map(|own| own.length).sum(),
-            moved_roads,
-            paired,
-            handovers,
+            moved_m: reassignments.handovers.iter().map(|handover| handover.length).sum(),
+            moved_roads: reassignments.roads,
+            paired: reassignments.is_paired_by_roads,
+            handovers: reassignments.handovers,
         }
     }
 
-    /// Each figure's name, and what it was, is and has changed by.
+    /// A table with a row for each figure: its name, its value before and after, and the change.
+    /// It is empty unless both plans have totals.
     pub fn rows(&self, units: Units) -> Vec<[String; 4]> {
         let (Some(before), Some(after)) = (&self.before, &self.after) else { return Vec::new() };
-        let row = |name: &str, before: f64, after: f64, written: &dyn Fn(f64) -> String| {
-            let change = match (after - before).abs() {
-                ..0.5 => "none".to_owned(),
-                size => format!("{}{}", if after > before { "+" } else { "−" }, written(size)),
-            };
-            [name.to_owned(), written(before), written(after), change]
-        };
-        let (distance, time) =
-            (|metres| units.distance(Metres(metres)), |seconds| Seconds(seconds).to_string());
+        let count = |count: f64| count.to_string();
+        let distance = |metres| units.distance(Metres(metres));
+        let time = |seconds| Seconds(seconds).to_string();
+        let money = |amount| Money(amount).written(&after.currency);
+
         let mut rows = vec![
-            row("Trucks", before.trucks as f64, after.trucks as f64, &|count| count.to_string()),
-            row("Service", before.service_m.0, after.service_m.0, &distance),
-            row("Deadhead", before.deadhead_m.0, after.deadhead_m.0, &distance),
+            row("Trucks", before.trucks as f64, after.trucks as f64, count),
+            row("Service", before.service_m.0, after.service_m.0, distance),
+            row("Deadhead", before.deadhead_m.0, after.deadhead_m.0, distance),
         ];
-        for (class, done) in &after.classes {
-            let earlier = before.classes.iter().find(|earlier| earlier.0 == *class);
-            rows.extend(
-                earlier.map(|earlier| row(&format!("{class} done after"), earlier.1.0, done.0, &time)),
-            );
+        for (class, end_after) in &after.classes {
+            if let Some((_, end_before)) = before.classes.iter().find(|(name, _)| name == class) {
+                rows.push(row(&format!("{class} done after"), end_before.0, end_after.0, time));
+            }
         }
-        rows.push(row("Last return", before.makespan_s.0, after.makespan_s.0, &time));
-        let costs = before.yearly_cost.zip(after.yearly_cost);
-        rows.extend(costs.map(|(was, is)| {
-            row("Yearly cost", was.si(), is.si(), &|amount| Money(amount).written(&after.currency))
-        }));
+        rows.push(row("Last return", before.makespan_s.0, after.makespan_s.0, time));
+        if let Some((cost_before, cost_after)) = before.yearly_cost.zip(after.yearly_cost) {
+            rows.push(row("Yearly cost", cost_before.0, cost_after.0, money));
+        }
         rows
     }
 
     pub fn sentence(&self, units: Units) -> String {
-        let all = self
-            .after
-            .as_ref()
-            .map(|after| format!(" ({:.1}%)", 100.0 * self.moved_m.0 / after.service_m.0.max(1.0)));
         let pairing =
             if self.paired { " Each truck is paired with the one that had most of its roads." } else { "" };
-        match self.moved_roads {
-            0 => format!("No road changed hands.{pairing}"),
-            roads => format!(
-                "{} changed hands, with {} of service{}.{pairing}",
-                counted(roads, "road"),
-                units.distance(self.moved_m),
-                all.unwrap_or_default()
-            ),
+        if self.moved_roads == 0 {
+            return format!("No road changed hands.{pairing}");
         }
+        let roads = counted(self.moved_roads, "road");
+        let service = units.distance(self.moved_m);
+        let percent = match &self.after {
+            Some(after) => format!(" ({:.1}%)", 100.0 * self.moved_m.0 / after.service_m.0.max(1.0)),
+            None => String::new(),
+        };
+        format!("{roads} changed hands, with {service} of service{percent}.{pairing}")
     }
 
-    /// The longest first.
+    /// The handovers of each pair of trucks taken together, the longest first.
     pub fn transfers(&self) -> Vec<Transfer<'_>> {
-        let mut by_trucks = BTreeMap::<_, Vec<&Handover>>::new();
-        self.handovers
-            .iter()
-            .for_each(|own| by_trucks.entry((own.from.as_str(), own.to.as_str())).or_default().push(own));
-        let transfers = by_trucks.into_iter().map(|((from, to), all)| Transfer {
-            from,
-            to,
-            length: all.iter().map(|own| own.length).sum(),
-            streets: crate::text::longest_streets(
-                all.iter().filter_map(|own| Some((own.line.name.as_deref()?, own.length.0))),
-            ),
-            at: geometry::middle(&all[all.len() / 2].line.points),
-        });
-        let mut transfers: Vec<_> = transfers.collect();
+        let mut by_trucks = BTreeMap::<_, Vec<_>>::new();
+        for handover in &self.handovers {
+            by_trucks.entry((&handover.from, &handover.to)).or_default().push(handover);
+        }
+        let mut transfers: Vec<_> = by_trucks.values().map(|handovers| Transfer::of(handovers)).collect();
         transfers.sort_by(|a, b| b.length.0.total_cmp(&a.length.0));
         transfers
     }
 }
 
-/// By later truck: the earlier one that it is. Also says whether names did not settle that.
-fn counterparts(
-    before: &[Vehicle],
-    after: &[Vehicle],
-    shared: &BTreeMap<(usize, usize), f64>,
-    by_name: bool,
-) -> (Vec<Option<usize>>, bool) {
-    let names: Vec<_> = before.iter().map(|truck| plain_id(&truck.name)).collect();
-    let named: Vec<_> =
-        after.iter().map(|truck| names.iter().position(|name| *name == plain_id(&truck.name))).collect();
-    let (mut pairs, mut paired) = (shared.iter().collect::<Vec<_>>(), vec![None; after.len()]);
-    pairs.sort_by(|a, b| b.1.total_cmp(a.1));
-    for (&(later, earlier), _) in pairs {
-        if paired[later].is_none() && !paired.contains(&Some(earlier)) {
-            paired[later] = Some(earlier);
+impl<'a> Transfer<'a> {
+    /// There is at least one handover, and all are between the same two trucks.
+    fn of(handovers: &[&'a Handover]) -> Self {
+        let middle = handovers[handovers.len() / 2];
+        let named_passes =
+            handovers.iter().filter_map(|handover| Some((handover.line.name.as_deref()?, handover.length.0)));
+        Self {
+            from: &middle.from,
+            to: &middle.to,
+            length: handovers.iter().map(|handover| handover.length).sum(),
+            streets: longest_streets(named_passes),
+            at: geometry::middle(&middle.line.points),
         }
     }
-    let kept = |same: &[Option<usize>]| {
-        shared.iter().filter(|(pair, _)| same[pair.0] == Some(pair.1)).map(|own| own.1).sum::<f64>()
+}
+
+fn row(name: &str, before: f64, after: f64, format: impl Fn(f64) -> String) -> [String; 4] {
+    let difference = (after - before).abs();
+    // Less than half a metre, second or unit of money would print as zero.
+    let change = if difference < 0.5 {
+        "none".to_owned()
+    } else {
+        let sign = if after > before { "+" } else { "−" };
+        format!("{sign}{}", format(difference))
     };
-    if by_name || kept(&named) >= SAME_NAMES * kept(&paired) { (named, false) } else { (paired, true) }
+    [name.to_owned(), format(before), format(after), change]
 }

@@ -5,6 +5,8 @@ mod changes;
 mod compactness;
 mod costs;
 mod figures;
+mod handovers;
+
 mod initial_solution;
 mod naming;
 mod objective;
@@ -15,12 +17,13 @@ mod shortfalls;
 pub mod storm;
 pub mod timing;
 mod verify;
+mod workload;
 
 pub use bound::{LowerBound, OptimalityGap};
 pub use changes::{Changes, ComparablePlan, Totals};
 pub use compactness::Comparison;
 pub use costs::YearlyCost;
-pub use figures::Figures;
+pub use figures::{ClassFigures, Figures};
 pub use initial_solution::assigned_solution;
 pub use naming::plain_id;
 pub use objective::ObjectiveValue;

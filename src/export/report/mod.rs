@@ -13,7 +13,7 @@ use crate::findings::Kind;
 use crate::geometry::Plane;
 use crate::network::Status;
 use crate::plan::storm::Event;
-use crate::plan::{Changes, Figures, Truck, YearlyCost};
+use crate::plan::{Changes, ClassFigures, Figures, Truck, YearlyCost};
 use crate::store::folder::Folder;
 use crate::units::{Metres, Seconds};
 use serde_json::{Value, json};
@@ -108,7 +108,7 @@ impl<'a> Report<'a> {
     fn class_rows(&self) -> Vec<Value> {
         let classes = self.context.network().classes.iter().zip(&self.context.rules.classes);
         let mut rows = Vec::new();
-        for ((class, rules), &(service, completed)) in classes.zip(&self.totals.classes) {
+        for ((class, rules), &ClassFigures { service, completed }) in classes.zip(&self.totals.classes) {
             if service > Metres(0.0) {
                 let deadline = rules.deadline.map(|time| format!("by {time}"));
                 let cycle = rules.cycle.map(|time| format!("every {time}"));

@@ -117,12 +117,11 @@ impl Summary {
             shift_working_s: Some(yearly_cost.working),
             yearly_cost: rules.costs.is_some().then(|| yearly_cost.total()),
         };
-        let classes =
-            network.classes.iter().zip(&figures.classes).map(|(class, &(service_m, completed_s))| ClassRow {
-                name: class.name.clone(),
-                service_m,
-                completed_s,
-            });
+        let classes = network.classes.iter().zip(&figures.classes).map(|(class, figures)| ClassRow {
+            name: class.name.clone(),
+            service_m: figures.service,
+            completed_s: figures.completed,
+        });
         let costs = rules.costs.as_ref().map(|rates| Costs {
             currency: rates.currency.clone(),
             storms: rates.storms,

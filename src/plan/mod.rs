@@ -16,6 +16,7 @@ pub mod request;
 mod shortfalls;
 pub mod storm;
 pub mod timing;
+mod unserved;
 mod verify;
 mod workload;
 

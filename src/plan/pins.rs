@@ -1,55 +1,77 @@
-//! What the user fixed by hand, and what that costs.
+//! The roads that the user pinned or edited by hand, and what keeping them costs.
 
 use crate::ingest::routes::Line;
+use crate::text::counted;
 use crate::units::{Metres, Seconds, Units};
 use serde::Serialize;
 
-/// A pass that was handed to another truck in a GIS.
+/// A pass that the user gave to another truck in a GIS.
 #[derive(Clone, Debug)]
 pub struct Edit {
     pub line: Line,
     pub truck: String,
-    /// The truck that had it, if the edit is new.
+    /// The truck that had the pass, if the edit is new.
     pub from: Option<String>,
 }
 
-/// How much worse the plan is than one with a pin lifted. One figure may fall where the other rises.
+/// How much worse the plan is than one without a pin. One figure may fall where another rises.
 #[derive(Clone, Copy, Debug, Default, Serialize)]
 pub struct PinCost {
     pub deadhead_m: Metres,
     pub makespan_s: Seconds,
     pub trucks: usize,
-    /// Whether lifting it mends a broken rule.
+    /// Whether the plan breaks a rule that it would keep without the pin.
     pub breaks_a_rule: bool,
 }
 
+/// What became of one pin.
 #[derive(Clone, Debug, Serialize)]
 pub struct PinReport {
     pub name: String,
     pub service_m: Metres,
     pub kept: bool,
-    /// `None` where it was not measured.
+    /// `None` where the cost was not measured.
     pub cost: Option<PinCost>,
+}
+
+impl PinCost {
+    /// A phrase for each cost that is large enough to print.
+    fn phrases(&self, units: Units) -> Vec<String> {
+        let mut phrases = Vec::new();
+        if self.breaks_a_rule {
+            phrases.push("a broken rule".to_owned());
+        }
+        if self.trucks > 0 {
+            phrases.push(counted(self.trucks, "truck"));
+        }
+        if self.deadhead_m >= Metres(1.0) {
+            phrases.push(format!("{} of deadhead", units.distance(self.deadhead_m)));
+        }
+        if self.makespan_s >= Seconds(1.0) {
+            phrases.push(format!("{} on the last return", self.makespan_s));
+        }
+        phrases
+    }
 }
 
 impl PinReport {
     pub fn sentence(&self, units: Units) -> String {
-        let verdict = match self.cost {
-            _ if !self.kept => "is not kept".to_owned(),
-            None => "is kept; a longer --time-limit would measure its cost".to_owned(),
-            Some(PinCost { deadhead_m, makespan_s, trucks, breaks_a_rule }) => {
-                let costs = [
-                    breaks_a_rule.then(|| "a broken rule".to_owned()),
-                    (trucks > 0).then(|| crate::text::counted(trucks, "truck")),
-                    (deadhead_m.0 >= 1.0).then(|| format!("{} of deadhead", units.distance(deadhead_m))),
-                    (makespan_s.0 >= 1.0).then(|| format!("{makespan_s} on the last return")),
-                ];
-                match costs.into_iter().flatten().collect::<Vec<_>>().join(" and ") {
-                    costs if costs.is_empty() => "is kept, at no cost that a brief search finds".to_owned(),
-                    costs => format!("is kept, and costs about {costs}"),
-                }
-            }
+        let service = units.distance(self.service_m);
+        format!("Pinned: {} ({service} of service) {}.", self.name, self.outcome(units))
+    }
+
+    fn outcome(&self, units: Units) -> String {
+        if !self.kept {
+            return "is not kept".to_owned();
+        }
+        let Some(cost) = self.cost else {
+            return "is kept; a longer --time-limit would measure its cost".to_owned();
         };
-        format!("Pinned: {} ({} of service) {verdict}.", self.name, units.distance(self.service_m))
+        let costs = cost.phrases(units);
+        if costs.is_empty() {
+            "is kept, at no cost that a brief search finds".to_owned()
+        } else {
+            format!("is kept, and costs about {}", costs.join(" and "))
+        }
     }
 }

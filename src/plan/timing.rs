@@ -1,8 +1,10 @@
-//! Drives all routes at once, in the order of time, so that trucks wait for their echelon and are
-//! slowed by the snow that no one has yet cleared.
+//! Times the legs of all routes with a discrete-event simulation.
 //!
-//! Until it is driven, a leg's times are the earliest that it starts and the least that it takes.
-//! So a leg that was timed before keeps its times, as far as the rules allow them.
+//! The routes are driven together, in the order of time, because they affect each other: a truck waits
+//! for the rest of its echelon, and is slower on a road that no one has plowed yet.
+//!
+//! Until a leg is driven, its times say how early it may start and how long it takes at least. So a
+//! leg that was timed before keeps its times, as far as the rules allow them.
 
 use super::verify::TOLERANCE;
 use super::{Leg, Run, Truck};
@@ -19,92 +21,120 @@ use std::collections::BinaryHeap;
 /// Times that were read back from a file are rounded by less than this.
 const ROUNDING: Seconds = Seconds(TOLERANCE / 2.0);
 
+/// One truck, and how far the simulation has got along its route.
 pub struct Driver {
     truck: Truck,
-    /// By leg: the task that it shares, and among how many trucks.
-    joint: Vec<Option<(TaskId, usize)>>,
-    /// Each further run: its trip, and how long after the first run it starts.
-    repeats: Vec<(usize, Seconds)>,
-    next: usize,
+    /// For each leg, the task that it serves. It is `None` for deadhead, and for a leg that did not
+    /// come from the solver.
+    tasks: Vec<Option<CrewTask>>,
+    repeats: Vec<Repeat>,
+    next_leg: usize,
+}
+
+/// A task, and how many trucks serve it side by side.
+#[derive(Clone, Copy)]
+struct CrewTask {
+    id: TaskId,
+    crew_size: usize,
+}
+
+/// A run of a trip other than its first.
+struct Repeat {
+    trip: usize,
+    /// From the start of the first run to the start of this one.
+    offset: Seconds,
 }
 
 impl Driver {
-    /// Of the truck's runs, only the starts count.
+    /// Of the truck's runs, only the starts are read.
     pub fn new(truck: Truck) -> Self {
-        let again = truck.runs.iter().enumerate().filter_map(|(place, run)| {
-            Some((
-                run.trip,
-                run.start - truck.runs[..place].iter().find(|first| first.trip == run.trip)?.start,
-            ))
-        });
-        Self { repeats: again.collect(), joint: vec![None; truck.legs.len()], truck, next: 0 }
+        let mut repeats = Vec::new();
+        for (index, run) in truck.runs.iter().enumerate() {
+            if let Some(first) = truck.runs[..index].iter().find(|first| first.trip == run.trip) {
+                repeats.push(Repeat { trip: run.trip, offset: run.start - first.start });
+            }
+        }
+        Self { tasks: vec![None; truck.legs.len()], truck, repeats, next_leg: 0 }
     }
 
-    /// Adds a route to what the truck has driven. Its first trip has the number `first`.
-    pub fn follow(&mut self, problem: &RoadProblem, route: &Route, first: usize, not_before: Seconds) {
-        for (trip, outing) in (first..).zip(&route.trips) {
-            let due = not_before.larger(outing.starts.first().copied().map(seconds).unwrap_or_default());
-            for (step, arc) in
-                outing.steps.iter().filter_map(|step| Some((step, problem.arcs[step.link.index()]?)))
-            {
+    /// Appends a route from the solver to the truck's legs. Its trips are numbered from `first_trip`.
+    pub fn follow(&mut self, problem: &RoadProblem, route: &Route, first_trip: usize, not_before: Seconds) {
+        for (number, trip) in (first_trip..).zip(&route.trips) {
+            let scheduled_start = trip.starts.first().copied().map(seconds).unwrap_or_default();
+            let earliest = not_before.larger(scheduled_start);
+            for step in &trip.steps {
+                // A link with no arc is a turn.
+                let Some(arc) = problem.arcs[step.link.index()] else { continue };
                 let load = step.task.map_or(Kilograms(0.0), |(task, lane)| problem.loads[task.index()][lane]);
-                self.truck.legs.push(Leg {
-                    arc,
-                    trip,
-                    serves: step.task.is_some(),
-                    start: due,
-                    end: due,
-                    load,
-                });
-                self.joint.push(step.task.map(|(task, _)| (task, problem.problem.task(task).width)));
+                let serves = step.task.is_some();
+                self.truck.legs.push(Leg { arc, trip: number, serves, start: earliest, end: earliest, load });
+                self.tasks.push(
+                    step.task.map(|(id, _)| CrewTask { id, crew_size: problem.problem.task(id).width }),
+                );
             }
-            self.repeats
-                .extend(outing.starts.iter().skip(1).map(|&again| (trip, seconds(again - outing.starts[0]))));
+            for &start in trip.starts.iter().skip(1) {
+                self.repeats.push(Repeat { trip: number, offset: seconds(start - trip.starts[0]) });
+            }
         }
     }
 
-    /// When it could start its next leg.
-    fn ready(&self, network: &Network, rules: &Rules) -> Option<Seconds> {
-        let (leg, last) = (self.truck.legs.get(self.next)?, self.truck.legs[..self.next].last());
-        let free = match last {
+    /// When the truck could start its next leg, or `None` if it has driven them all.
+    fn next_start(&self, network: &Network, rules: &Rules) -> Option<Seconds> {
+        let leg = self.truck.legs.get(self.next_leg)?;
+        let ready = match self.truck.legs[..self.next_leg].last() {
+            None => Seconds(0.0),
+            // An imported route may jump, and then there is no turn to time.
             Some(last) if network.arc(last.arc).to != network.arc(leg.arc).from => last.end,
             Some(last) if last.trip == leg.trip => last.end + rules.turn_time(network, last.arc, leg.arc),
             Some(last) => last.end + rules.reload,
-            None => Seconds(0.0),
         };
-        Some(if leg.end > leg.start { as_stated(leg.start, free) } else { free.larger(leg.start) })
+        Some(if was_timed(leg) { stated_or_at_least(leg.start, ready) } else { ready.larger(leg.start) })
     }
 
     /// The truck with its runs, at the times that its legs have now.
     pub fn finish(mut self, reload: Seconds) -> Truck {
-        // As the files will have them, so that a plan that is read back has the same figures.
+        // Times are rounded as in the output files, so that a plan that is read back has the same figures.
         for leg in &mut self.truck.legs {
-            [leg.start, leg.end] = [leg.start, leg.end].map(|time| Seconds(to_thousandths(time.0)));
+            leg.start = Seconds(to_thousandths(leg.start.0));
+            leg.end = Seconds(to_thousandths(leg.end.0));
         }
-        let runs = self.truck.trips().flat_map(|legs| {
-            let (trip, start, end) = (legs[0].trip, legs[0].start, legs[legs.len() - 1].end);
-            let delays = self.repeats.iter().filter(move |again| again.0 == trip).map(|again| again.1);
-            std::iter::once(Seconds(0.0)).chain(delays).map(move |delay| Run {
-                trip,
-                start: start + delay,
-                end: end + delay,
-            })
-        });
-        let mut runs: Vec<_> = runs.collect();
-        runs.sort_by(|a, b| a.start.0.total_cmp(&b.start.0));
-        // A plan that overflows its cycles is still driven one run after another.
-        let mut free = Seconds(0.0);
+        let mut runs = self.runs();
+        // A truck that cannot keep its cycles still drives its runs one after another.
+        let mut ready = Seconds(0.0);
         for run in &mut runs {
-            let delay = as_stated(run.start, free) - run.start;
-            *run = Run { start: run.start + delay, end: run.end + delay, ..*run };
-            free = run.end + reload;
+            let delay = stated_or_at_least(run.start, ready) - run.start;
+            *run = run.delayed(delay);
+            ready = run.end + reload;
         }
-        self.truck.runs = runs;
-        self.truck
+        Truck { runs, ..self.truck }
+    }
+
+    /// Every run of every trip, in the order of their starts. They may overlap.
+    fn runs(&self) -> Vec<Run> {
+        let mut runs = Vec::new();
+        for legs in self.truck.trips() {
+            let first = Run { trip: legs[0].trip, start: legs[0].start, end: legs[legs.len() - 1].end };
+            runs.push(first);
+            let repeats = self.repeats.iter().filter(|repeat| repeat.trip == first.trip);
+            runs.extend(repeats.map(|repeat| first.delayed(repeat.offset)));
+        }
+        runs.sort_by(|a, b| a.start.0.total_cmp(&b.start.0));
+        runs
     }
 }
 
-fn as_stated(stated: Seconds, least: Seconds) -> Seconds {
+impl Run {
+    pub fn delayed(self, delay: Seconds) -> Self {
+        Self { trip: self.trip, start: self.start + delay, end: self.end + delay }
+    }
+}
+
+fn was_timed(leg: &Leg) -> bool {
+    leg.end > leg.start
+}
+
+/// The larger of two times, except that a stated time is kept if only its rounding makes it too small.
+fn stated_or_at_least(stated: Seconds, least: Seconds) -> Seconds {
     if stated + ROUNDING >= least { stated } else { least }
 }
 
@@ -112,41 +142,103 @@ fn seconds(time: Millis) -> Seconds {
     Seconds(time.0 as f64 / 1000.0)
 }
 
-pub fn drive(network: &Network, rules: &Rules, mut drivers: Vec<Driver>) -> Vec<Truck> {
-    // The bits of a time that is not negative sort as the time does.
-    let event =
-        |index: usize, driver: &Driver| Some(Reverse((driver.ready(network, rules)?.0.to_bits(), index)));
-    let mut queue: BinaryHeap<_> =
-        drivers.iter().enumerate().filter_map(|(index, driver)| event(index, driver)).collect();
-    let (mut cleared, mut waiting) =
-        (vec![Seconds(f64::INFINITY); network.arc_count()], FxHashMap::<TaskId, Vec<usize>>::default());
-    while let Some(Reverse((bits, index))) = queue.pop() {
-        let (now, driver) = (Seconds(f64::from_bits(bits)), &drivers[index]);
-        let Leg { arc, serves, start, end, .. } = driver.truck.legs[driver.next];
-        let mut crew = vec![index];
-        if let Some((task, width)) = driver.joint[driver.next] {
-            crew.extend(waiting.remove(&task).unwrap_or_default());
-            if crew.len() < width {
-                waiting.insert(task, crew);
-                continue;
+/// Times every leg, and returns the trucks in the order of their drivers.
+pub fn drive(network: &Network, rules: &Rules, drivers: Vec<Driver>) -> Vec<Truck> {
+    let mut simulation = Simulation {
+        network,
+        rules,
+        drivers,
+        events: BinaryHeap::new(),
+        plowed_at: vec![Seconds(f64::INFINITY); network.arc_count()],
+        waiting: FxHashMap::default(),
+    };
+    simulation.run();
+    simulation.drivers.into_iter().map(|driver| driver.finish(rules.reload)).collect()
+}
+
+/// A driver is ready for its next leg.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Event {
+    /// The bits of the time in seconds. The bits of a float that is not negative sort as the float does.
+    time_bits: u64,
+    driver: usize,
+}
+
+struct Simulation<'a> {
+    network: &'a Network,
+    rules: &'a Rules,
+    drivers: Vec<Driver>,
+    events: BinaryHeap<Reverse<Event>>,
+    /// For each arc, when its first pass ends.
+    plowed_at: Vec<Seconds>,
+    /// The drivers that have reached a task, and wait there for the rest of their crew.
+    waiting: FxHashMap<TaskId, Vec<usize>>,
+}
+
+impl Simulation<'_> {
+    fn run(&mut self) {
+        for driver in 0..self.drivers.len() {
+            self.schedule_next_leg(driver);
+        }
+        while let Some(Reverse(Event { time_bits, driver })) = self.events.pop() {
+            if let Some(crew) = self.gather_crew(driver) {
+                self.drive_next_leg(&crew, Seconds(f64::from_bits(time_bits)));
             }
         }
-        let time = |kind| match serves || cleared[arc.index()] <= now + ROUNDING {
-            true => rules.driving_time(network, kind, arc, serves),
-            false => rules.unplowed_time(network, kind, arc),
-        };
-        let least =
-            crew.iter().map(|&member| time(drivers[member].truck.kind)).fold(Seconds(0.0), Measure::larger);
-        let end = now + if end > start { as_stated(end - start, least) } else { least };
-        for side in network.sides(arc).filter(|_| serves) {
-            cleared[side.index()] = cleared[side.index()].smaller(end);
-        }
-        for member in crew {
-            let driver = &mut drivers[member];
-            (driver.truck.legs[driver.next].start, driver.truck.legs[driver.next].end) = (now, end);
-            driver.next += 1;
-            queue.extend(event(member, driver));
+    }
+
+    fn schedule_next_leg(&mut self, driver: usize) {
+        if let Some(time) = self.drivers[driver].next_start(self.network, self.rules) {
+            self.events.push(Reverse(Event { time_bits: time.0.to_bits(), driver }));
         }
     }
-    drivers.into_iter().map(|driver| driver.finish(rules.reload)).collect()
+
+    /// All who drive this driver's next leg together, this driver first. If some have not arrived yet,
+    /// the driver waits for them, and the result is `None`.
+    fn gather_crew(&mut self, arriving: usize) -> Option<Vec<usize>> {
+        let driver = &self.drivers[arriving];
+        let mut crew = vec![arriving];
+        if let Some(task) = driver.tasks[driver.next_leg] {
+            crew.extend(self.waiting.remove(&task.id).unwrap_or_default());
+            if crew.len() < task.crew_size {
+                self.waiting.insert(task.id, crew);
+                return None;
+            }
+        }
+        Some(crew)
+    }
+
+    fn drive_next_leg(&mut self, crew: &[usize], start: Seconds) {
+        let last_to_arrive = &self.drivers[crew[0]];
+        let leg = last_to_arrive.truck.legs[last_to_arrive.next_leg];
+        let end = start + self.duration(&leg, crew, start);
+        if leg.serves {
+            for arc in self.network.sides(leg.arc) {
+                self.plowed_at[arc.index()] = self.plowed_at[arc.index()].smaller(end);
+            }
+        }
+        for &member in crew {
+            let driver = &mut self.drivers[member];
+            let leg = &mut driver.truck.legs[driver.next_leg];
+            leg.start = start;
+            leg.end = end;
+            driver.next_leg += 1;
+            self.schedule_next_leg(member);
+        }
+    }
+
+    /// A crew drives at the speed of its slowest truck.
+    fn duration(&self, leg: &Leg, crew: &[usize], start: Seconds) -> Seconds {
+        let is_plowed = self.plowed_at[leg.arc.index()] <= start + ROUNDING;
+        let time_of = |&member: &usize| {
+            let kind = self.drivers[member].truck.kind;
+            if leg.serves || is_plowed {
+                self.rules.driving_time(self.network, kind, leg.arc, leg.serves)
+            } else {
+                self.rules.unplowed_time(self.network, kind, leg.arc)
+            }
+        };
+        let least = crew.iter().map(time_of).fold(Seconds(0.0), Measure::larger);
+        if was_timed(leg) { stated_or_at_least(leg.end - leg.start, least) } else { least }
+    }
 }

@@ -1,171 +1,251 @@
-//! A plan from routes that were made elsewhere. What they leave unsaid is worked out here.
+//! Makes a plan of routes that were imported and matched to the network.
+//!
+//! What the routes leave unsaid is worked out here: which arcs they serve, where their trips begin,
+//! what they spread, when they drive, and how often they repeat.
 
 use super::matching::Driven;
-use crate::network::Network;
+use crate::network::{ArcId, Network};
 use crate::plan::timing::{self, Driver};
-use crate::plan::{Leg, Plan, Run, Storm, Truck};
+use crate::plan::{Leg, Plan, Truck};
 use crate::problem::TruckType;
 use crate::problem::timetable::{self, Slot};
-use crate::rules::{Constraints, Millis, Ranks, RouteSegment, Rule, Rules, Site, Travel};
+use crate::rules::{self, Constraints, Millis, Ranks, RouteSegment, Rule, Rules, Site, Travel};
 use crate::units::{Kilograms, Measure, Metres, Seconds};
 
-/// A stated load this near the pipeline's is that one, rounded.
-const SAME_LOAD: Kilograms = Kilograms(0.01);
+/// A stated load this near the load that the rules give is that load, rounded.
+const LOAD_TOLERANCE: Kilograms = Kilograms(0.01);
 
-pub struct Given {
-    /// With no legs yet, and the runs of its schedule if it has one.
+pub struct ImportedRoute {
+    /// It has no legs yet. It has the runs of its schedule, if one is given.
     pub truck: Truck,
     pub driven: Vec<Driven>,
 }
 
-impl Plan {
-    /// With `is_measured` the times are a real truck's, and are not held against the pipeline's speeds.
-    pub fn given(
-        network: &Network,
-        rules: &Rules,
-        sites: Vec<Site>,
-        mut all: Vec<Given>,
-        is_measured: bool,
-    ) -> Self {
-        all.retain(|given| !given.driven.is_empty());
-        guess_service(network, rules, &mut all);
-        let mut due = vec![Vec::new(); network.arc_count()];
-        network
-            .required_arcs()
-            .for_each(|required| due[required.arc.index()].extend(rules.loads(network, required)));
-        let (required_arcs, mut left) = (network.first_required_arcs(), due.clone());
-        let mut load = |driven: &Driven| {
-            let Some(required) = required_arcs[driven.arc.index()].filter(|_| driven.serves == Some(true))
-            else {
-                return Kilograms(0.0);
+/// Routes that drive no arc are left out.
+///
+/// With `is_measured`, the times are those of real trucks, and are kept whatever the rules' speeds say.
+pub fn imported_plan(
+    network: &Network,
+    rules: &Rules,
+    sites: Vec<Site>,
+    mut routes: Vec<ImportedRoute>,
+    is_measured: bool,
+) -> Plan {
+    routes.retain(|route| !route.driven.is_empty());
+    infer_service(network, rules, &mut routes);
+
+    let mut loads = PassLoads::new(network, rules);
+    let mut drivers = Vec::new();
+    for route in routes {
+        let trips = trip_numbers(network, rules, &sites, &route);
+        let ImportedRoute { mut truck, driven } = route;
+        for (driven, trip) in driven.iter().zip(trips) {
+            let [start, end] = if is_measured {
+                measured_times(driven, truck.legs.last())
+            } else {
+                driven.times.unwrap_or_default()
             };
-            let (left, stated) = (
-                &mut left[required.index()],
-                driven.load.filter(|load| load.0 > 0.0 && rules.rate.is_some()),
-            );
-            let apart = |load: Kilograms| stated.map_or(0.0, |stated| (load - stated).0.abs());
-            let nearest = (0..left.len()).min_by(|&a, &b| apart(left[a]).total_cmp(&apart(left[b])));
-            let load = nearest.map_or(due[required.index()][0], |place| left.remove(place));
-            stated.filter(|_| apart(load) > SAME_LOAD.0).unwrap_or(load)
+            let serves = driven.serves == Some(true);
+            let load = if serves { loads.take(driven) } else { Kilograms(0.0) };
+            truck.legs.push(Leg { arc: driven.arc, trip, serves, start, end, load });
+        }
+        drivers.push(Driver::new(truck));
+    }
+
+    let trucks = if is_measured {
+        // A real truck took as long to reload as its track says.
+        drivers.into_iter().map(|driver| driver.finish(Seconds(0.0))).collect()
+    } else {
+        let timed = timing::drive(network, rules, drivers);
+        timed.into_iter().map(|truck| with_repeats(network, rules, truck)).collect()
+    };
+    Plan { trucks, is_measured, ..Plan::empty(sites) }
+}
+
+/// Time never runs backwards, and an arc with no times takes none.
+fn measured_times(driven: &Driven, previous: Option<&Leg>) -> [Seconds; 2] {
+    let earliest = previous.map_or(Seconds(0.0), |leg| leg.end);
+    driven.times.map_or([earliest; 2], |times| times.map(|time| time.larger(earliest)))
+}
+
+/// Hands out the loads of each road's passes, which differ where the last pass covers fewer lanes.
+struct PassLoads {
+    /// For each arc, the required arc that it serves.
+    required_arcs: Vec<Option<ArcId>>,
+    /// For each required arc, the loads of all its passes.
+    all: Vec<Vec<Kilograms>>,
+    /// The same, less those that have been handed out.
+    left: Vec<Vec<Kilograms>>,
+    has_rate: bool,
+}
+
+impl PassLoads {
+    fn new(network: &Network, rules: &Rules) -> Self {
+        let mut all = vec![Vec::new(); network.arc_count()];
+        for required in network.required_arcs() {
+            all[required.arc.index()].extend(rules.loads(network, required));
+        }
+        Self {
+            required_arcs: network.first_required_arcs(),
+            left: all.clone(),
+            all,
+            has_rate: rules.rate.is_some(),
+        }
+    }
+
+    /// The load of one pass. It uses up the pass that is nearest to the load that the route states,
+    /// and a stated load that differs from that pass's is believed.
+    fn take(&mut self, driven: &Driven) -> Kilograms {
+        let Some(required) = self.required_arcs[driven.arc.index()] else { return Kilograms(0.0) };
+        let stated = if self.has_rate { driven.load.filter(|load| load.0 > 0.0) } else { None };
+        let difference = |load: Kilograms| stated.map_or(0.0, |stated| (load - stated).0.abs());
+
+        let left = &mut self.left[required.index()];
+        let nearest = (0..left.len()).min_by(|&a, &b| difference(left[a]).total_cmp(&difference(left[b])));
+        let load = match nearest {
+            Some(index) => left.remove(index),
+            // The road is served more often than it needs.
+            None => self.all[required.index()][0],
         };
-        let drivers = all.into_iter().map(|Given { mut truck, driven }| {
-            for (own, trip) in driven.iter().zip(trips(network, rules, &sites, &truck, &driven)) {
-                let last = truck.legs.last().map_or(Seconds(0.0), |last| last.end);
-                let [start, end] = match own.times {
-                    Some(times) if is_measured => times.map(|time| time.larger(last)),
-                    times => times.unwrap_or([if is_measured { last } else { Seconds(0.0) }; 2]),
-                };
-                truck.legs.push(Leg {
-                    arc: own.arc,
-                    trip,
-                    serves: own.serves == Some(true),
-                    start,
-                    end,
-                    load: load(own),
-                });
-            }
-            Driver::new(truck)
-        });
-        let mut trucks = match is_measured {
-            true => drivers.map(|driver| driver.finish(Seconds(0.0))).collect(),
-            false => timing::drive(network, rules, drivers.collect()),
-        };
-        let unscheduled = |truck: &&mut Truck| !is_measured && truck.runs.len() == truck.trips().count();
-        trucks.iter_mut().filter(unscheduled).for_each(|truck| repeat(network, rules, truck));
-        Self { sites, trucks, storm: Storm::default(), is_measured }
+        match stated {
+            Some(stated) if difference(load) > LOAD_TOLERANCE.0 => stated,
+            _ => load,
+        }
     }
 }
 
-/// Where a route does not say what it serves, each road gets its passes from the trucks that
-/// drive it at a working pace, and then from those that come first.
-fn guess_service(network: &Network, rules: &Rules, all: &mut [Given]) {
-    let (required_arcs, mut left, mut offers) =
-        (network.first_required_arcs(), vec![0u32; network.arc_count()], Vec::new());
-    network.required_arcs().for_each(|required| left[required.arc.index()] = required.passes);
-    for (index, Given { truck, driven }) in all.iter().enumerate() {
-        let mut so_far = Metres(0.0);
-        for (place, own) in driven.iter().enumerate() {
-            let segment = network.segment_of(own.arc);
-            so_far += segment.length;
-            let Some(required) = required_arcs[own.arc.index()] else { continue };
+/// A drive along a required arc that may be a pass. The likeliest sorts first.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct PossiblePass {
+    is_at_deadhead_speed: bool,
+    /// How far into the route it lies: in seconds, or in metres if the route has no times.
+    progress: u64,
+    route: usize,
+    /// An index into the route's driven arcs.
+    index: usize,
+    required: ArcId,
+}
+
+/// Decides which drives are passes, where the routes do not say.
+///
+/// Each road gets its passes from the trucks that drive it at a working speed, and among those from
+/// the ones that come first.
+fn infer_service(network: &Network, rules: &Rules, routes: &mut [ImportedRoute]) {
+    let required_arcs = network.first_required_arcs();
+    let mut passes_left = vec![0u32; network.arc_count()];
+    for required in network.required_arcs() {
+        passes_left[required.arc.index()] = required.passes;
+    }
+    let mut take_pass = |required: ArcId| {
+        let left = &mut passes_left[required.index()];
+        let was_needed = *left > 0;
+        *left = left.saturating_sub(1);
+        was_needed
+    };
+
+    let mut possible_passes = Vec::new();
+    for (route, ImportedRoute { truck, driven }) in routes.iter().enumerate() {
+        let mut distance = Metres(0.0);
+        for (index, driven) in driven.iter().enumerate() {
+            let segment = network.segment_of(driven.arc);
+            distance += segment.length;
+            let Some(required) = required_arcs[driven.arc.index()] else { continue };
             let may_serve =
                 segment.class.is_some_and(|class| !rules.trucks[truck.kind].barred.contains(&class));
-            let halfway =
-                [true, false].map(|serves| rules.driving_time(network, truck.kind, own.arc, serves));
-            let is_hurried =
-                own.times.is_some_and(|[start, end]| end - start < (halfway[0] + halfway[1]) * 0.499);
-            match own.serves {
-                Some(true) => left[required.index()] = left[required.index()].saturating_sub(1),
-                None if may_serve => offers.push((
-                    is_hurried,
-                    own.times.map_or(so_far.0, |times| times[0].0) as u64,
+            if driven.serves == Some(true) {
+                take_pass(required);
+            } else if driven.serves.is_none() && may_serve {
+                possible_passes.push(PossiblePass {
+                    is_at_deadhead_speed: is_at_deadhead_speed(network, rules, truck, driven),
+                    progress: driven.times.map_or(distance.0, |[start, _]| start.0) as u64,
+                    route,
                     index,
-                    place,
                     required,
-                )),
-                _ => {}
+                });
             }
         }
     }
-    offers.sort_unstable();
-    for (_, _, truck, place, required) in offers {
-        all[truck].driven[place].serves = Some(left[required.index()] > 0);
-        left[required.index()] = left[required.index()].saturating_sub(1);
+    possible_passes.sort_unstable();
+    for PossiblePass { route, index, required, .. } in possible_passes {
+        routes[route].driven[index].serves = Some(take_pass(required));
     }
 }
 
-/// By leg, from 1. Where no trips are stated, a truck with a load reloads at each depot that it stops at.
-fn trips(network: &Network, rules: &Rules, sites: &[Site], truck: &Truck, driven: &[Driven]) -> Vec<usize> {
-    let (mut trip, mut has_served) = (1, false);
-    let later = driven.windows(2).map(|pair| {
-        has_served |= pair[0].serves == Some(true);
-        let is_at_a_depot = sites.iter().any(|site| site.open && site.node == network.arc(pair[0].arc).to);
-        let had_time = pair[0]
-            .times
-            .zip(pair[1].times)
-            .is_none_or(|(before, after)| after[1] - before[0] >= rules.reload * 0.5);
-        let reloads = match pair[0].trip.zip(pair[1].trip) {
-            Some((before, after)) => before != after,
-            None => rules.trucks[truck.kind].capacity.is_some() && is_at_a_depot && has_served && had_time,
+/// Whether a drive took less than the mean of the times to serve and to deadhead its arc.
+fn is_at_deadhead_speed(network: &Network, rules: &Rules, truck: &Truck, driven: &Driven) -> bool {
+    /// It is a little less than a half, so that rounding decides nothing where the two speeds are equal.
+    const NEARLY_HALF: f64 = 0.499;
+    let Some([start, end]) = driven.times else { return false };
+    let [serving, deadheading] =
+        [true, false].map(|serves| rules.driving_time(network, truck.kind, driven.arc, serves));
+    end - start < (serving + deadheading) * NEARLY_HALF
+}
+
+/// The trip of each driven arc, counted from 1.
+///
+/// Where no trips are stated, a truck with a capacity reloads whenever it has served some road and
+/// then stops at a depot.
+fn trip_numbers(network: &Network, rules: &Rules, sites: &[Site], route: &ImportedRoute) -> Vec<usize> {
+    let has_capacity = rules.trucks[route.truck.kind].capacity.is_some();
+    let stops_at_a_depot = |before: &Driven, after: &Driven| {
+        let node = network.arc(before.arc).to;
+        // The stop may show in the time of either arc, and a real reload may be quicker than the rules'.
+        let times = before.times.zip(after.times);
+        let had_time = times.is_none_or(|([start, _], [_, end])| end - start >= rules.reload * 0.5);
+        had_time && sites.iter().any(|site| site.open && site.node == node)
+    };
+    let mut trip = 1;
+    let mut numbers = vec![trip];
+    let mut has_served = false;
+    for [before, after] in route.driven.array_windows() {
+        has_served |= before.serves == Some(true);
+        let starts_a_trip = match before.trip.zip(after.trip) {
+            Some((trip_before, trip_after)) => trip_before != trip_after,
+            None => has_capacity && has_served && stops_at_a_depot(before, after),
         };
-        (trip, has_served) = (trip + usize::from(reloads), has_served && !reloads);
-        trip
-    });
-    std::iter::once(1).chain(later).collect()
+        if starts_a_trip {
+            trip += 1;
+            has_served = false;
+        }
+        numbers.push(trip);
+    }
+    numbers
 }
 
-/// Runs each trip as often as its cycle asks, as a plan of ours would.
-fn repeat(network: &Network, rules: &Rules, truck: &mut Truck) {
+/// Runs each trip as often as its cycle asks, as the solver would. A truck whose schedule already
+/// repeats some trip is left as it is.
+fn with_repeats(network: &Network, rules: &Rules, mut truck: Truck) -> Truck {
     let ranks = Ranks::new(rules, &[]).unwrap_or_default();
-    let (constraints, millis) =
-        (Constraints::new(&crate::rules::Given::new(rules, &ranks)), |time: Seconds| {
-            (time.0 * 1000.0) as i64
-        });
-    if !constraints.has(Rule::Cycle) {
-        return;
+    let constraints = Constraints::new(&rules::Given::new(rules, &ranks));
+    let has_repeats = truck.runs.len() != truck.trips().count();
+    if has_repeats || !constraints.has(Rule::Cycle) {
+        return truck;
     }
-    let tallies = truck.trips().map(|legs| {
-        let drive = Travel::estimated(Millis(millis(legs[legs.len() - 1].end - legs[0].start)));
-        let (mut tally, served) = (
-            RouteSegment { stops: 1, travel: drive, ..RouteSegment::default() },
-            legs.iter().filter(|leg| leg.serves),
-        );
-        served
-            .filter_map(|leg| network.segment_of(leg.arc).class)
-            .for_each(|class| tally.finishes[ranks.of(class, false)] = 1);
-        tally
-    });
-    let (tallies, mut slots) = (tallies.collect::<Vec<_>>(), vec![Slot::default(); truck.runs.len()]);
-    timetable::schedule_cycles(
-        &constraints,
-        &TruckType { turnaround: Millis(millis(rules.reload)), ..TruckType::default() },
-        tallies.iter(),
-        &mut slots,
-    );
-    let first = truck.runs.clone();
-    for (Run { trip, start, end }, slot) in slots.iter().map(|slot| (first[slot.trip], slot)) {
-        let delays = (1..slot.runs).map(|run| Seconds(slot.period.0 as f64 / 1000.0) * run as f64);
-        truck.runs.extend(delays.map(|delay| Run { trip, start: start + delay, end: end + delay }));
+    let trips: Vec<_> = truck.trips().map(|legs| trip_summary(network, &ranks, legs)).collect();
+    let truck_type = TruckType { turnaround: whole_millis(rules.reload), ..TruckType::default() };
+    let mut slots = vec![Slot::default(); trips.len()];
+    timetable::schedule_cycles(&constraints, &truck_type, trips.iter(), &mut slots);
+    for slot in slots {
+        let first_run = truck.runs[slot.trip];
+        let period = Seconds(slot.period.0 as f64 / 1000.0);
+        truck.runs.extend((1..slot.runs).map(|run| first_run.delayed(period * run as f64)));
     }
-    *truck = Driver::new(truck.clone()).finish(rules.reload);
+    Driver::new(truck).finish(rules.reload)
+}
+
+/// As much of a trip as the timetable reads: its duration, and which ranks it serves.
+fn trip_summary(network: &Network, ranks: &Ranks, legs: &[Leg]) -> RouteSegment {
+    let duration = whole_millis(legs[legs.len() - 1].end - legs[0].start);
+    let mut summary =
+        RouteSegment { stops: 1, travel: Travel::estimated(duration), ..RouteSegment::default() };
+    for class in legs.iter().filter(|leg| leg.serves).filter_map(|leg| network.segment_of(leg.arc).class) {
+        // Any time above zero marks the rank as served.
+        summary.finishes[ranks.of(class, false)] = 1;
+    }
+    summary
+}
+
+/// It rounds down.
+fn whole_millis(time: Seconds) -> Millis {
+    Millis((time.0 * 1000.0) as i64)
 }

@@ -1,6 +1,6 @@
 //! Turns prior routes that have an order into a plan on this network.
 
-use super::given::Given;
+use super::given::{ImportedRoute, imported_plan};
 use super::{PriorPlan, matching};
 use crate::config::load::Config;
 use crate::findings::Findings;
@@ -46,12 +46,12 @@ pub fn import_routes(
         let runs = vehicle.runs.iter().map(|&(trip, start)| Run { trip, start, end: start }).collect();
         let truck =
             Truck { id: known.id.clone(), kind: known.truck_type, site: home(known), legs: Vec::new(), runs };
-        given.push(Given { truck, driven });
+        given.push(ImportedRoute { truck, driven });
     }
     let is_measured = routes.form == Form::Tracks && routes.lines.iter().all(|line| !line.times.is_empty());
     Plan {
         storm: Storm::new(network, prior.events.clone()),
-        ..Plan::given(network, rules, sites, given, is_measured)
+        ..imported_plan(network, rules, sites, given, is_measured)
     }
 }
 

@@ -1,7 +1,14 @@
-//! How much searching is left, in iterations or in time.
+//! How much of the budget is spent, in iterations or in time.
+//!
+//! A count of iterations sets the pace if the budget has one. The deadline then only cuts the search short.
 
 use crate::solver::Budget;
 use std::time::{Duration, Instant};
+
+/// The speed of one thread that is assumed until the first job has shown the real one. Any guess will do.
+const GUESSED_ITERATIONS_PER_SECOND: f64 = 50_000.0;
+/// The number of workers under a count of iterations, where it must not depend on the machine.
+const REPRODUCIBLE_WORKERS: usize = 2;
 
 /// The length of one job. Counted in iterations, a job ends the same on any machine.
 #[derive(Clone, Copy, Debug)]
@@ -10,96 +17,105 @@ pub enum JobLength {
     Time(Duration),
 }
 
+/// Follows a whole search.
 pub struct Clock<'a> {
     budget: &'a Budget<'a>,
     started: Instant,
-    /// `None` when time sets the pace.
-    planned: Option<u64>,
-    done: u64,
+    iterations_done: u64,
 }
 
+/// Follows one job.
 pub struct Timer<'a> {
-    clock: &'a Clock<'a>,
-    shift: JobLength,
+    budget: &'a Budget<'a>,
+    length: JobLength,
     started: Instant,
 }
 
 impl<'a> Clock<'a> {
     pub fn new(budget: &'a Budget<'a>) -> Self {
-        Self { budget, started: Instant::now(), planned: budget.iterations, done: 0 }
+        Self { budget, started: Instant::now(), iterations_done: 0 }
     }
 
+    /// Counts the iterations of jobs that have ended.
     pub fn count(&mut self, iterations: u64) {
-        self.done += iterations;
+        self.iterations_done += iterations;
     }
 
-    /// From 0 to 1.
+    /// The share of the budget that is spent, from 0 to 1.
     pub fn progress(&self) -> f64 {
-        let progress = match (self.planned, self.budget.deadline) {
-            _ if self.budget.is_over() => 1.0,
-            (Some(planned), _) => self.done as f64 / planned as f64,
-            (None, Some(deadline)) => self.started.elapsed().div_duration_f64(deadline - self.started),
+        if self.budget.is_over() {
+            return 1.0;
+        }
+        let spent = match (self.budget.iterations, self.time_limit()) {
+            (Some(iterations), _) => self.iterations_done as f64 / iterations as f64,
+            (None, Some(time_limit)) => self.started.elapsed().div_duration_f64(time_limit),
             (None, None) => 1.0,
         };
-        progress.min(1.0)
+        spent.min(1.0)
     }
 
     pub fn is_over(&self) -> bool {
         self.progress() >= 1.0
     }
 
+    /// Whether time sets the pace.
     pub fn is_timed(&self) -> bool {
-        self.planned.is_none()
+        self.budget.iterations.is_none()
     }
 
-    /// How many iterations the whole search will run. Under a time limit, an estimate.
+    fn time_limit(&self) -> Option<Duration> {
+        self.budget.deadline.map(|deadline| deadline - self.started)
+    }
+
+    /// How many iterations the whole search will run. When time sets the pace, this is an estimate.
     pub fn expected_iterations(&self) -> f64 {
-        // Any guess will do before the first job has shown the real speed.
-        const ITERATIONS_PER_SECOND: f64 = 50_000.0;
-        match (self.planned, self.budget.deadline) {
-            (Some(planned), _) => planned as f64,
-            _ if self.done > 0 => self.done as f64 / self.progress().max(1e-9),
-            (None, deadline) => {
-                let time = deadline.map_or(Duration::ZERO, |deadline| deadline - self.started);
-                time.as_secs_f64() * ITERATIONS_PER_SECOND * rayon::current_num_threads() as f64
-            }
+        if let Some(iterations) = self.budget.iterations {
+            iterations as f64
+        } else if self.iterations_done > 0 {
+            self.iterations_done as f64 / self.progress().max(1e-9)
+        } else {
+            let seconds = self.time_limit().unwrap_or_default().as_secs_f64();
+            seconds * GUESSED_ITERATIONS_PER_SECOND * rayon::current_num_threads() as f64
         }
     }
 
-    /// How many jobs to run side by side. Under a count of iterations it must not depend on threads.
+    /// How many jobs to run side by side.
     pub fn workers(&self) -> usize {
-        if self.planned.is_some() { 2 } else { rayon::current_num_threads() }
+        if self.is_timed() { rayon::current_num_threads() } else { REPRODUCIBLE_WORKERS }
     }
 
-    /// The shift of each of `jobs` jobs that together use up `portion` of the whole search.
-    pub fn shift(&self, portion: f64, jobs: usize) -> JobLength {
-        match (self.planned, self.budget.deadline) {
-            (None, Some(deadline)) => {
-                let turns = jobs.div_ceil(rayon::current_num_threads()).max(1);
-                JobLength::Time((deadline - self.started).mul_f64(portion.clamp(0.0, 1.0) / turns as f64))
+    /// The length of each of so many jobs that together use up `budget_share` of the whole budget.
+    pub fn job_length(&self, budget_share: f64, jobs: usize) -> JobLength {
+        match (self.budget.iterations, self.time_limit()) {
+            (None, Some(time_limit)) => {
+                let jobs_per_thread = jobs.div_ceil(rayon::current_num_threads()).max(1);
+                JobLength::Time(time_limit.mul_f64(budget_share.clamp(0.0, 1.0) / jobs_per_thread as f64))
             }
-            (planned, _) => {
-                JobLength::Iterations((planned.unwrap_or(0) as f64 * portion / jobs as f64) as u64 + 1)
+            (iterations, _) => {
+                let each = iterations.unwrap_or(0) as f64 * budget_share / jobs as f64;
+                JobLength::Iterations(each as u64 + 1)
             }
         }
     }
 
-    pub fn begin(&self, shift: JobLength) -> Timer<'_> {
-        Timer { clock: self, shift, started: Instant::now() }
+    /// Starts timing a job.
+    pub fn begin(&self, length: JobLength) -> Timer<'_> {
+        Timer { budget: self.budget, length, started: Instant::now() }
     }
 
+    /// Tells whoever waits for the search how far it is.
     pub fn report(&self) {
         (self.budget.on_progress)(self.progress());
     }
 }
 
 impl Timer<'_> {
-    /// How much of the shift is done, or `None` once it is over.
-    pub fn progress(&self, iterations: u64) -> Option<f64> {
-        let done = match self.shift {
-            JobLength::Iterations(planned) => iterations as f64 / planned as f64,
-            JobLength::Time(length) => self.started.elapsed().div_duration_f64(length),
+    /// The share of the job that is done after so many iterations, or `None` once it or the search is over.
+    pub fn progress(&self, iterations_done: u64) -> Option<f64> {
+        let done = match self.length {
+            JobLength::Iterations(iterations) => iterations_done as f64 / iterations as f64,
+            JobLength::Time(duration) => self.started.elapsed().div_duration_f64(duration),
         };
-        (done < 1.0 && !self.clock.budget.is_over()).then_some(done)
+        (done < 1.0 && !self.budget.is_over()).then_some(done)
     }
 }

@@ -1,4 +1,4 @@
-//! Deals a plan out into shares that can be searched side by side: no two share a team.
+//! Cuts a solution into subproblems that can be searched side by side, because no two share a team.
 
 use crate::problem::TaskId;
 use crate::rules::{Rule, RuleSet};
@@ -37,115 +37,167 @@ const SUPPORTED_RULES: RuleSet = RuleSet::of(&[
 ]);
 const _: () = assert!(SUPPORTED_RULES.has_every_rule(), "subproblems must support every rule");
 
-/// The surroundings of some tasks hold this many more.
-const SURROUNDINGS: usize = 300;
+/// The surroundings of some tasks hold about this many more.
+const SURROUNDING_TASKS: usize = 300;
+/// A subproblem stops growing once it has looked at this many times as many tasks as it may set free.
+const MAX_VISITS_PER_FREE_TASK: usize = 4;
+/// When growth runs out of neighbours, it goes on from one task for every so many that it may set free.
+const FREE_TASKS_PER_RESTART: usize = 20;
+/// A subproblem grows from the most neglected of this many random tasks.
+const SEED_SAMPLES: usize = 4;
 
+/// Some tasks, and those nearest to them.
 pub fn surroundings(model: &Model, tasks: &[TaskId]) -> FxHashSet<TaskId> {
-    let (mut queue, mut seen, mut next) = (tasks.to_vec(), FxHashSet::from_iter(tasks.iter().copied()), 0);
-    while let Some(&task) = queue.get(next).filter(|_| queue.len() < tasks.len() + SURROUNDINGS) {
-        queue.extend(model.nearby_tasks(model.nth_mode(task, 0)).filter(|&near| seen.insert(near)));
-        next += 1;
+    let mut queue = TaskQueue { tasks: tasks.to_vec(), seen: tasks.iter().copied().collect(), visited: 0 };
+    while queue.tasks.len() < tasks.len() + SURROUNDING_TASKS
+        && let Some(task) = queue.pop()
+    {
+        queue.push_unseen(model.nearby_tasks(model.nth_mode(task, 0)), usize::MAX);
     }
-    seen
+    queue.seen
 }
 
+/// The queue of a breadth-first search over tasks.
+#[derive(Default)]
+struct TaskQueue {
+    /// Every task that was queued. The first `visited` of them have been taken out.
+    tasks: Vec<TaskId>,
+    seen: FxHashSet<TaskId>,
+    visited: usize,
+}
+
+impl TaskQueue {
+    fn is_empty(&self) -> bool {
+        self.visited == self.tasks.len()
+    }
+
+    fn pop(&mut self) -> Option<TaskId> {
+        let task = *self.tasks.get(self.visited)?;
+        self.visited += 1;
+        Some(task)
+    }
+
+    /// Queues a task, even if it has been queued before.
+    fn push(&mut self, task: TaskId) {
+        self.seen.insert(task);
+        self.tasks.push(task);
+    }
+
+    /// Queues up to `limit` of the tasks that have not been queued before.
+    fn push_unseen(&mut self, tasks: impl Iterator<Item = TaskId>, limit: usize) {
+        self.tasks.extend(tasks.filter(|&task| self.seen.insert(task)).take(limit));
+    }
+}
+
+/// Where a task is in the solution.
+#[derive(Clone, Copy)]
+struct Placement {
+    team: usize,
+    mode: ModeId,
+}
+
+/// Decomposes one solution again and again as it changes, and sees that every task gets its turn.
 pub struct Decomposer {
-    most_free_tasks: usize,
-    /// How often each task has been in a share. The next shares grow from neglected tasks.
-    turns: Vec<u32>,
-    /// By task: its team and its mode.
-    whereabouts: Vec<(usize, ModeId)>,
+    max_free_tasks: usize,
+    /// By task: how often it has been set free.
+    times_freed: Vec<u32>,
+    /// By task. One that is on no trip keeps the placement that it last had.
+    placements: Vec<Placement>,
 }
 
 impl Decomposer {
     pub fn new(model: &Model) -> Self {
         let tasks = model.problem.tasks.len();
         Self {
-            most_free_tasks: model.strategy.thresholds.subproblem_tasks,
-            turns: vec![0; tasks],
-            whereabouts: vec![(0, ModeId(0)); tasks],
+            max_free_tasks: model.strategy.thresholds.subproblem_tasks,
+            times_freed: vec![0; tasks],
+            placements: vec![Placement { team: 0, mode: ModeId(0) }; tasks],
         }
     }
 
-    /// The most tasks that a share sets free.
-    pub fn share_size(&self, workers: usize) -> usize {
-        self.most_free_tasks.min(self.turns.len().div_ceil(workers))
+    /// About how many tasks each subproblem sets free.
+    pub fn subproblem_size(&self, workers: usize) -> usize {
+        self.max_free_tasks.min(self.placements.len().div_ceil(workers))
     }
 
-    /// Up to `workers` shares. The teams that are in none of them stay in the draft.
-    pub fn divide(
+    /// Moves teams into at least one and up to `workers` subproblems. The others stay in the solution.
+    pub fn decompose(
         &mut self,
         model: &Model,
         solution: &mut Solution,
         workers: usize,
         rng: &mut Rng,
     ) -> Vec<Subproblem> {
-        for (place, team) in solution.teams.iter().enumerate() {
-            team.modes().for_each(|mode| self.whereabouts[model.task_of(mode).index()] = (place, mode));
+        for (index, team) in solution.teams.iter().enumerate() {
+            for mode in team.modes() {
+                self.placements[model.task_of(mode).index()] = Placement { team: index, mode };
+            }
         }
-        // Teams trade work only within a share, so a share needs at least two of them.
-        let workers = workers.min(solution.teams.len() / 2).max(1);
-        let mut unclaimed: Vec<_> = solution.teams.drain(..).map(Some).collect();
-        let mut shares = Vec::new();
-        for workers_left in (1..=workers).rev() {
-            let quota = unclaimed.iter().flatten().count().div_ceil(workers_left);
-            shares.push(self.grow(model, &mut unclaimed, quota, rng));
+        // Teams trade work only within a subproblem, so each needs at least two of them.
+        let count = workers.min(solution.teams.len() / 2).max(1);
+        let mut remaining: Vec<_> = solution.teams.drain(..).map(Some).collect();
+        let mut subproblems = Vec::new();
+        for still_to_grow in (1..=count).rev() {
+            let max_teams = remaining.iter().flatten().count().div_ceil(still_to_grow);
+            subproblems.push(self.grow(model, &mut remaining, max_teams, rng));
         }
-        solution.teams.extend(unclaimed.into_iter().flatten());
-        shares
+        solution.teams.extend(remaining.into_iter().flatten());
+        subproblems
     }
 
-    /// Spreads out from one task, claiming up to `quota` teams as it meets them.
+    /// Spreads out from one task. It takes up to `max_teams` of the `remaining` teams as it meets them,
+    /// and sets free the tasks of theirs that it passes.
     fn grow(
         &mut self,
         model: &Model,
-        unclaimed: &mut [Option<Team>],
-        quota: usize,
+        remaining: &mut [Option<Team>],
+        max_teams: usize,
         rng: &mut Rng,
     ) -> Subproblem {
-        let (mut teams, mut claimed) = (Vec::new(), vec![false; unclaimed.len()]);
-        let (mut free, mut seen, mut queue) = (FxHashSet::default(), FxHashSet::default(), Vec::new());
-        let (mut next, mut within) = (0, 0);
-        while free.len() < self.most_free_tasks && next < 4 * self.most_free_tasks {
-            if next == queue.len() {
-                // Near tasks can form closed clusters, so growth goes on along the claimed routes.
-                let onward = teams.iter().flat_map(|team: &Team| team.tasks(model));
-                queue
-                    .extend(onward.filter(|task| seen.insert(*task)).take(self.most_free_tasks.div_ceil(20)));
+        let mut teams: Vec<Team> = Vec::new();
+        let mut is_taken = vec![false; remaining.len()];
+        let mut free = FxHashSet::default();
+        let mut queue = TaskQueue::default();
+        while free.len() < self.max_free_tasks
+            && queue.visited < MAX_VISITS_PER_FREE_TASK * self.max_free_tasks
+        {
+            if queue.is_empty() {
+                // Near tasks can form closed clusters, so growth goes on along the routes that it has taken.
+                let own_tasks = teams.iter().flat_map(|team| team.tasks(model));
+                queue.push_unseen(own_tasks, self.max_free_tasks.div_ceil(FREE_TASKS_PER_RESTART));
             }
-            if next == queue.len() {
-                let Some(seed) = self.neglected_task(model, unclaimed, rng).filter(|_| teams.len() < quota)
-                else {
-                    break;
-                };
-                seen.insert(seed);
+            if queue.is_empty()
+                && let Some(seed) = self.neglected_task(model, remaining, rng)
+                && teams.len() < max_teams
+            {
                 queue.push(seed);
             }
-            let task = queue[next];
-            let (team, mode) = self.whereabouts[task.index()];
-            next += 1;
-            if teams.len() < quota
-                && let Some(taken) = unclaimed[team].take()
+            let Some(task) = queue.pop() else { break };
+            let Placement { team, mode } = self.placements[task.index()];
+            if teams.len() < max_teams
+                && let Some(taken) = remaining[team].take()
             {
-                within += taken.task_count();
                 teams.push(taken);
-                claimed[team] = true;
+                is_taken[team] = true;
             }
-            if claimed[team] && free.insert(task) {
-                self.turns[task.index()] += 1;
+            if is_taken[team] && free.insert(task) {
+                self.times_freed[task.index()] += 1;
             }
-            queue.extend(model.nearby_tasks(mode).filter(|&near| seen.insert(near)));
+            queue.push_unseen(model.nearby_tasks(mode), usize::MAX);
         }
-        Subproblem { teams, free: (within > self.most_free_tasks).then_some(free), ..Subproblem::default() }
+        // Where the teams are small enough, all of their tasks are free.
+        let has_fixed_tasks = teams.iter().map(Team::task_count).sum::<usize>() > self.max_free_tasks;
+        Subproblem { teams, free: has_fixed_tasks.then_some(free), ..Subproblem::default() }
     }
 
-    fn neglected_task(&self, model: &Model, unclaimed: &[Option<Team>], rng: &mut Rng) -> Option<TaskId> {
-        let teams: Vec<_> = unclaimed.iter().flatten().collect();
-        let samples = (0..4).filter_map(|_| {
-            let own = &teams.get(rng.below(teams.len()))?.trips;
-            let modes = &own[rng.below(own.len())].modes;
+    /// A task of the remaining teams that has seldom been set free.
+    fn neglected_task(&self, model: &Model, remaining: &[Option<Team>], rng: &mut Rng) -> Option<TaskId> {
+        let teams: Vec<_> = remaining.iter().flatten().collect();
+        let samples = (0..SEED_SAMPLES).filter_map(|_| {
+            let trips = &teams.get(rng.below(teams.len()))?.trips;
+            let modes = &trips[rng.below(trips.len())].modes;
             Some(model.task_of(modes[rng.below(modes.len())]))
         });
-        samples.min_by_key(|task| self.turns[task.index()])
+        samples.min_by_key(|task| self.times_freed[task.index()])
     }
 }

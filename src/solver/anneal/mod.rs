@@ -151,7 +151,7 @@ impl<'a> Search<'a> {
         portion: f64,
     ) -> Vec<Outcome> {
         let (model, shift) =
-            (self.model, self.clock.shift(portion.min(1.0 - self.clock.progress()), shares.len()));
+            (self.model, self.clock.job_length(portion.min(1.0 - self.clock.progress()), shares.len()));
         let elsewhere = (0..shares.len()).map(|own| {
             let others = shares
                 .iter()
@@ -235,7 +235,7 @@ impl<'a> Search<'a> {
     ) -> Solution {
         let (mut divider, workers, begun) =
             (Decomposer::new(self.model), self.clock.workers(), self.clock.progress());
-        let per_deal = ITERATIONS_PER_DEAL * (divider.share_size(workers) * workers) as f64;
+        let per_deal = ITERATIONS_PER_DEAL * (divider.subproblem_size(workers) * workers) as f64;
         let cooled = |progress: f64| {
             cooling.start + (cooling.end - cooling.start) * ((progress - begun) / (until - begun)).min(1.0)
         };
@@ -245,7 +245,7 @@ impl<'a> Search<'a> {
             let portion =
                 (per_deal / iterations).min(0.01 * ((until - begun) * self.settings.spells).max(0.25));
             let is_hurried = iterations < self.model.strategy.hurried_iterations;
-            let shares = divider.divide(self.model, &mut solution, workers, &mut self.rng);
+            let shares = divider.decompose(self.model, &mut solution, workers, &mut self.rng);
             let mut peak = solution.clone();
             for outcome in
                 self.run(shares, Some(&peak), cooled(progress)..cooled(progress + portion), portion)

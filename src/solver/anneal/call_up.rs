@@ -1,0 +1,61 @@
+//! Puts idle trucks to work, by giving each the end of the longest route.
+//!
+//! Annealing would not do this where tasks have former teams: one road at a time never pays for the
+//! drive out to it.
+
+use crate::problem::timetable::RETURN_INDEX;
+use crate::rules::Load;
+use crate::solver::depot_usage;
+use crate::solver::model::{ModeId, Model};
+use crate::solver::solution::{Solution, Team, Trip, Truck, idle_trucks, reassignable};
+
+pub fn call_up_idle_trucks(model: &Model, solution: &mut Solution) {
+    for truck in Truck::all(model) {
+        while call_up(model, solution, truck) {}
+    }
+}
+
+/// Returns whether one more such truck was idle, and was given work.
+fn call_up(model: &Model, solution: &mut Solution, truck: Truck) -> bool {
+    let idle = idle_trucks(model, &solution.teams)[truck.truck_type];
+    let free_places =
+        depot_usage::free_places(model, &solution.teams)[depot_usage::supply_of(model, truck.depot)];
+    if idle == 0 || free_places == 0 {
+        return false;
+    }
+    // The truck uses half of its share of what may be reassigned, which leaves some for the search.
+    let sharing_trucks = idle.min(solution.teams.len()).max(1);
+    let allowance = reassignable(model, &solution.teams) / sharing_trucks as i64 / 2;
+
+    let latest = solution.teams.iter_mut().max_by_key(|team| team.evaluate(model).finishes[RETURN_INDEX]);
+    let Some(giver) = latest else { return false };
+    let Some(last_trip) = giver.trips.last() else { return false };
+    let given = transferable_tail(model, &last_trip.modes, truck, allowance).to_vec();
+    if given.is_empty() {
+        return false;
+    }
+    *giver = giver.edited(model, giver.truck, |trip| {
+        trip.modes.strip_suffix(&given[..]).unwrap_or(&trip.modes).to_vec()
+    });
+    solution.teams.push(Team::new(model, truck, vec![Trip::lone(model, truck, given)]));
+    true
+}
+
+/// The longest end of a trip, up to half of its tasks, that a truck can take on without reassigning
+/// more than `allowance` decimetres.
+fn transferable_tail<'m>(model: &Model, modes: &'m [ModeId], truck: Truck, allowance: i64) -> &'m [ModeId] {
+    let truck_type = truck.spec(model);
+    let mut reassigned = 0;
+    let mut load = Load::ZERO;
+    let mut start = modes.len();
+    for &mode in modes.iter().rev().take(modes.len() / 2) {
+        let task = model.task_in(mode);
+        reassigned += task.reassigned(truck_type.known_team);
+        load += task.load;
+        if reassigned > allowance || load > truck_type.capacity || !truck.may_do(model, task, 1) {
+            break;
+        }
+        start -= 1;
+    }
+    &modes[start..]
+}

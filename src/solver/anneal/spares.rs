@@ -1,0 +1,77 @@
+//! Adds empty trips and idle trucks to a subproblem. The moves can only fill trips that are there.
+
+use crate::problem::timetable::Crew;
+use crate::solver::depot_usage;
+use crate::solver::model::Model;
+use crate::solver::rng::Rng;
+use crate::solver::solution::{Team, Trip, Truck, idle_trucks};
+use crate::solver::state::stop_table::Subproblem;
+
+/// With no more than this many choices of type and depot, a subproblem gets several trucks of each.
+const FEW_CHOICES: usize = 2;
+const SPARES_OF_FEW_CHOICES: usize = 2;
+
+/// How many more trucks may be put to work.
+pub struct Available {
+    by_type: Vec<usize>,
+    /// The free places at each site.
+    by_supply: Vec<usize>,
+}
+
+impl Available {
+    /// What these teams leave of the fleet and of the depots.
+    pub fn beside<'t>(model: &Model, teams: impl IntoIterator<Item = &'t Team> + Clone) -> Self {
+        Self { by_type: idle_trucks(model, teams.clone()), by_supply: depot_usage::free_places(model, teams) }
+    }
+
+    pub fn none(model: &Model) -> Self {
+        Self { by_type: vec![0; model.problem.fleet.len()], by_supply: vec![0; model.problem.supplies.len()] }
+    }
+
+    /// Takes one such truck, and returns whether there was one.
+    fn take(&mut self, model: &Model, truck: Truck) -> bool {
+        let idle = &mut self.by_type[truck.truck_type];
+        let places = &mut self.by_supply[depot_usage::supply_of(model, truck.depot)];
+        if *idle == 0 || *places == 0 {
+            return false;
+        }
+        *idle -= 1;
+        *places -= 1;
+        true
+    }
+}
+
+/// Gives each team an empty trip if it may make one more, and the subproblem a few of the available trucks.
+pub fn add_spares(model: &Model, subproblem: &mut Subproblem, available: &mut Available, rng: &mut Rng) {
+    for team in &mut subproblem.teams {
+        add_empty_trip(model, team, rng);
+    }
+    let mut choices = Truck::all(model);
+    rng.shuffle(&mut choices);
+    // A known team that is at work is no choice.
+    choices.retain(|truck| available.by_type[truck.truck_type] > 0 || truck.spec(model).known_team.is_none());
+    let copies = if choices.len() > FEW_CHOICES { 1 } else { SPARES_OF_FEW_CHOICES };
+    for truck in choices.repeat(copies) {
+        if available.take(model, truck) {
+            subproblem.teams.push(Team::idle(model, truck));
+        }
+    }
+}
+
+/// Adds the trip at a random place in the route, for one of the trucks or for one of the present crews.
+fn add_empty_trip(model: &Model, team: &mut Team, rng: &mut Rng) {
+    let truck_type = team.truck.spec(model);
+    let members = team.members();
+    // A further trip is of use only to reload, or to change the crew.
+    let can_use_a_trip = truck_type.reloads || members.size() > 1;
+    if team.trips.len() >= truck_type.max_trips || !can_use_a_trip {
+        return;
+    }
+    // Nothing can come before the trip that a truck is already on.
+    let earliest = usize::from(team.is_underway(model));
+    let position = rng.below(team.trips.len() + 1).max(earliest);
+    let depot = team.trips.get(position).map_or(team.truck.depot, |next| next.ends[0]);
+    let member = members.members().nth(rng.below(members.size())).unwrap_or(0);
+    let crew = if rng.one_in(2) { Crew(1 << member) } else { team.trips[rng.below(team.trips.len())].crew };
+    team.trips.insert(position, Trip::new(model, team.truck, [depot; 2], crew, Vec::new()));
+}

@@ -9,7 +9,7 @@ const CELL: f64 = 40.0;
 
 /// A rectangle at any angle.
 #[derive(Clone, Copy, Debug)]
-pub struct Patch {
+pub struct OrientedBox {
     pub centre: Flat,
     /// A step of length 1 along it.
     pub along: Flat,
@@ -34,7 +34,7 @@ pub fn dot(a: Flat, b: Flat) -> f64 {
     a[0] * b[0] + a[1] * b[1]
 }
 
-impl Patch {
+impl OrientedBox {
     pub fn upright(centre: Flat, size: Flat) -> Self {
         Self { centre, along: [1.0, 0.0], size }
     }
@@ -65,17 +65,17 @@ impl Patch {
     }
 }
 
-pub struct Space {
+pub struct CollisionIndex {
     frame: Rect,
-    cells: FxHashMap<[i32; 2], Vec<Patch>>,
+    cells: FxHashMap<[i32; 2], Vec<OrientedBox>>,
 }
 
-impl Space {
+impl CollisionIndex {
     pub fn new(frame: Rect) -> Self {
         Self { frame, cells: FxHashMap::default() }
     }
 
-    fn cells_of(&self, patch: Patch) -> impl Iterator<Item = [i32; 2]> + use<> {
+    fn cells_of(&self, patch: OrientedBox) -> impl Iterator<Item = [i32; 2]> + use<> {
         let (own, frame) = (patch.bounds(), self.frame);
         let [columns, rows] = [0, 1].map(|axis| {
             (own.low[axis].max(frame.low[axis]) / CELL) as i32
@@ -84,14 +84,14 @@ impl Space {
         columns.flat_map(move |column| rows.clone().map(move |row| [column, row]))
     }
 
-    pub fn is_free(&self, patch: Patch) -> bool {
+    pub fn is_free(&self, patch: OrientedBox) -> bool {
         let mut others = self.cells_of(patch).filter_map(|cell| self.cells.get(&cell)).flatten();
-        self.frame.holds(patch.bounds().low)
-            && self.frame.holds(patch.bounds().high)
+        self.frame.contains(patch.bounds().low)
+            && self.frame.contains(patch.bounds().high)
             && !others.any(|&other| patch.overlaps(other))
     }
 
-    pub fn take(&mut self, patch: Patch) {
+    pub fn insert(&mut self, patch: OrientedBox) {
         self.cells_of(patch).for_each(|cell| self.cells.entry(cell).or_default().push(patch));
     }
 }

@@ -1,9 +1,9 @@
 //! A truck's first page: its day in figures, a map of all of it, and the index of its pages.
 
-use super::collision::{Patch, step};
-use super::map_frame::Chart;
+use super::collision::{OrientedBox, step};
+use super::map_frame::MapFrame;
 use super::page_template::{NOTE, PLAIN, PageTemplate, STRONG};
-use super::scene::{GREY, Layer, Page, Pen, Rect, Type};
+use super::scene::{GREY, Layer, Page, Pen, Rect, TextStyle};
 use super::{route, street_names};
 use crate::export::cues::Cue;
 use crate::plan::{Figures, Truck};
@@ -72,34 +72,34 @@ pub fn page(template: &PageTemplate, index: usize, cues: &[Cue], pages: &[Range<
         column.row(&number.to_string(), &format!("from cue {}{street}", page.start + 1), 24.0);
     }
 
-    let mut chart = Chart::new(
-        &template.ground,
+    let mut map = MapFrame::new(
+        &template.basemap,
         frame,
-        template.ground.extent(shown.iter().map(|leg| leg.arc)),
+        template.basemap.extent(shown.iter().map(|leg| leg.arc)),
         context.units(),
     );
     let [mut driven, mut served, mut stops, mut places] =
-        ["deadhead", "service", "stops", "places"].map(|name| chart.layer(name));
+        ["deadhead", "service", "stops", "places"].map(|name| map.layer(name));
     let (mut drawn, mut own) = (FxHashSet::default(), FxHashSet::default());
     let mut lines = |serves: bool| -> Vec<_> {
         let segments =
             shown.iter().filter(|leg| leg.serves == serves).map(|leg| network.arc(leg.arc).segment);
-        segments.filter(|&segment| drawn.insert(segment)).map(|segment| chart.line(segment, true)).collect()
+        segments.filter(|&segment| drawn.insert(segment)).map(|segment| map.line(segment, true)).collect()
     };
     let (service, deadhead) = (lines(true), lines(false));
     let spots: Vec<_> = service.iter().chain(&deadhead).step_by(8).map(|line| line[0]).collect();
     service
         .iter()
         .flat_map(|line| line.windows(2))
-        .for_each(|edge| chart.ink.take(Patch::between(edge[0], edge[1], 1.0)));
-    route::service(&mut served, service, template.colour(index), (14.0 / chart.scale).clamp(1.8, 3.4));
+        .for_each(|edge| map.route_lines.insert(OrientedBox::between(edge[0], edge[1], 1.0)));
+    route::service(&mut served, service, template.colour(index), (14.0 / map.scale).clamp(1.8, 3.4));
     route::deadhead(&mut driven, deadhead);
     for site in context.plan.sites.iter().filter(|site| site.open) {
-        chart.depot(&mut places, &site.name, network.nodes[site.node.index()].at, STRONG);
+        map.depot(&mut places, &site.name, network.nodes[site.node.index()].at, STRONG);
     }
     for &(number, page) in &listed {
-        let anchor = chart.spot(network.nodes[network.arc(start_of(page)).from.index()].at);
-        chart.badge(&mut stops, &number.to_string(), anchor, &[step(anchor, [1.0, -1.0], 8.0)], false);
+        let anchor = map.spot(network.nodes[network.arc(start_of(page)).from.index()].at);
+        map.badge(&mut stops, &number.to_string(), anchor, &[step(anchor, [1.0, -1.0], 8.0)], false);
     }
     own.extend(
         shown
@@ -108,13 +108,13 @@ pub fn page(template: &PageTemplate, index: usize, cues: &[Cue], pages: &[Range<
             .filter_map(|leg| network.name_of(leg.arc)),
     );
     let streets = street_names::set(
-        &mut chart,
+        &mut map,
         |name| own.contains(name),
         &spots,
-        [Type { size: 7.5, ..PLAIN }, Type { size: 6.5, ..NOTE }],
+        [TextStyle { size: 7.5, ..PLAIN }, TextStyle { size: 6.5, ..NOTE }],
     );
     let layers =
-        vec![chart.other_roads(0.9), driven, served, streets, stops, places, chart.furniture, column.layer];
+        vec![map.other_roads(0.9), driven, served, streets, stops, places, map.furniture, column.layer];
     let heading = context
         .plan
         .storm
@@ -128,7 +128,7 @@ fn figures(template: &PageTemplate, truck: &Truck, column: &mut Column) {
     let (options, units, storm) = (context.options, context.units(), &context.plan.storm);
     let own = Figures::of(context.network(), truck.driven().flatten().skip(storm.done_by(truck)));
     let logo = template.logo(&mut column.layer, Rect::new(frame.high[0] - 80.0, frame.low[1], 80.0, 44.0));
-    for (words, style) in [(&options.title, Type { size: 13.0, ..STRONG }), (&options.agency, PLAIN)]
+    for (words, style) in [(&options.title, TextStyle { size: 13.0, ..STRONG }), (&options.agency, PLAIN)]
         .into_iter()
         .filter(|(words, _)| !words.is_empty())
     {

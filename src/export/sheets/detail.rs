@@ -1,9 +1,9 @@
 //! The pages that a driver follows: a map of a few cues, and those cues beside it.
 
-use super::collision::{Patch, right_of, step};
-use super::map_frame::{Chart, scale};
+use super::collision::{OrientedBox, right_of, step};
+use super::map_frame::{MapFrame, scale};
 use super::page_template::{NOTE, PLAIN, PageTemplate, STRONG};
-use super::scene::{BLACK, Layer, MIST, Page, Pen, Rect, SLATE, Type, WHITE};
+use super::scene::{BLACK, DARK_GREY, LIGHT_GREY, Layer, Page, Pen, Rect, TextStyle, WHITE};
 use super::{route, street_names};
 use crate::export::cues::Cue;
 use crate::geometry::Flat;
@@ -22,8 +22,8 @@ const JOG: f64 = 40.0;
 /// A page drives no arc more often than this.
 const MOST_PASSES: usize = 2;
 
-fn lines(cue: &Cue, column: Rect) -> Vec<(String, Type)> {
-    let wrapped = |words: &str, style: Type| {
+fn lines(cue: &Cue, column: Rect) -> Vec<(String, TextStyle)> {
+    let wrapped = |words: &str, style: TextStyle| {
         style.wrapped(words, column.size()[0] - INDENT - 2.0, 3).into_iter().map(move |line| (line, style))
     };
     wrapped(&cue.heading, STRONG).chain(wrapped(&cue.detail, PLAIN)).collect()
@@ -47,8 +47,8 @@ pub fn paginate(template: &PageTemplate, legs: &[Leg], cues: &[Cue]) -> Vec<Rang
             .take_while(|(_, cue)| cue.trip == cues[first].trip && !cue.legs.is_empty())
         {
             let arcs = legs[cue.legs.clone()].iter().map(|leg| leg.arc);
-            let own = template.ground.extent(arcs.clone());
-            let metres = scale(*extent.insert(extent.map_or(own, |known: Rect| known.with(own))), frame);
+            let own = template.basemap.extent(arcs.clone());
+            let metres = scale(*extent.insert(extent.map_or(own, |known: Rect| known.union(own))), frame);
             // The stop at the depot stays with the cue that leads there.
             let stop = cues.get(place + 1).filter(|next| next.legs.is_empty());
             room -= [cue].into_iter().chain(stop).map(|cue| height(lines(cue, column).len())).sum::<f64>();
@@ -81,23 +81,23 @@ pub fn page(
     let (context, [frame, column], cues) = (template.context, template.frames(), &all[range.clone()]);
     let (network, first) = (context.network(), cues[0].legs.start);
     let legs = &context.plan.trucks[truck].legs[first..cues[cues.len() - 1].legs.end];
-    let mut chart = Chart::new(
-        &template.ground,
+    let mut map = MapFrame::new(
+        &template.basemap,
         frame,
-        template.ground.extent(legs.iter().map(|leg| leg.arc)),
+        template.basemap.extent(legs.iter().map(|leg| leg.arc)),
         context.units(),
     );
-    let by_leg = route::offset(&chart, legs, context.options.keeps_left);
+    let by_leg = route::offset(&map, legs, context.options.keeps_left);
     let by_cue: Vec<_> = cues
         .iter()
         .map(|cue| (by_leg[cue.legs.start - first..cue.legs.end - first].concat(), cue.serves))
         .collect();
-    let mut layers = vec![chart.other_roads((5.0 / chart.scale).clamp(1.0, 2.0))];
-    layers.extend(route::draw(&mut chart, &by_cue, template.colour(truck)));
+    let mut layers = vec![map.other_roads((5.0 / map.scale).clamp(1.0, 2.0))];
+    layers.extend(route::draw(&mut map, &by_cue, template.colour(truck)));
 
-    let (mut stops, mut places) = (chart.layer("stops"), chart.layer("places"));
+    let (mut stops, mut places) = (map.layer("stops"), map.layer("places"));
     for site in context.plan.sites.iter().filter(|site| site.open) {
-        chart.depot(&mut places, &site.name, network.nodes[site.node.index()].at, STRONG);
+        map.depot(&mut places, &site.name, network.nodes[site.node.index()].at, STRONG);
     }
     let ends = [
         by_leg
@@ -111,12 +111,12 @@ pub fn page(
     {
         let flag = Rect::new(at[0] - 3.5, at[1] - 3.5, 7.0, 7.0).ring();
         places.fill(vec![flag], if is_start { WHITE } else { BLACK }, Some(Pen::new(BLACK, 1.4)));
-        chart.labels.take(Patch::upright(at, [8.0, 8.0]));
-        chart.caption(
+        map.labels.insert(OrientedBox::upright(at, [8.0, 8.0]));
+        map.caption(
             &mut places,
             &if is_start { "START".to_owned() } else { format!("TO PAGE {}", number[0] + 1) },
             at,
-            Type { size: 9.0, ..STRONG },
+            TextStyle { size: 9.0, ..STRONG },
         );
     }
     let side = if context.options.keeps_left { -1.0 } else { 1.0 };
@@ -129,7 +129,7 @@ pub fn page(
                 [12.0, 17.0].map(|aside| step(step(anchor, right_of(way), side * aside), way, ahead))
             })
             .collect();
-        chart.badge(&mut stops, &count.to_string(), anchor, &wanted, *serves);
+        map.badge(&mut stops, &count.to_string(), anchor, &wanted, *serves);
     }
     let turns = cues
         .iter()
@@ -138,17 +138,18 @@ pub fn page(
     let met = turns.flat_map(|node| network.exits(node).chain(network.approaches(node)));
     let needed: FxHashSet<_> =
         legs.iter().map(|leg| leg.arc).chain(met).filter_map(|arc| network.name_of(arc)).collect();
-    let styles = [Type { size: 8.5, ..PLAIN }, Type { size: 7.0, colour: SLATE.paled(0.15), ..NOTE }];
+    let styles =
+        [TextStyle { size: 8.5, ..PLAIN }, TextStyle { size: 7.0, colour: DARK_GREY.paled(0.15), ..NOTE }];
     layers.extend([
         street_names::set(
-            &mut chart,
+            &mut map,
             |name| needed.contains(name),
             &by_leg.iter().filter_map(|line| line.last().copied()).collect::<Vec<_>>(),
             styles,
         ),
         stops,
         places,
-        chart.furniture,
+        map.furniture,
     ]);
     layers.push(list(cues, range.start + 1, column, number[0]));
     let moment =
@@ -176,7 +177,7 @@ fn list(cues: &[Cue], first: usize, column: Rect, page: usize) -> Layer {
         if cue.serves {
             layer.fill(
                 vec![Rect::new(left, top + 0.5, column.size()[0], height(lines.len()) - 1.0).ring()],
-                MIST,
+                LIGHT_GREY,
                 None,
             );
         }

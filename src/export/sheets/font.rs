@@ -1,6 +1,6 @@
 //! The typeface of the sheets, and how wide words are in it.
 
-use super::scene::Type;
+use super::scene::TextStyle;
 use std::sync::LazyLock;
 use ttf_parser::Face;
 
@@ -48,7 +48,7 @@ impl Typeface {
     }
 }
 
-impl Type {
+impl TextStyle {
     pub fn width(self, words: &str) -> f64 {
         self.size * f64::from(words.chars().map(|letter| typeface(self.bold).glyph(letter).1).sum::<f32>())
     }

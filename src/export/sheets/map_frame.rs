@@ -1,7 +1,7 @@
 //! One map on a page: its scale, its roads, and the room for its labels.
 
-use super::collision::{Patch, Space, direction, step};
-use super::scene::{BLACK, GREY, Layer, Mark, Pen, Rect, Text, Type, WHITE, badge_size};
+use super::collision::{CollisionIndex, OrientedBox, direction, step};
+use super::scene::{BLACK, GREY, Layer, Mark, Pen, Rect, Text, TextStyle, WHITE, badge_size};
 use crate::geometry::{Flat, Plane, separation};
 use crate::network::{ArcId, Network, Status};
 use crate::units::{METRES_PER_FOOT, METRES_PER_MILE, Units};
@@ -15,10 +15,10 @@ const CLOSEST: f64 = 0.55;
 const MARGIN: f64 = 42.0;
 /// Points of a line that are closer than this are drawn as one.
 const FINEST: f64 = 1.2;
-const SMALL: Type = Type { size: 8.0, bold: false, colour: BLACK };
+const SMALL: TextStyle = TextStyle { size: 8.0, bold: false, colour: BLACK };
 
 /// A network laid flat, in metres east and north.
-pub struct Ground<'a> {
+pub struct Basemap<'a> {
     pub network: &'a Network,
     pub plane: Plane,
     /// By segment.
@@ -26,7 +26,7 @@ pub struct Ground<'a> {
     index: RTree<GeomWithData<Rectangle<Flat>, usize>>,
 }
 
-impl<'a> Ground<'a> {
+impl<'a> Basemap<'a> {
     pub fn new(network: &'a Network) -> Self {
         let plane = Plane::amid(network.nodes.iter().map(|node| node.at));
         let lines: Vec<Vec<Flat>> = network
@@ -62,31 +62,31 @@ pub fn scale(extent: Rect, frame: Rect) -> f64 {
         .fold(CLOSEST, f64::max)
 }
 
-pub struct Chart<'a> {
-    pub ground: &'a Ground<'a>,
+pub struct MapFrame<'a> {
+    pub basemap: &'a Basemap<'a>,
     pub frame: Rect,
     pub scale: f64,
     centre: Flat,
     /// Each segment in view, with its line on the page.
     pub roads: Vec<(usize, Vec<Flat>)>,
-    pub labels: Space,
+    pub labels: CollisionIndex,
     /// What a label should keep off if it can.
-    pub ink: Space,
+    pub route_lines: CollisionIndex,
     pub furniture: Layer,
 }
 
-impl<'a> Chart<'a> {
-    pub fn new(ground: &'a Ground<'a>, frame: Rect, extent: Rect, units: Units) -> Self {
+impl<'a> MapFrame<'a> {
+    pub fn new(basemap: &'a Basemap<'a>, frame: Rect, extent: Rect, units: Units) -> Self {
         let (scale, centre, furniture) =
             (scale(extent, frame), extent.centre(), Layer::new("scale-and-north", None));
-        let mut chart = Self {
-            ground,
+        let mut map = Self {
+            basemap,
             frame,
             scale,
             centre,
             roads: Vec::new(),
-            labels: Space::new(frame),
-            ink: Space::new(frame),
+            labels: CollisionIndex::new(frame),
+            route_lines: CollisionIndex::new(frame),
             furniture,
         };
         let view = AABB::from_corners(
@@ -94,11 +94,11 @@ impl<'a> Chart<'a> {
             step(centre, frame.size(), scale / 2.0),
         );
         let mut seen: Vec<_> =
-            ground.index.locate_in_envelope_intersecting(view).map(|found| found.data).collect();
+            basemap.index.locate_in_envelope_intersecting(view).map(|found| found.data).collect();
         seen.sort_unstable();
-        chart.roads = seen.into_iter().map(|segment| (segment, chart.line(segment, true))).collect();
-        chart.furnish(units);
-        chart
+        map.roads = seen.into_iter().map(|segment| (segment, map.line(segment, true))).collect();
+        map.furnish(units);
+        map
     }
 
     fn on_page(&self, [east, north]: Flat) -> Flat {
@@ -106,16 +106,16 @@ impl<'a> Chart<'a> {
     }
 
     pub fn spot(&self, place: Coord) -> Flat {
-        self.on_page(self.ground.plane.flatten(place))
+        self.on_page(self.basemap.plane.flatten(place))
     }
 
     pub fn line(&self, segment: usize, forward: bool) -> Vec<Flat> {
-        let mut line: Vec<_> = self.ground.lines[segment].iter().map(|&point| self.on_page(point)).collect();
+        let mut line: Vec<_> = self.basemap.lines[segment].iter().map(|&point| self.on_page(point)).collect();
         let end = line[line.len() - 1];
         line.dedup_by(|later, earlier| separation(*later, *earlier) < FINEST);
         line.pop_if(|last| separation(*last, end) < FINEST);
         line.extend(
-            (line.is_empty()).then(|| self.on_page(self.ground.lines[segment][0])).into_iter().chain([end]),
+            (line.is_empty()).then(|| self.on_page(self.basemap.lines[segment][0])).into_iter().chain([end]),
         );
         if !forward {
             line.reverse();
@@ -129,7 +129,7 @@ impl<'a> Chart<'a> {
 
     /// Roads in a class are drawn wider than the rest.
     pub fn other_roads(&self, width: f64) -> Layer {
-        let (mut layer, segments) = (self.layer("other-roads"), &self.ground.network.segments);
+        let (mut layer, segments) = (self.layer("other-roads"), &self.basemap.network.segments);
         for (is_served, pen) in
             [(false, Pen::new(GREY.paled(0.25), width * 0.55)), (true, Pen::new(GREY, width))]
         {
@@ -146,17 +146,17 @@ impl<'a> Chart<'a> {
             .flat_map(|ring| (0..12).map(move |turn| (ring, f64::from(turn * 30 + ring * 11).to_radians())));
         let around = around
             .map(|(ring, angle)| step(wanted[0], [angle.cos(), angle.sin()], 8.0 + 6.0 * f64::from(ring)));
-        let patch = |at: Flat| Patch::upright(at, [size[0] + 1.0, size[1] + 1.0]);
+        let patch = |at: Flat| OrientedBox::upright(at, [size[0] + 1.0, size[1] + 1.0]);
         let (is_free, is_clear) = (
             |at: &Flat| self.labels.is_free(patch(*at)),
-            |at: &Flat| self.ink.is_free(Patch::upright(*at, [size[0] - 4.0, size[1] - 4.0])),
+            |at: &Flat| self.route_lines.is_free(OrientedBox::upright(*at, [size[0] - 4.0, size[1] - 4.0])),
         );
         let near = || wanted.iter().copied().chain(around.clone().take(48));
         let found = near()
             .filter(is_free)
             .find(is_clear)
             .or_else(|| wanted.iter().copied().chain(around.clone()).find(is_free))?;
-        self.labels.take(patch(found));
+        self.labels.insert(patch(found));
         Some(found)
     }
 
@@ -178,7 +178,7 @@ impl<'a> Chart<'a> {
         layer.badge(words, at, is_solid);
     }
 
-    pub fn caption(&mut self, layer: &mut Layer, words: &str, near: Flat, style: Type) {
+    pub fn caption(&mut self, layer: &mut Layer, words: &str, near: Flat, style: TextStyle) {
         let words = style.fitted(words, self.frame.size()[0] / 2.5);
         let size = [style.width(&words) + 2.0, style.size * 1.2];
         let wanted = [[0.0, -1.0], [0.0, 1.0], [1.0, 0.0], [-1.0, 0.0]]
@@ -194,11 +194,11 @@ impl<'a> Chart<'a> {
         }
     }
 
-    pub fn depot(&mut self, layer: &mut Layer, name: &str, place: Coord, style: Type) {
+    pub fn depot(&mut self, layer: &mut Layer, name: &str, place: Coord, style: TextStyle) {
         let at = self.spot(place);
-        if self.frame.holds(at) {
-            layer.fill(vec![house(at)], BLACK, Some(Pen::new(WHITE, 1.0)));
-            self.labels.take(Patch::upright(at, [13.0, 14.0]));
+        if self.frame.contains(at) {
+            layer.fill(vec![depot_symbol(at)], BLACK, Some(Pen::new(WHITE, 1.0)));
+            self.labels.insert(OrientedBox::upright(at, [13.0, 14.0]));
             self.caption(layer, name, at, style);
         }
     }
@@ -232,12 +232,12 @@ impl<'a> Chart<'a> {
             BLACK,
             None,
         );
-        layer.write("N", [x - 16.0, y], Type { bold: true, ..SMALL });
-        self.labels.take(Patch::upright(plate.centre(), plate.size()));
+        layer.write("N", [x - 16.0, y], TextStyle { bold: true, ..SMALL });
+        self.labels.insert(OrientedBox::upright(plate.centre(), plate.size()));
     }
 }
 
-pub fn house([x, y]: Flat) -> Vec<Flat> {
+pub fn depot_symbol([x, y]: Flat) -> Vec<Flat> {
     vec![
         [x - 6.0, y + 6.0],
         [x - 6.0, y - 1.5],

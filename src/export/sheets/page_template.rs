@@ -1,22 +1,22 @@
 //! What all pages share: their size, heading, legend and credit.
 
-use super::map_frame::{Ground, house};
+use super::map_frame::{Basemap, depot_symbol};
 use super::route;
-use super::scene::{BLACK, Colour, GREY, Layer, Mark, Page, Pen, Rect, SLATE, Type};
+use super::scene::{BLACK, Colour, DARK_GREY, GREY, Layer, Mark, Page, Pen, Rect, TextStyle};
 use crate::config::choices::Paper;
 use crate::export::ExportContext;
 use crate::geometry::Flat;
 
 /// No printer reaches nearer to the edge than this, in points.
 pub const MARGIN: f64 = 28.0;
-pub const TITLE: Type = Type { size: 18.0, bold: true, colour: BLACK };
-pub const STRONG: Type = Type { size: 10.0, bold: true, colour: BLACK };
-pub const PLAIN: Type = Type { size: 9.5, bold: false, colour: BLACK };
-pub const NOTE: Type = Type { size: 8.0, bold: false, colour: SLATE };
+pub const TITLE: TextStyle = TextStyle { size: 18.0, bold: true, colour: BLACK };
+pub const STRONG: TextStyle = TextStyle { size: 10.0, bold: true, colour: BLACK };
+pub const PLAIN: TextStyle = TextStyle { size: 9.5, bold: false, colour: BLACK };
+pub const NOTE: TextStyle = TextStyle { size: 8.0, bold: false, colour: DARK_GREY };
 
 pub struct PageTemplate<'a> {
     pub context: &'a ExportContext<'a>,
-    pub ground: Ground<'a>,
+    pub basemap: Basemap<'a>,
     pub size: Flat,
     pub zoom: f64,
 }
@@ -32,7 +32,7 @@ impl<'a> PageTemplate<'a> {
         };
         Self {
             context,
-            ground: Ground::new(context.network()),
+            basemap: Basemap::new(context.network()),
             size: size.map(|side: f64| side / zoom),
             zoom,
         }
@@ -88,7 +88,7 @@ impl<'a> PageTemplate<'a> {
             (Layer::new("heading", None), Layer::new("legend", None), &self.context.plan.trucks[truck].id);
         let (baseline, folio, id) =
             (MARGIN + 18.0, format!("Page {} of {}", number[0], number[1]), TITLE.fitted(id, 280.0));
-        let (large, after) = (Type { size: 12.0, ..PLAIN }, MARGIN + 34.0 + TITLE.width(&id));
+        let (large, after) = (TextStyle { size: 12.0, ..PLAIN }, MARGIN + 34.0 + TITLE.width(&id));
         text.fill(vec![Rect::new(MARGIN, baseline - 15.0, 16.0, 16.0).ring()], self.colour(truck), None);
         text.write(&id, [MARGIN + 22.0, baseline], TITLE);
         text.write(&large.fitted(heading, self.size[0] - after - 130.0), [after, baseline], large);
@@ -105,7 +105,7 @@ impl<'a> PageTemplate<'a> {
         entry("drive only", &|layer, at| route::deadhead(layer, sample(at)));
         entry("other road", &|layer, at| layer.stroke(sample(at), Pen::new(GREY, 2.0)));
         entry("direction", &|layer, at| layer.fill(vec![route::arrow(at, [1.0, 0.0])], BLACK, None));
-        entry("depot", &|layer, at| layer.fill(vec![house(at)], BLACK, None));
+        entry("depot", &|layer, at| layer.fill(vec![depot_symbol(at)], BLACK, None));
         badges
             .iter()
             .for_each(|&(is_solid, words)| entry(words, &|layer, at| layer.badge("#", at, is_solid)));

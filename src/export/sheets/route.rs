@@ -1,7 +1,7 @@
 //! Draws legs beside the middle of their roads, on the side that is driven.
 
-use super::collision::{Patch, direction, dot, right_of, step};
-use super::map_frame::Chart;
+use super::collision::{OrientedBox, direction, dot, right_of, step};
+use super::map_frame::MapFrame;
 use super::scene::{BLACK, Colour, Layer, Pen, WHITE};
 use crate::geometry::{Flat, separation};
 use crate::plan::Leg;
@@ -28,16 +28,16 @@ pub fn arrow(at: Flat, along: Flat) -> Vec<Flat> {
 }
 
 /// By leg: its line, which ends where the next one starts.
-pub fn offset(chart: &Chart, legs: &[Leg], keeps_left: bool) -> Vec<Vec<Flat>> {
+pub fn offset(map: &MapFrame, legs: &[Leg], keeps_left: bool) -> Vec<Vec<Flat>> {
     let (mut passes, mut edges) = (FxHashMap::default(), Vec::new());
     for (place, leg) in legs.iter().enumerate() {
         let (arc, earlier) = (
-            chart.ground.network.arc(leg.arc),
+            map.basemap.network.arc(leg.arc),
             *passes.entry(leg.arc).and_modify(|count| *count += 1.0).or_insert(0.0),
         );
         let aside = (OFFSET.0 + OFFSET.1 * earlier) * if keeps_left { -1.0 } else { 1.0 };
         edges.extend(
-            chart.line(arc.segment, arc.forward).windows(2).map(|edge| (place, edge[0], edge[1], aside)),
+            map.line(arc.segment, arc.forward).windows(2).map(|edge| (place, edge[0], edge[1], aside)),
         );
     }
     let mut lines = vec![Vec::new(); legs.len()];
@@ -76,15 +76,14 @@ pub fn along(line: &[Flat], mut distance: f64) -> Option<(Flat, Flat)> {
 }
 
 /// Each line with whether it is service. Returns the layers of deadhead, service and arrows.
-pub fn draw(chart: &mut Chart, lines: &[(Vec<Flat>, bool)], colour: Colour) -> [Layer; 3] {
-    let [mut driven, mut served, mut arrows] =
-        ["deadhead", "service", "arrows"].map(|name| chart.layer(name));
+pub fn draw(map: &mut MapFrame, lines: &[(Vec<Flat>, bool)], colour: Colour) -> [Layer; 3] {
+    let [mut driven, mut served, mut arrows] = ["deadhead", "service", "arrows"].map(|name| map.layer(name));
     let of = |serves: bool| lines.iter().filter(|line| line.1 == serves).map(|line| line.0.clone()).collect();
     deadhead(&mut driven, of(false));
     service(&mut served, of(true), colour, 3.4);
     let mut heads = Vec::new();
     for (line, _) in lines {
-        line.windows(2).for_each(|edge| chart.ink.take(Patch::between(edge[0], edge[1], 5.0)));
+        line.windows(2).for_each(|edge| map.route_lines.insert(OrientedBox::between(edge[0], edge[1], 5.0)));
         let (whole, count) = (length(line), (length(line) / ARROWS.0).ceil());
         let spots =
             (0..count as usize).filter_map(|place| along(line, whole * (place as f64 + 0.62) / count));

@@ -7,9 +7,9 @@ pub struct Colour(pub [u8; 3]);
 
 pub const BLACK: Colour = Colour([0; 3]);
 pub const WHITE: Colour = Colour([255; 3]);
-pub const SLATE: Colour = Colour([70; 3]);
+pub const DARK_GREY: Colour = Colour([70; 3]);
 pub const GREY: Colour = Colour([198; 3]);
-pub const MIST: Colour = Colour([238; 3]);
+pub const LIGHT_GREY: Colour = Colour([238; 3]);
 
 impl Colour {
     pub fn of(hex: &str) -> Self {
@@ -36,10 +36,10 @@ impl Rect {
     }
 
     pub fn around(points: impl IntoIterator<Item = Flat>) -> Option<Self> {
-        points.into_iter().map(|point| Self { low: point, high: point }).reduce(Self::with)
+        points.into_iter().map(|point| Self { low: point, high: point }).reduce(Self::union)
     }
 
-    pub fn with(self, other: Self) -> Self {
+    pub fn union(self, other: Self) -> Self {
         Self {
             low: [0, 1].map(|axis| self.low[axis].min(other.low[axis])),
             high: [0, 1].map(|axis| self.high[axis].max(other.high[axis])),
@@ -54,7 +54,7 @@ impl Rect {
         [0, 1].map(|axis| self.low[axis].midpoint(self.high[axis]))
     }
 
-    pub fn holds(self, point: Flat) -> bool {
+    pub fn contains(self, point: Flat) -> bool {
         [0, 1].iter().all(|&axis| (self.low[axis]..=self.high[axis]).contains(&point[axis]))
     }
 
@@ -78,7 +78,7 @@ impl Pen {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Type {
+pub struct TextStyle {
     pub size: f64,
     pub bold: bool,
     pub colour: Colour,
@@ -91,7 +91,7 @@ pub struct Text {
     pub at: Flat,
     /// Clockwise, in radians.
     pub angle: f64,
-    pub style: Type,
+    pub style: TextStyle,
     /// Whether a white edge lifts it off the map.
     pub has_halo: bool,
 }
@@ -123,14 +123,14 @@ impl Layer {
         self.marks.push(Mark::Lines { lines, pen, fill: Some(colour) });
     }
 
-    pub fn write(&mut self, words: &str, at: Flat, style: Type) {
+    pub fn write(&mut self, words: &str, at: Flat, style: TextStyle) {
         self.marks.push(Mark::Text(Text { words: words.to_owned(), at, angle: 0.0, style, has_halo: false }));
     }
 
     /// A number in a rounded box, drawn as two strokes with round ends.
     pub fn badge(&mut self, words: &str, [x, y]: Flat, is_solid: bool) {
         let (style, [width, height]) =
-            (Type { colour: if is_solid { WHITE } else { BLACK }, ..BADGE }, badge_size(words));
+            (TextStyle { colour: if is_solid { WHITE } else { BLACK }, ..BADGE }, badge_size(words));
         let spine = vec![vec![[x - (width - height) / 2.0, y], [x + (width - height) / 2.0 + 0.1, y]]];
         self.stroke(spine.clone(), Pen::new(BLACK, height));
         if !is_solid {
@@ -140,7 +140,7 @@ impl Layer {
     }
 }
 
-const BADGE: Type = Type { size: 8.0, bold: true, colour: BLACK };
+const BADGE: TextStyle = TextStyle { size: 8.0, bold: true, colour: BLACK };
 
 pub fn badge_size(words: &str) -> Flat {
     [(BADGE.width(words) + 5.0).max(13.0), 13.0]

@@ -1,8 +1,8 @@
 //! Street names, set along their streets wherever there is room.
 
-use super::collision::{Patch, direction, dot, right_of, step};
-use super::map_frame::Chart;
-use super::scene::{Layer, Mark, Text, Type};
+use super::collision::{OrientedBox, direction, dot, right_of, step};
+use super::map_frame::MapFrame;
+use super::scene::{Layer, Mark, Text, TextStyle};
 use crate::geometry::{Flat, separation};
 use std::collections::BTreeMap;
 
@@ -63,14 +63,14 @@ fn distance_to([a, b]: [Flat; 2], point: Flat) -> f64 {
 /// A name that the route needs is set first, in `strong`, and may cross the route if it must.
 /// Names stand as near to the spots of `route` as they can. With none, they stand anywhere.
 pub fn set(
-    chart: &mut Chart,
+    map: &mut MapFrame,
     is_needed: impl Fn(&str) -> bool,
     route: &[Flat],
-    [strong, weak]: [Type; 2],
+    [strong, weak]: [TextStyle; 2],
 ) -> Layer {
-    let (network, mut layer) = (chart.ground.network, chart.layer("street-names"));
+    let (network, mut layer) = (map.basemap.network, map.layer("street-names"));
     let mut streets = BTreeMap::<_, Vec<(u32, [Flat; 2])>>::new();
-    for (segment, line) in &chart.roads {
+    for (segment, line) in &map.roads {
         let own = &network.segments[*segment];
         let Some(name) = own.roads().find_map(|road| network.roads[road].name.as_deref()) else { continue };
         let squared = |spot: &Flat| {
@@ -92,7 +92,7 @@ pub fn set(
         let (words, style) = (shortened(name), if is_spare { weak } else { strong });
         let size = [style.width(&words) + 4.0, style.size * 1.2];
         edges.retain(|(_, [a, b])| {
-            [*a, *b, Patch::between(*a, *b, 0.0).centre].iter().any(|&point| chart.frame.holds(point))
+            [*a, *b, OrientedBox::between(*a, *b, 0.0).centre].iter().any(|&point| map.frame.contains(point))
         });
         edges.sort_by_cached_key(|&(remoteness, [a, b])| (remoteness, -(separation(a, b) * 10.0) as i64));
         let mut placed: Vec<Flat> = Vec::new();
@@ -118,14 +118,20 @@ pub fn set(
                 let sides =
                     [-1.5, 1.5, -6.5, 6.5, -11.0, 11.0].map(|gap: f64| gap + gap.signum() * size[1] / 2.0);
                 let mut patches = spots.flat_map(|spot| {
-                    sides.map(|side| (side, Patch { centre: step(spot, right_of(along), side), along, size }))
+                    sides.map(|side| {
+                        (side, OrientedBox { centre: step(spot, right_of(along), side), along, size })
+                    })
                 });
-                let fits = |&(side, patch): &(f64, Patch)| {
-                    chart.labels.is_free(patch)
-                        && if is_forced { side.abs() > size[1] / 2.0 + 6.0 } else { chart.ink.is_free(patch) }
+                let fits = |&(side, patch): &(f64, OrientedBox)| {
+                    map.labels.is_free(patch)
+                        && if is_forced {
+                            side.abs() > size[1] / 2.0 + 6.0
+                        } else {
+                            map.route_lines.is_free(patch)
+                        }
                 };
                 let Some((_, patch)) = patches.find(fits) else { continue };
-                chart.labels.take(patch);
+                map.labels.insert(patch);
                 placed.push(patch.centre);
                 let at =
                     step(step(patch.centre, along, 2.0 - size[0] / 2.0), right_of(along), 0.33 * style.size);

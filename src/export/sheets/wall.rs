@@ -1,8 +1,8 @@
 //! One large map of all sectors.
 
-use super::map_frame::{Chart, house};
+use super::map_frame::{MapFrame, depot_symbol};
 use super::page_template::{MARGIN, NOTE, PLAIN, PageTemplate, STRONG, TITLE};
-use super::scene::{BLACK, Colour, GREY, Layer, Page, Pen, Rect, Type};
+use super::scene::{BLACK, Colour, GREY, Layer, Page, Pen, Rect, TextStyle};
 use super::street_names;
 use crate::config::choices::Paper;
 use crate::export::sector_areas::SectorAreas;
@@ -21,7 +21,7 @@ const UNSERVED: Pen = Pen { colour: Colour([200, 0, 0]), width: 1.2, dash: Some(
 pub fn page(template: &PageTemplate, sectors: &SectorAreas) -> Page {
     let context = template.context;
     let (network, plan, options) = (context.network(), context.plan, context.options);
-    let extent = template.ground.extent(plan.legs().map(|leg| leg.arc));
+    let extent = template.basemap.extent(plan.legs().map(|leg| leg.arc));
     let [long, short] = if matches!(options.paper, Paper::Letter | Paper::Tabloid) {
         [2592.0, 1728.0]
     } else {
@@ -35,12 +35,12 @@ pub fn page(template: &PageTemplate, sectors: &SectorAreas) -> Page {
         size[0] - 2.0 * MARGIN - LEGEND_WIDTH,
         size[1] - 2.0 * MARGIN - 70.0,
     );
-    let mut chart = Chart::new(&template.ground, frame, extent, context.units());
+    let mut map = MapFrame::new(&template.basemap, frame, extent, context.units());
     let [mut areas, mut served, mut unserved, mut places] =
-        ["sectors", "service", "unserved", "places"].map(|name| chart.layer(name));
+        ["sectors", "service", "unserved", "places"].map(|name| map.layer(name));
     let rings = |area: &MultiPolygon| -> Vec<Vec<Flat>> {
         let rings = area.iter().flat_map(|polygon| polygon.interiors().iter().chain([polygon.exterior()]));
-        rings.map(|ring| ring.coords().map(|&place| chart.spot(place)).collect()).collect()
+        rings.map(|ring| ring.coords().map(|&place| map.spot(place)).collect()).collect()
     };
     sectors
         .by_truck
@@ -63,7 +63,7 @@ pub fn page(template: &PageTemplate, sectors: &SectorAreas) -> Page {
     let mut by_truck = vec![Vec::new(); plan.trucks.len()];
     for (&segment, trucks) in &owners {
         for (outward, &truck) in trucks.iter().enumerate() {
-            let line = chart.line(segment, true);
+            let line = map.line(segment, true);
             by_truck[truck].push((
                 trucks.len() > 1,
                 [0, 1].map(|axis| line[(line.len() - 1) / 2][axis].midpoint(line[line.len() / 2][axis])),
@@ -72,7 +72,7 @@ pub fn page(template: &PageTemplate, sectors: &SectorAreas) -> Page {
         }
     }
     for ((Reverse(outward), truck), lines) in stripes {
-        let width = (14.0 / chart.scale).clamp(0.7, 4.0) * (1.0 + 1.2 * outward as f64);
+        let width = (14.0 / map.scale).clamp(0.7, 4.0) * (1.0 + 1.2 * outward as f64);
         served.stroke(lines, Pen::new(template.colour(truck), width));
     }
     let missed = network
@@ -85,16 +85,16 @@ pub fn page(template: &PageTemplate, sectors: &SectorAreas) -> Page {
     unserved.stroke(
         missed
             .filter(|arc| arc.forward || arc.twin.is_none())
-            .map(|arc| chart.line(arc.segment, true))
+            .map(|arc| map.line(arc.segment, true))
             .collect(),
         UNSERVED,
     );
     for site in plan.sites.iter().filter(|site| site.open) {
-        chart.depot(
+        map.depot(
             &mut places,
             &site.name,
             network.nodes[site.node.index()].at,
-            Type { size: 14.0, ..STRONG },
+            TextStyle { size: 14.0, ..STRONG },
         );
     }
     for (truck, spots) in by_truck.into_iter().enumerate() {
@@ -107,17 +107,17 @@ pub fn page(template: &PageTemplate, sectors: &SectorAreas) -> Page {
             .iter()
             .min_by_key(|&&(is_shared, spot)| (is_shared, geometry::separation(spot, middle) as u64))
         {
-            chart.caption(&mut places, &plan.trucks[truck].id, heart, Type { size: 13.0, ..STRONG });
+            map.caption(&mut places, &plan.trucks[truck].id, heart, TextStyle { size: 13.0, ..STRONG });
         }
     }
-    let streets = street_names::set(&mut chart, |_| false, &[], [Type { size: 5.0, ..NOTE }; 2]);
+    let streets = street_names::set(&mut map, |_| false, &[], [TextStyle { size: 5.0, ..NOTE }; 2]);
     let mut heading = Layer::new("heading", None);
     let width = size[0]
         - 2.0 * MARGIN
         - template.logo(&mut heading, Rect::new(size[0] - MARGIN - 200.0, MARGIN, 200.0, 50.0));
     for (words, style, baseline) in [
-        (&options.title, Type { size: 30.0, ..TITLE }, 26.0),
-        (&options.agency, Type { size: 14.0, ..PLAIN }, 46.0),
+        (&options.title, TextStyle { size: 30.0, ..TITLE }, 26.0),
+        (&options.agency, TextStyle { size: 14.0, ..PLAIN }, 46.0),
     ] {
         heading.write(&style.fitted(words, width), [MARGIN, MARGIN + baseline], style);
     }
@@ -129,12 +129,12 @@ pub fn page(template: &PageTemplate, sectors: &SectorAreas) -> Page {
         zoom: ZOOM,
         layers: vec![
             areas,
-            chart.other_roads(0.5),
+            map.other_roads(0.5),
             served,
             unserved,
             streets,
             places,
-            chart.furniture,
+            map.furniture,
             heading,
             legend,
         ],
@@ -146,13 +146,13 @@ fn legend(template: &PageTemplate, frame: Rect) -> Layer {
     let trucks = &context.plan.trucks;
     let leading = ((frame.size()[1] - 60.0) / trucks.len() as f64).clamp(6.0, 15.0);
     let sample = |y: f64| vec![vec![[left, y - 3.0], [left + 16.0, y - 3.0]]];
-    layer.fill(vec![house([left + 8.0, top + 7.0])], BLACK, None);
+    layer.fill(vec![depot_symbol([left + 8.0, top + 7.0])], BLACK, None);
     layer.stroke(sample(top + 26.0), UNSERVED);
     layer.stroke(sample(top + 41.0), Pen::new(GREY, 1.0));
     for (words, y) in [("Depot", 11.0), ("Not served", 26.0), ("Other road", 41.0)] {
         layer.write(words, [left + 24.0, top + y], PLAIN);
     }
-    let style = Type { size: PLAIN.size.min(leading * 0.8), ..PLAIN };
+    let style = TextStyle { size: PLAIN.size.min(leading * 0.8), ..PLAIN };
     for (index, truck) in trucks.iter().enumerate().take(((frame.size()[1] - 60.0) / leading) as usize) {
         let (y, own) = (top + 60.0 + leading * index as f64, Figures::of(context.network(), &truck.legs));
         let words = format!(

@@ -1,10 +1,12 @@
 //! A truck's first page: its day in figures, a map of all of it, and the index of its pages.
 
-use super::collision::{OrientedBox, step};
+use super::collision::OrientedBox;
 use super::map_frame::MapFrame;
 use super::page_template::{NOTE, PLAIN, PageTemplate, STRONG};
 use super::scene::{GREY, Layer, Page, Pen, Rect, TextStyle};
-use super::{route, street_names};
+use super::street_names;
+use super::symbols::{self, Badge};
+use super::vector::step;
 use crate::export::cues::Cue;
 use crate::plan::{Figures, Truck};
 use crate::text::counted;
@@ -84,7 +86,7 @@ pub fn page(template: &PageTemplate, index: usize, cues: &[Cue], pages: &[Range<
     let mut lines = |serves: bool| -> Vec<_> {
         let segments =
             shown.iter().filter(|leg| leg.serves == serves).map(|leg| network.arc(leg.arc).segment);
-        segments.filter(|&segment| drawn.insert(segment)).map(|segment| map.line(segment, true)).collect()
+        segments.filter(|&segment| drawn.insert(segment)).map(|segment| map.segment_line(segment)).collect()
     };
     let (service, deadhead) = (lines(true), lines(false));
     let spots: Vec<_> = service.iter().chain(&deadhead).step_by(8).map(|line| line[0]).collect();
@@ -92,14 +94,18 @@ pub fn page(template: &PageTemplate, index: usize, cues: &[Cue], pages: &[Range<
         .iter()
         .flat_map(|line| line.windows(2))
         .for_each(|edge| map.route_lines.insert(OrientedBox::between(edge[0], edge[1], 1.0)));
-    route::service(&mut served, service, template.colour(index), (14.0 / map.scale).clamp(1.8, 3.4));
-    route::deadhead(&mut driven, deadhead);
-    for site in context.plan.sites.iter().filter(|site| site.open) {
-        map.depot(&mut places, &site.name, network.nodes[site.node.index()].at, STRONG);
-    }
+    symbols::service(&mut served, service, template.colour(index), map.street_width(1.8, 3.4));
+    symbols::deadhead(&mut driven, deadhead);
+    map.add_depots(&mut places, &context.plan.sites, STRONG);
     for &(number, page) in &listed {
-        let anchor = map.spot(network.nodes[network.arc(start_of(page)).from.index()].at);
-        map.badge(&mut stops, &number.to_string(), anchor, &[step(anchor, [1.0, -1.0], 8.0)], false);
+        let anchor = map.position(network.nodes[network.arc(start_of(page)).from.index()].at);
+        map.add_badge(
+            &mut stops,
+            Badge::Hollow,
+            &number.to_string(),
+            anchor,
+            &[step(anchor, [1.0, -1.0], 8.0)],
+        );
     }
     own.extend(
         shown

@@ -1,9 +1,11 @@
 //! The pages that a driver follows: a map of a few cues, and those cues beside it.
 
-use super::collision::{OrientedBox, right_of, step};
-use super::map_frame::{MapFrame, scale};
+use super::collision::OrientedBox;
+use super::map_frame::{MapFrame, scale_to_fit};
 use super::page_template::{NOTE, PLAIN, PageTemplate, STRONG};
 use super::scene::{BLACK, DARK_GREY, LIGHT_GREY, Layer, Page, Pen, Rect, TextStyle, WHITE};
+use super::symbols::Badge;
+use super::vector::{right_of, step};
 use super::{route, street_names};
 use crate::export::cues::Cue;
 use crate::geometry::Flat;
@@ -48,7 +50,8 @@ pub fn paginate(template: &PageTemplate, legs: &[Leg], cues: &[Cue]) -> Vec<Rang
         {
             let arcs = legs[cue.legs.clone()].iter().map(|leg| leg.arc);
             let own = template.basemap.extent(arcs.clone());
-            let metres = scale(*extent.insert(extent.map_or(own, |known: Rect| known.union(own))), frame);
+            let metres =
+                scale_to_fit(*extent.insert(extent.map_or(own, |known: Rect| known.union(own))), frame);
             // The stop at the depot stays with the cue that leads there.
             let stop = cues.get(place + 1).filter(|next| next.legs.is_empty());
             room -= [cue].into_iter().chain(stop).map(|cue| height(lines(cue, column).len())).sum::<f64>();
@@ -96,9 +99,7 @@ pub fn page(
     layers.extend(route::draw(&mut map, &by_cue, template.colour(truck)));
 
     let (mut stops, mut places) = (map.layer("stops"), map.layer("places"));
-    for site in context.plan.sites.iter().filter(|site| site.open) {
-        map.depot(&mut places, &site.name, network.nodes[site.node.index()].at, STRONG);
-    }
+    map.add_depots(&mut places, &context.plan.sites, STRONG);
     let ends = [
         by_leg
             .first()
@@ -112,7 +113,7 @@ pub fn page(
         let flag = Rect::new(at[0] - 3.5, at[1] - 3.5, 7.0, 7.0).ring();
         places.fill(vec![flag], if is_start { WHITE } else { BLACK }, Some(Pen::new(BLACK, 1.4)));
         map.labels.insert(OrientedBox::upright(at, [8.0, 8.0]));
-        map.caption(
+        map.add_caption(
             &mut places,
             &if is_start { "START".to_owned() } else { format!("TO PAGE {}", number[0] + 1) },
             at,
@@ -129,7 +130,13 @@ pub fn page(
                 [12.0, 17.0].map(|aside| step(step(anchor, right_of(way), side * aside), way, ahead))
             })
             .collect();
-        map.badge(&mut stops, &count.to_string(), anchor, &wanted, *serves);
+        map.add_badge(
+            &mut stops,
+            if *serves { Badge::Solid } else { Badge::Hollow },
+            &count.to_string(),
+            anchor,
+            &wanted,
+        );
     }
     let turns = cues
         .iter()
@@ -181,7 +188,11 @@ fn list(cues: &[Cue], first: usize, column: Rect, page: usize) -> Layer {
                 None,
             );
         }
-        layer.badge(&number.to_string(), [left + INDENT / 2.0 - 1.0, top + 9.0], cue.serves);
+        (if cue.serves { Badge::Solid } else { Badge::Hollow }).draw(
+            &mut layer,
+            &number.to_string(),
+            [left + INDENT / 2.0 - 1.0, top + 9.0],
+        );
         for (row, (words, style)) in (1..).zip(&lines) {
             layer.write(words, [left + INDENT, top + LEADING.0 * f64::from(row) + 0.3], *style);
         }

@@ -1,84 +1,64 @@
 //! One map on a page: its scale, its roads, and the room for its labels.
 
-use super::collision::{CollisionIndex, OrientedBox, direction, step};
-use super::scene::{BLACK, GREY, Layer, Mark, Pen, Rect, Text, TextStyle, WHITE, badge_size};
-use crate::geometry::{Flat, Plane, separation};
-use crate::network::{ArcId, Network, Status};
+use super::basemap::Basemap;
+use super::collision::{CollisionIndex, OrientedBox};
+use super::scene::{BLACK, GREY, Layer, Mark, Pen, Rect, Text, TextStyle, WHITE};
+use super::symbols::{self, Badge, DOT_LENGTH};
+use super::vector::{direction, step};
+use crate::geometry::{Flat, separation};
+use crate::network::{ArcId, NodeId};
+use crate::rules::Site;
 use crate::units::{METRES_PER_FOOT, METRES_PER_MILE, Units};
 use geo::Coord;
-use rstar::primitives::{GeomWithData, Rectangle};
-use rstar::{AABB, RTree};
 
 /// The closest that a map zooms in, in metres a point.
-const CLOSEST: f64 = 0.55;
+const MIN_SCALE: f64 = 0.55;
 /// The space between what a map must show and its frame, in points.
-const MARGIN: f64 = 42.0;
-/// Points of a line that are closer than this are drawn as one.
-const FINEST: f64 = 1.2;
-const SMALL: TextStyle = TextStyle { size: 8.0, bold: false, colour: BLACK };
-
-/// A network laid flat, in metres east and north.
-pub struct Basemap<'a> {
-    pub network: &'a Network,
-    pub plane: Plane,
-    /// By segment.
-    pub lines: Vec<Vec<Flat>>,
-    index: RTree<GeomWithData<Rectangle<Flat>, usize>>,
-}
-
-impl<'a> Basemap<'a> {
-    pub fn new(network: &'a Network) -> Self {
-        let plane = Plane::amid(network.nodes.iter().map(|node| node.at));
-        let lines: Vec<Vec<Flat>> = network
-            .segments
-            .iter()
-            .map(|segment| segment.points.iter().map(|&point| plane.flatten(point)).collect())
-            .collect();
-        let mut drawn: Vec<_> = network
-            .arc_ids()
-            .filter(|&id| network.status(id) != Status::Duplicate)
-            .map(|id| network.arc(id).segment)
-            .collect();
-        drawn.dedup();
-        let boxes = drawn.into_iter().filter_map(|segment| {
-            Rect::around(lines[segment].iter().copied())
-                .map(|own| GeomWithData::new(Rectangle::from_corners(own.low, own.high), segment))
-        });
-        Self { index: RTree::bulk_load(boxes.collect()), network, plane, lines }
-    }
-
-    pub fn extent(&self, arcs: impl IntoIterator<Item = ArcId>) -> Rect {
-        let points =
-            arcs.into_iter().flat_map(|arc| self.lines[self.network.arc(arc).segment].iter().copied());
-        Rect::around(points).unwrap_or(Rect::new(0.0, 0.0, 1.0, 1.0))
-    }
-}
+const PADDING: f64 = 42.0;
+/// Points of a line that are closer than this on the page are drawn as one.
+const SIMPLIFY_TOLERANCE: f64 = 1.2;
+/// A label with no room where it is wanted is tried on so many rings around that place, with so many
+/// positions on each. Only the first few rings are searched for a position that is also off the route.
+const RINGS: u32 = 13;
+const POSITIONS_PER_RING: u32 = 12;
+const NEAR_RINGS: u32 = 4;
 
 /// The metres a point at which an extent fits a frame.
-pub fn scale(extent: Rect, frame: Rect) -> f64 {
-    [0, 1]
-        .map(|axis| extent.size()[axis] / (frame.size()[axis] - 2.0 * MARGIN))
-        .into_iter()
-        .fold(CLOSEST, f64::max)
+pub fn scale_to_fit(extent: Rect, frame: Rect) -> f64 {
+    let by_width = extent.width() / (frame.width() - 2.0 * PADDING);
+    let by_height = extent.height() / (frame.height() - 2.0 * PADDING);
+    MIN_SCALE.max(by_width).max(by_height)
 }
 
+/// A segment in view.
+pub struct VisibleRoad {
+    pub segment: usize,
+    /// On the page.
+    pub line: Vec<Flat>,
+}
+
+/// A part of the basemap in a frame on the page, with north up.
 pub struct MapFrame<'a> {
     pub basemap: &'a Basemap<'a>,
     pub frame: Rect,
+    /// In metres a point.
     pub scale: f64,
+    /// The place on the basemap that lies in the middle of the frame.
     centre: Flat,
-    /// Each segment in view, with its line on the page.
-    pub roads: Vec<(usize, Vec<Flat>)>,
+    pub roads: Vec<VisibleRoad>,
+    /// The labels and symbols so far, which no other label may overlap.
     pub labels: CollisionIndex,
-    /// What a label should keep off if it can.
+    /// The lines of the route, which a label keeps off if it can.
     pub route_lines: CollisionIndex,
+    /// The frame's outline, the scale bar and the north arrow.
     pub furniture: Layer,
 }
 
 impl<'a> MapFrame<'a> {
+    /// A map that shows all of `extent`, an area of the basemap.
     pub fn new(basemap: &'a Basemap<'a>, frame: Rect, extent: Rect, units: Units) -> Self {
-        let (scale, centre, furniture) =
-            (scale(extent, frame), extent.centre(), Layer::new("scale-and-north", None));
+        let scale = scale_to_fit(extent, frame);
+        let centre = extent.centre();
         let mut map = Self {
             basemap,
             frame,
@@ -87,163 +67,204 @@ impl<'a> MapFrame<'a> {
             roads: Vec::new(),
             labels: CollisionIndex::new(frame),
             route_lines: CollisionIndex::new(frame),
-            furniture,
+            furniture: Layer::new("scale-and-north", None),
         };
-        let view = AABB::from_corners(
-            step(centre, frame.size(), -scale / 2.0),
-            step(centre, frame.size(), scale / 2.0),
-        );
-        let mut seen: Vec<_> =
-            basemap.index.locate_in_envelope_intersecting(view).map(|found| found.data).collect();
-        seen.sort_unstable();
-        map.roads = seen.into_iter().map(|segment| (segment, map.line(segment, true))).collect();
-        map.furnish(units);
+        let view = Rect {
+            low: step(centre, frame.size(), -scale / 2.0),
+            high: step(centre, frame.size(), scale / 2.0),
+        };
+        let visible = basemap.segments_in(view).into_iter();
+        map.roads = visible.map(|segment| VisibleRoad { segment, line: map.segment_line(segment) }).collect();
+        map.draw_furniture(units);
         map
     }
 
-    fn on_page(&self, [east, north]: Flat) -> Flat {
+    fn to_page(&self, [east, north]: Flat) -> Flat {
         step(self.frame.centre(), [east - self.centre[0], self.centre[1] - north], 1.0 / self.scale)
     }
 
-    pub fn spot(&self, place: Coord) -> Flat {
-        self.on_page(self.basemap.plane.flatten(place))
+    /// Where a place in degrees lies on the page.
+    pub fn position(&self, place: Coord) -> Flat {
+        self.to_page(self.basemap.plane.flatten(place))
     }
 
-    pub fn line(&self, segment: usize, forward: bool) -> Vec<Flat> {
-        let mut line: Vec<_> = self.basemap.lines[segment].iter().map(|&point| self.on_page(point)).collect();
+    pub fn node_position(&self, node: NodeId) -> Flat {
+        self.position(self.basemap.network.nodes[node.index()].at)
+    }
+
+    /// A segment's simplified line on the page. It keeps its last point, and has at least two.
+    pub fn segment_line(&self, segment: usize) -> Vec<Flat> {
+        let mut line: Vec<_> = self.basemap.lines[segment].iter().map(|&point| self.to_page(point)).collect();
         let end = line[line.len() - 1];
-        line.dedup_by(|later, earlier| separation(*later, *earlier) < FINEST);
-        line.pop_if(|last| separation(*last, end) < FINEST);
-        line.extend(
-            (line.is_empty()).then(|| self.on_page(self.basemap.lines[segment][0])).into_iter().chain([end]),
-        );
-        if !forward {
+        line.dedup_by(|later, earlier| separation(*later, *earlier) < SIMPLIFY_TOLERANCE);
+        if line.len() > 1 {
+            line.pop_if(|last| separation(*last, end) < SIMPLIFY_TOLERANCE);
+        }
+        line.push(end);
+        line
+    }
+
+    /// The line of an arc's segment, in the direction that it is driven.
+    pub fn arc_line(&self, arc: ArcId) -> Vec<Flat> {
+        let arc = self.basemap.network.arc(arc);
+        let mut line = self.segment_line(arc.segment);
+        if !arc.forward {
             line.reverse();
         }
         line
     }
 
+    /// The width in points that keeps neighbouring streets apart at this scale, within two limits.
+    pub fn street_width(&self, min: f64, max: f64) -> f64 {
+        const METRES: f64 = 14.0;
+        (METRES / self.scale).clamp(min, max)
+    }
+
+    /// An empty layer that is clipped to the frame.
     pub fn layer(&self, name: &'static str) -> Layer {
         Layer::new(name, Some(self.frame))
     }
 
-    /// Roads in a class are drawn wider than the rest.
+    /// All roads in view, in grey. Those in a class have this width, and the rest are thinner and paler.
     pub fn other_roads(&self, width: f64) -> Layer {
-        let (mut layer, segments) = (self.layer("other-roads"), &self.basemap.network.segments);
-        for (is_served, pen) in
-            [(false, Pen::new(GREY.paled(0.25), width * 0.55)), (true, Pen::new(GREY, width))]
-        {
+        let segments = &self.basemap.network.segments;
+        let mut in_a_class = Vec::new();
+        let mut in_no_class = Vec::new();
+        for road in &self.roads {
             let lines =
-                self.roads.iter().filter(|(segment, _)| segments[*segment].class.is_some() == is_served);
-            layer.stroke(lines.map(|(_, line)| line.clone()).collect(), pen);
+                if segments[road.segment].class.is_some() { &mut in_a_class } else { &mut in_no_class };
+            lines.push(road.line.clone());
         }
+        let mut layer = self.layer("other-roads");
+        layer.stroke(in_no_class, Pen::new(GREY.paled(0.25), width * 0.55));
+        layer.stroke(in_a_class, Pen::new(GREY, width));
         layer
     }
 
-    /// The free spot nearest to the first of those wanted, and clear of the route if one of them is.
-    fn assignment(&mut self, wanted: &[Flat], size: Flat) -> Option<Flat> {
-        let around = (1..14)
-            .flat_map(|ring| (0..12).map(move |turn| (ring, f64::from(turn * 30 + ring * 11).to_radians())));
-        let around = around
-            .map(|(ring, angle)| step(wanted[0], [angle.cos(), angle.sin()], 8.0 + 6.0 * f64::from(ring)));
-        let patch = |at: Flat| OrientedBox::upright(at, [size[0] + 1.0, size[1] + 1.0]);
-        let (is_free, is_clear) = (
-            |at: &Flat| self.labels.is_free(patch(*at)),
-            |at: &Flat| self.route_lines.is_free(OrientedBox::upright(*at, [size[0] - 4.0, size[1] - 4.0])),
-        );
-        let near = || wanted.iter().copied().chain(around.clone().take(48));
-        let found = near()
-            .filter(is_free)
-            .find(is_clear)
-            .or_else(|| wanted.iter().copied().chain(around.clone()).find(is_free))?;
-        self.labels.insert(patch(found));
+    /// Finds and reserves room for a level label, and returns its centre. `wanted` must not be empty.
+    ///
+    /// It takes the first wanted or nearby position that is clear of both the labels and the route.
+    /// Failing that, it takes the first that is clear of the labels, further out if need be.
+    fn place_label(&mut self, wanted: &[Flat], size: Flat) -> Option<Flat> {
+        // A label keeps a little away from others, but its edge may cover the route.
+        let with_gap = |at: Flat| OrientedBox::upright(at, size.map(|side| side + 1.0));
+        let without_edge = |at: Flat| OrientedBox::upright(at, size.map(|side| side - 4.0));
+        let free_positions = |rings: u32| {
+            let candidates = wanted.iter().copied().chain(positions_around(wanted[0], rings));
+            candidates.filter(|&at| self.labels.is_free(with_gap(at)))
+        };
+        let found = free_positions(NEAR_RINGS)
+            .find(|&at| self.route_lines.is_free(without_edge(at)))
+            .or_else(|| free_positions(RINGS).next())?;
+        self.labels.insert(with_gap(found));
         Some(found)
     }
 
-    /// A number near a spot, tied to it by a line.
-    pub fn badge(&mut self, layer: &mut Layer, words: &str, anchor: Flat, wanted: &[Flat], is_solid: bool) {
-        let Some(at) = self.assignment(wanted, badge_size(words)) else { return };
-        layer.marks.insert(
-            0,
-            Mark::Lines { lines: vec![vec![anchor, at]], pen: Some(Pen::new(BLACK, 0.7)), fill: None },
-        );
-        layer.marks.insert(
-            0,
-            Mark::Lines {
-                lines: vec![vec![anchor, step(anchor, direction(anchor, at), 0.1)]],
-                pen: Some(Pen::new(BLACK, 3.2)),
-                fill: None,
-            },
-        );
-        layer.badge(words, at, is_solid);
+    /// A badge at or near a wanted position, with a leader line to a dot on `anchor`. Left out if there is no room.
+    pub fn add_badge(
+        &mut self,
+        layer: &mut Layer,
+        badge: Badge,
+        number: &str,
+        anchor: Flat,
+        wanted: &[Flat],
+    ) {
+        let Some(at) = self.place_label(wanted, Badge::size(number)) else { return };
+        let dot = vec![anchor, step(anchor, direction(anchor, at), DOT_LENGTH)];
+        // These go to the bottom of the layer, so that they cross no other badge.
+        layer.marks.insert(0, Mark::stroke(vec![vec![anchor, at]], Pen::new(BLACK, 0.7)));
+        layer.marks.insert(0, Mark::stroke(vec![dot], Pen::new(BLACK, 3.2)));
+        badge.draw(layer, number, at);
     }
 
-    pub fn caption(&mut self, layer: &mut Layer, words: &str, near: Flat, style: TextStyle) {
-        let words = style.fitted(words, self.frame.size()[0] / 2.5);
-        let size = [style.width(&words) + 2.0, style.size * 1.2];
+    /// A label above, below, right or left of a point, in that order of choice. Left out if there is no room.
+    pub fn add_caption(&mut self, layer: &mut Layer, words: &str, near: Flat, style: TextStyle) {
+        const DISTANCE: f64 = 8.0;
+        const SIDE_PADDING: f64 = 1.0;
+        let words = style.fitted(words, self.frame.width() / 2.5);
+        let width = style.width(&words) + 2.0 * SIDE_PADDING;
+        let height = style.label_height();
         let wanted = [[0.0, -1.0], [0.0, 1.0], [1.0, 0.0], [-1.0, 0.0]]
-            .map(|[x, y]| [near[0] + x * (size[0] / 2.0 + 8.0), near[1] + y * (size[1] / 2.0 + 8.0)]);
-        if let Some([x, y]) = self.assignment(&wanted, size) {
-            layer.marks.push(Mark::Text(Text {
-                at: [x - size[0] / 2.0 + 1.0, y + 0.33 * style.size],
-                angle: 0.0,
-                has_halo: true,
-                words,
-                style,
-            }));
+            .map(|[x, y]| [near[0] + x * (width / 2.0 + DISTANCE), near[1] + y * (height / 2.0 + DISTANCE)]);
+        if let Some([x, y]) = self.place_label(&wanted, [width, height]) {
+            let at = [x - width / 2.0 + SIDE_PADDING, y + style.baseline_drop()];
+            layer.marks.push(Mark::Text(Text { words, at, angle: 0.0, style, has_halo: true }));
         }
     }
 
-    pub fn depot(&mut self, layer: &mut Layer, name: &str, place: Coord, style: TextStyle) {
-        let at = self.spot(place);
-        if self.frame.contains(at) {
-            layer.fill(vec![depot_symbol(at)], BLACK, Some(Pen::new(WHITE, 1.0)));
-            self.labels.insert(OrientedBox::upright(at, [13.0, 14.0]));
-            self.caption(layer, name, at, style);
+    /// The symbol and the name of each open site in view.
+    pub fn add_depots(&mut self, layer: &mut Layer, sites: &[Site], style: TextStyle) {
+        for site in sites.iter().filter(|site| site.open) {
+            let at = self.node_position(site.node);
+            if self.frame.contains(at) {
+                layer.fill(vec![symbols::depot(at)], BLACK, Some(Pen::new(WHITE, 1.0)));
+                self.labels.insert(OrientedBox::upright(at, symbols::DEPOT_SIZE));
+                self.add_caption(layer, &site.name, at, style);
+            }
         }
     }
 
-    /// The frame, a scale bar and a north arrow.
-    fn furnish(&mut self, units: Units) {
-        let (longest, frame) = (110.0 * self.scale, self.frame);
-        let (unit, name) = match units {
-            Units::Metric if longest < 1000.0 => (1.0, "m"),
-            Units::Metric => (1000.0, "km"),
-            Units::Us if longest < METRES_PER_MILE => (METRES_PER_FOOT, "ft"),
-            Units::Us => (METRES_PER_MILE, "mi"),
-        };
-        let power = 10f64.powf((longest / unit).log10().floor());
-        let count = [5.0, 2.0, 1.0]
-            .into_iter()
-            .map(|digit| digit * power)
-            .find(|count| count * unit <= longest)
-            .unwrap_or(power);
-        let (words, length) = (format!("{count} {name}"), count * unit / self.scale);
-        let plate = Rect::new(frame.low[0], frame.high[1] - 24.0, length + SMALL.width(&words) + 44.0, 24.0);
-        let ([x, y], layer) = ([plate.low[0] + 30.0, plate.high[1] - 8.0], &mut self.furniture);
-        layer.fill(vec![plate.ring()], WHITE, None);
-        layer.stroke(
-            vec![vec![[x, y - 5.0], [x, y], [x + length, y], [x + length, y - 5.0]], frame.ring()],
-            Pen::new(BLACK, 0.9),
-        );
-        layer.write(&words, [x + length + 5.0, y], SMALL);
-        layer.fill(
-            vec![vec![[x - 22.0, y - 13.0], [x - 18.0, y + 3.0], [x - 22.0, y], [x - 26.0, y + 3.0]]],
-            BLACK,
-            None,
-        );
-        layer.write("N", [x - 16.0, y], TextStyle { bold: true, ..SMALL });
-        self.labels.insert(OrientedBox::upright(plate.centre(), plate.size()));
+    /// Draws the frame's outline, and a white panel with a north arrow and a scale bar at its bottom left.
+    fn draw_furniture(&mut self, units: Units) {
+        const STYLE: TextStyle = TextStyle { size: 8.0, bold: false, colour: BLACK };
+        const PANEL_HEIGHT: f64 = 24.0;
+        const TICK: f64 = 5.0;
+        let frame = self.frame;
+        let ScaleBar { label, length } = ScaleBar::new(self.scale, units);
+        let panel_width = length + STYLE.width(&label) + 44.0;
+        let panel = Rect::new(frame.left(), frame.bottom() - PANEL_HEIGHT, panel_width, PANEL_HEIGHT);
+        // The left end of the bar.
+        let x = panel.left() + 30.0;
+        let y = panel.bottom() - 8.0;
+        let bar = vec![[x, y - TICK], [x, y], [x + length, y], [x + length, y - TICK]];
+        let north_arrow = vec![[x - 22.0, y - 13.0], [x - 18.0, y + 3.0], [x - 22.0, y], [x - 26.0, y + 3.0]];
+        let layer = &mut self.furniture;
+        layer.fill(vec![panel.ring()], WHITE, None);
+        layer.stroke(vec![bar, frame.ring()], Pen::new(BLACK, 0.9));
+        layer.write(&label, [x + length + 5.0, y], STYLE);
+        layer.fill(vec![north_arrow], BLACK, None);
+        layer.write("N", [x - 16.0, y], TextStyle { bold: true, ..STYLE });
+        self.labels.insert(OrientedBox::upright(panel.centre(), panel.size()));
     }
 }
 
-pub fn depot_symbol([x, y]: Flat) -> Vec<Flat> {
-    vec![
-        [x - 6.0, y + 6.0],
-        [x - 6.0, y - 1.5],
-        [x, y - 7.0],
-        [x + 6.0, y - 1.5],
-        [x + 6.0, y + 6.0],
-        [x - 6.0, y + 6.0],
-    ]
+/// Positions on so many rings around a point, from the inside out.
+fn positions_around(centre: Flat, rings: u32) -> impl Iterator<Item = Flat> {
+    /// Each ring is turned this many degrees further, so that the positions do not line up.
+    const TWIST: u32 = 11;
+    (1..=rings).flat_map(move |ring| {
+        let radius = 8.0 + 6.0 * f64::from(ring);
+        (0..POSITIONS_PER_RING).map(move |position| {
+            let angle = f64::from(position * (360 / POSITIONS_PER_RING) + ring * TWIST).to_radians();
+            step(centre, [angle.cos(), angle.sin()], radius)
+        })
+    })
+}
+
+struct ScaleBar {
+    /// Such as `500 m`.
+    label: String,
+    /// In points.
+    length: f64,
+}
+
+impl ScaleBar {
+    const MAX_LENGTH: f64 = 110.0;
+
+    /// The longest bar that shows 1, 2 or 5 times a power of ten. `scale` is in metres a point.
+    fn new(scale: f64, units: Units) -> Self {
+        let max_metres = Self::MAX_LENGTH * scale;
+        let (metres_per_unit, unit) = match units {
+            Units::Metric if max_metres < 1000.0 => (1.0, "m"),
+            Units::Metric => (1000.0, "km"),
+            Units::Us if max_metres < METRES_PER_MILE => (METRES_PER_FOOT, "ft"),
+            Units::Us => (METRES_PER_MILE, "mi"),
+        };
+        let power = 10f64.powf((max_metres / metres_per_unit).log10().floor());
+        let count = [5.0 * power, 2.0 * power]
+            .into_iter()
+            .find(|count| count * metres_per_unit <= max_metres)
+            .unwrap_or(power);
+        Self { label: format!("{count} {unit}"), length: count * metres_per_unit / scale }
+    }
 }

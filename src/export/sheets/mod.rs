@@ -3,6 +3,7 @@
 //! A truck's sheets are a [`cover`] and its [`detail`] pages. Each page is laid out once, as a
 //! [`scene`], and then written as [`pdf`], as [`svg`] or as both. Lengths on a page are in points.
 
+mod basemap;
 mod collision;
 mod cover;
 mod detail;
@@ -14,8 +15,10 @@ mod route;
 mod scene;
 mod street_names;
 mod svg;
+mod symbols;
 #[cfg(test)]
 mod tests;
+mod vector;
 mod wall;
 
 pub use font::can_print;

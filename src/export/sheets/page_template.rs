@@ -1,8 +1,8 @@
 //! What all pages share: their size, heading, legend and credit.
 
-use super::map_frame::{Basemap, depot_symbol};
-use super::route;
+use super::basemap::Basemap;
 use super::scene::{BLACK, Colour, DARK_GREY, GREY, Layer, Mark, Page, Pen, Rect, TextStyle};
+use super::symbols::{self, Badge};
 use crate::config::choices::Paper;
 use crate::export::ExportContext;
 use crate::geometry::Flat;
@@ -47,7 +47,7 @@ impl<'a> PageTemplate<'a> {
     }
 
     pub fn colour(&self, truck: usize) -> Colour {
-        Colour::of(&self.context.colours[truck])
+        Colour::from_hex(&self.context.colours[truck])
     }
 
     /// The title and the agency at the left, and the data's credit at the right.
@@ -101,14 +101,16 @@ impl<'a> PageTemplate<'a> {
             x += 34.0 + NOTE.width(words);
         };
         let sample = |[x, y]: Flat| vec![vec![[x - 9.0, y], [x + 9.0, y]]];
-        entry(verb, &|layer, at| route::service(layer, sample(at), self.colour(truck), 3.4));
-        entry("drive only", &|layer, at| route::deadhead(layer, sample(at)));
+        entry(verb, &|layer, at| symbols::service(layer, sample(at), self.colour(truck), 3.4));
+        entry("drive only", &|layer, at| symbols::deadhead(layer, sample(at)));
         entry("other road", &|layer, at| layer.stroke(sample(at), Pen::new(GREY, 2.0)));
-        entry("direction", &|layer, at| layer.fill(vec![route::arrow(at, [1.0, 0.0])], BLACK, None));
-        entry("depot", &|layer, at| layer.fill(vec![depot_symbol(at)], BLACK, None));
-        badges
-            .iter()
-            .for_each(|&(is_solid, words)| entry(words, &|layer, at| layer.badge("#", at, is_solid)));
+        entry("direction", &|layer, at| layer.fill(vec![symbols::arrow(at, [1.0, 0.0])], BLACK, None));
+        entry("depot", &|layer, at| layer.fill(vec![symbols::depot(at)], BLACK, None));
+        badges.iter().for_each(|&(is_solid, words)| {
+            entry(words, &|layer, at| {
+                (if is_solid { Badge::Solid } else { Badge::Hollow }).draw(layer, "#", at)
+            })
+        });
         layers.extend([text, legend]);
         Page { size: self.size, zoom: self.zoom, layers }
     }

@@ -1,7 +1,7 @@
 //! Pages as a vector PDF with its fonts embedded.
 
 use super::font;
-use super::scene::{Colour, Mark, Page, Pen, Text, WHITE};
+use super::scene::{Colour, Layer, Mark, Page, Pen, Rect, Text, WHITE};
 use crate::export::logo::Logo;
 use crate::geometry::Flat;
 use crate::text::printable;
@@ -11,35 +11,143 @@ use krilla::geom::{Path, PathBuilder, Point, Size, Transform};
 use krilla::metadata::Metadata;
 use krilla::outline::{Outline, OutlineNode};
 use krilla::page::PageSettings;
-use krilla::paint::{Fill, FillRule, LineCap, LineJoin, Stroke, StrokeDash};
+use krilla::paint::{Fill, FillRule, LineCap, LineJoin, Paint, Stroke, StrokeDash};
 use krilla::surface::Surface;
-use krilla::text::{Font, GlyphId, KrillaGlyph, TextDirection};
+use krilla::text::{GlyphId, KrillaGlyph, TextDirection};
 use std::io;
-use std::sync::LazyLock;
-
-static FONTS: LazyLock<[Option<Font>; 2]> =
-    LazyLock::new(|| [false, true].map(|bold| Font::new(font::typeface(bold).data.into(), 0)));
 
 pub struct Pdf<'a> {
     document: krilla::Document,
     bookmarks: Outline,
-    pages: usize,
+    page_count: usize,
     logo: Option<&'a Logo>,
 }
 
-fn paint(Colour([red, green, blue]): Colour) -> krilla::paint::Paint {
+impl<'a> Pdf<'a> {
+    pub fn new(title: &str, logo: Option<&'a Logo>) -> Self {
+        let mut document = krilla::Document::new();
+        document.set_metadata(Metadata::new().title(printable(title)).creator("plowline".to_owned()));
+        Self { document, bookmarks: Outline::new(), page_count: 0, logo }
+    }
+
+    /// Adds pages under one bookmark.
+    pub fn add(&mut self, bookmark: &str, pages: &[Page]) {
+        if !pages.is_empty() {
+            let first_page = XyzDestination::new(self.page_count, Point::from_xy(0.0, 0.0));
+            self.bookmarks.push_child(OutlineNode::new(bookmark.to_owned(), first_page));
+        }
+        for page in pages {
+            self.add_page(page);
+        }
+    }
+
+    fn add_page(&mut self, page: &Page) {
+        let [width, height] = page.size.map(|side| (side * page.zoom) as f32);
+        let mut pdf_page =
+            self.document.start_page_with(PageSettings::from_wh(width, height).unwrap_or_default());
+        let mut surface = pdf_page.surface();
+        surface.push_transform(&Transform::from_scale(page.zoom as f32, page.zoom as f32));
+        for layer in &page.layers {
+            draw_layer(&mut surface, layer, self.logo);
+        }
+        surface.pop();
+        surface.finish();
+        pdf_page.finish();
+        self.page_count += 1;
+    }
+
+    /// The bytes of the file.
+    pub fn finish(mut self) -> io::Result<Vec<u8>> {
+        self.document.set_outline(self.bookmarks);
+        self.document.finish().map_err(|cause| io::Error::other(format!("{cause:?}")))
+    }
+}
+
+fn draw_layer(surface: &mut Surface, layer: &Layer, logo: Option<&Logo>) {
+    let clip = layer.clip.and_then(|frame| to_path(&[frame.ring()]));
+    if let Some(clip) = &clip {
+        surface.push_clip_path(clip, &FillRule::NonZero);
+    }
+    for mark in &layer.marks {
+        match mark {
+            Mark::Path(path) => {
+                surface.set_stroke(path.pen.map(to_stroke));
+                surface.set_fill(path.fill.map(to_fill));
+                if let Some(path) = to_path(&path.lines) {
+                    surface.draw_path(&path);
+                }
+            }
+            Mark::Text(text) => draw_text(surface, text),
+            Mark::Logo(area) => draw_logo(surface, logo, *area),
+        }
+    }
+    if clip.is_some() {
+        surface.pop();
+    }
+}
+
+fn draw_text(surface: &mut Surface, text: &Text) {
+    let typeface = text.style.typeface();
+    let Some(font) = &typeface.pdf_font else { return };
+    if text.words.is_empty() {
+        return;
+    }
+    let words = printable(&text.words).replace('\n', " ");
+    let glyphs: Vec<_> = words
+        .char_indices()
+        .map(|(start, letter)| {
+            let glyph = typeface.glyph(letter);
+            let bytes = start..start + letter.len_utf8();
+            KrillaGlyph::new(GlyphId::new(glyph.id.into()), glyph.advance, 0.0, 0.0, 0.0, bytes, None)
+        })
+        .collect();
+    let draw_words = |surface: &mut Surface| {
+        let origin = Point::from_xy(0.0, 0.0);
+        let size = text.style.size as f32;
+        let as_outlines = false;
+        if font::needs_shaping(&words) {
+            surface.draw_text(origin, font.clone(), size, &words, as_outlines, TextDirection::Auto);
+        } else {
+            surface.draw_glyphs(origin, &glyphs, font.clone(), &words, size, as_outlines);
+        }
+    };
+    let [x, y] = to_tenths(text.at);
+    let (sine, cosine) = (text.angle as f32).sin_cos();
+    surface.push_transform(&Transform::from_row(cosine, sine, -sine, cosine, x, y));
+    if text.has_halo {
+        surface.set_stroke(Some(to_stroke(Pen::new(WHITE, text.halo_width()))));
+        surface.set_fill(None);
+        draw_words(surface);
+    }
+    surface.set_stroke(None);
+    surface.set_fill(Some(to_fill(text.style.colour)));
+    draw_words(surface);
+    surface.pop();
+}
+
+fn draw_logo(surface: &mut Surface, logo: Option<&Logo>, area: Rect) {
+    if let Some(logo) = logo
+        && let Some(size) = Size::from_wh(area.width() as f32, area.height() as f32)
+    {
+        surface.push_transform(&Transform::from_translate(area.left() as f32, area.top() as f32));
+        surface.draw_image(logo.image.clone(), size);
+        surface.pop();
+    }
+}
+
+fn to_paint(Colour([red, green, blue]): Colour) -> Paint {
     rgb::Color::new(red, green, blue).into()
 }
 
-fn fill(colour: Colour) -> Fill {
-    Fill { paint: paint(colour), rule: FillRule::EvenOdd, ..Fill::default() }
+fn to_fill(colour: Colour) -> Fill {
+    Fill { paint: to_paint(colour), rule: FillRule::EvenOdd, ..Fill::default() }
 }
 
-fn stroke(pen: Pen) -> Stroke {
+fn to_stroke(pen: Pen) -> Stroke {
     let dash =
         pen.dash.map(|dash| StrokeDash { array: dash.map(|length| length as f32).into(), offset: 0.0 });
     Stroke {
-        paint: paint(pen.colour),
+        paint: to_paint(pen.colour),
         width: pen.width as f32,
         line_cap: LineCap::Round,
         line_join: LineJoin::Round,
@@ -49,106 +157,17 @@ fn stroke(pen: Pen) -> Stroke {
 }
 
 /// A tenth of a point is finer than print, and keeps the file small.
-fn tenths(spot: Flat) -> [f32; 2] {
-    spot.map(|at| ((at * 10.0).round() / 10.0) as f32)
+fn to_tenths(point: Flat) -> [f32; 2] {
+    point.map(|coordinate| ((coordinate * 10.0).round() / 10.0) as f32)
 }
 
-fn path(lines: &[Vec<Flat>]) -> Option<Path> {
+/// `None` if there is nothing to draw.
+fn to_path(lines: &[Vec<Flat>]) -> Option<Path> {
     let mut path = PathBuilder::new();
     for line in lines {
-        for (place, [x, y]) in line.iter().copied().map(tenths).enumerate() {
-            if place == 0 { path.move_to(x, y) } else { path.line_to(x, y) }
+        for (index, [x, y]) in line.iter().copied().map(to_tenths).enumerate() {
+            if index == 0 { path.move_to(x, y) } else { path.line_to(x, y) }
         }
     }
     path.finish()
-}
-
-fn write(surface: &mut Surface, text: &Text) {
-    let (Some(font), words) =
-        (&FONTS[usize::from(text.style.bold)], printable(&text.words).replace('\n', " "))
-    else {
-        return;
-    };
-    let glyphs = words.char_indices().map(|(at, letter)| {
-        let (glyph, width) = font::typeface(text.style.bold).glyph(letter);
-        KrillaGlyph::new(GlyphId::new(glyph.into()), width, 0.0, 0.0, 0.0, at..at + letter.len_utf8(), None)
-    });
-    let (glyphs, [x, y], (sine, cosine)) =
-        (glyphs.collect::<Vec<_>>(), tenths(text.at), (text.angle as f32).sin_cos());
-    surface.push_transform(&Transform::from_row(cosine, sine, -sine, cosine, x, y));
-    for is_halo in [true, false].into_iter().skip(usize::from(!text.has_halo)) {
-        surface.set_stroke(is_halo.then(|| stroke(Pen::new(WHITE, 0.25 * text.style.size))));
-        surface.set_fill((!is_halo).then(|| fill(text.style.colour)));
-        let (origin, size) = (Point::from_xy(0.0, 0.0), text.style.size as f32);
-        match font::needs_shaping(&words) {
-            true => surface.draw_text(origin, font.clone(), size, &words, false, TextDirection::Auto),
-            false => surface.draw_glyphs(origin, &glyphs, font.clone(), &words, size, false),
-        }
-    }
-    surface.pop();
-}
-
-impl<'a> Pdf<'a> {
-    pub fn new(title: &str, logo: Option<&'a Logo>) -> Self {
-        let mut document = krilla::Document::new();
-        document.set_metadata(Metadata::new().title(printable(title)).creator("plowline".to_owned()));
-        Self { document, bookmarks: Outline::new(), pages: 0, logo }
-    }
-
-    /// Adds pages under one bookmark.
-    pub fn add(&mut self, name: &str, pages: &[Page]) {
-        if !pages.is_empty() {
-            self.bookmarks.push_child(OutlineNode::new(
-                name.to_owned(),
-                XyzDestination::new(self.pages, Point::from_xy(0.0, 0.0)),
-            ));
-        }
-        pages.iter().for_each(|page| self.draw(page));
-    }
-
-    fn draw(&mut self, page: &Page) {
-        let [width, height] = page.size.map(|side| (side * page.zoom) as f32);
-        let mut sheet =
-            self.document.start_page_with(PageSettings::from_wh(width, height).unwrap_or_default());
-        let mut surface = sheet.surface();
-        surface.push_transform(&Transform::from_scale(page.zoom as f32, page.zoom as f32));
-        for layer in &page.layers {
-            let clip = layer.clip.and_then(|frame| path(&[frame.ring()]));
-            clip.iter().for_each(|clip| surface.push_clip_path(clip, &FillRule::NonZero));
-            for mark in &layer.marks {
-                match mark {
-                    Mark::Lines { lines, pen, fill: colour } => {
-                        surface.set_stroke(pen.map(stroke));
-                        surface.set_fill(colour.map(fill));
-                        path(lines).iter().for_each(|path| surface.draw_path(path));
-                    }
-                    Mark::Text(text) if !text.words.is_empty() => write(&mut surface, text),
-                    Mark::Text(_) => {}
-                    Mark::Logo(area) => {
-                        let Some((logo, size)) =
-                            self.logo.zip(Size::from_wh(area.size()[0] as f32, area.size()[1] as f32))
-                        else {
-                            continue;
-                        };
-                        surface.push_transform(&Transform::from_translate(
-                            area.low[0] as f32,
-                            area.low[1] as f32,
-                        ));
-                        surface.draw_image(logo.image.clone(), size);
-                        surface.pop();
-                    }
-                }
-            }
-            clip.iter().for_each(|_| surface.pop());
-        }
-        surface.pop();
-        surface.finish();
-        sheet.finish();
-        self.pages += 1;
-    }
-
-    pub fn finish(mut self) -> io::Result<Vec<u8>> {
-        self.document.set_outline(self.bookmarks);
-        self.document.finish().map_err(|cause| io::Error::other(format!("{cause:?}")))
-    }
 }

@@ -1,8 +1,10 @@
 //! Draws legs beside the middle of their roads, on the side that is driven.
 
-use super::collision::{OrientedBox, direction, dot, right_of, step};
+use super::collision::OrientedBox;
 use super::map_frame::MapFrame;
 use super::scene::{BLACK, Colour, Layer, Pen, WHITE};
+use super::symbols::{arrow, deadhead, service};
+use super::vector::{direction, dot, right_of, step};
 use crate::geometry::{Flat, separation};
 use crate::plan::Leg;
 use rustc_hash::FxHashMap;
@@ -12,33 +14,13 @@ const OFFSET: (f64, f64) = (3.0, 4.6);
 /// The distance between two arrows, and the shortest line that gets one.
 const ARROWS: (f64, f64) = (85.0, 15.0);
 
-pub fn service(layer: &mut Layer, lines: Vec<Vec<Flat>>, colour: Colour, width: f64) {
-    // The dark edge keeps a pale colour strong in black and white.
-    layer.stroke(lines.clone(), Pen::new(BLACK, width));
-    layer.stroke(lines, Pen::new(colour, width * 0.68));
-}
-
-pub fn deadhead(layer: &mut Layer, lines: Vec<Vec<Flat>>) {
-    layer.stroke(lines, Pen { colour: BLACK, width: 1.1, dash: Some([3.0, 3.0]) });
-}
-
-pub fn arrow(at: Flat, along: Flat) -> Vec<Flat> {
-    let (tail, side) = (step(at, along, -3.6), right_of(along));
-    vec![step(at, along, 4.6), step(tail, side, 3.4), step(tail, side, -3.4), step(at, along, 4.6)]
-}
-
 /// By leg: its line, which ends where the next one starts.
 pub fn offset(map: &MapFrame, legs: &[Leg], keeps_left: bool) -> Vec<Vec<Flat>> {
     let (mut passes, mut edges) = (FxHashMap::default(), Vec::new());
     for (place, leg) in legs.iter().enumerate() {
-        let (arc, earlier) = (
-            map.basemap.network.arc(leg.arc),
-            *passes.entry(leg.arc).and_modify(|count| *count += 1.0).or_insert(0.0),
-        );
+        let earlier = *passes.entry(leg.arc).and_modify(|count| *count += 1.0).or_insert(0.0);
         let aside = (OFFSET.0 + OFFSET.1 * earlier) * if keeps_left { -1.0 } else { 1.0 };
-        edges.extend(
-            map.line(arc.segment, arc.forward).windows(2).map(|edge| (place, edge[0], edge[1], aside)),
-        );
+        edges.extend(map.arc_line(leg.arc).windows(2).map(|edge| (place, edge[0], edge[1], aside)));
     }
     let mut lines = vec![Vec::new(); legs.len()];
     for (index, &(place, start, end, aside)) in edges.iter().enumerate() {

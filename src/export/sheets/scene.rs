@@ -1,20 +1,23 @@
 //! A page as named layers of marks, in points from its top left corner. PDF and SVG both draw it.
 
+use super::vector::midpoint;
 use crate::geometry::Flat;
 
+/// Red, green and blue.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Colour(pub [u8; 3]);
 
 pub const BLACK: Colour = Colour([0; 3]);
-pub const WHITE: Colour = Colour([255; 3]);
 pub const DARK_GREY: Colour = Colour([70; 3]);
 pub const GREY: Colour = Colour([198; 3]);
 pub const LIGHT_GREY: Colour = Colour([238; 3]);
+pub const WHITE: Colour = Colour([255; 3]);
 
 impl Colour {
-    pub fn of(hex: &str) -> Self {
-        let [_, channels @ ..] =
-            u32::from_str_radix(hex.trim_start_matches('#'), 16).unwrap_or(0).to_be_bytes();
+    /// Reads `#rrggbb`. What is no hexadecimal number is black.
+    pub fn from_hex(hex: &str) -> Self {
+        let number = u32::from_str_radix(hex.trim_start_matches('#'), 16).unwrap_or(0);
+        let [_, channels @ ..] = number.to_be_bytes();
         Self(channels)
     }
 
@@ -24,6 +27,7 @@ impl Colour {
     }
 }
 
+/// An upright rectangle. On a page, `low` is its top left corner.
 #[derive(Clone, Copy, Debug)]
 pub struct Rect {
     pub low: Flat,
@@ -35,6 +39,7 @@ impl Rect {
         Self { low: [left, top], high: [left + width, top + height] }
     }
 
+    /// The smallest rectangle that holds these points. `None` if there are none.
     pub fn around(points: impl IntoIterator<Item = Flat>) -> Option<Self> {
         points.into_iter().map(|point| Self { low: point, high: point }).reduce(Self::union)
     }
@@ -46,33 +51,60 @@ impl Rect {
         }
     }
 
+    pub fn left(self) -> f64 {
+        self.low[0]
+    }
+
+    pub fn top(self) -> f64 {
+        self.low[1]
+    }
+
+    pub fn right(self) -> f64 {
+        self.high[0]
+    }
+
+    pub fn bottom(self) -> f64 {
+        self.high[1]
+    }
+
+    pub fn width(self) -> f64 {
+        self.right() - self.left()
+    }
+
+    pub fn height(self) -> f64 {
+        self.bottom() - self.top()
+    }
+
     pub fn size(self) -> Flat {
-        [0, 1].map(|axis| self.high[axis] - self.low[axis])
+        [self.width(), self.height()]
     }
 
     pub fn centre(self) -> Flat {
-        [0, 1].map(|axis| self.low[axis].midpoint(self.high[axis]))
+        midpoint(self.low, self.high)
     }
 
-    pub fn contains(self, point: Flat) -> bool {
-        [0, 1].iter().all(|&axis| (self.low[axis]..=self.high[axis]).contains(&point[axis]))
+    /// Points on the edge count as inside.
+    pub fn contains(self, [x, y]: Flat) -> bool {
+        (self.left()..=self.right()).contains(&x) && (self.top()..=self.bottom()).contains(&y)
     }
 
+    /// Its outline, as a closed line.
     pub fn ring(self) -> Vec<Flat> {
-        vec![self.low, [self.high[0], self.low[1]], self.high, [self.low[0], self.high[1]], self.low]
+        vec![self.low, [self.right(), self.top()], self.high, [self.left(), self.bottom()], self.low]
     }
 }
 
+/// How a line is stroked. Ends and corners are always round.
 #[derive(Clone, Copy, Debug)]
 pub struct Pen {
     pub colour: Colour,
     pub width: f64,
     /// The length of a dash, and of the gap after it.
-    pub dash: Option<Flat>,
+    pub dash: Option<[f64; 2]>,
 }
 
 impl Pen {
-    pub fn new(colour: Colour, width: f64) -> Self {
+    pub const fn new(colour: Colour, width: f64) -> Self {
         Self { colour, width, dash: None }
     }
 }
@@ -84,6 +116,7 @@ pub struct TextStyle {
     pub colour: Colour,
 }
 
+/// One line of text.
 #[derive(Clone, Debug)]
 pub struct Text {
     pub words: String,
@@ -96,17 +129,42 @@ pub struct Text {
     pub has_halo: bool,
 }
 
+impl Text {
+    /// The width of the stroke that makes a halo.
+    pub fn halo_width(&self) -> f64 {
+        self.style.size / 4.0
+    }
+}
+
+/// Some lines, drawn as one. They are filled by the even-odd rule, so a ring within another is a hole.
+#[derive(Clone, Debug)]
+pub struct Path {
+    pub lines: Vec<Vec<Flat>>,
+    pub pen: Option<Pen>,
+    pub fill: Option<Colour>,
+}
+
 #[derive(Clone, Debug)]
 pub enum Mark {
-    Lines { lines: Vec<Vec<Flat>>, pen: Option<Pen>, fill: Option<Colour> },
+    Path(Path),
     Text(Text),
+    /// The agency's logo, stretched over this area.
     Logo(Rect),
+}
+
+impl Mark {
+    pub fn stroke(lines: Vec<Vec<Flat>>, pen: Pen) -> Self {
+        Self::Path(Path { lines, pen: Some(pen), fill: None })
+    }
 }
 
 #[derive(Clone, Debug)]
 pub struct Layer {
+    /// What a drawing program calls it in the SVG file.
     pub name: &'static str,
+    /// Nothing shows outside this. All clipped layers of a page must have the same one.
     pub clip: Option<Rect>,
+    /// Later marks cover earlier ones.
     pub marks: Vec<Mark>,
 }
 
@@ -116,34 +174,17 @@ impl Layer {
     }
 
     pub fn stroke(&mut self, lines: Vec<Vec<Flat>>, pen: Pen) {
-        self.marks.push(Mark::Lines { lines, pen: Some(pen), fill: None });
+        self.marks.push(Mark::stroke(lines, pen));
     }
 
-    pub fn fill(&mut self, lines: Vec<Vec<Flat>>, colour: Colour, pen: Option<Pen>) {
-        self.marks.push(Mark::Lines { lines, pen, fill: Some(colour) });
+    pub fn fill(&mut self, lines: Vec<Vec<Flat>>, colour: Colour, outline: Option<Pen>) {
+        self.marks.push(Mark::Path(Path { lines, pen: outline, fill: Some(colour) }));
     }
 
+    /// Level text, whose baseline starts at `at`.
     pub fn write(&mut self, words: &str, at: Flat, style: TextStyle) {
         self.marks.push(Mark::Text(Text { words: words.to_owned(), at, angle: 0.0, style, has_halo: false }));
     }
-
-    /// A number in a rounded box, drawn as two strokes with round ends.
-    pub fn badge(&mut self, words: &str, [x, y]: Flat, is_solid: bool) {
-        let (style, [width, height]) =
-            (TextStyle { colour: if is_solid { WHITE } else { BLACK }, ..BADGE }, badge_size(words));
-        let spine = vec![vec![[x - (width - height) / 2.0, y], [x + (width - height) / 2.0 + 0.1, y]]];
-        self.stroke(spine.clone(), Pen::new(BLACK, height));
-        if !is_solid {
-            self.stroke(spine, Pen::new(WHITE, height - 1.6));
-        }
-        self.write(words, [x - style.width(words) / 2.0, y + 0.36 * style.size], style);
-    }
-}
-
-const BADGE: TextStyle = TextStyle { size: 8.0, bold: true, colour: BLACK };
-
-pub fn badge_size(words: &str) -> Flat {
-    [(BADGE.width(words) + 5.0).max(13.0), 13.0]
 }
 
 #[derive(Clone, Debug)]
@@ -151,5 +192,6 @@ pub struct Page {
     pub size: Flat,
     /// How much larger than `size` it is printed.
     pub zoom: f64,
+    /// From the bottom to the top.
     pub layers: Vec<Layer>,
 }

@@ -1,8 +1,9 @@
 //! Street names, set along their streets wherever there is room.
 
-use super::collision::{OrientedBox, direction, dot, right_of, step};
-use super::map_frame::MapFrame;
+use super::collision::OrientedBox;
+use super::map_frame::{MapFrame, VisibleRoad};
 use super::scene::{Layer, Mark, Text, TextStyle};
+use super::vector::{direction, dot, right_of, step};
 use crate::geometry::{Flat, separation};
 use std::collections::BTreeMap;
 
@@ -70,7 +71,7 @@ pub fn set(
 ) -> Layer {
     let (network, mut layer) = (map.basemap.network, map.layer("street-names"));
     let mut streets = BTreeMap::<_, Vec<(u32, [Flat; 2])>>::new();
-    for (segment, line) in &map.roads {
+    for VisibleRoad { segment, line } in &map.roads {
         let own = &network.segments[*segment];
         let Some(name) = own.roads().find_map(|road| network.roads[road].name.as_deref()) else { continue };
         let squared = |spot: &Flat| {

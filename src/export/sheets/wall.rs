@@ -1,9 +1,10 @@
 //! One large map of all sectors.
 
-use super::map_frame::{MapFrame, depot_symbol};
+use super::map_frame::MapFrame;
 use super::page_template::{MARGIN, NOTE, PLAIN, PageTemplate, STRONG, TITLE};
 use super::scene::{BLACK, Colour, GREY, Layer, Page, Pen, Rect, TextStyle};
 use super::street_names;
+use super::symbols;
 use crate::config::choices::Paper;
 use crate::export::sector_areas::SectorAreas;
 use crate::geometry::{self, Flat};
@@ -40,7 +41,7 @@ pub fn page(template: &PageTemplate, sectors: &SectorAreas) -> Page {
         ["sectors", "service", "unserved", "places"].map(|name| map.layer(name));
     let rings = |area: &MultiPolygon| -> Vec<Vec<Flat>> {
         let rings = area.iter().flat_map(|polygon| polygon.interiors().iter().chain([polygon.exterior()]));
-        rings.map(|ring| ring.coords().map(|&place| map.spot(place)).collect()).collect()
+        rings.map(|ring| ring.coords().map(|&place| map.position(place)).collect()).collect()
     };
     sectors
         .by_truck
@@ -63,7 +64,7 @@ pub fn page(template: &PageTemplate, sectors: &SectorAreas) -> Page {
     let mut by_truck = vec![Vec::new(); plan.trucks.len()];
     for (&segment, trucks) in &owners {
         for (outward, &truck) in trucks.iter().enumerate() {
-            let line = map.line(segment, true);
+            let line = map.segment_line(segment);
             by_truck[truck].push((
                 trucks.len() > 1,
                 [0, 1].map(|axis| line[(line.len() - 1) / 2][axis].midpoint(line[line.len() / 2][axis])),
@@ -85,18 +86,11 @@ pub fn page(template: &PageTemplate, sectors: &SectorAreas) -> Page {
     unserved.stroke(
         missed
             .filter(|arc| arc.forward || arc.twin.is_none())
-            .map(|arc| map.line(arc.segment, true))
+            .map(|arc| map.segment_line(arc.segment))
             .collect(),
         UNSERVED,
     );
-    for site in plan.sites.iter().filter(|site| site.open) {
-        map.depot(
-            &mut places,
-            &site.name,
-            network.nodes[site.node.index()].at,
-            TextStyle { size: 14.0, ..STRONG },
-        );
-    }
+    map.add_depots(&mut places, &plan.sites, TextStyle { size: 14.0, ..STRONG });
     for (truck, spots) in by_truck.into_iter().enumerate() {
         let middle = [0, 1].map(|axis| {
             let mut places: Vec<_> = spots.iter().map(|(_, spot)| spot[axis]).collect();
@@ -107,7 +101,7 @@ pub fn page(template: &PageTemplate, sectors: &SectorAreas) -> Page {
             .iter()
             .min_by_key(|&&(is_shared, spot)| (is_shared, geometry::separation(spot, middle) as u64))
         {
-            map.caption(&mut places, &plan.trucks[truck].id, heart, TextStyle { size: 13.0, ..STRONG });
+            map.add_caption(&mut places, &plan.trucks[truck].id, heart, TextStyle { size: 13.0, ..STRONG });
         }
     }
     let streets = street_names::set(&mut map, |_| false, &[], [TextStyle { size: 5.0, ..NOTE }; 2]);
@@ -146,7 +140,7 @@ fn legend(template: &PageTemplate, frame: Rect) -> Layer {
     let trucks = &context.plan.trucks;
     let leading = ((frame.size()[1] - 60.0) / trucks.len() as f64).clamp(6.0, 15.0);
     let sample = |y: f64| vec![vec![[left, y - 3.0], [left + 16.0, y - 3.0]]];
-    layer.fill(vec![depot_symbol([left + 8.0, top + 7.0])], BLACK, None);
+    layer.fill(vec![symbols::depot([left + 8.0, top + 7.0])], BLACK, None);
     layer.stroke(sample(top + 26.0), UNSERVED);
     layer.stroke(sample(top + 41.0), Pen::new(GREY, 1.0));
     for (words, y) in [("Depot", 11.0), ("Not served", 26.0), ("Other road", 41.0)] {

@@ -6,10 +6,12 @@
 mod basemap;
 mod collision;
 mod cover;
+mod cue_list;
 mod detail;
 mod font;
 mod map_frame;
 mod page_template;
+mod pagination;
 mod pdf;
 mod route;
 mod scene;
@@ -29,7 +31,7 @@ use super::logo::Logo;
 use crate::config::choices::Format;
 use crate::error::Result;
 use crate::store::folder::Folder;
-use page_template::PageTemplate;
+use page_template::{PageNumber, PageTemplate};
 use pdf::Pdf;
 use rayon::prelude::*;
 use scene::{Layer, Mark, Page, Rect};
@@ -62,11 +64,13 @@ pub fn write_svg(folder: &Folder, prepared: &PreparedPlan) -> Result<()> {
 
 /// A truck's cover and its detail pages.
 fn truck_pages(template: &PageTemplate, truck: usize, cues: &[Cue]) -> Vec<Page> {
-    let ranges = detail::paginate(template, &template.context.plan.trucks[truck].legs, cues);
-    let details = (2..).zip(&ranges).map(|(number, range)| {
-        detail::page(template, truck, cues, range.clone(), [number, ranges.len() + 1])
-    });
-    std::iter::once(cover::page(template, truck, cues, &ranges)).chain(details).collect()
+    let ranges = pagination::paginate(template, &template.context.plan.trucks[truck].legs, cues);
+    let mut pages = vec![cover::page(template, truck, cues, &ranges)];
+    for (index, range) in ranges.iter().enumerate() {
+        let number = PageNumber { number: PageNumber::of_detail(index), total: ranges.len() + 1 };
+        pages.push(detail::page(template, truck, cues, range.clone(), number));
+    }
+    pages
 }
 
 struct TruckSheets<'a> {

@@ -3,160 +3,231 @@
 use super::map_frame::MapFrame;
 use super::page_template::{MARGIN, NOTE, PLAIN, PageTemplate, STRONG, TITLE};
 use super::scene::{BLACK, Colour, GREY, Layer, Page, Pen, Rect, TextStyle};
-use super::street_names;
+use super::street_names::StreetNames;
 use super::symbols;
+use super::vector::midpoint;
 use crate::config::choices::Paper;
+use crate::export::ExportContext;
 use crate::export::sector_areas::SectorAreas;
-use crate::geometry::{self, Flat};
-use crate::network::Status;
+use crate::geometry::{Flat, separation};
+use crate::network::{Network, Status};
 use crate::plan::Figures;
 use geo::MultiPolygon;
+use rustc_hash::FxHashSet;
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
+/// The long and the short side of the paper, in points.
+const ARCH_D: Flat = [2592.0, 1728.0];
+const A1: Flat = [2383.94, 1683.78];
+/// Everything is printed this much larger than on a truck's page.
 const ZOOM: f64 = 1.5;
+/// The paper stands upright for routes that are more than this many times as tall as they are wide.
+const PORTRAIT_RATIO: f64 = 1.3;
+const HEADING_HEIGHT: f64 = 56.0;
+const FOOTER_HEIGHT: f64 = 14.0;
+/// The room right of the map, and the part of it that stays empty before the legend.
 const LEGEND_WIDTH: f64 = 250.0;
-const UNSERVED: Pen = Pen { colour: Colour([200, 0, 0]), width: 1.2, dash: Some([1.0, 2.5]) };
+const GUTTER: f64 = 14.0;
+const UNSERVED_PEN: Pen = Pen { colour: Colour([200, 0, 0]), width: 1.2, dash: Some([1.0, 2.5]) };
 
-/// On Arch D beside American paper, and on A1 beside ISO paper, turned to suit the map.
+/// For each served segment, the trucks that serve it.
+type TrucksBySegment = BTreeMap<usize, BTreeSet<usize>>;
+
 pub fn page(template: &PageTemplate, sectors: &SectorAreas) -> Page {
     let context = template.context;
-    let (network, plan, options) = (context.network(), context.plan, context.options);
-    let extent = template.basemap.extent(plan.legs().map(|leg| leg.arc));
-    let [long, short] = if matches!(options.paper, Paper::Letter | Paper::Tabloid) {
-        [2592.0, 1728.0]
-    } else {
-        [2383.94, 1683.78]
-    }
-    .map(|side: f64| side / ZOOM);
-    let size = if extent.size()[1] > 1.3 * extent.size()[0] { [short, long] } else { [long, short] };
+    let extent = template.basemap.extent(context.plan.legs().map(|leg| leg.arc));
+    let size = page_size(context.options.paper, extent);
     let frame = Rect::new(
         MARGIN,
-        MARGIN + 56.0,
+        MARGIN + HEADING_HEIGHT,
         size[0] - 2.0 * MARGIN - LEGEND_WIDTH,
-        size[1] - 2.0 * MARGIN - 70.0,
+        size[1] - 2.0 * MARGIN - (HEADING_HEIGHT + FOOTER_HEIGHT),
     );
+    let legend_area = Rect::new(frame.right() + GUTTER, frame.top(), LEGEND_WIDTH - GUTTER, frame.height());
     let mut map = MapFrame::new(&template.basemap, frame, extent, context.units());
-    let [mut areas, mut served, mut unserved, mut places] =
-        ["sectors", "service", "unserved", "places"].map(|name| map.layer(name));
+    let served = trucks_by_segment(context);
+
+    let mut places = map.layer("places");
+    map.add_depots(&mut places, &context.plan.sites, TextStyle { size: 14.0, ..STRONG });
+    add_truck_labels(context, &mut map, &mut places, &served);
+    let style = TextStyle { size: 5.0, ..NOTE };
+    let names = StreetNames {
+        needed: FxHashSet::default(),
+        needed_style: style,
+        other_style: style,
+        route_points: Vec::new(),
+    };
+    let street_names = names.draw(&mut map);
+    let layers = vec![
+        sector_layer(template, &map, sectors),
+        map.other_roads(0.5),
+        service_layer(template, &map, &served),
+        unserved_layer(context.network(), &map, &served),
+        street_names,
+        places,
+        map.furniture,
+        heading(template, size),
+        legend(template, legend_area),
+    ];
+    Page { size, zoom: ZOOM, layers }
+}
+
+/// Arch D goes with American paper, and A1 with ISO paper. It is turned to suit the extent.
+fn page_size(paper: Paper, extent: Rect) -> Flat {
+    let sides = match paper {
+        Paper::Letter | Paper::Tabloid => ARCH_D,
+        Paper::A4 | Paper::A3 => A1,
+    };
+    let [long, short] = sides.map(|side| side / ZOOM);
+    if extent.height() > PORTRAIT_RATIO * extent.width() { [short, long] } else { [long, short] }
+}
+
+fn trucks_by_segment(context: &ExportContext) -> TrucksBySegment {
+    let mut served = TrucksBySegment::new();
+    for (index, truck) in context.plan.trucks.iter().enumerate() {
+        for leg in truck.legs.iter().filter(|leg| leg.serves) {
+            served.entry(context.network().arc(leg.arc).segment).or_default().insert(index);
+        }
+    }
+    served
+}
+
+/// Each truck's area in a tint of its colour, and the borders between depots if there can be any.
+fn sector_layer(template: &PageTemplate, map: &MapFrame, sectors: &SectorAreas) -> Layer {
     let rings = |area: &MultiPolygon| -> Vec<Vec<Flat>> {
         let rings = area.iter().flat_map(|polygon| polygon.interiors().iter().chain([polygon.exterior()]));
         rings.map(|ring| ring.coords().map(|&place| map.position(place)).collect()).collect()
     };
-    sectors
-        .by_truck
-        .iter()
-        .enumerate()
-        .for_each(|(truck, area)| areas.fill(rings(area), template.colour(truck).paled(0.86), None));
-    sectors
-        .by_site
-        .iter()
-        .filter(|_| plan.sites.len() > 1)
-        .for_each(|area| areas.stroke(rings(area), Pen::new(BLACK.paled(0.4), 1.0)));
-    let mut owners = BTreeMap::<_, BTreeSet<_>>::new();
-    for (truck, own) in plan.trucks.iter().enumerate() {
-        for leg in own.legs.iter().filter(|leg| leg.serves) {
-            owners.entry(network.arc(leg.arc).segment).or_default().insert(truck);
+    let mut layer = map.layer("sectors");
+    for (truck, area) in sectors.by_truck.iter().enumerate() {
+        layer.fill(rings(area), template.colour(truck).paled(0.86), None);
+    }
+    if sectors.by_site.len() > 1 {
+        for area in &sectors.by_site {
+            layer.stroke(rings(area), Pen::new(BLACK.paled(0.4), 1.0));
         }
     }
-    // A road that trucks share gets a stripe of each, one inside the other. The widest are drawn first.
+    layer
+}
+
+/// A road that several trucks serve gets a stripe of each, one inside the other.
+fn service_layer(template: &PageTemplate, map: &MapFrame, served: &TrucksBySegment) -> Layer {
+    /// Each stripe is wider than the one inside it by this many times the innermost.
+    const WIDENING: f64 = 1.2;
+    // The outer stripes come first, so that the inner ones are drawn over them.
     let mut stripes = BTreeMap::<_, Vec<_>>::new();
-    let mut by_truck = vec![Vec::new(); plan.trucks.len()];
-    for (&segment, trucks) in &owners {
-        for (outward, &truck) in trucks.iter().enumerate() {
-            let line = map.segment_line(segment);
-            by_truck[truck].push((
-                trucks.len() > 1,
-                [0, 1].map(|axis| line[(line.len() - 1) / 2][axis].midpoint(line[line.len() / 2][axis])),
-            ));
-            stripes.entry((Reverse(outward), truck)).or_default().push(line);
+    for (&segment, trucks) in served {
+        for (stripes_inside, &truck) in trucks.iter().enumerate() {
+            stripes.entry((Reverse(stripes_inside), truck)).or_default().push(map.segment_line(segment));
         }
     }
-    for ((Reverse(outward), truck), lines) in stripes {
-        let width = (14.0 / map.scale).clamp(0.7, 4.0) * (1.0 + 1.2 * outward as f64);
-        served.stroke(lines, Pen::new(template.colour(truck), width));
+    let mut layer = map.layer("service");
+    for ((Reverse(stripes_inside), truck), lines) in stripes {
+        let width = map.street_width(0.7, 4.0) * (1.0 + WIDENING * stripes_inside as f64);
+        layer.stroke(lines, Pen::new(template.colour(truck), width));
     }
-    let missed = network
+    layer
+}
+
+/// The roads that need service and get none.
+fn unserved_layer(network: &Network, map: &MapFrame, served: &TrucksBySegment) -> Layer {
+    let needs_service = network
         .arc_ids()
         .filter(|&id| {
             network.passes(id) > 0 && matches!(network.status(id), Status::Ok | Status::Unreachable)
         })
-        .map(|id| network.arc(id))
-        .filter(|arc| !owners.contains_key(&arc.segment));
-    unserved.stroke(
-        missed
-            .filter(|arc| arc.forward || arc.twin.is_none())
-            .map(|arc| map.segment_line(arc.segment))
-            .collect(),
-        UNSERVED,
-    );
-    map.add_depots(&mut places, &plan.sites, TextStyle { size: 14.0, ..STRONG });
-    for (truck, spots) in by_truck.into_iter().enumerate() {
-        let middle = [0, 1].map(|axis| {
-            let mut places: Vec<_> = spots.iter().map(|(_, spot)| spot[axis]).collect();
-            places.sort_by(f64::total_cmp);
-            places.get(places.len() / 2).copied().unwrap_or_default()
-        });
-        if let Some(&(_, heart)) = spots
-            .iter()
-            .min_by_key(|&&(is_shared, spot)| (is_shared, geometry::separation(spot, middle) as u64))
-        {
-            map.add_caption(&mut places, &plan.trucks[truck].id, heart, TextStyle { size: 13.0, ..STRONG });
+        .map(|id| network.arc(id));
+    // A two-way road is drawn for only one of its arcs.
+    let missed =
+        needs_service.filter(|arc| !served.contains_key(&arc.segment) && (arc.forward || arc.twin.is_none()));
+    let mut layer = map.layer("unserved");
+    layer.stroke(missed.map(|arc| map.segment_line(arc.segment)).collect(), UNSERVED_PEN);
+    layer
+}
+
+/// The middle of a segment that a truck serves, where its id could stand.
+#[derive(Clone, Copy)]
+struct LabelAnchor {
+    at: Flat,
+    /// Whether another truck serves the segment too.
+    is_shared: bool,
+}
+
+/// Puts each truck's id by the road nearest to the median of its roads, on one of its own if it has any.
+fn add_truck_labels(
+    context: &ExportContext,
+    map: &mut MapFrame,
+    layer: &mut Layer,
+    served: &TrucksBySegment,
+) {
+    let mut anchors_by_truck = vec![Vec::new(); context.plan.trucks.len()];
+    for (&segment, trucks) in served {
+        let line = map.segment_line(segment);
+        let at = midpoint(line[(line.len() - 1) / 2], line[line.len() / 2]);
+        for &truck in trucks {
+            anchors_by_truck[truck].push(LabelAnchor { at, is_shared: trucks.len() > 1 });
         }
     }
-    let streets = street_names::set(&mut map, |_| false, &[], [TextStyle { size: 5.0, ..NOTE }; 2]);
-    let mut heading = Layer::new("heading", None);
-    let width = size[0]
-        - 2.0 * MARGIN
-        - template.logo(&mut heading, Rect::new(size[0] - MARGIN - 200.0, MARGIN, 200.0, 50.0));
-    for (words, style, baseline) in [
-        (&options.title, TextStyle { size: 30.0, ..TITLE }, 26.0),
-        (&options.agency, TextStyle { size: 14.0, ..PLAIN }, 46.0),
-    ] {
-        heading.write(&style.fitted(words, width), [MARGIN, MARGIN + baseline], style);
-    }
-    template.footer(&mut heading, size);
-    let legend =
-        legend(template, Rect::new(frame.high[0] + 14.0, frame.low[1], LEGEND_WIDTH - 14.0, frame.size()[1]));
-    Page {
-        size,
-        zoom: ZOOM,
-        layers: vec![
-            areas,
-            map.other_roads(0.5),
-            served,
-            unserved,
-            streets,
-            places,
-            map.furniture,
-            heading,
-            legend,
-        ],
+    for (truck, anchors) in context.plan.trucks.iter().zip(anchors_by_truck) {
+        let median = [0, 1].map(|axis| {
+            let mut coordinates: Vec<_> = anchors.iter().map(|anchor| anchor.at[axis]).collect();
+            coordinates.sort_by(f64::total_cmp);
+            coordinates.get(coordinates.len() / 2).copied().unwrap_or_default()
+        });
+        let best =
+            anchors.iter().min_by_key(|anchor| (anchor.is_shared, separation(anchor.at, median) as u64));
+        if let Some(anchor) = best {
+            map.add_caption(layer, &truck.id, anchor.at, TextStyle { size: 13.0, ..STRONG });
+        }
     }
 }
 
-fn legend(template: &PageTemplate, frame: Rect) -> Layer {
-    let (context, mut layer, [left, top]) = (template.context, Layer::new("legend", None), frame.low);
+/// The logo, the title and the agency above the map, and the footer below it.
+fn heading(template: &PageTemplate, page_size: Flat) -> Layer {
+    const LOGO_WIDTH: f64 = 200.0;
+    const LOGO_HEIGHT: f64 = 50.0;
+    const TITLE_STYLE: TextStyle = TextStyle { size: 30.0, ..TITLE };
+    const AGENCY_STYLE: TextStyle = TextStyle { size: 14.0, ..PLAIN };
+    let options = template.context.options;
+    let mut layer = Layer::new("heading", None);
+    let logo_area = Rect::new(page_size[0] - MARGIN - LOGO_WIDTH, MARGIN, LOGO_WIDTH, LOGO_HEIGHT);
+    let logo_width = template.draw_logo(&mut layer, logo_area);
+    let width = page_size[0] - 2.0 * MARGIN - logo_width;
+    layer.write(&TITLE_STYLE.fitted(&options.title, width), [MARGIN, MARGIN + 26.0], TITLE_STYLE);
+    layer.write(&AGENCY_STYLE.fitted(&options.agency, width), [MARGIN, MARGIN + 46.0], AGENCY_STYLE);
+    template.draw_footer(&mut layer, page_size);
+    layer
+}
+
+/// Three symbols, and then the trucks. A large fleet gets smaller text, and is cut off if it still does not fit.
+fn legend(template: &PageTemplate, area: Rect) -> Layer {
+    const TEXT_INDENT: f64 = 24.0;
+    /// How far below the top of the area the first truck's baseline lies.
+    const TRUCKS_TOP: f64 = 60.0;
+    let context = template.context;
+    let [left, top] = area.low;
+    let short_line = |baseline: f64| vec![vec![[left, baseline - 3.0], [left + 16.0, baseline - 3.0]]];
+    let mut layer = Layer::new("legend", None);
+
+    let [depot_baseline, unserved_baseline, other_baseline] = [11.0, 26.0, 41.0].map(|down| top + down);
+    layer.fill(vec![symbols::depot([left + 8.0, depot_baseline - 4.0])], BLACK, None);
+    layer.stroke(short_line(unserved_baseline), UNSERVED_PEN);
+    layer.stroke(short_line(other_baseline), Pen::new(GREY, 1.0));
+    layer.write("Depot", [left + TEXT_INDENT, depot_baseline], PLAIN);
+    layer.write("Not served", [left + TEXT_INDENT, unserved_baseline], PLAIN);
+    layer.write("Other road", [left + TEXT_INDENT, other_baseline], PLAIN);
+
     let trucks = &context.plan.trucks;
-    let leading = ((frame.size()[1] - 60.0) / trucks.len() as f64).clamp(6.0, 15.0);
-    let sample = |y: f64| vec![vec![[left, y - 3.0], [left + 16.0, y - 3.0]]];
-    layer.fill(vec![symbols::depot([left + 8.0, top + 7.0])], BLACK, None);
-    layer.stroke(sample(top + 26.0), UNSERVED);
-    layer.stroke(sample(top + 41.0), Pen::new(GREY, 1.0));
-    for (words, y) in [("Depot", 11.0), ("Not served", 26.0), ("Other road", 41.0)] {
-        layer.write(words, [left + 24.0, top + y], PLAIN);
-    }
-    let style = TextStyle { size: PLAIN.size.min(leading * 0.8), ..PLAIN };
-    for (index, truck) in trucks.iter().enumerate().take(((frame.size()[1] - 60.0) / leading) as usize) {
-        let (y, own) = (top + 60.0 + leading * index as f64, Figures::of(context.network(), &truck.legs));
-        let words = format!(
-            "{}: {}, from {}",
-            truck.id,
-            context.units().distance(own.service),
-            context.plan.sites[truck.site].name
-        );
-        layer.stroke(sample(y), Pen::new(template.colour(index), 4.0));
-        layer.write(&style.fitted(&words, frame.size()[0] - 24.0), [left + 24.0, y], style);
+    let room = area.height() - TRUCKS_TOP;
+    let line_height = (room / trucks.len() as f64).clamp(6.0, 15.0);
+    let style = TextStyle { size: PLAIN.size.min(line_height * 0.8), ..PLAIN };
+    for (index, truck) in trucks.iter().enumerate().take((room / line_height) as usize) {
+        let baseline = top + TRUCKS_TOP + line_height * index as f64;
+        let service = context.units().distance(Figures::of(context.network(), &truck.legs).service);
+        let words = format!("{}: {service}, from {}", truck.id, context.plan.sites[truck.site].name);
+        layer.stroke(short_line(baseline), Pen::new(template.colour(index), 4.0));
+        layer.write(&style.fitted(&words, area.width() - TEXT_INDENT), [left + TEXT_INDENT, baseline], style);
     }
     layer
 }

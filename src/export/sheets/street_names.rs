@@ -234,3 +234,22 @@ fn abbreviated(name: &str) -> String {
 fn abbreviation(table: &[(&str, &'static str)], word: &str) -> Option<&'static str> {
     table.iter().find(|(long, _)| long.eq_ignore_ascii_case(word)).map(|&(_, short)| short)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::abbreviated;
+
+    #[test]
+    fn a_compass_word_is_kept_where_it_may_be_the_name() {
+        for (name, short) in [
+            ("North Elm Street", "N Elm St"),
+            ("North Street", "North St"),
+            ("Northeast Avenue", "Northeast Ave"),
+            ("Northeast Broadway", "NE Broadway"),
+            ("West Broadway", "West Broadway"),
+            ("Parkway", "Parkway"),
+        ] {
+            assert_eq!(abbreviated(name), short);
+        }
+    }
+}

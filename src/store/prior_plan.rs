@@ -1,7 +1,8 @@
 //! Reads a [`PriorPlan`]: from a plan folder, with the edits made to its layers, or from other files.
 
 use super::folder::Folder;
-use super::read::{self, Summary};
+use super::summary::{self, Summary};
+use super::{read, schedule};
 use crate::error::Result;
 use crate::findings::Findings;
 use crate::ingest::routes::{self, Form, Line, Options, Routes, Vehicle};
@@ -19,7 +20,7 @@ const PINS: &str = "pins.geojson";
 /// `paths` is one plan folder, or layers, or GPX tracks.
 pub fn read(paths: &[PathBuf], options: &Options, findings: &mut Findings) -> Result<PriorPlan> {
     match paths {
-        [folder] if folder.join("summary.json").is_file() => read_folder(folder, options, findings),
+        [folder] if folder.join(summary::FILE_NAME).is_file() => read_folder(folder, options, findings),
         _ => {
             let name = paths.first().map(|path| path.display().to_string()).unwrap_or_default();
             Ok(PriorPlan::imported(name, Routes::read(paths, options, findings)?))
@@ -29,7 +30,7 @@ pub fn read(paths: &[PathBuf], options: &Options, findings: &mut Findings) -> Re
 
 /// Whether a folder was written by a command that makes a plan.
 pub fn holds_a_plan(folder: &Path) -> bool {
-    folder.join("summary.json").is_file() && folder.join("schedule.csv").is_file()
+    folder.join(summary::FILE_NAME).is_file() && folder.join(schedule::FILE_NAME).is_file()
 }
 
 /// Whether a plan folder has kept edits from earlier runs.
@@ -94,7 +95,7 @@ fn read_folder(folder: &Path, options: &Options, findings: &mut Findings) -> Res
 /// Each truck keeps the legs in its own file, whatever their `truck` field has been changed to.
 fn read_routes(folder: &Path, summary: &Summary, form: Form, findings: &mut Findings) -> Result<Routes> {
     let source_ids = read::source_ids(folder)?;
-    let runs = read::runs(folder, summary)?;
+    let runs = schedule::read(folder, summary)?;
     let layers = summary.trucks.par_iter().map(|truck| {
         let mut noticed = Findings::default();
         let rows = routes::rows(&folder.join("trucks").join(format!("{}.geojson", truck.id)), &mut noticed)?;

@@ -1,9 +1,7 @@
 //! Reads a plan back from its folder.
 
-pub use super::schedule::read as runs;
-pub use super::summary::Summary;
-
-use super::read_json;
+use super::summary::Summary;
+use super::{read_json, schedule};
 use crate::config::load::Config;
 use crate::error::Result;
 use crate::network::{ArcId, Network, NodeId};
@@ -96,7 +94,7 @@ impl StoredPlan {
         Ok(Self {
             legs: summary.trucks.iter().map(|truck| read_legs(&truck.id)).collect::<Result<_>>()?,
             depots: depots(folder)?,
-            runs: runs(folder, &summary)?,
+            runs: schedule::read(folder, &summary)?,
             summary,
         })
     }

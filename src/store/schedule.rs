@@ -9,7 +9,7 @@ use crate::text;
 use crate::units::Seconds;
 use std::path::Path;
 
-const FILE_NAME: &str = "schedule.csv";
+pub const FILE_NAME: &str = "schedule.csv";
 /// A start this far into the shift, some 115 days, can only come from a damaged file.
 const LATEST_START: Seconds = Seconds(1e7);
 

@@ -1,7 +1,9 @@
 //! The pipeline file, and the stages run in order.
 
+pub mod attempt;
 mod commands;
 pub mod planning;
+mod regions;
 mod solve;
 
 pub use commands::{check, compare, network, replan, run};

@@ -5,7 +5,7 @@ use crate::config::load::Config;
 use crate::config::quantity::Quantity;
 use crate::error::Result;
 use crate::export::Options;
-use crate::plan::request::{Attempt, Start, WarmStart};
+use crate::pipeline::attempt::{Attempt, Start, WarmStart};
 use crate::plan::{self, ObjectiveValue, Plan, Review, Reviewer, YearlyCost};
 use crate::rules::{Rules, Site};
 use crate::sectors::districts;

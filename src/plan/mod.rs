@@ -11,8 +11,6 @@ mod initial_solution;
 mod naming;
 mod objective;
 mod pins;
-pub mod regions;
-pub mod request;
 mod shortfalls;
 pub mod storm;
 pub mod timing;

@@ -7,9 +7,9 @@ use super::{Disruption, PriorPlan};
 use crate::error::Result;
 use crate::graph::UnionFind;
 use crate::network::{ArcId, Network, NodeId, Paths, Status};
+use crate::pipeline::attempt::{Start, WarmStart};
 use crate::pipeline::planning::Job;
 use crate::pipeline::{BuiltNetwork, Observer, Planned, Stage};
-use crate::plan::request::{Start, WarmStart};
 
 use crate::plan::{self, Changes, ComparablePlan, Figures, Leg, Plan, Storm, Truck};
 use crate::problem::commitments::{Commitments, KnownTruck, Lock, PriorAssignment, State, Underway};

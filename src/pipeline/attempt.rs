@@ -1,11 +1,11 @@
 //! One search on one set of depots, and the check of what it found.
 
-use super::{Comparison, LowerBound, ObjectiveValue, OptimalityGap, Plan, Violation};
 use crate::error::{Error, Result};
 use crate::network::{ArcId, Network};
 use crate::pipeline::planning::Job;
 use crate::pipeline::{BuiltNetwork, Observer, SearchOptions};
 use crate::plan;
+use crate::plan::{Comparison, LowerBound, ObjectiveValue, OptimalityGap, Plan, Violation};
 use crate::problem::commitments::Commitments;
 use crate::problem::roads::{self, RoadProblem};
 use crate::rules::{Rule, Site};

@@ -2,13 +2,13 @@
 //!
 //! Preparing exact distances grows faster than the network does, and so does work that is done for each depot.
 
-use super::Plan;
-use super::request::{Attempt, Start, WarmStart};
+use super::attempt::{Attempt, Start, WarmStart};
 use crate::error::Result;
 use crate::graph::{Direction, Vertex, Weight};
 use crate::network::{Network, Status};
 use crate::pipeline::planning::{Job, passes};
 use crate::pipeline::{BuiltNetwork, Observer, Stage};
+use crate::plan::Plan;
 use crate::rules::{Given, Ranks, Rule, RuleSet, Site};
 use crate::siting::demand::Demand;
 use crate::{plan, threads};

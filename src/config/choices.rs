@@ -16,6 +16,31 @@ pub enum Method {
     Exact,
 }
 
+impl Method {
+    pub const ALL: [Self; 7] = [
+        Self::AugmentMerge,
+        Self::PostmanSplit,
+        Self::GraspAnnealing,
+        Self::ClassByClass,
+        Self::ClusterFirst,
+        Self::Alns,
+        Self::Exact,
+    ];
+
+    /// As a pipeline file and the command line spell it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::AugmentMerge => "augment-merge",
+            Self::PostmanSplit => "postman-split",
+            Self::GraspAnnealing => "grasp-annealing",
+            Self::ClassByClass => "class-by-class",
+            Self::ClusterFirst => "cluster-first",
+            Self::Alns => "alns",
+            Self::Exact => "exact",
+        }
+    }
+}
+
 /// A kind of file that can be exported. GeoJSON, the summary and the schedule are always written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]

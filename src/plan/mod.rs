@@ -4,13 +4,20 @@ mod bound;
 mod changes;
 mod compactness;
 mod costs;
+mod depot_trials;
 mod figures;
 mod handovers;
 
 mod initial_solution;
 mod naming;
 mod objective;
+mod observer;
 mod pins;
+mod planner;
+mod regions;
+mod request;
+mod review;
+mod search_options;
 mod shortfalls;
 pub mod storm;
 pub mod timing;
@@ -26,7 +33,12 @@ pub use figures::{ClassFigures, Figures};
 pub use initial_solution::assigned_solution;
 pub use naming::plain_id;
 pub use objective::ObjectiveValue;
+pub use observer::{Observer, Stage};
 pub use pins::{Edit, PinCost, PinReport};
+pub use planner::{Planner, VerifiedPlan};
+pub use request::{Request, Start};
+pub use review::{Review, ReviewedPlan};
+pub use search_options::SearchOptions;
 pub use shortfalls::Reviewer;
 pub use storm::Storm;
 pub use verify::{Fault, Violation, verify};
@@ -35,9 +47,8 @@ use crate::network::{ArcId, Network};
 use crate::problem::commitments::Commitments;
 use crate::problem::roads::RoadProblem;
 use crate::rules::{Rules, Site};
-use crate::siting::report::Siting;
 use crate::solver::Route;
-use crate::units::{Kilograms, Seconds, Units};
+use crate::units::{Kilograms, Seconds};
 use timing::Driver;
 
 /// One arc driven. Turns are the gaps between legs.
@@ -72,34 +83,6 @@ pub struct Run {
     pub trip: usize,
     pub start: Seconds,
     pub end: Seconds,
-}
-
-/// What there is to say about a plan.
-#[derive(Default)]
-pub struct Review {
-    /// Each rule broken or piece of work left undone, with its cure.
-    pub shortfalls: Vec<String>,
-    pub compactness: Option<Comparison>,
-    pub siting: Siting,
-    pub bound: Option<OptimalityGap>,
-    /// From another plan.
-    pub changes: Option<Changes>,
-    pub pins: Vec<PinReport>,
-    /// The edits that the next run is to keep.
-    pub edits: Vec<Edit>,
-}
-
-impl Review {
-    /// What is worth saying beside the figures.
-    pub fn notes(&self, units: Units) -> Vec<String> {
-        let bound = self.bound.filter(|_| self.shortfalls.is_empty()).map(|bound| bound.sentence());
-        bound
-            .into_iter()
-            .chain(self.pins.iter().map(|pin| pin.sentence(units)))
-            .chain(self.siting.sentence())
-            .chain(self.compactness.map(|own| own.sentence(units)))
-            .collect()
-    }
 }
 
 impl Truck {

@@ -90,14 +90,14 @@ impl Run {
     /// Another seed gives another plan.
     #[must_use]
     pub fn seed(mut self, seed: u32) -> Self {
-        self.request.limits.seed = Some(seed.into());
+        self.request.search.seed = Some(seed.into());
         self
     }
 
     /// Limits the time for planning. Reading the map and writing the folder come on top.
     #[must_use]
     pub fn time_limit(mut self, limit: Duration) -> Self {
-        self.request.limits.time =
+        self.request.search.time_limit =
             Some(config::quantity::Quantity::seconds(limit.min(Duration::from_hours(240)).as_secs_f64()));
         self
     }
@@ -105,7 +105,7 @@ impl Run {
     /// Limits the search by steps, so that one seed gives one plan on any number of threads.
     #[must_use]
     pub fn iterations(mut self, iterations: u32) -> Self {
-        self.request.limits.iterations = Some(iterations.into());
+        self.request.search.iterations = Some(iterations.into());
         self
     }
 
@@ -119,8 +119,8 @@ impl Run {
     /// Plans, checks the plan and writes it. After an error the folder is as it was.
     pub fn write_to(&self, folder: impl AsRef<Path>) -> Result<Outcome, Error> {
         let (folder, observer) =
-            (folder.as_ref(), pipeline::Observer { on_stage: &|_| {}, stop: &Default::default() });
-        let planned = threads::on(self.threads, || pipeline::run(&self.request, folder, &observer))?;
+            (folder.as_ref(), plan::Observer { on_stage: &|_| {}, stop: &Default::default() });
+        let planned = threads::on(self.threads, || pipeline::run(&self.request, folder, observer))?;
         Ok(Outcome {
             trucks: planned.plan.trucks.into_iter().map(|truck| truck.id).collect(),
             shortfalls: planned.review.shortfalls,

@@ -5,7 +5,8 @@ use crate::config::quantity::Quantity;
 use crate::config::values::Place;
 use crate::error::Diagnostic;
 use crate::ingest::routes::Form;
-use crate::pipeline::{Invocation, SearchOptions};
+use crate::pipeline::Invocation;
+use crate::plan::SearchOptions;
 use crate::study::Shard;
 use crate::units::{Seconds, to_thousandths};
 use clap::{Args, Parser, Subcommand};
@@ -266,7 +267,7 @@ impl Search {
     pub fn limits(self) -> SearchOptions {
         SearchOptions {
             seed: self.seed,
-            time: self.time_limit,
+            time_limit: self.time_limit,
             iterations: self.iterations,
             method: self.method,
             ..SearchOptions::default()
@@ -281,7 +282,7 @@ impl Changes {
             sets: self.set.into_iter().chain(search.export_set()).collect(),
             depots: self.depot,
             trucks: self.trucks.map(usize::from),
-            limits: search.limits(),
+            search: search.limits(),
             ..Invocation::default()
         }
     }

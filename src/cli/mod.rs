@@ -7,7 +7,8 @@ mod report;
 use crate::config::schema;
 use crate::error::{Error, Result};
 use crate::ingest::routes::Options;
-use crate::pipeline::{self, Invocation, Observer, Planned, Stage};
+use crate::pipeline::{self, Invocation, Planned};
+use crate::plan::{Observer, Stage};
 use crate::prior::Disruption;
 use crate::study;
 use crate::text::printable;
@@ -58,12 +59,12 @@ pub fn main() -> ExitCode {
         }
     });
     let on_stage = |stage| {
-        SEARCHING.fetch_or(matches!(stage, Stage::Routing(_)), Relaxed);
+        SEARCHING.fetch_or(matches!(stage, Stage::Routing { .. }), Relaxed);
         progress.show(stage);
     };
     let work = || {
         crate::threads::on(cli.threads.map(usize::from), || {
-            execute(cli.command, &Observer { on_stage: &on_stage, stop: &STOP })
+            execute(cli.command, Observer { on_stage: &on_stage, stop: &STOP })
         })
     };
     let answer = std::panic::catch_unwind(std::panic::AssertUnwindSafe(work))
@@ -78,13 +79,13 @@ pub fn main() -> ExitCode {
     }
 }
 
-fn execute(command: Command, observer: &Observer) -> Result<Answer> {
+fn execute(command: Command, observer: Observer) -> Result<Answer> {
     match command {
         Command::Study { pipeline, set, out, shard, search } => {
             let request = Invocation {
                 inputs: vec![pipeline],
                 sets: set.into_iter().chain(search.export_set()).collect(),
-                limits: search.limits(),
+                search: search.limits(),
                 ..Invocation::default()
             };
             let studied = study::run(&request, &out, shard, observer)?;
@@ -132,7 +133,9 @@ fn execute(command: Command, observer: &Observer) -> Result<Answer> {
             })
         }
         Command::Init { input } => {
-            let (output, warnings) = input.request(Search::default()).init()?;
+            let mut findings = crate::findings::Findings::default();
+            let output = pipeline::init(&input.request(Search::default()), &mut findings)?;
+            let warnings = findings.warnings;
             Ok(Answer { output, warnings, ..Answer::default() })
         }
         Command::Solve { instance, search } => {

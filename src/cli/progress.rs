@@ -1,6 +1,6 @@
 //! Progress on standard error: a bar on a terminal, and a line for each stage elsewhere.
 
-use crate::pipeline::Stage;
+use crate::plan::Stage;
 use crate::text::counted;
 use indicatif::{ProgressBar, ProgressStyle};
 use std::io::Write;
@@ -22,7 +22,7 @@ impl Progress {
     }
 
     pub fn show(&self, stage: Stage) {
-        if let Stage::Routing(done) = stage {
+        if let Stage::Routing { done } = stage {
             self.bar.set_position((done * STEPS as f64) as u64);
         }
         let scenarios;
@@ -31,9 +31,9 @@ impl Progress {
             Stage::Building => ("Building the network", ""),
             Stage::Siting => ("Placing the depots", ""),
             Stage::Matching => ("Matching the routes to the map", ""),
-            Stage::Routing(_) => ("Routing", " {bar:30} {percent:>3}%  Ctrl-C keeps the best so far"),
+            Stage::Routing { .. } => ("Routing", " {bar:30} {percent:>3}%  Ctrl-C keeps the best so far"),
             Stage::Writing => ("Checking and writing", ""),
-            Stage::Studying(done, all) => {
+            Stage::Studying { done, total: all } => {
                 scenarios = format!("{done} of {} done", counted(all, "scenario"));
                 (scenarios.as_str(), "")
             }

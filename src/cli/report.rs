@@ -25,7 +25,7 @@ fn table(header: &[&str], labels: usize, rows: impl Iterator<Item = Vec<String>>
 
 pub fn warnings(built: &BuiltNetwork) -> Vec<String> {
     let (units, mut warnings) = (built.units, built.findings.warnings.clone());
-    let lost: Vec<_> = built.stranded.iter().filter(|piece| piece.service > Metres(0.0)).collect();
+    let lost: Vec<_> = built.network.stranded().iter().filter(|piece| piece.service > Metres(0.0)).collect();
     if !lost.is_empty() {
         let total = units.distance(lost.iter().map(|piece| piece.service).sum());
         let pieces = lost.iter().take(PIECES_NAMED).map(|piece| {

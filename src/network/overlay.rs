@@ -1,7 +1,7 @@
 //! What planning changes in a built network: reach, closures, passes that are written off, roads
 //! pinned first, and arcs against one-ways.
 
-use super::{Arc, ArcId, BaseNetwork, Network, Status};
+use super::{Arc, ArcId, BaseNetwork, Network, Status, Stranded};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// All that one [`Network`] may have changed from the base that it shares with others.
@@ -9,6 +9,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub(super) struct Overlay {
     /// By arc, including the wrong-way arcs.
     status: Vec<Status>,
+    /// The pieces that the unreachable arcs form, the one with the most service first.
+    pub(super) stranded: Vec<Stranded>,
     /// The arcs that need fewer passes than they were built with.
     reduced_passes: FxHashMap<ArcId, u32>,
     /// The segments that are served before any other.
@@ -22,6 +24,7 @@ impl Overlay {
     pub(super) fn new(base: &BaseNetwork) -> Self {
         Self {
             status: base.built_arcs.iter().map(|arc| base.segments[arc.segment].status).collect(),
+            stranded: Vec::new(),
             reduced_passes: FxHashMap::default(),
             pinned_first: FxHashSet::default(),
             wrong_way_arcs: Vec::new(),

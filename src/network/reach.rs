@@ -57,13 +57,8 @@ impl Network {
     }
 
     /// Marks the arcs that are on no round trip from any of these depots or, with no depot, off the main
-    /// circuit. Returns the pieces that they form, the one with the most service first.
-    pub fn mark_unreachable(
-        &mut self,
-        depots: &[NodeId],
-        u_turns_allowed: bool,
-        findings: &mut Findings,
-    ) -> Vec<Stranded> {
+    /// circuit. Each connected piece of them becomes a finding.
+    pub fn mark_unreachable(&mut self, depots: &[NodeId], u_turns_allowed: bool, findings: &mut Findings) {
         if depots.is_empty() {
             let circuits = self.circuits();
             self.keep_only(|arc| circuits.is_main(arc));
@@ -77,7 +72,12 @@ impl Network {
         let pieces = self.unreachable_pieces();
         let mut stranded: Vec<_> = pieces.iter().map(|arcs| self.report_stranded(arcs, findings)).collect();
         stranded.sort_by(|a, b| b.service.0.total_cmp(&a.service.0));
-        stranded
+        self.overlay.stranded = stranded;
+    }
+
+    /// The pieces that [`Self::mark_unreachable`] found, the one with the most service first.
+    pub fn stranded(&self) -> &[Stranded] {
+        &self.overlay.stranded
     }
 
     fn keep_only(&mut self, is_kept: impl Fn(ArcId) -> bool) {

@@ -1,13 +1,14 @@
 //! Opens the depots that a prior plan uses.
 
 use super::PriorPlan;
-use crate::config::load::Config;
+
 use crate::error::Result;
 use crate::findings::Findings;
 use crate::geometry::{self, Plane};
 use crate::ingest::routes::{Form, Routes};
 use crate::network::{Network, NodeId};
-use crate::rules::{Rules, Site};
+use crate::plan::Planner;
+use crate::rules::Site;
 use crate::sectors::districts;
 use crate::siting::depot_sets::{self, DepotSets};
 use crate::siting::depots;
@@ -39,14 +40,14 @@ struct DepotClue<'a> {
 
 /// Opens the depots that prior routes use, and lets siting add any that are still to open.
 pub fn open_like(
-    config: &Config,
-    rules: &Rules,
+    planner: &Planner,
     network: &Network,
     listed: &[Site],
     prior: Option<&PriorPlan>,
     surplus: Surplus,
     findings: &mut Findings,
 ) -> Result<(Vec<Site>, Siting)> {
+    let Planner { config, rules, .. } = *planner;
     let junctions = depot_sets::spare_junctions(config, network, listed)?;
     let mut sites = listed.to_vec();
     for clue in prior.map(depot_clues).unwrap_or_default() {

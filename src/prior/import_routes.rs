@@ -6,21 +6,21 @@ use crate::config::load::Config;
 use crate::findings::Findings;
 use crate::ingest::routes::Form;
 use crate::network::Network;
-use crate::plan::{Plan, Run, Storm, Truck};
+use crate::plan::{Plan, Planner, Run, Storm, Truck};
 use crate::problem::commitments::KnownTruck;
-use crate::rules::{Rules, Site};
+use crate::rules::Site;
 
 /// `trucks` are the routes' own, in their order. The network gains an arc for each one-way that they
 /// drive backwards.
 pub fn import_routes(
-    config: &Config,
-    rules: &Rules,
+    planner: &Planner,
     network: &mut Network,
     sites: Vec<Site>,
     prior: &PriorPlan,
     trucks: &[KnownTruck],
     findings: &mut Findings,
 ) -> Plan {
+    let Planner { config, rules, .. } = *planner;
     let routes = prior.routes();
     let home = |truck: &KnownTruck| truck.site.or(sites.iter().position(|site| site.open)).unwrap_or(0);
     let depots = trucks.iter().map(|truck| sites[home(truck)].node);

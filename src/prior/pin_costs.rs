@@ -1,123 +1,140 @@
-//! What each pin costs: how much a brief search gains once it is lifted.
+//! What each pin costs: how much a brief search around its roads gains once the pin is removed.
 
 use super::assignments;
 use super::pins::Pin;
 use crate::error::Result;
-use crate::network::{ArcId, Network, RequiredArc};
-use crate::pipeline::attempt::{Attempt, Start, WarmStart};
-use crate::pipeline::planning::Job;
-use crate::pipeline::{Observer, SearchOptions};
-use crate::plan::{ComparablePlan, PinCost, Plan};
+use crate::findings::Findings;
+use crate::network::{ArcId, Network};
+use crate::plan::{
+    ComparablePlan, ObjectiveValue, PinCost, Plan, Planner, Request, SearchOptions, Start, VerifiedPlan,
+};
 use crate::problem::commitments::{KnownTruck, Lock, State};
+use crate::rules::Rules;
 use crate::solver::strategy::PREPARATION_PER_ARC;
 use crate::threads;
-use std::time::Instant;
+use crate::units::Seconds;
 
-/// The steps of the search that lifts one pin, and about how many seconds they take.
-const LIFTING: (u64, f64) = (2500, 0.4);
-/// At most this share of a time limit goes to lifting pins.
-const MOST_LIFTING: f64 = 0.3;
+/// The budget of the search without one pin.
+const ITERATIONS_PER_PIN: u64 = 2500;
+/// About how long those iterations take.
+const TIME_PER_PIN: Seconds = Seconds(0.4);
+/// At most this share of a time limit is set aside for pin costs.
+const MAX_TIME_SHARE: f64 = 0.3;
 
-impl Job {
-    /// The share of the time that is left for the plan itself.
-    pub fn share_beside(&self, pins: &[Pin], network: &Network) -> f64 {
-        let each = LIFTING.1 + PREPARATION_PER_ARC.0 * network.arc_count() as f64;
-        let lifting = each * pins.len().div_ceil(rayon::current_num_threads()) as f64;
-        self.limits.time.as_ref().map_or(1.0, |limit| 1.0 - (lifting / limit.value.0).min(MOST_LIFTING))
+/// The share of the time limit to set aside for the costs of so many pins.
+pub fn time_share(planner: &Planner, network: &Network, pin_count: usize) -> f64 {
+    let Some(limit) = planner.search.seconds() else { return 0.0 };
+    let seconds_per_pin = TIME_PER_PIN.0 + PREPARATION_PER_ARC.0 * network.arc_count() as f64;
+    let rounds = pin_count.div_ceil(rayon::current_num_threads());
+    (seconds_per_pin * rounds as f64 / limit.0).min(MAX_TIME_SHARE)
+}
+
+/// By pin: its cost, or `None` if the time ran out. `pinned` is the plan that `request` led to.
+pub fn estimate(
+    planner: &Planner,
+    request: &Request,
+    pinned: &VerifiedPlan,
+    pins: &[Pin],
+) -> Result<Vec<Option<PinCost>>> {
+    let with_pin = pinned.objective_value();
+    let workers = rayon::current_num_threads();
+    let search =
+        SearchOptions { time_limit: None, iterations: Some(ITERATIONS_PER_PIN), ..planner.search.clone() };
+    threads::side_by_side(pins.iter().enumerate().collect(), |(index, pin)| {
+        // Each worker prices its first pin however late it is.
+        let is_late =
+            planner.search.seconds().is_some_and(|limit| planner.started.elapsed().as_secs_f64() > limit.0);
+        if is_late && index >= workers {
+            return Ok(None);
+        }
+        let mut request = request.clone();
+        let arcs = remove_pin(planner.rules, &mut request, pin, &pinned.plan);
+        // Thawing adds tasks to the problem, so the solution no longer fits it.
+        let solution = if pin.is_frozen { None } else { Some(&pinned.solution) };
+        request.start = Start::Around { solution, arcs: &arcs };
+        let unpinned = planner.for_side_search().solve(&request, &search, &mut Findings::default())?;
+        Ok(Some(cost(&with_pin, &unpinned.objective_value())))
+    })
+}
+
+/// A search that ends with more faults shows no gain.
+fn cost(with_pin: &ObjectiveValue, without_pin: &ObjectiveValue) -> PinCost {
+    if without_pin.faults > with_pin.faults {
+        return PinCost::default();
+    }
+    PinCost {
+        deadhead_m: with_pin.deadhead - without_pin.deadhead,
+        makespan_s: with_pin.makespan - without_pin.makespan,
+        trucks: with_pin.trucks.saturating_sub(without_pin.trucks),
+        breaks_a_rule: with_pin.faults > 0 && without_pin.faults == 0,
+    }
+}
+
+/// Takes one pin, and the limit on moved service, out of a request. Returns the arcs that this sets free.
+fn remove_pin(rules: &Rules, request: &mut Request, pin: &Pin, plan: &Plan) -> Vec<ArcId> {
+    let arcs = match pin.truck {
+        Some(truck) if pin.is_frozen => thaw(rules, request, request.commitments.trucks[truck].team, plan),
+        _ => pin.arcs(),
+    };
+    for &arc in &arcs {
+        for assignment in request.commitments.assignments.get_mut(&arc).into_iter().flatten() {
+            if pin.is_first || Some(assignment.truck) == pin.truck {
+                assignment.lock = Lock::Loose;
+            }
+        }
+        if pin.is_first {
+            request.network.unpin_first(request.network.arc(arc).segment);
+        }
+    }
+    request.commitments.max_moved = None;
+    arcs
+}
+
+/// Puts a frozen team back to work, with every truck on the roads that it has in `plan`. Returns the
+/// team's required arcs.
+fn thaw(rules: &Rules, request: &mut Request, team: usize, plan: &Plan) -> Vec<ArcId> {
+    let Request { network, settled, commitments, .. } = request;
+    let mut routes = ComparablePlan::of("", network, rules, plan).routes;
+    let known_indices = make_known(&mut commitments.trucks, plan);
+    for line in &mut routes.lines {
+        line.truck = known_indices[line.truck];
     }
 
-    /// Lifts each pin in turn, and sees what a brief search around its roads then gains.
-    pub fn pin_costs(
-        &self,
-        kept: &Attempt,
-        warm_start: &WarmStart,
-        pins: &[Pin],
-        started: Instant,
-        observer: &Observer,
-    ) -> Result<Vec<Option<PinCost>>> {
-        let (own, workers) = (kept.merit(), rayon::current_num_threads());
-        let limits = SearchOptions { time: None, iterations: Some(LIFTING.0), ..self.limits.clone() };
-        threads::side_by_side(pins.iter().enumerate().collect(), |(place, pin)| {
-            let is_late = self
-                .limits
-                .time
-                .as_ref()
-                .is_some_and(|limit| started.elapsed().as_secs_f64() > limit.value.0);
-            if is_late && place >= workers {
-                return Ok(None);
-            }
-            let (mut built, mut warm_start) = (kept.built.clone(), warm_start.clone());
-            let (network, mut around) = (&mut built.network, pin.arcs());
-            if let Some(team) =
-                pin.truck.filter(|_| pin.is_frozen).map(|truck| warm_start.bound.trucks[truck].team)
-            {
-                around = self.thaw(network, &mut warm_start, team, &kept.plan);
-            }
-            for &arc in &around {
-                let assignments = warm_start.bound.assignments.get_mut(&arc).into_iter().flatten();
-                assignments
-                    .filter(|assignment| pin.is_first || Some(assignment.truck) == pin.truck)
-                    .for_each(|assignment| assignment.lock = Lock::Loose);
-                let segment = network.arc(arc).segment;
-                if pin.is_first {
-                    network.unpin_first(segment);
-                }
-            }
-            warm_start.bound.max_moved = None;
-            let start = Start::Around { outline: (!pin.is_frozen).then_some(&kept.outline), arcs: &around };
-            let quiet = Observer { on_stage: &|_| {}, ..*observer };
-            let lifted =
-                self.route(built, None, &warm_start, start, (&limits, Instant::now()), &quiet)?.merit();
-            let cost = PinCost {
-                deadhead_m: own.deadhead - lifted.deadhead,
-                makespan_s: own.makespan - lifted.makespan,
-                trucks: own.trucks.saturating_sub(lifted.trucks),
-                breaks_a_rule: own.faults > 0 && lifted.faults == 0,
-            };
-            Ok(Some(if lifted.faults > own.faults { PinCost::default() } else { cost }))
-        })
+    let mut thawed = Vec::new();
+    for (index, known) in commitments.trucks.iter_mut().enumerate().filter(|(_, known)| known.team == team) {
+        settled.trucks.retain(|truck| truck.id != known.id);
+        known.state = State::default();
+        thawed.push(index);
     }
 
-    /// Puts a frozen team back to work, with every truck on the roads that it has in `plan`. Returns the team's.
-    fn thaw(&self, network: &Network, warm_start: &mut WarmStart, team: usize, plan: &Plan) -> Vec<ArcId> {
-        let (mut routes, pinned) = (
-            ComparablePlan::of("", network, &self.rules, plan).routes,
-            std::mem::take(&mut warm_start.bound.assignments),
-        );
-        let trucks = &mut warm_start.bound.trucks;
-        for truck in plan
-            .trucks
-            .iter()
-            .filter(|truck| trucks.iter().all(|known| known.id != truck.id))
-            .collect::<Vec<_>>()
-        {
-            trucks.push(KnownTruck::new(truck.id.clone(), truck.kind, trucks.len()));
+    // The assignments are made anew from the plan, and the other pins are then put back.
+    let previous = std::mem::take(&mut commitments.assignments);
+    assignments::assign(commitments, network, rules, &routes, Lock::Former);
+    for (&required, passes) in &previous {
+        for pinned in passes.iter().filter(|assignment| assignment.lock == Lock::Pinned) {
+            commitments.pin(required, network.passes(required) as usize, pinned.truck, None);
         }
-        let known: Vec<_> = plan
-            .trucks
-            .iter()
-            .map(|truck| trucks.iter().position(|known| known.id == truck.id).unwrap_or(0))
-            .collect();
-        routes.lines.iter_mut().for_each(|line| line.truck = known[line.truck]);
-        let thawed: Vec<_> = (0..trucks.len()).filter(|&truck| trucks[truck].team == team).collect();
-        for &truck in &thawed {
-            warm_start.begun.trucks.retain(|own| own.id != trucks[truck].id);
-            trucks[truck].state = State::default();
-        }
-        assignments::assign(&mut warm_start.bound, network, &self.rules, &routes, Lock::Former);
-        for (&required, assignments) in &pinned {
-            let own = assignments.iter().filter(|assignment| assignment.lock == Lock::Pinned);
-            own.for_each(|assignment| {
-                _ = warm_start.bound.pin(required, network.passes(required) as usize, assignment.truck, None)
-            });
-        }
-        warm_start.count_as_made(network);
-        warm_start.release_the_settled(network);
-        let is_thawed = |required: &RequiredArc| {
-            warm_start.bound.assignments.get(&required.arc).is_some_and(|assignments| {
-                assignments.iter().any(|assignment| thawed.contains(&assignment.truck))
-            })
-        };
-        network.required_arcs().filter(is_thawed).map(|required| required.arc).collect()
     }
+    request.count_settled_passes();
+    request.release_settled_trucks();
+
+    let is_thawed = |arc: &ArcId| {
+        let mut passes = request.commitments.assignments.get(arc).into_iter().flatten();
+        passes.any(|assignment| thawed.contains(&assignment.truck))
+    };
+    request.network.required_arcs().map(|required| required.arc).filter(is_thawed).collect()
+}
+
+/// Adds the trucks that the search brought in. Returns, by truck of the plan, its index among the known trucks.
+fn make_known(known_trucks: &mut Vec<KnownTruck>, plan: &Plan) -> Vec<usize> {
+    let mut indices = Vec::new();
+    for truck in &plan.trucks {
+        let count = known_trucks.len();
+        let index = known_trucks.iter().position(|known| known.id == truck.id).unwrap_or(count);
+        if index == count {
+            known_trucks.push(KnownTruck::new(truck.id.clone(), truck.kind, index));
+        }
+        indices.push(index);
+    }
+    indices
 }

@@ -1,8 +1,10 @@
 //! Routes that exist before a run: a plan folder with the edits made to it, a layer, or tracks.
 
 use crate::ingest::routes::Routes;
+use crate::network::Network;
 use crate::plan::storm::Event;
-use crate::plan::{ComparablePlan, Edit};
+use crate::plan::{Changes, ComparablePlan, Edit, Plan};
+use crate::rules::Rules;
 use geo::Coord;
 
 pub struct PriorPlan {
@@ -45,5 +47,10 @@ impl PriorPlan {
 
     pub fn routes(&self) -> &Routes {
         &self.comparable.routes
+    }
+
+    /// What a plan that was made from this one changes. Their trucks are paired by id.
+    pub(super) fn changes_to(&self, network: &Network, rules: &Rules, plan: &Plan) -> Changes {
+        Changes::between(&self.comparable, &ComparablePlan::of("", network, rules, plan), true)
     }
 }

@@ -2,6 +2,7 @@
 
 mod charts;
 pub mod fingerprint;
+mod follow;
 mod maps;
 mod page;
 mod runner;
@@ -10,7 +11,8 @@ mod table;
 
 use crate::config::load::Config;
 use crate::error::{Error, Result};
-use crate::pipeline::{Invocation, Observer, Stage};
+use crate::pipeline::Invocation;
+use crate::plan::{Observer, Stage};
 use crate::store::folder::Folder;
 use crate::store::read;
 use crate::store::summary::Summary;
@@ -69,7 +71,7 @@ impl Studied {
     }
 }
 
-pub fn run(request: &Invocation, out: &Path, shard: Option<Shard>, observer: &Observer) -> Result<Studied> {
+pub fn run(request: &Invocation, out: &Path, shard: Option<Shard>, observer: Observer) -> Result<Studied> {
     let path = request.pipeline_file().ok_or_else(|| {
         Error::input("a study needs a pipeline file")
             .cure("let `plowline init MAP` write one, and add a [study] table")

@@ -4,7 +4,8 @@ use super::scenarios::Scenario;
 use crate::config::load::Config;
 use crate::error::{Error, Result};
 use crate::findings::Findings;
-use crate::pipeline::{BuiltNetwork, Invocation, Job, Observer, Planned, SearchOptions, Stage};
+use crate::pipeline::{BuiltNetwork, Goal, Invocation, Job, Planned};
+use crate::plan::{Observer, SearchOptions, Stage};
 use crate::store::folder::{Folder, unwritable};
 use crate::store::read::StoredPlan;
 use crate::store::summary::Summary;
@@ -31,7 +32,7 @@ struct Entry {
 pub struct Runner<'a> {
     path: &'a Path,
     request: &'a Invocation,
-    observer: &'a Observer<'a>,
+    observer: Observer<'a>,
     entries: Vec<Entry>,
     /// Each network is built once, when it is first needed.
     networks: Mutex<BTreeMap<String, (Config, BuiltNetwork)>>,
@@ -40,7 +41,7 @@ pub struct Runner<'a> {
 
 fn job(path: &Path, request: &Invocation, name: &str, sets: &[String]) -> Result<Job> {
     let read = Config::read(path, sets).and_then(|pipeline| Ok((pipeline.rules()?, pipeline)));
-    read.map(|(rules, pipeline)| Job::new(pipeline, rules, &request.limits))
+    read.map(|(rules, pipeline)| Job::new(pipeline, rules, &request.search))
         .map_err(|error| error.within(&format!("scenario `{name}`")))
 }
 
@@ -51,9 +52,9 @@ impl<'a> Runner<'a> {
         request: &'a Invocation,
         scenarios: &[Scenario],
         out: &Path,
-        observer: &'a Observer<'a>,
+        observer: Observer<'a>,
     ) -> Result<Self> {
-        let SearchOptions { seed, time, iterations, method, .. } = &request.limits;
+        let SearchOptions { seed, time_limit: time, iterations, method, .. } = &request.search;
         let options = [
             ("seed", seed.is_some()),
             ("time_limit", time.is_some()),
@@ -80,7 +81,7 @@ impl<'a> Runner<'a> {
                 request.sets.iter().cloned().chain(scenario.sets()).collect::<Vec<_>>(),
             );
             let (pipeline, folder) =
-                (job(path, request, &name, &sets)?.pipeline, out.join("scenarios").join(&name));
+                (job(path, request, &name, &sets)?.config, out.join("scenarios").join(&name));
             Folder::check(&folder)?;
             Ok(Entry {
                 fingerprint: pipeline.fingerprint(&mut digests)?,
@@ -108,12 +109,12 @@ impl<'a> Runner<'a> {
         let job = || job(self.path, self.request, &entry.name, &entry.sets);
         let (mut own, mut networks) = (job()?, self.networks.lock().unwrap_or_else(PoisonError::into_inner));
         if !networks.contains_key(&entry.network) {
-            let mut owner = job()?.pipeline;
-            let built = BuiltNetwork::new(&mut owner, None, Findings::default(), &self.quiet())?;
+            let mut owner = job()?.config;
+            let built = BuiltNetwork::new(&mut owner, None, Findings::default(), self.quiet())?;
             networks.insert(entry.network.clone(), (owner, built));
         }
         let (owner, built) = &networks[&entry.network];
-        let built = built.lent(owner, &mut own.pipeline);
+        let built = built.shared_with(owner, &mut own.config);
         Ok((own, built))
     }
 
@@ -139,17 +140,26 @@ impl<'a> Runner<'a> {
         // Whatever siting would refuse is refused before any plan is made.
         for entry in &missing {
             let (job, built) = self.prepare(entry)?;
-            job.check_depots(built).map_err(|error| error.within(&format!("scenario `{}`", entry.name)))?;
+            built
+                .with_depots(&job.config)
+                .and_then(|(built, sites)| {
+                    crate::siting::depot_sets::spare_junctions(&job.config, &built.network, &sites)
+                })
+                .map_err(|error| error.within(&format!("scenario `{}`", entry.name)))?;
         }
-        (self.observer.on_stage)(Stage::Studying(done.load(Relaxed), self.entries.len()));
+        (self.observer.on_stage)(Stage::Studying { done: done.load(Relaxed), total: self.entries.len() });
         let planned = threads::side_by_side(missing, |entry| {
-            let (job, built) = self.prepare(entry)?;
+            let (job, mut built) = self.prepare(entry)?;
             self.keep(
                 entry,
-                &job.plan(built, &self.quiet())
+                &Goal::of_config(&job.config, &mut built.findings)
+                    .and_then(|goal| job.plan(built, goal, self.quiet()))
                     .map_err(|error| error.within(&format!("scenario `{}`", entry.name)))?,
             )?;
-            (self.observer.on_stage)(Stage::Studying(done.fetch_add(1, Relaxed) + 1, self.entries.len()));
+            (self.observer.on_stage)(Stage::Studying {
+                done: done.fetch_add(1, Relaxed) + 1,
+                total: self.entries.len(),
+            });
             Ok(())
         });
         planned.map(|all| all.len())
@@ -188,9 +198,12 @@ impl<'a> Runner<'a> {
                 {
                     tried.insert((follower, leader));
                     let (job, built) = self.prepare(entry)?;
-                    if let Some(planned) =
-                        job.follow(built, &StoredPlan::read(&self.entries[leader].folder)?, &self.quiet())?
-                    {
+                    if let Some(planned) = super::follow::follow(
+                        job,
+                        built,
+                        &StoredPlan::read(&self.entries[leader].folder)?,
+                        self.quiet(),
+                    )? {
                         self.keep(entry, &planned)?;
                         (summaries[follower], is_settled) = (Summary::read(&entry.folder)?, false);
                         tried.retain(|&(_, leader)| leader != follower);

@@ -1,0 +1,99 @@
+//! The later stages: opens the depots, gives each truck a legal route, and writes the plan.
+
+use super::{BuiltNetwork, Goal};
+use crate::config::load::Config;
+use crate::error::Result;
+use crate::export::{self, ExportContext};
+use crate::plan::{Observer, Plan, Planner, Review, ReviewedPlan, SearchOptions, Stage};
+use crate::prior::{self, pins, warm_start};
+use crate::rules::Rules;
+use crate::store::folder::Folder;
+use std::path::Path;
+use std::time::Instant;
+
+/// A config that is ready to be planned.
+pub struct Job {
+    pub config: Config,
+    pub rules: Rules,
+    pub search: SearchOptions,
+}
+
+/// A plan, with all that it takes to write its folder.
+pub struct Planned {
+    config: Config,
+    export_options: export::Options,
+    pub built: BuiltNetwork,
+    pub rules: Rules,
+    pub plan: Plan,
+    pub review: Review,
+}
+
+impl Job {
+    /// `search` overrules the config's `[search]`.
+    pub fn new(mut config: Config, rules: Rules, search: &SearchOptions) -> Self {
+        Self { search: search.merged_into(&mut config.keys.search), config, rules }
+    }
+
+    pub fn plan(self, mut built: BuiltNetwork, goal: Goal, observer: Observer) -> Result<Planned> {
+        // What can be refused without planning is refused first.
+        goal.check_config(&self.config)?;
+        let export_options = built.export_options(&self.config)?;
+        if matches!(goal, Goal::WarmStart(_) | Goal::Check(_)) {
+            pins::validate(&self.config)?;
+        }
+
+        let planner = self.start_planner(observer);
+        observer.report(match goal {
+            Goal::Fresh | Goal::WarmStart(_) => Stage::Siting,
+            Goal::Check(_) | Goal::Replan(..) => Stage::Matching,
+        });
+        let (mut built, sites) = built.with_depots(&self.config)?;
+
+        let BuiltNetwork { network, findings, .. } = &mut built;
+        let reviewed = match goal {
+            Goal::Fresh => planner.plan_afresh(network, &sites, findings)?,
+            Goal::WarmStart(prior) => warm_start::plan(&planner, network, &sites, prior, findings)?,
+            Goal::Check(prior) => prior::check(&planner, network, &sites, prior, findings)?,
+            Goal::Replan(prior, disruption) => {
+                prior::replan(&planner, network, &sites, prior, disruption, findings)?
+            }
+        };
+        Ok(self.finish(built, export_options, reviewed))
+    }
+
+    /// The time limit counts from this call.
+    pub fn start_planner<'a>(&'a self, observer: Observer<'a>) -> Planner<'a> {
+        Planner {
+            config: &self.config,
+            rules: &self.rules,
+            search: &self.search,
+            observer,
+            started: Instant::now(),
+        }
+    }
+
+    pub fn finish(
+        self,
+        mut built: BuiltNetwork,
+        export_options: export::Options,
+        reviewed: ReviewedPlan,
+    ) -> Planned {
+        let ReviewedPlan { network, plan, review } = reviewed;
+        built.network = network;
+        Planned { config: self.config, export_options, built, rules: self.rules, plan, review }
+    }
+}
+
+impl Planned {
+    /// Hands `use_context` all that the exports need. `pipeline` is the text of pipeline.toml.
+    pub fn publish<T>(&self, pipeline: &str, use_context: impl FnOnce(&ExportContext) -> T) -> T {
+        let base = self.built.context(pipeline);
+        use_context(&ExportContext::new(&base, &self.rules, &self.plan, &self.review, &self.export_options))
+    }
+
+    /// Replaces the folder `out`. Returns a warning if edited files in it were put aside.
+    pub fn write(&self, out: &Path) -> Result<Option<String>> {
+        let folder = Folder::stage(out)?;
+        self.publish(&self.config.as_run(out)?, |context| export::write_plan(folder, context))
+    }
+}

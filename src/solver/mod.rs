@@ -33,10 +33,6 @@ pub mod state;
 pub mod strategy;
 #[cfg(test)]
 mod tests;
-#[cfg(test)]
-mod tests_of_bounds;
-#[cfg(test)]
-mod tests_of_rules;
 
 pub use baselines::objections;
 pub use budget::Budget;

@@ -1,6 +1,9 @@
 //! Holds the search against brute force on tiny mixed graphs with banned turns. In a debug
 //! build, every move that it makes on the way is also checked against a full re-pricing.
 
+mod benchmarks;
+mod random_rules;
+
 use super::bound::BoundBudget;
 use super::{Budget, solve};
 use crate::findings::Findings;

@@ -1,8 +1,8 @@
 //! Holds the bounds and the methods against brute force, on tiny benchmark instances.
 
-use super::bound::{BoundBudget, least_deadhead};
-use super::tests::best_split;
-use super::{Budget, SolveOptions, solve};
+use crate::solver::bound::{BoundBudget, least_deadhead};
+use super::best_split;
+use crate::solver::{Budget, SolveOptions, solve};
 use crate::config::choices::Method;
 use crate::problem::instance::{Instance, Traversal};
 use crate::problem::relaxation::Relaxation;

@@ -1,9 +1,9 @@
 //! Mixes every rule at random on small networks. Whatever the search believes of its plan, the
 //! verifier must find true.
 
-use super::bound::BoundBudget;
-use super::model::Model;
-use super::{Budget, anneal, construct, repair, routes};
+use crate::solver::bound::BoundBudget;
+use crate::solver::model::Model;
+use crate::solver::{Budget, anneal, construct, repair, routes};
 use crate::findings::Findings;
 use crate::ingest::{Lanes, Road, Roads, SizeLimits, TravelDirection};
 use crate::network::{Class, Condition, Network, NodeId, Settings};

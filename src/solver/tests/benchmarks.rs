@@ -1,71 +1,136 @@
-//! Holds the bounds and the methods against brute force, on tiny benchmark instances.
+//! The search, the baselines and the lower bounds on benchmark instances whose optimum is known.
 
-use crate::solver::bound::{BoundBudget, least_deadhead};
-use super::best_split;
-use crate::solver::{Budget, SolveOptions, solve};
+use super::brute_force::optimal_cost;
+use super::{bound_budget, budget};
 use crate::config::choices::Method;
+use crate::problem::Problem;
 use crate::problem::instance::{Instance, Traversal};
 use crate::problem::relaxation::Relaxation;
 use crate::rules::Cost;
+use crate::solver::bound::{BoundBudget, least_deadhead};
+use crate::solver::{Route, SolveOptions, SolverOutput, solve};
 use crate::testing::seeded;
 use proptest::prelude::*;
 use std::path::Path;
 
+/// The nodes of a random instance.
 const NODES: usize = 6;
 
-/// The least cost of each set of required links, by relaxing every way to drive one more link.
-fn best_cost(instance: &Instance) -> f64 {
-    let required: Vec<_> = instance.links.iter().filter_map(|link| link.demand).collect();
-    let mut costs = vec![[f64::INFINITY; NODES]; 1 << required.len()];
-    costs[0][0] = 0.0;
-    for (set, _) in (0..costs.len()).flat_map(|set| (0..NODES).map(move |round| (set, round))) {
-        let mut bit = 0;
-        for link in &instance.links {
-            for (from, to) in link.directions() {
-                let cost = costs[set][from as usize] + f64::from(link.drive_cost);
-                [set, set | usize::from(link.demand.is_some()) << bit]
-                    .into_iter()
-                    .for_each(|own| costs[own][to as usize] = costs[own][to as usize].min(cost));
-            }
-            bit += usize::from(link.demand.is_some());
+#[derive(Debug)]
+struct Benchmark {
+    instance: Instance,
+}
+
+impl Benchmark {
+    /// `links` are lines of a benchmark file. The depot is node 0.
+    fn new(capacity: u32, links: &str) -> Self {
+        let text = format!("CAPACITY : {capacity}\nDEPOT : 0\n{links}");
+        Self { instance: Instance::parse(Path::new("test"), &text).unwrap() }
+    }
+
+    /// The problem, and what each of its links is in the instance.
+    fn problem(&self) -> (Problem, Vec<Traversal>) {
+        self.instance.problem(Path::new("test")).unwrap()
+    }
+
+    fn solve(&self, method: Option<Method>, iterations: u64) -> SolverOutput {
+        let (problem, _) = self.problem();
+        solve(&problem, &budget(iterations), SolveOptions { method, ..SolveOptions::default() })
+    }
+
+    /// The cost by the instance's own checker, which must also find the routes complete and legal.
+    fn checked_cost(&self, output: &SolverOutput) -> i64 {
+        let (_, traversals) = self.problem();
+        let traversals_of = |route: &Route| {
+            let steps = route.trips.iter().flat_map(|trip| &trip.steps);
+            steps.map(|step| Traversal { serve: step.task.is_some(), ..traversals[step.link.index()] }).collect()
+        };
+        self.instance.walk(&output.routes.iter().map(traversals_of).collect::<Vec<_>>()).unwrap()
+    }
+}
+
+/// A square grid of required edges that cost 10 each. It is undirected, so the moves that reverse a
+/// stretch apply.
+fn grid(side: usize, capacity: u32) -> Benchmark {
+    let edge = |from: usize, to: usize| format!("( {from}, {to}) cost 10 demand 1\n");
+    let mut edges = String::new();
+    for node in 0..side * side {
+        if node % side + 1 < side {
+            edges += &edge(node, node + 1);
+        }
+        if node / side + 1 < side {
+            edges += &edge(node, node + side);
         }
     }
-    let load = |set: usize| {
-        (0..required.len()).filter(|bit| set >> bit & 1 == 1).map(|bit| required[bit]).sum::<u32>()
-    };
-    let trips: Vec<_> = (0..costs.len())
-        .map(|set| if load(set) <= instance.capacity { costs[set][0] } else { f64::INFINITY })
-        .collect();
-    best_split(&trips, required.len(), |a, b| a + b)
+    Benchmark::new(capacity, &edges)
+}
+
+#[test]
+fn one_truck_drives_the_postman_tour_of_a_grid() {
+    let grid = grid(6, 1000);
+    // There are 60 edges. Each of the 4 sides has 4 nodes of odd degree, which 2 more edges pair up.
+    assert_eq!(grid.checked_cost(&grid.solve(None, 400)), (60 + 4 * 2) * 10);
+}
+
+#[test]
+fn a_solution_too_large_for_one_subproblem_is_improved_and_stays_complete() {
+    let grid = grid(48, 700);
+    assert!(grid.checked_cost(&grid.solve(None, 1500)) < grid.checked_cost(&grid.solve(None, 0)));
+}
+
+prop_compose! {
+    /// The lines of a benchmark file for one link.
+    fn random_link(may_be_one_way: bool)(
+        from in 0..NODES,
+        to in 0..NODES,
+        cost in 1..30u32,
+        demand in prop::option::weighted(0.7, 0..6u32),
+        is_one_way in any::<bool>(),
+    ) -> String {
+        let heading = if may_be_one_way && is_one_way { "LIST_ARCS" } else { "LIST_EDGES" };
+        let demand = demand.map_or_else(String::new, |demand| format!("demand {demand}"));
+        format!("{heading} :\n( {from}, {to}) cost {cost} {demand}\n")
+    }
+}
+
+prop_compose! {
+    /// A few random links, and a ring of edges that keeps every node within reach.
+    fn random_benchmark()(is_mixed in any::<bool>())(
+        links in prop::collection::vec(random_link(is_mixed), 1..8),
+        capacity in 5..14u32,
+    ) -> Benchmark {
+        let ring: String = (0..NODES).map(|node| format!("( {node}, {}) cost 20\n", (node + 1) % NODES)).collect();
+        Benchmark::new(capacity, &format!("{}LIST_EDGES :\n{ring}", links.concat()))
+    }
 }
 
 proptest! {
     #![proptest_config(seeded(150))]
 
     #[test]
-    fn no_bound_is_above_the_best_cost_and_the_exact_method_finds_it(
-        links in prop::collection::vec((0..NODES, 0..NODES, 1..30u32, prop::option::weighted(0.7, 0..6u32), any::<bool>()), 1..8),
-        (is_mixed, capacity) in (any::<bool>(), 5..14u32),
-    ) {
-        let ring = (0..NODES).map(|node| (node, (node + 1) % NODES, 20, None, false));
-        let rows = links.into_iter().chain(ring).map(|(a, b, cost, demand, one_way)| {
-            let demand = demand.map_or_else(String::new, |demand| format!("demand {demand}"));
-            format!("{} :\n( {a}, {b}) cost {cost} {demand}\n", if is_mixed && one_way { "LIST_ARCS" } else { "LIST_EDGES" })
-        });
-        let instance = Instance::parse(Path::new(""), &format!("CAPACITY : {capacity}\nDEPOT : 0\n{}", rows.collect::<String>())).unwrap();
-        let ((problem, driven), best) = (instance.problem(Path::new("")).unwrap(), best_cost(&instance) as i64);
-        for (rounds, is_exact) in [(0, false), (50, false), (50, true)] {
-            let care = BoundBudget { deadline: None, rounds, is_exact, enough: Cost(i64::MAX), thresholds: Default::default() };
-            prop_assert!((problem.least_cost() + least_deadhead(&Relaxation::of_problem(&problem).unwrap(), care)).0 <= best);
+    fn no_lower_bound_is_above_the_optimum(benchmark in random_benchmark()) {
+        let optimum = Cost(optimal_cost(&benchmark.instance, NODES));
+        let (problem, _) = benchmark.problem();
+        let relaxation = Relaxation::of_problem(&problem).unwrap();
+        for budget in [bound_budget(0), bound_budget(50), BoundBudget { is_exact: true, ..bound_budget(50) }] {
+            prop_assert!(problem.least_cost() + least_deadhead(&relaxation, budget) <= optimum);
         }
-        for method in [Method::Exact, Method::GraspAnnealing, Method::AugmentMerge, Method::PostmanSplit] {
-            // With next to no search, the exact method must find the best plan itself.
-            let budget = Budget { seed: 0, deadline: None, iterations: Some(u64::from(method != Method::Exact) * 20), thresholds: Default::default(), stop: &Default::default(), on_progress: &|_| {} };
-            let solution = solve(&problem, &budget, SolveOptions { method: Some(method), ..SolveOptions::default() });
-            let steps = solution.routes.iter().map(|route| route.trips[0].steps.iter().map(|step| Traversal { serve: step.task.is_some(), ..driven[step.link.index()] }).collect());
-            let cost = instance.walk(&steps.collect::<Vec<_>>()).unwrap();
-            prop_assert!(cost >= best);
-            prop_assert!(solution.proof.is_none_or(|proof| proof == [Cost(best); 2]), "{:?} and {best}", solution.proof);
+    }
+
+    #[test]
+    fn the_exact_method_finds_and_proves_the_optimum(benchmark in random_benchmark()) {
+        let optimum = optimal_cost(&benchmark.instance, NODES);
+        // With no iterations, the search cannot find the optimum for it.
+        let output = benchmark.solve(Some(Method::Exact), 0);
+        prop_assert_eq!(benchmark.checked_cost(&output), optimum);
+        prop_assert_eq!(output.proof, Some([Cost(optimum); 2]));
+    }
+
+    #[test]
+    fn the_baselines_give_legal_routes_that_do_not_beat_the_optimum(benchmark in random_benchmark()) {
+        let optimum = optimal_cost(&benchmark.instance, NODES);
+        for method in [Method::GraspAnnealing, Method::AugmentMerge, Method::PostmanSplit] {
+            prop_assert!(benchmark.checked_cost(&benchmark.solve(Some(method), 20)) >= optimum);
         }
     }
 }

@@ -78,12 +78,12 @@ pub enum Construction {
 
 /// How the search looks for a solution with fewer trucks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum FleetReduction {
+pub enum FleetMinimisation {
     None,
-    /// One team at a time is removed, and the search repairs what that breaks.
-    RemoveTeams,
-    /// Whole trips are packed into fewer routes, where the fleet allows that. Otherwise teams are removed.
-    PackTrips,
+    /// One route at a time has its tasks given to the others, and the search repairs what that breaks.
+    RouteElimination,
+    /// Whole trips are packed into fewer routes. Where the rules or the fleet forbid that, routes are eliminated.
+    TripPacking,
 }
 
 /// How one problem is solved.
@@ -96,7 +96,7 @@ pub struct Strategy {
     pub construction: Construction,
     /// Whether the first solution is cut from one giant tour, which the search must then keep cool.
     pub follows_giant_tour: bool,
-    pub fleet_reduction: FleetReduction,
+    pub fleet_minimisation: FleetMinimisation,
     /// A population is bred if the budget turns out to pay for this many coolings. `None` is never.
     pub population_coolings: Option<f64>,
     /// With fewer iterations than this, each subproblem goes on from its best solution and not from
@@ -121,12 +121,12 @@ impl Strategy {
         };
 
         let trucks_have_own_roads = problem.constraints.has(Rule::MaxMoved) || problem.has_trucks_underway;
-        let fleet_reduction = if problem.objective != Objective::Trucks || trucks_have_own_roads {
-            FleetReduction::None
+        let fleet_minimisation = if problem.objective != Objective::Trucks || trucks_have_own_roads {
+            FleetMinimisation::None
         } else if routed_tasks > thresholds.large_problem_tasks {
-            FleetReduction::PackTrips
+            FleetMinimisation::TripPacking
         } else {
-            FleetReduction::RemoveTeams
+            FleetMinimisation::RouteElimination
         };
 
         // Crossing two solutions would part trucks from their own roads, and from what they have driven.
@@ -142,7 +142,7 @@ impl Strategy {
             construction,
             follows_giant_tour: problem.has_side_constraints()
                 && thresholds.suit_a_giant_tour(problem, problem.task_ids()),
-            fleet_reduction,
+            fleet_minimisation,
             population_coolings: may_breed.then_some(thresholds.population_coolings),
             hurried_iterations: if may_be_hurried { hurried_iterations } else { 0.0 },
             comparison_share: COMPARISON_SHARE

@@ -6,28 +6,32 @@
 //! With a budget for only one cooling, one solution is cut into subproblems again and again, and these
 //! are annealed side by side. With a budget for many, a population of solutions is cooled and crossed.
 //!
-//! `cooling` anneals one subproblem, and `search` runs rounds of those. Between rounds, the moves in
-//! `change_type` and `change_depot` try what no move within a subproblem can do.
+//! `cooling` anneals one subproblem, and `search` runs rounds of those. No move within a subproblem
+//! changes which trucks there are, so these *fleet moves* work on the whole solution:
+//!
+//! - `fleet_minimisation` takes trucks away, and `split_route` puts idle ones to work.
+//! - `empty_routes` offers idle trucks and further trips to each subproblem.
+//! - `change_truck_type` and `change_depot` are tried between rounds.
 
-mod call_up;
 mod change_depot;
-mod change_type;
+mod change_truck_type;
 mod clock;
 mod cooling;
 mod crossover;
 mod decompose;
-mod fleet_reduction;
+mod empty_routes;
+mod fleet_minimisation;
 mod population;
 mod search;
 pub mod settings;
-mod spares;
+mod split_route;
 
 use super::Budget;
 use super::model::Model;
 use super::moves::trip_packing::TripPacker;
 use super::solution::Solution;
 use super::state::stop_table::Subproblem;
-use super::strategy::{FleetReduction, Strategy};
+use super::strategy::{FleetMinimisation, Strategy};
 use crate::problem::TaskId;
 use crate::rules::Rule;
 use search::Search;
@@ -49,18 +53,18 @@ pub fn improve(model: &Model, first: Solution, budget: &Budget) -> Solution {
     let strategy = Strategy::choose(model.problem, routed_tasks, budget);
     let mut search = Search::new(model, first, budget);
     search.insert_undone_tasks();
-    match strategy.fleet_reduction {
-        FleetReduction::None => {}
-        FleetReduction::PackTrips if TripPacker::new(model, &search.best.solution).is_some() => {
+    match strategy.fleet_minimisation {
+        FleetMinimisation::None => {}
+        FleetMinimisation::TripPacking if TripPacker::new(model, &search.best.solution).is_some() => {
             search.cool_and_pack_trips();
             return search.best.solution;
         }
-        FleetReduction::PackTrips | FleetReduction::RemoveTeams => search.remove_teams(),
+        FleetMinimisation::TripPacking | FleetMinimisation::RouteElimination => search.eliminate_routes(),
     }
 
     let mut start = search.best.solution.clone();
     if model.problem.objective.is_min_max() && model.constraints.has(Rule::MaxMoved) {
-        call_up::call_up_idle_trucks(model, &mut start);
+        split_route::employ_idle_trucks(model, &mut start);
     }
     if strategy.population_coolings.is_some() && search.clock.is_timed() {
         // A short trial shows how many iterations the time will hold.
@@ -76,7 +80,7 @@ pub fn improve(model: &Model, first: Solution, budget: &Budget) -> Solution {
         let last = search.cool_in_subproblems(start, from..1.0, 1.0, None);
         search.repair_overloads(last);
     }
-    change_type::use_smallest_trucks(model, &mut search.best.solution);
+    change_truck_type::use_smallest_trucks(model, &mut search.best.solution);
     search.best.solution
 }
 

@@ -6,9 +6,9 @@
 use super::clock::Clock;
 use super::cooling::{Job, Outcome, anneal};
 use super::decompose::Decomposer;
+use super::empty_routes::{self, AvailableTrucks};
 use super::settings::Settings;
-use super::spares::{self, Available};
-use super::{change_depot, change_type};
+use super::{change_depot, change_truck_type};
 use crate::problem::timetable;
 use crate::rules::{Load, Objective, Rule};
 use crate::solver::depot_usage::DepotUsage;
@@ -124,7 +124,7 @@ impl<'a> Search<'a> {
         for whole in &mut wholes {
             outsides.push(Outside { reassignable: reassignable(model, &whole.teams), ..Outside::default() });
             let mut available = self.available_trucks(&whole.teams);
-            spares::add_spares(model, whole, &mut available, &mut self.rng);
+            empty_routes::add_to(model, whole, &mut available, &mut self.rng);
         }
         let outcomes = self.run_round(wholes, outsides, cooling, budget_share);
         let results = outcomes.into_iter().map(|outcome| {
@@ -206,7 +206,7 @@ impl<'a> Search<'a> {
         });
         let outsides = outsides.collect();
         for subproblem in &mut subproblems {
-            spares::add_spares(model, subproblem, &mut available, &mut self.rng);
+            empty_routes::add_to(model, subproblem, &mut available, &mut self.rng);
         }
         self.run_round(subproblems, outsides, cooling, budget_share)
     }
@@ -271,18 +271,18 @@ impl<'a> Search<'a> {
 
     /// The trucks that may be added to these teams. Under `Trucks` there are none, once the best
     /// solution does all the work and keeps the rules.
-    fn available_trucks<'t>(&self, teams: impl IntoIterator<Item = &'t Team> + Clone) -> Available {
+    fn available_trucks<'t>(&self, teams: impl IntoIterator<Item = &'t Team> + Clone) -> AvailableTrucks {
         let best = &self.best.score;
         if self.model.problem.objective == Objective::Trucks && best.keeps_the_rules() && best.undone == 0 {
-            Available::none(self.model)
+            AvailableTrucks::none(self.model)
         } else {
-            Available::beside(self.model, teams)
+            AvailableTrucks::beside(self.model, teams)
         }
     }
 
     fn try_fleet_moves(&mut self, solution: &mut Solution) {
         change_depot::try_random_changes(self.model, solution, &mut self.rng);
-        change_type::try_random_changes(self.model, solution, &mut self.rng);
+        change_truck_type::try_random_changes(self.model, solution, &mut self.rng);
     }
 }
 

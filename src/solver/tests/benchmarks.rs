@@ -43,7 +43,9 @@ impl Benchmark {
         let (_, traversals) = self.problem();
         let traversals_of = |route: &Route| {
             let steps = route.trips.iter().flat_map(|trip| &trip.steps);
-            steps.map(|step| Traversal { serve: step.task.is_some(), ..traversals[step.link.index()] }).collect()
+            steps
+                .map(|step| Traversal { serve: step.task.is_some(), ..traversals[step.link.index()] })
+                .collect()
         };
         self.instance.walk(&output.routes.iter().map(traversals_of).collect::<Vec<_>>()).unwrap()
     }

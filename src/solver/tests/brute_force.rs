@@ -25,7 +25,9 @@ pub fn best_partition(trip_costs: &[f64], max_trips: usize, combine: fn(f64, f64
     for _ in 1..max_trips {
         let with_one_more_trip = |set: usize| {
             let subsets = (0..=set).filter(|&subset| subset & set == subset);
-            subsets.map(|subset| combine(trip_costs[subset], best[set ^ subset])).fold(f64::INFINITY, f64::min)
+            subsets
+                .map(|subset| combine(trip_costs[subset], best[set ^ subset]))
+                .fold(f64::INFINITY, f64::min)
         };
         best = (0..trip_costs.len()).map(with_one_more_trip).collect();
     }

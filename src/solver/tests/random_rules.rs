@@ -187,7 +187,10 @@ impl Generator {
             depot: self.chance(0.2).then(|| DEPOTS[0].0.to_string()),
             capacity: self.maybe(0.5, 300.0..3000.0).map(Kilograms),
             speeds: (0..CLASSES).map(|_| self.speeds()).collect(),
-            size: SizeLimits { weight: self.chance(0.3).then_some(Kilograms(WEIGHT_LIMIT + 1.0)), height: None },
+            size: SizeLimits {
+                weight: self.chance(0.3).then_some(Kilograms(WEIGHT_LIMIT + 1.0)),
+                height: None,
+            },
             ..TruckRules::default()
         }
     }
@@ -233,7 +236,9 @@ fn is_foreseen(fault: &Fault, rules: &Rules, model: &Model, score: &Score) -> bo
         Fault::Illegal(..) | Fault::Broken(Breach::ServeFirst(_) | Breach::Districts(_)) => false,
         // The search only estimates how often a repeating trip draws on the stock.
         Fault::Broken(Breach::Stock(_)) if has_cycles => true,
-        Fault::Broken(Breach::ClassOrder(_) | Breach::OneClass(_)) => score.violations.placement > Penalty::ZERO,
+        Fault::Broken(Breach::ClassOrder(_) | Breach::OneClass(_)) => {
+            score.violations.placement > Penalty::ZERO
+        }
         // The fleet may lack a truck for a road, or enough of them.
         Fault::Unserved { .. } => true,
         Fault::Broken(Breach::Echelon(_)) => has_limited_fleet(model),

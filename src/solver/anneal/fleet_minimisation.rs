@@ -1,4 +1,4 @@
-//! The two ways to look for a solution with fewer trucks: removing teams, and packing trips.
+//! Fleet minimisation: looks for a solution with fewer trucks, by route elimination or by packing trips.
 
 use super::search::Search;
 use crate::rules::{Cost, Millis, Penalty};
@@ -6,17 +6,17 @@ use crate::solver::moves::trip_packing::TripPacker;
 use crate::solver::solution::Solution;
 use crate::solver::state::stop_table::Subproblem;
 
-/// Teams are removed until this share of the budget is spent.
-const REMOVAL_SHARE: f64 = 0.6;
-/// After a removal, each cooling gets this share of the budget, and starts at this progress.
+/// Routes are eliminated until this share of the budget is spent.
+const ELIMINATION_SHARE: f64 = 0.6;
+/// After an elimination, each cooling gets this share of the budget, and starts at this progress.
 const RECOVERY_SHARE: f64 = 0.07;
 const RECOVERY_START: f64 = 0.2;
 /// A further cooling follows only if the last one left less than this share of the violations before it.
 const MAX_VIOLATIONS_LEFT: f64 = 0.7;
-/// The search gives up after this many removals in a row that it could not recover from.
+/// The search gives up after this many eliminations in a row that it could not recover from.
 const MAX_FAILURES: usize = 2;
-/// How many teams are tried, to find one whose tasks the others may serve.
-const REMOVAL_CANDIDATES: usize = 4;
+/// How many routes are tried, to find one whose tasks the other teams may serve.
+const ELIMINATION_CANDIDATES: usize = 4;
 
 /// When trips are packed, the cooling is cut into this many phases, which are counted from 1.
 const PHASES: usize = 20;
@@ -28,15 +28,15 @@ const INITIAL_LATENESS_TOLERANCE: f64 = 0.008;
 const FIRST_PUNCTUAL_PHASE: usize = 17;
 
 impl Search<'_> {
-    /// Takes one team away at a time, and holds the fleet there until the rules are kept again.
-    pub fn remove_teams(&mut self) {
+    /// Eliminates one route at a time, and searches with that fleet until the rules are kept again.
+    pub fn eliminate_routes(&mut self) {
         let mut failures = 0;
         while failures < MAX_FAILURES
-            && self.clock.progress() < REMOVAL_SHARE
+            && self.clock.progress() < ELIMINATION_SHARE
             && self.best.score.keeps_the_rules()
         {
             let trucks = self.best.score.trucks;
-            let Some(solution) = self.best_without_a_team(failures) else { return };
+            let Some(solution) = self.best_without_a_route(failures) else { return };
             self.recover(solution, trucks);
             failures = if self.best.score.trucks < trucks { 0 } else { failures + 1 };
         }
@@ -44,7 +44,7 @@ impl Search<'_> {
 
     /// The best solution with the tasks of one of its least busy teams given to the others, if they may
     /// serve them. The `skipped` least busy teams have been tried before.
-    fn best_without_a_team(&mut self, skipped: usize) -> Option<Solution> {
+    fn best_without_a_route(&mut self, skipped: usize) -> Option<Solution> {
         let best = self.best.solution.clone();
         if best.teams.len() < 2 {
             return None;
@@ -53,7 +53,7 @@ impl Search<'_> {
         order.sort_by_key(|&team| {
             best.teams[team].trips.iter().map(|trip| trip.totals.travel.cost).sum::<Cost>()
         });
-        for removed in order.into_iter().skip(skipped).take(REMOVAL_CANDIDATES) {
+        for removed in order.into_iter().skip(skipped).take(ELIMINATION_CANDIDATES) {
             let mut whole = Subproblem::whole(&best);
             whole.unrouted = whole.teams.swap_remove(removed).tasks(self.model).collect();
             self.lateness_rate = self.model.cost_per_milli;
@@ -65,11 +65,11 @@ impl Search<'_> {
         None
     }
 
-    /// Cools a solution that has lost a team again and again, until the best solution has fewer than
+    /// Cools a solution that has lost a route again and again, until the best solution has fewer than
     /// `trucks`, or the violations no longer fall.
     fn recover(&mut self, mut solution: Solution, trucks: usize) {
         let mut violations_before = f64::MAX;
-        while self.best.score.trucks >= trucks && self.clock.progress() < REMOVAL_SHARE {
+        while self.best.score.trucks >= trucks && self.clock.progress() < ELIMINATION_SHARE {
             let until = self.clock.progress() + RECOVERY_SHARE;
             solution = self.cool_in_subproblems(solution, RECOVERY_START..1.0, until, Some(trucks));
             let violations = self.cost_of_violations(&solution);

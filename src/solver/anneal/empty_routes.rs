@@ -1,4 +1,4 @@
-//! Adds empty trips and idle trucks to a subproblem. The moves can only fill trips that are there.
+//! Adds empty routes and empty trips to a subproblem, since the moves can only fill trips that are there.
 
 use crate::problem::timetable::Crew;
 use crate::solver::depot_usage;
@@ -7,18 +7,20 @@ use crate::solver::rng::Rng;
 use crate::solver::solution::{Team, Trip, Truck, idle_trucks};
 use crate::solver::state::stop_table::Subproblem;
 
-/// With no more than this many choices of type and depot, a subproblem gets several trucks of each.
+/// A subproblem gets one empty route for each choice of type and depot, unless there are this few.
 const FEW_CHOICES: usize = 2;
-const SPARES_OF_FEW_CHOICES: usize = 2;
+/// It then gets this many for each.
+const ROUTES_FOR_EACH_OF_FEW: usize = 2;
 
 /// How many more trucks may be put to work.
-pub struct Available {
+pub struct AvailableTrucks {
+    /// The idle trucks of each type.
     by_type: Vec<usize>,
     /// The free places at each site.
     by_supply: Vec<usize>,
 }
 
-impl Available {
+impl AvailableTrucks {
     /// What these teams leave of the fleet and of the depots.
     pub fn beside<'t>(model: &Model, teams: impl IntoIterator<Item = &'t Team> + Clone) -> Self {
         Self { by_type: idle_trucks(model, teams.clone()), by_supply: depot_usage::free_places(model, teams) }
@@ -41,16 +43,16 @@ impl Available {
     }
 }
 
-/// Gives each team an empty trip if it may make one more, and the subproblem a few of the available trucks.
-pub fn add_spares(model: &Model, subproblem: &mut Subproblem, available: &mut Available, rng: &mut Rng) {
+/// Gives each team an empty trip if it may make one more, and a few available trucks an empty route.
+pub fn add_to(model: &Model, subproblem: &mut Subproblem, available: &mut AvailableTrucks, rng: &mut Rng) {
     for team in &mut subproblem.teams {
         add_empty_trip(model, team, rng);
     }
     let mut choices = Truck::all(model);
     rng.shuffle(&mut choices);
-    // A known team that is at work is no choice.
+    // A known team has a type to itself, which does not count as a choice while the team is at work.
     choices.retain(|truck| available.by_type[truck.truck_type] > 0 || truck.spec(model).known_team.is_none());
-    let copies = if choices.len() > FEW_CHOICES { 1 } else { SPARES_OF_FEW_CHOICES };
+    let copies = if choices.len() > FEW_CHOICES { 1 } else { ROUTES_FOR_EACH_OF_FEW };
     for truck in choices.repeat(copies) {
         if available.take(model, truck) {
             subproblem.teams.push(Team::idle(model, truck));

@@ -1,4 +1,4 @@
-//! Puts idle trucks to work, by giving each the end of the longest route.
+//! Route splitting: cuts the end off the longest route, and gives it to an idle truck.
 //!
 //! Annealing would not do this where tasks have former teams: one road at a time never pays for the
 //! drive out to it.
@@ -9,14 +9,15 @@ use crate::solver::depot_usage;
 use crate::solver::model::{ModeId, Model};
 use crate::solver::solution::{Solution, Team, Trip, Truck, idle_trucks, reassignable};
 
-pub fn call_up_idle_trucks(model: &Model, solution: &mut Solution) {
+/// Splits routes until no truck is idle, or none can take any work.
+pub fn employ_idle_trucks(model: &Model, solution: &mut Solution) {
     for truck in Truck::all(model) {
-        while call_up(model, solution, truck) {}
+        while split_longest_route(model, solution, truck) {}
     }
 }
 
 /// Returns whether one more such truck was idle, and was given work.
-fn call_up(model: &Model, solution: &mut Solution, truck: Truck) -> bool {
+fn split_longest_route(model: &Model, solution: &mut Solution, truck: Truck) -> bool {
     let idle = idle_trucks(model, &solution.teams)[truck.truck_type];
     let free_places =
         depot_usage::free_places(model, &solution.teams)[depot_usage::supply_of(model, truck.depot)];
@@ -28,16 +29,16 @@ fn call_up(model: &Model, solution: &mut Solution, truck: Truck) -> bool {
     let allowance = reassignable(model, &solution.teams) / sharing_trucks as i64 / 2;
 
     let latest = solution.teams.iter_mut().max_by_key(|team| team.evaluate(model).finishes[RETURN_INDEX]);
-    let Some(giver) = latest else { return false };
-    let Some(last_trip) = giver.trips.last() else { return false };
-    let given = transferable_tail(model, &last_trip.modes, truck, allowance).to_vec();
-    if given.is_empty() {
+    let Some(longest) = latest else { return false };
+    let Some(last_trip) = longest.trips.last() else { return false };
+    let tail = transferable_tail(model, &last_trip.modes, truck, allowance).to_vec();
+    if tail.is_empty() {
         return false;
     }
-    *giver = giver.edited(model, giver.truck, |trip| {
-        trip.modes.strip_suffix(&given[..]).unwrap_or(&trip.modes).to_vec()
+    *longest = longest.edited(model, longest.truck, |trip| {
+        trip.modes.strip_suffix(&tail[..]).unwrap_or(&trip.modes).to_vec()
     });
-    solution.teams.push(Team::new(model, truck, vec![Trip::lone(model, truck, given)]));
+    solution.teams.push(Team::new(model, truck, vec![Trip::lone(model, truck, tail)]));
     true
 }
 

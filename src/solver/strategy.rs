@@ -1,7 +1,7 @@
 //! Chooses how a problem is solved, from its size and the budget.
 //!
-//! Every size at which plowline changes its method is in [`Thresholds`], so that a test can lower
-//! them and reach each method on a small map.
+//! Every size at which the planning of routes changes its method is in [`Thresholds`], so that a test
+//! can lower them and reach each method on a small map. `tests/thresholds.rs` does that.
 
 use super::Budget;
 use crate::problem::{Problem, TaskId};
@@ -14,6 +14,19 @@ const COMPARISON_SHARE: f64 = 0.06;
 pub const DEPOT_TRIALS_SHARE: f64 = 0.4;
 /// About how long each arc of a network adds to preparing a search.
 pub const PREPARATION_PER_ARC: Seconds = Seconds(70e-6);
+
+/// How many sets of depots are tried on a small network, unless time alone ends the search.
+const DEFAULT_DEPOT_TRIALS: usize = 3;
+/// A trial tells nothing unless it searches for this many times as long as it takes to prepare.
+const SEARCH_RATIO_OF_SMALL_TRIAL: f64 = 2.0;
+const SEARCH_RATIO_OF_LARGE_TRIAL: f64 = 10.0;
+
+/// With no budget given, each task gets this many iterations.
+const ITERATIONS_PER_TASK: f64 = 150.0;
+/// All tasks together get no more than this many times the square root of their number.
+const ITERATIONS_PER_ROOT_OF_TASKS: f64 = 4000.0;
+/// These come on top, so that the smallest problems are searched too.
+const BASE_ITERATIONS: u64 = 10_000;
 
 /// The defaults were measured on the maps and instances of docs/performance.md.
 #[derive(Clone, Copy, Debug)]
@@ -33,12 +46,13 @@ pub struct Thresholds {
     pub subproblem_tasks: usize,
     /// Above this many tasks, time that is saved in one place no longer spreads over the map.
     pub large_problem_tasks: usize,
-    /// With fewer iterations a task, a large problem's search seldom returns to any one place.
+    /// With fewer iterations a task, the search of a large problem is *hurried*: it seldom returns to
+    /// any one place. See [`Strategy::hurried_iterations`].
     pub hurried_iterations_per_task: f64,
     /// A population of solutions needs a budget of this many coolings.
     pub population_coolings: f64,
     /// Up to this many tasks on short trips, a population does best with many brief children.
-    pub brisk_population_tasks: usize,
+    pub small_problem_tasks: usize,
     /// With fewer tasks a team than this, routes cannot all be made equally long.
     pub few_tasks_per_team: usize,
     /// Above this many tasks, less of the budget goes to the comparison with free territories.
@@ -59,7 +73,7 @@ impl Default for Thresholds {
             large_problem_tasks: 16_000,
             hurried_iterations_per_task: 30.0,
             population_coolings: 12.0,
-            brisk_population_tasks: 256,
+            small_problem_tasks: 256,
             few_tasks_per_team: 20,
             full_comparison_tasks: 20_000,
             linear_program_links: 1600,
@@ -94,7 +108,8 @@ pub struct Strategy {
     /// A full table of distances is used for up to this many origins.
     pub distance_table_rows: usize,
     pub construction: Construction,
-    /// Whether the first solution is cut from one giant tour, which the search must then keep cool.
+    /// Whether the first solution is cut from one giant tour. The search then skips the high
+    /// temperatures, which would undo that tour.
     pub follows_giant_tour: bool,
     pub fleet_minimisation: FleetMinimisation,
     /// A population is bred if the budget turns out to pay for this many coolings. `None` is never.
@@ -181,15 +196,15 @@ impl Thresholds {
     /// How many sets of depots can be tried. `time_limit` is `None` unless it alone ends the search.
     pub fn depot_trials(&self, arcs: usize, time_limit: Option<Seconds>) -> usize {
         let is_cheap = arcs <= self.depot_trial_arcs;
-        let Some(time_limit) = time_limit else { return if is_cheap { 3 } else { 1 } };
-        // A trial tells nothing unless it searches for a multiple of the time that it takes to prepare.
-        let multiple = if is_cheap { 2.0 } else { 10.0 };
-        let rounds = DEPOT_TRIALS_SHARE * time_limit.0 / (multiple * PREPARATION_PER_ARC.0 * arcs as f64);
+        let Some(time_limit) = time_limit else { return if is_cheap { DEFAULT_DEPOT_TRIALS } else { 1 } };
+        let ratio = if is_cheap { SEARCH_RATIO_OF_SMALL_TRIAL } else { SEARCH_RATIO_OF_LARGE_TRIAL };
+        let rounds = DEPOT_TRIALS_SHARE * time_limit.0 / (ratio * PREPARATION_PER_ARC.0 * arcs as f64);
         rounds as usize * rayon::current_num_threads()
     }
 }
 
 /// The iterations when no budget is given: about a second for a village, and a minute for a region.
 pub fn suitable_iterations(tasks: usize) -> u64 {
-    (150.0 * tasks as f64).min(4000.0 * (tasks as f64).sqrt()) as u64 + 10_000
+    let tasks = tasks as f64;
+    (ITERATIONS_PER_TASK * tasks).min(ITERATIONS_PER_ROOT_OF_TASKS * tasks.sqrt()) as u64 + BASE_ITERATIONS
 }

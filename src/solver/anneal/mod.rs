@@ -67,12 +67,9 @@ pub fn improve(model: &Model, first: Solution, budget: &Budget) -> Solution {
         split_route::employ_idle_trucks(model, &mut start);
     }
     if strategy.population_coolings.is_some() && search.clock.is_timed() {
-        // A short trial shows how many iterations the time will hold.
-        let copies = vec![Subproblem::whole(&start); search.clock.workers()];
-        search.anneal_solutions(copies, SPEED_TRIAL_START..1.0, SPEED_TRIAL_SHARE);
+        measure_speed(&mut search, &start);
     }
-    let iterations_left = search.clock.expected_iterations() * (1.0 - search.clock.progress());
-    let coolings = iterations_left / search.settings.iterations_per_cooling;
+    let coolings = search.affordable_coolings();
     if strategy.breeds_population(coolings) {
         search.evolve(&start, coolings);
     } else {
@@ -82,6 +79,12 @@ pub fn improve(model: &Model, first: Solution, budget: &Budget) -> Solution {
     }
     change_truck_type::use_smallest_trucks(model, &mut search.best.solution);
     search.best.solution
+}
+
+/// Runs a short trial, which shows the clock how many iterations the time will hold.
+fn measure_speed(search: &mut Search, solution: &Solution) {
+    let copies = vec![Subproblem::whole(solution); search.clock.workers()];
+    search.anneal_solutions(copies, SPEED_TRIAL_START..1.0, SPEED_TRIAL_SHARE);
 }
 
 /// What a brief, mild search makes of a finished solution under a model with fewer rules.

@@ -23,24 +23,26 @@ struct Breeding {
     child_start: f64,
 }
 
-const THOROUGH: Breeding = Breeding { first_generation_share: 0.35, child_share: 0.15, child_start: 0.3 };
+const USUAL_BREEDING: Breeding =
+    Breeding { first_generation_share: 0.35, child_share: 0.15, child_start: 0.3 };
 /// For small problems with short trips. These are packed tightly and cool quickly, so they do best
 /// with many brief children under a steady penalty for overload.
-const BRISK: Breeding = Breeding { first_generation_share: 0.2, child_share: 0.05, child_start: 0.4 };
+const BRIEF_CHILDREN: Breeding =
+    Breeding { first_generation_share: 0.2, child_share: 0.05, child_start: 0.4 };
 
 impl Search<'_> {
     /// Spends the rest of the budget, which pays for `coolings`, on a population that starts from `first`.
     pub fn evolve(&mut self, first: &Solution, coolings: f64) {
         let workers = self.clock.workers();
-        let affordable = (coolings * THOROUGH.first_generation_share) as usize;
+        let affordable = (coolings * USUAL_BREEDING.first_generation_share) as usize;
         let size = affordable.clamp(MIN_POPULATION, MAX_POPULATION).next_multiple_of(workers);
         self.settings
-            .fit_to(self.clock.expected_iterations() * THOROUGH.first_generation_share / size as f64);
-        let breeding = if self.settings.suit_brisk_breeding(&self.model.strategy.thresholds) {
+            .fit_to(self.clock.expected_iterations() * USUAL_BREEDING.first_generation_share / size as f64);
+        let breeding = if self.settings.suit_brief_children(&self.model.strategy.thresholds) {
             self.settings.keep_overload_rate_steady();
-            BRISK
+            BRIEF_CHILDREN
         } else {
-            THOROUGH
+            USUAL_BREEDING
         };
         let round_share = breeding.first_generation_share * workers as f64 / size as f64;
 

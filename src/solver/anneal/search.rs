@@ -39,6 +39,7 @@ pub struct ScoredSolution {
     pub solution: Solution,
 }
 
+/// The state of one whole search. `population` and `fleet_minimisation` add methods to it.
 pub struct Search<'a> {
     pub model: &'a Model<'a>,
     pub settings: Settings,
@@ -84,6 +85,12 @@ impl<'a> Search<'a> {
         score
     }
 
+    /// How many coolings of the usual length the rest of the budget pays for.
+    pub fn affordable_coolings(&self) -> f64 {
+        let iterations_left = self.clock.expected_iterations() * (1.0 - self.clock.progress());
+        iterations_left / self.settings.iterations_per_cooling
+    }
+
     /// The first solution packs loosely, so the tasks that it left out may still fit.
     pub fn insert_undone_tasks(&mut self) {
         let unrouted = self.best.solution.undone(self.model);
@@ -115,18 +122,18 @@ impl<'a> Search<'a> {
     /// Anneals whole solutions side by side on `budget_share` of the budget, and returns the best of each.
     pub fn anneal_solutions(
         &mut self,
-        mut wholes: Vec<Subproblem>,
+        mut solutions: Vec<Subproblem>,
         cooling: Range<f64>,
         budget_share: f64,
     ) -> Vec<ScoredSolution> {
         let model = self.model;
         let mut outsides = Vec::new();
-        for whole in &mut wholes {
+        for whole in &mut solutions {
             outsides.push(Outside { reassignable: reassignable(model, &whole.teams), ..Outside::default() });
             let mut available = self.available_trucks(&whole.teams);
             empty_routes::add_to(model, whole, &mut available, &mut self.rng);
         }
-        let outcomes = self.run_round(wholes, outsides, cooling, budget_share);
+        let outcomes = self.run_round(solutions, outsides, cooling, budget_share);
         let results = outcomes.into_iter().map(|outcome| {
             let mut solution = Solution { teams: outcome.best };
             self.try_fleet_moves(&mut solution);

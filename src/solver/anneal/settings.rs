@@ -151,8 +151,8 @@ impl Settings {
     }
 
     /// Whether the problem is small, and its trips are nearer to short than to long.
-    pub fn suit_brisk_breeding(&self, thresholds: &Thresholds) -> bool {
-        self.trip_length < 0.5 && self.tasks <= thresholds.brisk_population_tasks as f64
+    pub fn suit_brief_children(&self, thresholds: &Thresholds) -> bool {
+        self.trip_length < 0.5 && self.tasks <= thresholds.small_problem_tasks as f64
     }
 
     /// Has the penalty for overload move as slowly as it can, and not rise at the end of each cooling.

@@ -155,7 +155,7 @@ impl TruckGroup {
     /// The group as a type of the problem, whose depots have these names. Its profile is not set yet.
     pub fn truck_type(&self, rules: &Rules, depot_names: &[&str]) -> TruckType {
         let capacities = self.trucks(rules).filter_map(|truck| truck.capacity);
-        let capacity = capacities.map(|capacity| Load((capacity.0 * 1000.0) as i64)).min();
+        let capacity = capacities.map(Load::rounded_down).min();
         let limits_trips = rules.max_route_length.is_some() || rules.max_route_time.is_some();
         let reloads = capacity.is_some() || has_cycles(rules) || limits_trips || rules.one_class_per_route;
         // Without reloads, crews change with a turn on the road, or failing that, with a stop at the depot.

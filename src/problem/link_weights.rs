@@ -2,13 +2,15 @@
 
 use crate::graph::{PathWeight, Weight};
 use crate::network::{ArcId, Network};
-use crate::rules::{Metric, Rules, sharpness};
+use crate::rules::{CENTIMETRES_PER_METRE, MILLIS_PER_SECOND, Metric, Rules, sharpness};
 use crate::units::{Measure, Metres, Seconds};
 
 /// Under compact territories, turning off a street that goes on costs as much as this time would.
 const TURN_OFF_AVERSION: Seconds = Seconds(2.0);
 /// Under compact territories, a U-turn costs this much beyond the time that it takes.
 const U_TURN_AVERSION: Seconds = Seconds(5.0);
+/// Where no rule limits time, a deadhead is priced as if its road were unplowed this often.
+const USUAL_CHANCE_UNPLOWED: f64 = 0.5;
 /// No arc is driven in less time than this.
 const SHORTEST_DRIVE: Seconds = Seconds(0.001);
 
@@ -30,7 +32,7 @@ impl LinkWeights<'_> {
     pub fn deadhead(&self, arc: ArcId) -> PathWeight {
         // Whether a road is plowed by then depends on the whole plan. Under a limit on time it is
         // taken as unplowed, so that no truck can be later than planned.
-        let chance_unplowed = if self.needs_latest_times { 1.0 } else { 0.5 };
+        let chance_unplowed = if self.needs_latest_times { 1.0 } else { USUAL_CHANCE_UNPLOWED };
         self.of_slowest_member(arc, |member| {
             let plowed = self.rules.driving_time(self.network, member, arc, false);
             plowed + (self.rules.unplowed_time(self.network, member, arc) - plowed) * chance_unplowed
@@ -111,10 +113,10 @@ pub fn turn_aversion(network: &Network, rules: &Rules, from: ArcId, to: ArcId) -
 
 /// Rounds up, so that what keeps a limit in the search also keeps it on the road.
 fn millis(duration: Seconds) -> Weight {
-    (duration.0 * 1000.0).ceil() as Weight
+    (duration.0 * MILLIS_PER_SECOND).ceil() as Weight
 }
 
 /// Rounds up, so that what keeps a limit in the search also keeps it on the road.
 pub fn centimetres(length: Metres) -> Weight {
-    (length.0 * 100.0).ceil() as Weight
+    (length.0 * CENTIMETRES_PER_METRE).ceil() as Weight
 }

@@ -4,7 +4,7 @@
 use super::{Problem, Task};
 use crate::graph::{Graph, Link, Vertex, Weight};
 use crate::network::{ArcId, Network, NodeId};
-use crate::rules::{Load, Rules};
+use crate::rules::{CENTIMETRES_PER_METRE, Load, MILLIS_PER_SECOND, Rules};
 use crate::units::{Measure, Seconds};
 
 /// One pass that must be made, from its first end to its second.
@@ -16,6 +16,7 @@ pub struct Pass {
     pub load: Load,
 }
 
+/// The graph has no turns, and the passes have no order and no times.
 pub struct Relaxation {
     pub graph: Graph,
     pub passes: Vec<Pass>,
@@ -69,7 +70,11 @@ impl Relaxation {
         let ends_of = |arc: ArcId| [network.arc(arc).from, network.arc(arc).to].map(|node| Vertex(node.0));
         let links = network.arc_ids().filter(|&arc| network.status(arc).is_drivable()).filter_map(|arc| {
             let time = quickest(network, rules, arc, false)?;
-            let weight = if in_time { time.0 * 1000.0 } else { network.segment_of(arc).length.0 * 100.0 };
+            let weight = if in_time {
+                time.0 * MILLIS_PER_SECOND
+            } else {
+                network.segment_of(arc).length.0 * CENTIMETRES_PER_METRE
+            };
             let [tail, head] = ends_of(arc);
             Some(Link { tail, head, weight: weight as Weight })
         });
@@ -77,12 +82,11 @@ impl Relaxation {
             rules.loads(network, required).map(move |load| Pass {
                 ends: ends_of(required.arc),
                 either: required.or.is_some(),
-                load: Load((load.0 * 1000.0) as i64),
+                load: Load::rounded_down(load),
             })
         });
-        let capacities = rules.trucks.iter().map(|truck| {
-            truck.capacity.map_or(Load::UNLIMITED, |capacity| Load((capacity.0 * 1000.0).ceil() as i64))
-        });
+        let capacities =
+            rules.trucks.iter().map(|truck| truck.capacity.map_or(Load::UNLIMITED, Load::rounded_up));
         Self {
             graph: Graph::new(network.nodes.len(), links.collect()),
             passes: passes.collect(),

@@ -8,7 +8,9 @@ use super::turn_graph::{TripUnderway, TurnGraph};
 use super::{DepotSupply, Problem, Profile, Streets, TruckType, fleet, known_teams};
 use crate::graph::{Graph, Link, Lists, UNREACHABLE, Vertex};
 use crate::network::{ArcId, Network, NodeId};
-use crate::rules::{Constraints, Cost, Given, Load, Metric, Needs, Ranks, Rule, Rules, Site};
+use crate::rules::{
+    Constraints, Cost, DECIMETRES_PER_METRE, Given, Load, Metric, Needs, Ranks, Rule, Rules, Site,
+};
 use crate::units::Kilograms;
 use rayon::prelude::*;
 
@@ -139,7 +141,7 @@ pub fn build(
 fn supply_of(site: &Site) -> DepotSupply {
     DepotSupply {
         trucks: site.max_trucks.unwrap_or(usize::MAX),
-        stock: site.stock.map_or(Load::UNLIMITED, |stock| Load((stock.0 * 1000.0) as i64)),
+        stock: site.stock.map_or(Load::UNLIMITED, Load::rounded_down),
     }
 }
 
@@ -163,8 +165,9 @@ fn depot_locations(sites: &[Site]) -> Vec<DepotLocation> {
 fn max_moved_decimetres(commitments: &Commitments) -> Option<i64> {
     let mut assignments = commitments.assignments.values().flatten();
     let has_former_teams = assignments.any(|assignment| assignment.lock == Lock::Former);
-    has_former_teams
-        .then(|| commitments.max_moved.map_or(UNLIMITED_DECIMETRES, |limit| (limit.0 * 10.0) as i64))
+    has_former_teams.then(|| {
+        commitments.max_moved.map_or(UNLIMITED_DECIMETRES, |limit| (limit.0 * DECIMETRES_PER_METRE) as i64)
+    })
 }
 
 /// The trips that known teams are on. A team's first truck stands for all of it.

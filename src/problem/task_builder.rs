@@ -6,7 +6,7 @@ use super::turn_graph::TripUnderway;
 use super::{DepotSupply, KnownTeam, Problem, Profile, Task, TruckType};
 use crate::graph::{Direction, LinkId, Lists, UNREACHABLE};
 use crate::network::{ArcId, Network, RequiredArc};
-use crate::rules::{Load, Ranks, Rule, Rules};
+use crate::rules::{DECIMETRES_PER_METRE, Load, Ranks, Rule, Rules};
 use crate::units::Kilograms;
 use rayon::prelude::*;
 
@@ -103,7 +103,7 @@ impl<'a> TaskBuilder<'a> {
                 class,
                 rank: self.ranks.of(class, network.is_pinned_first(segment_index)),
                 width: loads.len(),
-                decimetres: ((segment.length.0 * 10.0).ceil() as u32).max(1),
+                decimetres: ((segment.length.0 * DECIMETRES_PER_METRE).ceil() as u32).max(1),
                 segment: segment_index,
                 depot: district
                     .and_then(|district| depots.iter().position(|depot| depot.district == Some(district))),
@@ -131,15 +131,15 @@ impl<'a> TaskBuilder<'a> {
 
         // What is past must break no rule. So it takes the rank with the latest deadline, and has no
         // length to be out of order. Only under one class a trip does its class matter to what follows.
-        let rank_of = |class: usize| self.ranks.of(class, false);
+        let rank_of = |class: usize| self.ranks.of_class(class);
         let own_rank = if constraints.has(Rule::OneClass) { driven.class.map(rank_of) } else { None };
         let least_urgent_rank =
             (0..self.rules.classes.len()).map(rank_of).max_by_key(|&rank| constraints.deadline.by_rank[rank]);
         let task = Task {
             modes: vec![link],
-            load: grams(driven.spread).min(capacity),
+            load: Load::rounded_up(driven.spread).min(capacity),
             rank: own_rank.or(least_urgent_rank).unwrap_or(0),
-            decimetres: if own_rank.is_some() { (driven.length.0 * 10.0) as u32 } else { 0 },
+            decimetres: if own_rank.is_some() { (driven.length.0 * DECIMETRES_PER_METRE) as u32 } else { 0 },
             segment: self.network.arc(driven.last_arc()).segment,
             owner,
             is_past: true,
@@ -151,13 +151,8 @@ impl<'a> TaskBuilder<'a> {
     }
 }
 
-/// Rounds up, so that what fits a truck in the search also fits it on the road.
-fn grams(mass: Kilograms) -> Load {
-    Load((mass.0 * 1000.0).ceil() as i64)
-}
-
 fn heaviest(loads: &[Kilograms]) -> Load {
-    loads.iter().copied().map(grams).max().unwrap_or_default()
+    loads.iter().copied().map(Load::rounded_up).max().unwrap_or_default()
 }
 
 /// What a pass asks of the truck that makes it.

@@ -146,6 +146,7 @@ pub fn schedule_cycles<'a>(
     let even_length = (shift + truck_type.turnaround).0 / frames as i64;
     let frame_length = if frames == 1 { even_length } else { even_length.min(shortest_cycle) }.max(1);
 
+    // By frame: how much of it the trips that are placed take up, from its start.
     let mut busy = [Millis::ZERO; MOST_FRAMES];
     // A trip runs in every `stride`th frame. Each stride is a multiple of the one before, so a trip
     // finds the same free time in each of its frames.

@@ -2,7 +2,10 @@
 //!
 //! Serving a road before a class that should come first is called *upgrading* it, as in Perrier's paper.
 
-use super::{Evidence, Explanation, Given, Needs, OperatingRule, Penalty, RANKS, RouteTotals, Violations};
+use super::{
+    DECIMETRES_PER_METRE, Evidence, Explanation, Given, Needs, OperatingRule, Penalty, RANKS, RouteTotals,
+    Violations,
+};
 use crate::units::{Metres, Units};
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -26,11 +29,11 @@ impl OperatingRule for ClassOrder {
         let Given { rules, ranks, .. } = given;
         let mut after = [0; RANKS];
         for (class, own) in rules.classes.iter().enumerate() {
-            let earlier_classes = own.after.iter().map(|&other| ranks.of(other, false));
+            let earlier_classes = own.after.iter().map(|&other| ranks.of_class(other));
             let earlier_ranks = ranks.pinned_first().chain(earlier_classes);
-            after[ranks.of(class, false)] = earlier_ranks.fold(0, |bits, rank| bits | 1 << rank);
+            after[ranks.of_class(class)] = earlier_ranks.fold(0, |bits, rank| bits | 1 << rank);
         }
-        Self { after, max_upgrade: (rules.max_upgrade.0 * 10.0) as u32 }
+        Self { after, max_upgrade: (rules.max_upgrade.0 * DECIMETRES_PER_METRE) as u32 }
     }
 
     #[inline]

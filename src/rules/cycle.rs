@@ -10,7 +10,7 @@ use super::{
 };
 use crate::units::{Seconds, Units};
 
-/// The shortest cycle fits into the shift at most this often.
+/// The shortest cycle fits into the shift at most this often. The timetable has a frame for each time.
 pub const MOST_FRAMES: usize = 48;
 
 #[derive(Clone, Debug, PartialEq)]

@@ -21,7 +21,7 @@ pub trait Explanation {
         String::new()
     }
 
-    /// One sentence on all breaches with this subject: where, by how much, and what would mend them.
+    /// One sentence on all breaches with this subject: where, by how much, and what would cure them.
     fn sentence(&self, evidence: &Evidence) -> String;
 }
 
@@ -49,7 +49,7 @@ pub struct Evidence<'a> {
     pub streets: String,
     /// As in `plow-1, plow-3`.
     pub trucks: String,
-    /// `2 more trucks, or ` if that is known to mend them, and otherwise empty.
+    /// `2 more trucks, or ` if that is known to cure them, and otherwise empty.
     pub more_trucks: &'a str,
 }
 
@@ -61,6 +61,8 @@ pub fn overrun(time: Seconds, limit: Option<Seconds>) -> Seconds {
 /// A round limit a little above a time, since the next search will not find the very same plan.
 pub fn suggested_limit(time: Seconds) -> Seconds {
     const MARGIN: f64 = 1.04;
-    let step = if time.0 > 3600.0 { 300.0 } else { 60.0 };
+    const MINUTE: f64 = 60.0;
+    const HOUR: f64 = 60.0 * MINUTE;
+    let step = if time.0 > HOUR { 5.0 * MINUTE } else { MINUTE };
     Seconds((time.0 * MARGIN / step).ceil() * step)
 }

@@ -2,8 +2,14 @@
 //! predicted price equals the price that follows from making it.
 
 use crate::graph::{PathWeight, Weight};
-use crate::units::{Metres, Seconds};
+use crate::units::{Kilograms, Metres, Seconds};
 use derive_more::{Add, AddAssign, Neg, Sub, SubAssign, Sum};
+
+const GRAMS_PER_KILOGRAM: f64 = 1000.0;
+pub const MILLIS_PER_SECOND: f64 = 1000.0;
+pub const CENTIMETRES_PER_METRE: f64 = 100.0;
+/// The length of service is counted in decimetres, so that a route's total fits 32 bits.
+pub const DECIMETRES_PER_METRE: f64 = 10.0;
 
 macro_rules! measure {
     ($(#[$doc:meta])* $name:ident) => {
@@ -60,6 +66,15 @@ impl From<Weight> for Cost {
 impl Load {
     /// More than any plan carries, and small enough to add up.
     pub const UNLIMITED: Self = Self(1 << 50);
+
+    /// The search rounds loads up and limits down, so that what fits there also fits on the road.
+    pub fn rounded_up(mass: Kilograms) -> Self {
+        Self((mass.0 * GRAMS_PER_KILOGRAM).ceil() as i64)
+    }
+
+    pub fn rounded_down(mass: Kilograms) -> Self {
+        Self((mass.0 * GRAMS_PER_KILOGRAM) as i64)
+    }
 }
 
 impl Millis {
@@ -74,7 +89,7 @@ impl Millis {
 
 impl From<Seconds> for Millis {
     fn from(time: Seconds) -> Self {
-        Self((time.0 * 1000.0).round() as i64)
+        Self((time.0 * MILLIS_PER_SECOND).round() as i64)
     }
 }
 
@@ -84,7 +99,7 @@ impl Centimetres {
 
     /// A limit on distance, rounded down so that what keeps it here also keeps it on the road.
     pub fn limit(distance: Option<Metres>) -> Self {
-        distance.map_or(Self::UNLIMITED, |distance| Self((distance.0 * 100.0) as i64))
+        distance.map_or(Self::UNLIMITED, |distance| Self((distance.0 * CENTIMETRES_PER_METRE) as i64))
     }
 }
 

@@ -52,7 +52,10 @@ pub use definition::{
 pub use explanation::{Evidence, Explanation, NeverBroken};
 pub use list::{Breach, Constraints, Rule, RuleSet};
 pub use loads::Rate;
-pub use measures::{Centimetres, Cost, Load, Metric, Millis, Travel};
+pub use measures::{
+    CENTIMETRES_PER_METRE, Centimetres, Cost, DECIMETRES_PER_METRE, Load, MILLIS_PER_SECOND, Metric, Millis,
+    Travel,
+};
 pub use objective::Objective;
 pub use operation::{ClassRules, Costs, Rules, TruckRules};
 pub use penalty::{Penalty, Violations};

@@ -9,6 +9,7 @@ use crate::units::Seconds;
 /// How many groups of classes the rules can tell apart.
 pub const RANKS: usize = 8;
 
+/// The rank of each class. The default puts every class in rank 0.
 #[derive(Default)]
 pub struct Ranks {
     /// By class: the rank of its roads.
@@ -17,13 +18,23 @@ pub struct Ranks {
     pinned_first: Vec<Option<usize>>,
 }
 
+/// All that the rules say about some roads. Roads with equal treatments share a rank.
+#[derive(Clone, Copy, PartialEq)]
+struct Treatment {
+    is_pinned_first: bool,
+    place_in_order: Option<usize>,
+    deadline: Option<Seconds>,
+    cycle: Option<Seconds>,
+}
+
 impl Ranks {
     /// `pinned_first` lists the classes that have roads pinned first. `None` if the ranks would be too many.
     pub fn new(rules: &Rules, pinned_first: &[usize]) -> Option<Self> {
         let mut treatments = Vec::new();
         let mut rank = |class: usize, is_pinned_first: bool| {
             let ClassRules { deadline, cycle, .. } = rules.classes[class];
-            let treatment = (is_pinned_first, place_in_order(rules, class, is_pinned_first), deadline, cycle);
+            let place_in_order = place_in_order(rules, class, is_pinned_first);
+            let treatment = Treatment { is_pinned_first, place_in_order, deadline, cycle };
             treatments.iter().position(|&known| known == treatment).unwrap_or_else(|| {
                 treatments.push(treatment);
                 treatments.len() - 1
@@ -36,10 +47,16 @@ impl Ranks {
         (treatments.len() <= RANKS).then_some(Self { usual, pinned_first })
     }
 
+    /// The rank of a class's roads, other than those that are pinned first.
+    pub fn of_class(&self, class: usize) -> usize {
+        self.usual.get(class).copied().unwrap_or(0)
+    }
+
+    /// The rank of one road.
     pub fn of(&self, class: usize, is_pinned_first: bool) -> usize {
         match self.pinned_first.get(class) {
             Some(&Some(rank)) if is_pinned_first => rank,
-            _ => self.usual.get(class).copied().unwrap_or(0),
+            _ => self.of_class(class),
         }
     }
 
@@ -52,8 +69,9 @@ impl Ranks {
     pub fn limits(&self, rules: &Rules, limit: impl Fn(&ClassRules) -> Option<Seconds>) -> [Millis; RANKS] {
         let mut limits = [Millis::NEVER; RANKS];
         for (class, own) in rules.classes.iter().enumerate().take(self.usual.len()) {
-            limits[self.of(class, false)] = Millis::limit(limit(own));
-            limits[self.of(class, true)] = Millis::limit(limit(own));
+            for is_pinned_first in [false, true] {
+                limits[self.of(class, is_pinned_first)] = Millis::limit(limit(own));
+            }
         }
         limits
     }

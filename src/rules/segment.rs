@@ -52,8 +52,10 @@ pub struct Service {
     pub travel: Travel,
 }
 
+/// The totals of a stretch of one trip. The default is the empty stretch.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct RouteSegment {
+    /// How many tasks it serves.
     pub stops: u32,
     pub load: Load,
     pub travel: Travel,

@@ -6,7 +6,8 @@ use crate::rules::{Load, Rule, Travel};
 
 /// Moves a team to the depots with the least deadhead, unless it would then be further over a limit.
 pub fn move_to_best_depots(model: &Model, team: &mut Team) {
-    let (Some(first), Some(last)) = (team.trips.first(), team.trips.last()) else { return };
+    let Some(first) = team.trips.first() else { return };
+    let Some(last) = team.trips.last() else { return };
     let home = best_home(model, team, first, last);
     let mut visits = vec![home];
     visits.extend(team.trips.windows(2).map(|pair| best_reload(model, team, home, &pair[0], &pair[1])));

@@ -54,11 +54,8 @@ impl LandmarkBounds {
     /// It is zero where there are no landmarks.
     #[inline(always)]
     pub fn lower_bound(&self, from: Exit, to: Entry) -> Cost {
-        let (Some(Potentials(start)), Some(Potentials(end))) =
-            (self.exits.get(from.index()), self.entries.get(to.index()))
-        else {
-            return Cost::ZERO;
-        };
+        let Some(Potentials(start)) = self.exits.get(from.index()) else { return Cost::ZERO };
+        let Some(Potentials(end)) = self.entries.get(to.index()) else { return Cost::ZERO };
         // Four running maxima, with no care for NaN, let the compiler use vector instructions.
         let larger = |a: f32, b: f32| if a > b { a } else { b };
         let mut rises = [0.0; 4];

@@ -231,7 +231,8 @@ impl TruckTrip {
 
     /// Whether going straight from this trip's work to the next one's is no slower than going by the depot.
     fn can_run_into(&self, model: &Model, truck_type: &TruckType, next: &Self) -> bool {
-        let (Some(last), Some(first)) = (self.stops.last(), next.stops.first()) else { return false };
+        let Some(last) = self.stops.last() else { return false };
+        let Some(first) = next.stops.first() else { return false };
         let profile = truck_type.profile;
         let from = model.mode(last.mode).exit;
         let to = model.mode(first.mode).entry;

@@ -179,3 +179,28 @@ impl CachedLabels {
         path_weight
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solver::tests::RoadCase;
+
+    #[test]
+    fn a_cache_too_small_for_all_answers_still_gives_exact_distances() {
+        let town = RoadCase::example("deadlines", &[]);
+        let graph = town.problem().graph();
+        let vertices: Vec<_> = (0..graph.vertex_count()).map(Vertex::from).collect();
+        let numbering = VertexNumbering::new(&vertices, vertices.iter().copied().step_by(5));
+        let count = numbering.vertices.len();
+        let table = DistanceTable::new(graph, &numbering, &numbering);
+        let labels = CachedLabels::new(graph, &numbering, &numbering, 0);
+        assert!(labels.has_secondary_weights && labels.width < count);
+
+        for from in (0..count).map(Exit::from) {
+            // The way back starts with answers that are cached, and goes on to ones that were evicted.
+            for to in (0..count).chain((0..count).rev()).map(Entry::from) {
+                assert_eq!(labels.path_weight(from, to), table.path_weight(from, to));
+            }
+        }
+    }
+}

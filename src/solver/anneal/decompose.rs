@@ -201,3 +201,38 @@ impl Decomposer {
         samples.min_by_key(|task| self.times_freed[task.index()])
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solver::tests::{RoadCase, budget};
+    use crate::solver::{Budget, Thresholds, construct};
+
+    const FREE_TASKS: usize = 20;
+
+    #[test]
+    fn subproblems_share_no_team_and_set_every_task_free_in_turn() {
+        let town = RoadCase::example("plow", &["truck.plow.count=4"]);
+        let thresholds = Thresholds { subproblem_tasks: FREE_TASKS, ..Thresholds::default() };
+        let model = Model::new(town.problem(), &Budget { thresholds, ..budget(0) });
+        let mut solution = construct::build(&model, &budget(0));
+        let mut decomposer = Decomposer::new(&model);
+        let mut rng = Rng::new(1);
+
+        let mut ever_free = FxHashSet::default();
+        for _ in 0..100 {
+            let subproblems = decomposer.decompose(&model, &mut solution, 2, &mut rng);
+            assert_eq!(subproblems.len(), 2);
+            for Subproblem { teams, free, .. } in subproblems {
+                let free = free.unwrap();
+                let own: FxHashSet<_> = teams.iter().flat_map(|team| team.tasks(&model)).collect();
+                assert!(free.len() <= FREE_TASKS && free.is_subset(&own));
+                ever_free.extend(free);
+                solution.teams.extend(teams);
+            }
+            assert_eq!(solution.task_count(), model.problem.tasks.len());
+            assert_eq!(solution.undone(&model), []);
+        }
+        assert_eq!(ever_free.len(), model.problem.tasks.len());
+    }
+}

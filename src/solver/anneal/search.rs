@@ -319,3 +319,26 @@ fn in_driven_order(model: &Model, teams: Vec<Team>) -> Vec<Team> {
     let mut builder = RouteBuilder::new(model);
     teams.into_iter().map(|team| builder.in_driven_order(team)).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solver::Thresholds;
+    use crate::solver::tests::{RoadCase, budget};
+
+    #[test]
+    fn only_teams_with_few_tasks_get_a_higher_weight_on_their_finish() {
+        let town = RoadCase::example("plow", &[]);
+        let highest_weight = |few_tasks_per_team: usize| {
+            let thresholds = Thresholds { few_tasks_per_team, ..Thresholds::default() };
+            let budget = Budget { thresholds, ..budget(0) };
+            let model = Model::new(town.problem(), &budget);
+            let first = construct::build(&model, &budget);
+            let subproblem = Subproblem::whole(&first);
+            let mut search = Search::new(&model, first, &budget);
+            (0..50).map(|_| search.draw_finish_weight(&subproblem)).fold(0.0, f64::max)
+        };
+        assert_eq!(highest_weight(1), 1.0);
+        assert!((10.0..=MAX_FINISH_WEIGHT).contains(&highest_weight(town.problem().tasks.len())));
+    }
+}

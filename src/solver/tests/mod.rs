@@ -6,11 +6,13 @@ mod benchmarks;
 mod brute_force;
 mod random_rules;
 mod small_networks;
+mod thresholds;
 
 use super::bound::BoundBudget;
 use super::{Budget, Route, Thresholds};
 use crate::network::Network;
 use crate::plan::Plan;
+use crate::problem::Problem;
 use crate::problem::commitments::Commitments;
 use crate::problem::roads::{self, RoadProblem};
 use crate::rules::{Cost, Rules, Site};
@@ -52,6 +54,16 @@ impl RoadCase {
     fn new(network: Network, rules: Rules, sites: Vec<Site>) -> Self {
         let roads = roads::build(&network, &rules, &sites, &Commitments::default(), false);
         Self { network, rules, sites, roads }
+    }
+
+    /// One of the example pipelines on the fixture town, with these `--set` overrides.
+    pub fn example(name: &str, sets: &[&str]) -> Self {
+        let planned = crate::testing::example(name, sets);
+        Self::new(planned.built.network, planned.rules, planned.plan.sites)
+    }
+
+    pub fn problem(&self) -> &Problem {
+        &self.roads.problem
     }
 
     fn plan(&self, routes: &[Route]) -> Plan {

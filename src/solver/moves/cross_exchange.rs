@@ -61,3 +61,54 @@ fn move_loop(
     };
     splicer.attempt(state, &[NewTrip::new(state[a].trip, &pieces)], deadhead_change)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::attempt;
+    use crate::solver::moves::testing::{ANY_DRIVING, Road, made};
+
+    #[test]
+    fn two_trips_swap_a_stretch() {
+        for road in Road::new("aec dbf").pricing_variants() {
+            assert_eq!(road.exchange(attempt, ['a', 'd', 'e', 'b'], 0), made("abc def", -120));
+        }
+    }
+
+    #[test]
+    fn a_loop_is_opened_elsewhere_and_driven_later_or_earlier() {
+        for road in Road::new("adcbe").pricing_variants() {
+            assert_eq!(road.exchange(attempt, ['a', 'c', 'd', 'b'], 0), made("abcde", -80));
+            assert_eq!(road.exchange(attempt, ['d', 'b', 'c', 'a'], 0), made("abcde", -80));
+        }
+    }
+
+    #[test]
+    fn a_loop_moves_to_another_trip() {
+        for road in Road::new("adc be").pricing_variants() {
+            assert_eq!(road.exchange(attempt, ['a', 'c', 'd', 'b'], 0), made("a bcde", -80));
+        }
+    }
+
+    #[test]
+    fn a_dearer_swap_needs_an_allowance_for_all_of_it() {
+        for road in Road::new("abc def").pricing_variants() {
+            assert_eq!(road.exchange(attempt, ['a', 'd', 'b', 'e'], 119), None);
+            assert_eq!(road.exchange(attempt, ['a', 'd', 'b', 'e'], 120), made("aec dbf", 120));
+        }
+    }
+
+    #[test]
+    fn a_swap_that_breaks_a_limit_is_refused() {
+        for road in Road::new("aef dbg").pricing_variants() {
+            let swap = |capacity| {
+                road.clone().capacity(capacity).exchange(attempt, ['a', 'd', 'f', 'b'], ANY_DRIVING)
+            };
+            assert_eq!(swap(4), made("ab defg", -140));
+            assert_eq!(swap(3), None);
+        }
+        let swap =
+            |shift| Road::new("abc def").shift(shift).exchange(attempt, ['a', 'd', 'b', 'e'], ANY_DRIVING);
+        assert_eq!(swap(210), made("aec dbf", 120));
+        assert_eq!(swap(209), None);
+    }
+}

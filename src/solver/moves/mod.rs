@@ -34,6 +34,8 @@ mod segment_removal;
 mod splice;
 mod string_removal;
 mod swap_trips;
+#[cfg(test)]
+pub(super) mod testing;
 pub mod trip_packing;
 mod two_opt;
 mod two_opt_star;

@@ -71,3 +71,56 @@ fn move_stretch(
     };
     splicer.attempt(state, &[NewTrip::new(source_trip, &pieces)], deadhead_change)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{attempt, attempt_reversed};
+    use crate::solver::moves::testing::{ANY_DRIVING, Road, made};
+
+    #[test]
+    fn a_stretch_moves_along_its_trip_whichever_cut_comes_first() {
+        for road in Road::new("acdbe").pricing_variants() {
+            for cuts in [['a', 'd', 'b'], ['d', 'b', 'a'], ['b', 'a', 'd']] {
+                assert_eq!(road.exchange(attempt, cuts, 0), made("abcde", -60));
+            }
+        }
+    }
+
+    #[test]
+    fn a_stretch_moves_to_another_trip_with_its_fixed_stops() {
+        for road in Road::new("acd be").pricing_variants() {
+            assert_eq!(road.exchange(attempt, ['a', 'd', 'b'], 0), made("a bcde", -60));
+            assert_eq!(road.fixed("cd").exchange(attempt, ['a', 'd', 'b'], 0), made("a bcde", -60));
+        }
+    }
+
+    #[test]
+    fn a_stretch_is_reversed_on_its_way() {
+        assert_eq!(Road::new("aDC be").exchange(attempt_reversed, ['a', 'c', 'b'], 0), made("a bcde", -60));
+        assert_eq!(Road::new("aDCbe").exchange(attempt_reversed, ['a', 'c', 'b'], 0), made("abcde", -60));
+    }
+
+    #[test]
+    fn a_stretch_cannot_move_into_itself() {
+        assert_eq!(Road::new("abcd").exchange(attempt, ['a', 'c', 'b'], ANY_DRIVING), None);
+        assert_eq!(Road::new("abcd").exchange(attempt_reversed, ['a', 'c', 'b'], ANY_DRIVING), None);
+    }
+
+    #[test]
+    fn a_dearer_move_needs_an_allowance_for_all_of_it() {
+        for road in Road::new("abcde").pricing_variants() {
+            assert_eq!(road.exchange(attempt, ['a', 'b', 'd'], 59), None);
+            assert_eq!(road.exchange(attempt, ['a', 'b', 'd'], 60), made("acdbe", 60));
+        }
+    }
+
+    #[test]
+    fn a_shorter_move_that_breaks_a_limit_is_refused() {
+        let relocate = |road: Road| road.exchange(attempt, ['a', 'd', 'b'], ANY_DRIVING);
+        for road in Road::new("acd be").pricing_variants() {
+            assert_eq!(relocate(road.capacity(3)), None);
+        }
+        assert_eq!(relocate(Road::new("acd be").shift(140)), made("a bcde", -60));
+        assert_eq!(relocate(Road::new("acd be").shift(139)), None);
+    }
+}

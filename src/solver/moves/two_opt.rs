@@ -40,3 +40,50 @@ pub fn attempt_whole_trip(state: &mut LinkedTrips, splicer: &mut Splicer, trip: 
     let pieces = [Piece::whole(state, trip).reversed()];
     splicer.attempt(state, &[NewTrip::new(trip, &pieces)], Cost::ZERO)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solver::moves::testing::{ANY_DRIVING, Road, made, splicer};
+
+    #[test]
+    fn a_stretch_is_driven_backwards() {
+        assert_eq!(Road::new("aCBd").exchange(attempt, ['a', 'b'], 0), made("abcd", -40));
+        assert_eq!(Road::new("aCBd").exchange(attempt, ['b', 'a'], 0), made("abcd", -40));
+    }
+
+    #[test]
+    fn a_fixed_stop_is_reversed_as_a_whole() {
+        assert_eq!(Road::new("aCBd").fixed("bc").exchange(attempt, ['a', 'b'], 0), made("abcd", -40));
+    }
+
+    #[test]
+    fn two_trips_join_start_to_start_and_end_to_end() {
+        assert_eq!(Road::new("aC Bd").exchange(attempt, ['a', 'b'], 0), made("ab cd", -40));
+    }
+
+    #[test]
+    fn a_dearer_reversal_needs_an_allowance_for_all_of_it() {
+        assert_eq!(Road::new("abcd").exchange(attempt, ['a', 'c'], 39), None);
+        assert_eq!(Road::new("abcd").exchange(attempt, ['a', 'c'], 40), made("aCBd", 40));
+    }
+
+    #[test]
+    fn a_join_that_overloads_a_truck_is_refused() {
+        let join = |capacity| Road::new("a B").capacity(capacity).exchange(attempt, ['a', 'b'], ANY_DRIVING);
+        assert_eq!(join(2), made("ab -", -20));
+        assert_eq!(join(1), None);
+    }
+
+    #[test]
+    fn a_whole_trip_is_reversed_for_free() {
+        let reversed = Road::new("ac b").apply(|state| attempt_whole_trip(state, &mut splicer(0), TripId(0)));
+        assert_eq!(reversed, made("CA b", 0));
+    }
+
+    #[test]
+    fn side_constraints_rule_the_move_out() {
+        let is_reversible = Road::new("ab").pricing_variants().map(|road| road.model().reversible);
+        assert_eq!(is_reversible, [true, false, false]);
+    }
+}

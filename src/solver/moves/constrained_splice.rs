@@ -244,3 +244,82 @@ fn modes_in<'t>(state: &'t LinkedTrips, piece: &Piece) -> impl Iterator<Item = S
     let stops = std::iter::successors(Some(state[piece.after].next), |&stop: &StopId| Some(state[stop].next));
     stops.take(piece.stop_count(state) as usize).filter_map(|stop| state[stop].mode())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solver::moves::testing::{PENALTY_RATE, Road, made, splicer, stop};
+    use crate::solver::moves::{swap_trips, two_opt_star};
+
+    /// The change in price that is predicted for moving `d` from after `a` to the end of the second trip.
+    fn predicted_change(road: &Road) -> Option<i64> {
+        let mut change = None;
+        road.apply(|state| {
+            let cut = stop(state, 'a');
+            let first = [Piece::until(state, cut)];
+            let second = [Piece::whole(state, TripId(1)), Piece::after(state, cut)];
+            let new_trips = [NewTrip::new(TripId(0), &first), NewTrip::new(TripId(1), &second)];
+            change = ConstrainedSplice::default().price_change(state, &new_trips).map(|change| change.0);
+            false
+        });
+        change
+    }
+
+    /// How many attempts it takes until the first truck gets all the tasks of the second.
+    fn attempts_to_take_over(road: &Road) -> usize {
+        let mut attempts = 1;
+        let change = road.apply(|state| {
+            let cuts = [stop(state, 'a'), state.trip(TripId(1)).head];
+            let mut splicer = splicer(0);
+            while attempts < 100 && !two_opt_star::attempt(state, &mut splicer, cuts, Cost::ZERO) {
+                attempts += 1;
+            }
+            true
+        });
+        assert!(change.is_some_and(|change| change.trips.ends_with(" -")));
+        attempts
+    }
+
+    #[test]
+    fn a_walked_piece_has_the_same_price_as_one_taken_from_the_prefixes() {
+        // The pieces of a truck with pins are walked. Either limit is missed by 1 ms, which counts double.
+        for road in [Road::new("ad bc"), Road::new("ad bc").pinned('a')] {
+            assert_eq!(predicted_change(&road.clone().shift(109)), Some(-40 + 2 * PENALTY_RATE));
+            assert_eq!(predicted_change(&road.deadline(69)), Some(-40 + 2 * PENALTY_RATE));
+        }
+    }
+
+    #[test]
+    fn a_team_that_has_both_trips_is_priced_once() {
+        // The route is 10 ms late before the move, which counts as 10 * 11.
+        assert_eq!(predicted_change(&Road::new("ad+bc").shift(170)), Some(-40 - 10 * 11 * PENALTY_RATE));
+    }
+
+    #[test]
+    fn a_pinned_task_has_no_price_on_another_truck() {
+        assert_eq!(predicted_change(&Road::new("ad bc").pinned('d')), None);
+    }
+
+    #[test]
+    fn what_has_been_driven_stays_on_its_trip() {
+        let road = Road::new("ad bc").driven('a');
+        let swap = road.apply(|state| swap_trips::attempt(state, &mut splicer(0), [TripId(0), TripId(1)]));
+        assert_eq!(swap, None);
+        assert_eq!(predicted_change(&road), Some(-40));
+    }
+
+    #[test]
+    fn tasks_go_back_to_their_territories_if_the_new_ones_cost_too_much() {
+        // Besides 40 in driving, the swap adds a component and a node.
+        let road = Road::new("ab cd").compact();
+        assert_eq!(road.exchange(two_opt_star::attempt, ['a', 'c'], 121), made("ad cb", 40 + 80 + 1));
+        assert_eq!(road.exchange(two_opt_star::attempt, ['a', 'c'], 120), None);
+    }
+
+    #[test]
+    fn a_large_transfer_waits_until_it_has_the_credit() {
+        let road = |tasks| Road::new(&format!("a {}", String::from_iter(('b'..='z').take(tasks)))).compact();
+        assert_eq!(attempts_to_take_over(&road(FREE_TRANSFERS)), 1);
+        assert_eq!(attempts_to_take_over(&road(FREE_TRANSFERS + 1)), FREE_TRANSFERS + 1);
+    }
+}

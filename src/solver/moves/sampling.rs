@@ -252,3 +252,47 @@ fn join_cost(state: &LinkedTrips, limit: Cost, from: StopId, to: StopId) -> Cost
 fn mirrored_mode<'a>(state: &LinkedTrips<'a>, stop: StopId) -> Option<&'a StopMode> {
     Some(state.table.mode(StopTable::mirrored(state[stop].mode()?)))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solver::moves::testing::{Change, Road, made};
+
+    const ATTEMPTS: usize = 2000;
+
+    /// Makes every exchange that is drawn and lowers the price.
+    fn descend(road: &Road) -> Option<Change> {
+        road.apply(|state| {
+            let mut sampler = ExchangeSampler::default();
+            let mut rng = Rng::new(1);
+            let mut has_changed = false;
+            for _ in 0..ATTEMPTS {
+                has_changed |= sampler.attempt(state, &mut rng, Cost(-1));
+            }
+            has_changed
+        })
+    }
+
+    #[test]
+    fn the_drawn_cuts_put_a_trip_in_order() {
+        for road in Road::new("adcbe").eastwards_only().pricing_variants() {
+            assert_eq!(descend(&road), made("abcde", -80));
+        }
+    }
+
+    #[test]
+    fn the_drawn_cuts_reverse_a_stretch_only_in_a_reversible_model() {
+        assert_eq!(descend(&Road::new("aCBd")).map(|change| change.price), Some(-40));
+        let [_, constrained, _] = Road::new("aCBd").pricing_variants();
+        let mut letters: Vec<_> = descend(&constrained).unwrap().trips.chars().collect();
+        letters.sort_unstable();
+        assert_eq!(letters, ['B', 'C', 'a', 'd']);
+    }
+
+    #[test]
+    fn the_best_trips_are_left_alone() {
+        for road in Road::new("ab cd").capacity(2).pricing_variants() {
+            assert_eq!(descend(&road), None);
+        }
+    }
+}

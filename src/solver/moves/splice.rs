@@ -212,3 +212,75 @@ fn reverse(state: &mut LinkedTrips, first: StopId, last: StopId) {
         deadhead_before = old.deadhead;
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solver::moves::testing::{Change, PENALTY_RATE, Road, made, splicer, stop};
+
+    /// Moves what follows a cut on the first trip to the end of the second.
+    fn move_end(road: &Road, cut: char, deadhead_change: i64) -> Option<Change> {
+        road.apply(|state| {
+            let cut = stop(state, cut);
+            let first = [Piece::until(state, cut)];
+            let second = [Piece::whole(state, TripId(1)), Piece::after(state, cut)];
+            let new_trips = [NewTrip::new(TripId(0), &first), NewTrip::new(TripId(1), &second)];
+            splicer(0).attempt(state, &new_trips, Cost(deadhead_change))
+        })
+    }
+
+    #[test]
+    fn a_piece_counts_its_inner_deadheads_but_not_the_one_before_it() {
+        Road::new("acfg").apply(|state| {
+            let piece = Piece::new(stop(state, 'a'), stop(state, 'f'));
+            assert_eq!(piece.stop_count(state), 2);
+            assert_eq!(piece.load(state), Load(2));
+            assert_eq!(piece.cost(state), Cost(20 + 2 * 10 + 20));
+            false
+        });
+    }
+
+    #[test]
+    fn pieces_are_linked_in_the_given_order_and_empty_ones_are_skipped() {
+        for road in Road::new("abcd").pricing_variants() {
+            let reorder = |allowance| {
+                road.apply(|state| {
+                    let [a, c] = ['a', 'c'].map(|letter| stop(state, letter));
+                    let pieces =
+                        [Piece::after(state, c), Piece::new(c, c), Piece::until(state, a), Piece::new(a, c)];
+                    splicer(allowance).attempt(state, &[NewTrip::new(TripId(0), &pieces)], Cost::ZERO)
+                })
+            };
+            assert_eq!(reorder(60), made("dabc", 60));
+            assert_eq!(reorder(59), None);
+        }
+    }
+
+    #[test]
+    fn each_deadhead_of_a_reversed_piece_stays_between_the_same_two_stops() {
+        let change = Road::new("abdg").apply(|state| {
+            let [a, b, d, g] = ['a', 'b', 'd', 'g'].map(|letter| stop(state, letter));
+            let pieces = [Piece::until(state, a), Piece::after(state, a).reversed()];
+            let is_made = splicer(0).attempt(state, &[NewTrip::new(TripId(0), &pieces)], Cost::ZERO);
+            assert_eq!([a, g, d, b].map(|stop| state[stop].deadhead_cost().0), [60, 20, 10, 10]);
+            assert_eq!([g, d, b].map(|stop| state[stop].prev), [a, g, d]);
+            is_made
+        });
+        assert_eq!(change, made("aGDB", 0));
+    }
+
+    #[test]
+    fn an_estimate_above_the_allowance_refuses_the_move() {
+        for road in Road::new("ac b").pricing_variants() {
+            assert_eq!(move_end(&road, 'a', 0), made("a bc", -20));
+            assert_eq!(move_end(&road, 'a', 1), None);
+        }
+    }
+
+    #[test]
+    fn the_end_of_an_overload_makes_up_for_more_driving() {
+        for road in Road::new("abc -").capacity(2).pricing_variants() {
+            assert_eq!(move_end(&road, 'b', 40), made("ab c", 40 - PENALTY_RATE));
+        }
+    }
+}

@@ -119,3 +119,90 @@ impl Borders {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solver::moves::testing::{Road, made, stop};
+    use crate::solver::state::journal::Journal;
+
+    /// Three territories in a row.
+    fn road() -> Road {
+        Road::new("abc def g").compact()
+    }
+
+    /// Releases some tasks, looks at the borders and at the expected saving, and restores them.
+    fn while_released(road: &Road, letters: &str, check: impl FnOnce(&mut LinkedTrips, &mut Borders, Cost)) {
+        road.apply(|state| {
+            let stops: Vec<_> = letters.chars().map(|letter| stop(state, letter)).collect();
+            let mut borders = Borders::default();
+            let saving = borders.release(state, &stops, Origin::Removed);
+            check(state, &mut borders, saving);
+            borders.restore(state);
+            false
+        });
+    }
+
+    /// By team.
+    fn estimates(state: &LinkedTrips, borders: &mut Borders, letter: char) -> [i64; 3] {
+        borders.estimate_prices(state, stop(state, letter));
+        [0, 1, 2].map(|team| borders.estimated_price(TeamId(team)).0)
+    }
+
+    /// Moves `b` to the start of the second trip, which splits both territories.
+    fn move_b(state: &mut LinkedTrips, borders: &mut Borders) -> Journal {
+        let b = stop(state, 'b');
+        let mut journal = Journal::new(state);
+        journal.remove(state, b);
+        borders.release(state, &[b], Origin::Removed);
+        journal.insert(state, state.table.first_mode(b), state.trips[1].head);
+        Borders::assign(state, b);
+        journal.update_prices(state);
+        borders.price_exactly(state);
+        journal
+    }
+
+    #[test]
+    fn only_a_removal_at_a_border_is_expected_to_save_anything() {
+        while_released(&road(), "c", |_, _, saving| assert_eq!(saving, Cost(80 + 2 * 10)));
+        while_released(&road(), "ab", |_, _, saving| assert_eq!(saving, Cost::ZERO));
+        while_released(&Road::new("abc def g"), "c", |_, _, saving| assert_eq!(saving, Cost::ZERO));
+    }
+
+    #[test]
+    fn a_team_that_is_not_beside_a_task_pays_for_a_component_and_its_nodes() {
+        while_released(&road(), "c", |state, borders, _| {
+            assert_eq!(estimates(state, borders, 'c'), [0, 0, 80 + 1]);
+        });
+        while_released(&road(), "b", |state, borders, _| {
+            assert_eq!(estimates(state, borders, 'b'), [0, 80 + 2, 80 + 2]);
+        });
+    }
+
+    #[test]
+    fn a_task_beside_no_team_is_cheapest_for_its_old_one_until_a_neighbour_is_assigned() {
+        while_released(&road(), "def", |state, borders, _| {
+            assert_eq!(estimates(state, borders, 'e'), [80 + 2 + 10, 0, 80 + 2 + 10]);
+            Borders::assign(state, stop(state, 'd'));
+            assert_eq!(estimates(state, borders, 'e'), [80 + 1, 0, 80 + 1]);
+        });
+    }
+
+    #[test]
+    fn the_exact_price_includes_the_split_of_the_old_territory() {
+        let change = road().apply(|state| move_b(state, &mut Borders::default()).commit(state));
+        assert_eq!(change, made("ac bdef g", 2 * 80 + 2));
+    }
+
+    #[test]
+    fn restore_takes_back_an_exact_price() {
+        let change = road().apply(|state| {
+            let mut borders = Borders::default();
+            let mut journal = move_b(state, &mut borders);
+            borders.restore(state);
+            journal.undo(state);
+            false
+        });
+        assert_eq!(change, None);
+    }
+}

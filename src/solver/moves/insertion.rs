@@ -199,3 +199,93 @@ impl<const HAS_SIDE_CONSTRAINTS: bool> InsertionSearch<'_, HAS_SIDE_CONSTRAINTS>
             - evaluator.overload_price(trip.load, trip.capacity)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solver::moves::testing::{ANY_DRIVING, Change, Road, made, stop};
+    use crate::solver::state::journal::Journal;
+
+    /// Inserts an unrouted task at its cheapest position.
+    fn insert(road: &Road, letter: char, max_price: i64) -> Option<Change> {
+        road.apply(|state| {
+            let search =
+                if state.table.model.has_side_constraints { cheapest::<true> } else { cheapest::<false> };
+            let found =
+                search(state, &Borders::default(), &mut Rng::new(1), stop(state, letter), Cost(max_price));
+            let Some(Insertion { mode, after }) = found else { return false };
+            let mut journal = Journal::new(state);
+            journal.insert(state, mode, after);
+            journal.update_prices(state);
+            journal.commit(state)
+        })
+    }
+
+    #[test]
+    fn a_task_is_served_where_a_trip_passes_it_in_the_right_direction() {
+        for road in Road::with_a_task_each_way("aefb").pricing_variants() {
+            assert_eq!(insert(&road, 'c', ANY_DRIVING), made("acefb", 10));
+            assert_eq!(insert(&road, 'd', ANY_DRIVING), made("aefdb", 10));
+        }
+    }
+
+    #[test]
+    fn a_position_above_the_limit_on_the_price_is_not_taken() {
+        for road in Road::new("abd").eastwards_only().pricing_variants() {
+            assert_eq!(insert(&road, 'c', 10), made("abcd", 10));
+            assert_eq!(insert(&road, 'c', 9), None);
+        }
+    }
+
+    #[test]
+    fn a_longer_detour_is_better_than_a_broken_limit() {
+        let road = || Road::new("a bde").eastwards_only();
+        let insert = |road: Road| insert(&road, 'c', NO_LIMIT.0);
+        for road in road().pricing_variants() {
+            assert_eq!(insert(road.clone().capacity(4)), made("a bcde", 10));
+            assert_eq!(insert(road.capacity(3)), made("ac bde", 50));
+        }
+        assert_eq!(insert(road().shift(140)), made("a bcde", 10));
+        assert_eq!(insert(road().shift(139)), made("ac bde", 50));
+        assert_eq!(insert(road().deadline(90)), made("a bcde", 10));
+        assert_eq!(insert(road().deadline(89)), made("ac bde", 50));
+    }
+
+    #[test]
+    fn an_empty_trip_is_used_once_the_others_are_full() {
+        for road in Road::new("- b").eastwards_only().pricing_variants() {
+            assert_eq!(insert(&road.clone().capacity(2), 'a', ANY_DRIVING), made("- ab", 10));
+            assert_eq!(insert(&road.capacity(1), 'a', ANY_DRIVING), made("a b", 30));
+        }
+    }
+
+    #[test]
+    fn a_long_trip_is_tried_beside_the_neighbours() {
+        for road in Road::new("acegikmoqs").eastwards_only().pricing_variants() {
+            assert_eq!(insert(&road, 'l', ANY_DRIVING), made("acegiklmoqs", 10));
+        }
+    }
+
+    #[test]
+    fn a_long_trip_is_tried_in_its_longest_deadheads() {
+        // No neighbour of `n` is on the trip, and the deadline rules out serving it on the way back.
+        let road = Road::new("abcdewxyz").deadline(360);
+        assert_eq!(insert(&road, 'n', ANY_DRIVING), made("abcdenwxyz", 10));
+    }
+
+    #[test]
+    fn a_position_is_sometimes_passed_over_unless_there_is_no_limit() {
+        Road::new("- b").eastwards_only().capacity(1).apply(|state| {
+            let mut rng = Rng::new(1);
+            let mut blinks = |max_price| {
+                let found = (0..10 * BLINK_ODDS).map(|_| {
+                    cheapest::<false>(state, &Borders::default(), &mut rng, stop(state, 'a'), max_price)
+                });
+                found.filter(|found| found.is_none_or(|found| found.after != state.trips[0].head)).count()
+            };
+            assert!((1..30).contains(&blinks(Cost(ANY_DRIVING))));
+            assert_eq!(blinks(NO_LIMIT), 0);
+            false
+        });
+    }
+}

@@ -134,3 +134,47 @@ fn start_of_margin(state: &LinkedTrips, mut stop: StopId) -> StopId {
     }
     stop
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solver::moves::testing::{Change, Road, made, stop};
+
+    /// Touches a stop and the two beside it without changing them, and then chooses modes.
+    fn choose_around(road: &Road, letter: char) -> Option<Change> {
+        road.apply(|state| {
+            let mut journal = Journal::new(state);
+            let present_mode = state[stop(state, letter)].mode().unwrap();
+            journal.change_mode(state, present_mode);
+            ModeChoice::default().around_edit(state, &mut journal);
+            journal.update_prices(state);
+            journal.commit(state)
+        })
+    }
+
+    #[test]
+    fn the_stops_around_an_edit_get_their_best_modes() {
+        for road in Road::new("ABCd").pricing_variants() {
+            assert_eq!(choose_around(&road, 'b'), made("abcd", -60));
+        }
+    }
+
+    #[test]
+    fn modes_that_are_as_good_as_any_are_kept() {
+        for road in Road::new("abC").pricing_variants() {
+            assert_eq!(choose_around(&road, 'b'), None);
+        }
+    }
+
+    #[test]
+    fn a_stop_beyond_the_margin_keeps_its_mode() {
+        assert_eq!(choose_around(&Road::new("abcdEf"), 'a'), None);
+        assert_eq!(choose_around(&Road::new("abcdEf"), 'b'), made("abcdef", -20));
+    }
+
+    #[test]
+    fn a_task_is_never_served_in_a_direction_that_it_lacks() {
+        assert_eq!(choose_around(&Road::new("cba"), 'b'), made("cBA", -40));
+        assert_eq!(choose_around(&Road::new("cba").eastwards_only(), 'b'), None);
+    }
+}

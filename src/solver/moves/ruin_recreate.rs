@@ -171,3 +171,96 @@ impl RuinRecreate {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solver::moves::testing::{Change, Road, made};
+
+    const ATTEMPTS: usize = 200;
+
+    /// Repeats a move until it is first made.
+    fn first_made(
+        road: &Road,
+        attempt: impl Fn(&mut RuinRecreate, &mut LinkedTrips, &mut Rng) -> bool,
+    ) -> Option<Change> {
+        road.apply(|state| {
+            let model = state.table.model;
+            let mut search = RuinRecreate::new(state, Settings::new(model, &road.solution(model)));
+            let mut rng = Rng::new(1);
+            (0..ATTEMPTS).any(|_| attempt(&mut search, state, &mut rng))
+        })
+    }
+
+    /// Without territories, each removal is of strings.
+    fn ruin_strings(road: &Road, allowance: i64) -> Option<Change> {
+        first_made(road, |search, state, rng| search.attempt(state, rng, Cost(allowance)))
+    }
+
+    /// Tries only the removals of a single segment, which has two tasks.
+    fn ruin_one_segment(road: &Road, allowance: i64) -> Option<Change> {
+        first_made(road, |search, state, rng| {
+            let ceiling = state.total_price() + Cost(allowance);
+            search.removed.clear();
+            search.remove_segments(state, rng);
+            if search.removed.len() != 2 {
+                search.journal.undo(state);
+                return false;
+            }
+            search.recreate_or_undo(state, rng, ceiling)
+        })
+    }
+
+    #[test]
+    fn a_removed_string_comes_back_in_the_best_order() {
+        for road in Road::new("acb").eastwards_only().pricing_variants() {
+            assert_eq!(ruin_strings(&road, -20), made("abc", -20));
+        }
+    }
+
+    #[test]
+    fn a_result_that_costs_more_than_is_allowed_is_undone() {
+        for road in Road::new("acb").eastwards_only().pricing_variants() {
+            assert_eq!(ruin_strings(&road, -21), None);
+        }
+    }
+
+    #[test]
+    fn a_task_joins_another_trip_only_within_the_limits() {
+        let road = || Road::new("a b").eastwards_only().fixed("a");
+        for road in road().pricing_variants() {
+            assert_eq!(ruin_strings(&road.clone().capacity(2), -1), made("ab -", -20));
+            assert_eq!(ruin_strings(&road.capacity(1), -1), None);
+        }
+        assert_eq!(ruin_strings(&road().shift(60), -1), made("ab -", -20));
+        assert_eq!(ruin_strings(&road().shift(59), -1), None);
+        assert_eq!(ruin_strings(&road().deadline(40), -1), made("ab -", -20));
+        assert_eq!(ruin_strings(&road().deadline(39), -1), None);
+        assert_eq!(ruin_strings(&road().pinned('b'), -1), None);
+    }
+
+    #[test]
+    fn a_whole_segment_crosses_a_border() {
+        let road = Road::with_a_task_each_way("acdb ef").compact().capacity(4);
+        assert_eq!(ruin_one_segment(&road, -20), made("ab cefd", -20));
+        assert_eq!(ruin_one_segment(&road, -21), None);
+    }
+
+    #[test]
+    fn a_segment_crosses_a_border_only_within_max_moved() {
+        let road = |tasks| Road::with_a_task_each_way("acdb ef").compact().capacity(4).max_moved(tasks);
+        assert_eq!(ruin_one_segment(&road(2), -1), made("ab cefd", -20 + 2 * 5));
+        assert_eq!(ruin_one_segment(&road(1), -1), None);
+    }
+
+    #[test]
+    fn an_unrouted_task_is_inserted_at_its_cheapest_position() {
+        for road in Road::new("ac").eastwards_only().pricing_variants() {
+            let inserted = first_made(&road, |search, state, rng| {
+                search.insert_unrouted(state, rng);
+                true
+            });
+            assert_eq!(inserted, made("abc", 10));
+        }
+    }
+}

@@ -57,3 +57,43 @@ fn draw_stop_at_border(state: &LinkedTrips, territories: &Territories, rng: &mut
         territories.adjacent_teams(state.table.task_of(stop)).any(|team| team != state.trip_of(stop).team)
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solver::moves::testing::{Road, letter};
+    use std::collections::BTreeSet;
+
+    /// Every set of tasks that is picked, in the order of the alphabet.
+    fn picks(road: &Road) -> Vec<String> {
+        let mut picks = BTreeSet::new();
+        road.apply(|state| {
+            let mut rng = Rng::new(1);
+            for _ in 0..500 {
+                let mut picked = Vec::new();
+                SegmentRemoval::default().pick(state, &mut rng, &mut picked);
+                let mut letters: Vec<_> =
+                    picked.iter().map(|&stop| letter(state.table.task_of(stop))).collect();
+                letters.sort_unstable();
+                if !letters.is_empty() {
+                    picks.insert(String::from_iter(letters));
+                }
+            }
+            false
+        });
+        picks.into_iter().collect()
+    }
+
+    #[test]
+    fn whole_connected_segments_are_picked_at_a_border() {
+        // The first segment, with `a` and `b`, is not at the border, and so is never picked alone.
+        let road = Road::with_a_task_each_way("acdb ef").compact();
+        assert_eq!(picks(&road), ["abcd", "abcdef", "cd", "cdef", "ef"]);
+    }
+
+    #[test]
+    fn nothing_is_picked_without_a_border() {
+        assert!(picks(&Road::with_a_task_each_way("acefdb").compact()).is_empty());
+        assert!(picks(&Road::with_a_task_each_way("acdb ef")).is_empty());
+    }
+}

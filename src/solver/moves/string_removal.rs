@@ -117,3 +117,51 @@ fn draw_start(state: &LinkedTrips, rng: &mut Rng, around: StopId, length: usize)
     }
     first
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solver::moves::testing::{Road, stop, written};
+    use std::collections::BTreeSet;
+
+    /// Every trip that can be left after the removal of a string around `d`.
+    fn remainders(road: &Road, size: StringSize) -> Vec<String> {
+        let mut remainders = BTreeSet::new();
+        road.apply(|state| {
+            let mut journal = Journal::new(state);
+            let mut rng = Rng::new(1);
+            let around = stop(state, 'd');
+            for _ in 0..100 {
+                remove_string(state, &mut journal, &mut rng, around, size, &mut Vec::new());
+                remainders.insert(written(state));
+                journal.undo(state);
+            }
+            false
+        });
+        remainders.into_iter().collect()
+    }
+
+    #[test]
+    fn a_string_is_consecutive_and_includes_its_stop() {
+        let size = StringSize { removed: 3, spared: 0 };
+        assert_eq!(remainders(&Road::new("abcdefg"), size), ["abcg", "abfg", "aefg"]);
+    }
+
+    #[test]
+    fn a_string_does_not_run_past_the_end_of_its_trip() {
+        let size = StringSize { removed: 3, spared: 0 };
+        assert_eq!(remainders(&Road::new("abcd e"), size), ["a e"]);
+    }
+
+    #[test]
+    fn a_split_string_spares_its_middle() {
+        let size = StringSize { removed: 2, spared: 1 };
+        assert_eq!(remainders(&Road::new("abcdefg"), size), ["abceg", "abdfg", "acefg"]);
+    }
+
+    #[test]
+    fn a_fixed_stop_stays() {
+        let size = StringSize { removed: 3, spared: 0 };
+        assert_eq!(remainders(&Road::new("abcd").fixed("c"), size), ["ac"]);
+    }
+}

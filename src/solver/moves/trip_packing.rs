@@ -228,3 +228,56 @@ fn swap_or_move_a_trip(from: &mut Route, to: &mut Route, rng: &mut Rng) {
         None => to.insert(rng.below(to.len() + 1), from.remove(position)),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solver::moves::testing::{Road, written_trip};
+
+    /// Four trucks, with trips of 30, 50, 70 and 90 ms.
+    fn road(shift: i64) -> Road {
+        Road::new("a b c d").max_trips(4).shift(shift)
+    }
+
+    /// The packed routes and their lateness. No order of trips or routes is better, so both are sorted.
+    fn pack(road: &Road, tolerance: i64) -> Option<(String, Millis)> {
+        let model = road.model();
+        let solution = road.solution(&model);
+        let (packed, lateness) =
+            TripPacker::new(&model, &solution)?.fewest(Millis(tolerance), &mut Rng::new(1))?;
+        let driving =
+            |solution: &Solution| solution.trips().map(|trip| trip.totals.travel.cost.0).sum::<i64>();
+        assert_eq!(driving(&packed), driving(&solution));
+        let mut routes = Vec::new();
+        for team in &packed.teams {
+            let mut trips: Vec<_> = team.trips.iter().map(|trip| written_trip(&model, trip)).collect();
+            trips.sort();
+            routes.push(trips.join("+"));
+        }
+        routes.sort();
+        Some((routes.join(" "), lateness))
+    }
+
+    #[test]
+    fn trips_are_packed_into_the_fewest_shifts() {
+        assert_eq!(pack(&road(125), 0), Some(("a+d b+c".into(), Millis::ZERO)));
+    }
+
+    #[test]
+    fn routes_may_be_late_only_by_the_tolerance() {
+        assert_eq!(pack(&road(115), 11), Some(("a+d b+c".into(), Millis(10))));
+        let (routes, lateness) = pack(&road(115), 9).unwrap();
+        assert_eq!(routes.split(' ').count(), 3);
+        assert!(lateness <= Millis(9));
+    }
+
+    #[test]
+    fn no_truck_gets_more_trips_than_it_may_make() {
+        assert_eq!(pack(&road(125).max_trips(1), 0), Some(("a b c d".into(), Millis::ZERO)));
+    }
+
+    #[test]
+    fn trips_with_deadlines_are_not_packed() {
+        assert_eq!(pack(&road(125).deadline(1000), 0), None);
+    }
+}

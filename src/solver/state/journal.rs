@@ -138,3 +138,59 @@ impl Journal {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solver::moves::testing::{Road, made, stop, written};
+
+    /// Moves `b` from the second trip to the first, and serves `c` westwards.
+    fn edit(state: &mut LinkedTrips) -> Journal {
+        let [a, b, c] = ['a', 'b', 'c'].map(|letter| stop(state, letter));
+        let mut journal = Journal::new(state);
+        journal.remove(state, b);
+        journal.insert(state, state.table.first_mode(b), a);
+        journal.change_mode(state, state.table.modes_of(c).last().unwrap());
+        journal.update_prices(state);
+        journal
+    }
+
+    #[test]
+    fn a_committed_edit_stays() {
+        for road in Road::new("a cb").pricing_variants() {
+            assert_eq!(road.apply(|state| edit(state).commit(state)), made("ab C", 0));
+        }
+    }
+
+    #[test]
+    fn undo_restores_every_link_and_price() {
+        // The second trip starts out overloaded, and late where there is a limit on time.
+        let plain = Road::new("a cbd e").capacity(2);
+        for road in [plain.clone(), plain.clone().shift(110), plain.deadline(60)] {
+            road.apply(|state| {
+                let old_stops = state.stops.clone();
+                let old_price = state.total_price();
+                let mut journal = edit(state);
+                assert_eq!(written(state), "ab Cd e");
+                assert!(state.total_price() < old_price);
+                assert!(!journal.has_touched_trip(TripId(2)));
+
+                journal.undo(state);
+                assert!(state.stops == old_stops);
+                assert_eq!(state.total_price(), old_price);
+                assert_eq!(journal.touched_stop_count(), 0);
+                false
+            });
+        }
+    }
+
+    #[test]
+    fn an_edit_that_ends_where_it_began_is_no_change() {
+        let change = Road::new("abc").apply(|state| {
+            let mut journal = Journal::new(state);
+            journal.change_mode(state, state.table.first_mode(stop(state, 'b')));
+            journal.commit(state)
+        });
+        assert_eq!(change, None);
+    }
+}

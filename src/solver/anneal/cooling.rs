@@ -20,7 +20,8 @@ use std::ops::Range;
 const ITERATIONS_PER_ROUND: u64 = 16;
 /// How many values of the exponential distribution the exchanges draw their allowances from.
 const EXPONENTIAL_QUANTILES: usize = 256;
-/// A rate rises no faster once this many times the tolerated number of trips or teams break its limit.
+/// A penalty's rate rises with the ratio of the trips or teams that break its limit to the number
+/// that is tolerated. The ratio is capped at this.
 const MAX_BREACH_RATIO: f64 = 4.0;
 /// The price of overload stays between these multiples of its first value.
 const MIN_OVERLOAD_RATE_FACTOR: f64 = 1e-3;
@@ -43,7 +44,7 @@ pub struct Job {
     pub drawn_elsewhere: DepotUsage,
     /// How many more decimetres this subproblem may take from their former teams.
     pub reassignable: i64,
-    /// From 1 up: how much more than usual an early finish is worth.
+    /// How many times more than usual an early finish is worth. It is at least 1.
     pub zeal: f64,
 }
 

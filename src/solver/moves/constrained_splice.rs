@@ -13,7 +13,7 @@ use crate::solver::state::stop_table::{StopId, StopModeId};
 
 /// Up to this many tasks may go to another team without any credit.
 const FREE_TRANSFERS: usize = 24;
-/// In transfers of one task.
+/// Each attempt earns the credit to transfer this many tasks.
 const CREDIT_PER_ATTEMPT: usize = 1;
 /// Walking this many stops takes as long as transferring one task.
 const WALKED_STOPS_PER_TRANSFER: usize = 10;
@@ -29,7 +29,7 @@ struct Transfer {
 pub struct ConstrainedSplice {
     new_totals: Vec<(TripId, RouteSegment)>,
     transfers: Vec<Transfer>,
-    /// In transfers of one task.
+    /// How many transfers of one task have been saved up for.
     credit: usize,
 }
 
@@ -172,7 +172,8 @@ impl ConstrainedSplice {
         }
     }
 
-    /// Pays for so many transfers. Returns false, and pays nothing, if there is too little credit.
+    /// Pays for so many transfers, unless they are few enough to be free. Returns false, and pays
+    /// nothing, if there is too little credit.
     #[inline]
     fn try_to_spend(&mut self, transfers: usize) -> bool {
         let due = if transfers > FREE_TRANSFERS { transfers } else { 0 };

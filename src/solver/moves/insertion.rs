@@ -67,7 +67,7 @@ struct InsertionSearch<'b, const HAS_SIDE_CONSTRAINTS: bool> {
     best: Option<Insertion>,
     /// The price that the next position must stay under.
     best_price: Cost,
-    /// The part of that price that is driving.
+    /// The driving that the best position adds.
     best_detour: Cost,
 }
 
@@ -77,11 +77,14 @@ impl<const HAS_SIDE_CONSTRAINTS: bool> InsertionSearch<'_, HAS_SIDE_CONSTRAINTS>
         let inserted = state.table.mode(mode);
         for neighbour in state.table.predecessors[mode.index()].iter().take(NEIGHBOURS_TRIED) {
             let previous = &state[neighbour.stop];
-            let so_far = Cost::from(neighbour.deadhead) + inserted.cost - previous.deadhead_cost();
-            if previous.has_mode(neighbour.mode) && so_far < self.best_price {
-                let onward =
-                    state.deadhead_up_to(self.best_price - so_far, inserted.exit, state[previous.next].entry);
-                self.offer(state, rng, Insertion { mode, after: neighbour.stop }, so_far + onward);
+            let partial_detour = Cost::from(neighbour.deadhead) + inserted.cost - previous.deadhead_cost();
+            if previous.has_mode(neighbour.mode) && partial_detour < self.best_price {
+                let onward = state.deadhead_up_to(
+                    self.best_price - partial_detour,
+                    inserted.exit,
+                    state[previous.next].entry,
+                );
+                self.offer(state, rng, Insertion { mode, after: neighbour.stop }, partial_detour + onward);
             }
         }
     }
@@ -94,11 +97,12 @@ impl<const HAS_SIDE_CONSTRAINTS: bool> InsertionSearch<'_, HAS_SIDE_CONSTRAINTS>
                 continue;
             }
             let after = state[neighbour.stop].prev;
-            let so_far = Cost::from(neighbour.deadhead) + inserted.cost - state[after].deadhead_cost();
-            if so_far < self.best_price {
+            let partial_detour =
+                Cost::from(neighbour.deadhead) + inserted.cost - state[after].deadhead_cost();
+            if partial_detour < self.best_price {
                 let approach =
-                    state.deadhead_up_to(self.best_price - so_far, state[after].exit, inserted.entry);
-                self.offer(state, rng, Insertion { mode, after }, so_far + approach);
+                    state.deadhead_up_to(self.best_price - partial_detour, state[after].exit, inserted.entry);
+                self.offer(state, rng, Insertion { mode, after }, partial_detour + approach);
             }
         }
     }
@@ -136,13 +140,14 @@ impl<const HAS_SIDE_CONSTRAINTS: bool> InsertionSearch<'_, HAS_SIDE_CONSTRAINTS>
         let next_entry = state[next].entry;
         for mode in state.table.modes_of(self.stop) {
             let inserted = state.table.mode(mode);
-            let so_far = inserted.cost - deadhead.weight().into();
-            let bound = so_far
+            let partial_detour = inserted.cost - deadhead.weight().into();
+            let bound = partial_detour
                 + state.deadhead_bound(exit, inserted.entry)
                 + state.deadhead_bound(inserted.exit, next_entry);
             if bound < self.best_price {
-                let detour =
-                    so_far + state.deadhead(exit, inserted.entry) + state.deadhead(inserted.exit, next_entry);
+                let detour = partial_detour
+                    + state.deadhead(exit, inserted.entry)
+                    + state.deadhead(inserted.exit, next_entry);
                 self.offer(state, rng, Insertion { mode, after }, detour);
             }
         }

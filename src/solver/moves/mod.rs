@@ -13,13 +13,17 @@
 //!
 //! A move is made if it raises the price by no more than an *allowance*, which the annealing draws
 //! from its temperature. The moves from 2-opt* to the swap of trips are *exchanges*: they cut trips
-//! and join the pieces in another order.
+//! and join the pieces in another order. Each takes its `cuts`, and a `deadhead_change` that only
+//! screens the move before `splice` prices it exactly.
 //!
 //! To add an exchange:
-//! 1. Write a file like `two_opt_star.rs`, which lists the pieces of each new trip. The `Splicer`
-//!    prices them under every rule, and links them.
-//! 2. Draw its cuts in [`sampling`], and call it from there.
+//! 1. Write a file like `two_opt_star.rs`, whose `attempt` lists the pieces of one or two new trips.
+//!    The `Splicer` prices them under every rule, and links them.
+//! 2. Draw its cuts in [`sampling::ExchangeSampler::attempt`], and call it from there.
 //! 3. Test it in its file on a `testing::Road`.
+//!
+//! To add a removal, write a file like `string_removal.rs`, which takes stops off their trips through
+//! the journal, and call it from [`ruin_recreate::RuinRecreate::attempt`].
 
 mod borders;
 mod constrained_splice;

@@ -32,7 +32,8 @@ pub fn attempt(
     false
 }
 
-/// Drives the stretch from `a` to `b` backwards at `c`. Returns whether the move was made.
+/// Drives the stops from `a` to `b`, which must be a stretch, backwards at `c`. Returns whether the
+/// move was made.
 #[inline]
 pub fn attempt_reversed(
     state: &mut LinkedTrips,

@@ -23,11 +23,11 @@ const CROSS_EXCHANGE_SPAN: usize = 20;
 /// One failed 2-opt between two trips in this many reverses a whole trip instead.
 const TRIP_REVERSAL_ODDS: usize = 2000;
 
-/// Of so many third cuts for Or-opt, this many are long deadheads and this many are near the end of
-/// the stretch. The rest are near its start.
-const THIRD_CUTS: usize = 8;
-const THIRD_CUTS_AT_LONG_DEADHEADS: usize = 1;
-const THIRD_CUTS_NEAR_THE_END: usize = 4;
+// Or-opt needs a third cut, to move its stretch to. These weights say how often that is a long
+// deadhead, a cut near the stretch's last stop, or a cut near its first.
+const LONG_DEADHEAD_WEIGHT: usize = 1;
+const NEAR_LAST_STOP_WEIGHT: usize = 4;
+const NEAR_FIRST_STOP_WEIGHT: usize = 3;
 
 /// Where Or-opt puts the stretch from `a` to `b`, and in which direction.
 enum ThirdCut {
@@ -53,7 +53,8 @@ impl ExchangeSampler {
 
         let b = state[successor.stop].prev;
         let first_change = change_of_first_join(state, successor, [a, b]);
-        if a == b {
+        let is_already_the_successor = a == b;
+        if is_already_the_successor {
             return false;
         }
         let limit = self.max_deadhead_change(state, a, b);
@@ -119,7 +120,8 @@ impl ExchangeSampler {
             && two_opt::attempt_whole_trip(state, &mut self.splicer, state[b].trip)
     }
 
-    /// `limit` is the largest change in deadhead that the trips of `a` and `b` allow.
+    /// `first_change` is from joining `a` to what followed `b`, and `limit` is the largest change in
+    /// deadhead that their trips allow.
     #[inline]
     fn try_or_opt(
         &mut self,
@@ -139,6 +141,7 @@ impl ExchangeSampler {
         change <= limit && or_opt::attempt(state, &mut self.splicer, [a, b, c], change)
     }
 
+    /// The stops from `a` to `b` must be a stretch, in a reversible model.
     fn try_reversed_or_opt(
         &mut self,
         state: &mut LinkedTrips,
@@ -213,12 +216,12 @@ fn draw_favouring_near(neighbours: &[Neighbour], rng: &mut Rng) -> Option<Neighb
 #[inline]
 fn draw_third_cut(state: &LinkedTrips, rng: &mut Rng, a: StopId, b: StopId) -> Option<ThirdCut> {
     let is_reversible = state.table.model.reversible;
-    let draw = rng.below(THIRD_CUTS);
-    if draw < THIRD_CUTS_AT_LONG_DEADHEADS {
+    let draw = rng.below(LONG_DEADHEAD_WEIGHT + NEAR_LAST_STOP_WEIGHT + NEAR_FIRST_STOP_WEIGHT);
+    if draw < LONG_DEADHEAD_WEIGHT {
         let cuts = &state.trip(draw_trip(state, rng)).longest_deadheads;
         let cut = cuts[rng.below(cuts.len())];
         Some(if is_reversible && rng.one_in(2) { ThirdCut::Backwards(cut) } else { ThirdCut::Forwards(cut) })
-    } else if draw < THIRD_CUTS_AT_LONG_DEADHEADS + THIRD_CUTS_NEAR_THE_END {
+    } else if draw < LONG_DEADHEAD_WEIGHT + NEAR_LAST_STOP_WEIGHT {
         let Neighbour { stop, mode, .. } = draw_successor(state, rng, b)?;
         if state[stop].has_mode(mode) {
             Some(ThirdCut::Forwards(state[stop].prev))

@@ -14,7 +14,8 @@ use crate::solver::state::stop_table::StopId;
 
 /// So many random stops are looked at to find one at a border.
 const SEED_DRAWS: usize = 6;
-/// The cluster of segments grows in fewer steps than this. A step may find a segment that it already has.
+/// The cluster of segments grows for a random number of steps below this. A step adds nothing if it
+/// draws a segment that the cluster already has.
 const GROWTH_STEPS: usize = 16;
 
 #[derive(Default)]

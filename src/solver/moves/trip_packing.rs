@@ -27,7 +27,7 @@ const LATENESS_DOUBLES_AT: Millis = Millis(600_000);
 const TOO_MANY_TRIPS_PRICE: f64 = 1e18;
 /// So many numbers of routes are tried, from the least that could hold the trips.
 const ROUTE_COUNTS_TRIED: usize = 8;
-/// The step between two such numbers grows by one for every so many routes.
+/// Those numbers are one apart, and one more for every so many routes that the solution has.
 const ROUTES_PER_COUNT_STEP: usize = 200;
 
 /// The rules under which a trip is as good at any hour, on any truck and from any depot.

@@ -124,7 +124,8 @@ impl LinkedTrips<'_> {
             + self.cache.compactness_price(self.cache.compactness_penalty)
     }
 
-    /// The price of some driving, at whichever of these stops it weighs least.
+    /// Converts a cost of driving to a price. Under side constraints, driving also delays finishes, by
+    /// a weight that depends on the rank. This takes the least weight among these stops.
     #[inline]
     pub fn weighted(&self, driving: Cost, stops: impl Iterator<Item = StopId>) -> Cost {
         if !self.table.model.has_side_constraints {

@@ -59,6 +59,7 @@ impl LinkedTrips<'_> {
         let start = start.0 as f64;
 
         let mut order = totals.order;
+        // What a later rank serves before the task is no longer in order.
         for later_rank in (0..RANKS).filter(|&rank| must_wait_for(rank, task.rank)) {
             let in_order_from = f64::from(first_finishes[later_rank].max(earliest_start(later_rank)));
             let in_order_for = (f64::from(totals.finishes[later_rank]) - in_order_from).max(1.0);
@@ -74,6 +75,7 @@ impl LinkedTrips<'_> {
     }
 }
 
+/// Delays each rank that ends later than `start` into the trip.
 #[inline]
 fn delay_finishes_after(start: Millis, delay: Millis, totals: &mut RouteSegment) {
     for finish in &mut totals.finishes {

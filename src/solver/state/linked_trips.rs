@@ -289,22 +289,28 @@ impl<'a> LinkedTrips<'a> {
     }
 }
 
-/// The longest deadheads seen so far, shortest first, each with the stop before it.
-struct LongestDeadheads([(Weight, StopId); LONGEST_DEADHEADS]);
+#[derive(Clone, Copy)]
+struct Deadhead {
+    weight: Weight,
+    after: StopId,
+}
+
+/// The longest deadheads seen so far, shortest first.
+struct LongestDeadheads([Deadhead; LONGEST_DEADHEADS]);
 
 impl LongestDeadheads {
     #[inline]
     fn new(head: StopId) -> Self {
-        Self([(0, head); LONGEST_DEADHEADS])
+        Self([Deadhead { weight: 0, after: head }; LONGEST_DEADHEADS])
     }
 
     #[inline]
-    fn offer(&mut self, deadhead: Weight, after: StopId) {
+    fn offer(&mut self, weight: Weight, after: StopId) {
         let Self(longest) = self;
-        if deadhead > longest[0].0 {
-            longest[0] = (deadhead, after);
+        if weight > longest[0].weight {
+            longest[0] = Deadhead { weight, after };
             for index in 1..LONGEST_DEADHEADS {
-                if longest[index - 1].0 > longest[index].0 {
+                if longest[index - 1].weight > longest[index].weight {
                     longest.swap(index - 1, index);
                 }
             }
@@ -313,6 +319,6 @@ impl LongestDeadheads {
 
     #[inline]
     fn stops(self) -> [StopId; LONGEST_DEADHEADS] {
-        self.0.map(|(_, stop)| stop)
+        self.0.map(|deadhead| deadhead.after)
     }
 }

@@ -25,7 +25,8 @@ const SPREADING_WEIGHT: f64 = 0.01;
 const RANK_WEIGHT_RATIO: f64 = 3.0;
 /// The last rank weighs only this many times as much as the last return, as the two nearly always agree.
 const LAST_RANK_WEIGHT_RATIO: f64 = 1.5;
-/// The weight of a rank is taken to fall on at least one truck in this many.
+/// A *contender* is a truck that finishes a rank nearly last. At least one truck in this many is
+/// taken to be one.
 const MAX_TRUCKS_PER_CONTENDER: f64 = 3.0;
 
 /// The *softness* is how far before the latest finish others still count. These are its shares of
@@ -103,13 +104,13 @@ impl Default for PenaltyManager {
 
 impl PenaltyManager {
     /// `finishes` are those of the whole fleet, and `progress` is that of the cooling.
-    /// `finish_emphasis` is from 1 up: how much more than usual an early finish is worth.
+    /// `finish_weight` is at least 1, and says how many times more than usual an early finish is worth.
     pub fn new(
         model: &Model,
         finishes: &[&[Finish]],
         lateness_rate: f64,
         progress: f64,
-        finish_emphasis: f64,
+        finish_weight: f64,
     ) -> Self {
         let times = |wanted: usize| {
             let all = finishes.iter().copied().flatten();
@@ -134,13 +135,13 @@ impl PenaltyManager {
             if (is_return || model.problem.objective == Objective::Priority)
                 && let Some(latest) = times(index).max()
             {
-                let softness = (latest.0 as f64 * softness_share * finish_emphasis).max(1.0);
+                let softness = (latest.0 as f64 * softness_share * finish_weight).max(1.0);
                 let terms = || times(index).map(|time| ((time - latest).0 as f64 / softness).exp());
                 let sum: f64 = terms().sum();
                 penalties.soft_maxima[index] = SoftMaximum {
                     latest,
                     sharpness: 1.0 / softness,
-                    price_at_latest: price_per_milli * finish_emphasis * softness / sum,
+                    price_at_latest: price_per_milli * finish_weight * softness / sum,
                 };
                 // If only a few trucks may serve a rank, its weight falls on those that finish near the latest.
                 let contenders = if is_return {

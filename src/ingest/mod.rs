@@ -1,6 +1,7 @@
 //! Map files in, [`Roads`] out: lines in WGS 84, each with what its tags or fields say of it.
 
 mod fields;
+mod format;
 mod lanes;
 pub mod layer;
 mod measures;
@@ -9,6 +10,7 @@ pub mod routes;
 mod turn_table;
 
 pub use fields::{Fields, LevelField, OnewayField, UnitField};
+pub use format::has_ending;
 pub use lanes::Lanes;
 pub use measures::{LengthUnit, SpeedUnit};
 pub use osm::STREETS;
@@ -19,7 +21,7 @@ use crate::findings::Findings;
 use crate::text;
 use crate::units::{Kilograms, Metres, Seconds, Speed};
 use geo::Coord;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 /// A road's tags or fields. Names match in any letter case, and an empty value is no value.
@@ -238,10 +240,4 @@ impl Map {
             Self::Layer(layer) => fields::interpret(layer, fields, findings),
         }
     }
-}
-
-/// Whether a file's name ends in one of these, in any letter case.
-pub fn has_ending(path: &Path, endings: &[&str]) -> bool {
-    let name = path.to_string_lossy().to_lowercase();
-    endings.iter().any(|ending| name.ends_with(ending))
 }

@@ -1,193 +1,167 @@
-//! GPX tracks. The `gpx` crate refuses a whole file for one missing attribute or odd time, and
+//! Parses GPX. The `gpx` crate refuses a whole file for one missing attribute or odd time, and
 //! loggers write many such, so the few elements that matter are picked out here.
 
-use super::{Form, LATEST, Line, Routes, stem};
 use crate::error::{Error, Result};
 use crate::findings::Findings;
-use crate::units::{Measure, Seconds};
+use crate::units::Seconds;
 use crate::{geometry, limits, text};
 use geo::Coord;
 use quick_xml::Reader;
 use quick_xml::events::{BytesStart, Event};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use time::format_description::well_known::Iso8601;
 use time::{OffsetDateTime, PrimitiveDateTime};
 
-/// A truck that sets out this long after the first was recorded in another storm.
-const OTHER_STORM: Seconds = Seconds(18.0 * 3600.0);
-
+/// A `trk` element with its segments joined, or an `rte` element.
 #[derive(Default)]
-struct Track {
-    name: String,
-    is_route: bool,
-    fixes: Vec<(Coord, Option<Seconds>)>,
+pub(super) struct Track {
+    /// Empty if it has none.
+    pub name: String,
+    pub fixes: Vec<Fix>,
+    is_rte: bool,
 }
 
-pub fn read(paths: &[PathBuf], findings: &mut Findings) -> Result<Routes> {
-    let mut routes = Routes { form: Form::Tracks, ..Routes::default() };
-    for path in paths {
-        let tracks = tracks(path, findings)?;
-        // A logger names its tracks by date, so only in one file for the whole fleet do they name trucks.
-        let names_trucks = |track: &Track| {
-            paths.len() == 1
-                && !track.name.is_empty()
-                && (trip_of(&track.name).1.is_some() || !track.name.contains(':'))
-        };
-        for track in &tracks {
-            let ((name, trip), fixes) = (trip_of(&track.name), &track.fixes);
-            let truck = routes.truck(
-                path,
-                &if names_trucks(track) { name.to_owned() } else { trip_of(&stem(path)).0.to_owned() },
-            )?;
-            let times: Option<Vec<_>> = fixes.iter().map(|fix| fix.1).collect();
-            if times.is_none() && fixes.iter().any(|fix| fix.1.is_some()) {
-                findings.warn(format!(
-                    "{}: some points have no time, so that track is timed by the pipeline's speeds",
-                    path.display()
-                ));
-            }
-            let points = fixes.iter().map(|fix| fix.0).collect();
-            routes.lines.push(Line {
-                truck,
-                points,
-                times: times.unwrap_or_default(),
-                trip,
-                ..Line::default()
-            });
-        }
-    }
-    routes.lines.sort_by_key(|line| (line.truck, line.times.first().map(|time| time.0 as i64)));
-    count_from_the_shift(&mut routes, findings);
-    Ok(routes)
+/// One point of a track.
+pub(super) struct Fix {
+    pub at: Coord,
+    /// Since 1970.
+    pub time: Option<Seconds>,
 }
 
-fn count_from_the_shift(routes: &mut Routes, findings: &mut Findings) {
-    let start =
-        |lines: &[Line]| lines.iter().filter_map(|line| line.times.first().copied()).reduce(Measure::smaller);
-    let Some(shift) = start(&routes.lines) else { return };
-    for lines in routes.lines.chunk_by_mut(|a, b| a.truck == b.truck) {
-        let own = start(lines).filter(|&own| own - shift > OTHER_STORM);
-        if own.is_some() {
-            findings.warn(format!(
-                "the track of `{}` is from another day, so its shift is counted from its own first point",
-                routes.trucks[lines[0].truck].name
-            ));
-        }
-        for line in lines {
-            line.times
-                .iter_mut()
-                .for_each(|time| *time = (*time - own.unwrap_or(shift)).larger(Seconds(0.0)));
-            if line.times.iter().any(|&time| time > LATEST) {
-                findings.warn(format!(
-                    "the times of `{}` span months, so it is timed by the pipeline's speeds",
-                    routes.trucks[line.truck].name
-                ));
-                line.times.clear();
-            }
-        }
-    }
-}
-
-/// Splits `plow-2 trip 3`.
-fn trip_of(name: &str) -> (&str, Option<usize>) {
-    let numbered =
-        name.rsplit_once(" trip ").and_then(|(truck, trip)| Some((truck, Some(trip.trim().parse().ok()?))));
-    numbered.unwrap_or((name, None))
-}
-
-fn moment(written: &str) -> Option<Seconds> {
-    let written = written.trim().replacen(' ', "T", 1);
-    let local = || PrimitiveDateTime::parse(&written, &Iso8601::DEFAULT).map(PrimitiveDateTime::assume_utc);
-    let time = OffsetDateTime::parse(&written, &Iso8601::DEFAULT).or_else(|_| local()).ok()?;
-    Some(Seconds((time - OffsetDateTime::UNIX_EPOCH).as_seconds_f64()))
-}
-
-fn place(element: &BytesStart) -> Option<Coord> {
-    let degrees = |name: &str| {
-        let mut attributes = element.attributes();
-        text::number(&attributes.with_checks(false).flatten().find(|own| own.key.0 == name)?.value)
-    };
-    // A receiver with no fix reports zero for both.
-    Some(Coord { x: degrees("lon")?, y: degrees("lat")? })
-        .filter(|&at| geometry::is_on_earth(at) && at != Coord::zero())
-}
-
-/// A file's tracks, or its routes if it has none.
-fn tracks(path: &Path, findings: &mut Findings) -> Result<Vec<Track>> {
-    let content = text::read(path)?;
-    let damaged = |at: u64, cause: &dyn std::fmt::Display| {
-        let line = content.as_bytes().iter().take(at as usize).filter(|&&byte| byte == b'\n').count() + 1;
-        Error::at_line(path, line, format!("its XML is cut off or damaged: {cause}"))
-            .cure("copy or export the track again")
-    };
-    let (mut reader, mut tracks, mut unplaced) = (Reader::from_str(&content), Vec::<Track>::new(), 0);
-    reader.config_mut().expand_empty_elements = true;
-    // How deep the open track and the open point lie, so that a child's name is not taken for theirs.
-    let (mut depth, mut track_depth, mut point_depth) = (0usize, None, None);
-    loop {
-        let at = reader.buffer_position();
-        match reader.read_event().map_err(|cause| damaged(at, &cause))? {
-            Event::Start(element) => {
-                let name = element.name().0.rsplit(':').next().unwrap_or_default();
-                let is_wanted = (name == "name" && track_depth == Some(depth))
-                    || (name == "time" && point_depth == Some(depth));
-                if let Some(track) = tracks.last_mut().filter(|_| is_wanted) {
-                    let span = reader.read_to_end(element.name()).map_err(|cause| damaged(at, &cause))?;
-                    let written =
-                        content.get(span.start as usize..span.end as usize).unwrap_or_default().trim();
-                    let plain = written.trim_start_matches("<![CDATA[").trim_end_matches("]]>");
-                    match track.fixes.last_mut().filter(|_| name == "time") {
-                        Some(fix) => fix.1 = moment(plain),
-                        None => {
-                            track.name =
-                                quick_xml::escape::unescape(plain).unwrap_or(plain.into()).trim().to_owned()
-                        }
-                    }
-                    continue;
-                }
-                depth += 1;
-                if depth > limits::NESTING {
-                    return Err(limits::exceeded(
-                        path,
-                        format!("its XML is nested more than {} deep", limits::NESTING),
-                    ));
-                }
-                match (name, tracks.last_mut(), place(&element)) {
-                    ("trk" | "rte", ..) => {
-                        tracks.push(Track { is_route: name == "rte", ..Track::default() });
-                        track_depth = Some(depth);
-                    }
-                    ("trkpt" | "rtept", Some(track), Some(at)) => {
-                        track.fixes.push((at, None));
-                        point_depth = Some(depth);
-                    }
-                    ("trkpt" | "rtept", ..) => unplaced += 1,
-                    _ => {}
-                }
-            }
-            Event::End(_) => {
-                depth = depth.saturating_sub(1);
-                (track_depth, point_depth) =
-                    [track_depth, point_depth].map(|open| open.filter(|&open| open <= depth)).into();
-            }
-            Event::Eof if depth > 0 => return Err(damaged(at, &"it ends before `</gpx>`")),
-            Event::Eof => break,
-            _ => {}
-        }
-    }
-    if unplaced > 0 {
-        findings.warn(format!(
-            "{}: left out {} with no usable place",
-            path.display(),
-            text::counted(unplaced, "point")
-        ));
+/// A file's `trk` elements, or its `rte` elements if it has none. Each has at least two points.
+pub(super) fn read(path: &Path, findings: &mut Findings) -> Result<Vec<Track>> {
+    let Parser { mut tracks, unusable_points, .. } = parse(path)?;
+    if unusable_points > 0 {
+        let points = text::counted(unusable_points, "point");
+        findings.warn(format!("{}: left out {points} with no usable place", path.display()));
     }
     tracks.retain(|track| track.fixes.len() > 1);
-    let has_tracks = tracks.iter().any(|track| !track.is_route);
-    tracks.retain(|track| track.is_route != has_tracks);
+    if tracks.iter().any(|track| !track.is_rte) {
+        tracks.retain(|track| !track.is_rte);
+    }
     if tracks.is_empty() {
         return Err(Error::in_file(path, "it holds no track of two points or more")
             .cure("export the track, and not only the waypoints"));
     }
     Ok(tracks)
+}
+
+fn parse(path: &Path) -> Result<Parser> {
+    let content = text::read(path)?;
+    let mut reader = Reader::from_str(&content);
+    reader.config_mut().expand_empty_elements = true;
+    let mut parser = Parser::default();
+    loop {
+        let offset = reader.buffer_position();
+        let damaged = |cause: &dyn std::fmt::Display| {
+            let line = content.bytes().take(offset as usize).filter(|&byte| byte == b'\n').count() + 1;
+            Error::at_line(path, line, format!("its XML is cut off or damaged: {cause}"))
+                .cure("copy or export the track again")
+        };
+        match reader.read_event().map_err(|cause| damaged(&cause))? {
+            Event::Start(element) => {
+                // A namespace prefix is ignored.
+                let name = element.name().0.rsplit(':').next().unwrap_or_default();
+                if parser.wants_text_of(name) {
+                    let span = reader.read_to_end(element.name()).map_err(|cause| damaged(&cause))?;
+                    let written = content.get(span.start as usize..span.end as usize).unwrap_or_default();
+                    parser.set_text(name, written);
+                } else {
+                    parser.start_element(name, &element);
+                }
+                if parser.depth > limits::NESTING {
+                    let problem = format!("its XML is nested more than {} deep", limits::NESTING);
+                    return Err(limits::exceeded(path, problem));
+                }
+            }
+            Event::End(_) => parser.end_element(),
+            Event::Eof if parser.depth > 0 => return Err(damaged(&"it ends before `</gpx>`")),
+            Event::Eof => return Ok(parser),
+            _ => {}
+        }
+    }
+}
+
+#[derive(Default)]
+struct Parser {
+    tracks: Vec<Track>,
+    /// How many points had no valid position, or were in no track.
+    unusable_points: usize,
+    /// How many elements are open.
+    depth: usize,
+    /// The depth of the open track, so that the name of a point is not taken for the track's.
+    track_depth: Option<usize>,
+    /// The depth of the open point, so that the time of an extension is not taken for the point's.
+    point_depth: Option<usize>,
+}
+
+impl Parser {
+    /// Whether an element that starts now is the name of the open track, or the time of the open point.
+    fn wants_text_of(&self, name: &str) -> bool {
+        match name {
+            "name" => self.track_depth == Some(self.depth),
+            "time" => self.point_depth == Some(self.depth),
+            _ => false,
+        }
+    }
+
+    fn set_text(&mut self, name: &str, written: &str) {
+        let Some(track) = self.tracks.last_mut() else { return };
+        let text = written.trim().trim_start_matches("<![CDATA[").trim_end_matches("]]>");
+        if name == "time"
+            && let Some(fix) = track.fixes.last_mut()
+        {
+            fix.time = parse_time(text);
+        } else {
+            track.name = quick_xml::escape::unescape(text).unwrap_or(text.into()).trim().to_owned();
+        }
+    }
+
+    fn start_element(&mut self, name: &str, element: &BytesStart) {
+        self.depth += 1;
+        match name {
+            "trk" | "rte" => {
+                self.tracks.push(Track { is_rte: name == "rte", ..Track::default() });
+                self.track_depth = Some(self.depth);
+            }
+            "trkpt" | "rtept" => {
+                if let Some(track) = self.tracks.last_mut()
+                    && let Some(at) = position(element)
+                {
+                    track.fixes.push(Fix { at, time: None });
+                    self.point_depth = Some(self.depth);
+                } else {
+                    self.unusable_points += 1;
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn end_element(&mut self) {
+        self.depth = self.depth.saturating_sub(1);
+        self.track_depth = self.track_depth.filter(|&depth| depth <= self.depth);
+        self.point_depth = self.point_depth.filter(|&depth| depth <= self.depth);
+    }
+}
+
+/// Reads ISO 8601, also with a space in place of the `T`. A time with no zone is taken as UTC.
+fn parse_time(written: &str) -> Option<Seconds> {
+    let written = written.trim().replacen(' ', "T", 1);
+    let time = match OffsetDateTime::parse(&written, &Iso8601::DEFAULT) {
+        Ok(time) => time,
+        Err(_) => PrimitiveDateTime::parse(&written, &Iso8601::DEFAULT).ok()?.assume_utc(),
+    };
+    Some(Seconds((time - OffsetDateTime::UNIX_EPOCH).as_seconds_f64()))
+}
+
+fn position(point: &BytesStart) -> Option<Coord> {
+    let degrees = |name: &str| {
+        let attribute =
+            point.attributes().with_checks(false).flatten().find(|attribute| attribute.key.0 == name)?;
+        text::number(&attribute.value)
+    };
+    let at = Coord { x: degrees("lon")?, y: degrees("lat")? };
+    // A receiver with no fix reports zero for both.
+    (geometry::is_on_earth(at) && at != Coord::zero()).then_some(at)
 }

@@ -1,6 +1,7 @@
 //! Shapefiles. Shapes and table rows are paired by position, so no skipped record can shift
 //! one road's attributes onto another.
 
+mod code_page;
 mod dbf;
 pub mod files;
 

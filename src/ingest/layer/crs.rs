@@ -1,114 +1,210 @@
-//! Brings a layer's coordinates to WGS 84 longitude and latitude.
+//! Brings a layer's coordinates to WGS 84 longitude and latitude, and notices a CRS that is wrong.
 
-use super::{Layer, Stated};
+use super::Layer;
 use crate::error::{Error, Result};
 use crate::findings::Findings;
-use crate::geometry::{self, is_on_earth, rounded};
+use crate::geometry::{self, NOWHERE, is_on_earth};
 use crate::units::METRES_PER_FOOT;
 use geo::Coord;
 use proj::Proj;
 use std::path::Path;
 
-const NAME_IT: &str =
+/// The advice in every error about a CRS.
+const NAME_THE_CRS: &str =
     "give its own EPSG code as `crs = \"EPSG:CODE\"` under [roads], or with `--set roads.crs=EPSG:CODE`";
 
-pub(super) fn to_degrees(
+/// A file looks like degrees if this percentage of its points are valid as longitude and latitude.
+const MIN_PERCENT_IN_RANGE: usize = 90;
+/// A CRS with a unit below so many metres is projected: its unit is the foot or the metre.
+const MAX_PROJECTED_UNIT: f64 = 2.0;
+/// A projected map that spans fewer units than this is too small to hold a street.
+const MIN_PROJECTED_EXTENT: f64 = 5.0;
+/// How far from a foot, in metres, a measured unit may be. A projection's scale varies over its area.
+const FOOT_TOLERANCE: f64 = 0.01;
+/// How many degrees a map may lie outside the area of use of its CRS, before that gets a warning.
+const AREA_OF_USE_MARGIN: f64 = 3.0;
+
+/// What a file says of its coordinates.
+pub(super) enum StatedCrs {
+    /// An EPSG code, WKT, or anything else that PROJ reads.
+    Named(String),
+    /// The file names none, but the standard of its format says WGS 84, as GeoJSON's does.
+    Wgs84ByDefault,
+    Unknown,
+}
+
+/// Reprojects every point, and records the CRS in the layer. `requested` is the CRS that the user gave.
+///
+/// A point that cannot be converted becomes [`NOWHERE`].
+pub(super) fn to_wgs84(
     path: &Path,
     layer: &mut Layer,
-    stated: Stated,
-    asked: Option<&str>,
+    stated: &StatedCrs,
+    requested: Option<&str>,
     findings: &mut Findings,
 ) -> Result<()> {
-    let finite = |point: &&Coord| point.x.is_finite() && point.y.is_finite();
-    let points = || layer.features.iter().flat_map(|feature| feature.shape.parts()).flatten().filter(finite);
-    let (count, sample) = (points().count(), points().next().copied().unwrap_or_default());
-    let like_degrees = 100 * points().filter(|&&point| is_on_earth(point)).count() >= 90 * count;
-    let extent =
-        points().map(|point| (point.x - sample.x).abs().max((point.y - sample.y).abs())).fold(0.0, f64::max);
-    let definition = match (&stated, asked) {
-        (Stated::Crs(own), asked) => {
-            if let Some(asked) = asked {
-                findings.warn(format!(
-                    "{}: the file names its own CRS, so `crs = \"{asked}\"` is not used for it",
-                    path.display()
-                ));
-            }
-            Some(own.trim())
-        }
-        (_, Some(asked)) => Some(asked.trim()),
-        (Stated::DegreesByDefault, None) if like_degrees => None,
-        (Stated::Nothing, None) if like_degrees => {
-            findings.warn(format!(
-                "{}: it names no CRS; its coordinates fit degrees, so they are taken as WGS 84",
-                path.display()
-            ));
-            None
-        }
-        (_, None) => {
-            let message =
-                format!("it names no CRS, and ({}, {}) is not a longitude and latitude", sample.x, sample.y);
-            return Err(Error::in_file(path, message).cure(NAME_IT));
-        }
-    };
-    let transform = definition.map(|definition| transform(path, definition)).transpose()?;
-    layer.crs = definition.map(with_authority);
-    let mut placed = 0;
-    for point in layer.features.iter_mut().flat_map(|feature| feature.shape.parts_mut()).flatten() {
-        if let Some(transform) = &transform {
-            *point =
-                transform.convert((point.x, point.y)).map_or(Coord { x: f64::NAN, y: f64::NAN }, Coord::from);
-        }
-        *point = rounded(*point);
-        placed += usize::from(is_on_earth(*point));
-    }
-    // How far one unit of the file goes on the ground.
-    let unit = transform.and_then(|transform| {
-        let [a, b] =
-            [0.0, 0.001].map(|step| transform.convert((sample.x + step, sample.y)).ok().map(Coord::from));
-        Some(geometry::distance(a?, b?).0 * 1000.0)
-    });
-    layer.in_feet = unit.is_some_and(|unit| (unit - METRES_PER_FOOT).abs() < 0.01);
-    // Degrees read as feet or metres would make a map too small to hold a street.
-    if 2 * placed < count || (like_degrees && extent < 5.0 && unit.is_some_and(|unit| unit < 2.0)) {
-        let message = format!("its coordinates, such as ({}, {}), do not fit its CRS", sample.x, sample.y);
-        return Err(Error::in_file(path, message).cure(format!("remove a wrong .prj, and {NAME_IT}")));
-    }
-    let landed = layer.features.iter().find_map(|feature| feature.shape.first_point());
-    if let (Some(code), Some(at)) = (asked.filter(|_| !matches!(stated, Stated::Crs(_))), landed)
-        && is_far_outside(code, at)
+    let original = Coordinates::of(layer);
+    let crs = choose_crs(path, stated, requested, &original, findings)?.map(with_authority);
+    let transform = crs.as_deref().map(|crs| transform_from(path, crs)).transpose()?;
+    let valid_points = reproject(layer, transform.as_ref());
+    let metres_per_unit = transform.and_then(|transform| metres_per_unit(&transform, original.sample));
+    check_fit(path, &original, valid_points, metres_per_unit)?;
+    layer.crs = crs;
+    layer.in_feet = metres_per_unit.is_some_and(|unit| (unit - METRES_PER_FOOT).abs() < FOOT_TOLERANCE);
+
+    if !matches!(stated, StatedCrs::Named(_))
+        && let Some(code) = requested
+        && let Some(at) = layer.features.iter().find_map(|feature| feature.shape.first_point())
+        && is_far_outside_area_of_use(code, at)
     {
-        findings.warn(format!("{}: `crs = \"{code}\"` puts the map at {:.2}, {:.2}, far outside the area that this CRS is for; check the code", path.display(), at.x, at.y));
+        findings.warn(format!(
+            "{}: `crs = \"{code}\"` puts the map at {:.2}, {:.2}, far outside the area that this CRS is for; \
+             check the code",
+            path.display(),
+            at.x,
+            at.y
+        ));
     }
     Ok(())
 }
 
-fn is_far_outside(code: &str, at: Coord) -> bool {
-    const DEGREES: f64 = 3.0;
-    let area = Proj::new(&with_authority(code.trim())).ok().and_then(|crs| crs.area_of_use().ok()?.0);
-    area.is_some_and(|area| {
-        let (east_of_west, west_of_east) = (at.x >= area.west - DEGREES, at.x <= area.east + DEGREES);
-        let within =
-            if area.west <= area.east { east_of_west && west_of_east } else { east_of_west || west_of_east };
-        !within || !(area.south - DEGREES..=area.north + DEGREES).contains(&at.y)
-    })
+/// A summary of a file's finite coordinates, before they are reprojected.
+struct Coordinates {
+    count: usize,
+    /// The first of them.
+    sample: Coord,
+    /// The greatest distance from the sample along either axis, in the file's unit.
+    extent: f64,
+    look_like_degrees: bool,
 }
 
-fn with_authority(definition: &str) -> String {
-    if definition.parse::<u32>().is_ok() { format!("EPSG:{definition}") } else { definition.to_owned() }
+impl Coordinates {
+    fn of(layer: &Layer) -> Self {
+        let points = layer.features.iter().flat_map(|feature| feature.shape.parts()).flatten().copied();
+        let points = points.filter(|point| point.x.is_finite() && point.y.is_finite());
+        let count = points.clone().count();
+        let sample = points.clone().next().unwrap_or_default();
+        let in_range = points.clone().filter(|&point| is_on_earth(point)).count();
+        let offsets = points.map(|point| (point.x - sample.x).abs().max((point.y - sample.y).abs()));
+        Self {
+            count,
+            sample,
+            extent: offsets.fold(0.0, f64::max),
+            look_like_degrees: 100 * in_range >= MIN_PERCENT_IN_RANGE * count,
+        }
+    }
+}
+
+/// The file's own CRS, or else the user's. `None` if there is neither, and the coordinates can be WGS 84.
+fn choose_crs<'a>(
+    path: &Path,
+    stated: &'a StatedCrs,
+    requested: Option<&'a str>,
+    coordinates: &Coordinates,
+    findings: &mut Findings,
+) -> Result<Option<&'a str>> {
+    let file = path.display();
+    if let StatedCrs::Named(own) = stated {
+        if let Some(requested) = requested {
+            findings.warn(format!(
+                "{file}: the file names its own CRS, so `crs = \"{requested}\"` is not used for it"
+            ));
+        }
+        return Ok(Some(own.trim()));
+    }
+    if let Some(requested) = requested {
+        return Ok(Some(requested.trim()));
+    }
+    if !coordinates.look_like_degrees {
+        let Coord { x, y } = coordinates.sample;
+        let problem = format!("it names no CRS, and ({x}, {y}) is not a longitude and latitude");
+        return Err(Error::in_file(path, problem).cure(NAME_THE_CRS));
+    }
+    if matches!(stated, StatedCrs::Unknown) {
+        findings.warn(format!(
+            "{file}: it names no CRS; its coordinates fit degrees, so they are taken as WGS 84"
+        ));
+    }
+    Ok(None)
+}
+
+/// A bare number is taken as an EPSG code.
+fn with_authority(crs: &str) -> String {
+    if crs.parse::<u32>().is_ok() { format!("EPSG:{crs}") } else { crs.to_owned() }
 }
 
 /// PROJ is asked for east first on both sides, whatever order the two definitions give.
-fn transform(path: &Path, definition: &str) -> Result<Proj> {
-    let definition = with_authority(definition);
-    Proj::new_known_crs(&definition, "EPSG:4326", None).map_err(|_| {
-        let start: String = definition.chars().take(60).collect();
-        let error =
-            Error::in_file(path, format!("the CRS `{start}` cannot be converted to longitude and latitude"));
-        match ["PROJ_DATA", "PROJ_LIB"].into_iter().find(|name| std::env::var_os(name).is_some()) {
-            Some(name) => {
-                error.cure(format!("{name} may point at an older PROJ database: unset it, or {NAME_IT}"))
+fn transform_from(path: &Path, crs: &str) -> Result<Proj> {
+    /// WKT runs to hundreds of characters.
+    const QUOTED_CHARACTERS: usize = 60;
+    Proj::new_known_crs(crs, "EPSG:4326", None).map_err(|_| {
+        let quoted: String = crs.chars().take(QUOTED_CHARACTERS).collect();
+        let cure = match ["PROJ_DATA", "PROJ_LIB"].into_iter().find(|name| std::env::var_os(name).is_some()) {
+            Some(variable) => {
+                format!("{variable} may point at an older PROJ database: unset it, or {NAME_THE_CRS}")
             }
-            None => error.cure(format!("remove a damaged .prj, and {NAME_IT}")),
-        }
+            None => format!("remove a damaged .prj, and {NAME_THE_CRS}"),
+        };
+        Error::in_file(path, format!("the CRS `{quoted}` cannot be converted to longitude and latitude"))
+            .cure(cure)
     })
+}
+
+fn convert(transform: &Proj, point: Coord) -> Option<Coord> {
+    transform.convert((point.x, point.y)).ok().map(Coord::from)
+}
+
+/// Converts and rounds every point. Returns how many are valid afterwards.
+fn reproject(layer: &mut Layer, transform: Option<&Proj>) -> usize {
+    let mut valid_points = 0;
+    for point in layer.features.iter_mut().flat_map(|feature| feature.shape.parts_mut()).flatten() {
+        if let Some(transform) = transform {
+            *point = convert(transform, *point).unwrap_or(NOWHERE);
+        }
+        *point = geometry::rounded(*point);
+        valid_points += usize::from(is_on_earth(*point));
+    }
+    valid_points
+}
+
+/// How far one unit of the file's x axis goes on the ground, measured at one point.
+fn metres_per_unit(transform: &Proj, at: Coord) -> Option<f64> {
+    const STEPS_PER_UNIT: f64 = 1000.0;
+    let start = convert(transform, at)?;
+    let end = convert(transform, Coord { x: at.x + 1.0 / STEPS_PER_UNIT, y: at.y })?;
+    Some(geometry::distance(start, end).0 * STEPS_PER_UNIT)
+}
+
+/// Fails if most points could not be converted, or if degrees were read as feet or metres.
+fn check_fit(
+    path: &Path,
+    original: &Coordinates,
+    valid_points: usize,
+    metres_per_unit: Option<f64>,
+) -> Result<()> {
+    let lost_most_points = 2 * valid_points < original.count;
+    let is_projected = metres_per_unit.is_some_and(|unit| unit < MAX_PROJECTED_UNIT);
+    let is_really_degrees = original.look_like_degrees && original.extent < MIN_PROJECTED_EXTENT;
+    if lost_most_points || (is_projected && is_really_degrees) {
+        let Coord { x, y } = original.sample;
+        return Err(Error::in_file(path, format!("its coordinates, such as ({x}, {y}), do not fit its CRS"))
+            .cure(format!("remove a wrong .prj, and {NAME_THE_CRS}")));
+    }
+    Ok(())
+}
+
+/// False if PROJ knows no area of use for the CRS.
+fn is_far_outside_area_of_use(code: &str, at: Coord) -> bool {
+    let Ok(crs) = Proj::new(&with_authority(code.trim())) else { return false };
+    let Ok((Some(area), _name)) = crs.area_of_use() else { return false };
+    let is_east_of_west_edge = at.x >= area.west - AREA_OF_USE_MARGIN;
+    let is_west_of_east_edge = at.x <= area.east + AREA_OF_USE_MARGIN;
+    let longitude_fits = if area.west <= area.east {
+        is_east_of_west_edge && is_west_of_east_edge
+    } else {
+        // The area crosses the 180th meridian.
+        is_east_of_west_edge || is_west_of_east_edge
+    };
+    let latitude_fits = (area.south - AREA_OF_USE_MARGIN..=area.north + AREA_OF_USE_MARGIN).contains(&at.y);
+    !(longitude_fits && latitude_fits)
 }

@@ -1,48 +1,60 @@
 //! GeoJSON, with the `crs` member that older writers still add.
 
-use super::{Feature, Layer, Shape, Stated};
+use super::{Feature, RawLayer, Shape, StatedCrs, check_limits};
 use crate::error::{Error, Result};
 use crate::text;
 use serde_json::Value;
 use std::path::Path;
 
-pub(super) fn read(path: &Path) -> Result<(Layer, Stated)> {
-    let content = text::read(path)?.replace('\u{1e}', " ");
-    // Some tools write one feature a line, with no collection around them.
-    let documents = serde_json::Deserializer::from_str(&content)
-        .into_iter::<Value>()
-        .collect::<std::result::Result<Vec<_>, _>>();
-    let documents = documents.map_err(|cause| {
-        Error::at_line(path, cause.line(), format!("this is not valid JSON: {cause}"))
-            .cure("mend that place, or export the layer again")
-    })?;
-    let crs = documents.first().and_then(|document| document.pointer("/crs/properties/name")?.as_str());
-    let stated = crs.map_or(Stated::DegreesByDefault, |name| Stated::Crs(name.to_owned()));
-    let mut layer = Layer::default();
-    for mut document in documents {
-        let features = match (document.get_mut("features").map(Value::take), document) {
-            (Some(Value::Array(features)), _) | (_, Value::Array(features)) => features,
-            (None, single) if single.get("type").is_some() => vec![single],
-            _ => {
-                return Err(Error::in_file(path, "it has no `features` list, so it is not GeoJSON")
-                    .cure("export the layer as GeoJSON"));
-            }
-        };
+/// Stands before each feature of a GeoJSON text sequence.
+const RECORD_SEPARATOR: char = '\u{1e}';
+
+pub(super) fn read(path: &Path) -> Result<RawLayer> {
+    let documents = parse(path)?;
+    let crs = match documents.first().and_then(|document| document.pointer("/crs/properties/name")?.as_str())
+    {
+        Some(name) => StatedCrs::Named(name.to_owned()),
+        None => StatedCrs::Wgs84ByDefault,
+    };
+    let mut layer = RawLayer { fields: Vec::new(), features: Vec::new(), crs };
+    for document in documents {
+        let features = features_of(document).ok_or_else(|| {
+            Error::in_file(path, "it has no `features` list, so it is not GeoJSON")
+                .cure("export the layer as GeoJSON")
+        })?;
         for feature in features {
-            let fields = feature.get("properties").and_then(Value::as_object).map_or(0, |own| own.len());
-            super::check_counts(path, layer.features.len(), fields.max(layer.fields.len()))?;
-            add(&mut layer, feature);
+            let own_fields = feature.get("properties").and_then(Value::as_object).map_or(0, |own| own.len());
+            check_limits(path, layer.features.len(), own_fields.max(layer.fields.len()))?;
+            add_feature(&mut layer, feature);
         }
     }
-    Ok((layer, stated))
+    Ok(layer)
 }
 
-fn add(layer: &mut Layer, mut feature: Value) {
-    let id = feature
-        .get("id")
-        .map(as_text)
-        .filter(|id| !id.is_empty())
-        .unwrap_or_else(|| layer.features.len().to_string());
+/// A file may hold many JSON documents, since some tools write one feature a line with no collection around them.
+fn parse(path: &Path) -> Result<Vec<Value>> {
+    let content = text::read(path)?.replace(RECORD_SEPARATOR, " ");
+    let documents: serde_json::Result<_> =
+        serde_json::Deserializer::from_str(&content).into_iter::<Value>().collect();
+    documents.map_err(|cause| {
+        Error::at_line(path, cause.line(), format!("this is not valid JSON: {cause}"))
+            .cure("mend that place, or export the layer again")
+    })
+}
+
+/// Accepts a feature collection, a bare list of features, or one feature or geometry.
+fn features_of(mut document: Value) -> Option<Vec<Value>> {
+    match (document.get_mut("features").map(Value::take), document) {
+        (Some(Value::Array(features)), _) | (None, Value::Array(features)) => Some(features),
+        (None, single) if single.get("type").is_some() => Some(vec![single]),
+        _ => None,
+    }
+}
+
+fn add_feature(layer: &mut RawLayer, mut feature: Value) {
+    let own_id = feature.get("id").map(as_text).filter(|id| !id.is_empty());
+    let id = own_id.unwrap_or_else(|| layer.features.len().to_string());
+
     let properties = feature.get("properties").and_then(Value::as_object).into_iter().flatten();
     let properties: Vec<_> = properties.map(|(name, value)| (name.trim(), as_text(value))).collect();
     for (name, _) in &properties {
@@ -51,7 +63,9 @@ fn add(layer: &mut Layer, mut feature: Value) {
         }
     }
     let attributes = properties.into_iter().collect();
-    let geometry = if feature.get("coordinates").is_some() {
+
+    let is_bare_geometry = feature.get("coordinates").is_some();
+    let geometry = if is_bare_geometry {
         feature
     } else {
         feature.get_mut("geometry").map(Value::take).unwrap_or_default()
@@ -64,24 +78,28 @@ fn shape(mut geometry: Value) -> Shape {
         return Shape::empty();
     }
     if let Some(coordinates) = geometry.get_mut("coordinates") {
-        unquote(coordinates);
+        unquote_numbers(coordinates);
     }
-    let geometry = serde_json::from_value::<geojson::Geometry>(geometry).map_err(|cause| cause.to_string());
-    match geometry.and_then(|geometry| geo::Geometry::try_from(geometry).map_err(|cause| cause.to_string())) {
-        Ok(geometry) => geometry.into(),
-        Err(cause) => Shape::Missing(format!("its geometry cannot be read: {cause}")),
+    match serde_json::from_value::<geojson::Geometry>(geometry) {
+        Ok(geometry) => geo::Geometry::try_from(geometry).map_or_else(Shape::unreadable, Shape::from),
+        Err(cause) => Shape::unreadable(cause),
     }
 }
 
 /// Scripts that build GeoJSON from a table often leave the numbers in quotes.
-fn unquote(value: &mut Value) {
+fn unquote_numbers(value: &mut Value) {
     match value {
-        Value::Array(items) => items.iter_mut().for_each(unquote),
+        Value::Array(items) => {
+            for item in items {
+                unquote_numbers(item);
+            }
+        }
         Value::String(quoted) => *value = text::number(quoted).into(),
         _ => {}
     }
 }
 
+/// A number such as `17.0` becomes `17`, as it does in the other formats.
 fn as_text(value: &Value) -> String {
     match value {
         Value::Null => String::new(),

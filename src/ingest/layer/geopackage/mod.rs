@@ -1,114 +1,163 @@
-//! GeoPackage feature tables.
+//! The feature tables of a GeoPackage, which is an SQLite database.
 
 mod wkb;
 
-use super::{Feature, Layer, Options, Shape, Stated, Wanted, choose};
+use super::catalogue::{self, Entry};
+use super::{Feature, Options, RawLayer, Shape, StatedCrs, Wanted, check_limits};
 use crate::error::{Error, Result};
 use crate::findings::Findings;
-use crate::limits;
+use crate::ingest::Attributes;
+use crate::{limits, text};
 use rusqlite::types::ValueRef;
-use rusqlite::{Connection, OpenFlags};
+use rusqlite::{Connection, ErrorCode, OpenFlags, Row};
 use std::path::Path;
 use std::sync::Arc;
+
+/// The first of these words that the name of a geometry type holds says what kind of shape it is.
+/// `CURVE` comes last, since a `CURVEPOLYGON` is an area.
+const GEOMETRY_WORDS: [(&str, Wanted); 5] = [
+    ("POINT", Wanted::Points),
+    ("LINE", Wanted::Lines),
+    ("POLYGON", Wanted::Areas),
+    ("SURFACE", Wanted::Areas),
+    ("CURVE", Wanted::Lines),
+];
 
 pub(super) fn read(
     path: &Path,
     wanted: Wanted,
     options: &Options,
     findings: &mut Findings,
-) -> Result<(Layer, Stated)> {
-    let (_, length) = limits::open(path, limits::STREAMED_FILE)?;
-    let damaged = |cause: rusqlite::Error| {
-        if cause.sqlite_error_code() == Some(rusqlite::ErrorCode::OperationInterrupted) {
-            return limits::exceeded(path, "a view in it does not come to an end");
-        }
-        Error::in_file(path, format!("it cannot be read as a GeoPackage: {cause}"))
-            .cure("close it in other programs, or export it again")
-    };
-    let database = Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_ONLY).map_err(damaged)?;
-    // A layer may be a view, which is a program. Reading real rows takes a few steps for each byte.
-    let mut thousands_left = 5000 + length / 20;
-    database.progress_handler(
-        1000,
-        Some(move || {
-            thousands_left = thousands_left.saturating_sub(1);
-            thousands_left == 0
-        }),
-    );
-    let tables = tables(&database).map_err(damaged)?;
-    let table = choose(path, &tables, wanted, options)?;
-    let (layer, stated, curved) = read_table(&database, table).map_err(damaged)?;
-    super::check_counts(path, layer.features.len(), layer.fields.len())?;
-    if curved > 0 {
+) -> Result<RawLayer> {
+    let unreadable = |cause: rusqlite::Error| database_error(path, &cause);
+    let (_, file_bytes) = limits::open(path, limits::STREAMED_FILE)?;
+    let database = Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_ONLY).map_err(unreadable)?;
+    limit_steps(&database, file_bytes);
+
+    let tables = feature_tables(&database).map_err(unreadable)?;
+    let name = catalogue::choose(path, &tables, wanted, options)?;
+    let Table { layer, curved_features } = read_table(&database, name).map_err(unreadable)?;
+    check_limits(path, layer.features.len(), layer.fields.len())?;
+    if curved_features > 0 {
         findings.warn(format!(
-            "{}: circular arcs in {} are drawn straight through their points; `ogr2ogr -nlt CONVERT_TO_LINEAR` follows them closely",
+            "{}: circular arcs in {} are drawn straight through their points; \
+             `ogr2ogr -nlt CONVERT_TO_LINEAR` follows them closely",
             path.display(),
-            crate::text::counted(curved, "feature")
+            text::counted(curved_features, "feature")
         ));
     }
-    Ok((layer, stated))
+    Ok(layer)
 }
 
-fn tables(database: &Connection) -> rusqlite::Result<Vec<(String, Option<Wanted>)>> {
+fn database_error(path: &Path, cause: &rusqlite::Error) -> Error {
+    if cause.sqlite_error_code() == Some(ErrorCode::OperationInterrupted) {
+        return limits::exceeded(path, "a view in it does not come to an end");
+    }
+    Error::in_file(path, format!("it cannot be read as a GeoPackage: {cause}"))
+        .cure("close it in other programs, or export it again")
+}
+
+/// Interrupts the queries once they have taken too many steps of SQLite's virtual machine.
+///
+/// A layer may be a view, which is a program that need never end. Reading real rows takes a few
+/// steps for each byte, and these limits allow 50.
+fn limit_steps(database: &Connection, file_bytes: u64) {
+    const STEPS_PER_CHECK: i32 = 1000;
+    const MIN_CHECKS: u64 = 5000;
+    const BYTES_PER_CHECK: u64 = 20;
+    let mut checks_left = MIN_CHECKS + file_bytes / BYTES_PER_CHECK;
+    let should_interrupt = move || {
+        checks_left = checks_left.saturating_sub(1);
+        checks_left == 0
+    };
+    database.progress_handler(STEPS_PER_CHECK, Some(should_interrupt));
+}
+
+fn feature_tables(database: &Connection) -> rusqlite::Result<Vec<Entry>> {
     let mut query = database
         .prepare("SELECT table_name, upper(geometry_type_name) FROM gpkg_geometry_columns ORDER BY 1")?;
-    let kinds = [
-        ("POINT", Wanted::Points),
-        ("LINE", Wanted::Lines),
-        ("POLYGON", Wanted::Areas),
-        ("SURFACE", Wanted::Areas),
-        ("CURVE", Wanted::Lines),
-    ];
-    let rows = query.query_map([], |row| {
-        let type_name: String = row.get(1)?;
-        Ok((row.get(0)?, kinds.iter().find(|(word, _)| type_name.contains(word)).map(|&(_, kind)| kind)))
-    });
-    rows?.collect()
+    let entries = query.query_map([], |row| {
+        let geometry_type: String = row.get(1)?;
+        let kind =
+            GEOMETRY_WORDS.iter().find(|(word, _)| geometry_type.contains(word)).map(|&(_, kind)| kind);
+        Ok(Entry { name: row.get(0)?, kind })
+    })?;
+    entries.collect()
 }
 
-/// Also counts the features with circular arcs.
-fn read_table(database: &Connection, table: &str) -> rusqlite::Result<(Layer, Stated, usize)> {
-    let (shape_column, stated) = database.query_row(
-        "SELECT column_name, srs_id, upper(organization), organization_coordsys_id, definition
-         FROM gpkg_geometry_columns LEFT JOIN gpkg_spatial_ref_sys USING (srs_id) WHERE table_name = ?1",
-        [table],
-        |row| {
-            let stated = match (
-                row.get::<_, i64>(1)?,
-                row.get::<_, Option<String>>(2)?.as_deref(),
-                row.get::<_, Option<String>>(4)?,
-            ) {
-                (..=0, ..) => Stated::Nothing,
-                (_, Some("EPSG"), _) => Stated::Crs(format!("EPSG:{}", row.get::<_, i64>(3)?)),
-                (_, _, Some(wkt)) if !wkt.to_lowercase().contains("undefined") => Stated::Crs(wkt),
-                _ => Stated::Nothing,
-            };
-            Ok((row.get::<_, String>(0)?, stated))
-        },
-    )?;
-    let key: Option<String> = database
-        .query_row("SELECT name FROM pragma_table_info(?1) WHERE pk = 1", [table], |row| row.get(0))
-        .ok();
+/// What the GeoPackage records about the geometry of one table.
+struct GeometryColumn {
+    name: String,
+    crs: StatedCrs,
+}
+
+fn geometry_column(database: &Connection, table: &str) -> rusqlite::Result<GeometryColumn> {
+    let query = "SELECT column_name, srs_id, upper(organization), organization_coordsys_id, definition
+         FROM gpkg_geometry_columns LEFT JOIN gpkg_spatial_ref_sys USING (srs_id) WHERE table_name = ?1";
+    database.query_row(query, [table], |row| {
+        let srs_id: i64 = row.get(1)?;
+        let organization: Option<String> = row.get(2)?;
+        let definition: Option<String> = row.get(4)?;
+        // The standard reserves the ids 0 and -1 for an undefined CRS.
+        let crs = if srs_id <= 0 {
+            StatedCrs::Unknown
+        } else if organization.as_deref() == Some("EPSG") {
+            let code: i64 = row.get(3)?;
+            StatedCrs::Named(format!("EPSG:{code}"))
+        } else {
+            let wkt = definition.filter(|wkt| !wkt.to_lowercase().contains("undefined"));
+            wkt.map_or(StatedCrs::Unknown, StatedCrs::Named)
+        };
+        Ok(GeometryColumn { name: row.get(0)?, crs })
+    })
+}
+
+/// A view has none.
+fn primary_key(database: &Connection, table: &str) -> Option<String> {
+    database.query_row("SELECT name FROM pragma_table_info(?1) WHERE pk = 1", [table], |row| row.get(0)).ok()
+}
+
+struct Table {
+    layer: RawLayer,
+    /// How many features have circular arcs.
+    curved_features: usize,
+}
+
+/// Stops at one feature more than the limit, so that the caller can tell that there are too many.
+fn read_table(database: &Connection, table: &str) -> rusqlite::Result<Table> {
+    let geometry = geometry_column(database, table)?;
+    let key = primary_key(database, table);
     let mut query = database.prepare(&format!("SELECT * FROM \"{}\"", table.replace('"', "\"\"")))?;
-    let names: Vec<Arc<str>> = query.column_names().into_iter().map(Arc::from).collect();
-    let shape_column = query.column_index(&shape_column)?;
-    let plain_columns = || names.iter().enumerate().filter(|&(column, _)| column != shape_column);
-    let mut layer =
-        Layer { fields: plain_columns().map(|(_, name)| name.to_string()).collect(), ..Layer::default() };
-    let (mut rows, mut curved) = (query.query([])?, 0);
-    while let Some(row) = rows.next()?.filter(|_| layer.features.len() <= limits::FEATURES) {
-        let cells = plain_columns().map(|(column, name)| Ok((name.clone(), as_text(row.get_ref(column)?))));
-        let attributes: super::Attributes = cells.collect::<rusqlite::Result<_>>()?;
-        let id = key
-            .as_ref()
-            .and_then(|key| attributes.get(key))
-            .map_or_else(|| layer.features.len().to_string(), str::to_owned);
-        let (shape, has_arcs) =
-            row.get_ref(shape_column)?.as_blob().map_or((Shape::empty(), false), wkb::read);
-        curved += usize::from(has_arcs);
-        layer.features.push(Feature { id, attributes, shape });
+    let geometry_index = query.column_index(&geometry.name)?;
+    let columns = query.column_names().into_iter().map(Arc::<str>::from).enumerate();
+    let attribute_columns: Vec<_> = columns.filter(|&(index, _)| index != geometry_index).collect();
+
+    let mut features = Vec::new();
+    let mut curved_features = 0;
+    let mut rows = query.query([])?;
+    while let Some(row) = rows.next()?
+        && features.len() <= limits::FEATURES
+    {
+        let attributes = read_attributes(row, &attribute_columns)?;
+        let own_id = key.as_ref().and_then(|key| attributes.get(key));
+        let id = own_id.map_or_else(|| features.len().to_string(), str::to_owned);
+        let shape = match row.get_ref(geometry_index)? {
+            ValueRef::Blob(blob) => {
+                let decoded = wkb::decode(blob);
+                curved_features += usize::from(decoded.has_arcs);
+                decoded.shape
+            }
+            _ => Shape::empty(),
+        };
+        features.push(Feature { id, attributes, shape });
     }
-    Ok((layer, stated, curved))
+    let fields = attribute_columns.iter().map(|(_, name)| name.to_string()).collect();
+    Ok(Table { layer: RawLayer { fields, features, crs: geometry.crs }, curved_features })
+}
+
+/// `columns` has the index and the name of each column to read.
+fn read_attributes(row: &Row, columns: &[(usize, Arc<str>)]) -> rusqlite::Result<Attributes> {
+    columns.iter().map(|(index, name)| Ok((Arc::clone(name), as_text(row.get_ref(*index)?)))).collect()
 }
 
 fn as_text(value: ValueRef) -> String {

@@ -6,11 +6,33 @@ use geo::Coord;
 use geozero::GeomProcessor;
 use geozero::error::{GeozeroError, Result};
 
+pub(super) struct Decoded {
+    pub shape: Shape,
+    /// Whether it had circular arcs. Each became a line through its three points.
+    pub has_arcs: bool,
+}
+
+/// Of a collection of several kinds, areas win over lines, and lines over points.
+pub(super) fn decode(mut blob: &[u8]) -> Decoded {
+    let mut collector = Collector::default();
+    let shape = match geozero::wkb::process_gpkg_geom(&mut blob, &mut collector) {
+        Err(cause) => Shape::unreadable(cause),
+        Ok(()) if collector.is_area => Shape::Rings(collector.parts),
+        Ok(()) if !collector.parts.is_empty() => Shape::Lines(collector.parts),
+        Ok(()) if !collector.points.is_empty() => Shape::Points(collector.points),
+        Ok(()) => Shape::empty(),
+    };
+    Decoded { shape, has_arcs: collector.has_arcs }
+}
+
+/// Gathers the coordinates as `geozero` walks through a geometry.
 #[derive(Default)]
 struct Collector {
+    /// The lines or rings.
     parts: Vec<Vec<Coord>>,
     /// Whether the last part is a line that is still being read.
     in_line: bool,
+    /// The points that belong to no line.
     points: Vec<Coord>,
     is_area: bool,
     has_arcs: bool,
@@ -19,13 +41,13 @@ struct Collector {
 }
 
 impl Collector {
-    fn begin(&mut self) -> Result<()> {
+    fn begin_line(&mut self) -> Result<()> {
         self.parts.push(Vec::new());
         self.in_line = true;
         Ok(())
     }
 
-    fn end(&mut self) -> Result<()> {
+    fn end_line(&mut self) -> Result<()> {
         self.in_line = false;
         Ok(())
     }
@@ -33,7 +55,10 @@ impl Collector {
 
 impl GeomProcessor for Collector {
     fn xy(&mut self, x: f64, y: f64, _: usize) -> Result<()> {
-        self.parts.last_mut().filter(|_| self.in_line).unwrap_or(&mut self.points).push(Coord { x, y });
+        match self.parts.last_mut() {
+            Some(line) if self.in_line => line.push(Coord { x, y }),
+            _ => self.points.push(Coord { x, y }),
+        }
         Ok(())
     }
 
@@ -56,20 +81,20 @@ impl GeomProcessor for Collector {
     }
 
     fn linestring_begin(&mut self, _: bool, _: usize, _: usize) -> Result<()> {
-        self.begin()
+        self.begin_line()
     }
 
     fn linestring_end(&mut self, _: bool, _: usize) -> Result<()> {
-        self.end()
+        self.end_line()
     }
 
     fn circularstring_begin(&mut self, _: usize, _: usize) -> Result<()> {
         self.has_arcs = true;
-        self.begin()
+        self.begin_line()
     }
 
     fn circularstring_end(&mut self, _: usize) -> Result<()> {
-        self.end()
+        self.end_line()
     }
 
     fn polygon_begin(&mut self, _: bool, _: usize, _: usize) -> Result<()> {
@@ -82,27 +107,15 @@ impl GeomProcessor for Collector {
         Ok(())
     }
 
+    /// Joins each piece of a compound curve to the one before it, unless that is already a closed ring.
     fn compoundcurve_end(&mut self, _: usize) -> Result<()> {
-        self.parts.dedup_by(|next, before| {
-            let continues = before.last() == next.first() && before.first() != before.last();
+        self.parts.dedup_by(|next, previous| {
+            let continues = previous.last() == next.first() && previous.first() != previous.last();
             if continues {
-                before.extend(next.iter().skip(1));
+                previous.extend(next.iter().skip(1));
             }
             continues
         });
         Ok(())
     }
-}
-
-/// The shape, and whether it had circular arcs. Those become lines through their three points.
-pub fn read(mut blob: &[u8]) -> (Shape, bool) {
-    let mut found = Collector::default();
-    let shape = match geozero::wkb::process_gpkg_geom(&mut blob, &mut found) {
-        Err(cause) => Shape::Missing(format!("its geometry cannot be read: {cause}")),
-        Ok(()) if found.is_area => Shape::Rings(found.parts),
-        Ok(()) if !found.parts.is_empty() => Shape::Lines(found.parts),
-        Ok(()) if !found.points.is_empty() => Shape::Points(found.points),
-        Ok(()) => Shape::empty(),
-    };
-    (shape, found.has_arcs)
 }

@@ -2,10 +2,10 @@
 //! hides which rows were deleted, so cells are cut out here and kept as text.
 
 use super::code_page::CodePage;
-use crate::error::{Diagnostic, Result};
+use crate::error::{Diagnostic, Location, Result};
 use crate::findings::Findings;
 use crate::ingest::Attributes;
-use crate::ingest::layer::check_counts;
+use crate::ingest::layer::check_limits;
 use crate::text;
 use crate::units::without_negative_zero;
 use std::borrow::Cow;
@@ -42,11 +42,11 @@ pub(super) fn read(
     requested_encoding: Option<&str>,
     findings: &mut Findings,
 ) -> Result<Table> {
-    let damaged = |damage: Damage| damage.to_error().at(path.display().to_string());
+    let damaged = |damage: Damage| damage.to_error().at(Location::File(path.to_owned()));
     let header = Header::parse(bytes).map_err(damaged)?;
     let columns = &header.columns;
     // A damaged header may state more rows than the file can hold, and `rows` reports that better.
-    check_counts(path, header.row_count.min(bytes.len() / header.row_bytes), columns.len())?;
+    check_limits(path, header.row_count.min(bytes.len() / header.row_bytes), columns.len())?;
     let rows = header.rows(bytes).map_err(damaged)?;
 
     let code_page = match requested_encoding {

@@ -1,149 +1,120 @@
 //! Shapefiles. Shapes and table rows are paired by position, so no skipped record can shift
 //! one road's attributes onto another.
+//!
+//! `files` gathers the files of one shapefile, `records` decodes its shapes, and `dbf` its table.
 
 mod code_page;
 mod dbf;
-pub mod files;
+mod files;
+mod records;
 
-use super::{Feature, Layer, Options, Shape, Stated, Wanted};
+use super::{Feature, Options, RawLayer, StatedCrs, Wanted, check_limits};
 use crate::error::{Error, Result};
 use crate::findings::Findings;
+use crate::ingest::Attributes;
 use crate::{limits, text};
-use files::Bundle;
-use geo::Coord;
-use shapefile::{Multipoint, Point, Polyline, ReadableShape};
+use dbf::Table;
+use files::Files;
+use std::path::Path;
 
-const HEADER: usize = 100;
-const RECORD_HEADER: usize = 8;
+/// The least that a point or a part takes of a .shp. If the features hold more of them than fit in
+/// the file, the index lists the same record many times, and could fill all memory that way.
+const MIN_BYTES_PER_ITEM: usize = 4;
 
-fn big(bytes: &[u8], at: usize) -> Option<usize> {
-    Some(u32::from_be_bytes(*bytes.get(at..)?.first_chunk()?) as usize)
+/// `path` may name any of the shapefile's files.
+pub(super) fn read(path: &Path, options: &Options, findings: &mut Findings) -> Result<RawLayer> {
+    decode(&Files::beside(path)?, options, findings)
 }
 
-fn little(bytes: &[u8], at: usize) -> Option<usize> {
-    Some(u32::from_le_bytes(*bytes.get(at..)?.first_chunk()?) as usize)
+pub(super) fn read_zip(
+    path: &Path,
+    wanted: Wanted,
+    options: &Options,
+    findings: &mut Findings,
+) -> Result<RawLayer> {
+    decode(&Files::in_zip(path, wanted, options)?, options, findings)
 }
 
-/// What a file's header says it holds. Z and M types are their plain type plus 10 and 20.
-pub fn kind(header: &[u8]) -> Option<Wanted> {
-    match little(header, 32)? % 10 {
-        1 | 8 => Some(Wanted::Points),
-        3 => Some(Wanted::Lines),
-        5 => Some(Wanted::Areas),
-        _ => None,
-    }
-}
-
-pub fn read(bundle: &Bundle, options: &Options, findings: &mut Findings) -> Result<(Layer, Stated)> {
-    let (path, shp) = (&bundle.path, &bundle.shp);
-    if shp.len() < HEADER || big(shp, 0) != Some(9994) {
+fn decode(files: &Files, options: &Options, findings: &mut Findings) -> Result<RawLayer> {
+    let path = &files.path;
+    if !records::has_header(&files.shp) {
         return Err(Error::in_file(path, "it does not start like a shapefile").cure("export the layer again"));
     }
-    let offsets: Vec<_> = match &bundle.shx {
-        Some(shx) => (HEADER..shx.len()).step_by(8).filter_map(|at| Some(2 * big(shx, at)?)).collect(),
-        None => {
-            findings.warn(format!("{}: there is no .shx, so shapes are read in sequence; an edited file may still hold old ones", path.display()));
-            offsets_in_sequence(shp)
-        }
+    let offsets = record_offsets(files, findings);
+    check_limits(path, offsets.len(), 0)?;
+    let Table { fields, rows } = read_table(files, offsets.len(), options, findings)?;
+    let deleted = rows.iter().filter(|row| row.is_none()).count();
+    if deleted > 0 {
+        let records = text::counted(deleted, "record");
+        findings.warn(format!("{}: left out {records} marked as deleted", path.display()));
+    }
+    Ok(RawLayer { fields, features: pair_with_shapes(files, rows, &offsets)?, crs: stated_crs(files) })
+}
+
+/// The byte at which each record of the .shp starts.
+fn record_offsets(files: &Files, findings: &mut Findings) -> Vec<usize> {
+    if let Some(shx) = &files.shx {
+        return records::offsets_from_index(shx);
+    }
+    findings.warn(format!(
+        "{}: there is no .shx, so shapes are read in sequence; an edited file may still hold old ones",
+        files.path.display()
+    ));
+    records::offsets_in_sequence(&files.shp)
+}
+
+/// A table with one row for each shape. With no .dbf, the rows are empty.
+fn read_table(
+    files: &Files,
+    shape_count: usize,
+    options: &Options,
+    findings: &mut Findings,
+) -> Result<Table> {
+    let path = &files.path;
+    let Some(bytes) = &files.dbf else {
+        findings.warn(format!("{}: there is no .dbf, so the shapes have no attributes", path.display()));
+        return Ok(Table { fields: Vec::new(), rows: vec![Some(Attributes::default()); shape_count] });
     };
-    super::check_counts(path, offsets.len(), 0)?;
-    let table = match &bundle.dbf {
-        Some(bytes) => dbf::read(
-            &path.with_extension("dbf"),
-            bytes,
-            bundle.cpg.as_deref(),
-            options.encoding.as_deref(),
-            findings,
-        )?,
-        None => {
-            findings.warn(format!("{}: there is no .dbf, so the shapes have no attributes", path.display()));
-            dbf::Table { fields: Vec::new(), rows: vec![Some(Default::default()); offsets.len()] }
-        }
-    };
-    if table.rows.len() != offsets.len() {
-        let counts = format!(
-            "it has {} and its .dbf has {}",
-            text::counted(offsets.len(), "shape"),
-            text::counted(table.rows.len(), "row")
-        );
-        return Err(Error::in_file(path, format!("{counts}, so attributes may belong to the wrong roads"))
+    let table = dbf::read(
+        &path.with_extension("dbf"),
+        bytes,
+        files.cpg.as_deref(),
+        options.encoding.as_deref(),
+        findings,
+    )?;
+    if table.rows.len() != shape_count {
+        let shapes = text::counted(shape_count, "shape");
+        let rows = text::counted(table.rows.len(), "row");
+        let problem =
+            format!("it has {shapes} and its .dbf has {rows}, so attributes may belong to the wrong roads");
+        return Err(Error::in_file(path, problem)
             .cure("export the layer again; saving a .dbf from a spreadsheet causes this"));
     }
-    let deleted = table.rows.iter().filter(|row| row.is_none()).count();
-    if deleted > 0 {
-        findings.warn(format!(
-            "{}: left out {} marked as deleted",
-            path.display(),
-            text::counted(deleted, "record")
-        ));
-    }
-    let (mut features, mut points) = (Vec::new(), 0);
-    for (index, (row, offset)) in table.rows.into_iter().zip(offsets).enumerate() {
+    Ok(table)
+}
+
+/// A feature for each row that is not deleted.
+fn pair_with_shapes(files: &Files, rows: Vec<Option<Attributes>>, offsets: &[usize]) -> Result<Vec<Feature>> {
+    let mut features = Vec::new();
+    let mut points_and_parts = 0;
+    for (index, (row, &offset)) in rows.into_iter().zip(offsets).enumerate() {
         let Some(attributes) = row else { continue };
-        let shape = shp.get(offset + RECORD_HEADER..).and_then(shape).ok_or_else(|| {
-            Error::in_file(
-                path,
-                format!("the shape of record {index}, at byte {offset}, is cut off or damaged"),
-            )
-            .cure("copy or export the file again")
-        })?;
-        points += shape.parts().iter().map(|part| part.len() + 1).sum::<usize>();
-        if points > shp.len() / 4 {
-            return Err(limits::exceeded(path, "its index has many records share one shape"));
+        let Some(shape) = records::shape_at(&files.shp, offset) else {
+            let problem = format!("the shape of record {index}, at byte {offset}, is cut off or damaged");
+            return Err(Error::in_file(&files.path, problem).cure("copy or export the file again"));
+        };
+        points_and_parts += shape.parts().iter().map(|part| part.len() + 1).sum::<usize>();
+        if points_and_parts > files.shp.len() / MIN_BYTES_PER_ITEM {
+            return Err(limits::exceeded(&files.path, "its index has many records share one shape"));
         }
         features.push(Feature { id: index.to_string(), attributes, shape });
     }
-    let prj = bundle.prj.as_ref().map(|bytes| {
-        text::decode(path, bytes).unwrap_or_else(|_| String::from_utf8_lossy(bytes).into_owned())
-    });
-    let stated = prj.filter(|wkt| !wkt.trim().is_empty()).map_or(Stated::Nothing, Stated::Crs);
-    Ok((Layer { fields: table.fields, features, ..Layer::default() }, stated))
+    Ok(features)
 }
 
-fn offsets_in_sequence(shp: &[u8]) -> Vec<usize> {
-    let (mut offsets, mut at) = (Vec::new(), HEADER);
-    while let (Some(number), Some(words), Some(code)) =
-        (big(shp, at), big(shp, at + 4), little(shp, at + RECORD_HEADER))
-    {
-        offsets.push(at);
-        // Some writers give a null shape the length of the shape that it replaced, and no padding.
-        let next_follows = code == 0 && big(shp, at + RECORD_HEADER + 4) == Some(number + 1);
-        at += RECORD_HEADER + if next_follows { 4 } else { (2 * words).max(4) };
-    }
-    offsets
-}
-
-/// Reads a record's x and y. These come first in every type, so whether a Z or M block follows,
-/// and what length the record claims, does not matter.
-fn shape(record: &[u8]) -> Option<Shape> {
-    let coords = |points: &[Point]| points.iter().map(|point| Coord { x: point.x, y: point.y }).collect();
-    let code = little(record, 0)?;
-    Some(match code {
-        0 => Shape::empty(),
-        1 | 11 | 21 => Shape::Points(coords(&[as_plain::<Point>(record, 1, 20)?])),
-        8 | 18 | 28 => {
-            Shape::Points(coords(as_plain::<Multipoint>(record, 8, 40 + 16 * little(record, 36)?)?.points()))
-        }
-        3 | 13 | 23 | 5 | 15 | 25 => {
-            let (parts, points) = (little(record, 36)?, little(record, 40)?);
-            let starts: Vec<_> =
-                (0..parts).map(|part| little(record, 44 + 4 * part)).collect::<Option<_>>()?;
-            if parts == 0 || points == 0 {
-                return Some(Shape::empty());
-            }
-            if starts[0] != 0 || !starts.is_sorted() || starts[parts - 1] > points {
-                return None;
-            }
-            let line = as_plain::<Polyline>(record, 3, 44 + 4 * parts + 16 * points)?;
-            let parts = line.parts().iter().map(|part| coords(part)).collect();
-            if code % 10 == 3 { Shape::Lines(parts) } else { Shape::Rings(parts) }
-        }
-        31 => Shape::Missing("its shape is a multipatch".into()),
-        _ => return None,
-    })
-}
-
-fn as_plain<S: ReadableShape>(record: &[u8], code: u32, size: usize) -> Option<S> {
-    let plain = [&code.to_le_bytes(), record.get(4..size)?].concat();
-    S::read_from(&mut std::io::Cursor::new(plain), size.try_into().ok()?).ok()
+fn stated_crs(files: &Files) -> StatedCrs {
+    let Some(prj) = &files.prj else { return StatedCrs::Unknown };
+    // A name in an older code page does not change what the definition means.
+    let wkt = text::decode(&files.path, prj).unwrap_or_else(|_| String::from_utf8_lossy(prj).into_owned());
+    if wkt.trim().is_empty() { StatedCrs::Unknown } else { StatedCrs::Named(wkt) }
 }

@@ -1,178 +1,234 @@
 //! The XML format, plain, gzipped or bzipped, as the API, Overpass and JOSM write it.
 
-use super::{Extract, MemberKind, Node, Object, Relation, Way, is_restriction, is_road};
+use super::objects::{Extract, Member, MemberKind, Node, Object, Relation, Way, is_restriction, is_road};
 use crate::error::{Error, Result};
-use crate::geometry::NOWHERE;
 use crate::{geometry, limits, text};
 use geo::Coord;
+use quick_xml::events::attributes::AttrError;
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
+use std::borrow::Cow;
+use std::fmt::Display;
 use std::io::{BufRead, BufReader, Cursor, Read};
 use std::path::Path;
 
-/// The node, way or relation whose children are being read.
-#[derive(Default)]
-struct Open {
-    id: i64,
-    version: i32,
-    deleted: bool,
-    at: Coord,
-    tags: Vec<(String, String)>,
-    nodes: Vec<i64>,
-    places: Vec<Coord>,
-    members: Vec<(String, MemberKind, i64)>,
-}
-
 pub(super) fn read(path: &Path) -> Result<Extract> {
-    let (content, most) = open(path)?;
-    let mut reader = Reader::from_reader(content.take(0));
-    let (mut extract, mut current, mut buffer, mut depth) =
-        (Extract::default(), Open::default(), Vec::new(), 0usize);
-    let damaged = |at: u64, cause: &dyn std::fmt::Display| {
-        Error::in_file(path, format!("its XML is cut off or damaged near byte {at}: {cause}"))
-            .cure("download or export it again")
-    };
+    let Content { stream, max_bytes } = open(path)?;
+    let mut reader = Reader::from_reader(stream.take(0));
+    let mut buffer = Vec::new();
+    let mut parser = Parser::default();
     loop {
+        let offset = reader.buffer_position();
         buffer.clear();
-        let at = reader.buffer_position();
+        // The reader buffers each event whole, so it gets only so many bytes for one.
         reader.get_mut().set_limit(limits::XML_PIECE);
         let event = reader.read_event_into(&mut buffer);
         if reader.get_ref().limit() == 0 {
-            return Err(limits::too_large(
-                path,
-                &format!("the piece of XML at byte {at} is"),
-                limits::XML_PIECE,
-            ));
-        } else if at > most {
-            return Err(limits::too_large(path, "it unpacks to", most));
-        } else if depth > limits::NESTING {
-            return Err(limits::exceeded(
-                path,
-                format!("near byte {at} its XML is nested more than {} deep", limits::NESTING),
-            ));
-        } else if current.tags.len() + current.nodes.len() + current.members.len() > limits::OSM_OBJECT_PARTS
-        {
-            return Err(limits::exceeded(
-                path,
-                format!(
-                    "object {} has more than {} nodes, tags or members",
-                    current.id,
-                    limits::OSM_OBJECT_PARTS
-                ),
-            ));
+            let subject = format!("the piece of XML at byte {offset} is");
+            return Err(limits::too_large(path, &subject, limits::XML_PIECE));
         }
-        extract.check(path, usize::MAX)?;
-        match event.map_err(|cause| damaged(at, &cause))? {
+        if offset > max_bytes {
+            return Err(limits::too_large(path, "it unpacks to", max_bytes));
+        }
+        parser.check_limits(path, offset)?;
+
+        match event.map_err(|cause| damaged(path, offset, cause))? {
             Event::Start(element) => {
-                depth += 1;
-                current.begin(&element).map_err(|cause| damaged(at, &cause))?;
+                parser.depth += 1;
+                parser.start_element(&element).map_err(|cause| damaged(path, offset, cause))?;
             }
             Event::Empty(element) => {
-                current.begin(&element).map_err(|cause| damaged(at, &cause))?;
-                current.finish(element.name().0, &mut extract);
+                parser.start_element(&element).map_err(|cause| damaged(path, offset, cause))?;
+                parser.end_element(element.name().0);
             }
             Event::End(element) => {
-                depth = depth.saturating_sub(1);
-                current.finish(element.name().0, &mut extract);
+                parser.depth = parser.depth.saturating_sub(1);
+                parser.end_element(element.name().0);
             }
-            Event::Eof if depth > 0 => return Err(damaged(at, &"it ends before `</osm>`")),
-            Event::Eof => return Ok(extract),
+            Event::Eof if parser.depth > 0 => return Err(damaged(path, offset, "it ends before `</osm>`")),
+            Event::Eof => return Ok(parser.extract),
             _ => {}
         }
     }
 }
 
-/// The content decides how to unpack, since browsers unpack downloads and keep their names.
-/// Also says how long the content may be.
-fn open(path: &Path) -> Result<(Box<dyn BufRead>, u64)> {
-    let unreadable = |cause: std::io::Error| Error::unreadable(path, &cause);
-    let (file, length) = limits::open(path, limits::STREAMED_FILE)?;
-    let (mut file, most) = (BufReader::new(file), limits::unpacked_xml(length));
-    let mut content: Box<dyn BufRead> = match file.fill_buf().map_err(unreadable)? {
-        [0x1f, 0x8b, ..] => Box::new(BufReader::new(flate2::bufread::MultiGzDecoder::new(file))),
-        [b'B', b'Z', b'h', ..] => Box::new(BufReader::new(bzip2::bufread::MultiBzDecoder::new(file))),
-        _ => Box::new(file),
-    };
-    if let [0xff | 0xfe | 0, ..] | [_, 0, ..] = content.fill_buf().map_err(unreadable)? {
-        let mut utf16 = Vec::new();
-        let most = most.min(limits::WHOLE_FILE);
-        if content.take(most + 1).read_to_end(&mut utf16).map_err(unreadable)? as u64 > most {
-            return Err(limits::too_large(path, "it unpacks to", most));
-        }
-        return Ok((Box::new(Cursor::new(text::decode(path, &utf16)?)), most));
-    }
-    Ok((content, most))
+fn damaged(path: &Path, offset: u64, cause: impl Display) -> Error {
+    Error::in_file(path, format!("its XML is cut off or damaged near byte {offset}: {cause}"))
+        .cure("download or export it again")
 }
 
-impl Open {
-    fn begin(&mut self, element: &BytesStart) -> std::result::Result<(), String> {
-        let mut attributes = Vec::new();
-        for attribute in element.attributes().with_checks(false) {
-            let attribute = attribute.map_err(|cause| cause.to_string())?;
-            attributes.push((
-                attribute.key.0,
-                attribute.normalized_value(XmlVersion::Implicit1_0).map_err(|cause| cause.to_string())?,
-            ));
+/// A file's XML, unpacked and in UTF-8.
+struct Content {
+    stream: Box<dyn BufRead>,
+    /// How long the stream may be.
+    max_bytes: u64,
+}
+
+/// The first bytes decide how to unpack the file, since browsers unpack downloads and keep their names.
+fn open(path: &Path) -> Result<Content> {
+    const GZIP_MAGIC: &[u8] = &[0x1f, 0x8b];
+    const BZIP2_MAGIC: &[u8] = b"BZh";
+    let unreadable = |cause: std::io::Error| Error::unreadable(path, &cause);
+    let (file, length) = limits::open(path, limits::STREAMED_FILE)?;
+    let max_bytes = limits::unpacked_xml(length);
+    let mut file = BufReader::new(file);
+    let start = file.fill_buf().map_err(unreadable)?;
+    let mut stream: Box<dyn BufRead> = if start.starts_with(GZIP_MAGIC) {
+        Box::new(BufReader::new(flate2::bufread::MultiGzDecoder::new(file)))
+    } else if start.starts_with(BZIP2_MAGIC) {
+        Box::new(BufReader::new(bzip2::bufread::MultiBzDecoder::new(file)))
+    } else {
+        Box::new(file)
+    };
+
+    // UTF-16 starts with a byte-order mark, or has a zero byte in its first character.
+    let is_utf16 = matches!(stream.fill_buf().map_err(unreadable)?, [0xff | 0xfe | 0, ..] | [_, 0, ..]);
+    if !is_utf16 {
+        return Ok(Content { stream, max_bytes });
+    }
+    let max_bytes = max_bytes.min(limits::WHOLE_FILE);
+    let mut bytes = Vec::new();
+    stream.take(max_bytes + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+    if bytes.len() as u64 > max_bytes {
+        return Err(limits::too_large(path, "it unpacks to", max_bytes));
+    }
+    Ok(Content { stream: Box::new(Cursor::new(text::decode(path, &bytes)?)), max_bytes })
+}
+
+#[derive(Default)]
+struct Parser {
+    extract: Extract,
+    current: PartialObject,
+    /// How many elements are open.
+    depth: usize,
+}
+
+/// The node, way or relation whose children are being read.
+#[derive(Default)]
+struct PartialObject {
+    id: i64,
+    version: i32,
+    is_deleted: bool,
+    at: Coord,
+    tags: Vec<(String, String)>,
+    nodes: Vec<i64>,
+    locations: Vec<Coord>,
+    members: Vec<Member>,
+}
+
+impl Parser {
+    fn check_limits(&self, path: &Path, offset: u64) -> Result<()> {
+        if self.depth > limits::NESTING {
+            let problem = format!("near byte {offset} its XML is nested more than {} deep", limits::NESTING);
+            return Err(limits::exceeded(path, problem));
         }
-        let get = |name: &str| {
-            attributes.iter().find(|(key, _)| *key == name).map_or("", |(_, value)| value.as_ref())
-        };
-        let id =
-            |name: &str| get(name).trim().parse::<i64>().map_err(|_| format!("`{}` is not an id", get(name)));
-        let place = || {
-            text::number(get("lon"))
-                .zip(text::number(get("lat")))
-                .map_or(NOWHERE, |at| geometry::rounded(at.into()))
-        };
+        let PartialObject { id, tags, nodes, members, .. } = &self.current;
+        if tags.len() + nodes.len() + members.len() > limits::OSM_OBJECT_PARTS {
+            let problem =
+                format!("object {id} has more than {} nodes, tags or members", limits::OSM_OBJECT_PARTS);
+            return Err(limits::exceeded(path, problem));
+        }
+        self.extract.check_size(path, limits::OSM_OBJECTS)
+    }
+
+    fn start_element(&mut self, element: &BytesStart) -> std::result::Result<(), ElementFault> {
+        let attributes = XmlAttributes::of(element)?;
+        let current = &mut self.current;
         match element.name().0 {
             "node" | "way" | "relation" => {
-                let deleted = get("action") == "delete" || get("visible") == "false";
-                *self = Self {
-                    id: id("id")?,
-                    version: get("version").parse().unwrap_or(0),
-                    deleted,
-                    at: place(),
-                    ..Self::default()
+                *current = PartialObject {
+                    id: attributes.id("id")?,
+                    version: attributes.get("version").parse().unwrap_or(0),
+                    // JOSM marks a deletion with `action`, and history files do with `visible`.
+                    is_deleted: attributes.get("action") == "delete" || attributes.get("visible") == "false",
+                    at: attributes.location(),
+                    ..PartialObject::default()
                 };
             }
-            "tag" => self.tags.push((get("k").to_owned(), get("v").to_owned())),
-            "nd" if !get("ref").is_empty() => {
-                self.nodes.push(id("ref")?);
-                self.places.push(place());
+            "tag" => current.tags.push((attributes.get("k").to_owned(), attributes.get("v").to_owned())),
+            "nd" if !attributes.get("ref").is_empty() => {
+                current.nodes.push(attributes.id("ref")?);
+                current.locations.push(attributes.location());
             }
             "member" => {
-                let kind = match get("type") {
+                let kind = match attributes.get("type") {
                     "node" => MemberKind::Node,
                     "way" => MemberKind::Way,
                     _ => MemberKind::Other,
                 };
-                self.members.push((get("role").to_owned(), kind, id("ref")?));
+                let role = attributes.get("role").to_owned();
+                current.members.push(Member { role, kind, id: attributes.id("ref")? });
             }
             _ => {}
         }
         Ok(())
     }
 
-    fn finish(&mut self, name: &str, extract: &mut Extract) {
-        let (id, version, kept) = (self.id, self.version, !self.deleted);
-        let tags = self.tags.iter().map(|(key, value)| (key.as_str(), value.as_str()));
+    fn end_element(&mut self, name: &str) {
+        let current = &mut self.current;
+        let PartialObject { id, version, is_deleted, .. } = *current;
+        let tags = current.tags.iter().map(|(key, value)| (key.as_str(), value.as_str()));
         match name {
             "node" => {
-                extract.nodes.push(Object { id, version, content: kept.then(|| Node::new(self.at, tags)) })
+                let content = if is_deleted { None } else { Some(Node::new(current.at, tags)) };
+                self.extract.nodes.push(Object { id, version, content });
             }
             "way" => {
-                let (nodes, places) = (std::mem::take(&mut self.nodes), std::mem::take(&mut self.places));
-                let content =
-                    (kept && is_road(tags.clone())).then(|| Way { nodes, places, tags: tags.collect() });
-                extract.ways.push(Object { id, version, content });
+                let nodes = std::mem::take(&mut current.nodes);
+                let locations = std::mem::take(&mut current.locations);
+                let is_kept = !is_deleted && is_road(tags.clone());
+                let content = is_kept.then(|| Way { nodes, locations, tags: tags.collect() });
+                self.extract.ways.push(Object { id, version, content });
             }
             "relation" => {
-                let members = std::mem::take(&mut self.members);
-                let content = (kept && is_restriction(tags.clone()))
-                    .then(|| Relation { members, tags: tags.collect() });
-                extract.relations.push(Object { id, version, content });
+                let members = std::mem::take(&mut current.members);
+                let is_kept = !is_deleted && is_restriction(tags.clone());
+                let content = is_kept.then(|| Relation { members, tags: tags.collect() });
+                self.extract.relations.push(Object { id, version, content });
             }
             _ => {}
+        }
+    }
+}
+
+/// Why an element cannot be read.
+#[derive(Debug, thiserror::Error)]
+enum ElementFault {
+    #[error(transparent)]
+    Attribute(#[from] AttrError),
+    #[error(transparent)]
+    Value(#[from] quick_xml::Error),
+    #[error("`{0}` is not an id")]
+    NotAnId(String),
+}
+
+/// The names and unescaped values of one element's attributes.
+struct XmlAttributes<'a>(Vec<(&'a str, Cow<'a, str>)>);
+
+impl<'a> XmlAttributes<'a> {
+    fn of(element: &'a BytesStart) -> std::result::Result<Self, ElementFault> {
+        let mut attributes = Vec::new();
+        for attribute in element.attributes().with_checks(false) {
+            let attribute = attribute?;
+            attributes.push((attribute.key.0, attribute.normalized_value(XmlVersion::Implicit1_0)?));
+        }
+        Ok(Self(attributes))
+    }
+
+    /// Empty if the element has no such attribute.
+    fn get(&self, name: &str) -> &str {
+        self.0.iter().find(|(key, _)| *key == name).map_or("", |(_, value)| value.as_ref())
+    }
+
+    fn id(&self, name: &str) -> std::result::Result<i64, ElementFault> {
+        let value = self.get(name);
+        value.trim().parse().map_err(|_| ElementFault::NotAnId(value.to_owned()))
+    }
+
+    fn location(&self) -> Coord {
+        match (text::number(self.get("lon")), text::number(self.get("lat"))) {
+            (Some(x), Some(y)) => geometry::rounded(Coord { x, y }),
+            _ => geometry::NOWHERE,
         }
     }
 }

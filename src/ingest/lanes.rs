@@ -1,12 +1,12 @@
-//! How many lanes run each way, from whatever counts a map gives.
+//! How many lanes run in each direction, from whatever counts a map gives.
 
 use super::TravelDirection;
 use crate::text;
 
-/// More than any carriageway has.
-const MOST: f64 = 16.0;
+/// No carriageway has more lanes, so a larger number is a mistake.
+const MAX_LANES: f64 = 16.0;
 
-/// Lanes in each direction. A two-way road of one lane has half a lane each way.
+/// The lanes in each direction. A two-way road of one lane has half a lane in each.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Lanes {
     pub forward: f64,
@@ -19,24 +19,55 @@ impl Default for Lanes {
     }
 }
 
-/// The counts that a map gives.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Counts {
+/// The number of lanes that one tag or field gives.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Count {
+    pub lanes: u8,
+    /// Whether the value was one whole number, so that nothing had to be guessed.
+    pub is_exact: bool,
+}
+
+impl Count {
+    /// Of a list such as `2;3` it takes the largest, and of a fraction the whole lanes.
+    pub fn parse(value: &str) -> Option<Self> {
+        let numbers: Vec<_> = value.split([';', '|']).map(text::number).collect();
+        let largest = numbers.iter().flatten().copied().reduce(f64::max)?;
+        let is_exact = numbers.len() == 1 && largest.fract() == 0.0;
+        (0.0..=MAX_LANES).contains(&largest).then_some(Self { lanes: largest as u8, is_exact })
+    }
+
+    /// Parses the lanes of a whole road, which cannot be zero.
+    pub fn parse_total(value: &str) -> Option<Self> {
+        Self::parse(value).filter(|count| count.lanes > 0)
+    }
+}
+
+/// All the counts that a map gives for one road.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Counts {
+    /// Never zero.
     pub total: Option<u8>,
     pub forward: Option<u8>,
     pub backward: Option<u8>,
+    /// Lanes for both directions, such as a centre turn lane.
     pub centre: Option<u8>,
 }
 
-/// Reads a count. Of a list it takes the largest, and of a fraction the whole lanes.
-/// The flag says whether it was a plain whole number.
-pub fn count(value: &str) -> (Option<u8>, bool) {
-    let numbers: Vec<_> = value.split([';', '|']).map(text::number).collect();
-    let largest = numbers.iter().flatten().copied().reduce(f64::max).filter(|n| (0.0..=MOST).contains(n));
-    (largest.map(|n| n as u8), numbers.len() == 1 && largest.is_some_and(|n| n.fract() == 0.0))
+impl Counts {
+    fn sum_of_parts(self) -> u8 {
+        self.forward.unwrap_or(0) + self.backward.unwrap_or(0) + self.centre.unwrap_or(0)
+    }
+}
+
+/// What [`Lanes::resolve`] makes of a road's counts.
+pub(super) struct Resolved {
+    pub lanes: Lanes,
+    /// Whether the lanes by direction add up to more than the total.
+    pub is_contradictory: bool,
 }
 
 impl Lanes {
+    /// The lanes of one direction.
     pub fn toward(self, forward: bool) -> f64 {
         if forward { self.forward } else { self.backward }
     }
@@ -45,50 +76,60 @@ impl Lanes {
         self.forward + self.backward
     }
 
-    /// Shares a whole road's lanes out. An odd lane goes to the forward direction.
+    /// Divides a whole road's lanes between its directions. An odd lane goes to the forward direction.
     pub fn split(total: u8, travel: TravelDirection) -> Self {
-        let (forward, backward) = match travel {
-            TravelDirection::Forward => (total.into(), 0.0),
-            TravelDirection::Backward => (0.0, total.into()),
-            TravelDirection::Both if total <= 1 => (0.5, 0.5),
-            TravelDirection::Both => (total.div_ceil(2).into(), (total / 2).into()),
-        };
-        Self { forward, backward }
+        match travel {
+            TravelDirection::Forward => Self { forward: total.into(), backward: 0.0 },
+            TravelDirection::Backward => Self { forward: 0.0, backward: total.into() },
+            TravelDirection::Both if total <= 1 => Self { forward: 0.5, backward: 0.5 },
+            TravelDirection::Both => Self { forward: total.div_ceil(2).into(), backward: (total / 2).into() },
+        }
     }
 
-    /// The lanes, and whether the counts contradict each other. The counts by direction win.
-    pub fn resolve(counts: Counts, travel: TravelDirection, usual_total: u8) -> (Self, bool) {
-        let Counts { total, forward, backward, centre } = counts;
-        let (total, centre) = (total.filter(|&n| n > 0), centre.unwrap_or(0));
-        let parts = forward.unwrap_or(0) + backward.unwrap_or(0) + centre;
-        if travel != TravelDirection::Both {
-            let (along, against) =
-                if travel == TravelDirection::Forward { (forward, backward) } else { (backward, forward) };
-            // A lane against a one-way is for buses or cycles. Trucks cannot drive it to plow it.
-            let rest = total.map(|total| total.saturating_sub(against.unwrap_or(0)).max(1));
-            let lanes = along.filter(|&n| n > 0).or(rest).unwrap_or(usual_total);
-            return (Self::split(lanes, travel), total.is_some_and(|total| parts > total));
+    /// Works out the lanes from counts that may be missing or disagree. The counts by direction win
+    /// over the total. `usual_total` is for a road with no counts.
+    pub(super) fn resolve(counts: Counts, travel: TravelDirection, usual_total: u8) -> Resolved {
+        let (along, against) = match travel {
+            TravelDirection::Both => return Self::resolve_two_way(counts, usual_total),
+            TravelDirection::Forward => (counts.forward, counts.backward),
+            TravelDirection::Backward => (counts.backward, counts.forward),
+        };
+        // A lane against a one-way is for buses or cycles. Trucks cannot drive it to plow it.
+        let remainder = counts.total.map(|total| total.saturating_sub(against.unwrap_or(0)).max(1));
+        let lanes = along.filter(|&lanes| lanes > 0).or(remainder).unwrap_or(usual_total);
+        Resolved {
+            lanes: Self::split(lanes, travel),
+            is_contradictory: counts.total.is_some_and(|total| counts.sum_of_parts() > total),
         }
-        if total == Some(1) && parts <= 1 {
-            return (Self::split(1, travel), false);
+    }
+
+    fn resolve_two_way(counts: Counts, usual_total: u8) -> Resolved {
+        let evenly =
+            |total| Resolved { lanes: Self::split(total, TravelDirection::Both), is_contradictory: false };
+        let total = counts.total;
+        if total == Some(1) && counts.sum_of_parts() <= 1 {
+            return evenly(1);
         }
-        let rest = |known: u8| total.map_or(1, |total| total.saturating_sub(known + centre));
-        let (ahead, back) = match (forward, backward) {
-            (Some(ahead), Some(back)) => (ahead, back),
-            (Some(ahead), None) => (ahead, rest(ahead)),
-            (None, Some(back)) => (rest(back), back),
-            (None, None) if total.is_none() && centre == 0 => {
-                return (Self::split(usual_total, travel), false);
-            }
+        let centre = counts.centre.unwrap_or(0);
+        let remainder = |known: u8| total.map_or(1, |total| total.saturating_sub(known + centre));
+        let (forward, backward) = match (counts.forward, counts.backward) {
+            (Some(forward), Some(backward)) => (forward, backward),
+            (Some(forward), None) => (forward, remainder(forward)),
+            (None, Some(backward)) => (remainder(backward), backward),
+            (None, None) if total.is_none() && centre == 0 => return evenly(usual_total),
             (None, None) => {
-                let shared = total.map_or(2, |total| total.saturating_sub(centre));
-                (shared.div_ceil(2), shared / 2)
+                let through_lanes = total.map_or(2, |total| total.saturating_sub(centre));
+                (through_lanes.div_ceil(2), through_lanes / 2)
             }
         };
+        let forward = forward.max(1);
+        let backward = backward.max(1);
         // What the total holds beyond the two directions is a centre lane, tagged or not.
-        let (ahead, back) = (ahead.max(1), back.max(1));
-        let centre = centre.max(total.unwrap_or(0).saturating_sub(ahead + back));
-        let lanes = Self { forward: (ahead + centre).into(), backward: back.into() };
-        (lanes, total.is_some_and(|total| ahead + back + centre > total))
+        // It is counted with the forward direction.
+        let centre = centre.max(total.unwrap_or(0).saturating_sub(forward + backward));
+        Resolved {
+            lanes: Self { forward: (forward + centre).into(), backward: backward.into() },
+            is_contradictory: total.is_some_and(|total| forward + backward + centre > total),
+        }
     }
 }

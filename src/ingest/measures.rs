@@ -1,8 +1,18 @@
-//! Speeds, weights and lengths as maps write them. Each is bounded, and a word is never zero.
+//! Speeds, weights and lengths as maps write them.
+//!
+//! Each parser gives `None` for a value that is implausible or not a number, and never zero.
 
 use crate::text;
-use crate::units::{KILOGRAMS_PER_POUND, Kilograms, METRES_PER_FOOT, Metres, Speed};
+use crate::units::{KILOGRAMS_PER_POUND, Kilograms, METRES_PER_FOOT, Metres, POUNDS_PER_SHORT_TON, Speed};
 use serde::{Deserialize, Serialize};
+use std::ops::RangeInclusive;
+
+const PLAUSIBLE_SPEEDS: RangeInclusive<Speed> = Speed::km_per_hour(3.0)..=Speed::km_per_hour(160.0);
+const PLAUSIBLE_WEIGHTS: RangeInclusive<Kilograms> = Kilograms(100.0)..=Kilograms(500_000.0);
+const PLAUSIBLE_LENGTHS: RangeInclusive<Metres> = Metres(0.5)..=Metres(100.0);
+
+const POUNDS_PER_LONG_TON: f64 = 2240.0;
+const INCHES_PER_FOOT: f64 = 12.0;
 
 /// What a bare number means.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, schemars::JsonSchema)]
@@ -21,9 +31,10 @@ pub enum LengthUnit {
     Feet,
 }
 
-/// Whether a value says, in words, that there is no number.
-pub fn is_wordless_limit(value: &str) -> bool {
-    let known = [
+/// Whether a value is a known word for a limit with no number, such as `none` or `DE:urban`.
+/// Such a value is ignored without a finding.
+pub(super) fn names_no_number(value: &str) -> bool {
+    const WORDS: [&str; 10] = [
         "none",
         "default",
         "unsigned",
@@ -35,58 +46,66 @@ pub fn is_wordless_limit(value: &str) -> bool {
         "no",
         "walk",
     ];
-    // A value such as `DE:urban` names a national default.
-    known.iter().any(|word| value.eq_ignore_ascii_case(word))
-        || value.split_once(':').is_some_and(|(zone, _)| zone.len() <= 6)
+    /// The longest code of a country or a part of one, such as `BE-VLG`.
+    const MAX_COUNTRY_CODE: usize = 6;
+    let is_national_default =
+        value.split_once(':').is_some_and(|(country, _)| country.len() <= MAX_COUNTRY_CODE);
+    is_national_default || WORDS.iter().any(|word| value.eq_ignore_ascii_case(word))
 }
 
-/// The lowest of a list of values, each a number and a unit with its factor.
-fn lowest(value: &str, factor: impl Fn(&str) -> Option<f64>) -> Option<f64> {
-    let each = value.split(';').map(|part| {
-        let (number, unit) = text::split_unit(part);
-        let factor = factor(&unit.to_lowercase())?;
-        // In `20,000 lbs` the comma groups thousands: no limit is given to a thousandth.
-        let grouped = number.rsplit_once(',').is_some_and(|(_, tail)| tail.len() == 3);
-        Some(if grouped { text::number(&number.replace(',', ""))? } else { text::number(number)? } * factor)
-    });
-    each.collect::<Option<Vec<_>>>()?.into_iter().reduce(f64::min)
-}
-
-pub fn speed(value: &str, bare: SpeedUnit) -> Option<Speed> {
-    let speed = lowest(value, |unit| match (unit, bare) {
+/// `default_unit` is that of a number with none.
+pub(super) fn speed(value: &str, default_unit: SpeedUnit) -> Option<Speed> {
+    let metres_per_second = lowest(value, |unit| match (unit, default_unit) {
         ("mph", _) | ("", SpeedUnit::MilesPerHour) => Some(Speed::miles_per_hour(1.0).0),
         ("" | "km/h" | "kmh" | "kph", _) => Some(Speed::km_per_hour(1.0).0),
         _ => None,
     });
-    speed.map(Speed).filter(|speed| (Speed::km_per_hour(3.0)..=Speed::km_per_hour(160.0)).contains(speed))
+    metres_per_second.map(Speed).filter(|speed| PLAUSIBLE_SPEEDS.contains(speed))
 }
 
-pub fn weight(value: &str) -> Option<Kilograms> {
-    let weight = lowest(value, |unit| match unit {
+/// A number with no unit is in tonnes.
+pub(super) fn weight(value: &str) -> Option<Kilograms> {
+    let kilograms = lowest(value, |unit| match unit {
         "" | "t" | "tonnes" => Some(1000.0),
         "kg" => Some(1.0),
-        "st" | "ton" | "tons" => Some(2000.0 * KILOGRAMS_PER_POUND),
-        "lt" => Some(2240.0 * KILOGRAMS_PER_POUND),
+        "st" | "ton" | "tons" => Some(POUNDS_PER_SHORT_TON * KILOGRAMS_PER_POUND),
+        "lt" => Some(POUNDS_PER_LONG_TON * KILOGRAMS_PER_POUND),
         "lb" | "lbs" => Some(KILOGRAMS_PER_POUND),
         _ => None,
     });
-    weight.filter(|weight| (100.0..=500_000.0).contains(weight)).map(Kilograms)
+    kilograms.map(Kilograms).filter(|weight| PLAUSIBLE_WEIGHTS.contains(weight))
 }
 
-pub fn length(value: &str, bare: LengthUnit) -> Option<Metres> {
-    let length = match value.split_once(['\'', '’', '′']) {
+/// Also reads feet and inches, such as `12'6"`. `default_unit` is that of a number with none.
+pub(super) fn length(value: &str, default_unit: LengthUnit) -> Option<Metres> {
+    let metres = match value.split_once(['\'', '’', '′']) {
         Some((feet, inches)) => {
             let inches = inches.trim().trim_end_matches(['"', '\'', '”', '″']);
-            Some(
-                (text::number(feet)? + if inches.is_empty() { 0.0 } else { text::number(inches)? / 12.0 })
-                    * METRES_PER_FOOT,
-            )
+            let inches = if inches.is_empty() { 0.0 } else { text::number(inches)? };
+            (text::number(feet)? + inches / INCHES_PER_FOOT) * METRES_PER_FOOT
         }
-        None => lowest(value, |unit| match (unit, bare) {
+        None => lowest(value, |unit| match (unit, default_unit) {
             ("ft" | "feet", _) | ("", LengthUnit::Feet) => Some(METRES_PER_FOOT),
             ("" | "m", _) => Some(1.0),
             _ => None,
-        }),
+        })?,
     };
-    length.filter(|length| (0.5..=100.0).contains(length)).map(Metres)
+    Some(Metres(metres)).filter(|length| PLAUSIBLE_LENGTHS.contains(length))
+}
+
+/// The lowest of a list such as `50;30 mph`, in SI units. `None` if any entry cannot be read.
+///
+/// `si_per_unit` gets each entry's unit in lower case, or an empty text if it has none.
+fn lowest(list: &str, si_per_unit: impl Fn(&str) -> Option<f64>) -> Option<f64> {
+    let entries = list.split(';').map(|entry| {
+        let (number, unit) = text::split_unit(entry);
+        Some(grouped_number(number)? * si_per_unit(&unit.to_lowercase())?)
+    });
+    entries.collect::<Option<Vec<_>>>()?.into_iter().reduce(f64::min)
+}
+
+/// In `20,000` the comma groups thousands, since no limit is given to a thousandth.
+fn grouped_number(number: &str) -> Option<f64> {
+    let is_grouped = number.rsplit_once(',').is_some_and(|(_, last_group)| last_group.len() == 3);
+    if is_grouped { text::number(&number.replace(',', "")) } else { text::number(number) }
 }

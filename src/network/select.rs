@@ -3,7 +3,7 @@
 use super::{Condition, NetworkBuilder, Settings, Status};
 use crate::findings::{Findings, Kind};
 use crate::geometry;
-use crate::ingest::{Road, Roads, WinterService};
+use crate::ingest::{Doubt, Road, Roads, WinterService};
 use crate::text::counted;
 use rayon::prelude::*;
 
@@ -22,7 +22,7 @@ pub fn uses(map: &Roads, settings: &Settings, findings: &mut Findings) -> Vec<Op
     let uses: Vec<_> = map.roads.par_iter().map(|road| use_of(road, settings)).collect();
     let used = || map.roads.iter().zip(&uses).filter_map(|(road, used)| Some((road, used.as_ref()?)));
     for (road, _) in used().filter(|(_, used)| used.status.is_drivable() || used.closure.is_some()) {
-        for (kind, message) in &road.doubts {
+        for Doubt { kind, message } in &road.doubts {
             findings.add(*kind, &road.source_id, geometry::middle(&road.points), message);
         }
     }

@@ -13,7 +13,7 @@ mod xml;
 pub use tags::STREETS;
 
 use super::format::{self, Format, OsmFormat};
-use super::{Road, Roads};
+use super::{Doubt, Road, Roads};
 use crate::error::{Error, Result};
 use crate::findings::{Findings, Kind};
 use crate::geometry;
@@ -91,7 +91,7 @@ fn roads_of(id: i64, way: &Way, nodes: &ById<Node>) -> Vec<Road> {
     let mut road = tags::road(id, &way.tags);
     if located.contains(&None) {
         let message = "some of its nodes are not in the file, and only the rest is used";
-        road.doubts.push((Kind::WayClipped, message));
+        road.doubts.push(Doubt::new(Kind::WayClipped, message));
     }
     let mut roads = Vec::new();
     for run in located.split(Option::is_none).filter(|run| run.len() > 1) {

@@ -1,6 +1,6 @@
 //! The turn restriction relations that apply to a truck.
 
-use super::access::{MODES, conditional_values};
+use super::access::{TRUCK_MODES, conditional_values};
 use super::objects::{ById, MemberKind, Node, Relation, Way};
 use crate::findings::{Findings, Kind};
 use crate::ingest::{Attributes, Restriction, Via};
@@ -66,12 +66,12 @@ struct RestrictionTag<'a> {
 
 fn tag_for_trucks(tags: &Attributes) -> Option<RestrictionTag<'_>> {
     let exempt_modes = tags.get("except").unwrap_or_default();
-    if exempt_modes.split([';', ',']).any(|mode| MODES.contains(&mode.trim())) {
+    if exempt_modes.split([';', ',']).any(|mode| TRUCK_MODES.contains(&mode.trim())) {
         return None;
     }
     // An older style names the mode in the type, as in `type=restriction:bus`.
     let mode = tags.get("type").and_then(|kind| kind.strip_prefix("restriction:"));
-    let type_covers_trucks = mode.is_none_or(|mode| mode == "motorcar" || MODES.contains(&mode));
+    let type_covers_trucks = mode.is_none_or(|mode| mode == "motorcar" || TRUCK_MODES.contains(&mode));
     // An older style also gives the hours in tags of their own.
     let has_hours = ["hour_on", "day_on", "time"].iter().any(|key| tags.get(key).is_some());
 

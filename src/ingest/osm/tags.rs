@@ -1,11 +1,11 @@
 //! What a way's tags say about driving and plowing it.
 
-use super::access::{self, MODES, conditional_values};
+use super::access::{self, Access, TRUCK_MODES, conditional_values};
 use crate::findings::Kind;
-use crate::ingest::lanes::{self, Counts, Lanes};
+use crate::ingest::lanes::{Count, Counts, Lanes};
 use crate::ingest::measures::{self, LengthUnit, SpeedUnit};
-use crate::ingest::{Attributes, Closure, Road, TravelDirection, WinterService};
-use crate::units::{Measure, Seconds};
+use crate::ingest::{Attributes, Closure, Doubt, Road, TravelDirection, WinterService};
+use crate::units::{Seconds, Speed};
 
 /// The `highway` values that are driven without being named in the pipeline.
 pub const STREETS: [&str; 14] = [
@@ -53,6 +53,7 @@ pub(super) const WELL_KNOWN: &[&str] = &[
 /// The wait where traffic takes turns on one lane.
 const ALTERNATING_DELAY: Seconds = Seconds(30.0);
 
+/// Whether a way is one of the [`STREETS`], and not the outline of a square.
 pub(super) fn is_street(tags: &Attributes) -> bool {
     tags.get("highway").is_some_and(|kind| STREETS.contains(&kind)) && tags.get("area") != Some("yes")
 }
@@ -64,31 +65,43 @@ pub(super) fn road(id: i64, tags: &Attributes) -> Road {
         name: tags.get("name").or(tags.get("ref")).map(str::to_owned),
         attributes: tags.clone(),
         minor: !is_street(tags),
+        winter_service: winter_service(tags),
+        width: tags.get("width").and_then(|value| measures::length(value, LengthUnit::Metres)),
+        levels: [level(tags); 2],
         ..Road::default()
     };
-    direction(tags, &mut road);
-    lanes(tags, &mut road);
-    closures(tags, &mut road);
-    road.limits = access::limits(tags, &mut road.doubts);
-    road.width = tags.get("width").and_then(|value| measures::length(value, LengthUnit::Metres));
-    for key in ["maxspeed", "maxspeed:hgv", "maxspeed:forward", "maxspeed:backward"] {
-        let Some(value) = tags.get(key).filter(|value| !measures::is_wordless_limit(value)) else { continue };
-        match measures::speed(value, SpeedUnit::KmPerHour) {
-            Some(speed) => {
-                road.speed_limit = Some(road.speed_limit.map_or(speed, |other| other.smaller(speed)))
-            }
-            None => road
-                .doubts
-                .push((Kind::ValueNotUnderstood, format!("{key}={value}: the class's speed is used"))),
-        }
-    }
-    let is = |key: &str| i32::from(tags.get(key).is_some_and(|value| value != "no"));
-    road.levels =
-        [tags.get("layer").and_then(|layer| layer.parse().ok()).unwrap_or(is("bridge") - is("tunnel")); 2];
+    // The lanes depend on the direction, so it comes first.
+    read_direction(tags, &mut road);
+    read_lanes(tags, &mut road);
+    read_closures(tags, &mut road);
+    road.limits = access::size_limits(tags, &mut road.doubts);
+    road.speed_limit = speed_limit(tags, &mut road.doubts);
     road
 }
 
-fn travel(value: &str) -> Option<TravelDirection> {
+fn winter_service(tags: &Attributes) -> WinterService {
+    match tags.get("winter_service").or(tags.get("snowplowing")) {
+        Some("no") => WinterService::None,
+        Some("limited") => WinterService::Limited,
+        _ => WinterService::Usual,
+    }
+}
+
+/// With no `layer` tag, a bridge is at level 1 and a tunnel at -1.
+fn level(tags: &Attributes) -> i32 {
+    let is_set = |key: &str| tags.get(key).is_some_and(|value| value != "no");
+    let implied = i32::from(is_set("bridge")) - i32::from(is_set("tunnel"));
+    tags.get("layer").and_then(|layer| layer.parse().ok()).unwrap_or(implied)
+}
+
+/// The lowest limit that applies to a truck in either direction.
+fn speed_limit(tags: &Attributes, doubts: &mut Vec<Doubt>) -> Option<Speed> {
+    const KEYS: &[&str] = &["maxspeed", "maxspeed:hgv", "maxspeed:forward", "maxspeed:backward"];
+    let parse = |value: &str| measures::speed(value, SpeedUnit::KmPerHour);
+    access::lowest_limit(tags, KEYS, parse, "the class's speed is used", doubts)
+}
+
+fn parse_oneway(value: &str) -> Option<TravelDirection> {
     match value.to_lowercase().as_str() {
         "yes" | "true" | "1" => Some(TravelDirection::Forward),
         "-1" | "reverse" => Some(TravelDirection::Backward),
@@ -97,120 +110,133 @@ fn travel(value: &str) -> Option<TravelDirection> {
     }
 }
 
-fn direction(tags: &Attributes, road: &mut Road) {
-    let highway = tags.get("highway").unwrap_or_default();
-    let by_mode =
-        MODES.iter().find_map(|mode| tags.iter().find(|(key, _)| key.strip_prefix("oneway:") == Some(mode)));
-    let stated = by_mode.map(|(_, value)| value).or(tags.get("oneway"));
-    let implied = matches!(tags.get("junction"), Some("roundabout" | "circular"))
-        || matches!(highway, "motorway" | "motorway_link");
-    road.travel = stated.and_then(travel).unwrap_or(if implied {
-        TravelDirection::Forward
-    } else {
-        TravelDirection::Both
-    });
-    let mut changes_direction = stated == Some("reversible");
-    match stated {
+/// The most specific `oneway` tag that applies to a truck, such as `oneway:hgv`.
+fn oneway_for_trucks(tags: &Attributes) -> Option<&str> {
+    let for_mode = |mode: &str| tags.iter().find(|(key, _)| key.strip_prefix("oneway:") == Some(mode));
+    TRUCK_MODES.into_iter().find_map(for_mode).map(|(_, value)| value).or(tags.get("oneway"))
+}
+
+/// The direction of a way with no `oneway` tag.
+fn implied_direction(tags: &Attributes) -> TravelDirection {
+    let is_roundabout = matches!(tags.get("junction"), Some("roundabout" | "circular"));
+    let is_motorway = matches!(tags.get("highway"), Some("motorway" | "motorway_link"));
+    if is_roundabout || is_motorway { TravelDirection::Forward } else { TravelDirection::Both }
+}
+
+/// Sets the direction of travel. A road whose direction changes with the hour is closed.
+fn read_direction(tags: &Attributes, road: &mut Road) {
+    let oneway = oneway_for_trucks(tags);
+    road.travel = oneway.and_then(parse_oneway).unwrap_or(implied_direction(tags));
+    let mut is_reversible = false;
+    match oneway {
         Some("alternating") => road.delay = ALTERNATING_DELAY,
-        Some(value) if travel(value).is_none() && !changes_direction => {
-            road.doubts.push((Kind::ValueNotUnderstood, format!("oneway={value}: it is ignored")));
+        Some("reversible") => is_reversible = true,
+        Some(value) if parse_oneway(value).is_none() => {
+            road.doubts.push(Doubt::not_understood(format!("oneway={value}: it is ignored")));
         }
-        None if highway == "motorway_link" => road
-            .doubts
-            .push((Kind::DirectionAssumed, "a motorway_link with no oneway tag is taken as one-way".into())),
+        None if tags.get("highway") == Some("motorway_link") => {
+            let message = "a motorway_link with no oneway tag is taken as one-way";
+            road.doubts.push(Doubt::new(Kind::DirectionAssumed, message));
+        }
         _ => {}
     }
-    let part_time =
-        tags.get("oneway:conditional").into_iter().flat_map(conditional_values).filter_map(travel);
-    let no_entry = |suffix: &str| {
-        tags.iter().any(|(key, value)| {
-            value == "no"
-                && key.strip_suffix(suffix).is_some_and(|mode| mode == "access" || MODES.contains(&mode))
-        })
-    };
-    let by_access = [(":backward", TravelDirection::Forward), (":forward", TravelDirection::Backward)]
-        .into_iter()
-        .filter(|(suffix, _)| no_entry(suffix));
-    for (conditional, only) in
-        part_time.map(|only| (true, only)).chain(by_access.map(|(_, only)| (false, only)))
-    {
-        if only == TravelDirection::Both || only == road.travel {
+
+    for OnewayRule { direction, is_part_time } in further_oneway_rules(tags) {
+        if direction == TravelDirection::Both || direction == road.travel {
             continue;
         }
-        if conditional {
-            road.doubts.push((
-                Kind::ConditionObeyed,
-                "it is one-way at some hours, and that is obeyed at all hours".into(),
-            ));
+        if is_part_time {
+            let message = "it is one-way at some hours, and that is obeyed at all hours";
+            road.doubts.push(Doubt::new(Kind::ConditionObeyed, message));
         }
         if road.travel == TravelDirection::Both {
-            road.travel = only;
+            road.travel = direction;
         } else {
-            changes_direction = true;
+            is_reversible = true;
         }
     }
-    if changes_direction {
-        road.closures.push(Closure {
-            tag: None,
-            reason: "its direction changes, and is not known for the storm".into(),
-        });
+    if is_reversible {
+        let reason = "its direction changes, and is not known for the storm".to_owned();
+        road.closures.push(Closure { tag: None, reason });
     }
 }
 
-fn lanes(tags: &Attributes, road: &mut Road) {
-    let mut count = |key: &str| {
+/// A direction of travel that some tag other than `oneway` imposes.
+struct OnewayRule {
+    direction: TravelDirection,
+    is_part_time: bool,
+}
+
+/// What `oneway:conditional` says, and then what tags such as `hgv:backward=no` say.
+fn further_oneway_rules(tags: &Attributes) -> Vec<OnewayRule> {
+    let conditional = tags.get("oneway:conditional").into_iter().flat_map(conditional_values);
+    let mut rules: Vec<_> = conditional
+        .filter_map(parse_oneway)
+        .map(|direction| OnewayRule { direction, is_part_time: true })
+        .collect();
+    let covers_trucks = |mode: &str| mode == "access" || TRUCK_MODES.contains(&mode);
+    let is_banned = |suffix: &str| {
+        tags.iter().any(|(key, value)| value == "no" && key.strip_suffix(suffix).is_some_and(covers_trucks))
+    };
+    if is_banned(":backward") {
+        rules.push(OnewayRule { direction: TravelDirection::Forward, is_part_time: false });
+    }
+    if is_banned(":forward") {
+        rules.push(OnewayRule { direction: TravelDirection::Backward, is_part_time: false });
+    }
+    rules
+}
+
+fn read_lanes(tags: &Attributes, road: &mut Road) {
+    let mut lane_count = |key: &str, parse: fn(&str) -> Option<Count>| {
         let value = tags.get(key)?;
-        let (count, plain) = lanes::count(value);
-        match count.filter(|&count| count > 0 || key != "lanes") {
-            None => road
-                .doubts
-                .push((Kind::ValueNotUnderstood, format!("{key}={value}: the usual number is used"))),
-            Some(count) if !plain => {
-                road.doubts.push((Kind::ValueNotUnderstood, format!("{key}={value}: it is read as {count}")))
-            }
-            Some(_) => {}
+        let Some(Count { lanes, is_exact }) = parse(value) else {
+            road.doubts.push(Doubt::not_understood(format!("{key}={value}: the usual number is used")));
+            return None;
+        };
+        if !is_exact {
+            road.doubts.push(Doubt::not_understood(format!("{key}={value}: it is read as {lanes}")));
         }
-        count
+        Some(lanes)
     };
     let counts = Counts {
-        total: count("lanes"),
-        forward: count("lanes:forward"),
-        backward: count("lanes:backward"),
-        centre: count("lanes:both_ways"),
+        total: lane_count("lanes", Count::parse_total),
+        forward: lane_count("lanes:forward", Count::parse),
+        backward: lane_count("lanes:backward", Count::parse),
+        centre: lane_count("lanes:both_ways", Count::parse),
     };
-    let usual = match (tags.get("highway").unwrap_or_default(), road.travel) {
-        _ if road.minor || road.delay > Seconds(0.0) => 1,
-        ("motorway" | "trunk", _) | (_, TravelDirection::Both) => 2,
-        _ => 1,
-    };
-    let (lanes, contradictory) = Lanes::resolve(counts, road.travel, usual);
-    if contradictory {
-        road.doubts.push((
-            Kind::ValueNotUnderstood,
-            "its lanes by direction do not fit its total, and are used".into(),
-        ));
+    let resolved = Lanes::resolve(counts, road.travel, usual_lanes(tags, road));
+    if resolved.is_contradictory {
+        road.doubts.push(Doubt::not_understood("its lanes by direction do not fit its total, and are used"));
     }
-    road.lanes = lanes;
+    road.lanes = resolved.lanes;
 }
 
-fn closures(tags: &Attributes, road: &mut Road) {
-    let verdict = access::verdict(tags, &mut road.doubts);
-    let expressly_open = matches!(verdict, Some(None));
-    road.closures.extend(verdict.flatten());
-    let closing = [
-        ("winter_service", "no"),
-        ("snowplowing", "no"),
-        ("ice_road", "yes"),
-        ("service", "emergency_access"),
-    ];
-    for (key, value) in closing.into_iter().filter(|&(key, value)| tags.get(key) == Some(value)) {
-        if key != "service" || !expressly_open {
+/// The lanes of both directions together, for a way that does not state them.
+fn usual_lanes(tags: &Attributes, road: &Road) -> u8 {
+    let is_alternating = road.delay > Seconds(0.0);
+    if road.minor || is_alternating {
+        return 1;
+    }
+    let is_major = matches!(tags.get("highway"), Some("motorway" | "trunk"));
+    if is_major || road.travel == TravelDirection::Both { 2 } else { 1 }
+}
+
+fn read_closures(tags: &Attributes, road: &mut Road) {
+    let access = access::for_trucks(tags, &mut road.doubts);
+    let is_expressly_open = matches!(access, Access::Allowed);
+    if let Access::Forbidden(closure) = access {
+        road.closures.push(closure);
+    }
+    let mut close_if_tagged = |key: &str, value: &str| {
+        if tags.get(key) == Some(value) {
             road.closures.push(Closure { tag: Some(key.to_owned()), reason: format!("{key}={value}") });
         }
-    }
-    road.winter_service = match tags.get("winter_service").or(tags.get("snowplowing")) {
-        Some("no") => WinterService::None,
-        Some("limited") => WinterService::Limited,
-        _ => WinterService::Usual,
     };
+    close_if_tagged("winter_service", "no");
+    close_if_tagged("snowplowing", "no");
+    close_if_tagged("ice_road", "yes");
+    if !is_expressly_open {
+        close_if_tagged("service", "emergency_access");
+    }
 }

@@ -25,37 +25,38 @@ fn essence(ran: &Ran) -> (Vec<String>, Vec<String>, Value) {
     (arcs, ran.bans(), ran.summary()["network"]["nodes"].clone())
 }
 
-fn as_pbf(blocks: &[town::Block]) -> Vec<u8> {
+fn as_pbf(segments: &[town::Segment]) -> Vec<u8> {
     let mut osm = Osm::default();
-    let id = |(east, north): town::Spot| i64::from(east * 10_000 + north + 1000);
-    for block in blocks {
+    let id = |(east, north): town::Position| i64::from(east * 10_000 + north + 1000);
+    for segment in segments {
         let tags = format!(
             "highway={} & name={} & lanes={} & oneway={}",
-            block.highway, block.name, block.lanes, block.one_way
+            segment.highway, segment.name, segment.lanes, segment.one_way
         );
-        osm = osm.way(block.id as i64, &block.spots.iter().copied().map(id).collect::<Vec<_>>(), &tags);
-        osm.nodes.extend(block.spots.iter().map(|&spot| (id(spot), (town::degrees(spot), Vec::new()))));
+        osm = osm.way(segment.id as i64, &segment.points.iter().copied().map(id).collect::<Vec<_>>(), &tags);
+        osm.nodes.extend(segment.points.iter().map(|&point| (id(point), (town::degrees(point), Vec::new()))));
     }
-    for (kind, ways, junction) in town::turns(blocks) {
-        osm = match ways.iter().map(|&way| way as i64).collect::<Vec<_>>()[..] {
-            [from, via, to] => osm.via_ways(from, &[via], to, &format!("restriction={kind}")),
-            ref pair => osm.via_node(&pair[..1], id(junction), pair[1], &format!("restriction={kind}")),
+    for town::Restriction { kind, from, via, to, junction } in town::restrictions(segments) {
+        let tags = format!("restriction={kind}");
+        osm = match via {
+            Some(via) => osm.via_ways(from as i64, &[via as i64], to as i64, &tags),
+            None => osm.via_node(&[from as i64], id(junction), to as i64, &tags),
         };
     }
     pbf::write(&osm, Form::default())
 }
 
-fn as_geojson(blocks: &[town::Block]) -> String {
-    let features = blocks.iter().map(|block| {
-        let properties = json!({ "SEG_ID": block.id as f64, "NAME": block.name, "LANES": block.lanes, "ONEWAY": block.one_way });
-        let coordinates: Vec<_> = block.spots.iter().copied().map(town::degrees).collect();
+fn as_geojson(segments: &[town::Segment]) -> String {
+    let features = segments.iter().map(|segment| {
+        let properties = json!({ "SEG_ID": segment.id as f64, "NAME": segment.name, "LANES": segment.lanes, "ONEWAY": segment.one_way });
+        let coordinates: Vec<_> = segment.points.iter().copied().map(town::degrees).collect();
         json!({ "type": "Feature", "properties": properties, "geometry": { "type": "MultiLineString", "coordinates": [coordinates] } })
     });
     json!({ "type": "FeatureCollection", "features": features.collect::<Value>() }).to_string()
 }
 
 /// In State Plane feet and big-endian, each line in a multicurve with an envelope.
-fn write_geopackage(blocks: &[town::Block], path: &std::path::Path) {
+fn write_geopackage(segments: &[town::Segment], path: &std::path::Path) {
     let database = rusqlite::Connection::open(path).unwrap();
     let schema = "CREATE TABLE gpkg_spatial_ref_sys (srs_id, organization, organization_coordsys_id, definition);
         INSERT INTO gpkg_spatial_ref_sys VALUES (2288, 'epsg', 2288, '');
@@ -64,9 +65,11 @@ fn write_geopackage(blocks: &[town::Block], path: &std::path::Path) {
         CREATE TABLE 'my \"roads\"' (SEG_ID INTEGER PRIMARY KEY, shape, NAME, LANES, ONEWAY); BEGIN;";
     database.execute_batch(schema).unwrap();
     let to_feet = proj::Proj::new_known_crs("EPSG:4326", town::STATE_PLANE, None).unwrap();
-    for block in blocks {
-        let points =
-            block.spots.iter().map(|&spot| to_feet.convert(<(f64, f64)>::from(town::degrees(spot))).unwrap());
+    for segment in segments {
+        let points = segment
+            .points
+            .iter()
+            .map(|&point| to_feet.convert(<(f64, f64)>::from(town::degrees(point))).unwrap());
         let points: Vec<u8> =
             points.flat_map(|(x, y)| [x.to_be_bytes(), y.to_be_bytes()]).flatten().collect();
         let blob = [
@@ -74,14 +77,14 @@ fn write_geopackage(blocks: &[town::Block], path: &std::path::Path) {
             &2288u32.to_be_bytes(),
             &[0; 32],
             &[0, 0, 0, 0, 11, 0, 0, 0, 1, 0, 0, 0, 0, 2],
-            &(block.spots.len() as u32).to_be_bytes(),
+            &(segment.points.len() as u32).to_be_bytes(),
             &points,
         ]
         .concat();
         database
             .execute(
                 "INSERT INTO 'my \"roads\"' VALUES (?, ?, ?, ?, ?)",
-                (block.id as i64, blob, block.name, block.lanes, block.one_way),
+                (segment.id as i64, blob, segment.name, segment.lanes, segment.one_way),
             )
             .unwrap();
     }
@@ -102,7 +105,7 @@ fn the_committed_fixtures_are_what_the_generator_writes() {
 
 #[test]
 fn one_town_gives_one_network_in_every_format() {
-    let (desk, blocks) = (desk(), town::blocks());
+    let (desk, segments) = (desk(), town::segments());
     let expected = essence(&desk.network("town.osm", "").ok());
     assert_eq!(expected.1.len(), 4);
 
@@ -114,10 +117,10 @@ fn one_town_gives_one_network_in_every_format() {
     gzip.write_all(xml.as_bytes()).and(bzip.write_all(xml.as_bytes())).unwrap();
     desk.put("town.osm.gz", gzip.finish().unwrap())
         .put("town.osm.bz2", bzip.finish().unwrap())
-        .put("town.osm.pbf", as_pbf(&blocks));
+        .put("town.osm.pbf", as_pbf(&segments));
     desk.put(
         "west.osm",
-        town::osm_xml(&blocks)
+        town::osm_xml(&segments)
             .replace("<way id=\"19", "<ignored id=\"19")
             .lines()
             .filter(|line| !line.contains("<ignored"))
@@ -131,14 +134,14 @@ fn one_town_gives_one_network_in_every_format() {
     let members = ["shp", "shx", "dbf", "prj", "cpg"]
         .map(|ending| format!("town.{ending}"))
         .map(|name| (name.clone(), std::fs::read(desk.path(&name)).unwrap()));
-    desk.put("town.zip", zip(&members)).put("town.geojson", as_geojson(&blocks));
-    write_geopackage(&blocks, &desk.path("town.gpkg"));
+    desk.put("town.zip", zip(&members)).put("town.geojson", as_geojson(&segments));
+    write_geopackage(&segments, &desk.path("town.gpkg"));
     for file in ["town.shp", "town.zip", "town.geojson", "town.gpkg"] {
         assert_eq!(essence(&desk.network(file, FIELDS).ok()), expected, "{file}");
     }
 
-    desk.put("a.geojson", as_geojson(&blocks[..40]))
-        .put("b.geojson", as_geojson(&blocks[40..]).replace("NAME", "STREET"));
+    desk.put("a.geojson", as_geojson(&segments[..40]))
+        .put("b.geojson", as_geojson(&segments[40..]).replace("NAME", "STREET"));
     let layers = format!("['a.geojson', 'b.geojson']\n{}", FIELDS.replace("'NAME'", "['NAME', 'STREET']"));
     for files in ["['west.osm', 'east.osm']", &layers] {
         let ran = desk

@@ -9,7 +9,8 @@ use crate::pipeline::Invocation;
 use crate::plan::SearchOptions;
 use crate::study::Shard;
 use crate::units::{Seconds, to_thousandths};
-use clap::{Args, Parser, Subcommand};
+use clap::builder::{EnumValueParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand, ValueEnum};
 use std::path::PathBuf;
 
 const EXAMPLES: &str = "Examples:
@@ -119,7 +120,7 @@ pub enum Command {
         #[arg(long, value_name = "NAME")]
         field: Option<String>,
         /// What the lines say [default: drives if they have a `seq` or follow on from each other]
-        #[arg(long = "as", value_name = "FORM", ignore_case = true)]
+        #[arg(long = "as", value_name = "FORM", ignore_case = true, value_parser = form_parser())]
         form: Option<Form>,
         /// The layer to read from a GeoPackage or a zip
         #[arg(long, value_name = "NAME")]
@@ -178,6 +179,22 @@ pub enum Command {
         after_help = "Example:\n  plowline completions bash > ~/.local/share/bash-completion/completions/plowline"
     )]
     Completions { shell: clap_complete::Shell },
+}
+
+/// The values of `--as`. Tracks are not among them, since only GPX files hold tracks.
+#[derive(Clone, Copy, ValueEnum)]
+enum LayerForm {
+    /// Each truck's lines, in the order that it drives them
+    Drives,
+    /// Only which truck owns which road
+    Owners,
+}
+
+fn form_parser() -> impl TypedValueParser<Value = Form> {
+    EnumValueParser::new().map(|form| match form {
+        LayerForm::Drives => Form::Drives,
+        LayerForm::Owners => Form::Owners,
+    })
 }
 
 /// Where a run starts from.

@@ -19,16 +19,15 @@ use std::path::{Path, PathBuf};
 /// No shift is longer than these four months, so a later time is a mistake.
 const MAX_SHIFT: Seconds = Seconds(1e7);
 
-/// What the shapes say.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+/// What the shapes of a route file say.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Form {
-    /// Each truck's lines, in the order that it drives them
+    /// Each truck's lines, in the order that it drives them.
     #[default]
     Drives,
-    /// Only which truck owns which road
+    /// Only which truck owns which road.
     Owners,
     /// Where each truck really was, and when.
-    #[value(skip)]
     Tracks,
 }
 

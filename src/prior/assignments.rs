@@ -41,7 +41,7 @@ pub fn assign(commitments: &mut Commitments, network: &Network, rules: &Rules, r
     let meaning =
         if has_order || says_what_it_serves { LineMeaning::OnePass } else { LineMeaning::WholeRoad };
     let index = LineIndex::new(routes.service());
-    let areas = Area::new(&routes.areas.iter().map(|(_, rings)| rings.clone()).collect::<Vec<_>>());
+    let areas = Area::new(&routes.areas.iter().map(|area| area.rings.clone()).collect::<Vec<_>>());
     let required_arcs: Vec<_> = network.required_arcs().collect();
     let matches: Vec<_> =
         required_arcs.par_iter().map(|&required| lines_on(network, &index, required, meaning)).collect();
@@ -63,7 +63,7 @@ pub fn assign(commitments: &mut Commitments, network: &Network, rules: &Rules, r
             && !routes.areas.is_empty()
             && let Some(area) = areas.polygon_at(geometry::middle(&segment.points))
         {
-            owners.push(PriorAssignment { truck: routes.areas[area].0, lock, place: None });
+            owners.push(PriorAssignment { truck: routes.areas[area].truck, lock, place: None });
         }
         if owners.is_empty() {
             continue;

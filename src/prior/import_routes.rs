@@ -4,7 +4,7 @@ use super::given::{ImportedRoute, imported_plan};
 use super::{PriorPlan, matching};
 use crate::config::load::Config;
 use crate::findings::Findings;
-use crate::ingest::routes::Form;
+use crate::ingest::routes::{Departure, Form};
 use crate::network::Network;
 use crate::plan::{Plan, Planner, Run, Storm, Truck};
 use crate::problem::commitments::KnownTruck;
@@ -43,7 +43,8 @@ pub fn import_routes(
                 leg.load = None;
             }
         }
-        let runs = vehicle.runs.iter().map(|&(trip, start)| Run { trip, start, end: start }).collect();
+        let runs =
+            vehicle.runs.iter().map(|&Departure { trip, start }| Run { trip, start, end: start }).collect();
         let truck =
             Truck { id: known.id.clone(), kind: known.truck_type, site: home(known), legs: Vec::new(), runs };
         given.push(ImportedRoute { truck, driven });

@@ -5,7 +5,7 @@ use super::summary::{self, Summary};
 use super::{read, schedule};
 use crate::error::Result;
 use crate::findings::Findings;
-use crate::ingest::routes::{self, Form, Line, Options, Routes, Vehicle};
+use crate::ingest::routes::{self, Departure, Form, Line, Options, Routes, Vehicle};
 use crate::plan::{ComparablePlan, Edit, plain_id};
 use crate::prior::{PriorPlan, StatedDepot};
 use crate::text::{self, counted};
@@ -108,7 +108,7 @@ fn read_routes(folder: &Path, summary: &Summary, form: Form, findings: &mut Find
             name: row.id.clone(),
             kind: Some(row.kind.clone()),
             depot: Some(row.depot.clone()),
-            runs: runs[truck].iter().map(|run| (run.trip, run.start)).collect(),
+            runs: runs[truck].iter().map(|run| Departure { trip: run.trip, start: run.start }).collect(),
         });
         for line in lines {
             let source_id = line.arc.and_then(|arc| source_ids.get(arc)).cloned();

@@ -1,6 +1,6 @@
 //! Makes routes of layers: lines and polygons that name a truck, and what their other fields say.
 
-use super::{Form, Line, MAX_SHIFT, Options, Routes, Vehicle, file_stem};
+use super::{Form, Line, MAX_SHIFT, Options, Routes, Territory, Vehicle, file_stem};
 use crate::error::{Error, Result, suggestion};
 use crate::findings::Findings;
 use crate::ingest::Attributes;
@@ -180,7 +180,7 @@ fn add_features(
         }
         routes.lines.extend(parts.into_iter().map(|points| Line { points, ..line.clone() }));
         if !rings.is_empty() {
-            routes.areas.push((truck, rings));
+            routes.areas.push(Territory { truck, rings });
         }
     }
     ignored.warn(path, findings);

@@ -49,8 +49,16 @@ pub struct Routes {
     pub trucks: Vec<Vehicle>,
     /// The lines of one truck are in the order in which it drives them, if that is known.
     pub lines: Vec<Line>,
-    /// Territories drawn as polygons: each is an index into `trucks`, and the polygon's rings.
-    pub areas: Vec<(usize, Vec<Vec<Coord>>)>,
+    pub areas: Vec<Territory>,
+}
+
+/// A polygon whose roads belong to one truck.
+#[derive(Clone, Debug)]
+pub struct Territory {
+    /// An index into [`Routes::trucks`].
+    pub truck: usize,
+    /// Outer and inner alike. A place inside an odd number of them is in the territory.
+    pub rings: Vec<Vec<Coord>>,
 }
 
 /// A truck, as the files describe it.
@@ -60,8 +68,16 @@ pub struct Vehicle {
     /// The name of its truck type.
     pub kind: Option<String>,
     pub depot: Option<String>,
-    /// The trip and the start of each run, where a schedule is given.
-    pub runs: Vec<(usize, Seconds)>,
+    /// Empty unless a schedule is given.
+    pub runs: Vec<Departure>,
+}
+
+/// The start of one run of a trip.
+#[derive(Clone, Copy, Debug)]
+pub struct Departure {
+    pub trip: usize,
+    /// From the start of the shift.
+    pub start: Seconds,
 }
 
 /// One track, or one part of a feature. What its file does not say is `None`.

@@ -1,74 +1,164 @@
-//! A Lagrangian bound on the p-median. Each client offers a price for being served, the sites that
-//! would earn most open, and the prices move until each client is served about once.
+//! A Lagrangian lower bound on the p-median, found by subgradient ascent.
+//!
+//! The rule that each client is served exactly once is relaxed. Each client offers a price for being
+//! served, which is its Lagrange multiplier, and the sites that would earn most from those prices open.
+//! The prices then move until each client is served about once. The sites that open on the way are also
+//! good starts for the local search.
 
-use super::table::Table;
+use super::table::CostTable;
 use rayon::prelude::*;
 
-/// The steps may read about this many cells of the table in all.
-const WORK: usize = 3_000_000_000;
-const MOST_STEPS: usize = 1200;
-/// The gap at which there is no more to learn.
-const CLOSE_ENOUGH: f64 = 0.002;
-/// After this many steps with no better bound, steps get shorter and their sites are tried as a start for swaps.
+const MAX_STEPS: usize = 1200;
+/// All the steps together may read about this many cells of the table.
+const MAX_CELLS_READ: usize = 3_000_000_000;
+/// The ascent stops when the bound is within this share of the best set's cost.
+const TARGET_GAP: f64 = 0.002;
+/// After this many steps with no better bound, the steps get shorter and the local search is restarted.
 const PATIENCE: usize = 30;
-const MOST_RESTARTS: usize = 6;
-/// Sums of single-precision numbers may be this far off.
+const STEP_DECAY: f64 = 0.6;
+const MAX_RESTARTS: usize = 6;
+/// This share of the last direction is kept in the next, which damps zigzags.
+const MOMENTUM: f64 = 0.7;
+/// Sums of single-precision numbers may be off by this share, so the bound is lowered by it.
 const ROUNDING: f64 = 1e-5;
+/// Fewer sites than this are not worth another thread.
+const MIN_SITES_PER_THREAD: usize = 256;
 
-/// The sets that no swap improves, and the bound.
-pub fn search(table: &Table, fixed: usize, open: usize) -> (Vec<Vec<usize>>, f64) {
-    let mut sets = vec![table.improved((0..fixed).collect(), fixed, open)];
-    let mut best = table.total(&sets[0]);
-    let nearest =
-        |client: usize| sets[0].iter().map(|&site| table.rows[site][client]).fold(f32::MAX, f32::min);
-    let mut prices: Vec<f32> = (0..table.rows[0].len()).map(nearest).collect();
-    let mean = prices.iter().sum::<f32>() / prices.len().max(1) as f32;
-    let scales: Vec<f64> = prices.iter().map(|price| f64::from(price + mean)).collect();
-    let mut running: Vec<(f64, usize)> = (fixed..table.rows.len()).map(|site| (0.0, site)).collect();
-    let (mut bound, mut stride, mut stalled, mut work) = (0.0f64, 1.0, 0, 0);
-    let (mut direction, mut restarts) = (vec![0.0; prices.len()], 0);
-    for _ in 0..MOST_STEPS {
-        let loss = |site: usize| table.fees[site] - earnings(&table.rows[site], &prices);
-        running.par_iter_mut().with_min_len(256).for_each(|(own, site)| *own = loss(*site));
-        let (_, &mut (cut_off, _), _) =
-            running.select_nth_unstable_by(open - fixed - 1, |a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
-        let chosen: Vec<_> =
-            (0..fixed).chain(running[..open - fixed].iter().map(|&(_, site)| site)).collect();
-        let value = prices
-            .iter()
-            .map(|&price| f64::from(price))
-            .chain(chosen.iter().map(|&site| loss(site)))
-            .sum::<f64>();
-        (stalled, bound) = (if value > bound { 0 } else { stalled + 1 }, bound.max(value));
-        work += running.len() * prices.len();
-        if bound >= (1.0 - CLOSE_ENOUGH) * best || work > WORK {
-            break;
-        }
-        // A site that would lift this bound above the best total is in no better set.
-        running.retain(|&(own, _)| own <= cut_off || value + own - cut_off <= best);
-        if stalled == PATIENCE {
-            (stride, stalled, restarts) = (stride * 0.6, 0, restarts + 1);
-            sets.extend((restarts <= MOST_RESTARTS).then(|| table.improved(chosen.clone(), fixed, open)));
-            best = sets.iter().map(|set| table.total(set)).fold(best, f64::min);
-        }
-        for (client, own) in direction.iter_mut().enumerate() {
-            let served = chosen.iter().filter(|&&site| table.rows[site][client] < prices[client]).count();
-            *own = 0.7 * *own + 1.0 - served as f64;
-        }
-        let norm: f64 = direction.iter().zip(&scales).map(|(own, scale)| own * own * scale).sum();
-        let step = stride * (best - value) / norm.max(f64::MIN_POSITIVE);
-        for ((price, own), scale) in prices.iter_mut().zip(&direction).zip(&scales) {
-            *price = (f64::from(*price) + step * own * scale).max(0.0) as f32;
-        }
-    }
-    (sets, bound * (1.0 - ROUNDING))
+pub struct SearchResult {
+    /// Sets of sites that no swap improves. There is at least one.
+    pub local_optima: Vec<Vec<usize>>,
+    /// No set costs less.
+    pub bound: f64,
 }
 
-/// What the clients offer above what they cost a site.
+/// Looks for `open` sites, of which the first `fixed` of the table are given.
+pub fn search(table: &CostTable, fixed: usize, open: usize) -> SearchResult {
+    let first_set = table.local_optimum((0..fixed).collect(), fixed, open);
+    let mut best_cost = table.total(&first_set);
+    let mut dual = LagrangianDual::new(table, &first_set, fixed, open);
+    let mut local_optima = vec![first_set];
+
+    let mut bound = 0.0f64;
+    let mut step_factor = 1.0;
+    let mut steps_without_gain = 0;
+    let mut cells_read = 0;
+    for _ in 0..MAX_STEPS {
+        let relaxed = dual.solve_relaxation();
+        steps_without_gain = if relaxed.value > bound { 0 } else { steps_without_gain + 1 };
+        bound = bound.max(relaxed.value);
+        cells_read += dual.free_sites.len() * table.client_count();
+        if bound >= (1.0 - TARGET_GAP) * best_cost || cells_read > MAX_CELLS_READ {
+            break;
+        }
+        dual.drop_hopeless_sites(&relaxed, best_cost);
+        if steps_without_gain == PATIENCE {
+            steps_without_gain = 0;
+            step_factor *= STEP_DECAY;
+            if local_optima.len() <= MAX_RESTARTS {
+                let set = table.local_optimum(relaxed.sites.clone(), fixed, open);
+                best_cost = best_cost.min(table.total(&set));
+                local_optima.push(set);
+            }
+        }
+        dual.move_prices(&relaxed.sites, step_factor * (best_cost - relaxed.value));
+    }
+    SearchResult { local_optima, bound: bound * (1.0 - ROUNDING) }
+}
+
+struct LagrangianDual<'a> {
+    table: &'a CostTable,
+    fixed: usize,
+    open: usize,
+    /// The sites that may open and need not.
+    free_sites: Vec<FreeSite>,
+    /// One for each client, as are `direction` and `scales`.
+    prices: Vec<f32>,
+    direction: Vec<f64>,
+    /// Clients differ widely in cost, so each price moves in proportion to its own size.
+    scales: Vec<f64>,
+}
+
+struct FreeSite {
+    site: usize,
+    reduced_cost: f64,
+}
+
+/// The optimum of the relaxed problem at some prices.
+struct RelaxedSolution {
+    sites: Vec<usize>,
+    /// A lower bound on the cost of any set.
+    value: f64,
+    /// The highest reduced cost among the free sites that open.
+    marginal_cost: f64,
+}
+
+impl<'a> LagrangianDual<'a> {
+    /// Each price starts at what its client costs in `start`.
+    fn new(table: &'a CostTable, start: &[usize], fixed: usize, open: usize) -> Self {
+        let cost =
+            |client: usize| start.iter().map(|&site| table.rows[site][client]).fold(f32::MAX, f32::min);
+        let prices: Vec<f32> = (0..table.client_count()).map(cost).collect();
+        let mean_price = prices.iter().sum::<f32>() / prices.len().max(1) as f32;
+        Self {
+            table,
+            fixed,
+            open,
+            free_sites: (fixed..table.rows.len()).map(|site| FreeSite { site, reduced_cost: 0.0 }).collect(),
+            direction: vec![0.0; prices.len()],
+            scales: prices.iter().map(|price| f64::from(price + mean_price)).collect(),
+            prices,
+        }
+    }
+
+    /// Opens the free sites with the lowest reduced costs.
+    fn solve_relaxation(&mut self) -> RelaxedSolution {
+        let reduced_cost =
+            |site: usize| self.table.opening_costs[site] - earnings(&self.table.rows[site], &self.prices);
+        let free_sites = self.free_sites.par_iter_mut().with_min_len(MIN_SITES_PER_THREAD);
+        free_sites.for_each(|free| free.reduced_cost = reduced_cost(free.site));
+
+        let wanted = self.open - self.fixed;
+        self.free_sites.select_nth_unstable_by(wanted - 1, |a, b| {
+            a.reduced_cost.total_cmp(&b.reduced_cost).then(a.site.cmp(&b.site))
+        });
+        let cheapest = &self.free_sites[..wanted];
+        let sites: Vec<_> = (0..self.fixed).chain(cheapest.iter().map(|free| free.site)).collect();
+        let prices = self.prices.iter().map(|&price| f64::from(price));
+        let value = prices.chain(sites.iter().map(|&site| reduced_cost(site))).sum();
+        RelaxedSolution { sites, value, marginal_cost: cheapest[wanted - 1].reduced_cost }
+    }
+
+    /// If forcing a site open would lift the bound above the best known cost, no better set has that site.
+    fn drop_hopeless_sites(&mut self, relaxed: &RelaxedSolution, best_cost: f64) {
+        self.free_sites.retain(|free| {
+            let is_open = free.reduced_cost <= relaxed.marginal_cost;
+            is_open || relaxed.value + free.reduced_cost - relaxed.marginal_cost <= best_cost
+        });
+    }
+
+    /// Raises the price of a client that no open site would serve, and lowers that of one that several
+    /// would. The step is Polyak's: it aims to raise the bound by `target_gain`.
+    fn move_prices(&mut self, open_sites: &[usize], target_gain: f64) {
+        for (client, direction) in self.direction.iter_mut().enumerate() {
+            let serves = |&&site: &&usize| self.table.rows[site][client] < self.prices[client];
+            let times_served = open_sites.iter().filter(serves).count();
+            *direction = MOMENTUM * *direction + 1.0 - times_served as f64;
+        }
+        let moves = self.direction.iter().zip(&self.scales);
+        let squared_norm: f64 = moves.clone().map(|(direction, scale)| direction * direction * scale).sum();
+        let step = target_gain / squared_norm.max(f64::MIN_POSITIVE);
+        for (price, (direction, scale)) in self.prices.iter_mut().zip(moves) {
+            *price = (f64::from(*price) + step * direction * scale).max(0.0) as f32;
+        }
+    }
+}
+
+/// What a site earns from the clients that offer more than they cost it.
 fn earnings(costs: &[f32], prices: &[f32]) -> f64 {
-    // Eight sums let the compiler add eight clients at once.
-    let mut sums = [0.0f32; 8];
-    for (costs, prices) in costs.chunks(8).zip(prices.chunks(8)) {
+    // Separate sums let the compiler add this many clients at once.
+    const SIMD_WIDTH: usize = 8;
+    let mut sums = [0.0f32; SIMD_WIDTH];
+    for (costs, prices) in costs.chunks(SIMD_WIDTH).zip(prices.chunks(SIMD_WIDTH)) {
         for ((sum, cost), price) in sums.iter_mut().zip(costs).zip(prices) {
             *sum += if price > cost { price - cost } else { 0.0 };
         }

@@ -1,8 +1,9 @@
 //! The sets of depots that are worth routing, by the p-median's estimate.
 
 use super::demand::Demand;
+use super::depots;
+use super::p_median::{self, PMedian, SiteSet};
 use super::report::{Closing, Siting, TriedSet};
-use super::{Question, depots};
 use crate::config::load::Config;
 use crate::error::Result;
 use crate::graph::Vertex;
@@ -46,15 +47,16 @@ pub fn choose(config: &Config, network: &Network, rules: &Rules, sites: &[Site])
     yearly_costs.resize(nodes.len(), depots::default_yearly_cost(config)?);
 
     let demand = Demand::new(network, rules);
-    let answer = super::choose(&Question {
+    let answer = PMedian {
         graph: &demand.graph,
-        work: &demand.trips,
+        trips: &demand.trips,
         sites: &nodes.iter().map(|node| Vertex(node.0)).collect::<Vec<_>>(),
-        fees: as_deadhead(&yearly_costs, rules),
+        opening_costs: as_deadhead(&yearly_costs, rules),
         listed: sites.len(),
         fixed: already_open,
         open: wanted,
-    });
+    }
+    .solve();
 
     let mut sets = Vec::new();
     let mut report = Siting {
@@ -62,7 +64,7 @@ pub fn choose(config: &Config, network: &Network, rules: &Rules, sites: &[Site])
         demand_points: Some(answer.clients),
         ..Siting::default()
     };
-    for (chosen, estimate) in answer.sets.into_iter().take(MAX_SETS) {
+    for SiteSet { sites: chosen, cost: estimate } in answer.sets.into_iter().take(MAX_SETS) {
         let mut set = sites.to_vec();
         for index in chosen {
             match listed.get(index) {
@@ -157,7 +159,7 @@ pub fn closing_costs(network: &Network, rules: &Rules, sites: &[Site]) -> Vec<Cl
         return Vec::new();
     }
     let demand = Demand::new(network, rules);
-    let extra_millis = super::closing_costs(&demand.graph, &demand.trips, &vertices);
+    let extra_millis = p_median::closing_costs(&demand.graph, &demand.trips, &vertices);
     let closing = depots::open(sites).zip(extra_millis).map(|(site, millis)| {
         let extra = Seconds(millis / MILLIS_PER_SECOND);
         Closing {

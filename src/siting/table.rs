@@ -1,141 +1,164 @@
-//! What each site would cost each client, and the swaps that lower the total.
+//! What it costs to serve each client from each site, and a local search that swaps sites to lower the total.
 
-use crate::graph::{Dijkstra, Direction, Flow, Graph, UNREACHABLE, UnionFind, Vertex};
+use super::demand::Client;
+use crate::graph::{Direction, Graph, UNREACHABLE, Vertex};
 use rayon::prelude::*;
 
-/// Work that a depot cannot reach counts as this many times the longest real drive.
-const OUT_OF_REACH: f32 = 10.0;
+/// A client that a site cannot reach counts as this many times the longest real round trip away.
+const UNREACHABLE_FACTOR: f32 = 10.0;
+/// A swap must save more than this share of the cost, so that rounding cannot make the search cycle.
+const MIN_SAVING_SHARE: f64 = 1e-9;
 
-/// Gathers the work at fewer vertices, picked evenly by amount. Each takes the work nearest to it.
-pub fn cluster(graph: &Graph, clients: &[(Vertex, f64)], count: usize) -> Vec<(Vertex, f64)> {
-    let mut work = vec![0.0; graph.vertex_count()];
-    clients.iter().for_each(|&(vertex, amount)| work[vertex.index()] = amount);
-    let step = work.iter().sum::<f64>() / count as f64;
-    let (mut centres, mut passed) = (Vec::new(), step / 2.0);
-    for vertex in graph.patch_order() {
-        passed += work[vertex.index()];
-        if passed >= step {
-            passed %= step;
-            centres.push(vertex);
-        }
-    }
-    let (mut cells, mut settled) = (UnionFind::new(work.len()), vec![UNREACHABLE; work.len()]);
-    Dijkstra::new(graph).explore(&centres, Direction::Forward, |vertex, distance| {
-        let came_from = graph
-            .hops(vertex, Direction::Backward)
-            .iter()
-            .find(|hop| settled[hop.to.index()].saturating_add(hop.weight) == distance);
-        came_from.inspect(|hop| _ = cells.unite(vertex.index(), hop.to.index()));
-        settled[vertex.index()] = distance;
-        Flow::Continue(())
-    });
-    let mut gathered = vec![0.0; work.len()];
-    clients.iter().for_each(|&(vertex, amount)| gathered[cells.root(vertex.index())] += amount);
-    centres
-        .into_iter()
-        .map(|centre| (centre, std::mem::take(&mut gathered[cells.root(centre.index())])))
-        .collect()
-}
-
-/// In its rows, by site and then by client: the round trip times the client's work.
-pub struct Table {
+/// It has at least one site.
+pub struct CostTable {
+    /// By site and then by client: the round trip times the client's trips.
     pub rows: Vec<Vec<f32>>,
-    /// By site: what opening it costs.
-    pub fees: Vec<f64>,
+    /// One for each site.
+    pub opening_costs: Vec<f64>,
 }
 
-impl Table {
-    pub fn new(graph: &Graph, sites: &[Vertex], fees: Vec<f64>, clients: &[(Vertex, f64)]) -> Self {
-        let round_trips = |from: &[Vertex], to: &[Vertex]| -> Vec<Vec<f32>> {
-            let rows = from.par_iter().map(|&vertex| {
-                let [out, back] =
-                    [Direction::Forward, Direction::Backward].map(|way| graph.distances(&[vertex], way));
-                let trip = |v: &Vertex| {
-                    Some(out[v.index()].saturating_add(back[v.index()])).filter(|&trip| trip < UNREACHABLE)
-                };
-                to.iter().map(|v| trip(v).map_or(f32::INFINITY, |trip| trip as f32)).collect()
-            });
-            rows.collect()
-        };
-        let places: Vec<_> = clients.iter().map(|&(vertex, _)| vertex).collect();
+/// How one client is served by a set of sites.
+#[derive(Clone, Copy)]
+struct Assignment {
+    /// The position of its cheapest site within the set.
+    position: usize,
+    cost: f32,
+    /// What it would cost if that site closed.
+    second_cost: f32,
+}
+
+struct Swap {
+    /// The position within the set of the site that closes.
+    closing_position: usize,
+    opening_site: usize,
+    cost_change: f64,
+}
+
+impl CostTable {
+    pub fn new(graph: &Graph, sites: &[Vertex], opening_costs: Vec<f64>, clients: &[Client]) -> Self {
+        let client_vertices: Vec<_> = clients.iter().map(|client| client.vertex).collect();
+        // A round trip is the same from either end, so the searches start from whichever are fewer.
         let mut rows = if sites.len() <= clients.len() {
-            round_trips(sites, &places)
+            round_trips(graph, sites, &client_vertices)
         } else {
-            let columns = round_trips(&places, sites);
+            let columns = round_trips(graph, &client_vertices, sites);
             (0..sites.len()).map(|site| columns.iter().map(|column| column[site]).collect()).collect()
         };
         let longest = rows.iter().flatten().copied().filter(|trip| trip.is_finite()).fold(1.0, f32::max);
         for row in &mut rows {
-            row.iter_mut()
-                .zip(clients)
-                .for_each(|(trip, (_, work))| *trip = trip.min(OUT_OF_REACH * longest) * *work as f32);
+            for (cell, client) in row.iter_mut().zip(clients) {
+                *cell = cell.min(UNREACHABLE_FACTOR * longest) * client.trips as f32;
+            }
         }
-        Self { rows, fees }
+        Self { rows, opening_costs }
     }
 
-    /// For each client: its best open site's place in `chosen`, that cost, and the second best cost.
-    fn nearest(&self, chosen: &[usize]) -> Vec<(usize, f32, f32)> {
-        let mut nearest = vec![(0, f32::MAX, f32::MAX); self.rows[0].len()];
-        for (place, &site) in chosen.iter().enumerate() {
-            for (client, &cost) in nearest.iter_mut().zip(&self.rows[site]) {
-                *client = if cost < client.1 {
-                    (place, cost, client.1)
+    pub fn client_count(&self) -> usize {
+        self.rows[0].len()
+    }
+
+    /// The cost of opening a set of sites, and serving each client from its cheapest.
+    pub fn total(&self, set: &[usize]) -> f64 {
+        let opening: f64 = set.iter().map(|&site| self.opening_costs[site]).sum();
+        service_cost(&self.assignments(set)) + opening
+    }
+
+    /// Adds sites greedily until there are `open`, and then swaps any but the first `fixed` for as long
+    /// as that pays. The result is in ascending order.
+    pub fn local_optimum(&self, mut set: Vec<usize>, fixed: usize, open: usize) -> Vec<usize> {
+        while set.len() < open
+            && let Some(site) = self.best_addition(&set)
+        {
+            set.push(site);
+        }
+        while let Some(swap) = self.best_swap(&set, fixed) {
+            set[swap.closing_position] = swap.opening_site;
+        }
+        set.sort_unstable();
+        set
+    }
+
+    fn assignments(&self, set: &[usize]) -> Vec<Assignment> {
+        let unserved = Assignment { position: 0, cost: f32::MAX, second_cost: f32::MAX };
+        let mut assignments = vec![unserved; self.client_count()];
+        for (position, &site) in set.iter().enumerate() {
+            for (assignment, &cost) in assignments.iter_mut().zip(&self.rows[site]) {
+                if cost < assignment.cost {
+                    *assignment = Assignment { position, cost, second_cost: assignment.cost };
                 } else {
-                    (client.0, client.1, client.2.min(cost))
-                };
+                    assignment.second_cost = assignment.second_cost.min(cost);
+                }
             }
         }
-        nearest
+        assignments
     }
 
-    pub fn total(&self, chosen: &[usize]) -> f64 {
-        self.nearest(chosen).iter().map(|now| f64::from(now.1)).sum::<f64>()
-            + chosen.iter().map(|&site| self.fees[site]).sum::<f64>()
+    fn closed_sites(&self, set: &[usize]) -> impl ParallelIterator<Item = usize> {
+        (0..self.rows.len()).into_par_iter().filter(|site| !set.contains(site))
     }
 
-    /// Adds the best site until there are `open`, and swaps all but the first `fixed` while that pays.
-    pub fn improved(&self, mut chosen: Vec<usize>, fixed: usize, open: usize) -> Vec<usize> {
-        while let Some((_, site)) = (chosen.len() < open).then(|| self.best_addition(&chosen)).flatten() {
-            chosen.push(site);
-        }
-        while let Some((leaving, entering)) = self.best_swap(&chosen, fixed) {
-            chosen[leaving] = entering;
-        }
-        chosen.sort_unstable();
-        chosen
-    }
-
-    fn closed<'a>(&'a self, chosen: &'a [usize]) -> impl ParallelIterator<Item = (usize, &'a Vec<f32>)> {
-        self.rows.par_iter().enumerate().filter(|(site, _)| !chosen.contains(site))
-    }
-
-    fn best_addition(&self, chosen: &[usize]) -> Option<(f64, usize)> {
-        let nearest = self.nearest(chosen);
-        let totals = self.closed(chosen).map(|(site, row)| {
-            (
-                row.iter().zip(&nearest).map(|(cost, now)| f64::from(cost.min(now.1))).sum::<f64>()
-                    + self.fees[site],
-                site,
-            )
+    /// Ties go to the first site, so that the result does not depend on the threads.
+    fn best_addition(&self, set: &[usize]) -> Option<usize> {
+        let assignments = self.assignments(set);
+        let totals = self.closed_sites(set).map(|site| {
+            let costs =
+                self.rows[site].iter().zip(&assignments).map(|(cost, now)| f64::from(cost.min(now.cost)));
+            (site, costs.sum::<f64>() + self.opening_costs[site])
         });
-        totals.min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)))
+        let (site, _) =
+            totals.min_by(|(a, total_a), (b, total_b)| total_a.total_cmp(total_b).then(a.cmp(b)))?;
+        Some(site)
     }
 
-    /// The place in `chosen` to give up and the site to open, if any such swap lowers the total.
-    fn best_swap(&self, chosen: &[usize], fixed: usize) -> Option<(usize, usize)> {
-        let nearest = self.nearest(chosen);
-        let total: f64 = nearest.iter().map(|now| f64::from(now.1)).sum();
-        let swaps = self.closed(chosen).filter_map(|(site, row)| {
-            let (mut gain, mut loss) = (0.0, vec![0.0; chosen.len()]);
-            for (&cost, &(place, first, second)) in row.iter().zip(&nearest) {
-                gain += f64::from(first) - f64::from(cost.min(first));
-                loss[place] += f64::from(cost.min(second)) - f64::from(cost.min(first));
-            }
-            (fixed..chosen.len())
-                .map(|place| (loss[place] - gain + self.fees[site] - self.fees[chosen[place]], place, site))
-                .min_by(|a, b| a.0.total_cmp(&b.0))
-        });
-        let (change, leaving, entering) = swaps.min_by(|a, b| a.0.total_cmp(&b.0).then(a.2.cmp(&b.2)))?;
-        (change < -1e-9 * total).then_some((leaving, entering))
+    /// `None` if no swap lowers the total. Ties go to the first site.
+    fn best_swap(&self, set: &[usize], fixed: usize) -> Option<Swap> {
+        let assignments = self.assignments(set);
+        let best = self
+            .closed_sites(set)
+            .filter_map(|site| self.best_swap_opening(site, set, fixed, &assignments))
+            .min_by(|a, b| {
+                a.cost_change.total_cmp(&b.cost_change).then(a.opening_site.cmp(&b.opening_site))
+            })?;
+        (best.cost_change < -MIN_SAVING_SHARE * service_cost(&assignments)).then_some(best)
     }
+
+    /// Prices the swaps of one site with every open one, in a single pass over the clients.
+    fn best_swap_opening(
+        &self,
+        site: usize,
+        set: &[usize],
+        fixed: usize,
+        assignments: &[Assignment],
+    ) -> Option<Swap> {
+        let mut gain_by_opening = 0.0;
+        let mut loss_by_closing = vec![0.0; set.len()];
+        for (&cost, now) in self.rows[site].iter().zip(assignments) {
+            let after_opening = f64::from(cost.min(now.cost));
+            gain_by_opening += f64::from(now.cost) - after_opening;
+            loss_by_closing[now.position] += f64::from(cost.min(now.second_cost)) - after_opening;
+        }
+        let swaps = (fixed..set.len()).map(|position| Swap {
+            closing_position: position,
+            opening_site: site,
+            cost_change: loss_by_closing[position] - gain_by_opening + self.opening_costs[site]
+                - self.opening_costs[set[position]],
+        });
+        swaps.min_by(|a, b| a.cost_change.total_cmp(&b.cost_change))
+    }
+}
+
+fn service_cost(assignments: &[Assignment]) -> f64 {
+    assignments.iter().map(|assignment| f64::from(assignment.cost)).sum()
+}
+
+/// By origin and then by destination: the weight of the way there and back, or infinity if there is none.
+fn round_trips(graph: &Graph, origins: &[Vertex], destinations: &[Vertex]) -> Vec<Vec<f32>> {
+    let rows = origins.par_iter().map(|&origin| {
+        let out = graph.distances(&[origin], Direction::Forward);
+        let back = graph.distances(&[origin], Direction::Backward);
+        let weights =
+            destinations.iter().map(|vertex| out[vertex.index()].saturating_add(back[vertex.index()]));
+        weights.map(|weight| if weight < UNREACHABLE { weight as f32 } else { f32::INFINITY }).collect()
+    });
+    rows.collect()
 }

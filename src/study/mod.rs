@@ -1,13 +1,17 @@
-//! Runs a pipeline's scenarios, each into a folder of its own, and compares them.
+//! Plans each scenario of a config into a folder of its own, and compares them in study.csv and study.html.
 
 mod charts;
-pub mod fingerprint;
+mod details;
+mod fingerprint;
 mod follow;
 mod maps;
 mod page;
 mod runner;
-pub mod scenarios;
+mod scenarios;
+mod shard;
 mod table;
+
+pub use shard::Shard;
 
 use crate::config::load::Config;
 use crate::error::{Error, Result};
@@ -21,91 +25,99 @@ use runner::Runner;
 use scenarios::Scenario;
 use std::path::{Path, PathBuf};
 
-/// One share of the scenarios, counted from 1.
-#[derive(Clone, Copy, Debug)]
-pub struct Shard {
-    number: usize,
-    of: usize,
-}
-
-impl std::str::FromStr for Shard {
-    type Err = &'static str;
-
-    fn from_str(written: &str) -> std::result::Result<Self, Self::Err> {
-        let numbers = written
-            .split_once('/')
-            .and_then(|(number, of)| Some((number.trim().parse().ok()?, of.trim().parse().ok()?)));
-        let shard = numbers
-            .filter(|&(number, of)| (1..=of).contains(&number))
-            .map(|(number, of)| Self { number, of });
-        shard.ok_or("write it like 2/3, for the second of three; they count from 1")
-    }
-}
-
-/// A scenario that has its plan.
+/// A scenario that has been planned.
 pub struct Row {
+    /// The name of its folder.
     pub name: String,
     pub summary: Summary,
-    /// The names of those that are open.
+    /// The names of the open depots.
     pub depots: Vec<String>,
     scenario: Scenario,
     folder: PathBuf,
 }
 
+impl Row {
+    fn read(scenario: Scenario, folder: PathBuf) -> Result<Self> {
+        let open_depots = read::depots(&folder)?.into_iter().filter(|depot| depot.properties.open);
+        Ok(Self {
+            name: scenario.name.clone(),
+            summary: Summary::read(&folder)?,
+            depots: open_depots.map(|depot| depot.properties.name).collect(),
+            scenario,
+            folder,
+        })
+    }
+
+    fn breaks_a_rule(&self) -> bool {
+        !self.summary.shortfalls.is_empty()
+    }
+}
+
+/// The results of a study, or of one shard of it.
 pub struct Studied {
     pub name: String,
     pub units: Units,
     pub rows: Vec<Row>,
-    /// How many were planned in this run.
+    /// How many scenarios were planned in this run. The others had a plan already.
     pub planned: usize,
     pub warnings: Vec<String>,
+    /// The attribution that the map asks for.
     credit: String,
 }
 
 impl Studied {
+    /// The shortfalls of all the plans, each with the name of its scenario.
     pub fn shortfalls(&self) -> Vec<String> {
-        self.rows
-            .iter()
-            .flat_map(|row| row.summary.shortfalls.iter().map(|words| format!("in `{}`, {words}", row.name)))
-            .collect()
+        let by_scenario = self.rows.iter().flat_map(|row| {
+            row.summary.shortfalls.iter().map(|shortfall| format!("in `{}`, {shortfall}", row.name))
+        });
+        by_scenario.collect()
+    }
+
+    fn write(&self, out: &Path) -> Result<()> {
+        let folder = Folder::stage(out)?;
+        table::write(&folder, self)?;
+        page::write(&folder, self)?;
+        folder.commit()?;
+        Ok(())
     }
 }
 
-pub fn run(request: &Invocation, out: &Path, shard: Option<Shard>, observer: Observer) -> Result<Studied> {
-    let path = request.pipeline_file().ok_or_else(|| {
+/// Plans the scenarios that have no plan for their present inputs.
+///
+/// A shard only plans its own scenarios. It is left to a run without one to let scenarios learn from
+/// each other's plans, and to write the comparison.
+pub fn run(invocation: &Invocation, out: &Path, shard: Option<Shard>, observer: Observer) -> Result<Studied> {
+    let path = invocation.pipeline_file().ok_or_else(|| {
         Error::input("a study needs a pipeline file")
             .cure("let `plowline init MAP` write one, and add a [study] table")
     })?;
-    let base = Config::read(path, &request.sets)?;
-    let mut scenarios: Vec<_> = base.scenarios()?.into_iter().enumerate().collect();
-    scenarios.retain(|(place, _)| shard.is_none_or(|shard| place % shard.of == shard.number - 1));
-    let scenarios: Vec<_> = scenarios.into_iter().map(|(_, scenario)| scenario).collect();
+    let config = Config::read(path, &invocation.sets)?;
+    let mut scenarios = scenarios::list(&config)?;
+    if let Some(shard) = shard {
+        scenarios = shard.select(scenarios);
+    }
     Folder::check(&out.join("scenarios"))?;
-    let runner = Runner::new(path, request, &scenarios, out, observer)?;
+
+    let runner = Runner::new(path, invocation, &scenarios, out, observer)?;
     let planned = runner.plan_the_missing()?;
     if shard.is_none() {
         runner.pass_on_better_plans()?;
     }
     let (warnings, folders) = runner.into_results();
-    let rows = scenarios.into_iter().zip(folders).map(|(scenario, folder)| {
-        let open = read::depots(&folder)?.into_iter().filter(|depot| depot.properties.open);
-        Ok(Row {
-            name: scenario.name.clone(),
-            summary: Summary::read(&folder)?,
-            depots: open.map(|depot| depot.properties.name).collect(),
-            scenario,
-            folder,
-        })
-    });
-    let (name, units) = (base.keys.name.clone().unwrap_or_default().0, base.keys.units);
-    let studied =
-        Studied { rows: rows.collect::<Result<_>>()?, name, units, planned, warnings, credit: base.credit() };
+
+    let rows = scenarios.into_iter().zip(folders).map(|(scenario, folder)| Row::read(scenario, folder));
+    let studied = Studied {
+        name: config.keys.name.clone().unwrap_or_default().0,
+        units: config.keys.units,
+        rows: rows.collect::<Result<_>>()?,
+        planned,
+        warnings,
+        credit: config.credit(),
+    };
     if shard.is_none() {
         (observer.on_stage)(Stage::Writing);
-        let folder = Folder::stage(out)?;
-        table::write(&folder, &studied)?;
-        page::write(&folder, &studied)?;
-        folder.commit()?;
+        studied.write(out)?;
     }
     Ok(studied)
 }

@@ -1,5 +1,6 @@
 //! Plans the scenarios that have no plan for their present inputs.
 
+use super::fingerprint;
 use super::scenarios::Scenario;
 use crate::config::load::Config;
 use crate::error::{Error, Result};
@@ -65,7 +66,7 @@ impl<'a> Runner<'a> {
             scenarios
                 .iter()
                 .flat_map(|scenario| &scenario.changes)
-                .any(|(own, _)| own.strip_prefix("search.") == Some(key))
+                .any(|change| change.key.strip_prefix("search.") == Some(key))
         };
         if let Some((key, _)) = options.into_iter().find(|&(key, is_given)| is_given && is_varied(key)) {
             let option = key.replace('_', "-");
@@ -84,8 +85,8 @@ impl<'a> Runner<'a> {
                 (job(path, request, &name, &sets)?.config, out.join("scenarios").join(&name));
             Folder::check(&folder)?;
             Ok(Entry {
-                fingerprint: pipeline.fingerprint(&mut digests)?,
-                network: pipeline.network_key(),
+                fingerprint: fingerprint::of_plan(&pipeline, &mut digests)?,
+                network: fingerprint::of_network(&pipeline),
                 name,
                 sets,
                 folder,

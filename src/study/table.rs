@@ -1,10 +1,12 @@
-//! study.csv.
+//! Writes study.csv, with one row for each scenario.
 
 use super::Studied;
 use crate::error::Result;
 use crate::store::folder::Folder;
 use crate::text::inert;
+use std::collections::BTreeSet;
 
+/// The columns from `trucks` to `yearly_cost` are the fields of a summary's totals, in their order.
 const COLUMNS: [&str; 14] = [
     "scenario",
     "depots",
@@ -22,26 +24,23 @@ const COLUMNS: [&str; 14] = [
     "open",
 ];
 
-/// After the fixed columns comes one for each key that a scenario changes.
+/// After the fixed columns comes one for each key that any scenario changes.
 pub fn write(folder: &Folder, studied: &Studied) -> Result<()> {
-    let mut keys: Vec<_> =
-        studied.rows.iter().flat_map(|row| &row.scenario.changes).map(|(key, _)| key.as_str()).collect();
-    keys.sort_unstable();
-    keys.dedup();
+    let changes = studied.rows.iter().flat_map(|row| &row.scenario.changes);
+    let changed_keys: BTreeSet<_> = changes.map(|change| change.key.as_str()).collect();
     folder.write("study.csv", |out| {
         let mut table = csv::WriterBuilder::new().has_headers(false).from_writer(out);
-        table.write_record(COLUMNS.iter().chain(&keys).map(|name| inert(name)))?;
+        table.write_record(COLUMNS.iter().chain(&changed_keys).map(|name| inert(name)))?;
         for row in &studied.rows {
-            let changes: Vec<_> =
-                keys.iter().map(|key| row.scenario.value_of(key).map(|value| inert(&value))).collect();
-            let words = [&row.scenario.title, &row.depots.join("; ")].map(|words| inert(words));
+            let values = changed_keys.iter().map(|key| row.scenario.value_of(key).map(|value| inert(&value)));
             table.serialize((
                 &row.name,
                 row.depots.len(),
                 &row.summary.totals,
                 row.summary.shortfalls.len(),
-                words,
-                changes,
+                inert(&row.scenario.title),
+                inert(&row.depots.join("; ")),
+                values.collect::<Vec<_>>(),
             ))?;
         }
         table.flush()

@@ -1,7 +1,8 @@
-//! Lines that cross or nearly meet without a junction.
+//! Lines that cross, or nearly meet, without a junction: joins them if the config asks for it, and
+//! reports those that are left.
 
-use super::linework::Linework;
-use super::select::Use;
+use super::linework::{Insertion, Linework};
+use super::select::RoadUse;
 use super::{NetworkBuilder, Segment};
 use crate::findings::{Findings, Kind};
 use crate::geometry::EdgeIndex;
@@ -9,65 +10,89 @@ use crate::ingest::Road;
 use crate::units::{Measure, Metres};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-/// A dead end within this many tolerances of another road, and at least this near, is a near miss.
-const NEAR_MISS: (f64, Metres) = (3.0, Metres(5.0));
+/// A dead end within this many snapping tolerances of another road is a near miss.
+const NEAR_MISS_TOLERANCES: f64 = 3.0;
+/// So is one within this distance, however small the tolerance.
+const MIN_NEAR_MISS_RADIUS: Metres = Metres(5.0);
 
 /// Makes a junction wherever two lines cross on one level.
 pub fn join(linework: &mut Linework, roads: &[Road], findings: &mut Findings) {
-    let (mut insertions, mut made) = (Vec::new(), FxHashMap::default());
-    for (a, b, at) in linework.index().crossings() {
-        let (first, second) = (&linework.lines[a.line], &linework.lines[b.line]);
-        if first.level_along(roads) == second.level_along(roads) {
-            let message =
-                format!("it crosses road {}, and is joined to it there", roads[second.road].source_id);
-            findings.add(Kind::CrossingJoined, &roads[first.road].source_id, at, message);
-            let vertex = *made.entry([at.x, at.y].map(f64::to_bits)).or_insert_with(|| {
-                linework.places.push(at);
-                linework.places.len() - 1
-            });
-            insertions.extend([a, b].map(|edge| (linework.ends_of(edge), vertex)));
+    let mut insertions = Vec::new();
+    // Three lines that cross at one place get one vertex.
+    let mut vertex_by_place = FxHashMap::default();
+    for (a, b, at) in linework.edge_index().crossings() {
+        let [first, second] = [a, b].map(|edge| &linework.lines[edge.line]);
+        if first.level_between_ends(roads) != second.level_between_ends(roads) {
+            continue;
         }
+        let message = format!("it crosses road {}, and is joined to it there", roads[second.road].source_id);
+        findings.add(Kind::CrossingJoined, &roads[first.road].source_id, at, message);
+        let place = [at.x, at.y].map(f64::to_bits);
+        let vertex = *vertex_by_place.entry(place).or_insert_with(|| linework.add_vertex(at));
+        insertions.extend([a, b].map(|edge| Insertion { between: linework.ends_of(edge), vertex }));
     }
     linework.insert(insertions);
 }
 
-/// `snap` is the tolerance that a layer was repaired with.
-pub fn report(network: &NetworkBuilder, uses: &[Option<Use>], snap: Option<Metres>, findings: &mut Findings) {
-    let open = network.segments.iter().enumerate().filter(|(_, segment)| segment.status.is_drivable());
-    let index = EdgeIndex::new(open.clone().map(|(index, segment)| (index, segment.points.as_slice())));
-    let road = |segment: &Segment| &network.roads[segment.road];
-    let is_freeway = |segment: &Segment| uses[segment.road].as_ref().is_some_and(|used| used.grade_separated);
-    let mut seen = FxHashSet::default();
-    for (a, b, at) in index.crossings() {
-        let (first, second) = (&network.segments[a.line], &network.segments[b.line]);
-        if road(first).levels == road(second).levels
-            && !is_freeway(first)
-            && !is_freeway(second)
-            && seen.insert((a.line, b.line))
-        {
+/// Reports the drivable roads that look as if they should meet. `snap_tolerance` is `None` for a map
+/// that was not snapped, whose dead ends are taken to be real.
+pub fn report(
+    network: &NetworkBuilder,
+    uses: &[Option<RoadUse>],
+    snap_tolerance: Option<Metres>,
+    findings: &mut Findings,
+) {
+    let drivable = network.segments.iter().enumerate().filter(|(_, segment)| segment.status.is_drivable());
+    let edges = EdgeIndex::new(drivable.map(|(index, segment)| (index, segment.points.as_slice())));
+    report_crossings(network, &edges, uses, findings);
+    if let Some(tolerance) = snap_tolerance {
+        let radius = (tolerance * NEAR_MISS_TOLERANCES).larger(MIN_NEAR_MISS_RADIUS);
+        report_near_misses(network, &edges, radius, findings);
+    }
+}
+
+/// One finding for each pair of segments that cross, where nothing says that one passes over the other.
+fn report_crossings(
+    network: &NetworkBuilder,
+    edges: &EdgeIndex,
+    uses: &[Option<RoadUse>],
+    findings: &mut Findings,
+) {
+    let is_grade_separated =
+        |road: usize| uses[road].as_ref().is_some_and(|road_use| road_use.grade_separated);
+    let mut reported = FxHashSet::default();
+    for (a, b, at) in edges.crossings() {
+        let roads = [a, b].map(|edge| network.segments[edge.line].road);
+        let [first, second] = roads.map(|road| &network.roads[road]);
+        let is_explained = first.levels != second.levels || roads.into_iter().any(is_grade_separated);
+        if !is_explained && reported.insert((a.line, b.line)) {
             let message = format!(
                 "it crosses road {} with no shared vertex and no level, and is not joined to it",
-                road(second).source_id
+                second.source_id
             );
-            findings.add(Kind::DoubtfulCrossing, &road(first).source_id, at, message);
+            findings.add(Kind::DoubtfulCrossing, &first.source_id, at, message);
         }
     }
-    let Some(snap) = snap else { return };
-    let mut arms = vec![0; network.nodes.len()];
-    open.clone().flat_map(|(_, segment)| segment.ends).for_each(|node| arms[node.index()] += 1);
-    for (_, segment) in open {
-        for node in segment.ends.into_iter().filter(|node| arms[node.index()] == 1) {
-            let at = network.nodes[node.index()].at;
-            let hits = index.within(at, (snap * NEAR_MISS.0).larger(NEAR_MISS.1));
-            let apart = |other: &Segment| !other.ends.iter().any(|end| segment.ends.contains(end));
-            if let Some(hit) = hits.iter().find(|hit| apart(&network.segments[hit.edge.line])) {
-                let other = &road(&network.segments[hit.edge.line]).source_id;
-                findings.add(
-                    Kind::NearMiss,
-                    &road(segment).source_id,
-                    at,
-                    format!("it ends {:.1} m from road {other}, and is not joined to it", hit.distance.0),
-                );
+}
+
+/// One finding for each dead end that is within `radius` of a segment that its own does not touch.
+fn report_near_misses(network: &NetworkBuilder, edges: &EdgeIndex, radius: Metres, findings: &mut Findings) {
+    let drivable = || network.segments.iter().filter(|segment| segment.status.is_drivable());
+    let source_id = |segment: &Segment| &network.roads[segment.road].source_id;
+    let mut degrees = vec![0; network.nodes.len()];
+    for node in drivable().flat_map(|segment| segment.ends) {
+        degrees[node.index()] += 1;
+    }
+    for segment in drivable() {
+        let touches = |other: &Segment| other.ends.iter().any(|end| segment.ends.contains(end));
+        for dead_end in segment.ends.into_iter().filter(|node| degrees[node.index()] == 1) {
+            let at = network.nodes[dead_end.index()].at;
+            let hits = edges.within(at, radius);
+            if let Some(hit) = hits.iter().find(|hit| !touches(&network.segments[hit.edge.line])) {
+                let other = source_id(&network.segments[hit.edge.line]);
+                let message =
+                    format!("it ends {:.1} m from road {other}, and is not joined to it", hit.distance.0);
+                findings.add(Kind::NearMiss, source_id(segment), at, message);
             }
         }
     }

@@ -1,96 +1,134 @@
 //! The roads in use as lines through shared vertices, before they are cut into segments.
+//!
+//! A *vertex* is an index into [`Linework::places`]. A *position* counts the vertices along one line,
+//! and an *edge* is the straight piece between two that follow each other.
 
-use super::select::Use;
-use crate::geometry::{self, EdgeIndex};
+use super::select::RoadUse;
+use crate::geometry::{self, Edge, EdgeIndex};
 use crate::ingest::{Road, Roads};
 use geo::Coord;
 use rustc_hash::FxHashMap;
 
-pub struct Line {
-    pub road: usize,
-    pub open: bool,
-    pub vertices: Vec<usize>,
-}
-
-impl Line {
-    /// The level of the road at one of its vertices.
-    pub fn level(&self, roads: &[Road], place: usize) -> i32 {
-        let [first, last] = roads[self.road].levels;
-        match place {
-            0 => first,
-            _ if place + 1 == self.vertices.len() => last,
-            _ => std::cmp::max_by_key(first, last, |level| level.unsigned_abs()),
-        }
-    }
-
-    /// The level of the road between its ends.
-    pub fn level_along(&self, roads: &[Road]) -> i32 {
-        self.level(roads, usize::MAX - 1)
-    }
-}
+/// Coordinates are read to seven decimals.
+const GRID_STEPS_PER_DEGREE: f64 = 1e7;
 
 pub struct Linework {
+    /// By vertex.
     pub places: Vec<Coord>,
-    /// The OpenStreetMap node of each vertex. Empty for a layer.
+    /// The OpenStreetMap node of each vertex. It is empty for a layer.
     pub osm_ids: Vec<i64>,
     pub lines: Vec<Line>,
 }
 
-/// An edge by its two vertices, whichever way it is drawn.
-pub fn edge_key(a: usize, b: usize) -> (usize, usize) {
-    (a.min(b), a.max(b))
+/// One road of the map.
+pub struct Line {
+    pub road: usize,
+    pub is_drivable: bool,
+    pub vertices: Vec<usize>,
+}
+
+impl Line {
+    pub fn ends_at(&self, position: usize) -> bool {
+        position == 0 || position + 1 == self.vertices.len()
+    }
+
+    /// The level of the road at one of its vertices.
+    pub fn level_at(&self, roads: &[Road], position: usize) -> i32 {
+        let [first, last] = roads[self.road].levels;
+        if position == 0 {
+            first
+        } else if self.ends_at(position) {
+            last
+        } else {
+            self.level_between_ends(roads)
+        }
+    }
+
+    /// The level of whichever end is further from the ground.
+    pub fn level_between_ends(&self, roads: &[Road]) -> i32 {
+        let [first, last] = roads[self.road].levels;
+        std::cmp::max_by_key(first, last, |level| level.unsigned_abs())
+    }
+}
+
+/// A vertex that is to lie on an edge.
+pub struct Insertion {
+    /// The two vertices of the edge, in either order.
+    pub between: [usize; 2],
+    pub vertex: usize,
 }
 
 impl Linework {
     /// OpenStreetMap ways share a vertex where they share a node, and a layer's lines where they share a place.
-    pub fn new(map: &Roads, uses: &[Option<Use>]) -> Self {
+    pub fn new(map: &Roads, uses: &[Option<RoadUse>]) -> Self {
         let mut linework = Self { places: Vec::new(), osm_ids: Vec::new(), lines: Vec::new() };
-        let mut known = FxHashMap::default();
-        for (index, (road, used)) in map.roads.iter().zip(uses).enumerate() {
-            let Some(used) = used else { continue };
-            let vertices = road.points.iter().enumerate().map(|(place, &at)| {
-                let node = road.nodes.get(place).copied();
-                let key =
-                    node.unwrap_or_else(|| ((at.x * 1e7).round() as i64) << 32 ^ (at.y * 1e7).round() as i64);
-                *known.entry(key).or_insert_with(|| {
-                    linework.places.push(at);
-                    linework.osm_ids.extend(node);
-                    linework.places.len() - 1
-                })
-            });
-            let vertices = vertices.collect();
-            linework.lines.push(Line { road: index, open: used.status.is_drivable(), vertices });
+        let mut vertex_by_key = FxHashMap::default();
+        for (index, (road, road_use)) in map.roads.iter().zip(uses).enumerate() {
+            let Some(road_use) = road_use else { continue };
+            let mut vertices = Vec::with_capacity(road.points.len());
+            for (position, &at) in road.points.iter().enumerate() {
+                let osm_id = road.nodes.get(position).copied();
+                let key = osm_id.unwrap_or_else(|| place_key(at));
+                vertices.push(*vertex_by_key.entry(key).or_insert_with(|| {
+                    linework.osm_ids.extend(osm_id);
+                    linework.add_vertex(at)
+                }));
+            }
+            linework.lines.push(Line { road: index, is_drivable: road_use.status.is_drivable(), vertices });
         }
         linework
     }
 
-    pub fn index(&self) -> EdgeIndex {
-        let lines: Vec<Vec<Coord>> =
-            self.lines.iter().map(|line| line.vertices.iter().map(|&v| self.places[v]).collect()).collect();
+    /// Returns the new vertex, which is on no line yet.
+    pub fn add_vertex(&mut self, at: Coord) -> usize {
+        self.places.push(at);
+        self.places.len() - 1
+    }
+
+    pub fn places_of(&self, vertices: &[usize]) -> Vec<Coord> {
+        vertices.iter().map(|&vertex| self.places[vertex]).collect()
+    }
+
+    /// A spatial index of the edges as they are now.
+    pub fn edge_index(&self) -> EdgeIndex {
+        let lines: Vec<_> = self.lines.iter().map(|line| self.places_of(&line.vertices)).collect();
         EdgeIndex::new(lines.iter().map(Vec::as_slice).enumerate())
     }
 
-    pub fn ends_of(&self, edge: geometry::Edge) -> [usize; 2] {
+    pub fn ends_of(&self, edge: Edge) -> [usize; 2] {
         let vertices = &self.lines[edge.line].vertices;
         [vertices[edge.index], vertices[edge.index + 1]]
     }
 
-    /// Threads vertices into edges. Every line that draws such an edge gets them.
-    pub fn insert(&mut self, insertions: Vec<([usize; 2], usize)>) {
+    /// Inserts each vertex into every line that draws its edge. It also drops any vertex that follows
+    /// itself, so a line may be left with only one.
+    pub fn insert(&mut self, insertions: impl IntoIterator<Item = Insertion>) {
         let mut by_edge = FxHashMap::<_, Vec<usize>>::default();
-        insertions
-            .into_iter()
-            .for_each(|([a, b], vertex)| by_edge.entry(edge_key(a, b)).or_default().push(vertex));
+        for Insertion { between: [a, b], vertex } in insertions {
+            by_edge.entry(edge_key(a, b)).or_default().push(vertex);
+        }
         for line in &mut self.lines {
-            let mut threaded = vec![line.vertices[0]];
-            for edge in line.vertices.windows(2) {
-                let mut between = by_edge.get(&edge_key(edge[0], edge[1])).cloned().unwrap_or_default();
-                let along = |&vertex: &usize| geometry::distance(self.places[edge[0]], self.places[vertex]).0;
-                between.sort_by(|a, b| along(a).total_cmp(&along(b)).then(a.cmp(b)));
-                threaded.extend(between.into_iter().chain([edge[1]]));
+            let mut vertices = vec![line.vertices[0]];
+            for &[start, end] in line.vertices.array_windows() {
+                let mut inserted = by_edge.get(&edge_key(start, end)).cloned().unwrap_or_default();
+                let along = |&vertex: &usize| geometry::distance(self.places[start], self.places[vertex]).0;
+                inserted.sort_by(|a, b| along(a).total_cmp(&along(b)).then(a.cmp(b)));
+                vertices.extend(inserted);
+                vertices.push(end);
             }
-            threaded.dedup();
-            line.vertices = threaded;
+            vertices.dedup();
+            line.vertices = vertices;
         }
     }
+}
+
+/// Identifies an edge by its two vertices, in whichever direction it is drawn.
+pub fn edge_key(a: usize, b: usize) -> (usize, usize) {
+    (a.min(b), a.max(b))
+}
+
+/// Packs a longitude and a latitude, which each fit 32 bits, into one number.
+fn place_key(at: Coord) -> i64 {
+    let [x, y] = [at.x, at.y].map(|degrees| (degrees * GRID_STEPS_PER_DEGREE).round() as i64);
+    (x << 32) ^ y
 }

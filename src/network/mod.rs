@@ -14,11 +14,13 @@ mod condition;
 mod corrections;
 mod crossings;
 mod districts;
+mod duplicates;
 mod elements;
 mod inventory;
 mod junctions;
 mod linework;
 mod overlay;
+mod overpasses;
 mod paths;
 mod reach;
 mod select;
@@ -122,6 +124,7 @@ impl Network {
         self.segment_of(id).roads().find_map(|road| self.roads[road].name.as_deref())
     }
 
+    /// The name of an arc's class.
     pub fn class_of(&self, id: ArcId) -> Option<&str> {
         self.segment_of(id).class.map(|class| self.classes[class].name.as_str())
     }
@@ -147,11 +150,12 @@ impl Network {
 
     /// Whether three or more drivable roads meet here. A bend in one road is no junction.
     pub fn is_junction(&self, node: NodeId) -> bool {
+        // A two-way road is counted once, by its exit.
         let is_one_way = |&id: &ArcId| self.arc(id).twin.is_none_or(|twin| !self.status(twin).is_drivable());
         self.exits(node).count() + self.approaches(node).filter(is_one_way).count() > 2
     }
 
-    /// In degrees, from -180 (hard left) to 180 (hard right).
+    /// The turn from one arc onto the next in degrees, from -180 (hard left) to 180 (hard right).
     pub fn turn_angle(&self, from: ArcId, to: ArcId) -> f64 {
         geometry::turn_angle(self.arc(from).end_bearing, self.arc(to).start_bearing)
     }

@@ -1,7 +1,9 @@
 //! Closes the small gaps of a hand-drawn layer: ends that nearly meet, ends that land beside
 //! another line, and lines that follow each other without sharing their vertices.
+//!
+//! Each vertex first looks for its own snap in the linework as it was drawn. The snaps are then applied in order.
 
-use super::linework::Linework;
+use super::linework::{Insertion, Linework};
 use crate::findings::{Findings, Kind};
 use crate::geometry::{self, EdgeIndex, Hit};
 use crate::graph::{Lists, UnionFind};
@@ -11,103 +13,19 @@ use rayon::prelude::*;
 
 /// Points this close are one point written with different rounding.
 const ROUNDING: Metres = Metres(0.05);
-/// Lines that differ by less than this many degrees run side by side.
-const PARALLEL: f64 = 25.0;
+/// Lines whose bearings differ by less than this run side by side.
+const PARALLEL_DEGREES: f64 = 25.0;
+/// Lines whose bearings differ by less than this, and that touch, lie on each other.
+const COLLINEAR_DEGREES: f64 = 1.0;
+/// A ramp that ends this near a road merges into it, however flat the angle.
+const MAX_MERGE_GAP: Metres = Metres(1.0);
+/// Vertices are connected already if the drive between them is at most this many times the snapping radius.
+const CONNECTED_RADII: f64 = 3.0;
 
-/// One edge at a vertex.
-#[derive(Clone, Copy)]
-struct Arm {
-    line: usize,
-    toward: usize,
-    level: i32,
-    /// Whether the line ends at this vertex.
-    is_end: bool,
-}
-
-enum Join {
-    Vertex(usize),
-    Edge([usize; 2]),
-}
-
-struct Snapper<'a> {
-    linework: &'a Linework,
-    roads: &'a [Road],
-    arms: Lists<Arm>,
-    index: EdgeIndex,
-    tolerance: Metres,
-}
-
+/// Snaps the ends of lines by up to `tolerance`, and their other vertices only by a rounding error.
 pub fn close_gaps(linework: &mut Linework, roads: &[Road], tolerance: Metres, findings: &mut Findings) {
-    let arms = linework.lines.iter().enumerate().flat_map(|(index, line)| {
-        let arm = move |at: usize, toward: usize| {
-            let is_end = at == 0 || at + 1 == line.vertices.len();
-            (
-                line.vertices[at],
-                Arm { line: index, toward: line.vertices[toward], level: line.level(roads, at), is_end },
-            )
-        };
-        (1..line.vertices.len()).flat_map(move |place| [arm(place - 1, place), arm(place, place - 1)])
-    });
-    let snapper = Snapper {
-        arms: Lists::grouped(linework.places.len(), arms),
-        index: linework.index(),
-        linework,
-        roads,
-        tolerance,
-    };
-    let joins: Vec<_> = (0..linework.places.len())
-        .into_par_iter()
-        .filter_map(|vertex| Some((vertex, snapper.join_for(vertex)?)))
-        .collect();
-
-    // Each vertex either moves or is moved to, so no chain of joins drags a point beyond the tolerance.
-    let (mut same, mut moved, mut held) = (
-        UnionFind::new(linework.places.len()),
-        vec![false; linework.places.len()],
-        vec![false; linework.places.len()],
-    );
-    let (mut insertions, mut places) = (Vec::new(), linework.places.clone());
-    for (vertex, (join, hit)) in joins {
-        match join {
-            Join::Vertex(other)
-                if same.root(other) == same.root(vertex) || (held[vertex] && moved[other]) =>
-            {
-                continue;
-            }
-            Join::Vertex(other) => {
-                let at = places[same.root(other)];
-                same.unite(vertex, other);
-                (places[same.root(vertex)], held[other]) = (at, true);
-            }
-            Join::Edge(ends) => {
-                insertions.push((ends, vertex));
-                if hit.distance > ROUNDING {
-                    places[same.root(vertex)] = hit.at;
-                }
-            }
-        }
-        moved[vertex] = true;
-        if let Some(arm) = snapper.arms[vertex].iter().find(|arm| arm.is_end) {
-            let [own, other] =
-                [arm.line, hit.edge.line].map(|line| &roads[linework.lines[line].road].source_id);
-            findings.add(
-                Kind::GapClosed,
-                own,
-                hit.at,
-                format!("its end is joined to road {other}, {:.2} m away", hit.distance.0),
-            );
-        }
-    }
-    linework.places = places;
-    for line in &mut linework.lines {
-        line.vertices.iter_mut().for_each(|vertex| *vertex = same.root(*vertex));
-    }
-    linework.insert(
-        insertions
-            .into_iter()
-            .map(|(ends, vertex)| (ends.map(|end| same.root(end)), same.root(vertex)))
-            .collect(),
-    );
+    let snaps = SnapFinder::new(linework, roads, tolerance).all_snaps();
+    apply(linework, roads, snaps, findings);
     for line in linework.lines.extract_if(.., |line| line.vertices.len() < 2) {
         let road = &roads[line.road];
         findings.add(
@@ -119,61 +37,202 @@ pub fn close_gaps(linework: &mut Linework, roads: &[Road], tolerance: Metres, fi
     }
 }
 
-impl Snapper<'_> {
-    fn join_for(&self, vertex: usize) -> Option<(Join, Hit)> {
-        let (arms, at) = (&self.arms[vertex], self.linework.places[vertex]);
-        let is_end = arms.iter().any(|arm| arm.is_end);
-        let reach = if is_end { self.tolerance } else { Metres(ROUNDING.0.min(self.tolerance.0)) };
-        let mut hits = self.index.within(at, reach);
+/// A vertex, and what it is to be joined to.
+struct Snap {
+    vertex: usize,
+    target: Target,
+    /// The nearest point of the target's edge.
+    hit: Hit,
+    /// From the vertex to the target.
+    gap: Metres,
+    /// A line that ends at the vertex. Only the snaps of ends are reported.
+    ending_line: Option<usize>,
+}
+
+#[derive(Clone, Copy)]
+enum Target {
+    Vertex(usize),
+    /// A point between these two vertices.
+    Edge([usize; 2]),
+}
+
+fn apply(linework: &mut Linework, roads: &[Road], snaps: Vec<Snap>, findings: &mut Findings) {
+    let Linework { places, lines, .. } = linework;
+    let mut merged = UnionFind::new(places.len());
+    let mut has_moved = vec![false; places.len()];
+    let mut is_target = vec![false; places.len()];
+    let mut insertions = Vec::new();
+    for Snap { vertex, target, hit, gap, ending_line } in snaps {
+        match target {
+            Target::Vertex(other) => {
+                // A chain of snaps must not drag a point beyond the tolerance.
+                let would_chain = is_target[vertex] && has_moved[other];
+                if would_chain || merged.root(other) == merged.root(vertex) {
+                    continue;
+                }
+                let at = places[merged.root(other)];
+                merged.unite(vertex, other);
+                places[merged.root(vertex)] = at;
+                is_target[other] = true;
+            }
+            Target::Edge(between) => {
+                insertions.push(Insertion { between, vertex });
+                if gap > ROUNDING {
+                    places[merged.root(vertex)] = hit.at;
+                }
+            }
+        }
+        has_moved[vertex] = true;
+        if let Some(ending_line) = ending_line {
+            let [own, other] = [ending_line, hit.edge.line].map(|line| &roads[lines[line].road].source_id);
+            let message = format!("its end is joined to road {other}, {:.2} m away", gap.0);
+            findings.add(Kind::GapClosed, own, hit.at, message);
+        }
+    }
+
+    for vertex in lines.iter_mut().flat_map(|line| &mut line.vertices) {
+        *vertex = merged.root(*vertex);
+    }
+    linework.insert(insertions.into_iter().map(|Insertion { between, vertex }| Insertion {
+        between: between.map(|end| merged.root(end)),
+        vertex: merged.root(vertex),
+    }));
+}
+
+/// One edge at a vertex.
+#[derive(Clone, Copy)]
+struct Arm {
+    line: usize,
+    /// The vertex at the other end of the edge.
+    toward: usize,
+    level: i32,
+    /// Whether the line ends at this vertex.
+    is_end: bool,
+}
+
+struct SnapFinder<'a> {
+    linework: &'a Linework,
+    roads: &'a [Road],
+    /// By vertex.
+    arms: Lists<Arm>,
+    edges: EdgeIndex,
+    tolerance: Metres,
+}
+
+impl<'a> SnapFinder<'a> {
+    fn new(linework: &'a Linework, roads: &'a [Road], tolerance: Metres) -> Self {
+        let arms = linework.lines.iter().enumerate().flat_map(|(index, line)| {
+            let arm = move |position: usize, neighbour: usize| {
+                let arm = Arm {
+                    line: index,
+                    toward: line.vertices[neighbour],
+                    level: line.level_at(roads, position),
+                    is_end: line.ends_at(position),
+                };
+                (line.vertices[position], arm)
+            };
+            (1..line.vertices.len()).flat_map(move |end| [arm(end - 1, end), arm(end, end - 1)])
+        });
+        let arms = Lists::grouped(linework.places.len(), arms);
+        Self { linework, roads, arms, edges: linework.edge_index(), tolerance }
+    }
+
+    fn all_snaps(&self) -> Vec<Snap> {
+        (0..self.linework.places.len()).into_par_iter().filter_map(|vertex| self.snap_of(vertex)).collect()
+    }
+
+    /// The snap to the nearest edge that allows one. A drivable road goes before any closed one.
+    fn snap_of(&self, vertex: usize) -> Option<Snap> {
+        let ending_line = self.line_ending_at(vertex);
+        let radius =
+            if ending_line.is_some() { self.tolerance } else { Metres(ROUNDING.0.min(self.tolerance.0)) };
+        let mut hits = self.edges.within(self.linework.places[vertex], radius);
         hits.retain(|hit| !self.linework.ends_of(hit.edge).contains(&vertex));
         if hits.is_empty() {
             return None;
         }
-        let joined = self.joined_nearby(vertex, reach * 3.0);
-        hits.sort_by_key(|hit| !self.linework.lines[hit.edge.line].open);
-        hits.into_iter().find_map(|hit| {
-            let ends = self.linework.ends_of(hit.edge);
-            let gaps = ends.map(|end| geometry::distance(at, self.linework.places[end]));
-            let nearer = usize::from(gaps[1] < gaps[0]);
-            let onto_vertex = gaps[nearer] <= reach
-                && (hit.distance > ROUNDING
-                    || gaps[nearer] <= ROUNDING
-                    || self.arms[ends[nearer]].iter().any(|arm| arm.is_end));
-            let follows = hit.distance <= ROUNDING && self.runs_along(vertex, ends);
-            // A short road, or the two sides of a sharp fork, are joined already and must not collapse.
-            let collapses = if onto_vertex {
-                joined.contains(&ends[nearer])
-            } else {
-                !follows && ends.iter().any(|end| joined.contains(end))
-            };
-            let fits = if is_end {
-                follows || self.may_meet(vertex, hit, ends, onto_vertex.then_some(ends[nearer]))
-            } else {
-                follows || onto_vertex
-            };
-            let same_level = arms
-                .iter()
-                .any(|arm| arm.level == self.linework.lines[hit.edge.line].level_along(self.roads));
-            let onto_end = onto_vertex && self.arms[ends[nearer]].iter().any(|arm| arm.is_end);
-            if collapses || !fits || !(same_level || onto_end) {
-                return None;
+        hits.sort_by_key(|hit| !self.linework.lines[hit.edge.line].is_drivable);
+
+        let connected = self.vertices_within_drive(vertex, radius * CONNECTED_RADII);
+        let mut snaps = hits.into_iter().map(|hit| {
+            let (target, gap) = self.target_of(vertex, hit, radius);
+            Snap { vertex, target, hit, gap, ending_line }
+        });
+        snaps.find(|snap| self.is_allowed(snap, &connected))
+    }
+
+    /// What a vertex would snap to on the edge that was hit, and how far away that is. The nearer end of
+    /// the edge is preferred, unless the vertex lies on the edge already and that end is a mere bend.
+    fn target_of(&self, vertex: usize, hit: Hit, radius: Metres) -> (Target, Metres) {
+        let ends = self.linework.ends_of(hit.edge);
+        let gaps = ends.map(|end| self.distance(vertex, end));
+        let nearer = usize::from(gaps[1] < gaps[0]);
+        let end = ends[nearer];
+        let gap = gaps[nearer];
+        if gap <= radius && (hit.distance > ROUNDING || gap <= ROUNDING || self.is_end(end)) {
+            (Target::Vertex(end), gap)
+        } else {
+            (Target::Edge(ends), hit.distance)
+        }
+    }
+
+    /// `connected` are the vertices that are a short drive from the one that snaps.
+    fn is_allowed(&self, snap: &Snap, connected: &[usize]) -> bool {
+        let Snap { vertex, target, hit, .. } = *snap;
+        let overlaps = hit.distance <= ROUNDING && self.is_collinear(vertex, self.linework.ends_of(hit.edge));
+        // A short road, or the two sides of a sharp fork, are connected already and must not collapse.
+        let would_collapse = match target {
+            Target::Vertex(other) => connected.contains(&other),
+            Target::Edge(ends) => !overlaps && ends.iter().any(|end| connected.contains(end)),
+        };
+        let is_meant_to_meet = if snap.ending_line.is_some() {
+            overlaps || !self.would_fuse_carriageways(snap)
+        } else {
+            // Two lines that only cross are not joined.
+            overlaps || matches!(target, Target::Vertex(_))
+        };
+        let level = self.linework.lines[hit.edge.line].level_between_ends(self.roads);
+        let is_on_same_level = self.arms[vertex].iter().any(|arm| arm.level == level);
+        // A bridge meets the ground at its ends.
+        let meets_an_end = matches!(target, Target::Vertex(other) if self.is_end(other));
+        !would_collapse && is_meant_to_meet && (is_on_same_level || meets_an_end)
+    }
+
+    /// Whether a snap would join two carriageways that run side by side.
+    fn would_fuse_carriageways(&self, snap: &Snap) -> bool {
+        let target_bearings: Vec<f64> = match snap.target {
+            Target::Vertex(other) => {
+                self.arms[other].iter().map(|arm| self.bearing(other, arm.toward)).collect()
             }
-            Some(if onto_vertex {
-                (Join::Vertex(ends[nearer]), Hit { distance: gaps[nearer], ..hit })
-            } else {
-                (Join::Edge(ends), hit)
-            })
+            Target::Edge([a, b]) => vec![self.bearing(a, b), self.bearing(b, a)],
+        };
+        let is_beside_target = |arm: &Arm| {
+            let bearing = self.bearing(snap.vertex, arm.toward);
+            target_bearings.iter().any(|&other| geometry::turn_angle(bearing, other).abs() < PARALLEL_DEGREES)
+        };
+        let arms = &self.arms[snap.vertex];
+        let touches = snap.hit.distance <= ROUNDING;
+        // A ramp that merges at a flat angle ends on a road that goes on. A carriageway does not.
+        let merges = arms.len() == 1 && target_bearings.len() > 1 && snap.hit.distance <= MAX_MERGE_GAP;
+        !touches && !merges && arms.iter().all(is_beside_target)
+    }
+
+    /// Whether some line through a vertex has the direction of an edge, or the opposite one.
+    fn is_collinear(&self, vertex: usize, [a, b]: [usize; 2]) -> bool {
+        self.arms[vertex].iter().any(|arm| {
+            let angle = geometry::turn_angle(self.bearing(vertex, arm.toward), self.bearing(a, b)).abs();
+            angle.min(180.0 - angle) < COLLINEAR_DEGREES
         })
     }
 
-    /// The vertices that are a short drive away already.
-    fn joined_nearby(&self, vertex: usize, reach: Metres) -> Vec<usize> {
-        let (mut found, mut next) = (vec![(vertex, Metres(0.0))], 0);
-        while let Some(&(at, so_far)) = found.get(next) {
-            for arm in &self.arms[at] {
-                let distance =
-                    so_far + geometry::distance(self.linework.places[at], self.linework.places[arm.toward]);
-                if distance <= reach && !found.iter().any(|&(known, _)| known == arm.toward) {
+    /// A breadth-first search along the lines. The result includes `start`.
+    fn vertices_within_drive(&self, start: usize, max_distance: Metres) -> Vec<usize> {
+        let mut found = vec![(start, Metres(0.0))];
+        let mut next = 0;
+        while let Some(&(vertex, distance_so_far)) = found.get(next) {
+            for arm in &self.arms[vertex] {
+                let distance = distance_so_far + self.distance(vertex, arm.toward);
+                if distance <= max_distance && !found.iter().any(|&(known, _)| known == arm.toward) {
                     found.push((arm.toward, distance));
                 }
             }
@@ -182,31 +241,19 @@ impl Snapper<'_> {
         found.into_iter().map(|(vertex, _)| vertex).collect()
     }
 
+    fn line_ending_at(&self, vertex: usize) -> Option<usize> {
+        self.arms[vertex].iter().find(|arm| arm.is_end).map(|arm| arm.line)
+    }
+
+    fn is_end(&self, vertex: usize) -> bool {
+        self.line_ending_at(vertex).is_some()
+    }
+
+    fn distance(&self, from: usize, to: usize) -> Metres {
+        geometry::distance(self.linework.places[from], self.linework.places[to])
+    }
+
     fn bearing(&self, from: usize, to: usize) -> f64 {
         geometry::bearing(self.linework.places[from], self.linework.places[to])
-    }
-
-    /// Whether some line through this vertex lies along an edge.
-    fn runs_along(&self, vertex: usize, [a, b]: [usize; 2]) -> bool {
-        let off =
-            |arm: &Arm| geometry::turn_angle(self.bearing(vertex, arm.toward), self.bearing(a, b)).abs();
-        self.arms[vertex].iter().any(|arm| off(arm).min(180.0 - off(arm)) < 1.0)
-    }
-
-    /// False where joining would fuse two carriageways that run side by side.
-    fn may_meet(&self, vertex: usize, hit: Hit, ends: [usize; 2], onto: Option<usize>) -> bool {
-        let others: Vec<f64> = match onto {
-            Some(other) => self.arms[other].iter().map(|arm| self.bearing(other, arm.toward)).collect(),
-            None => vec![self.bearing(ends[0], ends[1]), self.bearing(ends[1], ends[0])],
-        };
-        let beside = |arm: &Arm| {
-            others
-                .iter()
-                .any(|&other| geometry::turn_angle(self.bearing(vertex, arm.toward), other).abs() < PARALLEL)
-        };
-        let arms = &self.arms[vertex];
-        // A ramp that merges at a flat angle ends on a road that goes on; a carriageway does not.
-        let merges = arms.len() == 1 && others.len() > 1 && hit.distance.0 <= 1.0;
-        hit.distance <= ROUNDING || merges || !arms.iter().all(beside)
     }
 }

@@ -1,196 +1,255 @@
-//! Turns restrictions between roads into banned sequences of arcs.
+//! Turns the restrictions between roads into banned sequences of arcs.
+//!
+//! A restriction leads from one road, through a node or along some via roads, onto another. An *approach*
+//! is a drive up to its last junction, and a *manoeuvre* is an approach with the arc that follows it.
 
-use super::corrections::NEAR;
-use super::{ArcId, Network, NodeId, Status};
+use super::corrections::NEAR_RADIUS;
+use super::{ArcId, Network, Node, NodeId, Status};
 use crate::findings::{Findings, Kind};
 use crate::geometry;
-use crate::ingest::{Restriction, Turn, Via};
+use crate::ingest::{Restriction, TravelDirection, Turn, Via};
+use geo::Coord;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
 
-/// The most steps spent looking for the ways along one restriction's via roads.
-const MOST_STEPS: usize = 10_000;
-/// Within this many degrees of ahead, a turn is straight on.
-const STRAIGHT: f64 = 30.0;
+/// The search for the drives along one restriction's via roads gives up after this many steps.
+const MAX_SEARCH_STEPS: usize = 10_000;
+/// Within this many degrees of ahead, a turn is straight on. Within as many of behind, it is a U-turn.
+const STRAIGHT_DEGREES: f64 = 30.0;
 
-struct Resolver<'a> {
-    network: &'a Network,
-    /// The arcs of each source feature, those of a road that it duplicates included.
-    arcs_of: FxHashMap<&'a str, Vec<ArcId>>,
+/// One or more arcs, in the order in which they are driven.
+type Drive = Vec<ArcId>;
+
+/// Why a restriction bans nothing.
+#[derive(Debug, thiserror::Error)]
+enum Skipped {
+    #[error("no road has its `from` or its `to` id")]
+    UnknownRoad,
+    #[error("its from way runs through its via node, so the side meant is unknown")]
+    AmbiguousSide,
+    #[error("its roads do not meet near that place")]
+    NoJunctionNearby,
+    #[error("its roads do not lead into one another in that direction")]
+    NotConnected,
 }
 
-pub fn resolve(network: &Network, findings: &mut Findings) -> Vec<Vec<ArcId>> {
-    let mut resolver = Resolver { network, arcs_of: FxHashMap::default() };
-    if !network.restrictions.is_empty() {
-        for id in network.arc_ids().filter(|&id| network.status(id) != Status::Duplicate) {
-            for road in network.segment_of(id).roads() {
-                resolver.arcs_of.entry(&network.roads[road].source_id).or_default().push(id);
-            }
+/// The bans of all the network's restrictions, in order and each once. Those over a closed road are left out.
+pub fn resolve(network: &Network, findings: &mut Findings) -> Vec<Drive> {
+    if network.restrictions.is_empty() {
+        return Vec::new();
+    }
+    let arcs_by_source = ArcsBySource::new(network);
+    let mut bans = BTreeSet::new();
+    for restriction in &network.restrictions {
+        let resolver = Resolver {
+            network,
+            restriction,
+            arcs_by_source: &arcs_by_source,
+            from: arcs_by_source.arcs_of(&restriction.from),
+            to: arcs_by_source.arcs_of(&restriction.to),
+        };
+        match resolver.bans(findings) {
+            Ok(drives) => bans.extend(drives),
+            Err(reason) => resolver.report_skipped(&reason, findings),
         }
     }
-    let mut bans = BTreeSet::new();
-    for rule in &network.restrictions {
-        bans.extend(resolver.bans(rule, findings));
+    bans.into_iter().filter(|ban| ban.iter().all(|&arc| network.status(arc).is_drivable())).collect()
+}
+
+/// The arcs of each OSM way or feature. Where it is a duplicate, they are those of the road that is kept.
+struct ArcsBySource<'a>(FxHashMap<&'a str, Vec<ArcId>>);
+
+impl<'a> ArcsBySource<'a> {
+    fn new(network: &'a Network) -> Self {
+        let mut arcs = FxHashMap::<&str, Vec<ArcId>>::default();
+        for arc in network.arc_ids().filter(|&arc| network.status(arc) != Status::Duplicate) {
+            for road in network.segment_of(arc).roads() {
+                arcs.entry(&network.roads[road].source_id).or_default().push(arc);
+            }
+        }
+        Self(arcs)
     }
-    bans.into_iter().filter(|ban| ban.iter().all(|&id| network.status(id).is_drivable())).collect()
+
+    fn arcs_of(&self, source_ids: &[String]) -> BTreeSet<ArcId> {
+        source_ids.iter().filter_map(|id| self.0.get(id.as_str())).flatten().copied().collect()
+    }
+}
+
+/// One restriction, with the arcs of its two roads.
+struct Resolver<'a> {
+    network: &'a Network,
+    restriction: &'a Restriction,
+    arcs_by_source: &'a ArcsBySource<'a>,
+    from: BTreeSet<ArcId>,
+    to: BTreeSet<ArcId>,
 }
 
 impl Resolver<'_> {
-    fn arcs(&self, ids: &[String]) -> BTreeSet<ArcId> {
-        ids.iter().filter_map(|id| self.arcs_of.get(id.as_str())).flatten().copied().collect()
+    fn bans(&self, findings: &mut Findings) -> Result<Vec<Drive>, Skipped> {
+        let Restriction { only, via, source_id, .. } = self.restriction;
+        if self.is_from_osm() {
+            // A restriction on a service road or a path that is not driven binds no truck.
+            if self.from.is_empty() || (self.to.is_empty() && !only) {
+                return Ok(Vec::new());
+            }
+        } else if self.from.is_empty() || self.to.is_empty() {
+            return Err(Skipped::UnknownRoad);
+        }
+
+        let approaches = self.approaches()?;
+        let manoeuvres = self.manoeuvres(&approaches);
+        if !manoeuvres.is_empty() {
+            return Ok(if *only { self.deviations_from(&manoeuvres) } else { manoeuvres });
+        }
+        if !matches!(via, Via::Node(_)) {
+            return Err(Skipped::NotConnected);
+        }
+        if *only && let Some(approach) = approaches.first() {
+            let message = "the only turn that it allows leads where trucks do not drive";
+            findings.add(Kind::RestrictionDoubtful, source_id, self.end_of(approach[0]).at, message);
+            return Ok(approaches.iter().flat_map(|approach| self.continuations(approach)).collect());
+        }
+        Ok(Vec::new())
     }
 
-    fn bans(&self, rule: &Restriction, findings: &mut Findings) -> Vec<Vec<ArcId>> {
-        let network = self.network;
-        let (from, to) = (&self.arcs(&rule.from), &self.arcs(&rule.to));
-        let from_the_map = rule.source_id.starts_with("relation ");
-        let place = from.first().map(|&id| network.nodes[network.arc(id).to.index()].at);
-        let mut skip = |why: &str| {
-            findings.add(Kind::RestrictionSkipped, &rule.source_id, place, why);
-            if !from_the_map {
-                findings.warn(format!("{}: {why}, so it bans nothing", rule.source_id));
-            }
-            Vec::new()
-        };
-        // A restriction on a service road or a path that is not driven binds no truck.
-        if from_the_map && (from.is_empty() || (to.is_empty() && !rule.only)) {
-            return Vec::new();
-        }
-        if from.is_empty() || (to.is_empty() && !from_the_map) {
-            return skip("no road has its `from` or its `to` id");
-        }
-        let approaches = match self.approaches(rule, from, to) {
-            Ok(approaches) => approaches,
-            Err(why) => return skip(why),
-        };
-        let turns = approaches.iter().flat_map(|path| {
-            let last = path[path.len() - 1];
-            let onto = network.leaving[network.arc(last).to.index()].iter().filter(|&exit| to.contains(exit));
-            onto.filter(move |&&exit| from_the_map || self.is_meant(rule, path, exit, from))
-                .map(move |&exit| [path, &[exit][..]].concat())
-        });
-        let turns: Vec<_> = turns.collect();
-        match (rule.only, &rule.via) {
-            (true, Via::Node(_)) if turns.is_empty() && !approaches.is_empty() => {
-                let at = network.nodes[network.arc(approaches[0][0]).to.index()].at;
-                findings.add(
-                    Kind::RestrictionDoubtful,
-                    &rule.source_id,
-                    at,
-                    "the only turn that it allows leads where trucks do not drive",
-                );
-                approaches.iter().flat_map(|path| self.other_exits(path, &FxHashSet::default())).collect()
-            }
-            (_, Via::Node(_)) if turns.is_empty() => Vec::new(),
-            _ if turns.is_empty() => skip("its roads do not lead into one another in that direction"),
-            (false, _) => turns,
-            // Once on the from road, a truck must follow the whole chain: every way off it is banned.
-            (true, _) => {
-                let allowed: FxHashSet<&[ArcId]> =
-                    turns.iter().flat_map(|turn| (2..=turn.len()).map(|len| &turn[..len])).collect();
-                turns
-                    .iter()
-                    .flat_map(|turn| (1..turn.len()).map(|len| &turn[..len]))
-                    .flat_map(|path| self.other_exits(path, &allowed))
-                    .collect()
-            }
+    /// A restriction that the user supplied also gets a warning, since they can correct it.
+    fn report_skipped(&self, reason: &Skipped, findings: &mut Findings) {
+        let source_id = &self.restriction.source_id;
+        let place = self.from.first().map(|&arc| self.end_of(arc).at);
+        findings.add(Kind::RestrictionSkipped, source_id, place, reason.to_string());
+        if !self.is_from_osm() {
+            findings.warn(format!("{source_id}: {reason}, so it bans nothing"));
         }
     }
 
-    fn other_exits(&self, path: &[ArcId], allowed: &FxHashSet<&[ArcId]>) -> Vec<Vec<ArcId>> {
-        let exits = self.network.exits(self.network.arc(path[path.len() - 1]).to);
-        exits.map(|exit| [path, &[exit]].concat()).filter(|turn| !allowed.contains(turn.as_slice())).collect()
+    fn is_from_osm(&self) -> bool {
+        self.restriction.source_id.starts_with("relation ")
     }
 
-    /// Every drive that leads up to the restricted turn.
-    fn approaches(
-        &self,
-        rule: &Restriction,
-        from: &BTreeSet<ArcId>,
-        to: &BTreeSet<ArcId>,
-    ) -> Result<Vec<Vec<ArcId>>, &'static str> {
-        let network = self.network;
-        let node = |id: ArcId| network.nodes[network.arc(id).to.index()];
-        let ending_at = |wanted: &dyn Fn(ArcId) -> bool| {
-            from.iter().filter(|&&id| wanted(id)).map(|&id| vec![id]).collect::<Vec<_>>()
-        };
-        Ok(match &rule.via {
-            Via::Node(via) => {
-                let arriving = ending_at(&|id| node(id).osm_id == Some(*via));
-                let passes_through = |path: &Vec<ArcId>| {
-                    let mut own = network
-                        .segment_of(path[0])
-                        .roads()
-                        .map(|road| &network.roads[road])
-                        .filter(|road| rule.from.contains(&road.source_id));
-                    own.any(|road| {
-                        road.travel == crate::ingest::TravelDirection::Both
-                            && road.nodes.first() != Some(via)
-                            && road.nodes.last() != Some(via)
-                    })
-                };
-                if arriving.iter().any(passes_through) {
-                    return Err("its from way runs through its via node, so the side meant is unknown");
+    fn approaches(&self) -> Result<Vec<Drive>, Skipped> {
+        let from = self.from.iter().copied();
+        let arriving: Vec<_> = match self.restriction.via {
+            Via::Roads(ref via_roads) => return Ok(self.drives_along(via_roads)),
+            Via::Anywhere => from.collect(),
+            Via::Near(place) => {
+                let junction = self.junction_near(place).ok_or(Skipped::NoJunctionNearby)?;
+                from.filter(|&arc| self.network.arc(arc).to == junction).collect()
+            }
+            Via::Node(osm_id) => {
+                let arriving: Vec<_> = from.filter(|&arc| self.end_of(arc).osm_id == Some(osm_id)).collect();
+                if arriving.iter().any(|&arc| self.arrives_from_both_sides(arc, osm_id)) {
+                    return Err(Skipped::AmbiguousSide);
                 }
                 arriving
             }
-            Via::Anywhere => ending_at(&|_| true),
-            Via::Near(place) => {
-                let meets = |id: &&ArcId| {
-                    network.leaving[network.arc(**id).to.index()].iter().any(|exit| to.contains(exit))
-                };
-                let junctions = from
-                    .iter()
-                    .filter(meets)
-                    .map(|&id| (geometry::distance(node(id).at, *place), network.arc(id).to));
-                let nearest: Option<(_, NodeId)> = junctions
-                    .filter(|(distance, _)| *distance <= NEAR)
-                    .min_by(|a, b| a.0.0.total_cmp(&b.0.0));
-                let (_, junction) = nearest.ok_or("its roads do not meet near that place")?;
-                ending_at(&|id| network.arc(id).to == junction)
-            }
-            Via::Roads(vias) => self.along(from, vias),
+        };
+        Ok(arriving.into_iter().map(|arc| vec![arc]).collect())
+    }
+
+    /// Whether the from way on an arc is a two-way road that does not end at the via node.
+    fn arrives_from_both_sides(&self, arc: ArcId, via_node: i64) -> bool {
+        let mut roads = self.network.segment_of(arc).roads().map(|road| &self.network.roads[road]);
+        roads.any(|road| {
+            let ends_there = road.nodes.first() == Some(&via_node) || road.nodes.last() == Some(&via_node);
+            self.restriction.from.contains(&road.source_id)
+                && road.travel == TravelDirection::Both
+                && !ends_there
         })
     }
 
-    /// Every drive from one of these arcs along all the via roads, with no U-turn.
-    fn along(&self, from: &BTreeSet<ArcId>, vias: &[String]) -> Vec<Vec<ArcId>> {
-        let network = self.network;
-        let each: Vec<_> = vias.iter().map(|via| self.arcs(std::slice::from_ref(via))).collect();
-        let (mut open, mut complete): (Vec<Vec<ArcId>>, _) =
-            (from.iter().map(|&id| vec![id]).collect(), Vec::new());
-        for _ in 0..MOST_STEPS {
-            let Some(path) = open.pop() else { break };
-            let last = network.arc(path[path.len() - 1]);
-            for &next in &network.leaving[last.to.index()] {
-                if each.iter().any(|arcs| arcs.contains(&next))
-                    && last.twin != Some(next)
-                    && !path.contains(&next)
-                {
-                    open.push([&path, &[next][..]].concat());
+    /// The nearest node at which the one road leads onto the other, if it is within [`NEAR_RADIUS`].
+    fn junction_near(&self, place: Coord) -> Option<NodeId> {
+        let distance = |node: NodeId| geometry::distance(self.network.nodes[node.index()].at, place);
+        self.from
+            .iter()
+            .filter(|&&arc| self.arcs_after(arc).any(|next| self.to.contains(&next)))
+            .map(|&arc| self.network.arc(arc).to)
+            .filter(|&node| distance(node) <= NEAR_RADIUS)
+            .min_by(|&a, &b| distance(a).0.total_cmp(&distance(b).0))
+    }
+
+    /// Every drive that starts on the from road and then uses each via road and no other, with no U-turn.
+    fn drives_along(&self, via_roads: &[String]) -> Vec<Drive> {
+        let arcs_by_via_road: Vec<_> =
+            via_roads.iter().map(|road| self.arcs_by_source.arcs_of(std::slice::from_ref(road))).collect();
+        let mut stack: Vec<Drive> = self.from.iter().map(|&arc| vec![arc]).collect();
+        let mut complete = Vec::new();
+        for _ in 0..MAX_SEARCH_STEPS {
+            let Some(drive) = stack.pop() else { break };
+            let last = last_arc(&drive);
+            for next in self.arcs_after(last) {
+                let is_on_via_road = arcs_by_via_road.iter().any(|arcs| arcs.contains(&next));
+                let turns_back = self.network.arc(last).twin == Some(next);
+                if is_on_via_road && !turns_back && !drive.contains(&next) {
+                    stack.push(extended(&drive, next));
                 }
             }
-            if each.iter().all(|arcs| path[1..].iter().any(|id| arcs.contains(id))) {
-                complete.push(path);
+            if arcs_by_via_road.iter().all(|arcs| drive[1..].iter().any(|arc| arcs.contains(arc))) {
+                complete.push(drive);
             }
         }
         complete
     }
 
-    /// A layer's roads run through their junctions, so a row can fit several turns.
-    fn is_meant(&self, rule: &Restriction, path: &[ArcId], exit: ArcId, from: &BTreeSet<ArcId>) -> bool {
-        let last = path[path.len() - 1];
-        let (angle, turns_back) =
-            (self.network.turn_angle(last, exit), self.network.arc(last).twin == Some(exit));
-        match rule.turn {
-            _ if path.len() > 1 => true,
-            Some(Turn::U) => turns_back || angle.abs() > 180.0 - STRAIGHT,
-            Some(Turn::Left) => !turns_back && angle < -STRAIGHT,
-            Some(Turn::Right) => !turns_back && angle > STRAIGHT,
-            Some(Turn::Straight) => angle.abs() <= STRAIGHT,
-            // From a road onto itself means a U-turn, unless it is the only way allowed.
-            None if from.contains(&exit) => turns_back != rule.only,
+    /// The drives that the restriction speaks of, whether it bans them or allows nothing else.
+    fn manoeuvres(&self, approaches: &[Drive]) -> Vec<Drive> {
+        let mut manoeuvres = Vec::new();
+        for approach in approaches {
+            let last = last_arc(approach);
+            let is_unambiguous = self.is_from_osm() || approach.len() > 1;
+            for exit in self.arcs_after(last).filter(|exit| self.to.contains(exit)) {
+                if is_unambiguous || self.is_the_turn_meant(last, exit) {
+                    manoeuvres.push(extended(approach, exit));
+                }
+            }
+        }
+        manoeuvres
+    }
+
+    /// A layer's roads run through their junctions, so the same two roads can make several turns.
+    fn is_the_turn_meant(&self, arrival: ArcId, exit: ArcId) -> bool {
+        let angle = self.network.turn_angle(arrival, exit);
+        let turns_back = self.network.arc(arrival).twin == Some(exit);
+        match self.restriction.turn {
+            Some(Turn::U) => turns_back || angle.abs() > 180.0 - STRAIGHT_DEGREES,
+            Some(Turn::Left) => !turns_back && angle < -STRAIGHT_DEGREES,
+            Some(Turn::Right) => !turns_back && angle > STRAIGHT_DEGREES,
+            Some(Turn::Straight) => angle.abs() <= STRAIGHT_DEGREES,
+            // From a road onto itself means a U-turn if it is banned, and driving on if it is all that is allowed.
+            None if self.from.contains(&exit) => turns_back != self.restriction.only,
             None => true,
         }
     }
+
+    /// Once on the from road, a truck must follow a mandatory manoeuvre to its end. These are the drives
+    /// that begin one and then leave it.
+    fn deviations_from(&self, mandatory: &[Drive]) -> Vec<Drive> {
+        let prefixes = mandatory.iter().flat_map(|drive| (2..=drive.len()).map(|length| &drive[..length]));
+        let allowed: FxHashSet<&[ArcId]> = prefixes.collect();
+        let unfinished = mandatory.iter().flat_map(|drive| (1..drive.len()).map(|length| &drive[..length]));
+        let continuations = unfinished.flat_map(|drive| self.continuations(drive));
+        continuations.filter(|drive| !allowed.contains(drive.as_slice())).collect()
+    }
+
+    /// A drive with each drivable arc that can follow it.
+    fn continuations(&self, drive: &[ArcId]) -> impl Iterator<Item = Drive> {
+        self.network.exits(self.network.arc(last_arc(drive)).to).map(|exit| extended(drive, exit))
+    }
+
+    /// The arcs that start where this one ends, drivable or not.
+    fn arcs_after(&self, arc: ArcId) -> impl Iterator<Item = ArcId> {
+        self.network.leaving[self.network.arc(arc).to.index()].iter().copied()
+    }
+
+    fn end_of(&self, arc: ArcId) -> Node {
+        self.network.nodes[self.network.arc(arc).to.index()]
+    }
+}
+
+fn last_arc(drive: &[ArcId]) -> ArcId {
+    drive[drive.len() - 1]
+}
+
+fn extended(drive: &[ArcId], next: ArcId) -> Drive {
+    [drive, &[next]].concat()
 }

@@ -1,6 +1,6 @@
 //! Builds a network: runs the passes over its segments, and then links them into arcs.
 
-use super::{Arc, ArcId, BaseNetwork, Class, Crossings, Network, Node, NodeId, Segment, Settings, Status};
+use super::{Arc, ArcId, BaseNetwork, Class, Crossings, Network, Node, NodeId, Segment, Settings};
 use super::{bans, barriers, boundary, corrections, crossings, districts, junctions, linework, select, snap};
 use crate::findings::{Findings, Kind};
 use crate::geometry;
@@ -25,17 +25,17 @@ impl Network {
         let uses = select::uses(&map, settings, findings);
         let mut linework = linework::Linework::new(&map, &uses);
         // In OSM, roads meet exactly where they share a node.
-        let snap_distance = if map.is_osm { None } else { Some(settings.snap) };
-        if let Some(distance) = snap_distance {
-            snap::close_gaps(&mut linework, &map.roads, distance, findings);
+        let snap_tolerance = if map.is_osm { None } else { Some(settings.snap) };
+        if let Some(tolerance) = snap_tolerance {
+            snap::close_gaps(&mut linework, &map.roads, tolerance, findings);
             if settings.crossings == Crossings::Join {
                 crossings::join(&mut linework, &map.roads, findings);
             }
         }
         let (nodes, segments) = junctions::cut(linework, &map, &uses, findings);
-        map.restrictions.extend(
-            settings.bans.iter().filter_map(|ban| corrections::restriction(ban, &map.roads, findings)),
-        );
+        for ban in &settings.bans {
+            map.restrictions.extend(corrections::restriction(ban, &map.roads, findings));
+        }
         let mut builder = NetworkBuilder {
             roads: map.roads,
             classes: settings.classes.clone(),
@@ -44,12 +44,12 @@ impl Network {
             segments,
             restrictions: map.restrictions,
         };
-        corrections::apply(&mut builder, settings, findings);
+        corrections::apply(&mut builder, &settings.corrections, findings);
         select::report_closures(&builder, &uses, findings);
         barriers::apply(&mut builder, &map.barriers, settings, findings);
         boundary::apply(&mut builder, &settings.boundary, findings);
         districts::apply(&mut builder, &settings.districts, findings);
-        crossings::report(&builder, &uses, snap_distance, findings);
+        crossings::report(&builder, &uses, snap_tolerance, findings);
         builder.finish(findings)
     }
 
@@ -73,6 +73,7 @@ impl NetworkBuilder {
             ..first.clone()
         };
         first.ends[1] = node;
+        // The cut may fall on a point of the line. That point is not repeated, unless a part would have no other.
         if first.points.len() < 2 || first.points.last() != Some(&at) {
             first.points.push(at);
         }
@@ -121,10 +122,9 @@ impl NetworkBuilder {
         let segment = &self.segments[index];
         let first_arc = arcs.len();
         let is_two_way = segment.travel == TravelDirection::Both;
-        // A closed road keeps its passes, so that the service that it loses can be reported.
-        let served_class =
-            if matches!(segment.status, Status::Ok | Status::Closed) { segment.class } else { None };
-        let lanes_per_pass = served_class.map(|class| f64::from(self.classes[class].lanes_per_pass));
+        let lanes_per_pass =
+            segment.class_to_serve().map(|class| f64::from(self.classes[class].lanes_per_pass));
+        // A two-way road that one pass covers is served once, from either end.
         let either = is_two_way && lanes_per_pass.is_some_and(|width| segment.lanes.total() <= width);
         let bearing_from_end = [
             geometry::setting_off(segment.points.iter().copied()),

@@ -26,7 +26,7 @@ pub enum Status {
     Duplicate,
     /// Beyond the boundary: driven and not served.
     Outside,
-    /// The map says that it is not plowed, and the pipeline lets trucks drive it.
+    /// The map says that it is not plowed, and the config lets trucks drive it.
     NoWinterService,
     /// It closed during the storm, or the roads to it did, before it was served.
     CutOff,
@@ -57,6 +57,7 @@ impl Status {
 #[derive(Clone, Copy, Debug)]
 pub struct Node {
     pub at: Coord,
+    /// `None` in a layer, and where a road was cut between two of its OpenStreetMap nodes.
     pub(super) osm_id: Option<i64>,
 }
 
@@ -67,11 +68,13 @@ pub struct Segment {
     pub road: usize,
     /// The other roads that draw this same piece.
     pub aliases: Vec<usize>,
+    /// The nodes at its first point and at its last.
     pub ends: [NodeId; 2],
     pub points: Vec<Coord>,
     pub length: Metres,
     /// `None` for a road that is driven and not served.
     pub class: Option<usize>,
+    /// An index into the network's districts. Only a segment that is served has one.
     pub district: Option<usize>,
     pub travel: TravelDirection,
     pub lanes: Lanes,
@@ -84,6 +87,11 @@ impl Segment {
     /// Its own road, and then its aliases.
     pub fn roads(&self) -> impl Iterator<Item = usize> {
         std::iter::once(self.road).chain(self.aliases.iter().copied())
+    }
+
+    /// Its class, if it is meant to be served. A closed road is, so that the service that it loses can be reported.
+    pub(super) fn class_to_serve(&self) -> Option<usize> {
+        if matches!(self.status, Status::Ok | Status::Closed) { self.class } else { None }
     }
 }
 
@@ -128,6 +136,7 @@ pub struct RequiredArc {
 }
 
 impl RequiredArc {
+    /// The one or two arcs on which a pass may be made.
     pub fn arcs(self) -> impl Iterator<Item = ArcId> {
         std::iter::once(self.arc).chain(self.or)
     }

@@ -8,7 +8,7 @@ use crate::units::Metres;
 use geo::Coord;
 
 /// A depot this near a node uses it, and does not cut the road.
-const NODE_REACH: Metres = Metres(25.0);
+const MAX_NODE_DISTANCE: Metres = Metres(25.0);
 /// A depot takes the main network over an island unless the island is this much nearer.
 const ISLAND_MARGIN: Metres = Metres(150.0);
 
@@ -57,8 +57,9 @@ impl Network {
         let nearest_segments = self.nearest_segments(places)?;
         let at_existing_node = |nearest: &NearestSegment| {
             let hit = index_of(&self.segments, [nearest.segment]).nearest(nearest.place)?;
-            Some(nearest.anchor(end_within_reach(&self.nodes, &self.segments, &hit)?, &hit))
+            Some(nearest.anchor(nearby_end(&self.nodes, &self.segments, &hit)?, &hit))
         };
+        // If no segment has to be cut, the base stays shared.
         if let Some(anchors) = nearest_segments.iter().map(at_existing_node).collect() {
             return Some((self, anchors));
         }
@@ -67,9 +68,10 @@ impl Network {
         let mut cuts: Vec<Cut> = Vec::new();
         let mut anchors = Vec::new();
         for nearest in &nearest_segments {
+            // An earlier depot may have cut this segment.
             let pieces = cuts.iter().filter(|cut| cut.original == nearest.segment).map(|cut| cut.piece);
             let hit = index_of(&builder.segments, pieces.chain([nearest.segment])).nearest(nearest.place)?;
-            let node = end_within_reach(&builder.nodes, &builder.segments, &hit).unwrap_or_else(|| {
+            let node = nearby_end(&builder.nodes, &builder.segments, &hit).unwrap_or_else(|| {
                 let piece = builder.split(hit.edge.line, hit.edge.index, hit.at);
                 cuts.push(Cut { original: nearest.segment, piece });
                 builder.segments[piece].ends[0]
@@ -80,6 +82,7 @@ impl Network {
         Some((builder.finish(&mut Findings::default()), anchors))
     }
 
+    /// For each place: the nearest segment of the main network, or of an island that is much nearer.
     fn nearest_segments(&self, places: &[Coord]) -> Option<Vec<NearestSegment>> {
         let circuits = self.circuits();
         let is_on_island = |arc: ArcId| circuits.size[arc.index()] > Metres(0.0) && !circuits.is_main(arc);
@@ -91,12 +94,13 @@ impl Network {
             let on_main = main.nearest(place)?;
             let on_island =
                 islands.nearest(place).filter(|hit| hit.distance + ISLAND_MARGIN < on_main.distance);
-            let swapped = Some(Coord { x: place.y, y: place.x }).filter(|&at| geometry::is_on_earth(at));
+            let swapped = Coord { x: place.y, y: place.x };
+            let on_main_if_swapped =
+                if geometry::is_on_earth(swapped) { main.nearest(swapped) } else { None };
             Some(NearestSegment {
                 place,
                 segment: on_island.unwrap_or(on_main).edge.line,
-                distance_if_swapped: swapped
-                    .and_then(|at| Some(geometry::distance(at, main.nearest(at)?.at))),
+                distance_if_swapped: on_main_if_swapped.map(|hit| geometry::distance(swapped, hit.at)),
                 island: on_island.and_then(|hit| self.circuit_length(&circuits, hit.edge.line)),
             })
         };
@@ -131,13 +135,14 @@ impl Network {
     }
 }
 
+/// A spatial index of some of the segments.
 fn index_of(segments: &[Segment], wanted: impl IntoIterator<Item = usize, IntoIter: Clone>) -> EdgeIndex {
     EdgeIndex::new(wanted.into_iter().map(|index| (index, segments[index].points.as_slice())))
 }
 
-/// The nearer end of the segment that was hit, if it is within [`NODE_REACH`] of the hit.
-fn end_within_reach(nodes: &[Node], segments: &[Segment], hit: &Hit) -> Option<NodeId> {
+/// The nearer end of the segment that was hit, if it is within [`MAX_NODE_DISTANCE`] of the hit.
+fn nearby_end(nodes: &[Node], segments: &[Segment], hit: &Hit) -> Option<NodeId> {
     let distance = |node: &NodeId| geometry::distance(nodes[node.index()].at, hit.at).0;
     let nearer = segments[hit.edge.line].ends.into_iter().min_by(|a, b| distance(a).total_cmp(&distance(b)));
-    nearer.filter(|node| distance(node) <= NODE_REACH.0)
+    nearer.filter(|node| distance(node) <= MAX_NODE_DISTANCE.0)
 }

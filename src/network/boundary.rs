@@ -1,6 +1,7 @@
 //! Limits service to an area. Roads are cut where they leave it, and stay drivable outside.
 
-use super::{NetworkBuilder, Status};
+use super::settings::Rings;
+use super::{NetworkBuilder, Segment, Status};
 use crate::findings::Findings;
 use crate::geometry::{self, EdgeIndex};
 use crate::units::Metres;
@@ -8,91 +9,133 @@ use geo::Coord;
 use rayon::prelude::*;
 
 /// A road this near the boundary is on it, and is served. No shorter piece is cut off.
-const ON_THE_LINE: Metres = Metres(10.0);
+const TOLERANCE: Metres = Metres(10.0);
+/// Coordinates are rounded to 1e-7 degrees. A ray that is this far off that grid passes through no vertex.
+const OFF_GRID_DEGREES: f64 = 3.3e-8;
+/// A ray ends this far north of all the polygons.
+const RAY_OVERSHOOT_DEGREES: f64 = 0.01;
 
+/// Some polygons, indexed to find the one that holds a place.
 pub struct Area {
     edges: EdgeIndex,
-    /// The polygon that each ring belongs to.
-    owners: Vec<usize>,
-    north: f64,
+    polygon_by_ring: Vec<usize>,
+    max_latitude: f64,
+}
+
+/// A place on a line.
+#[derive(Clone, Copy)]
+struct Cut {
+    /// The index of the edge that it lies on.
+    edge: usize,
+    at: Coord,
+}
+
+/// The part of a line from its start, or from a crossing of the boundary, to the next crossing or its end.
+struct Piece {
+    start: Cut,
+    points: Vec<Coord>,
+}
+
+/// How an area divides a line.
+struct Division {
+    starts_inside: bool,
+    /// Each place at which the line enters or leaves the area, in order.
+    cuts: Vec<Cut>,
 }
 
 impl Area {
-    pub fn new(polygons: &[Vec<Vec<Coord>>]) -> Self {
+    pub fn new(polygons: &[Rings]) -> Self {
         let rings = polygons.iter().flatten().map(Vec::as_slice);
+        let polygon_by_ring = polygons.iter().enumerate().flat_map(|(index, rings)| vec![index; rings.len()]);
         Self {
-            north: rings.clone().flatten().map(|point| point.y).fold(-90.0, f64::max),
+            max_latitude: rings.clone().flatten().map(|point| point.y).fold(-90.0, f64::max),
             edges: EdgeIndex::new(rings.enumerate()),
-            owners: polygons.iter().enumerate().flat_map(|(owner, rings)| vec![owner; rings.len()]).collect(),
+            polygon_by_ring: polygon_by_ring.collect(),
         }
     }
 
-    fn contains(&self, place: Coord) -> bool {
-        self.polygon_at(place).is_some()
-    }
-
-    /// The first polygon that holds a place, or else one whose edge it is on.
+    /// The first polygon that holds a place, or else the first whose edge it is on.
     pub fn polygon_at(&self, place: Coord) -> Option<usize> {
-        // Off the grid of rounded coordinates, the ray north cannot pass through a corner.
-        let start = Coord { x: place.x + 3.3e-8, ..place };
-        let crossed = self.edges.crossed_by(start, Coord { y: self.north.max(place.y) + 0.01, ..start });
-        let mut owners: Vec<_> = crossed.iter().map(|hit| self.owners[hit.edge.line]).collect();
-        owners.sort_unstable();
-        let around = owners
-            .chunk_by(|a, b| a == b)
-            .find(|crossings| crossings.len() % 2 == 1)
-            .map(|crossings| crossings[0]);
-        around.or_else(|| {
-            self.edges.within(place, ON_THE_LINE).iter().map(|hit| self.owners[hit.edge.line]).min()
+        self.polygon_around(place).or_else(|| {
+            self.edges.within(place, TOLERANCE).iter().map(|hit| self.polygon_by_ring[hit.edge.line]).min()
         })
     }
 
-    /// Whether a line starts inside, and each edge and place where that changes.
-    fn changes(&self, line: &[Coord]) -> (bool, Vec<(usize, Coord)>) {
-        let (mut pieces, mut piece) = (Vec::new(), vec![line[0]]);
-        let mut cut = (0, line[0]);
-        for (edge, ends) in line.windows(2).enumerate() {
-            for hit in self.edges.crossed_by(ends[0], ends[1]) {
-                piece.push(hit.at);
-                pieces.push((
-                    std::mem::replace(&mut cut, (edge, hit.at)),
-                    std::mem::replace(&mut piece, vec![hit.at]),
-                ));
+    /// A ray to the north crosses the rings of a polygon an odd number of times if it starts inside.
+    fn polygon_around(&self, place: Coord) -> Option<usize> {
+        let start = Coord { x: place.x + OFF_GRID_DEGREES, ..place };
+        let end = Coord { y: self.max_latitude.max(place.y) + RAY_OVERSHOOT_DEGREES, ..start };
+        let hits = self.edges.crossed_by(start, end);
+        let mut crossed: Vec<_> = hits.iter().map(|hit| self.polygon_by_ring[hit.edge.line]).collect();
+        crossed.sort_unstable();
+        let crossings = crossed.chunk_by(|a, b| a == b).find(|crossings| crossings.len() % 2 == 1)?;
+        Some(crossings[0])
+    }
+
+    fn holds_middle_of(&self, line: &[Coord]) -> bool {
+        self.polygon_at(geometry::middle(line)).is_some()
+    }
+
+    /// A piece that is shorter than the tolerance goes with its neighbours.
+    fn divide(&self, line: &[Coord]) -> Division {
+        let mut pieces = self.pieces_of(line);
+        pieces.retain(|piece| geometry::length(&piece.points) >= TOLERANCE);
+        let starts_inside = self.holds_middle_of(pieces.first().map_or(line, |piece| &piece.points));
+        let mut is_inside = starts_inside;
+        let mut cuts = Vec::new();
+        for piece in pieces.iter().skip(1) {
+            if self.holds_middle_of(&piece.points) != is_inside {
+                is_inside = !is_inside;
+                cuts.push(piece.start);
             }
-            piece.push(ends[1]);
         }
-        pieces.push((cut, piece));
-        pieces.retain(|(_, piece)| geometry::length(piece) >= ON_THE_LINE);
-        let mut sides: Vec<_> =
-            pieces.iter().map(|(cut, piece)| (self.contains(geometry::middle(piece)), *cut)).collect();
-        sides.dedup_by_key(|(inside, _)| *inside);
-        let starts_inside =
-            sides.first().map_or_else(|| self.contains(geometry::middle(line)), |side| side.0);
-        (starts_inside, sides.into_iter().skip(1).map(|(_, cut)| cut).collect())
+        Division { starts_inside, cuts }
+    }
+
+    fn pieces_of(&self, line: &[Coord]) -> Vec<Piece> {
+        let starting_at = |start: Cut| Piece { start, points: vec![start.at] };
+        let mut pieces = Vec::new();
+        let mut piece = starting_at(Cut { edge: 0, at: line[0] });
+        for (edge, &[from, to]) in line.array_windows().enumerate() {
+            for hit in self.edges.crossed_by(from, to) {
+                piece.points.push(hit.at);
+                pieces.push(piece);
+                piece = starting_at(Cut { edge, at: hit.at });
+            }
+            piece.points.push(to);
+        }
+        pieces.push(piece);
+        pieces
     }
 }
 
-pub fn apply(network: &mut NetworkBuilder, polygons: &[Vec<Vec<Coord>>], findings: &mut Findings) {
+/// With no polygons, everything is served.
+pub fn apply(network: &mut NetworkBuilder, polygons: &[Rings], findings: &mut Findings) {
     if polygons.is_empty() {
         return;
     }
     let area = Area::new(polygons);
-    let changes: Vec<_> = network.segments.par_iter().map(|segment| area.changes(&segment.points)).collect();
-    if changes.iter().all(|(inside, cuts)| !inside && cuts.is_empty()) {
+    let divisions: Vec<_> = network.segments.par_iter().map(|segment| area.divide(&segment.points)).collect();
+    if divisions.iter().all(|division| !division.starts_inside && division.cuts.is_empty()) {
         findings.warn("no road lies inside the boundary; check its place and its CRS");
     }
-    for (index, (starts_inside, cuts)) in changes.into_iter().enumerate() {
-        // From the far end, so that the edges of what remains keep their numbers.
-        let mut pieces: Vec<_> =
-            cuts.into_iter().rev().map(|(edge, at)| network.split(index, edge, at)).collect();
-        pieces.push(index);
-        for piece in pieces.into_iter().rev().skip(usize::from(starts_inside)).step_by(2) {
-            let segment = &mut network.segments[piece];
-            match segment.status {
-                Status::Ok => segment.status = Status::Outside,
-                Status::Closed => segment.class = None,
-                _ => {}
-            }
+    for (index, Division { starts_inside, cuts }) in divisions.into_iter().enumerate() {
+        // It is cut from the far end, so that the edges of what remains keep their numbers.
+        let mut parts: Vec<_> = cuts.iter().rev().map(|cut| network.split(index, cut.edge, cut.at)).collect();
+        parts.push(index);
+        parts.reverse();
+        // The parts are inside and outside by turns.
+        for &part in parts.iter().skip(usize::from(starts_inside)).step_by(2) {
+            mark_outside(&mut network.segments[part]);
         }
+    }
+}
+
+fn mark_outside(segment: &mut Segment) {
+    match segment.status {
+        Status::Ok => segment.status = Status::Outside,
+        // It stays closed, and no longer counts as service that is lost.
+        Status::Closed => segment.class = None,
+        _ => {}
     }
 }

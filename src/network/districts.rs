@@ -1,4 +1,4 @@
-//! Puts each road in the district that the user gave it, by a field or by the polygon at its middle.
+//! Puts each served segment in the district that the user gave it, by a field or by the polygon at its middle.
 
 use super::boundary::Area;
 use super::{Districts, NetworkBuilder, Status};
@@ -6,37 +6,40 @@ use crate::findings::Findings;
 use crate::{geometry, text};
 
 pub fn apply(network: &mut NetworkBuilder, districts: &Districts, findings: &mut Findings) {
-    let names: Vec<Option<&str>> = match districts {
+    let NetworkBuilder { roads, segments, districts: known_names, .. } = network;
+    let name_by_segment: Vec<Option<&str>> = match districts {
         Districts::None => return,
         Districts::Field(field) => {
-            network.segments.iter().map(|segment| network.roads[segment.road].attributes.get(field)).collect()
+            segments.iter().map(|segment| roads[segment.road].attributes.get(field)).collect()
         }
-        Districts::Areas(areas) => {
-            let map = Area::new(&areas.iter().map(|(_, rings)| rings.clone()).collect::<Vec<_>>());
-            let polygons =
-                network.segments.iter().map(|segment| map.polygon_at(geometry::middle(&segment.points)));
-            polygons.map(|polygon| polygon.map(|polygon| areas[polygon].0.as_str())).collect()
+        Districts::Areas(named_areas) => {
+            let (names, polygons): (Vec<_>, Vec<_>) =
+                named_areas.iter().map(|(name, rings)| (name.as_str(), rings.clone())).unzip();
+            let area = Area::new(&polygons);
+            let middles = segments.iter().map(|segment| geometry::middle(&segment.points));
+            middles.map(|middle| area.polygon_at(middle).map(|polygon| names[polygon])).collect()
         }
     };
-    let mut outside = 0;
-    for (segment, name) in network
-        .segments
-        .iter_mut()
-        .zip(names)
-        .filter(|(segment, _)| segment.class.is_some() && segment.status == Status::Ok)
-    {
-        segment.district = name.map(|name| {
-            network.districts.iter().position(|known| text::same(known, name)).unwrap_or_else(|| {
-                network.districts.push(name.to_owned());
-                network.districts.len() - 1
-            })
-        });
-        outside += usize::from(name.is_none());
+
+    let mut without_district = 0;
+    for (segment, name) in segments.iter_mut().zip(name_by_segment) {
+        let is_served = segment.class.is_some() && segment.status == Status::Ok;
+        if is_served {
+            segment.district = name.map(|name| find_or_add(known_names, name));
+            without_district += usize::from(name.is_none());
+        }
     }
-    if outside > 0 {
-        findings.warn(format!(
-            "{} in no district, and any truck may serve there",
-            text::counted(outside, "block") + if outside == 1 { " is" } else { " are" }
-        ));
+    if without_district > 0 {
+        let count = text::counted(without_district, "block");
+        let verb = if without_district == 1 { "is" } else { "are" };
+        findings.warn(format!("{count} {verb} in no district, and any truck may serve there"));
     }
+}
+
+/// The index of a district. The first spelling of its name is the one that is kept.
+fn find_or_add(known_names: &mut Vec<String>, name: &str) -> usize {
+    known_names.iter().position(|known| text::same(known, name)).unwrap_or_else(|| {
+        known_names.push(name.to_owned());
+        known_names.len() - 1
+    })
 }

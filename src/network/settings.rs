@@ -1,4 +1,4 @@
-//! What the pipeline decides about a network.
+//! What the config decides about a network.
 
 use super::Condition;
 use crate::ingest::{SizeLimits, Turn};
@@ -6,10 +6,14 @@ use crate::units::Metres;
 use geo::Coord;
 use serde::{Deserialize, Serialize};
 
+/// The outline of a polygon and those of its holes.
+pub type Rings = Vec<Vec<Coord>>;
+
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
     /// In order of priority.
     pub classes: Vec<Class>,
+    /// The roads that trucks may drive. `None` allows all that the map leaves open.
     pub drive: Option<Condition>,
     /// Roads that pass over or under whatever crosses them, in a layer with no levels.
     pub grade_separated: Option<Condition>,
@@ -17,8 +21,8 @@ pub struct Settings {
     pub snap: Metres,
     pub crossings: Crossings,
     pub gates: Gates,
-    /// The rings of each area to serve. With none, everything is served.
-    pub boundary: Vec<Vec<Vec<Coord>>>,
+    /// The areas to serve. With none, everything is served.
+    pub boundary: Vec<Rings>,
     pub districts: Districts,
     pub corrections: Vec<Correction>,
     pub bans: Vec<Ban>,
@@ -26,20 +30,22 @@ pub struct Settings {
     pub truck_sizes: Vec<SizeLimits>,
 }
 
+/// Where the user's own districts come from.
 #[derive(Clone, Debug, Default)]
 pub enum Districts {
     #[default]
     None,
     /// The field or tag of a road that names its district.
     Field(String),
-    /// Each with its name and its rings.
-    Areas(Vec<(String, Vec<Vec<Coord>>)>),
+    /// Polygons, each with the name of its district.
+    Areas(Vec<(String, Rings)>),
 }
 
+/// Roads that are served alike. A road is in the first class whose condition it meets.
 #[derive(Clone, Debug)]
 pub struct Class {
     pub name: String,
-    /// `None` takes the rest.
+    /// `None` takes all the roads that are left, apart from minor ones.
     pub condition: Option<Condition>,
     pub lanes_per_pass: u8,
 }
@@ -75,7 +81,7 @@ pub enum Heading {
     West,
 }
 
-/// A change to the roads that a condition picks, or to the one block nearest a place.
+/// A change to the roads that a condition picks, or to the one segment nearest a place. What is `None` stays as it is.
 #[derive(Clone, Debug, Default)]
 pub struct Correction {
     /// How messages name it.
@@ -89,11 +95,15 @@ pub struct Correction {
     pub direction: Option<Heading>,
 }
 
+/// A turn that the user forbids.
 #[derive(Clone, Debug)]
 pub struct Ban {
+    /// How messages name it.
     pub label: String,
     pub from: Condition,
     pub to: Condition,
+    /// Picks one of the junctions of the two roads. With `None`, the ban holds at all of them.
     pub near: Option<Coord>,
+    /// Picks one of the turns between the two roads.
     pub turn: Option<Turn>,
 }

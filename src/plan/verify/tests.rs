@@ -14,6 +14,12 @@ fn first_service(plan: &mut Plan) -> &mut crate::plan::Leg {
     plan.trucks[0].legs.iter_mut().find(|leg| leg.serves).unwrap()
 }
 
+fn start_a_second_trip_midway(plan: &mut Plan) {
+    for leg in &mut plan.trucks[0].legs[5..] {
+        leg.trip = 2;
+    }
+}
+
 #[test]
 fn each_kind_of_damage_is_named() {
     type Damage = fn(&mut Planned);
@@ -38,8 +44,8 @@ fn each_kind_of_damage_is_named() {
         ("class that it may not", |p| p.rules.trucks[0].barred = vec![2]),
         ("too fast", |p| p.rules.unplowed_speed = Some(Speed(0.5))),
         ("turns too fast", |p| p.rules.turns.cul_de_sac = Seconds(30.0)),
-        ("`max_trips`", |p| p.plan.trucks[0].legs[5..].iter_mut().for_each(|leg| leg.trip = 2)),
-        ("reloads away", |p| p.plan.trucks[0].legs[5..].iter_mut().for_each(|leg| leg.trip = 2)),
+        ("`max_trips`", |p| start_a_second_trip_midway(&mut p.plan)),
+        ("reloads away", |p| start_a_second_trip_midway(&mut p.plan)),
         ("off limits", |p| {
             p.built.network.set_status(p.plan.trucks[0].legs[1].arc, crate::network::Status::Closed)
         }),

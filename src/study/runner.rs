@@ -1,216 +1,147 @@
-//! Plans the scenarios that have no plan for their present inputs.
+//! Plans the scenarios of a study, and keeps the plans whose inputs have not changed.
 
-use super::fingerprint;
+use super::fingerprint::{self, DigestCache};
+use super::follow::follow;
 use super::scenarios::Scenario;
 use crate::config::load::Config;
 use crate::error::{Error, Result};
 use crate::findings::Findings;
 use crate::pipeline::{BuiltNetwork, Goal, Invocation, Job, Planned};
 use crate::plan::{Observer, SearchOptions, Stage};
+use crate::siting::depot_sets;
 use crate::store::folder::{Folder, unwritable};
 use crate::store::read::StoredPlan;
 use crate::store::summary::Summary;
 use crate::threads;
+use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
-/// Holds the fingerprint of a scenario's inputs, and is there only while its plan is whole.
-const STAMP: &str = ".plowline-done";
-/// A scenario tries to follow no more than this many better plans.
-const MOST_LEADERS: usize = 8;
-
-struct Entry {
-    name: String,
-    sets: Vec<String>,
-    folder: PathBuf,
-    fingerprint: String,
-    network: String,
-}
+/// This file holds the fingerprint of a scenario's inputs. It exists only while the plan beside it is complete.
+const STAMP_FILE: &str = ".plowline-done";
+/// A scenario considers no more than this many better plans at a time.
+const MAX_LEADERS: usize = 8;
 
 pub struct Runner<'a> {
-    path: &'a Path,
-    request: &'a Invocation,
+    config_path: &'a Path,
+    search: &'a SearchOptions,
     observer: Observer<'a>,
+    /// One for each scenario, in order.
     entries: Vec<Entry>,
-    /// Each network is built once, when it is first needed.
-    networks: Mutex<BTreeMap<String, (Config, BuiltNetwork)>>,
+    /// By fingerprint. Each network is built once, when it is first needed.
+    networks: Mutex<BTreeMap<String, SharedNetwork>>,
     warnings: Mutex<BTreeSet<String>>,
 }
 
-fn job(path: &Path, request: &Invocation, name: &str, sets: &[String]) -> Result<Job> {
-    let read = Config::read(path, sets).and_then(|pipeline| Ok((pipeline.rules()?, pipeline)));
-    read.map(|(rules, pipeline)| Job::new(pipeline, rules, &request.search))
-        .map_err(|error| error.within(&format!("scenario `{name}`")))
+/// What it takes to plan one scenario.
+struct Entry {
+    name: String,
+    /// Those of the command line, and then the scenario's own.
+    overrides: Vec<String>,
+    folder: PathBuf,
+    plan_fingerprint: String,
+    network_fingerprint: String,
+}
+
+impl Entry {
+    fn is_up_to_date(&self) -> bool {
+        let stamp = fs::read_to_string(self.folder.join(STAMP_FILE));
+        stamp.is_ok_and(|stamp| stamp == self.plan_fingerprint) && Folder::is_whole(&self.folder)
+    }
+}
+
+struct SharedNetwork {
+    built: BuiltNetwork,
+    /// The config that it was built from.
+    config: Config,
 }
 
 impl<'a> Runner<'a> {
-    /// Reads every scenario, so that a mistake in the last one does not wait for the others.
+    /// Reads every scenario, so that a mistake in the last one is reported before the others are planned.
     pub fn new(
-        path: &'a Path,
-        request: &'a Invocation,
+        config_path: &'a Path,
+        invocation: &'a Invocation,
         scenarios: &[Scenario],
         out: &Path,
         observer: Observer<'a>,
     ) -> Result<Self> {
-        let SearchOptions { seed, time_limit: time, iterations, method, .. } = &request.search;
-        let options = [
-            ("seed", seed.is_some()),
-            ("time_limit", time.is_some()),
-            ("iterations", iterations.is_some()),
-            ("method", method.is_some()),
-        ];
-        let is_varied = |key: &str| {
-            scenarios
-                .iter()
-                .flat_map(|scenario| &scenario.changes)
-                .any(|change| change.key.strip_prefix("search.") == Some(key))
-        };
-        if let Some((key, _)) = options.into_iter().find(|&(key, is_given)| is_given && is_varied(key)) {
-            let option = key.replace('_', "-");
-            return Err(Error::input(format!(
-                "{}: the study changes `search.{key}`, and --{option} would replace it in every scenario\nleave out one of them",
-                path.display()
-            )));
-        }
-        let mut digests = BTreeMap::new();
-        let entries = scenarios.iter().map(|scenario| {
-            let (name, sets) = (
-                scenario.name.clone(),
-                request.sets.iter().cloned().chain(scenario.sets()).collect::<Vec<_>>(),
-            );
-            let (pipeline, folder) =
-                (job(path, request, &name, &sets)?.config, out.join("scenarios").join(&name));
-            Folder::check(&folder)?;
-            Ok(Entry {
-                fingerprint: fingerprint::of_plan(&pipeline, &mut digests)?,
-                network: fingerprint::of_network(&pipeline),
-                name,
-                sets,
-                folder,
-            })
-        });
-        Ok(Self {
-            entries: entries.collect::<Result<_>>()?,
+        check_search_options(config_path, &invocation.search, scenarios)?;
+        let mut runner = Self {
+            config_path,
+            search: &invocation.search,
+            observer,
+            entries: Vec::new(),
             networks: Mutex::default(),
             warnings: Mutex::default(),
-            path,
-            request,
-            observer,
-        })
-    }
-
-    fn quiet(&self) -> Observer<'_> {
-        Observer { on_stage: &|_| {}, stop: self.observer.stop }
-    }
-
-    fn prepare(&self, entry: &Entry) -> Result<(Job, BuiltNetwork)> {
-        let job = || job(self.path, self.request, &entry.name, &entry.sets);
-        let (mut own, mut networks) = (job()?, self.networks.lock().unwrap_or_else(PoisonError::into_inner));
-        if !networks.contains_key(&entry.network) {
-            let mut owner = job()?.config;
-            let built = BuiltNetwork::new(&mut owner, None, Findings::default(), self.quiet())?;
-            networks.insert(entry.network.clone(), (owner, built));
-        }
-        let (owner, built) = &networks[&entry.network];
-        let built = built.shared_with(owner, &mut own.config);
-        Ok((own, built))
-    }
-
-    fn keep(&self, entry: &Entry, planned: &Planned) -> Result<()> {
-        let stamp = entry.folder.join(STAMP);
-        _ = fs::remove_file(&stamp);
-        let note = planned.write(&entry.folder)?;
-        self.warnings
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .extend(planned.built.findings.warnings.iter().cloned().chain(note));
-        fs::write(&stamp, &entry.fingerprint).map_err(|cause| unwritable(&stamp, &cause))
-    }
-
-    /// Returns how many there were.
-    pub fn plan_the_missing(&self) -> Result<usize> {
-        let is_done = |entry: &Entry| {
-            fs::read_to_string(entry.folder.join(STAMP)).is_ok_and(|stamp| stamp == entry.fingerprint)
-                && Folder::is_whole(&entry.folder)
         };
-        let missing: Vec<_> = self.entries.iter().filter(|entry| !is_done(entry)).collect();
-        let done = AtomicUsize::new(self.entries.len() - missing.len());
+        let mut digests = DigestCache::new();
+        for scenario in scenarios {
+            let overrides: Vec<_> = invocation.sets.iter().cloned().chain(scenario.sets()).collect();
+            let config = runner.read_job(&scenario.name, &overrides)?.config;
+            let folder = out.join("scenarios").join(&scenario.name);
+            Folder::check(&folder)?;
+            runner.entries.push(Entry {
+                name: scenario.name.clone(),
+                overrides,
+                folder,
+                plan_fingerprint: fingerprint::of_plan(&config, &mut digests)?,
+                network_fingerprint: fingerprint::of_network(&config),
+            });
+        }
+        Ok(runner)
+    }
+
+    /// Plans the scenarios that have no plan for their present inputs, and returns how many there were.
+    pub fn plan_the_missing(&self) -> Result<usize> {
+        let missing: Vec<_> = self.entries.iter().filter(|entry| !entry.is_up_to_date()).collect();
         // Whatever siting would refuse is refused before any plan is made.
         for entry in &missing {
             let (job, built) = self.prepare(entry)?;
-            built
-                .with_depots(&job.config)
-                .and_then(|(built, sites)| {
-                    crate::siting::depot_sets::spare_junctions(&job.config, &built.network, &sites)
-                })
-                .map_err(|error| error.within(&format!("scenario `{}`", entry.name)))?;
+            check_depots(&job.config, built).map_err(in_scenario(&entry.name))?;
         }
-        (self.observer.on_stage)(Stage::Studying { done: done.load(Relaxed), total: self.entries.len() });
+
+        let total = self.entries.len();
+        let report_progress = |done: usize| (self.observer.on_stage)(Stage::Studying { done, total });
+        let done = AtomicUsize::new(total - missing.len());
+        report_progress(done.load(Relaxed));
         let planned = threads::side_by_side(missing, |entry| {
-            let (job, mut built) = self.prepare(entry)?;
-            self.keep(
-                entry,
-                &Goal::of_config(&job.config, &mut built.findings)
-                    .and_then(|goal| job.plan(built, goal, self.quiet()))
-                    .map_err(|error| error.within(&format!("scenario `{}`", entry.name)))?,
-            )?;
-            (self.observer.on_stage)(Stage::Studying {
-                done: done.fetch_add(1, Relaxed) + 1,
-                total: self.entries.len(),
-            });
+            self.plan(entry)?;
+            report_progress(done.fetch_add(1, Relaxed) + 1);
             Ok(())
-        });
-        planned.map(|all| all.len())
+        })?;
+        Ok(planned.len())
     }
 
     /// A search is partly luck, so a scenario can come out worse than one with fewer depots or a
-    /// stricter rule, whose plan it could simply use. It then goes on from that plan.
+    /// stricter rule, whose plan it could simply use. It then follows that leader: it searches again
+    /// from the leader's plan.
     pub fn pass_on_better_plans(&self) -> Result<()> {
         let summaries = self.entries.iter().map(|entry| Summary::read(&entry.folder));
-        let (mut summaries, mut tried) = (summaries.collect::<Result<Vec<_>>>()?, BTreeSet::new());
-        let key = |summary: &Summary| summary.merit().key(summary.objective.unwrap_or_default());
-        let mut is_settled = false;
+        let mut summaries = summaries.collect::<Result<Vec<_>>>()?;
+        // By leader: the followers that have tried its present plan.
+        let mut tried_by = vec![BTreeSet::new(); self.entries.len()];
         // Each change makes a plan better, and a chain of scenarios is no longer than their number.
         for _ in 0..self.entries.len() {
-            if std::mem::replace(&mut is_settled, true) {
-                break;
-            }
+            let mut has_changed = false;
             for (follower, entry) in self.entries.iter().enumerate() {
-                let is_ahead = |&leader: &usize| {
-                    let (own, other) = (&summaries[follower], &summaries[leader]);
-                    self.entries[leader].network == entry.network
-                        && other.shortfalls.is_empty()
-                        && other.objective == own.objective
-                        && key(other) < key(own)
-                };
-                let mut leaders: Vec<_> = (0..summaries.len()).filter(is_ahead).collect();
-                leaders.sort_by_key(|&leader| leader.abs_diff(follower));
-                leaders.truncate(MOST_LEADERS);
-                leaders.sort_by(|&a, &b| {
-                    key(&summaries[a]).partial_cmp(&key(&summaries[b])).unwrap_or(std::cmp::Ordering::Equal)
-                });
-                for leader in leaders
-                    .into_iter()
-                    .filter(|&leader| !tried.contains(&(follower, leader)))
-                    .collect::<Vec<_>>()
-                {
-                    tried.insert((follower, leader));
-                    let (job, built) = self.prepare(entry)?;
-                    if let Some(planned) = super::follow::follow(
-                        job,
-                        built,
-                        &StoredPlan::read(&self.entries[leader].folder)?,
-                        self.quiet(),
-                    )? {
-                        self.keep(entry, &planned)?;
-                        (summaries[follower], is_settled) = (Summary::read(&entry.folder)?, false);
-                        tried.retain(|&(_, leader)| leader != follower);
+                for leader in self.leaders_of(follower, &summaries) {
+                    if !tried_by[leader].insert(follower) {
+                        continue;
+                    }
+                    if let Some(planned) = self.follow(entry, &self.entries[leader])? {
+                        self.save(entry, &planned)?;
+                        summaries[follower] = Summary::read(&entry.folder)?;
+                        tried_by[follower].clear();
+                        has_changed = true;
                         break;
                     }
                 }
+            }
+            if !has_changed {
+                break;
             }
         }
         Ok(())
@@ -221,4 +152,104 @@ impl<'a> Runner<'a> {
         let warnings = self.warnings.into_inner().unwrap_or_else(PoisonError::into_inner);
         (warnings.into_iter().collect(), self.entries.into_iter().map(|entry| entry.folder).collect())
     }
+
+    /// The scenarios on the same network whose plans keep their rules and beat the follower's, the best first.
+    fn leaders_of(&self, follower: usize, summaries: &[Summary]) -> Vec<usize> {
+        let objective = summaries[follower].objective;
+        let value = |scenario: usize| summaries[scenario].merit().key(objective.unwrap_or_default());
+        let is_ahead = |&leader: &usize| {
+            self.entries[leader].network_fingerprint == self.entries[follower].network_fingerprint
+                && summaries[leader].shortfalls.is_empty()
+                && summaries[leader].objective == objective
+                && value(leader) < value(follower)
+        };
+        let mut leaders: Vec<_> = (0..summaries.len()).filter(is_ahead).collect();
+        // Scenarios that are near each other in the list differ least.
+        leaders.sort_by_key(|&leader| leader.abs_diff(follower));
+        leaders.truncate(MAX_LEADERS);
+        leaders.sort_by(|&a, &b| value(a).partial_cmp(&value(b)).unwrap_or(Ordering::Equal));
+        leaders
+    }
+
+    fn plan(&self, entry: &Entry) -> Result<()> {
+        let (job, mut built) = self.prepare(entry)?;
+        let goal = Goal::of_config(&job.config, &mut built.findings).map_err(in_scenario(&entry.name))?;
+        let planned = job.plan(built, goal, self.quiet_observer()).map_err(in_scenario(&entry.name))?;
+        self.save(entry, &planned)
+    }
+
+    /// `None` if the follower's config does not allow the leader's plan.
+    fn follow(&self, follower: &Entry, leader: &Entry) -> Result<Option<Planned>> {
+        let (job, built) = self.prepare(follower)?;
+        follow(job, built, &StoredPlan::read(&leader.folder)?, self.quiet_observer())
+    }
+
+    /// A scenario's job and its network, which is built now unless another scenario has the same.
+    fn prepare(&self, entry: &Entry) -> Result<(Job, BuiltNetwork)> {
+        let mut job = self.read_job(&entry.name, &entry.overrides)?;
+        let mut networks = self.networks.lock().unwrap_or_else(PoisonError::into_inner);
+        if !networks.contains_key(&entry.network_fingerprint) {
+            let mut config = self.read_job(&entry.name, &entry.overrides)?.config;
+            let built = BuiltNetwork::new(&mut config, None, Findings::default(), self.quiet_observer())?;
+            networks.insert(entry.network_fingerprint.clone(), SharedNetwork { built, config });
+        }
+        let shared = &networks[&entry.network_fingerprint];
+        let built = shared.built.shared_with(&shared.config, &mut job.config);
+        Ok((job, built))
+    }
+
+    fn read_job(&self, scenario_name: &str, overrides: &[String]) -> Result<Job> {
+        let config = Config::read(self.config_path, overrides).map_err(in_scenario(scenario_name))?;
+        let rules = config.rules().map_err(in_scenario(scenario_name))?;
+        Ok(Job::new(config, rules, self.search))
+    }
+
+    fn save(&self, entry: &Entry, planned: &Planned) -> Result<()> {
+        let stamp = entry.folder.join(STAMP_FILE);
+        // The stamp goes first and comes back last, so that an interrupted write is not taken for a plan.
+        _ = fs::remove_file(&stamp);
+        let write_warning = planned.write(&entry.folder)?;
+        let warnings = planned.built.findings.warnings.iter().cloned().chain(write_warning);
+        self.warnings.lock().unwrap_or_else(PoisonError::into_inner).extend(warnings);
+        fs::write(&stamp, &entry.plan_fingerprint).map_err(|cause| unwritable(&stamp, &cause))
+    }
+
+    /// Scenarios run side by side, so their own stages are not shown. They can still be stopped.
+    fn quiet_observer(&self) -> Observer<'_> {
+        Observer { on_stage: &|_| {}, stop: self.observer.stop }
+    }
+}
+
+/// Refuses an option of the command line that would undo what some scenario changes.
+fn check_search_options(config_path: &Path, search: &SearchOptions, scenarios: &[Scenario]) -> Result<()> {
+    let options = [
+        ("seed", search.seed.is_some()),
+        ("time_limit", search.time_limit.is_some()),
+        ("iterations", search.iterations.is_some()),
+        ("method", search.method.is_some()),
+    ];
+    for (name, is_given) in options {
+        let key = format!("search.{name}");
+        if is_given && scenarios.iter().any(|scenario| scenario.value_of(&key).is_some()) {
+            let path = config_path.display();
+            let option = name.replace('_', "-");
+            let problem = format!(
+                "{path}: the study changes `{key}`, and --{option} would replace it in every scenario"
+            );
+            return Err(Error::input(problem).cure("leave out one of them"));
+        }
+    }
+    Ok(())
+}
+
+/// Fails if the depots cannot be placed, or if the wanted number of them cannot open.
+fn check_depots(config: &Config, built: BuiltNetwork) -> Result<()> {
+    let (built, sites) = built.with_depots(config)?;
+    depot_sets::spare_junctions(config, &built.network, &sites)?;
+    Ok(())
+}
+
+/// Makes an error say which scenario it is about.
+fn in_scenario(name: &str) -> impl Fn(Error) -> Error {
+    move |error| error.within(&format!("scenario `{name}`"))
 }

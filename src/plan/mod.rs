@@ -7,7 +7,6 @@ mod costs;
 mod depot_trials;
 mod figures;
 mod handovers;
-
 mod initial_solution;
 mod naming;
 mod objective;
@@ -51,16 +50,16 @@ use crate::solver::Route;
 use crate::units::{Kilograms, Seconds};
 use timing::Driver;
 
-/// One arc driven. Turns are the gaps between legs.
+/// One arc driven. The time between two legs goes to the turn.
 #[derive(Clone, Copy, Debug)]
 pub struct Leg {
     pub arc: ArcId,
-    /// From 1.
+    /// The number of its trip, counted from 1.
     pub trip: usize,
     pub serves: bool,
     pub start: Seconds,
     pub end: Seconds,
-    /// Spread on this leg.
+    /// What is spread on this leg.
     pub load: Kilograms,
 }
 
@@ -68,9 +67,9 @@ pub struct Leg {
 pub struct Truck {
     /// Unique in any letter case, and safe as a file name.
     pub id: String,
-    /// Its place among the truck types.
+    /// An index into the truck types of the rules.
     pub kind: usize,
-    /// Its depot's place among the sites.
+    /// Its depot, as an index into the plan's sites.
     pub site: usize,
     /// Each trip once, at the time of its first run.
     pub legs: Vec<Leg>,
@@ -78,6 +77,7 @@ pub struct Truck {
     pub runs: Vec<Run>,
 }
 
+/// One time that a trip is driven. A trip with a cycle time has several runs in a shift.
 #[derive(Clone, Copy, Debug)]
 pub struct Run {
     pub trip: usize,
@@ -86,6 +86,7 @@ pub struct Run {
 }
 
 impl Truck {
+    /// The legs of each trip.
     pub fn trips(&self) -> impl Iterator<Item = &[Leg]> {
         self.legs.chunk_by(|a, b| a.trip == b.trip)
     }
@@ -113,27 +114,33 @@ impl Plan {
         network: &Network,
         rules: &Rules,
         problem: &RoadProblem,
-        bound: &Commitments,
+        commitments: &Commitments,
         routes: &[Route],
     ) -> Self {
-        let (mut begun, mut drivers) = (self.trucks, Vec::new());
-        for (route, known) in routes.iter().zip(naming::drivers(problem, bound, routes)) {
-            let id = known.map_or_else(String::new, |truck| bound.trucks[truck].id.clone());
-            let (kind, site) = (problem.members[route.truck_type][route.seat], problem.sites[route.depot]);
-            let past = begun.iter().position(|truck| truck.id == id).map(|place| begun.swap_remove(place));
-            let mut driver =
-                Driver::new(past.unwrap_or(Truck { id, kind, site, legs: Vec::new(), runs: Vec::new() }));
-            driver.follow(
-                problem,
-                route,
-                1 + known.map_or(0, |truck| bound.trucks[truck].completed_trips()),
-                bound.not_before,
-            );
+        let mut under_way = self.trucks;
+        let mut drivers = Vec::new();
+        for (route, known) in routes.iter().zip(naming::drivers(problem, commitments, routes)) {
+            let known = known.map(|truck| &commitments.trucks[truck]);
+            let id = known.map_or_else(String::new, |truck| truck.id.clone());
+            let truck = match under_way.iter().position(|truck| truck.id == id) {
+                Some(index) => under_way.swap_remove(index),
+                None => Truck {
+                    id,
+                    kind: problem.members[route.truck_type][route.seat],
+                    site: problem.sites[route.depot],
+                    legs: Vec::new(),
+                    runs: Vec::new(),
+                },
+            };
+            let first_trip = 1 + known.map_or(0, |truck| truck.completed_trips());
+            let mut driver = Driver::new(truck);
+            driver.follow(problem, route, first_trip, commitments.not_before);
             drivers.push(driver);
         }
-        drivers.extend(begun.into_iter().map(Driver::new));
+        // The trucks that got no route keep what they have driven.
+        drivers.extend(under_way.into_iter().map(Driver::new));
         let mut trucks = timing::drive(network, rules, drivers);
-        naming::number(network, rules, &self.sites, bound, &mut trucks);
+        naming::number(network, rules, &self.sites, commitments, &mut trucks);
         Self { trucks, ..self }
     }
 
@@ -141,7 +148,9 @@ impl Plan {
     pub fn with_trucks(self, network: &Network, rules: &Rules, trucks: Vec<Truck>) -> Self {
         let mut plan = Self { trucks, ..self };
         plan.retime(network, rules);
-        plan.trucks.iter_mut().for_each(|truck| truck.id.clear());
+        for truck in &mut plan.trucks {
+            truck.id.clear();
+        }
         naming::number(network, rules, &plan.sites, &Commitments::default(), &mut plan.trucks);
         plan
     }

@@ -19,7 +19,7 @@ mod turn_graph;
 pub use task::{KnownTeam, Task, TaskId};
 pub use truck_type::TruckType;
 
-use crate::graph::{Graph, PathWeight, Vertex};
+use crate::graph::{Graph, LinkId, PathWeight, Vertex};
 use crate::rules::{Constraints, Cost, Load, Metric, Objective, Rule, RuleSet};
 
 /// The roads as one type of truck drives them. All profiles share their vertices and links, and
@@ -48,6 +48,11 @@ impl Streets {
     pub fn end_nodes(&self, segment: usize) -> [Vertex; 2] {
         let link = self.graph.links()[2 * segment];
         [link.tail, link.head]
+    }
+
+    /// The segment along which a link of [`Self::graph`] runs.
+    pub fn segment_of(link: LinkId) -> usize {
+        link.index() / 2
     }
 
     pub fn segment_count(&self) -> usize {

@@ -1,184 +1,282 @@
 //! Chooses the direction of each road that may be served from either end, as a postman would.
 //!
-//! Where an odd number of the roads meet, one more must be driven. The extra roads pair those
-//! corners up, and are shortened round any loop that is more than half made of them. All roads are
-//! then directed so that as many enter each corner as leave it, as far as the one-ways allow.
+//! Where an odd number of passes meet at a node, one more segment must be driven there. Such extra
+//! segments first pair up the odd nodes, and are then shortened around any cycle of which they make
+//! up more than half. Last, all passes are directed so that as many enter each node as leave it, as
+//! far as the one-way roads allow.
 
 use crate::graph::{Dijkstra, Direction, Flow, Lists, UNREACHABLE, Vertex};
 use crate::problem::Streets;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::{BinaryHeap, VecDeque};
 
-/// The search for one loop gives up after this many corners.
-const LOOP_EFFORT: usize = 200;
-/// And that for a way to even out a corner, after this many.
-const EVENING_EFFORT: usize = 2000;
+/// The search for a cycle that shortens the extra segments gives up after this many steps.
+const MAX_CYCLE_SEARCH_STEPS: usize = 200;
+/// The search for a chain of passes to reverse gives up after this many nodes.
+const MAX_CHAIN_SEARCH_NODES: usize = 2000;
 
-/// One drive along a block.
+/// One drive along a segment.
 #[derive(Clone, Copy)]
 pub struct Pass {
-    pub block: usize,
+    pub segment: usize,
+    /// Whether it runs from the segment's first node to its second.
     pub is_forward: bool,
-    pub may_turn: bool,
+    pub is_reversible: bool,
 }
 
-pub struct Orienter<'a> {
+/// Reverses some of the reversible passes, so that a tour through all of them needs little deadhead.
+pub fn choose_directions(streets: &Streets, passes: &mut Vec<Pass>) {
+    let mut extra = ExtraSegments::pairing_odd_nodes(streets, passes);
+    extra.shorten();
+    // The extra segments take part while the nodes are balanced, and are dropped afterwards.
+    let required = passes.len();
+    passes.extend(extra.into_passes());
+    NodeBalancer::new(streets, passes).balance();
+    passes.truncate(required);
+}
+
+/// The segments that are driven once more, so that an even number of passes meet at every node.
+struct ExtraSegments<'a> {
     streets: &'a Streets,
-    search: Dijkstra<'a>,
-    /// By block: whether it is driven once more. All false between two calls.
+    /// By segment.
     is_extra: Vec<bool>,
-    /// By corner: the last search for a loop that reached it, and with what saving.
-    reached: Vec<(u32, i64)>,
-    searches: u32,
+    /// Each segment that has been extra at some time. It may be listed more than once.
+    toggled: Vec<usize>,
+    /// By node.
+    visits: Vec<CycleVisit>,
+    search_count: u32,
 }
 
-impl<'a> Orienter<'a> {
-    pub fn new(streets: &'a Streets) -> Self {
-        let (is_extra, reached) =
-            (vec![false; streets.segment_count()], vec![(0, 0); streets.graph.vertex_count()]);
-        Self { streets, search: Dijkstra::new(&streets.graph), is_extra, reached, searches: 0 }
-    }
+/// The last search for a cycle that reached a node, and the most that it had saved on the way there.
+#[derive(Clone, Copy, Default)]
+struct CycleVisit {
+    search: u32,
+    saving: i64,
+}
 
-    pub fn orient(&mut self, passes: &mut Vec<Pass>) {
-        let (given, mut touched) = (passes.len(), self.pair_up(passes));
-        self.shorten(&mut touched);
-        for block in touched.into_iter().filter(|&block| std::mem::take(&mut self.is_extra[block])) {
-            let [forward, backward] = self.streets.open[block];
-            passes.push(Pass { block, is_forward: forward, may_turn: forward && backward });
+/// A step of the search for a cycle. The first step is the start, and has no segment.
+#[derive(Clone, Copy)]
+struct Step {
+    node: Vertex,
+    segment: Option<usize>,
+    previous: usize,
+}
+
+/// The steps of the path that ends with step `last`, from there backwards, without the start.
+fn path_back(steps: &[Step], last: usize) -> impl Iterator<Item = &Step> {
+    let back = std::iter::successors(Some(&steps[last]), |step| Some(&steps[step.previous]));
+    back.take_while(|step| step.segment.is_some())
+}
+
+impl<'a> ExtraSegments<'a> {
+    /// Joins each odd node to the nearest one that is still unpaired.
+    fn pairing_odd_nodes(streets: &'a Streets, passes: &[Pass]) -> Self {
+        let mut extra = Self {
+            streets,
+            is_extra: vec![false; streets.segment_count()],
+            toggled: Vec::new(),
+            visits: vec![CycleVisit::default(); streets.graph.vertex_count()],
+            search_count: 0,
+        };
+        let end_nodes = || passes.iter().flat_map(|pass| streets.end_nodes(pass.segment));
+        let mut odd_nodes = FxHashSet::default();
+        for node in end_nodes() {
+            if !odd_nodes.insert(node) {
+                odd_nodes.remove(&node);
+            }
         }
-        self.even_out(passes);
-        passes.truncate(given);
-    }
-
-    /// Joins each odd corner to the nearest that is left. Returns the blocks that this touched.
-    fn pair_up(&mut self, passes: &[Pass]) -> Vec<usize> {
-        let (corners, mut odd) =
-            (|| passes.iter().flat_map(|pass| self.streets.end_nodes(pass.block)), FxHashSet::default());
-        corners().for_each(|corner| _ = odd.insert(corner) || odd.remove(&corner));
-        let mut touched = Vec::new();
-        for corner in corners() {
-            if !odd.remove(&corner) {
+        let mut search = Dijkstra::new(&streets.graph);
+        for node in end_nodes() {
+            if !odd_nodes.remove(&node) {
                 continue;
             }
             let mut partner = None;
-            self.search.explore(&[corner], Direction::Forward, |other, _| {
-                partner = odd.take(&other);
+            search.explore(&[node], Direction::Forward, |other, _| {
+                partner = odd_nodes.take(&other);
                 if partner.is_some() { Flow::Break(()) } else { Flow::Continue(()) }
             });
-            for link in
-                partner.into_iter().flat_map(|partner| self.search.links_back(partner, |at| at == corner))
-            {
-                self.is_extra[link.index() / 2] ^= true;
-                touched.push(link.index() / 2);
+            let Some(partner) = partner else { continue };
+            for link in search.links_back(partner, |at| at == node) {
+                extra.toggle(Streets::segment_of(link));
             }
         }
-        touched
+        extra
     }
 
-    fn shorten(&mut self, touched: &mut Vec<usize>) {
-        let mut waiting: VecDeque<_> =
-            touched.iter().flat_map(|&block| self.streets.end_nodes(block)).collect();
-        let mut is_waiting = FxHashSet::default();
-        waiting.retain(|&corner| is_waiting.insert(corner));
-        while let Some(corner) = waiting.pop_front() {
-            is_waiting.remove(&corner);
-            for block in self.better_loop(corner) {
-                self.is_extra[block] ^= true;
-                touched.push(block);
-                waiting.extend(
-                    self.streets.end_nodes(block).into_iter().filter(|&corner| is_waiting.insert(corner)),
-                );
+    /// Two extra drives along one segment change no node's parity, so they cancel out.
+    fn toggle(&mut self, segment: usize) {
+        self.is_extra[segment] ^= true;
+        self.toggled.push(segment);
+    }
+
+    /// Swaps the extra segments of a cycle for its other segments, for as long as that is shorter.
+    fn shorten(&mut self) {
+        let streets = self.streets;
+        let mut is_queued = FxHashSet::default();
+        let nodes = self.toggled.iter().flat_map(|&segment| streets.end_nodes(segment));
+        let mut queue: VecDeque<_> = nodes.filter(|&node| is_queued.insert(node)).collect();
+        while let Some(node) = queue.pop_front() {
+            is_queued.remove(&node);
+            for segment in self.improving_cycle(node).unwrap_or_default() {
+                self.toggle(segment);
+                queue.extend(streets.end_nodes(segment).into_iter().filter(|&end| is_queued.insert(end)));
             }
         }
     }
 
-    /// The blocks of a loop from a corner on which the extra ones are the longer part, or none.
-    /// Any such loop has a corner from which the saving never falls to nothing, so only those are followed.
-    fn better_loop(&mut self, start: Vertex) -> Vec<usize> {
-        let hops = |corner: Vertex| self.streets.graph.hops(corner, Direction::Forward);
-        self.searches += 1;
-        // Each step holds its corner, the block that led to it, and the step before.
-        let (mut steps, mut queue) = (vec![(start, usize::MAX, 0)], BinaryHeap::from([(0, 0)]));
-        while let Some((saving, step)) =
-            queue.pop().filter(|_| steps.len() < LOOP_EFFORT && hops(start).len() > 1)
+    /// The segments of a cycle through `start` on which the extra segments are the longer part.
+    ///
+    /// Any such cycle has a node from which the running saving stays above zero all the way round,
+    /// so the search follows only paths on which it does.
+    fn improving_cycle(&mut self, start: Vertex) -> Option<Vec<usize>> {
+        let graph = &self.streets.graph;
+        if graph.hops(start, Direction::Forward).len() <= 1 {
+            return None;
+        }
+        self.search_count += 1;
+        let mut steps = vec![Step { node: start, segment: None, previous: 0 }];
+        let mut by_saving = BinaryHeap::from([(0, 0)]);
+        while steps.len() < MAX_CYCLE_SEARCH_STEPS
+            && let Some((saving_so_far, current)) = by_saving.pop()
         {
-            let (at, came_by, _) = steps[step];
-            for hop in
-                hops(at).iter().filter(|hop| hop.weight < UNREACHABLE && hop.link.index() / 2 != came_by)
-            {
-                let block = hop.link.index() / 2;
-                let saving = saving + i64::from(hop.weight) * if self.is_extra[block] { 1 } else { -1 };
-                let (search, best) = self.reached[hop.to.index()];
-                if saving <= 0 || (search == self.searches && saving <= best) {
+            let Step { node, segment: came_by, .. } = steps[current];
+            for hop in graph.hops(node, Direction::Forward) {
+                let segment = Streets::segment_of(hop.link);
+                if hop.weight == UNREACHABLE || came_by == Some(segment) {
                     continue;
                 }
-                let trail = || {
-                    std::iter::successors(Some(step), |&step| Some(steps[step].2))
-                        .take_while(|&step| step > 0)
-                };
-                if hop.to == start {
-                    return trail().map(|step| steps[step].1).chain([block]).collect();
+                let length = i64::from(hop.weight);
+                let saving = saving_so_far + if self.is_extra[segment] { length } else { -length };
+                let visit = &mut self.visits[hop.to.index()];
+                let is_visited = visit.search == self.search_count;
+                if saving <= 0 || (is_visited && saving <= visit.saving) {
+                    continue;
                 }
-                if search != self.searches || trail().all(|step| steps[step].0 != hop.to) {
-                    self.reached[hop.to.index()] = (self.searches, saving);
-                    queue.push((saving, steps.len()));
-                    steps.push((hop.to, block, step));
+                if hop.to == start {
+                    let segments = path_back(&steps, current).filter_map(|step| step.segment);
+                    return Some(segments.chain([segment]).collect());
+                }
+                let is_on_path = is_visited && path_back(&steps, current).any(|step| step.node == hop.to);
+                if !is_on_path {
+                    *visit = CycleVisit { search: self.search_count, saving };
+                    by_saving.push((saving, steps.len()));
+                    steps.push(Step { node: hop.to, segment: Some(segment), previous: current });
                 }
             }
         }
-        Vec::new()
+        None
     }
 
-    /// Turns chains of passes round, from corners that too many leave to corners that too many enter.
-    fn even_out(&self, passes: &mut [Pass]) {
-        let mut numbers = FxHashMap::default();
-        let mut number = |corner: Vertex| {
-            let next = numbers.len();
-            *numbers.entry(corner).or_insert(next)
-        };
-        let corners: Vec<_> =
-            passes.iter().map(|pass| self.streets.end_nodes(pass.block).map(&mut number)).collect();
-        let ends = |passes: &[Pass], pass: usize| {
-            if passes[pass].is_forward { corners[pass] } else { [corners[pass][1], corners[pass][0]] }
-        };
-        let turnable = (0..passes.len()).filter(|&pass| passes[pass].may_turn);
-        let at = Lists::grouped(
-            numbers.len(),
-            turnable.flat_map(|pass| corners[pass].map(|corner| (corner, pass))),
-        );
-        let (mut surplus, mut seen) = (vec![0; numbers.len()], vec![(0, 0); numbers.len()]);
-        for [from, to] in (0..passes.len()).map(|pass| ends(passes, pass)) {
-            surplus[from] += 1;
-            surplus[to] -= 1;
+    fn into_passes(mut self) -> Vec<Pass> {
+        let mut passes = Vec::new();
+        for segment in self.toggled {
+            if std::mem::take(&mut self.is_extra[segment]) {
+                let [forward, backward] = self.streets.open[segment];
+                passes.push(Pass { segment, is_forward: forward, is_reversible: forward && backward });
+            }
         }
-        let mut searches = 0;
-        for source in 0..numbers.len() {
-            while surplus[source] > 1 {
-                searches += 1;
-                seen[source].0 = searches;
-                let (mut queue, mut next) = (vec![source], 0);
-                while let Some(&corner) =
-                    queue.get(next).filter(|&&corner| surplus[corner] >= 0 && next < EVENING_EFFORT)
-                {
-                    for (&pass, [_, to]) in at[corner].iter().map(|pass| (pass, ends(passes, *pass))) {
-                        if seen[to].0 != searches {
-                            seen[to] = (searches, pass);
-                            queue.push(to);
-                        }
-                    }
-                    next += 1;
-                }
-                let Some(mut corner) = queue.get(next).copied().filter(|&corner| surplus[corner] < 0) else {
-                    break;
-                };
-                surplus[source] -= 2;
-                surplus[corner] += 2;
-                while corner != source {
-                    let pass = seen[corner].1;
-                    corner = ends(passes, pass)[0];
-                    passes[pass].is_forward ^= true;
+        passes
+    }
+}
+
+/// Reverses chains of passes, from nodes that too many passes leave to nodes that too many enter.
+///
+/// It numbers the nodes afresh, so that its work follows the number of passes.
+struct NodeBalancer<'a> {
+    passes: &'a mut [Pass],
+    /// By pass: the first and the second node of its segment.
+    end_nodes: Vec<[usize; 2]>,
+    /// By node: the reversible passes that start or end there.
+    reversible_at: Lists<usize>,
+    /// By node: how many more passes leave it than enter it.
+    surplus: Vec<i32>,
+    /// By node.
+    visits: Vec<ChainVisit>,
+    search_count: u32,
+}
+
+/// The last search for a chain that reached a node, and the pass by which it did.
+#[derive(Clone, Copy, Default)]
+struct ChainVisit {
+    search: u32,
+    pass: usize,
+}
+
+impl<'a> NodeBalancer<'a> {
+    fn new(streets: &Streets, passes: &'a mut [Pass]) -> Self {
+        let mut numbers = FxHashMap::default();
+        let mut number = |node: Vertex| {
+            let next = numbers.len();
+            *numbers.entry(node).or_insert(next)
+        };
+        let end_nodes: Vec<_> =
+            passes.iter().map(|pass| streets.end_nodes(pass.segment).map(&mut number)).collect();
+        let node_count = numbers.len();
+        let reversible = (0..passes.len()).filter(|&pass| passes[pass].is_reversible);
+        let by_node = reversible.flat_map(|pass| end_nodes[pass].map(|node| (node, pass)));
+        let mut balancer = Self {
+            reversible_at: Lists::grouped(node_count, by_node),
+            passes,
+            end_nodes,
+            surplus: vec![0; node_count],
+            visits: vec![ChainVisit::default(); node_count],
+            search_count: 0,
+        };
+        for pass in 0..balancer.passes.len() {
+            let [from, to] = balancer.directed_ends(pass);
+            balancer.surplus[from] += 1;
+            balancer.surplus[to] -= 1;
+        }
+        balancer
+    }
+
+    /// Where a pass starts and ends, as it is directed now.
+    fn directed_ends(&self, pass: usize) -> [usize; 2] {
+        let [first, second] = self.end_nodes[pass];
+        if self.passes[pass].is_forward { [first, second] } else { [second, first] }
+    }
+
+    fn balance(&mut self) {
+        for source in 0..self.surplus.len() {
+            // A reversal changes the surplus by two, so a surplus of one cannot be removed.
+            while self.surplus[source] > 1
+                && let Some(sink) = self.nearest_deficit(source)
+            {
+                self.reverse_chain(source, sink);
+            }
+        }
+    }
+
+    /// Searches breadth first, along the reversible passes in their present direction.
+    fn nearest_deficit(&mut self, source: usize) -> Option<usize> {
+        self.search_count += 1;
+        self.visits[source].search = self.search_count;
+        let mut queue = VecDeque::from([source]);
+        for _ in 0..=MAX_CHAIN_SEARCH_NODES {
+            let node = queue.pop_front()?;
+            if self.surplus[node] < 0 {
+                return Some(node);
+            }
+            for &pass in &self.reversible_at[node] {
+                let [_, to] = self.directed_ends(pass);
+                if self.visits[to].search != self.search_count {
+                    self.visits[to] = ChainVisit { search: self.search_count, pass };
+                    queue.push_back(to);
                 }
             }
+        }
+        None
+    }
+
+    /// Reverses the passes by which the last search got from `source` to `sink`.
+    fn reverse_chain(&mut self, source: usize, sink: usize) {
+        self.surplus[source] -= 2;
+        self.surplus[sink] += 2;
+        let mut node = sink;
+        while node != source {
+            let pass = self.visits[node].pass;
+            [node, _] = self.directed_ends(pass);
+            self.passes[pass].is_forward ^= true;
         }
     }
 }

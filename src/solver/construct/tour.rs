@@ -1,6 +1,6 @@
 //! A good order for any set of tasks, at a cost that follows their number and not the map's size.
 
-use super::orient::{Orienter, Pass};
+use super::orient::{self, Pass};
 use super::postman::{self, Circulation};
 use crate::graph::{Dijkstra, Direction, Flow, Lists, Vertex};
 use crate::problem::TaskId;
@@ -87,13 +87,13 @@ impl<'a> TourBuilder<'a> {
         let is_forward = |mode: ModeId| streets.is_forward.get(model.mode(mode).link.index()) == Some(&true);
         let by_task: Vec<_> = options.chunk_by(|&a, &b| model.task_of(a) == model.task_of(b)).collect();
         let passes = by_task.iter().map(|modes| Pass {
-            block: model.task_in(modes[0]).segment,
+            segment: model.task_in(modes[0]).segment,
             is_forward: is_forward(modes[0]),
-            may_turn: modes.iter().any(|&mode| is_forward(mode) != is_forward(modes[0])),
+            is_reversible: modes.iter().any(|&mode| is_forward(mode) != is_forward(modes[0])),
         });
         let mut passes: Vec<_> = passes.collect();
-        if passes.iter().any(|pass| pass.may_turn) {
-            Orienter::new(streets).orient(&mut passes);
+        if passes.iter().any(|pass| pass.is_reversible) {
+            orient::choose_directions(streets, &mut passes);
             let oriented = by_task.into_iter().zip(passes);
             options = oriented
                 .flat_map(|(modes, pass)| {

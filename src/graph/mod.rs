@@ -8,6 +8,7 @@ mod dijkstra;
 mod hierarchy;
 mod labels;
 mod lists;
+mod min_cost_flow;
 mod path_weight;
 #[cfg(test)]
 mod tests;
@@ -16,6 +17,7 @@ mod union_find;
 pub use dijkstra::{Dijkstra, Flow};
 pub use labels::Labels;
 pub use lists::Lists;
+pub use min_cost_flow::{DirectedNetwork, MinCostFlow};
 pub use path_weight::PathWeight;
 pub use union_find::UnionFind;
 

@@ -127,7 +127,7 @@ pub fn solve(model: &Model, budget: &Budget) -> Solution {
         (Partial::fleet(model), TourBuilder::new(model, 0, budget), Upgrader::new(model));
     for mut tasks in by_class(model, model.problem.task_ids()) {
         tasks.retain(|task| !upgrader.is_done[task.index()]);
-        let tour = tourer.of_patch(model.depots[0].leave, 0, &tasks);
+        let tour = tourer.open_tour(model.depots[0].leave, 0, &tasks);
         let starts = (0..tour.len())
             .step_by(tour.len().div_ceil(ROTATIONS).max(1))
             .take_while(|&start| start == 0 || !budget.is_over());

@@ -41,7 +41,7 @@ pub fn solve(model: &Model, budget: &Budget) -> Solution {
     }
     let (mut tourer, mut trips) = (TourBuilder::new(model, 0, budget), Vec::new());
     for ((_, depot), tasks) in subnetworks {
-        let tour = tourer.of_patch(model.depots[depot].leave, depot, &tasks);
+        let tour = tourer.open_tour(model.depots[depot].leave, depot, &tasks);
         let starts = (0..tour.len())
             .step_by(tour.len().div_ceil(ROTATIONS).max(1))
             .take_while(|&start| start == 0 || !budget.is_over());

@@ -43,7 +43,7 @@ pub fn solve(model: &Model, budget: &Budget) -> Solution {
     for (route, cluster) in routes.iter_mut().zip(clusters) {
         for mut tasks in by_class(model, cluster.into_iter()) {
             tasks.retain(|task| !upgrader.is_done[task.index()]);
-            let tour = tourers[route.truck.spec(model).profile].of_patch(route.at, 0, &tasks);
+            let tour = tourers[route.truck.spec(model).profile].open_tour(route.at, 0, &tasks);
             upgrader.extend(route, &tour);
         }
     }

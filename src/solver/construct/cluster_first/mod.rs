@@ -57,8 +57,7 @@ struct ClusterFirstBuilder<'a> {
 /// What the fleet cannot do is on no trip.
 pub fn all<'a>(model: &'a Model<'a>, budget: &'a Budget<'a>, manner: Params<'a>) -> Solution {
     let Some(compactness) = &model.compactness else { return Solution::default() };
-    let tourers =
-        (0..model.distances.len()).map(|profile| TourBuilder::new(model, profile, budget)).collect();
+    let tourers = TourBuilder::by_profile(model, budget);
     let (land, idle) = (Unassigned::new(model, compactness), idle_trucks(model, &[]));
     let mut peeler =
         ClusterFirstBuilder { model, manner, land, tourers, rosters: Vec::new(), idle, spent: (0.0, 0.0) };
@@ -144,7 +143,7 @@ impl ClusterFirstBuilder<'_> {
     fn hand_out(&mut self, tier: &Tier, later: &[Tier]) {
         self.land.open(&tier.tasks);
         if self.model.strategy.thresholds.suit_a_giant_tour(self.model.problem, tier.tasks.iter().copied()) {
-            self.tourers[0].grand_tour(&tier.tasks).into_iter().for_each(|tour| self.land.follow(&tour));
+            self.tourers[0].giant_tour(&tier.tasks).into_iter().for_each(|tour| self.land.follow(&tour));
         }
         self.rosters.iter_mut().for_each(|roster| roster.served = 0);
         self.spent = (0.0, 0.0);
@@ -381,7 +380,7 @@ impl ClusterFirstBuilder<'_> {
             let tour = self
                 .land
                 .toured(&patch.tasks, truck.depot, kind.profile)
-                .unwrap_or_else(|| self.tourers[kind.profile].of_patch(start, truck.depot, &patch.tasks));
+                .unwrap_or_else(|| self.tourers[kind.profile].open_tour(start, truck.depot, &patch.tasks));
             let trip = base.with(model, truck, [&base.modes[..], &tour].concat());
             let (slack, added) =
                 (self.slack(roster, place, &trip, level), (trip.totals.travel - base.totals.travel).duration);

@@ -1,4 +1,8 @@
-//! Looks for sets of vertices that the deadhead of a solution does not cross often enough.
+//! Finds violated cuts: sets of vertices whose border a program's deadhead does not cross often enough.
+//!
+//! The search keeps one set, and moves one vertex at a time into it or out of it. Every set that it
+//! passes through is tested. It visits the connected components of the deadhead first, and then makes
+//! tabu searches from several starts.
 
 use crate::graph::{Lists, UnionFind};
 use crate::problem::relaxation::Relaxation;
@@ -6,185 +10,280 @@ use crate::rules::Load;
 use crate::solver::rng::Rng;
 use rustc_hash::FxHashSet;
 
-/// A cut must be short of this much to be worth adding.
-const WORTHWHILE: f64 = 0.01;
-/// A vertex that has just changed sides stays for this many steps.
-const TABOO: usize = 4;
-const WANDERING: usize = 30;
+/// A cut counts as violated only if it lacks more than this many crossings.
+pub const MIN_VIOLATION: f64 = 0.01;
+/// Components are formed from the links that carry at least each of these amounts of deadhead.
+const COMPONENT_THRESHOLDS: [f64; 4] = [1e-6, 0.26, 0.51, 0.99];
+/// A vertex that has just changed sides stays there for this many steps.
+const TABU_TENURE: usize = 4;
+/// A tabu search around a known cut takes this many steps.
+const STEPS_AROUND_KNOWN_CUT: usize = 30;
+/// Each score gets up to this much random noise, in crossings, so that two searches differ.
+const SCORE_NOISE: f64 = 0.05;
+/// Each search weighs the load by a random factor from this to one more than this.
+const MIN_LOAD_WEIGHT: f64 = 0.6;
 
+/// A set of vertices, and how often deadhead must cross its border.
 #[derive(Clone)]
 pub struct Cut {
-    pub inside: Vec<bool>,
-    /// How often deadhead must cross it, both ways together.
-    pub needed: f64,
+    /// By vertex.
+    pub is_inside: Vec<bool>,
+    /// Both directions count together.
+    pub required_crossings: f64,
 }
 
+/// What decides whether a set's cut is violated.
 #[derive(Clone, Copy, Default)]
-struct Sums {
+struct SetTotals {
+    /// How often deadhead crosses the border.
     deadhead: f64,
-    crossing: i64,
-    touching: i64,
+    crossing_passes: i64,
+    /// The passes with at least one end inside, and their load.
+    touching_passes: i64,
     load: Load,
     depots: i64,
 }
 
-/// A set that changes one vertex at a time.
-pub struct Finder<'a> {
-    relaxation: &'a Relaxation,
-    /// By vertex: the other end of each link with its deadhead, and of each pass with its load.
-    flows: Lists<(usize, f64)>,
-    passes: Lists<(usize, Load)>,
-    inside: Vec<bool>,
-    sums: Sums,
-    seen: FxHashSet<Vec<bool>>,
-    found: Vec<(f64, Cut)>,
+/// What joins two vertices into one component.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Joining {
+    Deadhead,
+    /// A pass with an end at a depot joins nothing.
+    DeadheadAndPasses,
 }
 
-impl<'a> Finder<'a> {
-    /// `deadhead` is by link.
+/// Which vertices a tabu search may move.
+#[derive(Clone, Copy)]
+enum Moves {
+    Grow,
+    Shrink,
+    Both,
+}
+
+/// A link or a pass, as seen from one of its ends.
+#[derive(Clone, Copy)]
+struct Incident<T> {
+    other_end: usize,
+    amount: T,
+}
+
+pub struct CutSearch<'a> {
+    relaxation: &'a Relaxation,
+    /// By vertex: its links in either direction, with the deadhead on each.
+    links: Lists<Incident<f64>>,
+    /// By vertex: its passes, with the load of each.
+    passes: Lists<Incident<Load>>,
+    /// By vertex: whether it is in the current set.
+    is_inside: Vec<bool>,
+    totals: SetTotals,
+    /// The sets of the cuts in `found`.
+    seen: FxHashSet<Vec<bool>>,
+    found: Vec<ViolatedCut>,
+}
+
+struct ViolatedCut {
+    cut: Cut,
+    violation: f64,
+}
+
+impl<'a> CutSearch<'a> {
+    /// `deadhead` is by link: how often the program's solution drives it.
     pub fn new(relaxation: &'a Relaxation, deadhead: &[f64]) -> Self {
-        let count = relaxation.graph.vertex_count();
-        let links = relaxation.graph.links().iter().zip(deadhead).filter(|(link, _)| link.tail != link.head);
-        let flows = links.flat_map(|(link, &flow)| {
-            [(link.tail.index(), (link.head.index(), flow)), (link.head.index(), (link.tail.index(), flow))]
-        });
-        let passes = relaxation.passes.iter().flat_map(|pass| {
-            let [a, b] = pass.ends.map(|end| end.index());
-            [(a, (b, pass.load)), (b, (a, pass.load))].into_iter().take(1 + usize::from(a != b))
-        });
-        let (flows, passes) = (Lists::grouped(count, flows), Lists::grouped(count, passes));
+        let mut links = Vec::new();
+        for (link, &amount) in relaxation.graph.links().iter().zip(deadhead) {
+            let [tail, head] = [link.tail.index(), link.head.index()];
+            if tail != head {
+                links.push((tail, Incident { other_end: head, amount }));
+                links.push((head, Incident { other_end: tail, amount }));
+            }
+        }
+        let mut passes = Vec::new();
+        for pass in &relaxation.passes {
+            let [from, to] = pass.ends.map(|end| end.index());
+            passes.push((from, Incident { other_end: to, amount: pass.load }));
+            if from != to {
+                passes.push((to, Incident { other_end: from, amount: pass.load }));
+            }
+        }
+        let vertex_count = relaxation.graph.vertex_count();
         Self {
             relaxation,
-            flows,
-            passes,
-            inside: vec![false; count],
-            sums: Sums::default(),
+            links: Lists::grouped(vertex_count, links),
+            passes: Lists::grouped(vertex_count, passes),
+            is_inside: vec![false; vertex_count],
+            totals: SetTotals::default(),
             seen: FxHashSet::default(),
             found: Vec::new(),
         }
     }
 
-    /// The sums if a vertex changed sides.
-    #[inline]
-    fn flipped(&self, vertex: usize) -> Sums {
-        let (mut sums, side) = (self.sums, self.inside[vertex]);
-        let sign = if side { -1 } else { 1 };
-        for &(other, flow) in &self.flows[vertex] {
-            sums.deadhead += if self.inside[other] == side { flow } else { -flow };
+    /// The violated cuts that so many tabu searches find, the most violated first. Some of the
+    /// searches start from the `known` cuts.
+    pub fn violated_cuts(mut self, known: &[Cut], searches: usize, rng: &mut Rng) -> Vec<Cut> {
+        for threshold in COMPONENT_THRESHOLDS {
+            self.visit_components(self.components(threshold, Joining::DeadheadAndPasses));
+            self.visit_components(self.components(threshold, Joining::Deadhead));
         }
-        for &(other, load) in &self.passes[vertex] {
-            sums.crossing += if other == vertex {
-                0
-            } else if self.inside[other] == side {
-                1
-            } else {
-                -1
-            };
-            if other == vertex || !self.inside[other] {
-                (sums.touching, sums.load) = (sums.touching + sign, sums.load + Load(sign * load.0));
+        for number in 0..searches {
+            self.start_tabu_search(number, known, rng);
+        }
+        self.found.sort_by(|a, b| b.violation.total_cmp(&a.violation));
+        self.found.into_iter().map(|found| found.cut).collect()
+    }
+
+    fn vertex_count(&self) -> usize {
+        self.is_inside.len()
+    }
+
+    fn is_depot(&self, vertex: usize) -> bool {
+        self.relaxation.depots.contains(&vertex.into())
+    }
+
+    /// Only the links with at least `threshold` of deadhead join their ends.
+    fn components(&self, threshold: f64, joining: Joining) -> UnionFind {
+        let mut components = UnionFind::new(self.vertex_count());
+        for vertex in 0..self.vertex_count() {
+            for link in self.links[vertex].iter().filter(|link| link.amount >= threshold) {
+                components.unite(vertex, link.other_end);
+            }
+            if joining == Joining::DeadheadAndPasses && !self.is_depot(vertex) {
+                for pass in self.passes[vertex].iter().filter(|pass| !self.is_depot(pass.other_end)) {
+                    components.unite(vertex, pass.other_end);
+                }
             }
         }
-        sums.depots +=
-            sign * self.relaxation.depots.iter().filter(|depot| depot.index() == vertex).count() as i64;
-        sums
+        components
     }
 
-    fn needed(&self, sums: Sums) -> f64 {
-        let trips = if sums.depots > 0 { 0 } else { self.relaxation.trips(sums.touching, sums.load) };
-        (2 * trips - sums.crossing).max(sums.crossing % 2) as f64
-    }
-
-    fn flip(&mut self, vertex: usize) {
-        (self.sums, self.inside[vertex]) = (self.flipped(vertex), !self.inside[vertex]);
-        let needed = self.needed(self.sums);
-        if needed - self.sums.deadhead > WORTHWHILE && !self.seen.contains(&self.inside) {
-            self.seen.insert(self.inside.clone());
-            self.found.push((needed - self.sums.deadhead, Cut { inside: self.inside.clone(), needed }));
+    fn visit_components(&mut self, mut components: UnionFind) {
+        let roots: Vec<_> = (0..self.vertex_count()).map(|vertex| components.root(vertex)).collect();
+        for root in (0..roots.len()).filter(|&vertex| roots[vertex] == vertex) {
+            self.move_to_set(|_, vertex| roots[vertex] == root);
         }
     }
 
-    fn start_from(&mut self, is_inside: impl Fn(usize) -> bool) {
-        for vertex in (0..self.inside.len())
-            .filter(|&vertex| self.inside[vertex] != is_inside(vertex))
-            .collect::<Vec<_>>()
-        {
-            self.flip(vertex);
+    /// Of every four searches, one shrinks the set of all vertices but the depots, one grows a set
+    /// from a random vertex, and two look around a known cut.
+    fn start_tabu_search(&mut self, number: usize, known: &[Cut], rng: &mut Rng) {
+        // This is the violation with the number of trips not rounded up, so that it has a slope to follow.
+        let capacity = self.relaxation.capacity.0.max(1) as f64;
+        let crossings_per_load = 2.0 * (MIN_LOAD_WEIGHT + rng.fraction()) / capacity;
+        let smooth_violation = |_: &Self, totals: SetTotals| {
+            crossings_per_load * totals.load.0 as f64 - totals.crossing_passes as f64 - totals.deadhead
+        };
+        let seed = rng.below(self.vertex_count());
+        let known_cut = known.get(rng.below(known.len()));
+        match (number % 4, known_cut) {
+            (0, _) => {
+                self.move_to_set(|search, vertex| !search.is_depot(vertex));
+                self.tabu_search(self.vertex_count(), Moves::Shrink, smooth_violation, rng);
+            }
+            (1, _) | (_, None) => {
+                self.move_to_set(|search, vertex| vertex == seed && !search.is_depot(seed));
+                self.tabu_search(self.vertex_count(), Moves::Grow, smooth_violation, rng);
+            }
+            (_, Some(cut)) => {
+                // A set and its complement have the same border. The search takes the side with no depot.
+                let holds_depot =
+                    self.relaxation.depots.first().is_some_and(|depot| cut.is_inside[depot.index()]);
+                self.move_to_set(|_, vertex| cut.is_inside[vertex] != holds_depot);
+                self.tabu_search(STEPS_AROUND_KNOWN_CUT, Moves::Both, Self::violation, rng);
+            }
         }
     }
 
-    /// Flips the vertex on the rim that scores best, again and again.
-    fn walk(
+    /// In each step, moves the vertex on the border that gives the highest score. It takes no step
+    /// to a set with a depot.
+    fn tabu_search(
         &mut self,
         steps: usize,
-        may_flip: impl Fn(bool) -> bool,
-        score: impl Fn(&Self, Sums) -> f64,
-        dice: &mut Rng,
+        moves: Moves,
+        score: impl Fn(&Self, SetTotals) -> f64,
+        rng: &mut Rng,
     ) {
-        let mut free_from = vec![0; self.inside.len()];
+        let mut tabu_until = vec![0; self.vertex_count()];
         for step in 0..steps {
-            let is_on_rim = |vertex: usize| {
-                self.flows[vertex].iter().any(|&(other, _)| self.inside[other] != self.inside[vertex])
-            };
-            let options = (0..self.inside.len()).filter(|&vertex| {
-                may_flip(self.inside[vertex]) && free_from[vertex] <= step && is_on_rim(vertex)
+            let movable = (0..self.vertex_count()).filter(|&vertex| {
+                self.may_move(vertex, moves) && tabu_until[vertex] <= step && self.is_on_border(vertex)
             });
-            let scores =
-                options.map(|vertex| (self.flipped(vertex), vertex)).filter(|(sums, _)| sums.depots == 0);
-            let best = scores
-                .map(|(sums, vertex)| (score(self, sums) + 0.05 * dice.fraction(), vertex))
-                .max_by(|a, b| a.0.total_cmp(&b.0));
-            let Some((_, vertex)) = best else { return };
-            free_from[vertex] = step + 1 + TABOO;
-            self.flip(vertex);
+            let scored = movable.filter_map(|vertex| {
+                let totals = self.totals_after_moving(vertex);
+                (totals.depots == 0).then(|| (score(self, totals) + SCORE_NOISE * rng.fraction(), vertex))
+            });
+            let Some((_, vertex)) = scored.max_by(|(a, _), (b, _)| a.total_cmp(b)) else { return };
+            tabu_until[vertex] = step + 1 + TABU_TENURE;
+            self.move_vertex(vertex);
         }
     }
 
-    /// Up to `most` cuts, the most broken first. `known` are cuts to look around.
-    pub fn search(mut self, known: &[Cut], walks: usize, most: usize, dice: &mut Rng) -> Vec<Cut> {
-        let (count, relaxation) = (self.inside.len(), self.relaxation);
-        let is_depot = |vertex: usize| relaxation.depots.contains(&vertex.into());
-        // The pieces that the deadhead joins, first with and then without the passes.
-        for (least, with_passes) in
-            [1e-6, 0.26, 0.51, 0.99].into_iter().flat_map(|least| [(least, true), (least, false)])
-        {
-            let mut pieces = UnionFind::new(count);
-            for vertex in 0..count {
-                let driven = self.flows[vertex].iter().filter(|flow| flow.1 >= least).map(|flow| flow.0);
-                let served = self.passes[vertex]
-                    .iter()
-                    .filter(|pass| with_passes && !is_depot(vertex) && !is_depot(pass.0))
-                    .map(|pass| pass.0);
-                driven.chain(served).for_each(|other| _ = pieces.unite(vertex, other));
-            }
-            let roots: Vec<_> = (0..count).map(|vertex| pieces.root(vertex)).collect();
-            (0..count)
-                .filter(|&root| roots[root] == root)
-                .for_each(|root| self.start_from(|vertex| roots[vertex] == root));
+    #[inline]
+    fn may_move(&self, vertex: usize, moves: Moves) -> bool {
+        match moves {
+            Moves::Grow => !self.is_inside[vertex],
+            Moves::Shrink => self.is_inside[vertex],
+            Moves::Both => true,
         }
-        let shortfall = |own: &Self, sums: Sums| own.needed(sums) - sums.deadhead;
-        for walk in 0..walks {
-            // With no rounding, the score has a slope to follow.
-            let eagerness = 2.0 * (0.6 + dice.fraction()) / relaxation.capacity.0.max(1) as f64;
-            let smooth =
-                |_: &Self, sums: Sums| eagerness * sums.load.0 as f64 - sums.crossing as f64 - sums.deadhead;
-            let seed = dice.below(count);
-            match (walk % 4, known.get(dice.below(known.len()))) {
-                (0, _) => {
-                    self.start_from(|vertex| !is_depot(vertex));
-                    self.walk(count, |is_inside| is_inside, smooth, dice);
-                }
-                (1, _) | (_, None) => {
-                    self.start_from(|vertex| vertex == seed && !is_depot(seed));
-                    self.walk(count, |is_inside| !is_inside, smooth, dice);
-                }
-                (_, Some(cut)) => {
-                    let is_turned = relaxation.depots.first().is_some_and(|depot| cut.inside[depot.index()]);
-                    self.start_from(|vertex| cut.inside[vertex] != is_turned);
-                    self.walk(WANDERING, |_| true, shortfall, dice);
-                }
+    }
+
+    #[inline]
+    fn is_on_border(&self, vertex: usize) -> bool {
+        self.links[vertex].iter().any(|link| self.is_inside[link.other_end] != self.is_inside[vertex])
+    }
+
+    /// Changes to another set one vertex at a time, so that the sets on the way are tested too.
+    fn move_to_set(&mut self, contains: impl Fn(&Self, usize) -> bool) {
+        for vertex in 0..self.vertex_count() {
+            if self.is_inside[vertex] != contains(self, vertex) {
+                self.move_vertex(vertex);
             }
         }
-        self.found.sort_by(|a, b| b.0.total_cmp(&a.0));
-        self.found.into_iter().take(most).map(|(_, cut)| cut).collect()
+    }
+
+    /// Moves a vertex to the other side, and records the new set's cut if it is violated.
+    fn move_vertex(&mut self, vertex: usize) {
+        self.totals = self.totals_after_moving(vertex);
+        self.is_inside[vertex] ^= true;
+        let violation = self.violation(self.totals);
+        if violation > MIN_VIOLATION && !self.seen.contains(&self.is_inside) {
+            self.seen.insert(self.is_inside.clone());
+            let required_crossings = self.required_crossings(self.totals);
+            let cut = Cut { is_inside: self.is_inside.clone(), required_crossings };
+            self.found.push(ViolatedCut { cut, violation });
+        }
+    }
+
+    #[inline]
+    fn totals_after_moving(&self, vertex: usize) -> SetTotals {
+        let mut totals = self.totals;
+        let was_inside = self.is_inside[vertex];
+        let starts_to_cross = |other_end: usize| self.is_inside[other_end] == was_inside;
+        let change = if was_inside { -1 } else { 1 };
+        for link in &self.links[vertex] {
+            totals.deadhead += if starts_to_cross(link.other_end) { link.amount } else { -link.amount };
+        }
+        for pass in &self.passes[vertex] {
+            let is_loop = pass.other_end == vertex;
+            if !is_loop {
+                totals.crossing_passes += if starts_to_cross(pass.other_end) { 1 } else { -1 };
+            }
+            if is_loop || !self.is_inside[pass.other_end] {
+                totals.touching_passes += change;
+                totals.load += Load(change * pass.amount.0);
+            }
+        }
+        let depots_here = self.relaxation.depots.iter().filter(|depot| depot.index() == vertex).count();
+        totals.depots += change * depots_here as i64;
+        totals
+    }
+
+    /// Deadhead must make up two crossings for each trip into the set, and an even number in all.
+    fn required_crossings(&self, totals: SetTotals) -> f64 {
+        let trips =
+            if totals.depots > 0 { 0 } else { self.relaxation.trips(totals.touching_passes, totals.load) };
+        (2 * trips - totals.crossing_passes).max(totals.crossing_passes % 2) as f64
+    }
+
+    fn violation(&self, totals: SetTotals) -> f64 {
+        self.required_crossings(totals) - totals.deadhead
     }
 }

@@ -1,7 +1,11 @@
-//! Lower bounds on the deadhead of any plan.
+//! Lower bounds on the deadhead of any solution.
 //!
-//! Every vertex is left as often as it is entered. Every set of vertices is crossed an even number
-//! of times and, if it holds no depot, twice for each trip that its work takes.
+//! They follow from three facts. Every vertex is left as often as it is entered. The border of every
+//! set of vertices is crossed an even number of times. If the set holds no depot, its border is
+//! crossed twice for each trip that its work takes.
+//!
+//! [`dual_ascent`] draws a quick bound from these on a network of any size. [`linear_program`] draws a
+//! tighter one on a small network, with the sets that [`cuts`] finds.
 
 mod cuts;
 mod dual_ascent;
@@ -12,15 +16,15 @@ use crate::problem::relaxation::Relaxation;
 use crate::rules::Cost;
 use std::time::Instant;
 
-/// How hard to try.
+/// How much work may go into a lower bound.
 #[derive(Clone, Copy)]
 pub struct BoundBudget {
     pub deadline: Option<Instant>,
-    /// Rounds of adding cuts.
+    /// The most rounds of adding cuts to the linear program.
     pub rounds: usize,
-    /// Whether the program is then solved in whole numbers.
+    /// Whether the program is then also solved in whole numbers, for as many rounds again.
     pub is_exact: bool,
-    /// A bound this high needs no improving.
+    /// The work stops once the bound is this high.
     pub enough: Cost,
     pub thresholds: Thresholds,
 }
@@ -31,10 +35,12 @@ impl BoundBudget {
     }
 }
 
-pub fn least_deadhead(relaxation: &Relaxation, care: BoundBudget) -> Cost {
-    let quick = dual_ascent::bound(relaxation, &care);
-    if quick >= care.enough || relaxation.graph.links().len() > care.thresholds.linear_program_links {
+/// No solution deadheads less than this. A smaller budget gives a weaker bound, never a wrong one.
+pub fn least_deadhead(relaxation: &Relaxation, budget: BoundBudget) -> Cost {
+    let quick = dual_ascent::bound(relaxation, &budget);
+    let is_too_large = relaxation.graph.links().len() > budget.thresholds.linear_program_links;
+    if quick >= budget.enough || is_too_large {
         return quick;
     }
-    quick.max(linear_program::bound(relaxation, &care))
+    quick.max(linear_program::bound(relaxation, &budget))
 }

@@ -4,6 +4,7 @@
 mod cluster_first;
 mod orient;
 mod postman;
+mod route_first;
 mod tiers;
 mod tour;
 mod unassigned;
@@ -13,13 +14,11 @@ pub use tiers::fleet_is_short;
 pub use tour::TourBuilder;
 
 use super::Budget;
-use super::model::{ModeId, Model};
-use super::solution::{Solution, Team, Trip, Truck};
+use super::model::Model;
+use super::solution::Solution;
 use super::strategy::Construction;
-use crate::rules::{Cost, Load, Objective, Rule};
-use crate::sectors::{self, Sector};
+use crate::rules::{Objective, Rule};
 use cluster_first::{Pace, Params};
-use rayon::prelude::*;
 use std::time::{Duration, Instant};
 
 /// An even plan is peeled again this often, while the time left is this many times what it has taken.
@@ -27,15 +26,10 @@ const RETRIES: usize = 2;
 const PATIENCE: u32 = 7;
 
 pub fn build(model: &Model, budget: &Budget) -> Solution {
-    if model.strategy.construction == Construction::ClusterFirst {
-        return peeled(model, budget);
+    match model.strategy.construction {
+        Construction::RouteFirst => route_first::build(model, budget),
+        Construction::ClusterFirst => peeled(model, budget),
     }
-    let sectors = sectors::design(model.problem);
-    let manned = sectors.par_iter().enumerate().filter(|(_, sector)| !sector.tasks.is_empty());
-    let teams = manned.flat_map_iter(|(depot, sector)| {
-        cut(model, depot, sector, &TourBuilder::new(model, 0, budget).through_depot(depot, &sector.tasks))
-    });
-    Solution { teams: teams.collect() }
 }
 
 /// Tries to keep the limits on time, and failing that, to do all the work.
@@ -101,36 +95,4 @@ pub fn reinforcements(model: &Model, budget: &Budget) -> Option<Vec<usize>> {
     });
     Some(more.collect::<Vec<_>>())
         .filter(|more| more.iter().any(|&more| more > 0) && solution.score(model).keeps_the_rules())
-}
-
-/// Cuts a tour into equal times, or into full loads. The last truck takes whatever is left.
-fn cut(model: &Model, depot: usize, sector: &Sector, mut tour: &[ModeId]) -> Vec<Team> {
-    let problem = model.problem;
-    let mut kinds =
-        sector.trucks.iter().copied().chain(problem.unlimited_type(depot).into_iter().cycle()).peekable();
-    let steps = |tour: &[ModeId], place: usize| {
-        let approach =
-            place.checked_sub(1).map_or(Cost::ZERO, |before| model.deadhead_cost(tour[before], tour[place]));
-        approach + model.service(tour[place], 0).cost
-    };
-    let (mut teams, mut remaining) =
-        (Vec::new(), (0..tour.len()).map(|place| steps(tour, place)).sum::<Cost>());
-    while !tour.is_empty()
-        && let Some(kind) = kinds.next()
-    {
-        let trucks_left = sector.trucks.len().saturating_sub(teams.len()).max(1) as i64;
-        let quota =
-            if problem.objective.is_min_max() { Cost(remaining.0 / trucks_left) } else { Cost(i64::MAX) };
-        let (truck, mut load, mut cost) = (Truck { truck_type: kind, depot }, Load::ZERO, Cost::ZERO);
-        let fitting = (0..tour.len()).take_while(|&place| {
-            (load, cost) = (load + model.load_of(tour[place]), cost + steps(tour, place));
-            load <= problem.fleet[kind].capacity && cost - Cost(steps(tour, place).0 / 2) <= quota
-        });
-        let (own, rest) =
-            tour.split_at(if kinds.peek().is_some() { fitting.count().max(1) } else { tour.len() });
-        teams.push(Team::new(model, truck, vec![Trip::lone(model, truck, own.to_vec())]));
-        remaining -= (0..own.len()).map(|place| steps(own, place)).sum();
-        tour = rest;
-    }
-    teams
 }

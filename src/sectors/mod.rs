@@ -4,13 +4,18 @@
 //! order a truck drives its roads.
 //!
 //! - Where capacity is the only rule, [`design`] gives each depot a [`Sector`] of tasks and trucks.
+//! - Under more rules, the work is sorted into [`tiers`], and each trip takes a [`cluster`] from the
+//!   tasks that are still [`unassigned`].
 //! - [`districts`] are the user's own sectors, and [`compactness`] prices the shape of a territory.
 
+pub mod cluster;
 pub mod compactness;
 mod depot_options;
 pub mod districts;
 mod task_allocation;
+pub mod tiers;
 mod truck_allocation;
+pub mod unassigned;
 
 use crate::problem::{Problem, TaskId};
 

@@ -11,6 +11,7 @@ use super::settings::Settings;
 use super::{change_depot, change_truck_type};
 use crate::problem::timetable;
 use crate::rules::{Load, Objective, Rule};
+use crate::sectors::tiers;
 use crate::solver::depot_usage::DepotUsage;
 use crate::solver::model::Model;
 use crate::solver::rng::Rng;
@@ -19,7 +20,7 @@ use crate::solver::score::Score;
 use crate::solver::solution::{Solution, Team, reassignable};
 use crate::solver::state::penalty_manager::Finish;
 use crate::solver::state::stop_table::Subproblem;
-use crate::solver::{Budget, construct, repair};
+use crate::solver::{Budget, repair};
 use rayon::prelude::*;
 use std::ops::Range;
 
@@ -94,7 +95,7 @@ impl<'a> Search<'a> {
     /// The first solution packs loosely, so the tasks that it left out may still fit.
     pub fn insert_undone_tasks(&mut self) {
         let unrouted = self.best.solution.undone(self.model);
-        if !unrouted.is_empty() && !construct::fleet_is_short(self.model) {
+        if !unrouted.is_empty() && !tiers::fleet_lacks_capacity(self.model.problem) {
             self.insert_unrouted(Subproblem { unrouted, ..Subproblem::whole(&self.best.solution) }, 0.0);
         }
     }
@@ -323,8 +324,8 @@ fn in_driven_order(model: &Model, teams: Vec<Team>) -> Vec<Team> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::solver::Thresholds;
     use crate::solver::tests::{RoadCase, budget};
+    use crate::solver::{Thresholds, construct};
 
     #[test]
     fn only_teams_with_few_tasks_get_a_higher_weight_on_their_finish() {

@@ -10,7 +10,6 @@ mod tour;
 mod unassigned;
 mod vehicle_slots;
 
-pub use tiers::fleet_is_short;
 pub use tour::TourBuilder;
 
 use super::Budget;

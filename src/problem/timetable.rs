@@ -26,6 +26,11 @@ impl Crew {
     /// The team's first truck by itself.
     pub const ALONE: Self = Self(1);
 
+    /// All trucks of a team, which has from 1 to [`MAX_TEAM_SIZE`] of them.
+    pub fn whole_team(size: usize) -> Self {
+        Self(u16::MAX >> (MAX_TEAM_SIZE - size))
+    }
+
     #[inline]
     pub fn size(self) -> usize {
         self.0.count_ones() as usize

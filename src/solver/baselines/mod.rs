@@ -12,6 +12,7 @@ mod exact;
 mod grasp_annealing;
 mod postman_split;
 mod progress;
+mod rotations;
 mod scope;
 mod single_trips;
 

@@ -1,15 +1,30 @@
-//! Noble's routes: a postman tour of each class, cut where that suits the depots best, and improved.
+//! `postman-split`, after Noble and others, *An Integrated Systems Approach to the Development of
+//! Winter Maintenance/Management Systems* (2006).
+//!
+//! Each class gets one postman tour, which is cut into trips that are as long as the rules allow. That
+//! is tried from many starts on the tour, and the best result is kept. Tasks are then relocated and
+//! exchanged until nothing improves.
+//!
+//! It differs from the report as follows:
+//!
+//! - The report tries every start, and keeps the one with the least deadhead to all possible depots.
+//!   We try at most [`MAX_ROTATIONS`], and keep the one with the fewest trips and then the least cost.
+//! - The report chooses the depots after it has cut the tours. Here they are open already, and each
+//!   trip is cut for the depot from which it gets furthest.
+//! - The report first connects each class with shortest paths, and then finds its optimal tour. Our
+//!   tour comes from a minimum-cost flow whose cycles are joined greedily.
+//! - We relocate and exchange only among nearby tasks, and our own scheduler puts the trips on trucks.
 
+use super::rotations::rotations;
 use super::scope::{FLEET_RULES, Scope};
-use super::single_trips::{self, Lone, truck_for};
+use super::single_trips::{SingleTrip, exchange_tasks, is_feasible, relocate_tasks, schedule};
 use crate::problem::TaskId;
-use crate::problem::timetable::Crew;
-use crate::rules::{Cost, Load, Objective, RouteSegment, Rule};
+use crate::rules::{Cost, Objective, RouteSegment, Rule};
 use crate::solver::Budget;
 use crate::solver::construct::TourBuilder;
 use crate::solver::model::{DepotEnds, ModeId, Model};
-use crate::solver::score::RouteEvaluation;
 use crate::solver::solution::{Solution, Truck};
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 pub const SCOPE: Scope = Scope {
@@ -29,59 +44,88 @@ pub const SCOPE: Scope = Scope {
     several_depots: true,
 };
 
-/// The tour is cut from at most this many starts, evenly spread.
-const ROTATIONS: usize = 200;
+/// A tour is cut from at most this many starts.
+const MAX_ROTATIONS: usize = 200;
+/// The tours are built for the least restricted trucks.
+const TOUR_PROFILE: usize = 0;
 
-pub fn solve(model: &Model, budget: &Budget) -> Solution {
-    // A class's roads that no one depot reaches are toured apart.
-    let mut subnetworks = BTreeMap::<_, Vec<TaskId>>::new();
-    for task in model.problem.task_ids() {
-        let depot = (0..model.depots.len()).find(|&depot| model.modes_from(task, depot, 0).next().is_some());
-        subnetworks.entry((model.problem.task(task).class, depot.unwrap_or(0))).or_default().push(task);
-    }
-    let (mut tourer, mut trips) = (TourBuilder::new(model, 0, budget), Vec::new());
-    for ((_, depot), tasks) in subnetworks {
-        let tour = tourer.open_tour(model.depots[depot].leave, depot, &tasks);
-        let starts = (0..tour.len())
-            .step_by(tour.len().div_ceil(ROTATIONS).max(1))
-            .take_while(|&start| start == 0 || !budget.is_over());
-        let splits = starts.map(|start| split(model, &[&tour[start..], &tour[..start]].concat(), &trips));
-        trips = splits
-            .min_by_key(|all| (all.len(), all.iter().map(|own| own.cost(model)).sum::<Cost>()))
-            .unwrap_or(trips);
-    }
-    while single_trips::improve(model, budget, &mut trips, false)
-        | single_trips::improve(model, budget, &mut trips, true)
-    {}
-    single_trips::schedule(model, trips)
+/// The tasks that get one tour. Where no single depot reaches all of a class, it has several.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Subnetwork {
+    class: usize,
+    /// The first depot that reaches its tasks.
+    depot: usize,
 }
 
-/// The earlier trips, and then the tour in pieces, each as long as it can be from the depot that suits it.
-fn split(model: &Model, mut tour: &[ModeId], earlier: &[Lone]) -> Vec<Lone> {
-    let mut trips = earlier.to_vec();
-    while let Some(&first) = tour.first() {
-        let kind = truck_for(model, model.task_of(first), &trips).map(|own| own.truck.truck_type);
-        let trucks = Truck::all(model).into_iter().filter(|truck| Some(truck.truck_type) == kind);
-        let pieces =
-            trucks.map(|truck| Lone::new(model, truck, tour[..reach(model, truck, tour).max(1)].to_vec()));
-        let piece = pieces.min_by_key(|own| (std::cmp::Reverse(own.trip.modes.len()), own.cost(model)));
-        tour = &tour[piece.as_ref().map_or(1, |own| own.trip.modes.len())..];
-        trips.extend(piece);
+pub fn solve(model: &Model, budget: &Budget) -> Solution {
+    let mut tour_builder = TourBuilder::new(model, TOUR_PROFILE, budget);
+    let mut trips = Vec::new();
+    let total_cost = |trips: &[SingleTrip]| trips.iter().map(|trip| trip.cost(model)).sum::<Cost>();
+    for (Subnetwork { depot, .. }, tasks) in subnetworks(model) {
+        let tour = tour_builder.open_tour(model.depots[depot].leave, depot, &tasks);
+        let options = rotations(&tour, MAX_ROTATIONS, budget).map(|tour| split(model, &tour, trips.clone()));
+        if let Some(best) = options.min_by_key(|option| (option.len(), total_cost(option))) {
+            trips = best;
+        }
+    }
+    loop {
+        let has_relocated = relocate_tasks(model, budget, &mut trips);
+        let has_exchanged = exchange_tasks(model, budget, &mut trips);
+        if !has_relocated && !has_exchanged {
+            return schedule(model, trips);
+        }
+    }
+}
+
+fn subnetworks(model: &Model) -> BTreeMap<Subnetwork, Vec<TaskId>> {
+    let mut subnetworks = BTreeMap::<_, Vec<_>>::new();
+    for task in model.problem.task_ids() {
+        let reaches_task = |&depot: &usize| model.modes_from(task, depot, TOUR_PROFILE).next().is_some();
+        let depot = (0..model.depots.len()).find(reaches_task).unwrap_or(0);
+        subnetworks
+            .entry(Subnetwork { class: model.problem.task(task).class, depot })
+            .or_default()
+            .push(task);
+    }
+    subnetworks
+}
+
+/// Cuts the tour into trips, and adds them to `trips`. A task that no truck can do is skipped.
+fn split(model: &Model, mut tour: &[ModeId], mut trips: Vec<SingleTrip>) -> Vec<SingleTrip> {
+    while !tour.is_empty() {
+        let trip = first_trip(model, tour, &trips);
+        let length = trip.as_ref().map_or(1, |trip| trip.modes().len());
+        tour = &tour[length..];
+        trips.extend(trip);
     }
     trips
 }
 
-/// How many tasks of the tour a truck can do in one trip.
-fn reach(model: &Model, truck: Truck, tour: &[ModeId]) -> usize {
-    let (kind, DepotEnds { leave: mut at, arrive: home }, mut totals) =
-        (truck.spec(model), model.depots[truck.depot], RouteSegment::default());
-    let fitting = tour.iter().take_while(|&&mode| {
-        totals.travel += model.deadhead(at, model.mode(mode).entry, kind.profile);
-        model.serve(&mut totals, mode, kind.profile);
-        at = model.mode(mode).exit;
-        let whole = RouteSegment { travel: totals.travel + model.deadhead(at, home, kind.profile), ..totals };
-        let own = RouteEvaluation::of(model, kind, [(&whole, Crew::ALONE)].into_iter());
-        own.overload == Load::ZERO && own.violations == Default::default()
+/// The longest trip that any depot can make from the start of the tour. It has at least one task.
+fn first_trip(model: &Model, tour: &[ModeId], others: &[SingleTrip]) -> Option<SingleTrip> {
+    let truck_type = SingleTrip::for_task(model, model.task_of(*tour.first()?), others)?.truck.truck_type;
+    let at_each_depot = Truck::all(model).into_iter().filter(|truck| truck.truck_type == truck_type);
+    let options = at_each_depot.map(|truck| {
+        let length = feasible_length(model, truck, tour).max(1);
+        SingleTrip::new(model, truck, tour[..length].to_vec())
     });
-    fitting.count()
+    options.min_by_key(|trip| (Reverse(trip.modes().len()), trip.cost(model)))
+}
+
+/// How many tasks from the start of the tour a truck can do in one trip.
+fn feasible_length(model: &Model, truck: Truck, tour: &[ModeId]) -> usize {
+    let profile = truck.spec(model).profile;
+    let DepotEnds { leave: mut at, arrive } = model.depots[truck.depot];
+    let mut totals = RouteSegment::default();
+    for (position, &mode) in tour.iter().enumerate() {
+        totals.travel += model.deadhead(at, model.mode(mode).entry, profile);
+        model.serve(&mut totals, mode, profile);
+        at = model.mode(mode).exit;
+        let with_return =
+            RouteSegment { travel: totals.travel + model.deadhead(at, arrive, profile), ..totals };
+        if !is_feasible(model, truck, &with_return) {
+            return position;
+        }
+    }
+    tour.len()
 }

@@ -5,7 +5,7 @@
 
 use super::TRUCK;
 use super::scope::{FLEET_RULES, Scope};
-use super::single_trips::{Lone, schedule};
+use super::single_trips::{SingleTrip, schedule};
 use crate::problem::relaxation::Relaxation;
 use crate::rules::{Cost, Load, Objective, Rule};
 use crate::solver::bound::{self, BoundBudget};
@@ -63,9 +63,9 @@ pub fn solve(model: &Model, budget: &Budget) -> (Solution, Option<Cost>) {
 }
 
 /// The cheapest route for each set of tasks that fits a truck, unless there are too many.
-fn all_routes(model: &Model, budget: &Budget) -> Option<BTreeMap<u64, Lone>> {
+fn all_routes(model: &Model, budget: &Budget) -> Option<BTreeMap<u64, SingleTrip>> {
     let (tasks, mut routes) =
-        (Some(model.problem.tasks.len()).filter(|&count| count <= 64)?, BTreeMap::<u64, Lone>::new());
+        (Some(model.problem.tasks.len()).filter(|&count| count <= 64)?, BTreeMap::<u64, SingleTrip>::new());
     // By set and last mode: the cheapest drive from the depot that serves them.
     let mut paths = BTreeMap::from([((0u64, None), (Cost::ZERO, Load::ZERO, Vec::<ModeId>::new()))]);
     while let Some(((set, last), (cost, load, modes))) = paths.pop_first() {
@@ -81,7 +81,7 @@ fn all_routes(model: &Model, budget: &Budget) -> Option<BTreeMap<u64, Lone>> {
                 paths.insert(key, (dearer, heavier, [&modes[..], &[mode]].concat()));
             }
         }
-        let route = Lone::new(model, TRUCK, modes);
+        let route = SingleTrip::new(model, TRUCK, modes);
         if set > 0 && routes.get(&set).is_none_or(|known| route.cost(model) < known.cost(model)) {
             routes.insert(set, route);
         }
@@ -93,7 +93,11 @@ fn all_routes(model: &Model, budget: &Budget) -> Option<BTreeMap<u64, Lone>> {
 }
 
 /// The best choice that was found, and a total that no choice beats.
-fn best_of_all_routes(model: &Model, budget: &Budget, start: &Solution) -> Option<(Option<Vec<Lone>>, Cost)> {
+fn best_of_all_routes(
+    model: &Model,
+    budget: &Budget,
+    start: &Solution,
+) -> Option<(Option<Vec<SingleTrip>>, Cost)> {
     let (routes, mut problem) = (all_routes(model, budget)?, Problem::new(OptimizationDirection::Minimize));
     let columns: Vec<_> = routes
         .iter()

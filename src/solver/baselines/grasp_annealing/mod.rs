@@ -3,7 +3,7 @@
 use super::TRUCK;
 use super::progress::ProgressMeter;
 use super::scope::{FLEET_RULES, Scope};
-use super::single_trips::{Lone, cheapest_place, schedule};
+use super::single_trips::{SingleTrip, insert_cheapest, schedule};
 use crate::problem::TaskId;
 use crate::rules::{Cost, Load, Objective, Rule};
 use crate::solver::Budget;
@@ -45,7 +45,7 @@ pub fn solve(model: &Model, budget: &Budget) -> Solution {
         best.1
             .into_iter()
             .filter(|route| !route.is_empty())
-            .map(|route| Lone::new(model, TRUCK, route))
+            .map(|route| SingleTrip::new(model, TRUCK, route))
             .collect(),
     )
 }
@@ -198,8 +198,7 @@ impl<'a> Routes<'a> {
         let ceiling = self.sums[pair[0]].0 + self.sums[pair[1]].0 + allowance;
         for (route, incoming) in self.drafts.iter_mut().zip(self.moved.iter().rev()) {
             for &mode in incoming {
-                let (_, place, mode) = cheapest_place(model, TRUCK, route, model.task_of(mode));
-                route.insert(place, mode);
+                insert_cheapest(model, TRUCK, route, model.task_of(mode));
             }
         }
         let price = |drafts: &[Vec<ModeId>; 2]| cost(model, &drafts[0]) + cost(model, &drafts[1]);

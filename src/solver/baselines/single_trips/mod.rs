@@ -1,205 +1,129 @@
-//! What the methods that stop at single trips have in common: inserting a task, the two improving
-//! moves of Haghani and of Noble, and a scheduler that puts the trips on trucks.
+//! What the methods that plan single trips have in common: a trip that stands alone, inserting a task
+//! into it, improving a set of such trips, and putting them on trucks.
+
+mod improve;
+mod schedule;
+
+pub use improve::{exchange_tasks, relocate_tasks};
+pub use schedule::schedule;
 
 use crate::problem::TaskId;
 use crate::problem::timetable::Crew;
-use crate::rules::{Cost, Load, Objective};
-use crate::solver::Budget;
+use crate::rules::{Cost, Load, RouteSegment, Violations};
 use crate::solver::model::{DepotEnds, ModeId, Model};
 use crate::solver::score::RouteEvaluation;
-use crate::solver::solution::{Solution, Team, Trip, Truck, idle_trucks};
+use crate::solver::solution::{Trip, Truck};
 use std::cmp::Reverse;
 
-/// A trip, and the truck that it was made for.
+/// A trip that is on no route yet, and the type of truck and the depot that it was made for.
 #[derive(Clone)]
-pub struct Lone {
+pub struct SingleTrip {
     pub truck: Truck,
-    pub trip: Trip,
+    trip: Trip,
 }
 
-/// The detour for a task in a list of them, with its place and its mode.
-#[inline]
-pub fn cheapest_place(model: &Model, truck: Truck, modes: &[ModeId], task: TaskId) -> (Cost, usize, ModeId) {
-    let (profile, DepotEnds { leave: mut from, arrive: home }) =
-        (truck.spec(model).profile, model.depots[truck.depot]);
-    let (gaps, mut best) = (&model.distances[profile], (Cost(i64::MAX), 0, model.nth_mode(task, 0)));
-    for place in 0..=modes.len() {
-        let next = modes.get(place).map(|&next| model.mode(next));
-        let to = next.map_or(home, |next| next.entry);
-        let direct = Cost::from(gaps.get(from, to));
-        for id in model.modes_of(task) {
-            let detour = Cost::from(gaps.get(from, model.mode(id).entry))
-                + gaps.get(model.mode(id).exit, to).into()
-                - direct;
-            best = best.min((detour + model.service(id, profile).cost, place, id));
-        }
-        from = next.map_or(from, |next| next.exit);
-    }
-    best
-}
-
-impl Lone {
+impl SingleTrip {
     pub fn new(model: &Model, truck: Truck, modes: Vec<ModeId>) -> Self {
         Self { truck, trip: Trip::lone(model, truck, modes) }
     }
 
+    /// A trip for one task alone, or `None` if no truck can do it.
+    ///
+    /// It takes the largest type that does not yet have as many of the `others` as it has trucks, at
+    /// the nearest depot.
+    pub fn for_task(model: &Model, task: TaskId, others: &[Self]) -> Option<Self> {
+        let able =
+            Truck::all(model).into_iter().filter(|truck| truck.may_do(model, model.problem.task(task), 1));
+        let options = able.filter_map(|truck| {
+            let spec = truck.spec(model);
+            let mode = model.modes_from(task, truck.depot, spec.profile).next()?;
+            let trip = Self::new(model, truck, vec![mode]);
+            (trip.load() <= spec.capacity).then_some(trip)
+        });
+        options.min_by_key(|option| {
+            let spec = option.truck.spec(model);
+            let of_type =
+                others.iter().filter(|other| other.truck.truck_type == option.truck.truck_type).count();
+            let is_used_up = spec.count.is_some_and(|count| of_type >= count);
+            (is_used_up, Reverse(spec.capacity), option.cost(model))
+        })
+    }
+
+    pub fn modes(&self) -> &[ModeId] {
+        &self.trip.modes
+    }
+
+    pub fn load(&self) -> Load {
+        self.trip.totals.load
+    }
+
+    /// An empty trip is not driven, and costs nothing.
     pub fn cost(&self, model: &Model) -> Cost {
-        if self.trip.modes.is_empty() {
+        if self.modes().is_empty() {
             Cost::ZERO
         } else {
             self.trip.totals.travel.cost + model.problem.route_cost
         }
     }
 
-    /// Whether a truck that did nothing else would keep every rule.
-    pub fn is_sound(&self, model: &Model) -> bool {
-        let own = RouteEvaluation::of(
-            model,
-            self.truck.spec(model),
-            [(&self.trip.totals, Crew::ALONE)].into_iter(),
-        );
-        own.overload == Load::ZERO && own.violations == Default::default()
+    /// This trip, if a truck that did nothing else would keep every rule on it.
+    pub fn if_feasible(self, model: &Model) -> Option<Self> {
+        is_feasible(model, self.truck, &self.trip.totals).then_some(self)
     }
 
-    /// With a task at its cheapest place, if that keeps the rules.
-    pub fn with(&self, model: &Model, task: TaskId) -> Option<Self> {
-        let own = model.problem.task(task);
-        if !self.truck.may_do(model, own, 1)
-            || self.trip.totals.load + own.load > self.truck.spec(model).capacity
-        {
+    /// This trip with a task at its cheapest position, if that keeps the rules.
+    pub fn with(&self, model: &Model, id: TaskId) -> Option<Self> {
+        let task = model.problem.task(id);
+        if !self.truck.may_do(model, task, 1) || self.load() + task.load > self.truck.spec(model).capacity {
             return None;
         }
-        let ((_, place, mode), mut modes) =
-            (cheapest_place(model, self.truck, &self.trip.modes, task), self.trip.modes.clone());
-        modes.insert(place, mode);
-        Some(Self::new(model, self.truck, modes)).filter(|longer| longer.is_sound(model))
+        let mut modes = self.modes().to_vec();
+        insert_cheapest(model, self.truck, &mut modes, id);
+        Self::new(model, self.truck, modes).if_feasible(model)
     }
 
     pub fn without(&self, model: &Model, task: TaskId) -> Self {
-        Self::new(
-            model,
-            self.truck,
-            self.trip.modes.iter().copied().filter(|&mode| model.task_of(mode) != task).collect(),
-        )
+        let others = self.modes().iter().copied().filter(|&mode| model.task_of(mode) != task);
+        Self::new(model, self.truck, others.collect())
     }
 }
 
-/// The largest type that may do a task and has not had its `count` of trips, at the nearest depot.
-pub fn truck_for(model: &Model, task: TaskId, trips: &[Lone]) -> Option<Lone> {
-    let lone = Truck::all(model)
-        .into_iter()
-        .filter(|truck| truck.may_do(model, model.problem.task(task), 1))
-        .filter_map(|truck| {
-            let mode = model.modes_from(task, truck.depot, truck.spec(model).profile).next()?;
-            Some(Lone::new(model, truck, vec![mode]))
-                .filter(|own| own.trip.totals.load <= truck.spec(model).capacity)
-        });
-    lone.min_by_key(|own| {
-        let (kind, made) = (
-            own.truck.spec(model),
-            trips.iter().filter(|trip| trip.truck.truck_type == own.truck.truck_type).count(),
-        );
-        (kind.count.is_some_and(|count| made >= count), Reverse(kind.capacity), own.cost(model))
-    })
+/// Whether a truck that made only a trip with these totals would keep every rule.
+pub fn is_feasible(model: &Model, truck: Truck, totals: &RouteSegment) -> bool {
+    let evaluation = RouteEvaluation::of(model, truck.spec(model), std::iter::once((totals, Crew::ALONE)));
+    evaluation.overload == Load::ZERO && evaluation.violations == Violations::NONE
 }
 
-/// One round of moving each task to a better place nearby or, with `exchanging`, of swapping it with
-/// a near one. Tasks stay on trips of their own rank. Returns whether anything improved.
-pub fn improve(model: &Model, budget: &Budget, trips: &mut Vec<Lone>, exchanging: bool) -> bool {
-    const NEIGHBOURS: usize = 12;
-    let mut owners = vec![None; model.problem.tasks.len()];
-    for (index, own) in trips.iter().enumerate() {
-        own.trip.modes.iter().for_each(|&mode| owners[model.task_of(mode).index()] = Some(index));
-    }
-    let mut has_improved = false;
-    for task in model.problem.task_ids().take_while(|_| !budget.is_over()) {
-        let Some(own) = owners[task.index()] else { continue };
-        let (rest, rank) = (trips[own].without(model, task), model.problem.task(task).rank);
-        let near = model
-            .nearby_tasks(model.nth_mode(task, 0))
-            .take(NEIGHBOURS)
-            .filter(|&near| model.problem.task(near).rank == rank);
-        let mut options: Vec<_> = near
-            .filter_map(|near| Some((owners[near.index()]?, exchanging.then_some(near))))
-            .chain([(own, None)])
-            .collect();
-        options.retain(|&(other, near)| near.is_some() == exchanging && (other != own || !exchanging));
-        options.sort_unstable();
-        options.dedup();
-        let moves = options.into_iter().filter_map(|(other, near)| {
-            let (first, second) = match near {
-                Some(near) => (rest.with(model, near)?, trips[other].without(model, near).with(model, task)?),
-                None if other == own => (rest.with(model, task)?, trips[own].clone()),
-                None => {
-                    (Some(rest.clone()).filter(|rest| rest.is_sound(model))?, trips[other].with(model, task)?)
-                }
-            };
-            Some((
-                trips[own].cost(model) + trips[other].cost(model) - first.cost(model) - second.cost(model),
-                other,
-                near,
-                first,
-                second,
-            ))
-        });
-        if let Some((_, other, near, first, second)) =
-            moves.max_by_key(|found| found.0).filter(|found| found.0 > Cost::ZERO)
-        {
-            (trips[other], trips[own], owners[task.index()], has_improved) =
-                (second, first, Some(other), true);
-            near.into_iter().for_each(|near| owners[near.index()] = Some(own));
+/// Whether a truck may do all these tasks on its own.
+pub fn may_do_all(model: &Model, truck: Truck, modes: &[ModeId]) -> bool {
+    modes.iter().all(|&mode| truck.may_do(model, model.task_in(mode), 1))
+}
+
+/// Inserts a task at the position and in the mode that add the least cost. It checks no rule.
+#[inline]
+pub fn insert_cheapest(model: &Model, truck: Truck, modes: &mut Vec<ModeId>, task: TaskId) {
+    let profile = truck.spec(model).profile;
+    let distances = &model.distances[profile];
+    let deadhead = |from, to| Cost::from(distances.get(from, to));
+    let DepotEnds { leave: mut from, arrive } = model.depots[truck.depot];
+    let mut least_cost = Cost(i64::MAX);
+    let mut best_position = 0;
+    let mut best_mode = model.nth_mode(task, 0);
+    for position in 0..=modes.len() {
+        let next = modes.get(position).map(|&next| model.mode(next));
+        let to = next.map_or(arrive, |next| next.entry);
+        let direct = deadhead(from, to);
+        for mode in model.modes_of(task) {
+            let detour =
+                deadhead(from, model.mode(mode).entry) + deadhead(model.mode(mode).exit, to) - direct;
+            let cost = detour + model.service(mode, profile).cost;
+            if cost < least_cost {
+                least_cost = cost;
+                best_position = position;
+                best_mode = mode;
+            }
         }
+        from = next.map_or(from, |next| next.exit);
     }
-    trips.retain(|own| !own.trip.modes.is_empty());
-    has_improved
-}
-
-/// First fit, the most urgent and the longest trips first. A trip that fits nowhere makes some truck late.
-pub fn schedule(model: &Model, mut trips: Vec<Lone>) -> Solution {
-    let constraints = &model.constraints;
-    trips.sort_by_key(|Lone { trip, .. }| {
-        let due = constraints
-            .deadline
-            .by_rank
-            .iter()
-            .zip(trip.totals.finishes)
-            .filter(|&(_, last)| last > 0)
-            .map(|(&due, _)| due)
-            .min();
-        (constraints.cycle.of(&trip.totals), due, Reverse(trip.totals.travel.cost))
-    });
-    let (mut teams, shares_trucks) = (Vec::<Team>::new(), model.problem.objective == Objective::Trucks);
-    for Lone { truck, trip } in trips {
-        let idle = idle_trucks(model, &teams);
-        let fresh = Truck::all(model).into_iter().filter(|own| idle[own.truck_type] > 0).map(|truck| Team {
-            truck,
-            trips: Vec::new(),
-            compactness_penalty: Cost::ZERO,
-        });
-        let offers =
-            teams.iter().cloned().enumerate().chain(fresh.map(|team| (teams.len(), team))).filter_map(
-                |(index, mut team)| {
-                    let (before, is_new) = (team.evaluate(model), team.trips.is_empty());
-                    let may = team.trips.len() < team.truck.spec(model).max_trips
-                        && trip.modes.iter().all(|&mode| team.truck.may_do(model, model.task_in(mode), 1));
-                    team.trips.push(may.then(|| Trip::lone(model, team.truck, trip.modes.clone()))?);
-                    let after = team.evaluate(model);
-                    let harm = (
-                        after.overload - before.overload,
-                        after.violations.placement - before.violations.placement,
-                        after.violations.limits - before.violations.limits,
-                    );
-                    Some((
-                        (harm, is_new == shares_trucks, team.truck != truck, after.cost - before.cost),
-                        index,
-                        team,
-                    ))
-                },
-            );
-        match offers.min_by_key(|offer| offer.0) {
-            Some((_, index, team)) if index < teams.len() => teams[index] = team,
-            offer => teams.extend(offer.map(|offer| offer.2)),
-        }
-    }
-    Solution { teams: teams.into_iter().map(|team| Team::new(model, team.truck, team.trips)).collect() }
+    modes.insert(best_position, best_mode);
 }

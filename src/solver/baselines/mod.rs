@@ -14,6 +14,7 @@ mod postman_split;
 mod progress;
 mod rotations;
 mod scope;
+mod single_depot;
 mod single_trips;
 
 use super::Budget;
@@ -43,7 +44,10 @@ pub fn solve(method: Method, model: &Model, budget: &Budget) -> (Solution, Optio
         Method::ClassByClass => class_by_class::solve(model, budget),
         Method::ClusterFirst => cluster_first::solve(model, budget),
         Method::Alns => alns::solve(model, budget),
-        Method::Exact => return exact::solve(model, budget),
+        Method::Exact => {
+            let (solution, lower_bound) = exact::solve(model, budget);
+            return (solution, Some(lower_bound));
+        }
     };
     (solution, None)
 }
@@ -60,5 +64,4 @@ fn scope_of(method: Method) -> Scope {
     }
 }
 
-/// For the methods that know one type of truck, at one depot.
-const TRUCK: super::solution::Truck = super::solution::Truck { truck_type: 0, depot: 0 };
+use single_depot::TRUCK;

@@ -6,6 +6,7 @@ use crate::rules::{Objective, Rule, RuleSet};
 /// The rules that every baseline keeps by taking its trucks from the fleet.
 pub const FLEET_RULES: RuleSet = RuleSet::of(&[Rule::FleetSize, Rule::HomeDepot, Rule::MaxTrips]);
 
+/// The problems that one baseline can solve.
 #[derive(Clone, Copy)]
 pub struct Scope {
     pub objectives: &'static [Objective],
@@ -29,7 +30,7 @@ impl Scope {
                 Objective::Priority => "`objective = \"priority\"`",
             });
         }
-        if !self.several_trips && problem.fleet.iter().any(|kind| kind.reloads && kind.max_trips > 1) {
+        if !self.several_trips && problem.fleet.iter().any(|spec| spec.reloads && spec.max_trips > 1) {
             objections.push("more than one trip a truck (`max_trips`)");
         }
         if !self.several_truck_types && problem.fleet.len() > 1 {

@@ -10,6 +10,7 @@ mod class_by_class;
 mod cluster_first;
 mod exact;
 mod grasp_annealing;
+mod partial_route;
 mod postman_split;
 mod progress;
 mod rotations;
@@ -63,5 +64,3 @@ fn scope_of(method: Method) -> Scope {
         Method::Exact => exact::SCOPE,
     }
 }
-
-use single_depot::TRUCK;

@@ -1,10 +1,27 @@
-//! Perrier's cluster-first algorithm: a compact cluster of even workload for each truck, and then a
-//! route through it, class by class.
+//! `cluster-first`: the cluster first, route second algorithm of Perrier, Langevin and Amaya, *Vehicle
+//! Routing for Urban Snow Plowing Operations* (2006).
+//!
+//! Each truck gets a seed, far from the depot and from the other seeds. The tasks are assigned to near
+//! seeds so that the workloads are about even. Each truck then serves its cluster class by class.
+//! Unless the classes must be served in order, it also serves any road of a lower class that it
+//! drives along.
+//!
+//! It differs from the paper as follows:
+//!
+//! - The paper assigns the tasks by an integer program, with a least and a greatest workload. We use
+//!   Lagrangian prices and a greedy assignment, with only a greatest workload.
+//! - The paper routes all classes of a cluster in one integer program. We build a postman tour of
+//!   each class in turn.
+//! - We move each seed to the middle of its cluster, since seeds at the edge of a city give thin clusters.
+//! - The paper's pairs of trucks in tandem are left out.
 
-use super::class_by_class::{Partial, Upgrader, by_class, solution};
+mod assignment;
+
+use super::partial_route::{self, PartialRoute, Upgrader};
 use super::scope::{FLEET_RULES, Scope};
+use super::single_depot::DEPOT;
 use crate::graph::{Direction, Vertex};
-use crate::problem::TaskId;
+use crate::problem::{Problem, TaskId};
 use crate::rules::{Objective, Rule};
 use crate::solver::Budget;
 use crate::solver::construct::TourBuilder;
@@ -19,145 +36,93 @@ pub const SCOPE: Scope = Scope {
     several_depots: false,
 };
 
-/// The prices that even out the workloads are adjusted this often.
-const ADJUSTMENTS: usize = 200;
-/// A cap on workload that cannot be kept is raised by this factor.
-const LOOSENING: f64 = 1.02;
-/// Seeds on the rim of a city give thin clusters, so each moves to the middle of its own this often.
+/// Each seed is moved to the middle of its cluster this often.
 const RECENTRINGS: usize = 12;
 
+/// By task: the deadhead from one place to the task and back.
+type RoundTrips = Vec<f64>;
+
 pub fn solve(model: &Model, budget: &Budget) -> Solution {
-    let mut routes = Partial::fleet(model);
-    let mut drives = seeds(model, &routes);
-    let mut clusters = assign(model, &routes, &drives);
-    for _ in (0..RECENTRINGS).take_while(|_| !budget.is_over()) {
-        let centres: Vec<_> = clusters.iter().map(|cluster| centre(cluster, &drives)).collect();
-        for (row, centre) in drives.iter_mut().zip(centres).filter_map(|(row, centre)| Some((row, centre?))) {
-            *row = round_trips_from(model, centre);
-        }
-        clusters = assign(model, &routes, &drives);
-    }
-    let mut tourers: Vec<_> =
-        (0..model.distances.len()).map(|profile| TourBuilder::new(model, profile, budget)).collect();
+    let mut routes = PartialRoute::for_each_truck(model);
+    let clusters = clusters(model, budget, &routes);
+    let mut tour_builders = TourBuilder::by_profile(model, budget);
     let mut upgrader = Upgrader::new(model);
     for (route, cluster) in routes.iter_mut().zip(clusters) {
-        for mut tasks in by_class(model, cluster.into_iter()) {
-            tasks.retain(|task| !upgrader.is_done[task.index()]);
-            let tour = tourers[route.truck.spec(model).profile].open_tour(route.at, 0, &tasks);
+        let tour_builder = &mut tour_builders[route.truck.spec(model).profile];
+        for mut tasks in partial_route::by_class(model, cluster) {
+            tasks.retain(|&task| !upgrader.is_served(task));
+            let tour = tour_builder.open_tour(route.position, DEPOT, &tasks);
             upgrader.extend(route, &tour);
         }
     }
-    solution(model, routes)
+    partial_route::into_solution(model, routes)
 }
 
-/// By task: the drive from one vertex to it, and on to another.
-fn round_trips(model: &Model, from: Vertex, to: Vertex) -> Vec<f64> {
-    let graph = model.problem.graph();
-    let (out, back) =
-        (graph.distances(&[from], Direction::Forward), graph.distances(&[to], Direction::Backward));
-    let links = model.problem.tasks.iter().map(|task| graph.link(task.modes[0]));
-    links.map(|link| f64::from(out[link.tail.index()]) + f64::from(back[link.head.index()])).collect()
+/// By truck: its tasks.
+fn clusters(model: &Model, budget: &Budget, routes: &[PartialRoute]) -> Vec<Vec<TaskId>> {
+    let mut from_seeds = dispersed_seeds(model, routes);
+    let mut clusters = assignment::assign(model, routes, &from_seeds);
+    for _ in 0..RECENTRINGS {
+        if budget.is_over() {
+            break;
+        }
+        let centres: Vec<_> = clusters.iter().map(|cluster| centre(cluster, &from_seeds)).collect();
+        for (from_seed, centre) in from_seeds.iter_mut().zip(centres) {
+            if let Some(centre) = centre {
+                *from_seed = round_trips_from_task(model.problem, centre);
+            }
+        }
+        clusters = assignment::assign(model, routes, &from_seeds);
+    }
+    clusters
 }
 
-fn round_trips_from(model: &Model, seed: TaskId) -> Vec<f64> {
-    let link = model.problem.graph().link(model.problem.task(seed).modes[0]);
-    round_trips(model, link.head, link.tail)
+/// By truck: the round trips from its seed. Each seed is the task with the largest product of its
+/// round trips from the depot and from the seeds before it.
+fn dispersed_seeds(model: &Model, routes: &[PartialRoute]) -> Vec<RoundTrips> {
+    let problem = model.problem;
+    let depot = problem.depots[DEPOT];
+    // Sums of logarithms stand for the products, which would overflow.
+    let mut remoteness: Vec<_> =
+        round_trips(problem, depot.leave, depot.arrive).into_iter().map(f64::ln_1p).collect();
+    let mut from_seeds = Vec::new();
+    for route in routes {
+        let allowed = problem.task_ids().filter(|&task| route.truck.may_do(model, problem.task(task), 1));
+        let most_remote = allowed.max_by(|a, b| remoteness[a.index()].total_cmp(&remoteness[b.index()]));
+        let seed = most_remote.unwrap_or(TaskId(0));
+        let from_seed = round_trips_from_task(problem, seed);
+        for (remoteness, round_trip) in remoteness.iter_mut().zip(&from_seed) {
+            *remoteness += round_trip.ln_1p();
+        }
+        remoteness[seed.index()] = f64::MIN;
+        from_seeds.push(from_seed);
+    }
+    from_seeds
 }
 
-/// The task whose drives to all seeds are most like the cluster's mean.
-fn centre(cluster: &[TaskId], drives: &[Vec<f64>]) -> Option<TaskId> {
-    let mean =
-        |row: &Vec<f64>| cluster.iter().map(|task| row[task.index()]).sum::<f64>() / cluster.len() as f64;
-    let means: Vec<_> = drives.iter().map(mean).collect();
-    let offset = |task: TaskId| {
-        drives.iter().zip(&means).map(|(row, mean)| (row[task.index()] - mean).abs()).sum::<f64>()
+/// The task whose round trips from all seeds are most like the cluster's mean. Tasks have no
+/// coordinates, so those round trips stand in for them.
+fn centre(cluster: &[TaskId], from_seeds: &[RoundTrips]) -> Option<TaskId> {
+    let mean_of = |from_seed: &RoundTrips| {
+        cluster.iter().map(|task| from_seed[task.index()]).sum::<f64>() / cluster.len() as f64
+    };
+    let means: Vec<_> = from_seeds.iter().map(mean_of).collect();
+    let offset = |task: TaskId| -> f64 {
+        from_seeds.iter().zip(&means).map(|(from_seed, mean)| (from_seed[task.index()] - mean).abs()).sum()
     };
     cluster.iter().copied().min_by_key(|&task| offset(task) as u64)
 }
 
-/// By truck, then by task: the drive from its seed to the task and back. Each seed has the largest
-/// product of such drives to the depot and to the seeds before it.
-fn seeds(model: &Model, routes: &[Partial]) -> Vec<Vec<f64>> {
-    let problem = model.problem;
-    let mut spread: Vec<_> = round_trips(model, problem.depots[0].leave, problem.depots[0].arrive)
-        .into_iter()
-        .map(f64::ln_1p)
-        .collect();
-    let rows = routes.iter().map(|route| {
-        let able = problem.task_ids().filter(|&task| route.truck.may_do(model, problem.task(task), 1));
-        let seed = able.max_by(|a, b| spread[a.index()].total_cmp(&spread[b.index()])).unwrap_or(TaskId(0));
-        let row = round_trips_from(model, seed);
-        spread.iter_mut().zip(&row).for_each(|(spread, travel)| *spread += travel.ln_1p());
-        spread[seed.index()] = f64::MIN;
-        row
-    });
-    rows.collect()
+fn round_trips_from_task(problem: &Problem, task: TaskId) -> RoundTrips {
+    let link = problem.graph().link(problem.task(task).modes[0]);
+    round_trips(problem, link.head, link.tail)
 }
 
-/// The generalised assignment: each task to a near seed, with no truck far above the even workload.
-fn assign(model: &Model, routes: &[Partial], drives: &[Vec<f64>]) -> Vec<Vec<TaskId>> {
-    let options = model.problem.task_ids().map(|task| {
-        let able = routes
-            .iter()
-            .enumerate()
-            .filter(|(_, route)| route.truck.may_do(model, model.problem.task(task), 1));
-        let timed = able.filter_map(|(truck, route)| {
-            let profile = route.truck.spec(model).profile;
-            Some((
-                truck,
-                model.service(model.modes_from(task, 0, profile).next()?, profile).duration.0 as f64,
-            ))
-        });
-        timed.collect::<Vec<_>>()
-    });
-    let options: Vec<_> = options.collect();
-    let scale = drives.iter().flatten().filter(|&&travel| travel < 1e9).sum::<f64>()
-        / (drives.len() * options.len()) as f64;
-    let prices = prices(&options, drives, scale);
-    // Prices alone cannot part tasks that lie alike to all seeds. Under a cap on workload, those with the least choice go first.
-    let mut options: Vec<_> = options.into_iter().enumerate().filter(|(_, own)| !own.is_empty()).collect();
-    let price = |task: usize, truck: usize| drives[truck][task] + prices[truck];
-    options
-        .iter_mut()
-        .for_each(|(task, own)| own.sort_by(|a, b| price(*task, a.0).total_cmp(&price(*task, b.0))));
-    options.sort_by_key(|(task, own)| {
-        (own.len(), own.get(1).map(|next| (price(*task, own[0].0) - price(*task, next.0)) as i64))
-    });
-    let quickest = |own: &[(usize, f64)]| own.iter().map(|option| option.1).fold(f64::MAX, f64::min);
-    let mean = options.iter().map(|(_, own)| quickest(own)).sum::<f64>() / routes.len() as f64;
-    let mut caps = std::iter::successors(Some(mean.max(1.0)), |cap| Some(cap * LOOSENING));
-    let within = |cap: f64| {
-        let (mut clusters, mut loads) = (vec![Vec::new(); routes.len()], vec![0.0; routes.len()]);
-        for (task, own) in &options {
-            let &(truck, time) = own.iter().find(|&&(truck, time)| loads[truck] + time <= cap)?;
-            clusters[truck].push(TaskId::from(*task));
-            loads[truck] += time;
-        }
-        Some(clusters)
-    };
-    // The first cap that fits sends the last tasks across town, so the clusters get a little more room.
-    caps.find_map(|cap| within(cap).map(|tight| within(cap * LOOSENING.powi(3)).unwrap_or(tight)))
-        .unwrap_or_default()
-}
-
-/// By truck, as Lagrangian multipliers: one with too much work charges for its time.
-/// `options` are by task: each truck that can do it, with the time that it would take.
-fn prices(options: &[Vec<(usize, f64)>], drives: &[Vec<f64>], scale: f64) -> Vec<f64> {
-    let mut prices = vec![0.0; drives.len()];
-    for round in 0..ADJUSTMENTS {
-        let mut loads = vec![0.0; drives.len()];
-        for (task, options) in options.iter().enumerate() {
-            let price = |&&(truck, _): &&(usize, f64)| drives[truck][task] + prices[truck];
-            if let Some(&(truck, time)) = options.iter().min_by(|a, b| price(a).total_cmp(&price(b))) {
-                loads[truck] += time;
-            }
-        }
-        let mean = loads.iter().sum::<f64>() / loads.len() as f64;
-        let stride = scale * 0.05 * 0.02f64.powf(round as f64 / ADJUSTMENTS as f64);
-        prices
-            .iter_mut()
-            .zip(loads)
-            .for_each(|(price, load)| *price += stride * (load / mean.max(1.0) - 1.0).min(2.0));
-    }
-    prices
+/// Each task is taken in its first mode.
+fn round_trips(problem: &Problem, start: Vertex, end: Vertex) -> RoundTrips {
+    let graph = problem.graph();
+    let outbound = graph.distances(&[start], Direction::Forward);
+    let inbound = graph.distances(&[end], Direction::Backward);
+    let links = problem.tasks.iter().map(|task| graph.link(task.modes[0]));
+    links.map(|link| f64::from(outbound[link.tail.index()]) + f64::from(inbound[link.head.index()])).collect()
 }

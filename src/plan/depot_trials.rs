@@ -124,3 +124,61 @@ impl Planner<'_> {
 fn depot_costs(sites: &[Site]) -> f64 {
     depots::open(sites).map(|site| site.yearly_cost.0).sum()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::pipeline::Planned;
+    use crate::solver::Thresholds;
+    use crate::testing::{example, example_with_thresholds};
+
+    /// With every junction to choose from, several sets of depots are nearly as good as the best.
+    const ANY_JUNCTION: &str = "siting.candidates=junctions";
+
+    /// How many sets of depots were routed, out of several.
+    fn routed_sets(planned: &Planned) -> usize {
+        let sets = &planned.review.siting.sets;
+        assert!(sets.len() > 1);
+        sets.iter().filter(|set| set.routed.is_some()).count()
+    }
+
+    /// The index of the one set that is marked as chosen, which must be the plan's.
+    fn chosen_set(planned: &Planned) -> usize {
+        let sets = &planned.review.siting.sets;
+        let chosen: Vec<_> = (0..sets.len()).filter(|&set| sets[set].chosen).collect();
+        assert_eq!(chosen.len(), 1);
+        let open: Vec<_> = depots::open(&planned.plan.sites).map(|site| site.name.clone()).collect();
+        assert_eq!(sets[chosen[0]].depots, open);
+        chosen[0]
+    }
+
+    #[test]
+    fn on_a_small_map_the_set_that_routes_best_wins() {
+        let planned = example("siting", &[ANY_JUNCTION]);
+        assert!(routed_sets(&planned) > 1);
+        let makespan = |set: usize| planned.review.siting.sets[set].routed.unwrap().makespan_s;
+        let winner = chosen_set(&planned);
+        assert!((0..routed_sets(&planned)).all(|other| makespan(winner) <= makespan(other)));
+        assert_eq!(planned.review.shortfalls, [""; 0]);
+    }
+
+    #[test]
+    fn on_a_large_map_the_best_estimate_wins_untried() {
+        let thresholds = Thresholds { depot_trial_arcs: 0, ..Thresholds::default() };
+        let planned = example_with_thresholds("siting", &[ANY_JUNCTION], thresholds);
+        assert_eq!(routed_sets(&planned), 1);
+        assert_eq!(chosen_set(&planned), 0);
+    }
+
+    #[test]
+    fn a_map_that_is_planned_as_regions_has_no_trials() {
+        let unlimited_fleet = [ANY_JUNCTION, "operation.objective=distance", "truck=[{name='plow'}]"];
+        assert!(routed_sets(&example("siting", &unlimited_fleet)) > 1);
+
+        let thresholds = Thresholds { undivided_arcs: 0, arcs_per_region: 1, ..Thresholds::default() };
+        let planned = example_with_thresholds("siting", &unlimited_fleet, thresholds);
+        assert_eq!(routed_sets(&planned), 1);
+        assert_eq!(chosen_set(&planned), 0);
+        assert_eq!(planned.review.shortfalls, [""; 0]);
+    }
+}

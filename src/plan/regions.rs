@@ -133,3 +133,79 @@ fn group_depots(network: &Network, sites: &[Site], mut depots: Vec<usize>, count
     groups.extend(group_depots(network, sites, rest, count - first_count));
     groups
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::pipeline::Planned;
+    use crate::plan::Figures;
+    use crate::solver::Thresholds;
+    use crate::testing::{example, example_with_thresholds};
+    use std::collections::BTreeSet;
+
+    /// Three depots that are all open, in place of the example's one.
+    const THREE_DEPOTS: &str = "depot=[{name='garage', at=[-89.88932, 44.95154]}, \
+        {name='west', at=[-89.90037, 44.95432]}, {name='hill', at=[-89.88535, 44.95424]}]";
+
+    /// Plans the salting example with a region for each depot, if its rules allow that.
+    fn by_regions(sets: &[&str]) -> Planned {
+        let thresholds = Thresholds { undivided_arcs: 0, arcs_per_region: 1, ..Thresholds::default() };
+        example_with_thresholds("salt", &[&[THREE_DEPOTS], sets].concat(), thresholds)
+    }
+
+    fn undivided(sets: &[&str]) -> Planned {
+        example("salt", &[&[THREE_DEPOTS], sets].concat())
+    }
+
+    /// By truck: the arcs that it drives.
+    fn routes(planned: &Planned) -> Vec<Vec<usize>> {
+        let trucks = planned.plan.trucks.iter();
+        trucks.map(|truck| truck.legs.iter().map(|leg| leg.arc.index()).collect()).collect()
+    }
+
+    /// How many passes are made by a truck from another depot than the nearest.
+    fn passes_from_a_further_depot(planned: &Planned) -> usize {
+        let network = &planned.built.network;
+        let graph = Demand::new(network, &planned.rules).graph;
+        let times_from = |site: &Site| graph.distances(&[Vertex(site.node.0)], Direction::Forward);
+        let times_by_site: Vec<_> = planned.plan.sites.iter().map(times_from).collect();
+        let mut count = 0;
+        for truck in &planned.plan.trucks {
+            for leg in truck.legs.iter().filter(|leg| leg.serves) {
+                let node = network.segment_of(leg.arc).ends[0].index();
+                if times_by_site.iter().any(|times| times[node] < times_by_site[truck.site][node]) {
+                    count += 1;
+                }
+            }
+        }
+        count
+    }
+
+    #[test]
+    fn regions_serve_every_road_from_its_nearest_depot() {
+        let divided = by_regions(&[]);
+        assert_eq!(divided.review.shortfalls, [""; 0]);
+        assert!(divided.review.bound.is_some());
+        assert_eq!(passes_from_a_further_depot(&divided), 0);
+        let ids: BTreeSet<_> = divided.plan.trucks.iter().map(|truck| &truck.id).collect();
+        assert_eq!(ids.len(), divided.plan.trucks.len());
+
+        let whole = undivided(&[]);
+        assert!(passes_from_a_further_depot(&whole) > 0, "one search is not held to the nearest depot");
+        let service = |planned: &Planned| Figures::of(&planned.built.network, planned.plan.legs()).service.0;
+        assert!((service(&divided) - service(&whole)).abs() < 0.01);
+    }
+
+    #[test]
+    fn regions_give_one_plan_on_any_number_of_threads() {
+        let on = |count| threads::on(Some(count), || Ok(routes(&by_regions(&[])))).unwrap();
+        assert_eq!(on(1), on(3));
+    }
+
+    #[test]
+    fn a_limited_fleet_or_a_ban_on_u_turns_keeps_the_network_whole() {
+        for set in ["truck.pickup.count=20", "turns.u_turn=never"] {
+            assert_eq!(routes(&by_regions(&[set])), routes(&undivided(&[set])), "{set}");
+        }
+    }
+}

@@ -1,17 +1,17 @@
-//! The command line.
+//! The commands and their options. The doc comments on commands and on fields are the text of `--help`.
 
-use crate::config::choices::Method;
+use super::values::{self, FormArg, MethodArg};
 use crate::config::quantity::Quantity;
 use crate::config::values::Place;
-use crate::error::Diagnostic;
-use crate::ingest::routes::Form;
 use crate::pipeline::Invocation;
 use crate::plan::SearchOptions;
 use crate::study::Shard;
-use crate::units::{Seconds, to_thousandths};
-use clap::builder::{EnumValueParser, TypedValueParser};
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use crate::units::Seconds;
+use clap::{Args, Parser, Subcommand};
 use std::path::PathBuf;
+
+/// A larger seed or count could not be recorded in pipeline.toml.
+const MAX_TOML_INTEGER: u64 = i64::MAX as u64;
 
 const EXAMPLES: &str = "Examples:
   plowline run town.osm.pbf --depot -92.33,38.95 --trucks 4
@@ -55,26 +55,26 @@ pub enum Command {
     #[command(after_help = RUN_EXAMPLES)]
     Run {
         #[command(flatten)]
-        input: Input,
+        input: InputArgs,
         /// The folder to write
         #[arg(long, value_name = "DIR", default_value = "out")]
         out: PathBuf,
         #[command(flatten)]
-        start: Start,
+        start: StartArgs,
         #[command(flatten)]
-        search: Search,
+        search: SearchArgs,
     },
     /// Print a commented pipeline that fits a map
     #[command(after_help = "Example:\n  plowline init roads.zip --depot -92.33,38.95 > county.toml")]
     Init {
         #[command(flatten)]
-        input: Input,
+        input: InputArgs,
     },
     /// Convert and check a map, and plan nothing
     #[command(after_help = "Example:\n  plowline network county.toml --out network")]
     Network {
         #[command(flatten)]
-        input: Input,
+        input: InputArgs,
         /// The folder to write
         #[arg(long, value_name = "DIR", default_value = "network")]
         out: PathBuf,
@@ -85,7 +85,7 @@ pub enum Command {
         /// An arc-routing instance
         instance: PathBuf,
         #[command(flatten)]
-        search: Search,
+        search: SearchArgs,
     },
     /// Run the scenarios of a pipeline, and compare them; a stopped study resumes
     #[command(
@@ -104,7 +104,7 @@ pub enum Command {
         #[arg(long, value_name = "K/N")]
         shard: Option<Shard>,
         #[command(flatten)]
-        search: Search,
+        search: SearchArgs,
     },
     /// Score routes made or edited elsewhere, and write what `run` would
     #[command(after_help = CHECK_EXAMPLES)]
@@ -115,13 +115,13 @@ pub enum Command {
         #[arg(required = true)]
         routes: Vec<PathBuf>,
         #[command(flatten)]
-        changes: Changes,
+        config: ConfigArgs,
         /// The field that names the truck [default: `truck`, or one that looks like it]
         #[arg(long, value_name = "NAME")]
         field: Option<String>,
         /// What the lines say [default: drives if they have a `seq` or follow on from each other]
-        #[arg(long = "as", value_name = "FORM", ignore_case = true, value_parser = form_parser())]
-        form: Option<Form>,
+        #[arg(long = "as", value_name = "FORM", ignore_case = true)]
+        form: Option<FormArg>,
         /// The layer to read from a GeoPackage or a zip
         #[arg(long, value_name = "NAME")]
         layer: Option<String>,
@@ -135,7 +135,7 @@ pub enum Command {
         #[arg(long, value_name = "DIR", default_value = "checked")]
         out: PathBuf,
         #[command(flatten)]
-        search: Search,
+        search: SearchArgs,
     },
     /// Plan what is left of a storm, after roads close or trucks drop out
     #[command(after_help = REPLAN_EXAMPLES)]
@@ -145,7 +145,7 @@ pub enum Command {
         /// The folder of the plan that is being driven
         plan: PathBuf,
         /// The time into the shift, like 80min
-        #[arg(long, value_name = "TIME", value_parser = moment)]
+        #[arg(long, value_name = "TIME", value_parser = values::time_into_shift)]
         at: Seconds,
         /// The roads that close, by source id or by name
         #[arg(long, value_name = "ID,..", value_delimiter = ',', allow_hyphen_values = true)]
@@ -154,12 +154,12 @@ pub enum Command {
         #[arg(long, value_name = "TRUCK,..", value_delimiter = ',')]
         lose: Vec<String>,
         #[command(flatten)]
-        changes: Changes,
+        config: ConfigArgs,
         /// The folder to write
         #[arg(long, value_name = "DIR", default_value = "replanned")]
         out: PathBuf,
         #[command(flatten)]
-        search: Search,
+        search: SearchArgs,
     },
     /// Show what changed from one plan folder to another
     #[command(after_help = "Example:\n  plowline compare last-winter out")]
@@ -181,25 +181,9 @@ pub enum Command {
     Completions { shell: clap_complete::Shell },
 }
 
-/// The values of `--as`. Tracks are not among them, since only GPX files hold tracks.
-#[derive(Clone, Copy, ValueEnum)]
-enum LayerForm {
-    /// Each truck's lines, in the order that it drives them
-    Drives,
-    /// Only which truck owns which road
-    Owners,
-}
-
-fn form_parser() -> impl TypedValueParser<Value = Form> {
-    EnumValueParser::new().map(|form| match form {
-        LayerForm::Drives => Form::Drives,
-        LayerForm::Owners => Form::Owners,
-    })
-}
-
 /// Where a run starts from.
 #[derive(Args)]
-pub struct Start {
+pub struct StartArgs {
     /// Start from a plan folder, a layer that names trucks, or GPX tracks, and move few roads
     #[arg(long, value_name = "ROUTES")]
     from: Option<PathBuf>,
@@ -215,19 +199,19 @@ pub struct Start {
 }
 
 #[derive(Args)]
-pub struct Input {
+pub struct InputArgs {
     /// A pipeline (.toml), or maps: .osm.pbf, .osm, .osm.gz, .osm.bz2, .shp, .zip, .geojson, .gpkg
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     #[command(flatten)]
-    changes: Changes,
+    config: ConfigArgs,
 }
 
 /// What the command line adds to a pipeline, or gives in place of one.
 #[derive(Args)]
-pub struct Changes {
+pub struct ConfigArgs {
     /// A depot, for a map with no pipeline; may be repeated
-    #[arg(long, value_name = "LON,LAT", allow_hyphen_values = true, value_parser = place)]
+    #[arg(long, value_name = "LON,LAT", allow_hyphen_values = true, value_parser = values::place)]
     depot: Vec<Place>,
     /// The number of trucks, for a map with no pipeline
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
@@ -238,87 +222,79 @@ pub struct Changes {
 }
 
 #[derive(Args, Default)]
-pub struct Search {
+pub struct SearchArgs {
     /// Time for all planning, like 30s or 2min; reading and writing come on top [default: an effort that suits the size]
-    #[arg(long, value_name = "TIME", value_parser = time)]
+    #[arg(long, value_name = "TIME", value_parser = values::time_limit)]
     time_limit: Option<Quantity<Seconds>>,
     /// Search steps; with one seed they give one plan on any number of threads
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(..=i64::MAX as u64))]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(..=MAX_TOML_INTEGER))]
     iterations: Option<u64>,
     /// Another seed gives another plan [default: 0]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(..=i64::MAX as u64))]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(..=MAX_TOML_INTEGER))]
     seed: Option<u64>,
     /// What to write beside the GeoJSON: shapefile, gpkg, gpx, cues, pdf, svg, report, or only geojson [default: all]
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     export: Vec<String>,
     /// A published method, in place of the default search
     #[arg(long, value_name = "NAME", ignore_case = true)]
-    method: Option<Method>,
+    method: Option<MethodArg>,
 }
 
-fn place(written: &str) -> Result<Place, String> {
-    written.parse::<Place>().map_err(|fault| fault.on_one_line())
-}
-
-/// A bare number is seconds.
-fn time(written: &str) -> Result<Quantity<Seconds>, String> {
-    Quantity::parse(written)
-        .or_else(|fault| Quantity::parse(&format!("{written} s")).map_err(|_| fault.on_one_line()))
-}
-
-/// A bare number could be minutes or seconds, and a wrong guess would undo hours of work.
-fn moment(written: &str) -> Result<Seconds, String> {
-    let at = if written.trim() == "0" { "0 s" } else { written };
-    Quantity::parse(at)
-        .map(|at: Quantity<Seconds>| Seconds(to_thousandths(at.value.0)))
-        .map_err(|fault| fault.on_one_line())
-}
-
-impl Search {
-    /// `--export` as the key that it stands for.
-    pub fn export_set(&self) -> Option<String> {
-        (!self.export.is_empty())
-            .then(|| format!("export.formats={}", toml::Value::from(self.export.clone())))
-    }
-
-    pub fn limits(self) -> SearchOptions {
+impl SearchArgs {
+    pub fn options(self) -> SearchOptions {
         SearchOptions {
             seed: self.seed,
             time_limit: self.time_limit,
             iterations: self.iterations,
-            method: self.method,
+            method: self.method.map(|method| method.0),
             ..SearchOptions::default()
         }
     }
 }
 
-impl Changes {
-    pub fn request(self, inputs: Vec<PathBuf>, search: Search) -> Invocation {
+impl ConfigArgs {
+    /// For a command that takes `--set` alone.
+    pub fn of_sets(set: Vec<String>) -> Self {
+        Self { depot: Vec::new(), trucks: None, set }
+    }
+
+    pub fn invocation(self, inputs: Vec<PathBuf>, search: SearchArgs) -> Invocation {
+        let mut sets = self.set;
+        if !search.export.is_empty() {
+            sets.push(assignment("export.formats", search.export.clone()));
+        }
         Invocation {
             inputs,
-            sets: self.set.into_iter().chain(search.export_set()).collect(),
+            sets,
             depots: self.depot,
             trucks: self.trucks.map(usize::from),
-            search: search.limits(),
+            search: search.options(),
             ..Invocation::default()
         }
     }
 }
 
-impl Input {
-    pub fn request(self, search: Search) -> Invocation {
-        self.changes.request(self.files, search)
+impl InputArgs {
+    pub fn invocation(self, search: SearchArgs) -> Invocation {
+        self.config.invocation(self.files, search)
     }
 }
 
-impl Start {
-    pub fn added_to(self, mut request: Invocation) -> Invocation {
-        // A key's path would count from the pipeline's folder.
-        let from = self.from.map(|path| std::path::absolute(&path).unwrap_or(path).display().to_string());
-        let keys = [("from", from), ("max_moved", self.max_moved)].into_iter();
-        request.sets.extend(
-            keys.filter_map(|(key, value)| Some(format!("start.{key}={}", toml::Value::from(value?)))),
-        );
-        Invocation { against: self.against, is_fresh: self.fresh, ..request }
+impl StartArgs {
+    pub fn added_to(self, mut invocation: Invocation) -> Invocation {
+        if let Some(path) = self.from {
+            // In a key, a relative path would count from the pipeline's folder and not from this one.
+            let absolute = std::path::absolute(&path).unwrap_or(path);
+            invocation.sets.push(assignment("start.from", absolute.display().to_string()));
+        }
+        if let Some(limit) = self.max_moved {
+            invocation.sets.push(assignment("start.max_moved", limit));
+        }
+        Invocation { against: self.against, is_fresh: self.fresh, ..invocation }
     }
+}
+
+/// The `--set` that an option stands for, so that pipeline.toml records it.
+fn assignment(key: &str, value: impl Into<toml::Value>) -> String {
+    format!("{key}={}", value.into())
 }

@@ -1,172 +1,110 @@
-//! Arguments, progress, messages and exit codes.
+//! The `plowline` command: runs what the arguments ask for, handles Ctrl-C, prints the answer, and
+//! chooses the exit code.
 
 mod args;
+mod commands;
 mod progress;
 mod report;
+mod values;
 
-use crate::config::schema;
 use crate::error::{Error, Result};
-use crate::ingest::routes::Options;
-use crate::pipeline::{self, Invocation, Planned};
 use crate::plan::{Observer, Stage};
-use crate::prior::Disruption;
-use crate::study;
 use crate::text::printable;
-use args::{Cli, Command, Search};
-use clap::{CommandFactory, Parser};
+use crate::threads;
+use args::{Cli, Command};
+use clap::Parser;
+use commands::Answer;
 use progress::Progress;
-use std::io::Write;
+use std::io::{ErrorKind, Write};
+use std::panic::{self, AssertUnwindSafe};
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-const INTERNAL_FAULT: u8 = 1;
-const BAD_INPUT: u8 = 2;
-const SHORTFALL: u8 = 3;
-const INTERRUPTED: i32 = 130;
+const EXIT_INTERNAL_FAULT: u8 = 1;
+const EXIT_BAD_INPUT: u8 = 2;
+/// A plan was written, but it breaks a rule or leaves work undone.
+const EXIT_SHORTFALL: u8 = 3;
+/// What a shell reports for a program that SIGINT ended.
+const EXIT_INTERRUPTED: i32 = 130;
 
-/// Whether the search has begun, so that there is a plan to keep.
-static SEARCHING: AtomicBool = AtomicBool::new(false);
-static STOP: AtomicBool = AtomicBool::new(false);
-
-/// What a command has to say.
-#[derive(Default)]
-struct Answer {
-    output: String,
-    warnings: Vec<String>,
-    shortfalls: Vec<String>,
-    written: Option<std::path::PathBuf>,
-}
-
-impl Answer {
-    fn of(planned: Planned, out: std::path::PathBuf) -> Self {
-        Self {
-            output: report::plan(&planned),
-            warnings: report::warnings(&planned.built),
-            shortfalls: planned.review.shortfalls,
-            written: Some(out),
-        }
-    }
-}
+/// Once the search has begun, there is a plan for Ctrl-C to keep.
+static HAS_SEARCH_BEGUN: AtomicBool = AtomicBool::new(false);
+/// Set by Ctrl-C, and watched by the search.
+static IS_INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
 /// Runs the `plowline` command on the arguments of this process.
 pub fn main() -> ExitCode {
-    let cli = Cli::parse();
-    let progress = Progress::new(!matches!(cli.command, Command::Solve { .. }));
-    // Without a handler, Ctrl-C simply ends the program, as it does before the search and when pressed again.
-    _ = ctrlc::set_handler(|| {
-        if !SEARCHING.load(Relaxed) || STOP.swap(true, Relaxed) {
-            std::process::exit(INTERRUPTED);
-        }
-    });
-    let on_stage = |stage| {
-        SEARCHING.fetch_or(matches!(stage, Stage::Routing { .. }), Relaxed);
-        progress.show(stage);
-    };
-    let work = || {
-        crate::threads::on(cli.threads.map(usize::from), || {
-            execute(cli.command, Observer { on_stage: &on_stage, stop: &STOP })
-        })
-    };
-    let answer = std::panic::catch_unwind(std::panic::AssertUnwindSafe(work))
-        .unwrap_or_else(|_| Err(Error::internal("plowline stopped unexpectedly")));
-    progress.clear();
-    match answer.and_then(print) {
+    match execute(Cli::parse()).and_then(|answer| print(&answer)) {
         Ok(code) => code,
         Err(error) => {
-            say("error: ", &error.to_string());
-            ExitCode::from(if error.is_bad_input() { BAD_INPUT } else { INTERNAL_FAULT })
+            print_message("error: ", &error.to_string());
+            ExitCode::from(if error.is_bad_input() { EXIT_BAD_INPUT } else { EXIT_INTERNAL_FAULT })
         }
     }
 }
 
-fn execute(command: Command, observer: Observer) -> Result<Answer> {
-    match command {
-        Command::Study { pipeline, set, out, shard, search } => {
-            let request = Invocation {
-                inputs: vec![pipeline],
-                sets: set.into_iter().chain(search.export_set()).collect(),
-                search: search.limits(),
-                ..Invocation::default()
-            };
-            let studied = study::run(&request, &out, shard, observer)?;
-            Ok(Answer {
-                output: report::study(&studied),
-                shortfalls: studied.shortfalls(),
-                warnings: studied.warnings,
-                written: Some(out),
-            })
+/// Runs the command and shows its progress. A panic becomes an internal error.
+fn execute(cli: Cli) -> Result<Answer> {
+    let progress = match cli.command {
+        Command::Solve { .. } => Progress::on_terminal_only(),
+        _ => Progress::on_terminal_or_log(),
+    };
+    // If no handler can be set, Ctrl-C simply ends the program.
+    _ = ctrlc::set_handler(on_ctrl_c);
+    let on_stage = |stage| {
+        if matches!(stage, Stage::Routing { .. }) {
+            HAS_SEARCH_BEGUN.store(true, Relaxed);
         }
-        Command::Run { input, out, start, search } => {
-            Ok(Answer::of(pipeline::run(&start.added_to(input.request(search)), &out, observer)?, out))
-        }
-        Command::Check { pipeline, routes, changes, field, form, layer, crs, against, out, search } => {
-            let request = Invocation { against, ..changes.request(vec![pipeline], search) };
-            Ok(Answer::of(
-                pipeline::check(&request, &routes, &Options { field, form, layer, crs }, &out, observer)?,
-                out,
-            ))
-        }
-        Command::Replan { pipeline, plan, at, close, lose, changes, out, search } => {
-            let request = changes.request(vec![pipeline], search);
-            Ok(Answer::of(
-                pipeline::replan(&request, &plan, &Disruption { at, close, lose }, &out, observer)?,
-                out,
-            ))
-        }
-        Command::Compare { before, after } => {
-            let (changes, units) = pipeline::compare(&before, &after)?;
-            Ok(Answer { output: report::comparison(&changes, units), ..Answer::default() })
-        }
-        Command::Schema => Ok(Answer { output: schema::schema(), ..Answer::default() }),
-        Command::Completions { shell } => {
-            let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Cli::command(), "plowline", &mut script);
-            Ok(Answer { output: String::from_utf8_lossy(&script).into_owned(), ..Answer::default() })
-        }
-        Command::Network { input, out } => {
-            let built = pipeline::network(&input.request(Search::default()), &out, observer)?;
-            Ok(Answer {
-                output: report::network(&built),
-                warnings: report::warnings(&built),
-                written: Some(out),
-                ..Answer::default()
-            })
-        }
-        Command::Init { input } => {
-            let mut findings = crate::findings::Findings::default();
-            let output = pipeline::init(&input.request(Search::default()), &mut findings)?;
-            let warnings = findings.warnings;
-            Ok(Answer { output, warnings, ..Answer::default() })
-        }
-        Command::Solve { instance, search } => {
-            let solution = pipeline::solve(&instance, &search.limits(), observer)?;
-            let json =
-                serde_json::to_string(&solution).map_err(|cause| Error::internal(cause.to_string()))?;
-            Ok(Answer { output: json + "\n", ..Answer::default() })
-        }
+        progress.show(stage);
+    };
+    let observer = Observer { on_stage: &on_stage, stop: &IS_INTERRUPTED };
+    let work = || threads::on(cli.threads.map(usize::from), || commands::execute(cli.command, observer));
+    let answer = panic::catch_unwind(AssertUnwindSafe(work))
+        .unwrap_or_else(|_| Err(Error::internal("plowline stopped unexpectedly")));
+    progress.clear();
+    answer
+}
+
+/// The first Ctrl-C of a search ends the search. Any other ends the program.
+fn on_ctrl_c() {
+    if !HAS_SEARCH_BEGUN.load(Relaxed) {
+        std::process::exit(EXIT_INTERRUPTED);
+    }
+    let was_pressed_before = IS_INTERRUPTED.swap(true, Relaxed);
+    if was_pressed_before {
+        std::process::exit(EXIT_INTERRUPTED);
     }
 }
 
-fn print(answer: Answer) -> Result<ExitCode> {
-    answer.warnings.iter().for_each(|warning| say("warning: ", warning));
-    if STOP.load(Relaxed) {
-        say("warning: ", "the search was interrupted; this is the best plan that it had found");
+fn print(answer: &Answer) -> Result<ExitCode> {
+    for warning in &answer.warnings {
+        print_message("warning: ", warning);
     }
-    if let Some(folder) = &answer.written {
-        say("Written to ", &format!("{}\n", folder.display()));
+    if IS_INTERRUPTED.load(Relaxed) {
+        print_message("warning: ", "the search was interrupted; this is the best plan that it had found");
     }
-    let mut out = std::io::stdout();
-    match out.write_all(printable(&answer.output).as_bytes()).and_then(|()| out.flush()) {
-        Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => {
-            return Err(Error::input(format!("standard output cannot be written: {cause}")));
-        }
-        _ => {}
+    if let Some(folder) = &answer.written_folder {
+        print_message("Written to ", &format!("{}\n", folder.display()));
     }
-    answer.shortfalls.iter().for_each(|shortfall| say("shortfall: ", shortfall));
-    Ok(if answer.shortfalls.is_empty() { ExitCode::SUCCESS } else { ExitCode::from(SHORTFALL) })
+    print_output(&answer.output)?;
+    for shortfall in &answer.shortfalls {
+        print_message("shortfall: ", shortfall);
+    }
+    Ok(if answer.shortfalls.is_empty() { ExitCode::SUCCESS } else { ExitCode::from(EXIT_SHORTFALL) })
 }
 
-/// There is nowhere to report that standard error is closed.
-fn say(prefix: &str, message: &str) {
+/// Writes to standard output. A reader that leaves early, as `head` does, is no error.
+fn print_output(output: &str) -> Result<()> {
+    let mut stdout = std::io::stdout();
+    match stdout.write_all(printable(output).as_bytes()).and_then(|()| stdout.flush()) {
+        Err(cause) if cause.kind() != ErrorKind::BrokenPipe => {
+            Err(Error::input(format!("standard output cannot be written: {cause}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Writes a line to standard error. If that is closed, there is nowhere to report it.
+fn print_message(prefix: &str, message: &str) {
     _ = writeln!(std::io::stderr(), "{prefix}{}", printable(message));
 }

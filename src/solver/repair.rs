@@ -191,3 +191,88 @@ fn cheapest_insertion(model: &Model, trip: &Trip, profile: usize, task: TaskId) 
     }
     cheapest
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::graph::PathWeight;
+    use crate::solver::moves::testing::{Road, written_teams};
+
+    fn repaired(road: &Road, repair: fn(&Model, &mut Solution)) -> String {
+        let model = road.model();
+        let mut solution = road.solution(&model);
+        repair(&model, &mut solution);
+        written_teams(&model, &solution.teams)
+    }
+
+    /// Four tasks with a load of 7 in all, on a truck that carries 5.
+    fn overloaded() -> Road {
+        let mut road = Road::new("abcd").capacity(5);
+        for (task, load) in road.problem.tasks.iter_mut().zip([1, 3, 2, 1]) {
+            task.load = Load(load);
+        }
+        road
+    }
+
+    #[test]
+    fn an_overloaded_trip_loses_the_lightest_task_that_is_enough() {
+        assert_eq!(repaired(&overloaded(), make_drivable), "abd");
+    }
+
+    #[test]
+    fn an_overloaded_trip_loses_its_least_important_class_first() {
+        let mut road = overloaded();
+        road.problem.tasks[0].class = 1;
+        road.problem.tasks[3].class = 1;
+        assert_eq!(repaired(&road, make_drivable), "bc");
+    }
+
+    #[test]
+    fn an_overloaded_trip_keeps_what_is_already_driven() {
+        let mut road = overloaded();
+        road.problem.tasks[0].class = 1;
+        road.problem.tasks[0].is_past = true;
+        assert_eq!(repaired(&road, make_drivable), "abd");
+    }
+
+    #[test]
+    fn a_task_that_cannot_be_served_is_dropped_and_so_is_a_team_left_with_none() {
+        for (trips, expected) in [("abc", "ac"), ("a b c", "a c")] {
+            let mut road = Road::new(trips);
+            for link in &road.problem.tasks[1].modes {
+                road.problem.profiles[0].service[link.index()] = PathWeight::NONE;
+            }
+            assert_eq!(repaired(&road, make_drivable), expected);
+        }
+    }
+
+    #[test]
+    fn an_undone_task_goes_on_a_trip_or_else_on_a_new_trip_or_else_on_a_new_truck() {
+        let road = Road::new("ac").max_trips(2);
+        assert_eq!(repaired(&road, insert_undone_tasks), "abc");
+        let full = road.capacity(2);
+        assert_eq!(repaired(&full, insert_undone_tasks), "ac+b");
+        assert_eq!(repaired(&full.max_trips(1), insert_undone_tasks), "ac b");
+    }
+
+    #[test]
+    fn the_last_room_in_the_fleet_goes_to_the_most_important_class() {
+        let mut road = Road::new("ad").capacity(3);
+        road.problem.fleet[0].count = Some(1);
+        road.problem.tasks[1].class = 1;
+        assert_eq!(repaired(&road, insert_undone_tasks), "acd");
+    }
+
+    #[test]
+    fn an_undone_task_is_served_even_if_that_overruns_the_shift() {
+        assert_eq!(repaired(&Road::new("ac").shift(1), insert_undone_tasks), "abc");
+    }
+
+    #[test]
+    fn an_undone_task_is_not_put_before_a_rank_that_comes_first() {
+        let mut road = Road::new("ac").eastwards_only().shift(1000);
+        road.problem.tasks[1].rank = 1;
+        road.problem.constraints.class_order.after[1] = 0b1;
+        assert_eq!(repaired(&road, insert_undone_tasks), "acb");
+    }
+}

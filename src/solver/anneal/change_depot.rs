@@ -50,3 +50,69 @@ fn starting_at(model: &Model, team: &Team, trip: usize, depot: usize) -> Option<
     });
     Some(Team::new(model, truck, trips.collect()))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::graph::Vertex;
+    use crate::problem::{Depot, DepotSupply};
+    use crate::rules::{Load, Rule};
+    use crate::solver::moves::testing::Road;
+
+    const WEST: usize = 0;
+    const EAST: usize = 1;
+
+    /// Four segments with a second depot at their east end, which houses one truck.
+    fn with_two_depots(trips: &str) -> Road {
+        let mut road = Road::new(trips);
+        road.problem.depots.push(Depot { leave: Vertex(4), arrive: Vertex(4), supply: EAST });
+        road.problem.supplies.push(DepotSupply { trucks: 1, ..DepotSupply::UNLIMITED });
+        road.problem.constraints.put_in_force(Rule::MaxTrucks, true);
+        road
+    }
+
+    /// The depots at the ends of each trip, after many random changes.
+    fn ends_after_changes(road: &Road) -> Vec<[usize; 2]> {
+        let model = road.model();
+        let mut solution = road.solution(&model);
+        let mut rng = Rng::new(1);
+        for _ in 0..20 {
+            try_random_changes(&model, &mut solution, &mut rng);
+        }
+        assert!(solution.score(&model).keeps_the_rules());
+        assert!(solution.teams.iter().all(|team| team.trips[0].ends[0] == team.truck.depot));
+        solution.trips().map(|trip| trip.ends).collect()
+    }
+
+    #[test]
+    fn a_team_moves_to_the_depot_that_is_nearer_to_its_work() {
+        assert_eq!(ends_after_changes(&with_two_depots("a d")), [[WEST, WEST], [EAST, EAST]]);
+    }
+
+    #[test]
+    fn no_team_moves_to_a_full_depot() {
+        let mut road = with_two_depots("d");
+        road.problem.supplies[EAST].trucks = 0;
+        assert_eq!(ends_after_changes(&road), [[WEST, WEST]]);
+    }
+
+    #[test]
+    fn no_team_leaves_its_home_depot_or_its_district() {
+        let mut with_home = with_two_depots("d");
+        with_home.problem.fleet[0].depot = Some(WEST);
+        assert_eq!(ends_after_changes(&with_home), [[WEST, WEST]]);
+
+        let mut with_district = with_two_depots("d");
+        with_district.problem.tasks[3].depot = Some(WEST);
+        assert_eq!(ends_after_changes(&with_district), [[WEST, WEST]]);
+    }
+
+    #[test]
+    fn a_team_drives_further_to_reload_where_there_is_stock() {
+        let mut road = with_two_depots("a+b d");
+        road.problem.fleet[0].depot = Some(WEST);
+        road.problem.supplies[WEST].stock = Load(2);
+        road.problem.constraints.put_in_force(Rule::Stock, true);
+        assert_eq!(ends_after_changes(&road), [[WEST, EAST], [EAST, WEST], [WEST, WEST]]);
+    }
+}

@@ -91,3 +91,70 @@ fn has_enough_trucks(model: &Model, solution: &Solution) -> bool {
     let mut fleet = model.problem.fleet.iter().enumerate();
     fleet.all(|(index, truck_type)| truck_type.count.is_none_or(|count| used(index) <= count))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::problem::TruckType;
+    use crate::rules::Load;
+    use crate::solver::moves::testing::{Road, written_teams};
+
+    const SMALL: usize = 0;
+    const LARGE: usize = 1;
+
+    /// Small trucks carry one task, and large ones two.
+    fn with_fleet(trips: &str, small: usize, large: usize) -> Road {
+        let truck_type =
+            |load, count| TruckType { capacity: Load(load), count: Some(count), ..TruckType::default() };
+        let mut road = Road::new(trips);
+        road.problem.fleet = vec![truck_type(1, small), truck_type(2, large)];
+        road
+    }
+
+    /// The type of each team after a change, which must leave the trips as they are.
+    fn types_after(road: &Road, types: [usize; 2], change: fn(&Model, &mut Solution)) -> [usize; 2] {
+        let model = road.model();
+        let mut solution = road.solution(&model);
+        for (team, truck_type) in solution.teams.iter_mut().zip(types) {
+            team.truck.truck_type = truck_type;
+        }
+        let trips = written_teams(&model, &solution.teams);
+        change(&model, &mut solution);
+        assert_eq!(written_teams(&model, &solution.teams), trips);
+        [0, 1].map(|team| solution.teams[team].truck.truck_type)
+    }
+
+    fn many_random_changes(model: &Model, solution: &mut Solution) {
+        let mut rng = Rng::new(1);
+        for _ in 0..50 {
+            try_random_changes(model, solution, &mut rng);
+        }
+    }
+
+    #[test]
+    fn only_the_overloaded_route_gets_an_idle_larger_truck() {
+        assert_eq!(types_after(&with_fleet("ab c", 2, 2), [SMALL, SMALL], many_random_changes), [LARGE, SMALL]);
+    }
+
+    #[test]
+    fn two_routes_swap_trucks_where_none_is_idle() {
+        assert_eq!(types_after(&with_fleet("ab c", 1, 1), [SMALL, LARGE], many_random_changes), [LARGE, SMALL]);
+    }
+
+    #[test]
+    fn no_route_gets_a_truck_that_the_fleet_lacks() {
+        assert_eq!(types_after(&with_fleet("ab cd", 1, 1), [SMALL, LARGE], many_random_changes), [SMALL, LARGE]);
+    }
+
+    #[test]
+    fn no_route_gets_a_truck_that_may_not_serve_its_class() {
+        let mut road = with_fleet("ab c", 2, 2);
+        road.problem.fleet[LARGE].barred_classes = vec![0];
+        assert_eq!(types_after(&road, [SMALL, SMALL], many_random_changes), [SMALL, SMALL]);
+    }
+
+    #[test]
+    fn each_route_ends_with_the_smallest_truck_that_can_carry_its_load() {
+        assert_eq!(types_after(&with_fleet("ab c", 2, 2), [LARGE, LARGE], use_smallest_trucks), [LARGE, SMALL]);
+    }
+}

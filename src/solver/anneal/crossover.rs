@@ -74,3 +74,66 @@ pub fn broken_pairs_distance(model: &Model, a: &Solution, b: &Solution) -> f64 {
     let pairs = a.trips().flat_map(|trip| trip.modes.windows(2));
     pairs.filter(|pair| trip_of(pair[0]) != trip_of(pair[1])).count() as f64 / task_count as f64
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solver::moves::testing::{Road, letter, written_teams};
+
+    fn solution(model: &Model, trips: &str) -> Solution {
+        Road::new(trips).solution(model)
+    }
+
+    fn unrouted(child: &Subproblem) -> String {
+        child.unrouted.iter().copied().map(letter).collect()
+    }
+
+    #[test]
+    fn a_donated_route_replaces_the_route_that_it_covers_best() {
+        let road = Road::new("abc def");
+        let model = road.model();
+        let donor = solution(&model, "ab cde f");
+        let child = transplant(&model, &road.solution(&model), &[&donor.teams[1]]);
+        assert_eq!(written_teams(&model, &child.teams), "cde ab");
+        assert_eq!(unrouted(&child), "f");
+    }
+
+    #[test]
+    fn a_route_whose_truck_was_donated_is_dropped() {
+        let mut road = Road::new("abc def");
+        road.problem.fleet[0].count = Some(1);
+        road.problem.fleet.push(road.problem.fleet[0].clone());
+        let model = road.model();
+        let mut host = road.solution(&model);
+        host.teams[1].truck.truck_type = 1;
+        let child = transplant(&model, &host, &[&solution(&model, "cde").teams[0]]);
+        assert_eq!(written_teams(&model, &child.teams), "cde");
+        assert_eq!(unrouted(&child), "abf");
+    }
+
+    #[test]
+    fn a_child_has_each_task_once_and_starts_with_a_route_of_the_donor() {
+        let road = Road::new("abc def ghi jkl");
+        let model = road.model();
+        let donor_routes = "ab cd efgh ij kl";
+        for seed in 0..30 {
+            let child = cross(&model, &road.solution(&model), &solution(&model, donor_routes), &mut Rng::new(seed));
+            let first_route = written_teams(&model, &child.teams[..1]);
+            assert!(donor_routes.split(' ').any(|route| route == first_route), "{first_route}");
+
+            let mut tasks: Vec<_> = child.teams.iter().flat_map(|team| team.tasks(&model)).collect();
+            tasks.extend(child.unrouted);
+            tasks.sort_unstable();
+            assert_eq!(tasks.into_iter().map(letter).collect::<String>(), "abcdefghijkl");
+        }
+    }
+
+    #[test]
+    fn the_distance_counts_the_consecutive_tasks_that_the_other_solution_parts() {
+        let road = Road::new("abc def");
+        let model = road.model();
+        let distance_to = |trips| broken_pairs_distance(&model, &road.solution(&model), &solution(&model, trips));
+        assert_eq!(distance_to("FED cab"), 0.0);
+        assert_eq!(distance_to("ab cde f"), 2.0 / 6.0);
+    }
+}

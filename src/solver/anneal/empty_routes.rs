@@ -77,3 +77,71 @@ fn add_empty_trip(model: &Model, team: &mut Team, rng: &mut Rng) {
     let crew = if rng.one_in(2) { Crew(1 << member) } else { team.trips[rng.below(team.trips.len())].crew };
     team.trips.insert(position, Trip::new(model, team.truck, [depot; 2], crew, Vec::new()));
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::rules::Rule;
+    use crate::solver::moves::testing::{Road, written_teams};
+
+    /// The trips of a subproblem with all the teams, once it has its empty routes and trips.
+    fn with_additions(road: &Road, seed: u64) -> String {
+        let model = road.model();
+        let mut subproblem = Subproblem::whole(&road.solution(&model));
+        let mut available = AvailableTrucks::beside(&model, &subproblem.teams);
+        add_to(&model, &mut subproblem, &mut available, &mut Rng::new(seed));
+        written_teams(&model, &subproblem.teams)
+    }
+
+    /// The distinct results for many seeds, in order.
+    fn all_additions(road: &Road) -> Vec<String> {
+        let results: std::collections::BTreeSet<_> = (0..20).map(|seed| with_additions(road, seed)).collect();
+        results.into_iter().collect()
+    }
+
+    fn with_trucks(trips: &str, count: usize) -> Road {
+        let mut road = Road::new(trips);
+        road.problem.fleet[0].count = Some(count);
+        road
+    }
+
+    #[test]
+    fn idle_trucks_get_up_to_two_empty_routes() {
+        assert_eq!(all_additions(&with_trucks("ab c", 2)), ["ab c"]);
+        assert_eq!(all_additions(&with_trucks("ab c", 3)), ["ab c -"]);
+        assert_eq!(all_additions(&with_trucks("ab c", 9)), ["ab c - -"]);
+    }
+
+    #[test]
+    fn a_depot_gets_no_more_trucks_than_it_can_house() {
+        let mut road = with_trucks("ab c", 9);
+        road.problem.supplies[0].trucks = 3;
+        road.problem.constraints.put_in_force(Rule::MaxTrucks, true);
+        assert_eq!(all_additions(&road), ["ab c -"]);
+    }
+
+    #[test]
+    fn two_subproblems_are_not_offered_the_same_truck() {
+        let road = with_trucks("ab", 2);
+        let model = road.model();
+        let mut available = AvailableTrucks::beside(&model, &road.solution(&model).teams);
+        let routes_added = [Subproblem::default(), Subproblem::default()].map(|mut subproblem| {
+            add_to(&model, &mut subproblem, &mut available, &mut Rng::new(1));
+            subproblem.teams.len()
+        });
+        assert_eq!(routes_added, [1, 0]);
+    }
+
+    #[test]
+    fn a_team_that_may_make_another_trip_gets_it_at_any_place_in_its_route() {
+        assert_eq!(all_additions(&with_trucks("a+b", 1)), ["a+b"]);
+        assert_eq!(all_additions(&with_trucks("a+b", 1).max_trips(3)), ["-+a+b", "a+-+b", "a+b+-"]);
+    }
+
+    #[test]
+    fn no_trip_comes_before_one_that_is_underway() {
+        let mut road = with_trucks("ab", 1).max_trips(2);
+        road.problem.tasks[0].is_past = true;
+        assert_eq!(all_additions(&road), ["ab+-"]);
+    }
+}

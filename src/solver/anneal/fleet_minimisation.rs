@@ -130,3 +130,77 @@ impl Search<'_> {
         (fits_fleet && (has_fewer_routes || is_less_late)).then_some(packed)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::rules::Objective;
+    use crate::solver::moves::testing::{Road, written_teams};
+    use crate::solver::tests::budget;
+
+    /// Gives a search that starts from the road's trips to `run`, and returns the tasks of each truck
+    /// in the solution that this gives, in alphabetical order.
+    fn tasks_by_truck(mut road: Road, run: fn(&mut Search) -> Solution) -> Vec<String> {
+        road.problem.objective = Objective::Trucks;
+        let model = road.model();
+        let budget = budget(400);
+        let solution = run(&mut Search::new(&model, road.solution(&model), &budget));
+        assert!(solution.score(&model).keeps_the_rules());
+        let sorted_tasks = |route: &str| {
+            let mut letters: Vec<_> = route.to_lowercase().replace('+', "").chars().collect();
+            letters.sort_unstable();
+            letters.into_iter().collect()
+        };
+        let mut routes: Vec<String> = written_teams(&model, &solution.teams).split(' ').map(sorted_tasks).collect();
+        routes.sort();
+        routes
+    }
+
+    fn eliminate_routes(search: &mut Search) -> Solution {
+        search.eliminate_routes();
+        search.best.solution.clone()
+    }
+
+    /// The trips take 30, 50, 70 and 90 milliseconds, and no two tasks fit on one trip.
+    fn four_trips(shift: i64) -> Road {
+        Road::new("a b c d").capacity(1).max_trips(4).shift(shift)
+    }
+
+    #[test]
+    fn routes_are_eliminated_until_the_capacity_allows_no_fewer() {
+        assert_eq!(tasks_by_truck(Road::new("a b c d"), eliminate_routes), ["abcd"]);
+        assert_eq!(tasks_by_truck(Road::new("a b c d").capacity(2), eliminate_routes), ["ab", "cd"]);
+        assert_eq!(tasks_by_truck(Road::new("a b c d").capacity(1), eliminate_routes), ["a", "b", "c", "d"]);
+    }
+
+    #[test]
+    fn a_route_with_a_pinned_task_is_not_the_one_to_go() {
+        let road = Road::new("a b").pinned('a');
+        let survivor = |search: &mut Search| {
+            let solution = eliminate_routes(search);
+            assert_eq!(solution.teams[0].truck.truck_type, 0);
+            solution
+        };
+        assert_eq!(tasks_by_truck(road, survivor), ["ab"]);
+    }
+
+    #[test]
+    fn a_packing_is_taken_only_if_it_saves_a_truck() {
+        let pack = |search: &mut Search| {
+            let first = search.best.solution.clone();
+            let packed = search.better_packing(&first, Penalty::ZERO, FIRST_PUNCTUAL_PHASE).unwrap();
+            assert!(search.better_packing(&packed, Penalty::ZERO, FIRST_PUNCTUAL_PHASE).is_none());
+            packed
+        };
+        assert_eq!(tasks_by_truck(four_trips(125), pack), ["ad", "bc"]);
+    }
+
+    #[test]
+    fn a_cooling_with_packing_ends_on_the_fewest_trucks() {
+        let cool = |search: &mut Search| {
+            search.cool_and_pack_trips();
+            search.best.solution.clone()
+        };
+        assert_eq!(tasks_by_truck(four_trips(125), cool), ["ad", "bc"]);
+    }
+}

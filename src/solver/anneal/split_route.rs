@@ -60,3 +60,62 @@ fn transferable_tail<'m>(model: &Model, modes: &'m [ModeId], truck: Truck, allow
     }
     &modes[start..]
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::problem::TruckType;
+    use crate::rules::max_moved::MaxMoved;
+    use crate::rules::{Given, Objective, OperatingRule, Ranks, Rules};
+    use crate::solver::moves::testing::{Road, written_teams};
+
+    fn idle(count: usize) -> TruckType {
+        TruckType { count: Some(count), ..TruckType::default() }
+    }
+
+    /// The trips after splitting, where the only idle trucks are of this type.
+    fn split(mut road: Road, idle: TruckType) -> String {
+        road.problem.objective = Objective::Makespan;
+        for at_work in &mut road.problem.fleet {
+            at_work.count = Some(1);
+        }
+        road.problem.fleet.push(idle);
+        let model = road.model();
+        let mut solution = road.solution(&model);
+        employ_idle_trucks(&model, &mut solution);
+        written_teams(&model, &solution.teams)
+    }
+
+    #[test]
+    fn each_idle_truck_takes_half_of_the_route_that_ends_last() {
+        assert_eq!(split(Road::new("abcdefgh"), idle(0)), "abcdefgh");
+        assert_eq!(split(Road::new("abcdefgh"), idle(1)), "abcd efgh");
+        assert_eq!(split(Road::new("abcdefgh"), idle(2)), "abcd ef gh");
+    }
+
+    #[test]
+    fn only_the_last_trip_is_split() {
+        assert_eq!(split(Road::new("abcd+ef"), idle(1)), "abcd+e f");
+    }
+
+    #[test]
+    fn a_truck_takes_no_more_than_it_can_carry() {
+        assert_eq!(split(Road::new("abcdef"), TruckType { capacity: Load(2), ..idle(1) }), "abcd ef");
+    }
+
+    #[test]
+    fn a_pinned_task_stays_with_its_truck() {
+        assert_eq!(split(Road::new("abcdef").pinned('e'), idle(1)), "abcde f");
+        assert_eq!(split(Road::new("abcdef").pinned('f'), idle(1)), "abcdef");
+    }
+
+    #[test]
+    fn a_truck_takes_half_of_what_may_be_reassigned() {
+        let mut road = Road::new("abcdef").compact().max_moved(4);
+        let rules = Rules::default();
+        let ranks = Ranks::default();
+        road.problem.constraints.max_moved =
+            MaxMoved::new(&Given { max_moved: Some(4), ..Given::new(&rules, &ranks) });
+        assert_eq!(split(road, idle(1)), "abcd ef");
+    }
+}

@@ -16,7 +16,7 @@ use crate::problem::instance::Instance;
 use crate::problem::{KnownTeam, Problem, Streets, Task, TaskId};
 use crate::rules::{Cost, Load, Millis, Rule};
 use crate::sectors::compactness::Territories;
-use crate::solver::Budget;
+use crate::solver::tests::budget;
 use crate::solver::depot_usage::DepotUsage;
 use crate::solver::model::{ModeId, Model};
 use crate::solver::solution::{Solution, Team, Trip, Truck};
@@ -51,7 +51,7 @@ pub fn made(trips: &str, price: i64) -> Option<Change> {
 /// A problem, and the trips that a move starts from. A task on none of them is unrouted.
 #[derive(Clone)]
 pub struct Road {
-    problem: Problem,
+    pub problem: Problem,
     trips: String,
     fixed_tasks: Vec<TaskId>,
     reassignable: i64,
@@ -189,15 +189,7 @@ impl Road {
     }
 
     pub fn model(&self) -> Model<'_> {
-        let budget = Budget {
-            seed: 1,
-            deadline: None,
-            iterations: Some(0),
-            thresholds: Default::default(),
-            stop: &Default::default(),
-            on_progress: &|_| {},
-        };
-        Model::new(&self.problem, &budget)
+        Model::new(&self.problem, &budget(0))
     }
 
     pub fn solution(&self, model: &Model) -> Solution {
@@ -305,6 +297,14 @@ pub fn written(state: &LinkedTrips) -> String {
         let trips = table.trip_ids().filter(|&trip| table.trip(trip).team == team);
         let trips = trips.map(|trip| written_trip(table.model, &table.build_trip(trip, state.modes(trip))));
         trips.collect::<Vec<_>>().join("+")
+    });
+    routes.collect::<Vec<_>>().join(" ")
+}
+
+/// The trips of some teams as text.
+pub fn written_teams(model: &Model, teams: &[Team]) -> String {
+    let routes = teams.iter().map(|team| {
+        team.trips.iter().map(|trip| written_trip(model, trip)).collect::<Vec<_>>().join("+")
     });
     routes.collect::<Vec<_>>().join(" ")
 }

@@ -61,16 +61,16 @@ impl<'a> Report<'a> {
             "credit": options.credit,
             "figures": self.headline_figures(),
             "shortfalls": review.shortfalls,
-            "storm": plan.storm.events.iter().map(Event::sentence).collect::<Value>(),
+            "storm_events": plan.storm.events.iter().map(Event::sentence).collect::<Value>(),
             "notes": review.notes(base.units),
             "comparison": review.changes.as_ref().map(|changes| self.comparison(changes)),
             "classes": self.class_rows(),
             "trucks": trucks.collect::<Value>(),
-            "lost": self.unreachable_service(),
+            "unreachable_service": self.unreachable_service(),
             "findings": self.finding_groups(),
             "warnings": base.findings.warnings,
-            "end": self.end.0.ceil() as u64,
-            "shift": self.end.to_string(),
+            "end_seconds": self.end.0.ceil() as u64,
+            "end_text": self.end.to_string(),
             "data": map_data,
             "script": include_str!("report.js"),
         })
@@ -116,7 +116,7 @@ impl<'a> Report<'a> {
                     "name": class.name,
                     "service": self.distance(service),
                     "done": completed.to_string(),
-                    "share": self.percent_of_bar(completed),
+                    "percent": self.percent_of_bar(completed),
                     "limit": deadline.or(cycle),
                 }));
             }
@@ -131,7 +131,7 @@ impl<'a> Report<'a> {
             json!({
                 "left": self.percent_of_bar(run.start),
                 "width": self.percent_of_bar(run.end - run.start),
-                "words": format!("Trip {}: {} to {}", run.trip, run.start, run.end),
+                "label": format!("Trip {}: {} to {}", run.trip, run.start, run.end),
             })
         });
         let home = match plan.storm.stop_of(truck) {
@@ -146,7 +146,7 @@ impl<'a> Report<'a> {
             "deadhead": self.distance(figures.deadhead),
             "home": home,
             "runs": runs.collect::<Value>(),
-            "sheet": self.context.options.wants(Format::Pdf),
+            "has_sheet": self.context.options.wants(Format::Pdf),
         })
     }
 
@@ -194,7 +194,7 @@ impl<'a> Report<'a> {
         json!({
             "against": file_name.map_or("the earlier plan".into(), |name| name.to_string_lossy()),
             "rows": changes.rows(units),
-            "words": changes.sentence(units),
+            "sentence": changes.sentence(units),
             "transfers": listed.collect::<Value>(),
             "more": transfers.len() > MAX_LISTED,
         })

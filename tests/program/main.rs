@@ -2,6 +2,7 @@
 //! One binary holds them all, since each would otherwise link PROJ anew.
 
 mod check;
+mod common;
 mod compat;
 mod corrections;
 mod damage;

@@ -15,6 +15,7 @@ mod manual;
 mod messages;
 mod methods;
 mod osm_input;
+mod osm_tags;
 mod pins;
 mod planning;
 mod replan;

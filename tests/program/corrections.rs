@@ -1,72 +1,109 @@
 //! Corrections in the pipeline, and banned turns from a table.
 
-use crate::support::{Desk, Spot, degrees, lines};
+use crate::common::geodata::{Position, feature_collection, line, lon_lat};
+use crate::common::{Lanes, Outcome, Workspace, utf16};
 use serde_json::json;
 
-const ELM: &[Spot] = &[(0.0, 0.0), (100.0, 0.0), (200.0, 0.0)];
-const OAK: &[Spot] = &[(100.0, -100.0), (100.0, 0.0), (100.0, 100.0)];
-const FIELDS: &str = "fields = { id = 'name', name = 'name' }\n";
+/// Elm runs east and Oak runs north. They cross at their middle vertices.
+const ELM: &[Position] = &[(0.0, 0.0), (100.0, 0.0), (200.0, 0.0)];
+const OAK: &[Position] = &[(100.0, -100.0), (100.0, 0.0), (100.0, 100.0)];
+const FIELDS: &str = "fields = { id = 'name', name = 'name' }";
 
-fn town(elm: &[Spot]) -> Desk {
-    Desk::with("map.geojson", lines(&[(json!({ "name": "Elm" }), elm), (json!({ "name": "Oak" }), OAK)]))
+/// A workspace whose `map.geojson` has Oak, and Elm along this line.
+fn crossing(elm: &[Position]) -> Workspace {
+    let roads = [line(json!({ "name": "Elm" }), elm), line(json!({ "name": "Oak" }), OAK)];
+    Workspace::with_file("map.geojson", feature_collection(roads))
+}
+
+fn build_with_turn_table(table: impl AsRef<[u8]>) -> Outcome {
+    let workspace = crossing(ELM);
+    workspace.write("turns.csv", table);
+    workspace.build_network("map.geojson", &format!("{FIELDS}\nturns = 'turns.csv'"))
 }
 
 #[test]
 fn corrections_outlive_a_redrawn_map() {
-    let corrections = format!(
-        "{FIELDS}[[class]]\nname = 'first'\nwhere = \"name = 'Elm'\"\n[[class]]\nname = 'second'\n\
-         [[correction]]\nwhere = \"name = 'Elm'\"\ndirection = 'West'\nlanes = 3\nclass = 'second'\n\
-         [[correction]]\nnear = {:?}\nclosed = true",
-        degrees((105.0, 60.0))
+    let north_of_the_crossing = lon_lat((105.0, 60.0));
+    let keys = format!(
+        r#"{FIELDS}
+        [[class]]
+        name = 'first'
+        where = "name = 'Elm'"
+        [[class]]
+        name = 'second'
+        [[correction]]
+        where = "name = 'Elm'"
+        direction = 'West'
+        lanes = 3
+        class = 'second'
+        [[correction]]
+        near = {north_of_the_crossing:?}
+        closed = true"#
     );
-    for elm in [ELM, &[ELM[2], (150.0, 3.0), ELM[1], ELM[0]]] {
-        let ran = town(elm).network("map.geojson", &corrections).ok();
-        assert_eq!((ran.lanes("Elm"), ran.field("Elm", "class")), ((0.0, 3.0), vec!["second".into(); 2]));
-        assert_eq!(ran.field("Oak", "status"), ["ok", "ok", "closed", "closed"]);
-        assert_eq!(ran.findings("corrected"), ["Elm", "Oak"]);
+    // Elm is drawn in the other direction, with one more vertex.
+    let redrawn = [ELM[2], (150.0, 3.0), ELM[1], ELM[0]];
+    for elm in [ELM, &redrawn] {
+        let network = crossing(elm).build_network("map.geojson", &keys).success();
+        assert_eq!(network.lanes("Elm"), Lanes::new(0.0, 3.0));
+        assert_eq!(network.arc_values("Elm", "class"), ["second"; 2]);
+        assert_eq!(network.arc_values("Oak", "status"), ["ok", "ok", "closed", "closed"]);
+        assert_eq!(network.findings("corrected"), ["Elm", "Oak"]);
     }
 }
 
 #[test]
 fn a_correction_that_no_longer_fits_warns() {
-    let stale = "[[correction]]\nname = 'Old bridge'\nwhere = \"name = 'Ash'\"\nclosed = true\n[[ban]]\nfrom = \"name = 'Ash'\"\nto = \"name = 'Oak'\"";
-    town(ELM)
-        .network("map.geojson", stale)
-        .ok()
-        .says(&["`Old bridge` matches no road", "[[ban]] number 1: its `from` matches no road"]);
+    let keys = r#"
+        [[correction]]
+        name = 'Old bridge'
+        where = "name = 'Ash'"
+        closed = true
+        [[ban]]
+        from = "name = 'Ash'"
+        to = "name = 'Oak'"
+    "#;
+    let network = crossing(ELM).build_network("map.geojson", keys).success();
+    network.assert_says(&["`Old bridge` matches no road", "[[ban]] number 1: its `from` matches no road"]);
 }
 
 #[test]
 fn a_ban_picks_its_turns_by_side() {
-    for (turn, count) in [("", 4), ("turn = 'left'", 2)] {
-        let ban = format!(
-            "{FIELDS}[[ban]]\nfrom = \"name = 'Elm'\"\nto = \"name = 'Oak'\"\nnear = {:?}\n{turn}",
-            degrees((90.0, 5.0))
+    let near_the_crossing = lon_lat((90.0, 5.0));
+    for (side, banned_turns) in [("", 4), ("turn = 'left'", 2)] {
+        let keys = format!(
+            r#"{FIELDS}
+            [[ban]]
+            from = "name = 'Elm'"
+            to = "name = 'Oak'"
+            near = {near_the_crossing:?}
+            {side}"#
         );
-        assert_eq!(town(ELM).network("map.geojson", &ban).ok().bans(), vec!["Elm Oak"; count]);
+        let network = crossing(ELM).build_network("map.geojson", &keys).success();
+        assert_eq!(network.bans(), vec!["Elm Oak"; banned_turns]);
     }
 }
 
 #[test]
 fn a_turn_table_reads_the_same_however_it_was_saved() {
-    let [lon, lat] = degrees((100.0, 0.0)).map(|value| value.to_string());
+    let [lon, lat] = lon_lat((100.0, 0.0));
     let clean = format!("from,to,kind,lon,lat\nElm,Oak,no_right_turn,{lon},{lat}\nOak,Oak,no,{lon},{lat}\n");
-    let european = format!(
-        "Banned turns 2026\r\n\r\n{}\r\n;;;;\r\n",
-        clean.replace(',', ";").replace('.', ",").replace('\n', "\r\n").replace("from;to", " From ;\"TO\"")
-    );
-    let utf16: Vec<u8> =
-        format!("\u{feff}{}", clean.replace(',', "\t")).encode_utf16().flat_map(u16::to_le_bytes).collect();
-    for table in [clean.as_bytes(), european.as_bytes(), &utf16] {
-        let ran = town(ELM)
-            .put("turns.csv", table)
-            .network("map.geojson", &format!("{FIELDS}turns = 'turns.csv'"))
-            .ok();
-        assert_eq!(ran.bans(), ["Elm Oak", "Elm Oak", "Oak Oak", "Oak Oak"]);
+
+    // A European spreadsheet has semicolons and decimal commas. This one also has a title and empty rows.
+    let rows = clean.replace(',', ";").replace('.', ",").replace('\n', "\r\n");
+    let rows = rows.replace("from;to", " From ;\"TO\"");
+    let european = format!("Banned turns 2026\r\n\r\n{rows}\r\n;;;;\r\n");
+
+    let tab_separated = format!("\u{feff}{}", clean.replace(',', "\t"));
+    for table in [clean.into_bytes(), european.into_bytes(), utf16(&tab_separated, u16::to_le_bytes)] {
+        assert_eq!(
+            build_with_turn_table(table).success().bans(),
+            ["Elm Oak", "Elm Oak", "Oak Oak", "Oak Oak"]
+        );
     }
-    let bad = |table: &str| {
-        town(ELM).put("turns.csv", table).network("map.geojson", &format!("{FIELDS}turns = 'turns.csv'"))
-    };
-    bad("from,to\nElm,\n").refused(&["turns.csv:2", "lacks"]);
-    bad("from,to\nElm,Ash\n").ok().says(&["turns.csv:2", "bans nothing"]);
+}
+
+#[test]
+fn a_bad_row_of_a_turn_table_is_named_by_its_line() {
+    build_with_turn_table("from,to\nElm,\n").assert_refused(&["turns.csv:2", "lacks"]);
+    build_with_turn_table("from,to\nElm,Ash\n").success().assert_says(&["turns.csv:2", "bans nothing"]);
 }

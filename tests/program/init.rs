@@ -1,158 +1,199 @@
-//! What `init` guesses, and that its pipeline runs.
+//! What `plowline init` guesses from a map, and that the pipeline which it prints runs.
 
-use crate::support::shp::Shapefile;
-use crate::support::{Desk, Ran, Spot, lines, project_file};
+use crate::common::geodata::{feature_collection, line};
+use crate::common::shp::Shapefile;
+use crate::common::{Lanes, Outcome, Workspace, assert_contains, assert_near, project_file};
 use serde_json::{Value, json};
 
-/// Guesses a pipeline for a chain of roads with these properties, and converts the map with it.
-fn guessed(roads: &[Value]) -> (String, Ran) {
-    let spots: Vec<[Spot; 2]> =
-        (0..roads.len()).map(|place| [place, place + 1].map(|end| (100.0 * end as f64, 0.0))).collect();
-    let desk = Desk::with(
-        "map.geojson",
-        lines(&roads.iter().cloned().zip(spots.iter().map(|ends| &ends[..])).collect::<Vec<_>>()),
-    );
-    let pipeline = desk.run(&["init", "map.geojson"]).ok().stdout;
-    (pipeline.clone(), desk.put("p.toml", pipeline).run(&["network", "p.toml", "--out", "out"]).ok())
+/// A guessed pipeline, and the network that it builds.
+struct Guess {
+    pipeline: String,
+    network: Outcome,
+    road_count: usize,
 }
 
-fn with_field(name: &str, values: &[&str]) -> (String, Ran) {
-    guessed(&values.iter().map(|value| json!({ name: value })).collect::<Vec<_>>())
-}
+impl Guess {
+    /// Guesses for a chain of roads eastward with these properties. Their ids count from 0.
+    fn for_roads(roads: &[Value]) -> Self {
+        let lines = (0..).zip(roads).map(|(position, properties)| {
+            let west_end = 100.0 * f64::from(position);
+            line(properties.clone(), &[(west_end, 0.0), (west_end + 100.0, 0.0)])
+        });
+        let workspace = Workspace::with_file("map.geojson", feature_collection(lines));
+        let pipeline = workspace.run(&["init", "map.geojson"]).success().stdout;
+        workspace.write("p.toml", &pipeline);
+        let network = workspace.run(&["network", "p.toml", "--out", "out"]).success();
+        Self { pipeline, network, road_count: roads.len() }
+    }
 
-fn classes(ran: &Ran, roads: usize) -> Vec<String> {
-    (0..roads)
-        .map(|id| id.to_string())
-        .map(|id| if ran.is_closed(&id) { "closed".into() } else { ran.field(&id, "class").remove(0) })
-        .collect()
+    /// Guesses for roads that have one field, with these values.
+    fn for_field(field: &str, values: &[&str]) -> Self {
+        let roads: Vec<_> = values.iter().map(|value| json!({ field: value })).collect();
+        Self::for_roads(&roads)
+    }
+
+    /// The class of each road: `closed` if it cannot be driven, and `null` if it is not served.
+    fn classes(&self) -> Vec<String> {
+        let class_of = |road: &str| {
+            if self.network.is_closed(road) {
+                "closed".to_owned()
+            } else {
+                self.network.road_value(road, "class")
+            }
+        };
+        (0..self.road_count).map(|road| class_of(&road.to_string())).collect()
+    }
 }
 
 #[test]
 fn the_printed_pipeline_runs_and_a_bare_map_gives_the_same_plan() {
+    let fleet = ["--depot", "-89.8893,44.9515", "--trucks", "2"];
     for map in ["fixtures/town.osm", "fixtures/town.shp"].map(project_file) {
-        let (desk, fleet) = (Desk::new(), ["--depot", "-89.8893,44.9515", "--trucks", "2"]);
-        let pipeline = desk.run(&[&["init", &map], &fleet[..]].concat()).ok().stdout;
-        let planned = desk.put("deep/p.toml", &pipeline).plan("deep/p.toml", &[]).ok().summary();
-        let bare = desk.run(&[&["run", &map, "--iterations", "300"], &fleet[..]].concat()).ok();
-        assert_eq!(bare.says(&["guesses"]).summary()["trucks"], planned["trucks"]);
-        assert!((bare.total("service_m") - 23_960.0).abs() < 10.0);
-        assert!(
-            pipeline
-                .lines()
-                .filter(|line| line.starts_with("where") || line.contains("speed ="))
-                .all(|line| line.contains("# guess"))
-        );
-        assert!(
-            pipeline.lines().filter(|line| line.starts_with("[[class]]")).all(|line| line.contains(" km"))
-        );
+        let workspace = Workspace::new();
+        let pipeline = workspace.run_with(&["init", &map], &fleet).success().stdout;
+        // It must find its map from any folder.
+        workspace.write("deep/p.toml", &pipeline);
+        let from_pipeline = workspace.plan("deep/p.toml", &[]).success().trucks();
+
+        let from_map = workspace.run_with(&["run", &map, "--iterations", "300"], &fleet).success();
+        from_map.assert_says(&["guesses"]);
+        assert_eq!(from_map.trucks(), from_pipeline);
+        assert_near(from_map.total("service_m"), 23_960.0, 10.0);
+
+        // Each guess is marked as one, and each class says how long its roads are.
+        for line in pipeline.lines() {
+            if line.starts_with("where") || line.contains("speed =") {
+                assert_contains(line, &["# guess"]);
+            }
+            if line.starts_with("[[class]]") {
+                assert_contains(line, &[" km"]);
+            }
+        }
     }
 }
 
 #[test]
 fn with_no_depot_it_still_runs_and_says_that_the_depot_is_a_guess() {
-    let desk = Desk::new();
-    let pipeline = desk.run(&["init", &project_file("fixtures/town.shp")]).ok().stdout;
-    for line in [
+    let workspace = Workspace::new();
+    let pipeline = workspace.run(&["init", &project_file("fixtures/town.shp")]).success().stdout;
+    let guesses = [
         "id = \"SEG_ID\"",
         "name = \"NAME\"",
         "lanes = \"LANES\"",
         "unit = \"mph\"",
         "field = \"BRIDGE\", above = [\"Y\"]",
         "guess: the middle of the map",
-    ] {
-        assert!(pipeline.contains(line), "{line} is not in {pipeline}");
-    }
-    assert_eq!(desk.put("p.toml", pipeline).plan("p.toml", &[]).ok().total("trucks"), 1.0);
+    ];
+    assert_contains(&pipeline, &guesses);
+    assert_eq!(workspace.plan_text(pipeline).success().total("trucks"), 1.0);
 }
 
 #[test]
 fn one_way_codes_are_read_by_what_most_roads_are() {
-    let (forward, backward, both) = ((1.0, 0.0), (0.0, 1.0), (1.0, 1.0));
-    for (field, [two_way, first, second], expected) in [
-        ("ONEWAY", ["B", "FT", "TF"], [forward, backward]),
-        ("One_Way", ["NO", "YES", "no"], [forward, both]),
-        ("DIR_TRAVEL", ["B", "F", "T"], [forward, backward]),
-        ("ONEWAY", ["F", "T", "F"], [forward, both]),
-        ("TRAFDIR", ["T", "W", "A"], [forward, backward]),
-        ("FLOW", ["0", "1", "2"], [forward, backward]),
-        ("X7", ["", "FT", "TF"], [forward, backward]),
-        ("TRAFFICDIR", ["Both directions", "Same direction", "Opposite direction"], [forward, backward]),
-        ("TWO_WAY", ["Y", "N", "Y"], [forward, both]),
-        ("PRE_DIR", ["N", "S", "W"], [both, both]),
+    let forward = Lanes::EASTWARD;
+    let backward = Lanes::WESTWARD;
+    let both = Lanes::TWO_WAY;
+    for (field, common_code, rare_codes, lanes_of_rare_codes) in [
+        ("ONEWAY", "B", ["FT", "TF"], [forward, backward]),
+        ("One_Way", "NO", ["YES", "no"], [forward, both]),
+        ("DIR_TRAVEL", "B", ["F", "T"], [forward, backward]),
+        ("ONEWAY", "F", ["T", "F"], [forward, both]),
+        ("TRAFDIR", "T", ["W", "A"], [forward, backward]),
+        ("FLOW", "0", ["1", "2"], [forward, backward]),
+        ("X7", "", ["FT", "TF"], [forward, backward]),
+        ("TRAFFICDIR", "Both directions", ["Same direction", "Opposite direction"], [forward, backward]),
+        ("TWO_WAY", "Y", ["N", "Y"], [forward, both]),
+        // This is part of a street's name, as in "N Main St".
+        ("PRE_DIR", "N", ["S", "W"], [both, both]),
     ] {
-        let (_, ran) = with_field(field, &[two_way, two_way, two_way, two_way, first, second]);
-        assert_eq!(
-            ["0", "4", "5"].map(|id| ran.lanes(id)),
-            [both, expected[0], expected[1]],
-            "{field} {two_way}"
-        );
+        let codes = [&[common_code; 4][..], &rare_codes].concat();
+        let network = Guess::for_field(field, &codes).network;
+        assert_eq!(network.lanes("0"), both, "{field} {common_code}");
+        assert_eq!(["4", "5"].map(|road| network.lanes(road)), lanes_of_rare_codes, "{field} {common_code}");
     }
 }
 
 #[test]
-fn classes_come_from_snow_priorities_before_kinds_of_road() {
-    let (_, ran) = with_field(
-        "ROADCLASS",
-        &["Minor Arterial", "Major Collector", "LOCAL", "Local", "Private", "Trail", "", "O'Hara \"way\"\n"],
-    );
-    assert_eq!(classes(&ran, 8), ["main", "collector", "local", "local", "null", "closed", "local", "local"]);
-    let (_, ran) =
-        guessed(&["2", "1", "", "3"].map(|priority| json!({ "CLASS": "Local", "SnowPrior": priority })));
-    assert_eq!(classes(&ran, 4), ["priority 2", "priority 1", "null", "priority 3"]);
-    for (field, marked, others, expected) in [
+fn classes_come_from_kinds_of_road() {
+    // The last one needs escaping in a condition and in TOML.
+    let kinds =
+        ["Minor Arterial", "Major Collector", "LOCAL", "Local", "Private", "Trail", "", "O'Hara \"way\"\n"];
+    let classes = Guess::for_field("ROADCLASS", &kinds).classes();
+    assert_eq!(classes, ["main", "collector", "local", "local", "null", "closed", "local", "local"]);
+}
+
+#[test]
+fn snow_priorities_count_before_kinds_of_road() {
+    let roads = ["2", "1", "", "3"].map(|priority| json!({ "CLASS": "Local", "SnowPrior": priority }));
+    assert_eq!(Guess::for_roads(&roads).classes(), ["priority 2", "priority 1", "null", "priority 3"]);
+
+    // A field that marks a few roads leaves the others to their kind.
+    for (field, marked, unmarked, class_of_marked) in [
         ("NO_PLOW", "Y", "N", "null"),
         ("PLOWED", "N", "Y", "null"),
         ("PRIVATE", "Y", "", "null"),
         ("SNOW_EMERG", "Y", "N", "priority Y"),
         ("PRIORITY", "1", "", "priority 1"),
     ] {
-        let (_, ran) =
-            guessed(&[marked, others, others].map(|value| json!({ "CLASS": "Local", field: value })));
-        assert_eq!(classes(&ran, 3), [expected, "local", "local"], "{field}");
+        let roads = [marked, unmarked, unmarked].map(|value| json!({ "CLASS": "Local", field: value }));
+        assert_eq!(Guess::for_roads(&roads).classes(), [class_of_marked, "local", "local"], "{field}");
     }
-    let (_, ran) = with_field("PLOW", &["11", "12", "13", "21", "22", "23", "30"]);
-    assert_eq!(classes(&ran, 7)[2..], ["priority 3", "priority 1", "priority 2", "priority 3", "priority 0"]);
+
+    // With so many codes, the last digit is taken for the priority.
+    let classes = Guess::for_field("PLOW", &["11", "12", "13", "21", "22", "23", "30"]).classes();
+    assert_eq!(classes[2..], ["priority 3", "priority 1", "priority 2", "priority 3", "priority 0"]);
 }
 
 #[test]
 fn fields_that_work_in_pairs_are_found_together() {
-    let roads = [("No", "", 2, 1), ("Yes", "FT", 2, 0), ("Yes", "TF", 0, 3)];
-    let roads = roads.map(|(flag, direction, ahead, back)| json!({ "ONEWAY": flag, "ONEWAY_DIR": direction, "FROM_LANES": ahead, "TO_LANES": back, "SPEED_CAT": 6 }));
-    let (pipeline, ran) = guessed(&roads);
-    assert_eq!(["0", "1", "2"].map(|id| ran.lanes(id)), [(2.0, 1.0), (2.0, 0.0), (0.0, 3.0)]);
-    assert!(!pipeline.contains("SPEED_CAT"));
-    assert_eq!(with_field("ONE_WAY", &["", "N", "S"]).1.findings("value_not_understood"), ["1", "2"]);
+    let roads = [
+        json!({ "ONEWAY": "No", "ONEWAY_DIR": "", "FROM_LANES": 2, "TO_LANES": 1, "SPEED_CAT": 6 }),
+        json!({ "ONEWAY": "Yes", "ONEWAY_DIR": "FT", "FROM_LANES": 2, "TO_LANES": 0, "SPEED_CAT": 6 }),
+        json!({ "ONEWAY": "Yes", "ONEWAY_DIR": "TF", "FROM_LANES": 0, "TO_LANES": 3, "SPEED_CAT": 6 }),
+    ];
+    let guess = Guess::for_roads(&roads);
+    assert_eq!(guess.network.lanes("0"), Lanes::new(2.0, 1.0));
+    assert_eq!(guess.network.lanes("1"), Lanes::new(2.0, 0.0));
+    assert_eq!(guess.network.lanes("2"), Lanes::new(0.0, 3.0));
+    // A category of speed is no speed.
+    assert!(!guess.pipeline.contains("SPEED_CAT"));
+}
+
+#[test]
+fn compass_points_as_one_way_codes_are_reported() {
+    let network = Guess::for_field("ONE_WAY", &["", "N", "S"]).network;
+    assert_eq!(network.findings("value_not_understood"), ["1", "2"]);
 }
 
 #[test]
 fn census_tiger_is_known_by_its_codes() {
-    let roads = [("S1100", "I"), ("S1400", "S"), ("S1400", "M"), ("S1740", "M"), ("S1820", "")];
-    let (pipeline, ran) = guessed(&roads.map(|(code, route)| json!({ "MTFCC": code, "RTTYP": route })));
-    assert_eq!(classes(&ran, 5), ["main", "collector", "local", "closed", "closed"]);
-    assert!(pipeline.contains("grade_separated") && pipeline.contains("TIGER has no one-ways"));
+    let codes = [("S1100", "I"), ("S1400", "S"), ("S1400", "M"), ("S1740", "M"), ("S1820", "")];
+    let roads =
+        codes.map(|(feature_class, route_type)| json!({ "MTFCC": feature_class, "RTTYP": route_type }));
+    let guess = Guess::for_roads(&roads);
+    assert_eq!(guess.classes(), ["main", "collector", "local", "closed", "closed"]);
+    assert_contains(&guess.pipeline, &["grade_separated", "TIGER has no one-ways"]);
 }
 
 #[test]
 fn a_layer_drawn_with_no_junctions_has_its_crossings_joined() {
-    let spots: Vec<[Spot; 2]> = [100.0, 200.0]
-        .into_iter()
-        .flat_map(|at| [[(0.0, at), (300.0, at)], [(at, 0.0), (at, 300.0)]])
-        .collect();
-    let desk = Desk::with(
-        "map.geojson",
-        lines(&spots.iter().map(|ends| (json!({}), &ends[..])).collect::<Vec<_>>()),
-    );
-    let ran = desk.run(&["network", "map.geojson", "--out", "out"]).ok();
-    assert_eq!(
-        (ran.says(&["crossings = \"join\""]).findings("crossing_joined").len(), ran.findings("island").len()),
-        (4, 0)
-    );
+    // Two lines run east and two north, in the shape of a `#`.
+    let mut lines = Vec::new();
+    for offset in [100.0, 200.0] {
+        lines.push(line(json!({}), &[(0.0, offset), (300.0, offset)]));
+        lines.push(line(json!({}), &[(offset, 0.0), (offset, 300.0)]));
+    }
+    let workspace = Workspace::with_file("map.geojson", feature_collection(lines));
+    let network = workspace.run(&["network", "map.geojson", "--out", "out"]).success();
+    network.assert_says(&["crossings = \"join\""]);
+    assert_eq!(network.findings("crossing_joined").len(), 4);
+    assert!(network.findings("island").is_empty());
 }
 
 #[test]
 fn the_crs_can_be_given_for_a_bare_map() {
-    let mut file = Shapefile { texts: Vec::new(), ..Shapefile::named(&["A"]) };
-    file.records[0].content = crate::support::shp::polyline(3, &[&[[500_000.0, 0.0], [500_100.0, 0.0]]], 0);
-    let pipeline = file.desk().run(&["init", "roads.shp", "--set", "roads.crs=EPSG:32632"]).ok().stdout;
-    assert!(pipeline.contains("crs = \"EPSG:32632\"") && pipeline.contains("at = [9.0"), "{pipeline}");
+    // The road starts on the central meridian of UTM zone 32, which is 9° E.
+    let workspace = Shapefile::without_crs([500_000.0, 0.0], 100.0).workspace();
+    let pipeline = workspace.run(&["init", "roads.shp", "--set", "roads.crs=EPSG:32632"]).success().stdout;
+    assert_contains(&pipeline, &["crs = \"EPSG:32632\"", "at = [9.0"]);
 }

@@ -6,6 +6,7 @@ mod common;
 mod compat;
 mod corrections;
 mod damage;
+mod depots;
 mod exports;
 mod fleets;
 mod folder;

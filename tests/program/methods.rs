@@ -1,45 +1,45 @@
-//! The published methods, and the bound on every plan.
+//! The published methods, and the lower bound on every plan.
 
-use crate::support::{Desk, Ran, project_file};
-use serde_json::Value;
+use crate::common::json::number;
+use crate::common::{Outcome, Workspace, assert_contains, example_path};
 
-fn run(example: &str, more: &[&str]) -> Ran {
-    let pipeline = project_file(&format!("pipelines/{example}.toml"));
-    Desk::new().run(&[&["run", &pipeline, "--iterations", "1500", "--export", "geojson"], more].concat())
+/// The published methods know nothing of compact territories.
+const FREE_TERRITORIES: [&str; 2] = ["--set", "operation.territories=free"];
+
+fn run_example(example: &str, options: &[&str]) -> Outcome {
+    let arguments = ["run", &example_path(example), "--iterations", "1500", "--export", "geojson"];
+    Workspace::new().run_with(&arguments, options)
+}
+
+fn run_method(example: &str, method: &str) -> Outcome {
+    run_example(example, &[FREE_TERRITORIES, ["--method", method]].concat())
 }
 
 #[test]
 fn the_example_of_omers_thesis_is_proved_to_cost_73() {
-    let rows = |links: &[(u32, u32, u32)]| {
-        links
-            .iter()
-            .map(|(a, b, length)| format!("( {a}, {b}) cost {length} demand {length}\n"))
-            .collect::<String>()
-    };
-    let edges = rows(&[
-        (1, 2, 2),
-        (1, 8, 2),
-        (1, 9, 3),
-        (2, 3, 3),
-        (3, 5, 3),
-        (4, 6, 5),
-        (4, 7, 4),
-        (5, 9, 6),
-        (7, 8, 7),
-    ]);
-    let arcs = rows(&[(3, 4, 2), (3, 9, 6), (5, 6, 4), (6, 5, 4)]);
-    let desk = Desk::with(
-        "nine.txt",
-        format!("CAPACITY : 18\nDEPOT : 1\nLIST_REQ_EDGES :\n{edges}LIST_REQ_ARCS :\n{arcs}"),
-    );
-    let answer: Value = serde_json::from_str(
-        &desk.run(&["solve", "nine.txt", "--method", "exact", "--iterations", "300"]).ok().stdout,
-    )
-    .unwrap();
-    assert_eq!(
-        (&answer["cost"], &answer["lower_bound"], &answer["optimal"]),
-        (&73.into(), &73.into(), &true.into())
-    );
+    let instance = "\
+        CAPACITY : 18\n\
+        DEPOT : 1\n\
+        LIST_REQ_EDGES :\n\
+        ( 1, 2) cost 2 demand 2\n\
+        ( 1, 8) cost 2 demand 2\n\
+        ( 1, 9) cost 3 demand 3\n\
+        ( 2, 3) cost 3 demand 3\n\
+        ( 3, 5) cost 3 demand 3\n\
+        ( 4, 6) cost 5 demand 5\n\
+        ( 4, 7) cost 4 demand 4\n\
+        ( 5, 9) cost 6 demand 6\n\
+        ( 7, 8) cost 7 demand 7\n\
+        LIST_REQ_ARCS :\n\
+        ( 3, 4) cost 2 demand 2\n\
+        ( 3, 9) cost 6 demand 6\n\
+        ( 5, 6) cost 4 demand 4\n\
+        ( 6, 5) cost 4 demand 4\n";
+    let arguments = ["solve", "nine.txt", "--method", "exact", "--iterations", "300"];
+    let solution = Workspace::with_file("nine.txt", instance).run(&arguments).success().stdout_json();
+    assert_eq!(solution["cost"], 73);
+    assert_eq!(solution["lower_bound"], 73);
+    assert_eq!(solution["optimal"], true);
 }
 
 #[test]
@@ -53,36 +53,38 @@ fn each_method_plans_its_papers_problem_and_the_default_search_is_no_worse() {
         ("cluster-first", "priorities"),
         ("alns", "echelon"),
     ] {
-        let free = ["--set", "operation.territories=free"];
-        let (baseline, default) =
-            (run(example, &[&free[..], &["--method", method]].concat()).ok(), run(example, &free).ok());
-        let [own, best] = [&baseline, &default].map(|ran| ran.summary()["bound"]["plan"].as_f64().unwrap());
-        let floor = default.summary()["bound"]["value"].as_f64().unwrap();
-        assert!(0.0 < floor && floor <= best && best <= own, "{method}: {floor}, {best}, {own}");
-        assert!(baseline.text("pipeline.toml").contains(method));
+        let baseline = run_method(example, method).success();
+        let default = run_example(example, &FREE_TERRITORIES).success();
+        let baseline_cost = number(&baseline.summary()["bound"]["plan"]);
+        let default_cost = number(&default.summary()["bound"]["plan"]);
+        let lower_bound = number(&default.summary()["bound"]["value"]);
+        assert!(lower_bound > 0.0, "{method}");
+        assert!(lower_bound <= default_cost, "{method}: {lower_bound} against {default_cost}");
+        assert!(default_cost <= baseline_cost, "{method}: {default_cost} against {baseline_cost}");
+        assert_contains(&baseline.read("pipeline.toml"), &[method]);
     }
 }
 
 #[test]
 fn a_method_names_each_rule_that_it_cannot_honour() {
-    run("deadlines", &["--method", "alns"]).refused(&[
-        "`alns` cannot honour",
-        "`deadline`",
-        "`capacity`",
-        "territories=free",
-    ]);
-    run("echelon", &["--method", "class-by-class", "--set", "operation.territories=free"])
-        .refused(&["cannot honour `echelon`\n"]);
-    run("plow", &["--method", "tabu"]).refused(&["grasp-annealing"]);
+    let several_rules = run_example("deadlines", &["--method", "alns"]);
+    several_rules.assert_refused(&["`alns` cannot honour", "`deadline`", "`capacity`", "territories=free"]);
+    // The line break shows that no other rule is named.
+    run_method("echelon", "class-by-class").assert_refused(&["cannot honour `echelon`\n"]);
+}
+
+#[test]
+fn an_unknown_method_is_answered_with_the_known_ones() {
+    run_example("plow", &["--method", "tabu"]).assert_refused(&["grasp-annealing"]);
 }
 
 #[test]
 fn the_bound_is_in_the_terminal_and_the_report() {
-    let ran = run("salt", &["--export", "report"]).ok();
-    let bound = &ran.summary()["bound"];
+    let plan = run_example("salt", &["--export", "report"]).success();
+    let bound = &plan.summary()["bound"];
     assert_eq!(bound["measure"], "distance_m");
-    assert!(bound["value"].as_f64() > Some(1.1 * ran.total("service_m")), "{bound}");
-    assert!(
-        [&ran.stdout, &ran.text("report.html")].iter().all(|text| text.contains("% above the best possible"))
-    );
+    // The service alone would be a trivial bound.
+    assert!(number(&bound["value"]) > 1.1 * plan.total("service_m"), "{bound}");
+    assert_contains(&plan.stdout, &["% above the best possible"]);
+    assert_contains(&plan.read("report.html"), &["% above the best possible"]);
 }

@@ -1,180 +1,238 @@
-//! Edits, pins, and runs that start from an earlier plan.
+//! Edits, pins, and runs that start from a prior plan.
 
-use crate::support::town::{EXAMPLES, Town, number, served};
-use crate::support::{Ran, plain};
-use serde_json::Value;
+use crate::common::json::{arc_of, array, as_text, index, number, select, served, truck_of};
+use crate::common::{EXAMPLES, Outcome, PlannedTown, assert_contains};
+use serde_json::{Value, json};
 use std::collections::BTreeSet;
 
-fn trucks_on(ran: &Ran, field: &str, value: &Value) -> BTreeSet<String> {
-    served(&ran.routes().concat())
-        .iter()
-        .filter(|leg| leg[field] == *value)
-        .map(|leg| plain(&leg["truck"]))
-        .collect()
+/// The trucks that serve the legs with this value in this field, sorted and each once.
+fn trucks_serving(plan: &Outcome, field: &str, value: &Value) -> Vec<String> {
+    let legs = served(&plan.legs());
+    let trucks = legs.iter().filter(|leg| leg[field] == *value).map(|leg| as_text(&leg["truck"]));
+    Vec::from_iter(BTreeSet::from_iter(trucks))
 }
 
-fn local_leg(town: &Town, truck: &str) -> Value {
-    let arcs = town.first.layer("network");
-    let is_one_lane =
-        |leg: &Value| leg["class"] == "local" && arcs[number(leg, "arc") as usize]["passes"] == 1;
-    served(&town.first.layer(&format!("trucks/{truck}"))).into_iter().find(is_one_lane).unwrap()
+fn trucks_serving_street(plan: &Outcome, street: &str) -> Vec<String> {
+    trucks_serving(plan, "name", &street.into())
 }
 
-fn hand_over_in_the_shapefile(town: &Town, leg: &Value, to: &str) {
-    let name = format!("plan/trucks/{}.dbf", plain(&leg["truck"]));
-    let mut table = std::fs::read(town.desk.path(&name)).unwrap();
-    let [start, width] = [8, 10].map(|at| usize::from(u16::from_le_bytes([table[at], table[at + 1]])));
-    let cell = start + width * (number(leg, "seq") as usize - 1) + 1;
-    table[cell..cell + 24].copy_from_slice(format!("{to:24}").as_bytes());
-    town.desk.put(&name, table);
+/// The trucks that serve the line of a leg from another plan.
+fn trucks_serving_leg(plan: &Outcome, leg: &Value) -> Vec<String> {
+    trucks_serving(plan, "coordinates", &leg["coordinates"])
+}
+
+/// A leg on which a truck serves a local road. Its arc needs one pass, so no other truck serves it.
+fn local_leg(town: &PlannedTown, truck: &str) -> Value {
+    let arcs = town.plan.arcs();
+    let is_single_local_pass = |leg: &Value| leg["class"] == "local" && arc_of(leg, &arcs)["passes"] == 1;
+    served(&town.plan.route(truck)).into_iter().find(is_single_local_pass).unwrap()
+}
+
+/// The index of a leg in its truck's layer. `seq` counts from 1.
+fn row_of(leg: &Value) -> usize {
+    index(&leg["seq"]) - 1
+}
+
+/// Overwrites a leg's `truck` in the shapefile's table, where it is the first field.
+fn reassign_in_shapefile(town: &PlannedTown, leg: &Value, new_truck: &str) {
+    const HEADER_LENGTH_OFFSET: usize = 8;
+    const ROW_LENGTH_OFFSET: usize = 10;
+    const FIELD_WIDTH: usize = 24;
+    let file = format!("plan/trucks/{}.dbf", as_text(&leg["truck"]));
+    let mut table = town.workspace.read_bytes(&file);
+    let read_length = |offset: usize| usize::from(u16::from_le_bytes([table[offset], table[offset + 1]]));
+    let row_start = read_length(HEADER_LENGTH_OFFSET) + read_length(ROW_LENGTH_OFFSET) * row_of(leg);
+    // A row starts with the mark of deletion.
+    let cell_start = row_start + 1;
+    table[cell_start..][..FIELD_WIDTH].copy_from_slice(format!("{new_truck:FIELD_WIDTH$}").as_bytes());
+    town.workspace.write(&file, table);
+}
+
+fn reassign_in_geopackage(town: &PlannedTown, leg: &Value, new_truck: &str) {
+    let database = rusqlite::Connection::open(town.workspace.path("plan/plan.gpkg")).unwrap();
+    let parameters = (new_truck, leg["truck"].as_str(), leg["seq"].as_i64());
+    database.execute("UPDATE routes SET truck = ?1 WHERE truck = ?2 AND seq = ?3", parameters).unwrap();
+}
+
+fn reassign_in_geojson(town: &PlannedTown, leg: &Value, new_truck: &str) {
+    town.edit_route(&as_text(&leg["truck"]), |legs| legs[row_of(leg)]["truck"] = new_truck.into());
 }
 
 #[test]
-fn a_road_handed_over_in_a_layer_stays_with_its_new_truck() {
-    let town = Town::planned("plow");
-    let [first, second, third] = ["plow-1", "plow-2", "plow-3"].map(|truck| local_leg(&town, truck));
-    hand_over_in_the_shapefile(&town, &first, "plow-2");
-    let edit = "UPDATE routes SET truck = '3' WHERE truck = 'plow-2' AND seq = ?1";
-    rusqlite::Connection::open(town.desk.path("plan/plan.gpkg"))
-        .unwrap()
-        .execute(edit, [second["seq"].as_i64()])
-        .unwrap();
-    town.damage("plow-3", |legs| legs[number(&third, "seq") as usize - 1]["truck"] = "Plow 1".into());
-    let edited = std::fs::read(town.desk.path("plan/trucks/plow-1.dbf")).unwrap();
+fn a_road_reassigned_in_a_layer_stays_with_its_new_truck() {
+    let town = PlannedTown::new("plow");
+    let workspace = &town.workspace;
+    let [from_1, from_2, from_3] = ["plow-1", "plow-2", "plow-3"].map(|truck| local_leg(&town, truck));
+    // Each edit is in another format, and names the truck in another manner.
+    reassign_in_shapefile(&town, &from_1, "plow-2");
+    reassign_in_geopackage(&town, &from_2, "3");
+    reassign_in_geojson(&town, &from_3, "Plow 1");
+    let edited_table = workspace.read_bytes("plan/trucks/plow-1.dbf");
+
+    // The second run finds no edits, but the pins that the first made of them.
     for seed in ["1", "2"] {
-        let again = town.command("run", &["--out", "plan", "--seed", seed]).ok();
-        for (leg, truck) in [(&first, "plow-2"), (&second, "plow-3"), (&third, "plow-1")] {
-            assert_eq!(trucks_on(&again, "xy", &leg["xy"]), [truck.to_owned()].into());
-        }
-        assert_eq!(
-            again.summary()["pins"]
-                .as_array()
-                .unwrap()
-                .iter()
-                .filter(|pin| pin["cost"]["deadhead_m"].is_number())
-                .count(),
-            3
-        );
+        let rerun = town.run("run", &["--out", "plan", "--seed", seed]).success();
+        assert_eq!(trucks_serving_leg(&rerun, &from_1), ["plow-2"]);
+        assert_eq!(trucks_serving_leg(&rerun, &from_2), ["plow-3"]);
+        assert_eq!(trucks_serving_leg(&rerun, &from_3), ["plow-1"]);
+        let summary = rerun.summary();
+        let pins_with_cost =
+            array(&summary["pins"]).iter().filter(|pin| pin["cost"]["deadhead_m"].is_number());
+        assert_eq!(pins_with_cost.count(), 3);
     }
-    assert_eq!(std::fs::read(town.desk.path("plan/edited/1/trucks/plow-1.dbf")).unwrap(), edited);
-    assert!(
-        town.desk.path("plan/edited/1/trucks/plow-1.shp").exists()
-            && !town.desk.path("plan/edited/2").exists()
-    );
-    let copied = town.desk.run(&["run", "plan/pipeline.toml", "--out", "copy"]).ok();
-    assert_eq!(trucks_on(&copied, "xy", &first["xy"]), ["plow-2".to_owned()].into());
-    assert_eq!(
-        town.command("run", &["--out", "plan", "--fresh"]).ok().summary()["pins"],
-        serde_json::json!([])
-    );
+
+    // The edited shapefile was put aside whole, and only once.
+    assert_eq!(workspace.read_bytes("plan/edited/1/trucks/plow-1.dbf"), edited_table);
+    assert!(workspace.has("plan/edited/1/trucks/plow-1.shp"));
+    assert!(!workspace.has("plan/edited/2"));
+
+    let copy = workspace.run(&["run", "plan/pipeline.toml", "--out", "copy"]).success();
+    assert_eq!(trucks_serving_leg(&copy, &from_1), ["plow-2"]);
+
+    let fresh = town.run("run", &["--out", "plan", "--fresh"]).success();
+    assert_eq!(fresh.summary()["pins"], json!([]));
 }
 
 #[test]
 fn an_edit_for_no_truck_is_refused_and_left_in_place() {
-    let town = Town::planned("plow");
-    hand_over_in_the_shapefile(&town, &local_leg(&town, "plow-1"), "plow-9");
-    let edited = std::fs::read(town.desk.path("plan/trucks/plow-1.dbf")).unwrap();
-    town.command("run", &["--out", "plan"]).refused(&["no truck is called `plow-9`", "--fresh"]);
-    assert_eq!(std::fs::read(town.desk.path("plan/trucks/plow-1.dbf")).unwrap(), edited);
+    let town = PlannedTown::new("plow");
+    reassign_in_shapefile(&town, &local_leg(&town, "plow-1"), "plow-9");
+    let edited_table = town.workspace.read_bytes("plan/trucks/plow-1.dbf");
+    town.run("run", &["--out", "plan"]).assert_refused(&["no truck is called `plow-9`", "--fresh"]);
+    assert_eq!(town.workspace.read_bytes("plan/trucks/plow-1.dbf"), edited_table);
 }
 
 #[test]
-fn pins_hold_with_and_without_an_earlier_plan() {
-    let town = Town::planned("plow");
-    town.add("[[pin]]\nwhere = \"name IN ('Larch Street', 'Orchard Street')\"\ntruck = 'plow-2'");
-    town.add("[[pin]]\nname = 'School'\nwhere = \"name = 'Alder Street'\"\nfirst = true");
-    for arguments in [&[][..], &["--from", "plan"]] {
-        let ran = town.command("run", arguments).ok();
-        for street in ["Larch Street", "Orchard Street"] {
-            assert_eq!(trucks_on(&ran, "name", &street.into()), ["plow-2".to_owned()].into());
+fn pins_are_kept_with_and_without_a_prior_plan() {
+    let town = PlannedTown::new("plow");
+    let pins = r#"
+        [[pin]]
+        where = "name IN ('Larch Street', 'Orchard Street')"
+        truck = 'plow-2'
+        [[pin]]
+        name = 'School'
+        where = "name = 'Alder Street'"
+        first = true"#;
+    town.append_to_pipeline(pins);
+    for options in [&[][..], &["--from", "plan"]] {
+        let pinned = town.run("run", options).success();
+        assert_eq!(trucks_serving_street(&pinned, "Larch Street"), ["plow-2"]);
+        assert_eq!(trucks_serving_street(&pinned, "Orchard Street"), ["plow-2"]);
+        let is_school_street = |leg: &Value| leg["name"] == "Alder Street";
+        for route in pinned.routes() {
+            let mut later_service = served(&route).into_iter().skip_while(is_school_street);
+            assert!(!later_service.any(|leg| is_school_street(&leg)), "{}", truck_of(&route));
         }
-        for legs in ran.routes() {
-            assert!(served(&legs).iter().map(|leg| leg["name"] != "Alder Street").is_sorted());
-        }
-        assert!(
-            ran.stdout.contains("Pinned: [[pin]] `School`")
-                && ran.stdout.contains("is kept, and costs about"),
-            "{}",
-            ran.stdout
-        );
+        assert_contains(&pinned.stdout, &["Pinned: [[pin]] `School`", "is kept, and costs about"]);
     }
-    assert_eq!(town.command("check", &["plan", "--out", "checked"]).says(&["is not kept"]).code, 3);
+    // The plan in `plan/` was made without the pins.
+    town.run("check", &["plan", "--out", "checked"]).assert_shortfall(&["is not kept"]);
 }
 
 #[test]
 fn a_frozen_route_is_kept_leg_for_leg() {
+    let fields = ["coordinates", "action", "trip", "start_s"];
     for example in EXAMPLES {
-        let town = Town::planned(example);
-        let (id, before) = (plain(&town.first.routes()[0][0]["truck"]), town.first.routes().remove(0));
-        town.add(&format!("[[pin]]\ntruck = '{id}'\nfrozen = true"));
-        let after = town.command("run", &["--from", "plan", "--seed", "5"]).ok();
-        let legs = |legs: Vec<Value>| {
-            legs.into_iter()
-                .map(|leg| ["xy", "action", "trip", "start_s"].map(|field| leg[field].clone()))
-                .collect::<Vec<_>>()
-        };
-        assert_eq!(legs(after.layer(&format!("trucks/{id}"))), legs(before), "{example}");
-        assert_eq!(after.total("service_m"), town.first.total("service_m"));
+        let town = PlannedTown::new(example);
+        let route = &town.plan.routes()[0];
+        let truck = truck_of(route);
+        town.append_to_pipeline(&format!("[[pin]]\ntruck = '{truck}'\nfrozen = true"));
+        let rerun = town.run("run", &["--from", "plan", "--seed", "5"]).success();
+        assert_eq!(select(&rerun.route(&truck), &fields), select(route, &fields), "{example}");
+        assert_eq!(rerun.total("service_m"), town.plan.total("service_m"));
     }
 }
 
 #[test]
-fn pins_that_cannot_hold_are_refused() {
-    let town = Town::planned("plow");
-    let with = |pin: &str| town.command("run", &["--set", &format!("pin={{ {pin} }}")]);
-    with("truck = 'plow-1'").refused(&["picks no road"]);
-    with("where = 'lanes > 1'").refused(&["changes nothing"]);
-    with("where = 'nmae = 1', first = true").refused(&["nmae", "name"]);
-    with("truck = 'plow-1', frozen = true").refused(&["no earlier route of plow-1"]);
-    with("where = 'lanes > 1', truck = 'grader-1'").refused(&["no truck is called `grader-1`", "plow-1"]);
-    town.command("run", &["--max-moved", "5%"]).refused(&["no earlier plan", "--from"]);
-    town.command("run", &["--from", "plan", "--max-moved", "12"]).refused(&["neither a share nor a length"]);
-    let street = plain(&local_leg(&town, "plow-1")["name"]).replace('\'', "''");
-    town.add(&format!("[[correction]]\nwhere = \"name = '{street}'\"\nclosed = true\n[[pin]]\ntruck = 'plow-1'\nfrozen = true"));
-    town.command("run", &["--from", "plan"]).refused(&["not legal under this map", "remove `frozen`"]);
+fn pins_that_cannot_be_kept_are_refused() {
+    let town = PlannedTown::new("plow");
+    let run_with_pin = |keys: &str| town.run("run", &["--set", &format!("pin={{ {keys} }}")]);
+    run_with_pin("truck = 'plow-1'").assert_refused(&["picks no road"]);
+    run_with_pin("where = 'lanes > 1'").assert_refused(&["changes nothing"]);
+    run_with_pin("where = 'nmae = 1', first = true").assert_refused(&["nmae", "name"]);
+    run_with_pin("truck = 'plow-1', frozen = true").assert_refused(&["no earlier route of plow-1"]);
+    run_with_pin("where = 'lanes > 1', truck = 'grader-1'")
+        .assert_refused(&["no truck is called `grader-1`", "plow-1"]);
+
+    town.run("run", &["--max-moved", "5%"]).assert_refused(&["no earlier plan", "--from"]);
+    town.run("run", &["--from", "plan", "--max-moved", "12"])
+        .assert_refused(&["neither a share nor a length"]);
+
+    // A street on a frozen route is closed. In a condition, an apostrophe is written twice.
+    let street = as_text(&local_leg(&town, "plow-1")["name"]).replace('\'', "''");
+    town.append_to_pipeline(&format!("[[correction]]\nwhere = \"name = '{street}'\"\nclosed = true"));
+    town.append_to_pipeline("[[pin]]\ntruck = 'plow-1'\nfrozen = true");
+    town.run("run", &["--from", "plan"]).assert_refused(&["not legal under this map", "remove `frozen`"]);
 }
 
 #[test]
-fn no_more_moves_than_the_limit_allows() {
-    let town = Town::planned("plow");
-    let moved = |limit: &str| {
-        let ran = town
-            .command("run", &["--from", "plan", "--set", "truck.plow.count=4", "--max-moved", limit])
-            .ok();
-        (number(&ran.summary()["comparison"], "moved_m") / ran.total("service_m"), ran.total("makespan_s"))
+fn no_more_is_reassigned_than_the_limit_allows() {
+    struct Figures {
+        reassigned_share: f64,
+        makespan: f64,
+    }
+    let town = PlannedTown::new("plow");
+    let rerun =
+        |count: &str, limit: &str| town.run("run", &["--from", "plan", "--set", count, "--max-moved", limit]);
+    let add_a_truck = |limit: &str| {
+        let plan = rerun("truck.plow.count=4", limit).success();
+        let reassigned = number(&plan.summary()["comparison"]["moved_m"]);
+        Figures { reassigned_share: reassigned / plan.total("service_m"), makespan: plan.total("makespan_s") }
     };
-    let [none, some, all] = ["0%", "10%", "100%"].map(moved);
-    assert!(none.0 == 0.0 && some.0 > 0.0 && some.0 <= 0.1 && all.0 > 0.1, "{none:?} {some:?} {all:?}");
-    assert!(none.1 <= town.first.total("makespan_s") + 1.0 && some.1 < none.1 && all.1 < none.1);
-    let fewer = town.command("run", &["--from", "plan", "--set", "truck.plow.count=2", "--max-moved", "1%"]);
-    assert_eq!((fewer.says(&["is left out", "more than the"]).code, fewer.total("trucks")), (3, 2.0));
+
+    let unchanged = add_a_truck("0%");
+    assert_eq!(unchanged.reassigned_share, 0.0);
+    assert!(unchanged.makespan <= town.plan.total("makespan_s") + 1.0);
+
+    let limited = add_a_truck("10%");
+    assert!(
+        limited.reassigned_share > 0.0 && limited.reassigned_share <= 0.1,
+        "{}",
+        limited.reassigned_share
+    );
+    assert!(limited.makespan < unchanged.makespan);
+
+    let unlimited = add_a_truck("100%");
+    assert!(unlimited.reassigned_share > 0.1, "{}", unlimited.reassigned_share);
+    assert!(unlimited.makespan < unchanged.makespan);
+
+    // The roads of a truck that is gone must be reassigned, whatever the limit.
+    let one_truck_fewer = rerun("truck.plow.count=2", "1%");
+    one_truck_fewer.assert_shortfall(&["is left out", "more than the"]);
+    assert_eq!(one_truck_fewer.total("trucks"), 2.0);
+}
+
+/// OSM XML with a 9 before the id of each way, and with each node three metres further north.
+fn renumbered_and_shifted(xml: &str) -> String {
+    const THREE_METRES_IN_DEGREES: f64 = 0.000_027;
+    let renumbered =
+        xml.replace("<way id=\"", "<way id=\"9").replace("type=\"way\" ref=\"", "type=\"way\" ref=\"9");
+    let mut pieces = renumbered.split("lat=\"");
+    let mut shifted = pieces.next().unwrap().to_owned();
+    for piece in pieces {
+        let (latitude, rest) = piece.split_once('"').unwrap();
+        let latitude = latitude.parse::<f64>().unwrap() + THREE_METRES_IN_DEGREES;
+        shifted += &format!("lat=\"{latitude:.7}\"{rest}");
+    }
+    shifted
 }
 
 #[test]
-fn an_earlier_plan_outlives_an_update_of_the_map() {
-    let town = Town::planned("plow");
-    // Every node moves three metres north, the ways are numbered anew, and one street is gone.
-    let moved = town
-        .desk
-        .text("fixtures/town.osm")
-        .replace("<way id=\"", "<way id=\"9")
-        .replace("type=\"way\" ref=\"", "type=\"way\" ref=\"9");
-    let shifted = moved.split("lat=\"").enumerate().map(|(place, rest)| {
-        match rest.split_once('"').filter(|_| place > 0) {
-            Some((lat, rest)) => format!("lat=\"{:.7}\"{rest}", lat.parse::<f64>().unwrap() + 0.000_027),
-            None => rest.to_owned(),
-        }
-    });
-    town.desk.put("fixtures/town.osm", shifted.collect::<String>());
-    town.add("[[correction]]\nwhere = \"name = 'Hemlock Street'\"\nclosed = true");
-    let ran = town.command("run", &["--from", "plan", "--max-moved", "0%"]).ok();
+fn a_prior_plan_outlives_an_update_of_the_map() {
+    let town = PlannedTown::new("plow");
+    let map = town.workspace.read("fixtures/town.osm");
+    town.workspace.write("fixtures/town.osm", renumbered_and_shifted(&map));
+    town.append_to_pipeline("[[correction]]\nwhere = \"name = 'Hemlock Street'\"\nclosed = true");
+
+    let rerun = town.run("run", &["--from", "plan", "--max-moved", "0%"]).success();
     for street in ["Alder Street", "Larch Street", "Orchard Street", "Main Street"] {
         assert_eq!(
-            trucks_on(&ran, "name", &street.into()),
-            trucks_on(&town.first, "name", &street.into()),
+            trucks_serving_street(&rerun, street),
+            trucks_serving_street(&town.plan, street),
             "{street}"
         );
     }
-    assert!(ran.total("service_m") < town.first.total("service_m") - 500.0);
-    assert_eq!(ran.summary()["comparison"]["moved_m"], 0.0);
+    // The closed street is no longer served.
+    assert!(rerun.total("service_m") < town.plan.total("service_m") - 500.0);
+    assert_eq!(rerun.summary()["comparison"]["moved_m"], 0.0);
 }

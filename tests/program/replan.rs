@@ -1,146 +1,203 @@
-//! `plowline replan`.
+//! `plowline replan`, which changes a plan during the storm.
 
-use crate::support::town::{Town, number, served};
-use crate::support::{Ran, plain};
+use crate::common::json::{arc_of, array, as_text, index, number, select, served, sum, trips, truck_of};
+use crate::common::{EXIT_SHORTFALL, EXIT_SUCCESS, Outcome, PlannedTown, assert_contains};
 use serde_json::Value;
-use std::collections::BTreeMap;
 
-/// The bridges of the town, by source id.
-fn bridges(ran: &Ran) -> Vec<String> {
-    let is_long = |arc: &&Value| (240.0..420.0).contains(&number(arc, "length_m")) && arc["class"] != "local";
-    let mut ids: Vec<_> =
-        ran.layer("network").iter().filter(is_long).map(|arc| plain(&arc["source_id"])).collect();
-    ids.dedup();
-    ids
+/// What went wrong, and when.
+struct Disruption {
+    /// Seconds from the start of the shift.
+    time: f64,
+    /// Source ids.
+    closed_roads: Vec<String>,
+    lost_truck: Option<String>,
 }
 
-/// Holds a replanned storm against the plan before it, from the files alone.
-fn assert_sound(before: &Ran, after: &Ran, at: f64, closed: &[String], lost: &[String]) {
-    let (arcs, mut passes) = (after.layer("network"), BTreeMap::<u64, u64>::new());
-    let plain_legs = |legs: &[Value]| -> Vec<_> {
-        let done = legs.iter().filter(|leg| number(leg, "end_s") <= at);
-        done.map(|leg| {
-            ["arc", "action", "trip", "start_s", "end_s", "load_kg"].map(|field| leg[field].clone())
-        })
-        .collect()
-    };
-    for earlier in before.routes().iter().filter(|legs| number(&legs[0], "end_s") <= at) {
-        assert_eq!(
-            plain_legs(&after.layer(&format!("trucks/{}", plain(&earlier[0]["truck"])))),
-            plain_legs(earlier)
-        );
-    }
-    for (truck, legs) in after.summary()["trucks"].as_array().unwrap().iter().zip(after.routes()) {
-        let arc = |leg: &Value| &arcs[number(leg, "arc") as usize];
-        assert!(legs.windows(2).all(|pair| arc(&pair[0])["to"] == arc(&pair[1])["from"]
-            && number(&pair[0], "end_s") <= number(&pair[1], "start_s")));
-        assert!(
-            legs.iter()
-                .all(|leg| number(leg, "start_s") < at || !closed.contains(&plain(&arc(leg)["source_id"])))
-        );
-        match lost.contains(&plain(&truck["id"])) {
-            true => assert!(number(truck, "duration_s") <= at),
-            false => assert!(
-                arc(&legs[0])["from"] == arc(legs.last().unwrap())["to"] || !truck["stopped_s"].is_null()
-            ),
+impl Disruption {
+    fn replan(&self, town: &PlannedTown) -> Outcome {
+        let time = format!("{}s", self.time);
+        let closed_roads = self.closed_roads.join(",");
+        let mut arguments = vec!["plan", "--at", &time, "--close", &closed_roads];
+        if let Some(truck) = &self.lost_truck {
+            arguments.extend(["--lose", truck]);
         }
-        for trip in legs.chunk_by(|a, b| a["trip"] == b["trip"]) {
-            assert!(
-                trip.iter().map(|leg| number(leg, "load_kg")).sum::<f64>()
-                    <= truck["capacity_kg"].as_f64().unwrap_or(0.0) + 0.1
-            );
+        town.run("replan", &arguments)
+    }
+
+    /// Verifies the new plan against the one before it, from their files alone.
+    fn assert_valid_replan(&self, before: &Outcome, after: &Outcome) {
+        self.assert_past_is_unchanged(before, after);
+        let arcs = after.arcs();
+        for (truck, route) in after.trucks().iter().zip(after.routes()) {
+            self.assert_valid_route(truck, &route, &arcs);
         }
-        served(&legs).iter().for_each(|leg| *passes.entry(leg["arc"].as_u64().unwrap()).or_default() += 1);
+        assert_every_pass_is_made_once(&after.legs(), &arcs);
     }
-    let made = |arc: &Value| arc.as_u64().and_then(|arc| passes.get(&arc)).copied().unwrap_or(0);
-    for arc in &arcs {
-        let both = made(&arc["arc"]) + if arc["either"] == true { made(&arc["twin"]) } else { 0 };
-        assert!(if arc["status"] == "ok" { arc["passes"] == both } else { made(&arc["arc"]) == 0 }, "{arc}");
+
+    fn assert_past_is_unchanged(&self, before: &Outcome, after: &Outcome) {
+        let finished_legs = |mut route: Vec<Value>| {
+            route.retain(|leg| number(&leg["end_s"]) <= self.time);
+            select(&route, &["arc", "action", "trip", "start_s", "end_s", "load_kg"])
+        };
+        for route in before.routes() {
+            let truck = truck_of(&route);
+            let finished = finished_legs(route);
+            // A truck that has driven nothing yet may be missing from the new plan.
+            if !finished.is_empty() {
+                assert_eq!(finished_legs(after.route(&truck)), finished, "{truck}");
+            }
+        }
     }
+
+    fn assert_valid_route(&self, truck: &Value, route: &[Value], arcs: &[Value]) {
+        for [leg, next] in route.array_windows() {
+            assert_eq!(arc_of(leg, arcs)["to"], arc_of(next, arcs)["from"]);
+            assert!(number(&leg["end_s"]) <= number(&next["start_s"]), "{leg}");
+        }
+        for leg in route.iter().filter(|leg| number(&leg["start_s"]) >= self.time) {
+            let road = as_text(&arc_of(leg, arcs)["source_id"]);
+            assert!(!self.closed_roads.contains(&road), "{leg}");
+        }
+
+        if self.lost_truck == Some(as_text(&truck["id"])) {
+            assert!(number(&truck["duration_s"]) <= self.time, "{truck}");
+        } else {
+            let returns = arc_of(&route[0], arcs)["from"] == arc_of(route.last().unwrap(), arcs)["to"];
+            let has_stopped = !truck["stopped_s"].is_null();
+            assert!(returns || has_stopped, "{truck}");
+        }
+
+        // A truck with no capacity only plows, and carries nothing.
+        let capacity = truck["capacity_kg"].as_f64().unwrap_or(0.0);
+        for trip in trips(route) {
+            assert!(sum(trip, "load_kg") <= capacity + 0.1, "{truck}");
+        }
+    }
+}
+
+/// Each open arc gets exactly its passes, before the disruption or after it. The others get none.
+fn assert_every_pass_is_made_once(legs: &[Value], arcs: &[Value]) {
+    let mut passes_made = vec![0; arcs.len()];
+    for leg in served(legs) {
+        passes_made[index(&leg["arc"])] += 1;
+    }
+    for arc in arcs {
+        let passes = passes_made[index(&arc["arc"])];
+        if arc["status"] == "ok" {
+            // Where either direction will do, the passes in the opposite one count too.
+            let opposite_passes = if arc["either"] == true { passes_made[index(&arc["twin"])] } else { 0 };
+            assert_eq!(arc["passes"], passes + opposite_passes, "{arc}");
+        } else {
+            assert_eq!(passes, 0, "{arc}");
+        }
+    }
+}
+
+/// The source ids of the town's bridges, which are its only main or collector segments of such a length.
+fn bridges(plan: &Outcome) -> Vec<String> {
+    let is_bridge =
+        |arc: &&Value| (240.0..420.0).contains(&number(&arc["length_m"])) && arc["class"] != "local";
+    let mut roads: Vec<_> =
+        plan.arcs().iter().filter(is_bridge).map(|arc| as_text(&arc["source_id"])).collect();
+    roads.dedup();
+    roads
 }
 
 #[test]
 fn the_rest_of_a_storm_is_served_once_at_any_moment() {
     for example in ["plow", "salt", "deadlines", "priorities", "echelon"] {
-        let town = Town::planned(example);
-        let (closed, lost) = ([bridges(&town.first).remove(0)], [plain(&town.first.routes()[0][0]["truck"])]);
-        for share in [0.0, 0.15, 0.4, 0.65, 0.9, 1.2] {
-            let at = (share * town.first.total("makespan_s")).round();
-            let after = town.command(
-                "replan",
-                &["plan", "--at", &format!("{at}s"), "--close", &closed[0], "--lose", &lost[0]],
+        let town = PlannedTown::new(example);
+        let mut disruption = Disruption {
+            time: 0.0,
+            closed_roads: vec![bridges(&town.plan).remove(0)],
+            lost_truck: Some(truck_of(&town.plan.routes()[0])),
+        };
+        // The other examples have rules that a smaller fleet may break.
+        let allowed_codes =
+            if example == "plow" { &[EXIT_SUCCESS][..] } else { &[EXIT_SUCCESS, EXIT_SHORTFALL] };
+        for share_of_makespan in [0.0, 0.15, 0.4, 0.65, 0.9, 1.2] {
+            disruption.time = (share_of_makespan * town.plan.total("makespan_s")).round();
+            let after = disruption.replan(&town);
+            assert!(
+                allowed_codes.contains(&after.code),
+                "{example} at {}: {}",
+                disruption.time,
+                after.stderr
             );
-            assert!([0, 3].contains(&after.code), "{example} at {at}: {}", after.stderr);
-            assert!(after.code == 0 || example != "plow", "{example} at {at}: {}", after.stderr);
-            assert_sound(&town.first, &after, at, &closed, &lost);
+            disruption.assert_valid_replan(&town.plan, &after);
         }
     }
 }
 
 #[test]
 fn new_sheets_cover_the_rest_and_the_storm_can_be_replanned_again() {
-    let town = Town::planned("plow");
-    let once = town
-        .desk
-        .run(&["replan", "p.toml", "plan", "--at", "10min", "--lose", "Plow-03", "--iterations", "200"])
-        .ok();
-    let (cues, legs) = (once.text("trucks/plow-1.csv"), once.layer("trucks/plow-1"));
-    let first = cues.lines().nth(1).unwrap();
-    assert_eq!(
-        first.split(',').nth(7).unwrap(),
-        (1 + legs.iter().filter(|leg| number(leg, "start_s") < 600.0).count()).to_string()
-    );
-    assert!(first.contains("From ") && once.text("trucks/plow-3.csv").lines().count() == 1, "{first}");
-    assert!(
-        once.text("maps/plow-3-page-001.svg").contains("This truck stopped at 10 min")
-            && once.text("report.html").contains("plow-3 dropped out")
-    );
-    assert_eq!(once.total("service_m"), town.first.total("service_m"));
+    const FIRST_LEG_COLUMN: usize = 7;
+    let town = PlannedTown::new("plow");
+    let arguments = ["replan", "p.toml", "plan", "--at", "10min", "--lose", "Plow-03", "--iterations", "200"];
+    let once = town.workspace.run(&arguments).success();
+    assert_eq!(once.total("service_m"), town.plan.total("service_m"));
 
-    let twice = town.command("replan", &["replanned", "--at", "20min", "--close", "mill street"]).ok();
-    let closed =
-        serde_json::from_value::<Vec<String>>(twice.summary()["storm"][1]["closed"].clone()).unwrap();
-    assert_sound(&once, &twice, 1200.0, &closed, &["plow-3".to_owned()]);
-    assert_eq!(
-        town.command("check", &["out", "--out", "checked"]).ok().summary()["totals"],
-        twice.summary()["totals"]
-    );
-    town.command("replan", &["out", "--at", "15min"]).refused(&["last changed at 20 min"]);
+    // The cues of a working truck start at the first leg that it has not begun.
+    let cues = once.read("trucks/plow-1.csv");
+    let first_cue = cues.lines().nth(1).unwrap();
+    let legs_begun = once.route("plow-1").iter().filter(|leg| number(&leg["start_s"]) < 10.0 * 60.0).count();
+    assert_eq!(first_cue.split(',').nth(FIRST_LEG_COLUMN).unwrap(), (legs_begun + 1).to_string());
+    assert_contains(first_cue, &["From "]);
+
+    // The lost truck's table has only its header.
+    assert_eq!(once.read("trucks/plow-3.csv").lines().count(), 1);
+    assert_contains(&once.read("maps/plow-3-page-001.svg"), &["This truck stopped at 10 min"]);
+    assert_contains(&once.read("report.html"), &["plow-3 dropped out"]);
+
+    let twice = town.run("replan", &["replanned", "--at", "20min", "--close", "mill street"]).success();
+    let second_disruption = Disruption {
+        time: 20.0 * 60.0,
+        closed_roads: array(&twice.summary()["storm"][1]["closed"]).iter().map(as_text).collect(),
+        lost_truck: Some("plow-3".to_owned()),
+    };
+    second_disruption.assert_valid_replan(&once, &twice);
+
+    let checked = town.run("check", &["out", "--out", "checked"]).success();
+    assert_eq!(checked.summary()["totals"], twice.summary()["totals"]);
+    town.run("replan", &["out", "--at", "15min"]).assert_refused(&["last changed at 20 min"]);
 }
 
 #[test]
 fn a_truck_beyond_the_last_bridge_is_named_and_what_is_cut_off_is_reported() {
-    let town = Town::planned("plow");
-    let (bridges, routes) = (bridges(&town.first), town.first.routes());
-    let leg = routes.iter().flatten().find(|leg| leg["name"] == "Larch Street").unwrap();
-    let at = number(leg, "start_s").ceil() + 1.0;
-    let after = town.command("replan", &["plan", "--at", &format!("{at}s"), "--close", &bridges.join(",")]);
-    assert_eq!(
-        after.says(&[&format!("{} has no legal way back", plain(&leg["truck"])), "closed or cut off"]).code,
-        3
-    );
-    assert!(
-        after.layer("network").iter().any(|arc| arc["status"] == "cut_off")
-            && !after.findings("cut_off").is_empty()
-    );
-    assert_sound(&town.first, &after, at, &bridges, &[]);
+    let town = PlannedTown::new("plow");
+    // All bridges close just as a truck drives a street across the river from the depot.
+    let leg = town.plan.legs().into_iter().find(|leg| leg["name"] == "Larch Street").unwrap();
+    let time = number(&leg["start_s"]).ceil() + 1.0;
+    let disruption = Disruption { time, closed_roads: bridges(&town.plan), lost_truck: None };
+
+    let after = disruption.replan(&town);
+    after.assert_shortfall(&[
+        &format!("{} has no legal way back", as_text(&leg["truck"])),
+        "closed or cut off",
+    ]);
+    assert!(after.arcs().iter().any(|arc| arc["status"] == "cut_off"));
+    assert!(!after.findings("cut_off").is_empty());
+    disruption.assert_valid_replan(&town.plan, &after);
 }
 
 #[test]
 fn with_every_truck_lost_the_rest_is_left_undone() {
-    let town = Town::planned("plow");
-    let after = town.command("replan", &["plan", "--at", "5min", "--lose", "plow-1,plow-2,plow-3"]);
-    assert_eq!(after.says(&["left undone", "no truck is left"]).code, 3);
+    let town = PlannedTown::new("plow");
+    let after = town.run("replan", &["plan", "--at", "5min", "--lose", "plow-1,plow-2,plow-3"]);
+    after.assert_shortfall(&["left undone", "no truck is left"]);
 }
 
 #[test]
 fn what_cannot_be_replanned_is_refused() {
-    let town = Town::planned("plow");
-    town.command("replan", &["plan", "--at", "5min", "--lose", "plow-7"]).refused(&["plow-7", "plow-1"]);
-    town.command("replan", &["plan", "--at", "5min", "--close", "99999"]).refused(&["99999", "source_id"]);
-    town.command("replan", &["plan", "--at", "80"]).refused(&["--at"]);
-    town.command("replan", &["fixtures", "--at", "5min"]).refused(&["fixtures", "not the folder of a plan"]);
-    Town::planned("cycles").command("replan", &["plan", "--at", "5min"]).refused(&[
+    let town = PlannedTown::new("plow");
+    let replan = |arguments: &[&str]| town.run("replan", arguments);
+    replan(&["plan", "--at", "5min", "--lose", "plow-7"]).assert_refused(&["plow-7", "plow-1"]);
+    replan(&["plan", "--at", "5min", "--close", "99999"]).assert_refused(&["99999", "source_id"]);
+    replan(&["plan", "--at", "80"]).assert_refused(&["--at"]);
+    replan(&["fixtures", "--at", "5min"]).assert_refused(&["fixtures", "not the folder of a plan"]);
+
+    let with_cycles = PlannedTown::new("cycles");
+    with_cycles.run("replan", &["plan", "--at", "5min"]).assert_refused(&[
         "p.toml:",
         "trips repeat",
         "--from",

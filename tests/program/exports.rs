@@ -1,87 +1,109 @@
 //! Sheets, tracks, cues and styles, and what happens to awkward names in them.
 
-use crate::support::osm::Osm;
-use crate::support::{Desk, Ran, project_file};
+use crate::common::json::{number, served, truck_of};
+use crate::common::osm::OsmMap;
+use crate::common::{
+    Outcome, Workspace, assert_contains, example_path, plan_example, project_file, set_options,
+};
+use quick_xml::events::Event;
+use serde_json::Value;
 use std::collections::BTreeSet;
-use std::fs;
+use std::path::Path;
+use std::process::Command;
+use time::OffsetDateTime;
 
-const NAMES: [&str; 4] = ["<script>", "=1+1", "\"; DROP", "Rue de l'Église"];
+/// Street names that would be markup, a formula, SQL or garbled text if an export did not take care.
+const AWKWARD_NAMES: [&str; 4] = ["<script>", "=1+1", "\"; DROP", "Rue de l'Église"];
+
 /// A picture of one grey pixel.
-const PNG: &[u8] = b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\0\x01\0\0\0\x01\x08\0\0\0\0\x3a\x7e\x9b\x55\0\0\0\nIDAT\x78\x9c\x63\x68\0\0\0\x82\0\x81\x77\xcd\x72\xb6\0\0\0\0IEND\xae\x42\x60\x82";
+const PNG: &[u8] = b"\x89PNG\r\n\x1a\n\
+    \0\0\0\rIHDR\0\0\0\x01\0\0\0\x01\x08\0\0\0\0\x3a\x7e\x9b\x55\
+    \0\0\0\nIDAT\x78\x9c\x63\x68\0\0\0\x82\0\x81\x77\xcd\x72\xb6\
+    \0\0\0\0IEND\xae\x42\x60\x82";
 
-fn files(desk: &Desk) -> BTreeSet<String> {
-    desk.text("out/.plowline-files").lines().map(str::to_owned).collect()
+/// The files that the manifest of `out/` lists.
+fn written_files(workspace: &Workspace) -> BTreeSet<String> {
+    workspace.read("out/.plowline-files").lines().map(str::to_owned).collect()
 }
 
-fn everything(desk: &Desk, pipeline: &str, sets: &[&str]) -> Ran {
-    let sets = sets.iter().flat_map(|set| ["--set", set]);
-    desk.run(&["run", pipeline, "--iterations", "100"].into_iter().chain(sets).collect::<Vec<_>>())
+fn plan_with_all_exports(workspace: &Workspace, pipeline: &str, overrides: &[&str]) -> Outcome {
+    workspace.run_with(&["run", pipeline, "--iterations", "100"], &set_options(overrides))
 }
 
-/// The text between the tags, as a parser reads it.
+/// The text between the tags, as a parser reads it. Asserts that no name has become a script tag.
 fn xml_text(document: &str) -> String {
-    let (mut reader, mut text) = (quick_xml::Reader::from_str(document), String::new());
+    let mut reader = quick_xml::Reader::from_str(document);
+    let mut text = String::new();
     loop {
         match reader.read_event().unwrap() {
-            quick_xml::events::Event::Start(tag) => assert!(!format!("{tag:?}").contains("script>")),
-            quick_xml::events::Event::Text(words) => text += &words,
-            quick_xml::events::Event::GeneralRef(name) => {
-                text += &quick_xml::escape::unescape(&format!("&{};", &*name)).unwrap()
+            Event::Start(tag) => assert!(!format!("{tag:?}").contains("script>")),
+            Event::Text(characters) => text += &characters,
+            Event::GeneralRef(entity) => {
+                text += &quick_xml::escape::unescape(&format!("&{};", &*entity)).unwrap();
             }
-            quick_xml::events::Event::Eof => return text,
+            Event::Eof => return text,
             _ => {}
         }
     }
 }
 
+fn pdf_text(path: &Path) -> String {
+    let output =
+        Command::new("pdftotext").arg(path).arg("-").output().expect("pdftotext, from poppler-utils");
+    String::from_utf8(output.stdout).unwrap()
+}
+
 #[test]
 fn awkward_names_stay_text_in_every_export() {
-    let ways = [[0, 30], [30, 33], [33, 3], [3, 0]].into_iter().zip(NAMES);
-    let map = (1..)
-        .zip(ways)
-        .fold(Osm::default(), |osm, (id, (nodes, name))| osm.way(id, &nodes, &format!("name={name}")));
-    let desk = Desk::with("map.osm", map.xml());
-    let rest = "[[truck]]\nname = '../../<b>'\ncount = 1\n[export]\nagency = '</title><script>'";
-    desk.put(
-        "p.toml",
-        format!("roads.file = 'map.osm'\n[[depot]]\nname = '=cmd'\nat = [10.0, 60.0]\n{rest}"),
-    );
-    let ran = everything(&desk, "p.toml", &[]).ok();
-    assert!(files(&desk).iter().all(|name| !name.contains("..")) && files(&desk).contains("trucks/b-1.pdf"));
-
-    let cues = csv::Reader::from_reader(ran.text("trucks/b-1.csv").as_bytes())
-        .into_records()
-        .map(Result::unwrap)
-        .collect::<Vec<_>>();
-    assert!(cues.iter().flatten().all(|cell| !cell.starts_with('=')));
-    let rows = dbase::read(desk.path("out/trucks/b-1.dbf")).unwrap();
-    let pdf = std::process::Command::new("pdftotext")
-        .arg(desk.path("out/trucks/b-1.pdf"))
-        .arg("-")
-        .output()
-        .expect("pdftotext, from poppler-utils");
-    let texts = [
-        String::from_utf8(pdf.stdout).unwrap(),
-        xml_text(&ran.text("trucks/b-1.gpx")),
-        xml_text(&ran.text("maps/b-1-page-002.svg")),
-    ];
-    for name in NAMES {
-        assert!(cues.iter().any(|cue| cue[4].trim_start_matches('\'') == name), "{name}");
-        assert!(
-            rows.iter()
-                .any(|row| row.get("name") == Some(&dbase::FieldValue::Character(Some(name.to_owned())))),
-            "{name}"
-        );
-        assert!(texts.iter().all(|text| text.contains(name)), "{name}");
+    const STREET_COLUMN: usize = 4;
+    let sides_of_a_square = [[0, 30], [30, 33], [33, 3], [3, 0]];
+    let mut map = OsmMap::default();
+    for ((id, nodes), name) in (1..).zip(sides_of_a_square).zip(AWKWARD_NAMES) {
+        map = map.way(id, &nodes, &format!("name={name}"));
     }
-    assert_eq!(ran.text("report.html").matches("<script").count(), 2);
+    let pipeline = "
+        roads.file = 'map.osm'
+        [[depot]]
+        name = '=cmd'
+        at = [10.0, 60.0]
+        [[truck]]
+        name = '../../<b>'
+        count = 1
+        [export]
+        agency = '</title><script>'";
+    let workspace = map.workspace();
+    workspace.write("p.toml", pipeline);
+    let plan = plan_with_all_exports(&workspace, "p.toml", &[]).success();
+
+    let files = written_files(&workspace);
+    assert!(files.iter().all(|file| !file.contains("..")));
+    assert!(files.contains("trucks/b-1.pdf"));
+
+    let cue_table = plan.read("trucks/b-1.csv");
+    let cues: Vec<_> = csv::Reader::from_reader(cue_table.as_bytes()).records().map(Result::unwrap).collect();
+    assert!(cues.iter().flatten().all(|cell| !cell.starts_with('=')));
+    let dbf_rows = dbase::read(workspace.path("out/trucks/b-1.dbf")).unwrap();
+    for name in AWKWARD_NAMES {
+        // An apostrophe in front keeps a spreadsheet from taking a cell for a formula.
+        assert!(cues.iter().any(|cue| cue[STREET_COLUMN].trim_start_matches('\'') == name), "{name}");
+        let cell = dbase::FieldValue::Character(Some(name.to_owned()));
+        assert!(dbf_rows.iter().any(|row| row.get("name") == Some(&cell)), "{name}");
+    }
+
+    assert_contains(&pdf_text(&workspace.path("out/trucks/b-1.pdf")), &AWKWARD_NAMES);
+    assert_contains(&xml_text(&plan.read("trucks/b-1.gpx")), &AWKWARD_NAMES);
+    assert_contains(&xml_text(&plan.read("maps/b-1-page-002.svg")), &AWKWARD_NAMES);
+    // The report has two scripts of its own: its data and its code.
+    assert_eq!(plan.read("report.html").matches("<script").count(), 2);
 }
 
 #[test]
 fn an_option_picks_the_exports_and_takes_the_others_away() {
-    let (desk, pipeline) = (Desk::new(), project_file("pipelines/plow.toml"));
-    everything(&desk, &pipeline, &[]).ok();
-    for name in [
+    let workspace = Workspace::new();
+    let pipeline = example_path("plow");
+    plan_with_all_exports(&workspace, &pipeline, &[]).success();
+    let files = written_files(&workspace);
+    for file in [
         "sheets.pdf",
         "wall.pdf",
         "maps/wall.svg",
@@ -91,109 +113,113 @@ fn an_option_picks_the_exports_and_takes_the_others_away() {
         "trucks/plow-3.gpx",
         "trucks/plow-2.csv",
     ] {
-        assert!(files(&desk).contains(name), "{name}");
+        assert!(files.contains(file), "{file}");
     }
-    desk.run(&["run", &pipeline, "--iterations", "0", "--export", "GPX,report"]).ok();
-    let endings: BTreeSet<_> =
-        files(&desk).iter().map(|name| name.rsplit('.').next().unwrap().to_owned()).collect();
-    assert_eq!(Vec::from_iter(endings), ["csv", "geojson", "gpx", "html", "json", "toml"]);
-    assert!(!desk.path("out/sheets.pdf").exists());
-    desk.run(&["run", &pipeline, "--export", "pfd"]).refused(&["`pfd` is not a choice", "`pdf`"]);
+
+    workspace.run(&["run", &pipeline, "--iterations", "0", "--export", "GPX,report"]).success();
+    let files = written_files(&workspace);
+    let extensions: BTreeSet<_> = files.iter().map(|file| file.rsplit('.').next().unwrap()).collect();
+    assert_eq!(extensions, BTreeSet::from(["csv", "geojson", "gpx", "html", "json", "toml"]));
+    assert!(!workspace.has("out/sheets.pdf"));
+
+    workspace.run(&["run", &pipeline, "--export", "pfd"]).assert_refused(&["`pfd` is not a choice", "`pdf`"]);
 }
 
 #[test]
 fn sheets_take_the_paper_title_and_logo_of_the_pipeline() {
-    let (desk, pipeline) = (Desk::with("logo.png", PNG), project_file("pipelines/plow.toml"));
-    let logo = format!("export.logo={}", desk.path("logo.png").display());
-    let ran = everything(
-        &desk,
-        &pipeline,
-        &["export.paper=A3", "export.title=Storm plan", "export.agency=Public Works", &logo],
-    )
-    .ok();
-    let cover = ran.text("maps/plow-1-page-001.svg");
-    for words in [
-        "width=\"1190.55pt\"",
+    const A3_WIDTH_IN_POINTS: &str = "1190.55";
+    let workspace = Workspace::with_file("logo.png", PNG);
+    let pipeline = example_path("plow");
+    let logo = format!("export.logo={}", workspace.path("logo.png").display());
+    let overrides = ["export.paper=A3", "export.title=Storm plan", "export.agency=Public Works", &logo];
+    let plan = plan_with_all_exports(&workspace, &pipeline, &overrides).success();
+
+    let on_the_cover = [
+        &format!("width=\"{A3_WIDTH_IN_POINTS}pt\""),
         "Storm plan",
         "Public Works",
         "data:image/png",
         "© OpenStreetMap contributors",
         "inkscape:label=\"street-names\"",
-    ] {
-        assert!(cover.contains(words), "{words}");
+    ];
+    assert_contains(&plan.read("maps/plow-1-page-001.svg"), &on_the_cover);
+    let pdf = workspace.read_bytes("out/sheets.pdf");
+    let pdf = String::from_utf8_lossy(&pdf);
+    // The font and the logo are embedded.
+    for phrase in ["/FontFile2", "/Image", A3_WIDTH_IN_POINTS] {
+        assert!(pdf.contains(phrase), "{phrase}");
     }
-    let pdf = String::from_utf8_lossy(&fs::read(desk.path("out/sheets.pdf")).unwrap()).into_owned();
-    assert!(pdf.contains("/FontFile2") && pdf.contains("/Image") && pdf.contains("1190.55"));
-    desk.run(&["run", "out/pipeline.toml", "--out", "again"]).ok();
-    desk.put("logo.png", &PNG[..45]);
-    everything(&desk, &pipeline, &[&logo]).refused(&["not a whole PNG or JPEG"]);
+
+    // The plan's copy of the pipeline still finds the logo.
+    workspace.run(&["run", "out/pipeline.toml", "--out", "again"]).success();
+
+    workspace.write("logo.png", &PNG[..45]);
+    plan_with_all_exports(&workspace, &pipeline, &[&logo]).assert_refused(&["not a whole PNG or JPEG"]);
+}
+
+fn vertices_of_shapefile(path: impl AsRef<Path>) -> Vec<shapefile::Point> {
+    let lines = shapefile::read_shapes_as::<_, shapefile::Polyline>(path).unwrap();
+    lines.iter().flat_map(|line| line.parts().concat()).collect()
 }
 
 #[test]
 fn shapefiles_can_be_written_in_the_crs_of_the_input() {
-    let (desk, pipeline) = (Desk::new(), project_file("pipelines/salt.toml"));
-    assert!(
-        desk.plan(&pipeline, &["export.crs=input"])
-            .ok()
-            .text("trucks/pickup-1.prj")
-            .contains("Wisconsin_Central")
-    );
-    let points = |path: String| {
-        shapefile::read_shapes_as::<_, shapefile::Polyline>(path)
-            .unwrap()
-            .iter()
-            .flat_map(|line| line.parts().concat())
-            .collect::<Vec<_>>()
+    const TOLERANCE_IN_FEET: f64 = 0.2;
+    let workspace = Workspace::new();
+    let pipeline = example_path("salt");
+    let plan = workspace.plan(&pipeline, &["export.crs=input"]).success();
+    assert_contains(&plan.read("trucks/pickup-1.prj"), &["Wisconsin_Central"]);
+
+    let input = vertices_of_shapefile(project_file("fixtures/town.shp"));
+    let route = vertices_of_shapefile(workspace.path("out/trucks/pickup-1.shp"));
+    let is_in_input = |vertex: &shapefile::Point| {
+        input.iter().any(|known| (known.x - vertex.x).hypot(known.y - vertex.y) < TOLERANCE_IN_FEET)
     };
-    let (input, route) = (
-        points(project_file("fixtures/town.shp")),
-        points(desk.path("out/trucks/pickup-1.shp").display().to_string()),
-    );
-    let known = route
-        .iter()
-        .filter(|own| input.iter().any(|point| (point.x - own.x).hypot(point.y - own.y) < 0.2))
-        .count();
-    assert!(known + 4 >= route.len(), "{known} of {}", route.len());
+    // A few are new, as where the depot splits a road.
+    let new_vertices = route.iter().filter(|vertex| !is_in_input(vertex)).count();
+    assert!(new_vertices <= 4, "{new_vertices} of {}", route.len());
+
+    // The first is no CRS, and the second is geocentric.
     for unusable in ["export.crs=EPSG:1", "export.crs=EPSG:4978"] {
-        desk.plan(&pipeline, &[unusable]).refused(&["cannot be brought into this CRS"]);
+        workspace.plan(&pipeline, &[unusable]).assert_refused(&["cannot be brought into this CRS"]);
     }
 }
 
 #[test]
 fn a_track_follows_its_truck_in_place_and_time() {
-    let ran = everything(&Desk::new(), &project_file("pipelines/deadlines.toml"), &[]).ok();
-    for route in ran.routes() {
-        let day =
-            gpx::read(ran.text(&format!("trucks/{}.gpx", route[0]["truck"].as_str().unwrap())).as_bytes())
-                .unwrap();
-        let points: Vec<_> = day.tracks.iter().flat_map(|track| &track.segments[0].points).collect();
-        let seconds = |point: &gpx::Waypoint| {
-            (time::OffsetDateTime::from(point.time.unwrap())
-                - time::OffsetDateTime::from(points[0].time.unwrap()))
-            .as_seconds_f64()
-        };
-        assert_eq!(day.tracks.len() as u64, route[route.len() - 1]["trip"]);
+    let plan = plan_with_all_exports(&Workspace::new(), &example_path("deadlines"), &[]).success();
+    for route in plan.routes() {
+        let document = plan.read(&format!("trucks/{}.gpx", truck_of(&route)));
+        let tracks = gpx::read(document.as_bytes()).unwrap().tracks;
+        let last_trip = &route.last().unwrap()["trip"];
+        assert_eq!(*last_trip, tracks.len(), "each trip is one track");
+
+        let points: Vec<_> = tracks.iter().flat_map(|track| &track.segments[0].points).collect();
+        let time_of = |point: &gpx::Waypoint| OffsetDateTime::from(point.time.unwrap());
+        let departure = time_of(points[0]);
         for leg in &route {
-            let is_its_start = |point: &&gpx::Waypoint| {
-                point.point().x() == leg["xy"][0][0]
-                    && (seconds(point) - leg["start_s"].as_f64().unwrap()).abs() < 0.01
+            let is_start_of_leg = |point: &&gpx::Waypoint| {
+                let elapsed = (time_of(point) - departure).as_seconds_f64();
+                point.point().x() == leg["coordinates"][0][0]
+                    && (elapsed - number(&leg["start_s"])).abs() < 0.01
             };
-            assert!(points.iter().any(is_its_start));
+            assert!(points.iter().any(is_start_of_leg), "{leg}");
         }
     }
 }
 
 #[test]
-fn neighbouring_trucks_never_share_a_colour() {
-    let routes =
-        Desk::new().plan(&project_file("pipelines/plow.toml"), &["truck.plow.count=16"]).ok().routes();
-    let corners = |route: &[serde_json::Value]| -> BTreeSet<_> {
-        route.iter().filter(|leg| leg["action"] == "service").map(|leg| leg["xy"][0].to_string()).collect()
+fn neighbouring_trucks_never_have_the_same_colour() {
+    let routes = plan_example("plow", &["truck.plow.count=16"]).success().routes();
+    let nodes_served = |route: &[Value]| -> BTreeSet<String> {
+        served(route).iter().map(|leg| leg["coordinates"][0].to_string()).collect()
     };
-    for (place, route) in routes.iter().enumerate() {
-        assert!(
-            routes[..place].iter().all(|other| other[0]["stroke"] != route[0]["stroke"]
-                || corners(other).is_disjoint(&corners(route)))
-        );
+    for (position, route) in routes.iter().enumerate() {
+        for other in &routes[..position] {
+            if route[0]["stroke"] == other[0]["stroke"] {
+                let are_apart = nodes_served(route).is_disjoint(&nodes_served(other));
+                assert!(are_apart, "{} and {}", truck_of(route), truck_of(other));
+            }
+        }
     }
 }

@@ -1,5 +1,7 @@
 //! The whole program, run as a user runs it, on files that each test builds.
-//! One binary holds them all, since each would otherwise link PROJ anew.
+//!
+//! A test writes its input to a [`common::Workspace`], runs the program there, and asserts on the
+//! [`common::Outcome`]. One binary holds all the tests, since each binary would link PROJ anew.
 
 mod check;
 mod common;
@@ -24,7 +26,6 @@ mod rules;
 mod shapefile_input;
 mod solve;
 mod study;
-mod support;
 mod topology;
 #[path = "../../fixtures/town.rs"]
 mod town;

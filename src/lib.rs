@@ -1,6 +1,6 @@
 //! Plans winter road maintenance: a road map in, one route per truck out.
 //!
-//! [`Run`] does what `plowline run` does, and writes the same folder.
+//! A [`Run`] does what the `plowline` command does, and writes the same folder.
 //!
 //! ```
 //! let folder = tempfile::tempdir()?;
@@ -13,6 +13,15 @@
 //! assert!(folder.path().join("trucks/plow-1.geojson").exists());
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | configure a run | [`Run::new`], [`Run::set`], [`Run::seed`], [`Run::time_limit`], [`Run::iterations`], [`Run::threads`] |
+//! | plan routes | [`Run::write_to`] |
+//! | score routes that exist | [`Run::check`] |
+//! | plan the rest of a storm | [`Run::replan`], with a [`Disruption`] |
+//! | follow the progress | [`Run::on_progress`], which reports each [`Stage`] |
+//! | end the search early | [`Run::cancel_on`], with a [`CancelToken`] |
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
@@ -47,16 +56,30 @@ mod units;
 #[doc(hidden)]
 pub use cli::main as command_line;
 pub use error::Error;
+pub use plan::Stage;
 
+use config::quantity::Quantity;
 use index::index_type;
+use pipeline::{Invocation, Planned};
+use plan::Observer;
+use std::fmt;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
+use units::{Seconds, to_thousandths};
 
-/// One run of a pipeline file.
+/// A longer time is cut to this, which is the longest that a pipeline file may hold.
+const LONGEST_TIME: Duration = Duration::from_hours(240);
+
+/// A pipeline file and the options to run it with. It may be used any number of times.
 #[derive(Clone, Debug)]
 pub struct Run {
-    request: pipeline::Invocation,
+    invocation: Invocation,
     threads: Option<usize>,
+    on_progress: ProgressCallback,
+    cancel: CancelToken,
 }
 
 /// What a run wrote. The figures are in the folder's `summary.json`.
@@ -72,40 +95,41 @@ pub struct Outcome {
 }
 
 impl Run {
-    /// Prepares to run this pipeline file.
+    /// Prepares to run this pipeline file. Nothing is read yet.
     pub fn new(pipeline: impl Into<PathBuf>) -> Self {
         Self {
-            request: pipeline::Invocation { inputs: vec![pipeline.into()], ..Default::default() },
+            invocation: Invocation { inputs: vec![pipeline.into()], ..Invocation::default() },
             threads: None,
+            on_progress: ProgressCallback(Arc::new(|_| {})),
+            cancel: CancelToken::new(),
         }
     }
 
     /// Changes one key, as `--set` does: `"siting.open=3"`.
     #[must_use]
     pub fn set(mut self, assignment: &str) -> Self {
-        self.request.sets.push(assignment.to_owned());
+        self.invocation.sets.push(assignment.to_owned());
         self
     }
 
     /// Another seed gives another plan.
     #[must_use]
     pub fn seed(mut self, seed: u32) -> Self {
-        self.request.search.seed = Some(seed.into());
+        self.invocation.search.seed = Some(seed.into());
         self
     }
 
     /// Limits the time for planning. Reading the map and writing the folder come on top.
     #[must_use]
     pub fn time_limit(mut self, limit: Duration) -> Self {
-        self.request.search.time_limit =
-            Some(config::quantity::Quantity::seconds(limit.min(Duration::from_hours(240)).as_secs_f64()));
+        self.invocation.search.time_limit = Some(Quantity::seconds(limit.min(LONGEST_TIME).as_secs_f64()));
         self
     }
 
     /// Limits the search by steps, so that one seed gives one plan on any number of threads.
     #[must_use]
     pub fn iterations(mut self, iterations: u32) -> Self {
-        self.request.search.iterations = Some(iterations.into());
+        self.invocation.search.iterations = Some(iterations.into());
         self
     }
 
@@ -116,15 +140,171 @@ impl Run {
         self
     }
 
-    /// Plans, checks the plan and writes it. After an error the folder is as it was.
+    /// Calls `callback` as the run goes on. The calls come from the run's own threads and hold up the
+    /// search, so they should be quick.
+    #[must_use]
+    pub fn on_progress(mut self, callback: impl Fn(Stage) + Send + Sync + 'static) -> Self {
+        self.on_progress = ProgressCallback(Arc::new(callback));
+        self
+    }
+
+    /// Ends the search once `token` is cancelled, as Ctrl-C does. The run does not fail: it still
+    /// verifies and writes the best plan so far, or a first plan if the search had not begun.
+    ///
+    /// ```
+    /// use plowline::{CancelToken, Run, Stage};
+    /// use std::time::Duration;
+    ///
+    /// let token = CancelToken::new();
+    /// let run = Run::new("pipelines/plow.toml")
+    ///     .set("export.formats=geojson")
+    ///     .time_limit(Duration::from_secs(3600))
+    ///     .cancel_on(&token)
+    ///     .on_progress(move |stage| {
+    ///         if matches!(stage, Stage::Routing { .. }) {
+    ///             token.cancel();
+    ///         }
+    ///     });
+    /// let folder = tempfile::tempdir()?;
+    /// assert!(!run.write_to(folder.path())?.trucks.is_empty());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[must_use]
+    pub fn cancel_on(mut self, token: &CancelToken) -> Self {
+        self.cancel = token.clone();
+        self
+    }
+
+    /// Plans, checks the plan and writes it, as `plowline run` does. After an error the folder is as it was.
     pub fn write_to(&self, folder: impl AsRef<Path>) -> Result<Outcome, Error> {
-        let (folder, observer) =
-            (folder.as_ref(), plan::Observer { on_stage: &|_| {}, stop: &Default::default() });
-        let planned = threads::on(self.threads, || pipeline::run(&self.request, folder, observer))?;
+        let folder = folder.as_ref();
+        self.execute(|observer| pipeline::run(&self.invocation, folder, observer))
+    }
+
+    /// Scores routes that exist already, and writes them as a plan, as `plowline check` does. `routes` is
+    /// one plan folder, or layers that name a truck for each line, or GPX tracks. A rule that they break
+    /// is a shortfall, not an error.
+    ///
+    /// ```
+    /// let folder = tempfile::tempdir()?;
+    /// let plan = folder.path().join("plan");
+    /// let run = plowline::Run::new("pipelines/plow.toml").set("export.formats=geojson").iterations(50);
+    /// run.write_to(&plan)?;
+    ///
+    /// let outcome = run.set("operation.shift=5 min").check([&plan], folder.path().join("checked"))?;
+    /// assert!(!outcome.shortfalls.is_empty());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn check(
+        &self,
+        routes: impl IntoIterator<Item = impl AsRef<Path>>,
+        folder: impl AsRef<Path>,
+    ) -> Result<Outcome, Error> {
+        let routes: Vec<_> = routes.into_iter().map(|path| path.as_ref().to_owned()).collect();
+        if routes.is_empty() {
+            return Err(
+                Error::input("there are no routes to check").cure("name a plan folder, a layer or tracks")
+            );
+        }
+        let folder = folder.as_ref();
+        let options = ingest::routes::Options::default();
+        self.execute(|observer| pipeline::check(&self.invocation, &routes, &options, folder, observer))
+    }
+
+    /// Plans what is left of the plan in the folder `plan` after a disruption, and writes the whole
+    /// shift, as `plowline replan` does.
+    ///
+    /// ```
+    /// use plowline::{Disruption, Run};
+    /// use std::time::Duration;
+    ///
+    /// let folder = tempfile::tempdir()?;
+    /// let plan = folder.path().join("plan");
+    /// let run = Run::new("pipelines/plow.toml").set("export.formats=geojson").iterations(50);
+    /// run.write_to(&plan)?;
+    ///
+    /// let disruption = Disruption::at(Duration::from_mins(6)).lose_truck("plow-2");
+    /// let outcome = run.replan(&plan, &disruption, folder.path().join("replanned"))?;
+    /// assert!(outcome.shortfalls.is_empty());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn replan(
+        &self,
+        plan: impl AsRef<Path>,
+        disruption: &Disruption,
+        folder: impl AsRef<Path>,
+    ) -> Result<Outcome, Error> {
+        let plan = plan.as_ref();
+        let folder = folder.as_ref();
+        self.execute(|observer| pipeline::replan(&self.invocation, plan, &disruption.0, folder, observer))
+    }
+
+    fn execute(
+        &self,
+        stages: impl FnOnce(Observer) -> Result<Planned, Error> + Send,
+    ) -> Result<Outcome, Error> {
+        let observer = Observer { on_stage: &*self.on_progress.0, stop: &self.cancel.0 };
+        let planned = threads::on(self.threads, || stages(observer))?;
         Ok(Outcome {
             trucks: planned.plan.trucks.into_iter().map(|truck| truck.id).collect(),
             shortfalls: planned.review.shortfalls,
             warnings: planned.built.findings.warnings,
         })
+    }
+}
+
+/// What has gone wrong at one moment of a storm. See [`Run::replan`].
+#[derive(Clone, Debug)]
+pub struct Disruption(prior::Disruption);
+
+impl Disruption {
+    /// A disruption this long into the shift, with no road closed and no truck lost yet.
+    pub fn at(time_into_shift: Duration) -> Self {
+        // The plan's files record the time to the thousandth, and must read back as the same moment.
+        let at = Seconds(to_thousandths(time_into_shift.min(LONGEST_TIME).as_secs_f64()));
+        Self(prior::Disruption { at, close: Vec::new(), lose: Vec::new() })
+    }
+
+    /// Closes the road with this source id, or else every road with this name.
+    #[must_use]
+    pub fn close_road(mut self, id_or_name: &str) -> Self {
+        self.0.close.push(id_or_name.to_owned());
+        self
+    }
+
+    /// Takes the truck with this id out of service.
+    #[must_use]
+    pub fn lose_truck(mut self, id: &str) -> Self {
+        self.0.lose.push(id.to_owned());
+        self
+    }
+}
+
+/// Ends searches from any thread. Its clones are the same token. See [`Run::cancel_on`].
+#[derive(Clone, Debug, Default)]
+pub struct CancelToken(Arc<AtomicBool>);
+
+impl CancelToken {
+    /// A token that is not cancelled.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Cancels the token for good, and returns at once.
+    pub fn cancel(&self) {
+        self.0.store(true, Relaxed);
+    }
+}
+
+/// Lets a [`Run`] hold a closure, and still be printed and passed to `catch_unwind`.
+#[derive(Clone)]
+struct ProgressCallback(Arc<dyn Fn(Stage) + Send + Sync>);
+
+impl UnwindSafe for ProgressCallback {}
+impl RefUnwindSafe for ProgressCallback {}
+
+impl fmt::Debug for ProgressCallback {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.debug_struct("ProgressCallback").finish_non_exhaustive()
     }
 }

@@ -14,6 +14,7 @@ mod fleets;
 mod folder;
 mod formats;
 mod init;
+mod library;
 mod manual;
 mod messages;
 mod methods;

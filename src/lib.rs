@@ -59,7 +59,6 @@ pub use error::Error;
 pub use plan::Stage;
 
 use config::quantity::Quantity;
-use index::index_type;
 use pipeline::{Invocation, Planned};
 use plan::Observer;
 use std::fmt;

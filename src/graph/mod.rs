@@ -29,11 +29,11 @@ pub type Weight = u32;
 /// The weight of a path that does not exist. Sums saturate here.
 pub const UNREACHABLE: Weight = Weight::MAX;
 
-crate::index_type!(
+crate::index::index_type!(
     /// A vertex of a [`Graph`].
     Vertex
 );
-crate::index_type!(
+crate::index::index_type!(
     /// A link of a [`Graph`], counted in the order the links were given.
     LinkId
 );
@@ -137,7 +137,7 @@ impl Graph {
 
     /// All vertices, in an order that keeps near ones together: small clusters are grown breadth
     /// first, each from the boundary of one before it.
-    pub fn patch_order(&self) -> Vec<Vertex> {
+    pub fn locality_order(&self) -> Vec<Vertex> {
         const CLUSTER_SIZE: usize = 96;
         let mut placed = vec![false; self.vertex_count()];
         let mut order = Vec::with_capacity(placed.len());

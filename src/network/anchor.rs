@@ -124,7 +124,7 @@ impl Network {
     }
 
     /// The junctions of the main network at which a depot could open onto a two-way road.
-    pub fn yard_sites(&self) -> Vec<NodeId> {
+    pub fn possible_depot_nodes(&self) -> Vec<NodeId> {
         let circuits = self.circuits();
         let is_two_way =
             |id: ArcId| circuits.is_main(id) && self.arc(id).twin.is_some_and(|twin| circuits.is_main(twin));

@@ -4,11 +4,11 @@ use crate::ingest::{Lanes, SizeLimits, TravelDirection};
 use crate::units::Metres;
 use geo::Coord;
 
-crate::index_type!(
+crate::index::index_type!(
     /// A junction, a dead end, or the place where one source feature gives way to the next.
     NodeId
 );
-crate::index_type!(
+crate::index::index_type!(
     /// One direction of a segment.
     ArcId
 );

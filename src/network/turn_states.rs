@@ -7,7 +7,7 @@ use super::{ArcId, Network, NodeId};
 use crate::graph::{Graph, Link, Lists, Vertex, Weight};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-crate::index_type!(
+crate::index::index_type!(
     /// The states that are part way through no ban come first, and have the numbers of their arcs.
     StateId
 );

@@ -40,7 +40,7 @@ impl BuiltNetwork {
         };
         observer.report(Stage::Building);
         let crs = if let Map::Layer(layer) = &map { layer.crs.clone() } else { None };
-        let (network, records) = config.survey(map, &mut findings)?;
+        let (network, records) = config.build_network(map, &mut findings)?;
         warn_of_shapeless_records(&mut findings);
         Ok(Self { name: name_of(config), units: config.keys.units, network, records, crs, findings })
     }

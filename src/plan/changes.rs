@@ -93,7 +93,7 @@ fn service_routes(network: &Network, rules: &Rules, plan: &Plan) -> Routes {
     for (index, truck) in plan.trucks.iter().enumerate() {
         routes.trucks.push(Vehicle {
             name: truck.id.clone(),
-            kind: Some(rules.trucks[truck.kind].name.clone()),
+            type_name: Some(rules.trucks[truck.truck_type].name.clone()),
             depot: Some(plan.sites[truck.site].name.clone()),
             runs: Vec::new(),
         });

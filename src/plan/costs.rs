@@ -32,7 +32,7 @@ impl YearlyCost {
             working,
             driving: rates.per_metre * driven.0 * rates.storms,
             hours: rates.per_second * working.0 * rates.storms,
-            trucks: plan.trucks.iter().map(|truck| rules.trucks[truck.kind].yearly_cost).sum(),
+            trucks: plan.trucks.iter().map(|truck| rules.trucks[truck.truck_type].yearly_cost).sum(),
             depots: plan.sites.iter().filter(|site| site.open).map(|site| site.yearly_cost).sum(),
         }
     }

@@ -13,7 +13,7 @@ use std::collections::BTreeMap;
 impl Plan {
     /// This plan as a solution of `problem`. It is `None` if trucks work in crews, or if the problem
     /// lacks one of the plan's truck types or depots.
-    pub fn outline(&self, network: &Network, problem: &RoadProblem) -> Option<InitialSolution> {
+    pub fn as_initial_solution(&self, network: &Network, problem: &RoadProblem) -> Option<InitialSolution> {
         if problem.problem.tasks.iter().any(|task| task.width > 1) {
             return None;
         }
@@ -60,7 +60,7 @@ impl<'a> RouteConverter<'a> {
         let depot = depot_of_district.or(problem.sites.iter().position(|&site| site == truck.site))?;
         trips.first_mut()?.ends[0] = depot;
         trips.last_mut()?.ends[1] = depot;
-        let truck_type = problem.members.iter().position(|members| members[..] == [truck.kind])?;
+        let truck_type = problem.members.iter().position(|members| members[..] == [truck.truck_type])?;
         Some(InitialTeam { truck_type, depot, trips })
     }
 

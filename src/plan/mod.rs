@@ -68,7 +68,7 @@ pub struct Truck {
     /// Unique in any letter case, and safe as a file name.
     pub id: String,
     /// An index into the truck types of the rules.
-    pub kind: usize,
+    pub truck_type: usize,
     /// Its depot, as an index into the plan's sites.
     pub site: usize,
     /// Each trip once, at the time of its first run.
@@ -117,16 +117,16 @@ impl Plan {
         commitments: &Commitments,
         routes: &[Route],
     ) -> Self {
-        let mut under_way = self.trucks;
+        let mut underway = self.trucks;
         let mut drivers = Vec::new();
         for (route, known) in routes.iter().zip(naming::drivers(problem, commitments, routes)) {
             let known = known.map(|truck| &commitments.trucks[truck]);
             let id = known.map_or_else(String::new, |truck| truck.id.clone());
-            let truck = match under_way.iter().position(|truck| truck.id == id) {
-                Some(index) => under_way.swap_remove(index),
+            let truck = match underway.iter().position(|truck| truck.id == id) {
+                Some(index) => underway.swap_remove(index),
                 None => Truck {
                     id,
-                    kind: problem.members[route.truck_type][route.seat],
+                    truck_type: problem.members[route.truck_type][route.place_abreast],
                     site: problem.sites[route.depot],
                     legs: Vec::new(),
                     runs: Vec::new(),
@@ -138,7 +138,7 @@ impl Plan {
             drivers.push(driver);
         }
         // The trucks that got no route keep what they have driven.
-        drivers.extend(under_way.into_iter().map(Driver::new));
+        drivers.extend(underway.into_iter().map(Driver::new));
         let mut trucks = timing::drive(network, rules, drivers);
         naming::number(network, rules, &self.sites, commitments, &mut trucks);
         Self { trucks, ..self }

@@ -36,11 +36,11 @@ struct Pairing {
 pub fn drivers(problem: &RoadProblem, commitments: &Commitments, routes: &[Route]) -> Vec<Option<usize>> {
     let mut pairings = Vec::new();
     for (index, route) in routes.iter().enumerate() {
-        let kind = problem.members[route.truck_type][route.seat];
+        let truck_type = problem.members[route.truck_type][route.place_abreast];
         let tasks = route.trips.iter().flat_map(|trip| &trip.steps).filter_map(|step| step.task);
         let assignments = tasks.filter_map(|(task, _lane)| problem.assignments[task.index()]);
         let team = &problem.known[route.truck_type];
-        for &truck in team.iter().filter(|&&truck| commitments.trucks[truck].truck_type == kind) {
+        for &truck in team.iter().filter(|&&truck| commitments.trucks[truck].truck_type == truck_type) {
             let assigned = assignments.clone().filter(|assignment| assignment.truck == truck);
             pairings.push(Pairing {
                 pinned_passes: assigned.clone().filter(|assignment| assignment.lock == Lock::Pinned).count(),
@@ -77,7 +77,7 @@ pub fn number(
     trucks.sort_by_cached_key(|truck| {
         let known = commitments.trucks.iter().position(|known| known.id == truck.id);
         let bearing = bearing_of_work(network, sites[truck.site].node, truck);
-        (known.unwrap_or(usize::MAX), truck.kind, truck.site, bearing)
+        (known.unwrap_or(usize::MAX), truck.truck_type, truck.site, bearing)
     });
 
     let known_ids: Vec<_> = commitments.trucks.iter().map(|truck| plain_id(&truck.id)).collect();
@@ -85,7 +85,7 @@ pub fn number(
     // Types whose names give the same stem share one series, so that no two ids are alike.
     let mut numbers_by_stem = BTreeMap::new();
     for truck in trucks.iter_mut().filter(|truck| truck.id.is_empty()) {
-        let stem = text::file_safe(&rules.trucks[truck.kind].name, "truck");
+        let stem = text::file_safe(&rules.trucks[truck.truck_type].name, "truck");
         let numbers = numbers_by_stem.entry(stem.to_lowercase()).or_insert(1..);
         let mut ids = numbers.map(|number| format!("{stem}-{number:0digits$}"));
         truck.id = ids.find(|id| !known_ids.contains(&plain_id(id))).unwrap_or_default();

@@ -217,7 +217,7 @@ impl Planner<'_> {
         search: &SearchOptions,
     ) -> Option<InitialSolution> {
         match request.start {
-            Start::Like(plan) => plan.outline(&request.network, roads),
+            Start::Like(plan) => plan.as_initial_solution(&request.network, roads),
             Start::Assigned | Start::Around { solution: None, .. } => {
                 assigned_solution(&request.network, roads)
                     .or_else(|| self.construct_on_former_roads(roads, search))

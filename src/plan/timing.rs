@@ -231,11 +231,11 @@ impl Simulation<'_> {
     fn duration(&self, leg: &Leg, crew: &[usize], start: Seconds) -> Seconds {
         let is_plowed = self.plowed_at[leg.arc.index()] <= start + ROUNDING;
         let time_of = |&member: &usize| {
-            let kind = self.drivers[member].truck.kind;
+            let truck_type = self.drivers[member].truck.truck_type;
             if leg.serves || is_plowed {
-                self.rules.driving_time(self.network, kind, leg.arc, leg.serves)
+                self.rules.driving_time(self.network, truck_type, leg.arc, leg.serves)
             } else {
-                self.rules.unplowed_time(self.network, kind, leg.arc)
+                self.rules.unplowed_time(self.network, truck_type, leg.arc)
             }
         };
         let least = crew.iter().map(time_of).fold(Seconds(0.0), Measure::larger);

@@ -35,7 +35,9 @@ impl Reviewer<'_> {
         let heaviest_pass = self.heaviest_pass(required);
         let carriers: Vec<_> = self
             .types_that_may_serve(required)
-            .filter(|&kind| self.rules.trucks[kind].capacity.is_none_or(|capacity| capacity >= heaviest_pass))
+            .filter(|&truck_type| {
+                self.rules.trucks[truck_type].capacity.is_none_or(|capacity| capacity >= heaviest_pass)
+            })
             .collect();
         let district = self.network.segment_of(required.arc).district;
 
@@ -47,7 +49,7 @@ impl Reviewer<'_> {
             Cause::NoTypeMayServe
         } else if carriers.is_empty() {
             Cause::OnePassIsTooHeavy
-        } else if carriers.iter().all(|&kind| self.is_type_used_up(kind)) {
+        } else if carriers.iter().all(|&truck_type| self.is_type_used_up(truck_type)) {
             Cause::FleetIsFull
         } else if self.are_depots_full() {
             Cause::DepotsAreFull
@@ -103,7 +105,7 @@ impl Reviewer<'_> {
         let largest_type = roads
             .iter()
             .flat_map(|road| self.types_that_may_serve(road.required))
-            .map(|kind| &self.rules.trucks[kind])
+            .map(|truck_type| &self.rules.trucks[truck_type])
             .filter(|truck| truck.capacity.is_some())
             .max_by(|a, b| capacity(a).0.total_cmp(&capacity(b).0));
         let trips = trips_to_carry(loads, largest_type.map(capacity).unwrap_or_default());
@@ -127,9 +129,9 @@ impl Reviewer<'_> {
 
     fn types_that_may_serve(&self, required: RequiredArc) -> impl Iterator<Item = usize> {
         let class = self.network.segment_of(required.arc).class.unwrap_or(0);
-        (0..self.rules.trucks.len()).filter(move |&kind| {
-            !self.rules.trucks[kind].barred.contains(&class)
-                && self.rules.may_drive(self.network, kind, required.arc)
+        (0..self.rules.trucks.len()).filter(move |&truck_type| {
+            !self.rules.trucks[truck_type].barred.contains(&class)
+                && self.rules.may_drive(self.network, truck_type, required.arc)
         })
     }
 
@@ -143,10 +145,10 @@ impl Reviewer<'_> {
     }
 
     /// Whether all the trucks of a type are out, and there is a limit to what each carries in a shift.
-    fn is_type_used_up(&self, kind: usize) -> bool {
-        let truck_type = &self.rules.trucks[kind];
-        let in_use = self.plan.trucks.iter().filter(|truck| truck.kind == kind).count();
-        truck_type.count == Some(in_use) && truck_type.capacity.is_some() && self.rules.max_trips.is_some()
+    fn is_type_used_up(&self, truck_type: usize) -> bool {
+        let truck_rules = &self.rules.trucks[truck_type];
+        let in_use = self.plan.trucks.iter().filter(|truck| truck.truck_type == truck_type).count();
+        truck_rules.count == Some(in_use) && truck_rules.capacity.is_some() && self.rules.max_trips.is_some()
     }
 
     fn are_depots_full(&self) -> bool {

@@ -33,17 +33,18 @@ impl<'a> Workload<'a> {
         let mut load = Kilograms(0.0);
         for required in network.required_arcs() {
             let Some(class) = network.segment_of(required.arc).class else { continue };
-            let may_serve = |&kind: &usize| {
-                !rules.trucks[kind].barred.contains(&class) && rules.may_drive(network, kind, required.arc)
+            let may_serve = |&truck_type: &usize| {
+                !rules.trucks[truck_type].barred.contains(&class)
+                    && rules.may_drive(network, truck_type, required.arc)
             };
             let times: Vec<_> = (0..rules.trucks.len())
                 .filter(may_serve)
-                .map(|kind| (kind, rules.driving_time(network, kind, required.arc, true)))
+                .map(|truck_type| (truck_type, rules.driving_time(network, truck_type, required.arc, true)))
                 .collect();
             let quickest = times.iter().map(|&(_, time)| time).reduce(Measure::smaller);
             let Some(quickest) = quickest.filter(|time| time.0 > 0.0) else { continue };
-            for (kind, time) in times {
-                slowdowns[class][kind] = slowdowns[class][kind].min(time.0 / quickest.0);
+            for (truck_type, time) in times {
+                slowdowns[class][truck_type] = slowdowns[class][truck_type].min(time.0 / quickest.0);
             }
             quickest_times[class] += quickest * f64::from(required.passes);
             load += rules.loads(network, required).sum();
@@ -130,8 +131,8 @@ impl<'a> LinearProgram<'a> {
     }
 
     /// The time that a truck type spends serving, if it serves each class `runs(class)` times.
-    fn service_time(&self, kind: usize, runs: impl Fn(usize) -> f64) -> Vec<Term> {
-        let shares = self.shares_by_type[kind].iter();
+    fn service_time(&self, truck_type: usize, runs: impl Fn(usize) -> f64) -> Vec<Term> {
+        let shares = self.shares_by_type[truck_type].iter();
         shares.map(|part| (part.share, part.whole_time.0 * runs(part.class))).collect()
     }
 
@@ -145,10 +146,10 @@ impl<'a> LinearProgram<'a> {
         let finish = self.add_to_objective();
         let mut fleet_terms = Vec::new();
         let mut fleet_size = 0.0;
-        for (kind, truck) in self.rules.trucks.iter().enumerate() {
+        for (truck_type, truck) in self.rules.trucks.iter().enumerate() {
             // The type's service <= its trucks * finish.
             let count = truck.count? as f64;
-            let mut terms = self.service_time(kind, |_| 1.0);
+            let mut terms = self.service_time(truck_type, |_| 1.0);
             fleet_terms.extend_from_slice(&terms);
             fleet_size += count;
             terms.push((finish, -count));
@@ -175,10 +176,10 @@ impl<'a> LinearProgram<'a> {
     /// For each type and each time limit: the service that is due by then <= the type's trucks * the limit.
     fn keep_class_time_limits(&mut self, truck_counts: &[Variable]) {
         let limits: Vec<_> = self.rules.classes.iter().map(first_pass_limit).collect();
-        for (kind, &count) in truck_counts.iter().enumerate() {
+        for (truck_type, &count) in truck_counts.iter().enumerate() {
             for &limit in limits.iter().flatten() {
                 let is_due = |class: usize| limits[class].is_some_and(|due| due <= limit);
-                let mut terms = self.service_time(kind, |class| f64::from(is_due(class)));
+                let mut terms = self.service_time(truck_type, |class| f64::from(is_due(class)));
                 terms.push((count, -limit.0));
                 self.problem.add_constraint(terms, ComparisonOp::Le, 0.0);
             }
@@ -193,8 +194,8 @@ impl<'a> LinearProgram<'a> {
             None => 1.0,
         };
         let mut terms = Vec::new();
-        for (kind, &count) in truck_counts.iter().enumerate() {
-            terms.extend(self.service_time(kind, runs));
+        for (truck_type, &count) in truck_counts.iter().enumerate() {
+            terms.extend(self.service_time(truck_type, runs));
             // Every trip is charged a reload, but a truck needs none for its first.
             terms.push((count, -(shift + rules.reload).0));
         }

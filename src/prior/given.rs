@@ -151,7 +151,7 @@ fn infer_service(network: &Network, rules: &Rules, routes: &mut [ImportedRoute])
             distance += segment.length;
             let Some(required) = required_arcs[driven.arc.index()] else { continue };
             let may_serve =
-                segment.class.is_some_and(|class| !rules.trucks[truck.kind].barred.contains(&class));
+                segment.class.is_some_and(|class| !rules.trucks[truck.truck_type].barred.contains(&class));
             if driven.serves == Some(true) {
                 take_pass(required);
             } else if driven.serves.is_none() && may_serve {
@@ -177,7 +177,7 @@ fn is_at_deadhead_speed(network: &Network, rules: &Rules, truck: &Truck, driven:
     const NEARLY_HALF: f64 = 0.499;
     let Some([start, end]) = driven.times else { return false };
     let [serving, deadheading] =
-        [true, false].map(|serves| rules.driving_time(network, truck.kind, driven.arc, serves));
+        [true, false].map(|serves| rules.driving_time(network, truck.truck_type, driven.arc, serves));
     end - start < (serving + deadheading) * NEARLY_HALF
 }
 
@@ -186,7 +186,7 @@ fn is_at_deadhead_speed(network: &Network, rules: &Rules, truck: &Truck, driven:
 /// Where no trips are stated, a truck with a capacity reloads whenever it has served some road and
 /// then stops at a depot.
 fn trip_numbers(network: &Network, rules: &Rules, sites: &[Site], route: &ImportedRoute) -> Vec<usize> {
-    let has_capacity = rules.trucks[route.truck.kind].capacity.is_some();
+    let has_capacity = rules.trucks[route.truck.truck_type].capacity.is_some();
     let stops_at_a_depot = |before: &Driven, after: &Driven| {
         let node = network.arc(before.arc).to;
         // The stop may show in the time of either arc, and a real reload may be quicker than the rules'.

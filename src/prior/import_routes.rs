@@ -45,8 +45,13 @@ pub fn import_routes(
         }
         let runs =
             vehicle.runs.iter().map(|&Departure { trip, start }| Run { trip, start, end: start }).collect();
-        let truck =
-            Truck { id: known.id.clone(), kind: known.truck_type, site: home(known), legs: Vec::new(), runs };
+        let truck = Truck {
+            id: known.id.clone(),
+            truck_type: known.truck_type,
+            site: home(known),
+            legs: Vec::new(),
+            runs,
+        };
         given.push(ImportedRoute { truck, driven });
     }
     let is_measured = routes.form == Form::Tracks && routes.lines.iter().all(|line| !line.times.is_empty());

@@ -132,7 +132,7 @@ fn make_known(known_trucks: &mut Vec<KnownTruck>, plan: &Plan) -> Vec<usize> {
         let count = known_trucks.len();
         let index = known_trucks.iter().position(|known| known.id == truck.id).unwrap_or(count);
         if index == count {
-            known_trucks.push(KnownTruck::new(truck.id.clone(), truck.kind, index));
+            known_trucks.push(KnownTruck::new(truck.id.clone(), truck.truck_type, index));
         }
         indices.push(index);
     }

@@ -94,7 +94,7 @@ impl Cut<'_> {
         let undone = split_off(truck, begun);
         let state = self.state_of(truck, undone.first(), home);
         if let State::Underway(underway) = &state {
-            let Some(path) = self.keep_path_home_open(truck.kind, underway, home) else {
+            let Some(path) = self.keep_path_home_open(truck.truck_type, underway, home) else {
                 self.stranded.push(truck.id.clone());
                 self.add_known(truck, &undone, team, State::Settled);
                 return;
@@ -202,7 +202,7 @@ impl Cut<'_> {
             site: Some(truck.site),
             district: served.find_map(|leg| self.network.segment_of(leg.arc).district),
             state,
-            ..KnownTruck::new(truck.id.clone(), truck.kind, team)
+            ..KnownTruck::new(truck.id.clone(), truck.truck_type, team)
         });
     }
 }
@@ -239,14 +239,14 @@ fn teams(network: &Network, rules: &Rules, plan: &Plan) -> Vec<usize> {
     }
     let mut first_at_depot = BTreeMap::new();
     for (index, truck) in plan.trucks.iter().enumerate() {
-        if !has_echelons(rules) || rules.trucks[truck.kind].partner.is_some() {
+        if !has_echelons(rules) || rules.trucks[truck.truck_type].partner.is_some() {
             continue;
         }
         let team = teams.root(index);
-        let is_of_one_type =
-            (0..count).all(|other| teams.root(other) != team || plan.trucks[other].kind == truck.kind);
+        let is_of_one_type = (0..count)
+            .all(|other| teams.root(other) != team || plan.trucks[other].truck_type == truck.truck_type);
         if is_of_one_type {
-            teams.unite(index, *first_at_depot.entry((truck.kind, truck.site)).or_insert(index));
+            teams.unite(index, *first_at_depot.entry((truck.truck_type, truck.site)).or_insert(index));
         }
     }
     (0..count).map(|truck| teams.root(truck)).collect()

@@ -26,7 +26,7 @@ pub fn known_trucks(
     }
     let mut trucks = Vec::new();
     for (index, vehicle) in routes.trucks.iter().enumerate() {
-        let truck_type = match (stated_types[index], &vehicle.kind) {
+        let truck_type = match (stated_types[index], &vehicle.type_name) {
             (Some(truck_type), _) => truck_type,
             (None, Some(name)) if prior.is_plan_folder => {
                 return Err(unknown_type(rules, prior, vehicle, name));
@@ -78,7 +78,7 @@ pub fn find_or_add(rules: &Rules, trucks: &mut Vec<KnownTruck>, typed: &str) -> 
 /// The type that a vehicle names, or that its name looks like, or the only one.
 fn stated_type(rules: &Rules, vehicle: &Vehicle) -> Option<usize> {
     let position = |name: &String| rules.trucks.iter().position(|truck| text::same(&truck.name, name));
-    let named = vehicle.kind.as_ref().and_then(position);
+    let named = vehicle.type_name.as_ref().and_then(position);
     named.or(type_by_id(rules, &vehicle.name)).or((rules.trucks.len() == 1).then_some(0))
 }
 

@@ -83,8 +83,8 @@ impl LinkWeights<'_> {
     fn with_secondary_weight(&self, cost: Weight, duration: Seconds, length: Metres) -> PathWeight {
         let secondary = match self.metric {
             Metric::CostOnly => 0,
-            Metric::CostAndDuration => millis(duration),
-            Metric::CostAndDistance => centimetres(length),
+            Metric::WithDuration => millis(duration),
+            Metric::WithDistance => centimetres(length),
         };
         PathWeight::new(cost, secondary)
     }

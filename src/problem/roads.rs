@@ -191,9 +191,9 @@ fn metric(rules: &Rules, needs: Needs, fleet: &[TruckType], counts_distance: boo
     // Under compact territories the cost also counts a dislike of turns, which takes no time.
     let cost_is_duration = !counts_distance && !rules.compact;
     if needs.distances && !(counts_distance && needs.latest_times) {
-        Metric::CostAndDistance
+        Metric::WithDistance
     } else if needs_clock && !cost_is_duration {
-        Metric::CostAndDuration
+        Metric::WithDuration
     } else {
         Metric::CostOnly
     }

@@ -3,7 +3,7 @@
 use crate::graph::LinkId;
 use crate::rules::Load;
 
-crate::index_type!(
+crate::index::index_type!(
     /// A task of a [`Problem`](super::Problem).
     TaskId
 );

@@ -128,16 +128,16 @@ impl Travel {
 pub enum Metric {
     #[default]
     CostOnly,
-    CostAndDuration,
-    CostAndDistance,
+    WithDuration,
+    WithDistance,
 }
 
 impl Metric {
     #[inline]
     pub fn travel(self, path: PathWeight) -> Travel {
         let cost = path.weight();
-        let distance = if self == Self::CostAndDistance { path.secondary() } else { cost };
-        let duration = if self == Self::CostAndDuration { path.secondary() } else { cost };
+        let distance = if self == Self::WithDistance { path.secondary() } else { cost };
+        let duration = if self == Self::WithDuration { path.secondary() } else { cost };
         Travel {
             cost: cost.into(),
             distance: Centimetres(distance.into()),
@@ -153,9 +153,9 @@ mod tests {
     #[test]
     fn the_second_weight_of_a_path_goes_to_the_measure_that_the_metric_names() {
         let path = PathWeight::new(700, 90);
-        let timed = Metric::CostAndDuration.travel(path);
+        let timed = Metric::WithDuration.travel(path);
         assert_eq!((timed.cost, timed.distance, timed.duration), (Cost(700), Centimetres(700), Millis(90)));
-        let measured = Metric::CostAndDistance.travel(path);
+        let measured = Metric::WithDistance.travel(path);
         assert_eq!((measured.distance, measured.duration), (Centimetres(90), Millis(700)));
         assert_eq!(Metric::CostOnly.travel(path), Travel::estimated(Millis(700)));
     }

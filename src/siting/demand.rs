@@ -119,7 +119,7 @@ fn sample_by_work(graph: &Graph, clients: &[Client], count: usize) -> Vec<Vertex
     let interval = trips.iter().sum::<f64>() / count as f64;
     let mut since_last_pick = interval / 2.0;
     let mut picked = Vec::new();
-    for vertex in graph.patch_order() {
+    for vertex in graph.locality_order() {
         since_last_pick += trips[vertex.index()];
         if since_last_pick >= interval {
             since_last_pick %= interval;

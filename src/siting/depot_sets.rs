@@ -110,7 +110,7 @@ pub fn wanted_count(config: &Config, sites: &[Site]) -> usize {
 
 /// The junctions that may open beside the sites. Fails if the wanted number of depots cannot be met.
 pub fn spare_junctions(config: &Config, network: &Network, sites: &[Site]) -> Result<Vec<NodeId>> {
-    let mut junctions = if allows_junctions(config) { network.yard_sites() } else { Vec::new() };
+    let mut junctions = if allows_junctions(config) { network.possible_depot_nodes() } else { Vec::new() };
     junctions.retain(|&node| sites.iter().all(|site| site.node != node));
     check_counts(config, depots::open(sites).count(), sites.len() + junctions.len())?;
     Ok(junctions)

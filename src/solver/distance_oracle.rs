@@ -10,11 +10,11 @@ const CACHE_WORDS: usize = 1 << 25;
 const MIN_CACHE_WIDTH: usize = 32;
 const MAX_CACHE_WIDTH: usize = 1024;
 
-crate::index_type!(
+crate::index::index_type!(
     /// A vertex where a deadhead can start: a task ends there, or a truck sets out.
     Exit
 );
-crate::index_type!(
+crate::index::index_type!(
     /// A vertex where a deadhead can end: a task starts there, or a truck comes back.
     Entry
 );

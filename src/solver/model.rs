@@ -16,7 +16,7 @@ pub const NEIGHBOURS: usize = 32;
 /// Each thread allocates a search of its own, which pays only if it has this many to run.
 const MIN_SEARCHES_PER_THREAD: usize = 256;
 
-crate::index_type!(
+crate::index::index_type!(
     /// One way to serve a task. The modes of all tasks are numbered together, task by task.
     ModeId
 );
@@ -225,7 +225,7 @@ struct Endpoints {
 
 impl Endpoints {
     fn new(problem: &Problem) -> Self {
-        let order = problem.graph().patch_order();
+        let order = problem.graph().locality_order();
         let exits =
             mode_links(problem).map(|link| link.head).chain(problem.depots.iter().map(|depot| depot.leave));
         let entries =

@@ -31,7 +31,7 @@ pub struct DrivenTrip {
 pub struct Route {
     pub truck_type: usize,
     /// Which real truck it is, among those that drive abreast as one truck of its type.
-    pub seat: usize,
+    pub place_abreast: usize,
     pub depot: usize,
     pub trips: Vec<DrivenTrip>,
 }
@@ -66,8 +66,8 @@ impl<'a> RouteBuilder<'a> {
             || (model.constraints.has(Rule::Compact) && !model.tracks_ranks && is_single_truck(model, team));
         let mut routes = Vec::new();
         for member in team.members().members() {
-            for seat in 0..truck_type.trucks_abreast {
-                let truck_trips = trips_of_truck(model, truck_type, &schedule, member, seat);
+            for place_abreast in 0..truck_type.trucks_abreast {
+                let truck_trips = trips_of_truck(model, truck_type, &schedule, member, place_abreast);
                 let mut trips: Vec<_> =
                     truck_trips.into_iter().map(|trip| self.drive(trip, truck_type.profile)).collect();
                 if serves_first {
@@ -76,7 +76,7 @@ impl<'a> RouteBuilder<'a> {
                 if !trips.is_empty() {
                     routes.push(Route {
                         truck_type: team.truck.truck_type,
-                        seat,
+                        place_abreast,
                         depot: team.truck.depot,
                         trips,
                     });
@@ -171,18 +171,18 @@ struct Stop {
     lane: Option<usize>,
 }
 
-/// The trips of one real truck: the one at `seat` among those that make up the team's truck `member`.
+/// The trips of one real truck: the one at `place_abreast` among those that make up the team's truck `member`.
 fn trips_of_truck(
     model: &Model,
     truck_type: &TruckType,
     schedule: &[ScheduledTrip],
     member: usize,
-    seat: usize,
+    place_abreast: usize,
 ) -> Vec<TruckTrip> {
     let mut trips: Vec<TruckTrip> = Vec::new();
     for ScheduledTrip { trip, starts } in schedule {
         let Some(place_in_crew) = trip.crew.members().position(|other| other == member) else { continue };
-        let lane = place_in_crew * truck_type.trucks_abreast + seat;
+        let lane = place_in_crew * truck_type.trucks_abreast + place_abreast;
         let stop = |&mode: &ModeId| Stop { mode, lane: (lane < model.task_in(mode).width).then_some(lane) };
         let mut own = TruckTrip {
             ends: trip.ends,

@@ -65,7 +65,7 @@ impl Trip {
     }
 
     /// The trip of a single truck, from its own depot and back.
-    pub fn lone(model: &Model, truck: Truck, modes: Vec<ModeId>) -> Self {
+    pub fn of_one_truck(model: &Model, truck: Truck, modes: Vec<ModeId>) -> Self {
         Self::new(model, truck, [truck.depot; 2], Crew::ALONE, modes)
     }
 
@@ -113,7 +113,11 @@ impl Team {
 
     /// A truck with one empty trip, which a search may put to use.
     pub fn idle(model: &Model, truck: Truck) -> Self {
-        Self { truck, trips: vec![Trip::lone(model, truck, Vec::new())], compactness_penalty: Cost::ZERO }
+        Self {
+            truck,
+            trips: vec![Trip::of_one_truck(model, truck, Vec::new())],
+            compactness_penalty: Cost::ZERO,
+        }
     }
 
     pub fn modes(&self) -> impl Iterator<Item = ModeId> + Clone {

@@ -106,7 +106,7 @@ fn read_routes(folder: &Path, summary: &Summary, form: Form, findings: &mut Find
         let row = &summary.trucks[truck];
         routes.trucks.push(Vehicle {
             name: row.id.clone(),
-            kind: Some(row.kind.clone()),
+            type_name: Some(row.type_name.clone()),
             depot: Some(row.depot.clone()),
             runs: runs[truck].iter().map(|run| Departure { trip: run.trip, start: run.start }).collect(),
         });

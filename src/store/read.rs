@@ -137,7 +137,7 @@ impl StoredPlan {
             let depot_node = network.arc(legs.first()?.arc).from;
             trucks.push(Truck {
                 id: text::file_safe(&row.id, "truck"),
-                kind: rules.trucks.iter().position(|truck_type| truck_type.name == row.kind)?,
+                truck_type: rules.trucks.iter().position(|truck_type| truck_type.name == row.type_name)?,
                 site: sites.iter().position(|site| site.open && site.node == depot_node)?,
                 runs: runs.clone(),
                 legs,

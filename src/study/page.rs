@@ -37,7 +37,9 @@ impl<'a> Page<'a> {
             studied,
             currency: costs.map_or("", |costs| &costs.currency),
             depots: distinct(rows.iter().flat_map(|row| &row.depots)),
-            truck_types: distinct(rows.iter().flat_map(|row| &row.summary.trucks).map(|truck| &truck.kind)),
+            truck_types: distinct(
+                rows.iter().flat_map(|row| &row.summary.trucks).map(|truck| &truck.type_name),
+            ),
         }
     }
 
@@ -150,7 +152,7 @@ impl<'a> Page<'a> {
         let largest_fleet = self.studied.rows.iter().map(|row| row.summary.totals.trucks).fold(1, usize::max);
         let mut parts = Vec::new();
         for (index, &name) in self.truck_types.iter().enumerate() {
-            let count = row.summary.trucks.iter().filter(|truck| truck.kind == name).count();
+            let count = row.summary.trucks.iter().filter(|truck| truck.type_name == name).count();
             if count > 0 {
                 parts.push(json!({
                     "name": name,

@@ -126,7 +126,7 @@ impl Guess {
         let mut config = self.to_config(&[])?;
         // These findings are not shown: a run builds its own network, and finds them again.
         let mut findings = Findings::default();
-        let (network, _) = config.survey(map.clone(), &mut findings)?;
+        let (network, _) = config.build_network(map.clone(), &mut findings)?;
         let unjoined_crossings = findings.counts().get(&Kind::DoubtfulCrossing).copied().unwrap_or(0);
         Ok(Trial { config, network, unjoined_crossings })
     }

@@ -94,7 +94,7 @@ pub fn guess_config(options: &Options, findings: &mut Findings) -> Result<(Confi
 /// The possible depot site that is nearest to the middle of them all.
 /// A main network with no such site offers all its nodes.
 fn central_place(network: &Network) -> Option<Coord> {
-    let mut nodes = network.yard_sites();
+    let mut nodes = network.possible_depot_nodes();
     if nodes.is_empty() {
         let circuits = network.circuits();
         nodes.extend(network.arc_ids().filter(|&arc| circuits.is_main(arc)).map(|arc| network.arc(arc).from));

@@ -21,7 +21,7 @@ const DEFAULT_SNAP: Metres = Metres(1.0);
 
 impl Config {
     /// The network, and how many records the map holds. Fills in the defaults that depend on the map.
-    pub fn survey(&mut self, map: Map, findings: &mut Findings) -> Result<(Network, usize)> {
+    pub fn build_network(&mut self, map: Map, findings: &mut Findings) -> Result<(Network, usize)> {
         match &map {
             Map::Layer(_) => self.fill_layer_defaults(),
             Map::Osm(_) => {

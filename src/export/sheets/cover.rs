@@ -131,7 +131,7 @@ impl Cover<'_> {
         let service = units.distance(figures.service);
         let deadhead = units.distance(figures.deadhead);
         let mut row = |label: &str, value: &str| column.row(label, value, FIGURE_LABEL_WIDTH);
-        row("Truck", &format!("{} ({})", truck.id, context.rules.trucks[truck.kind].name));
+        row("Truck", &format!("{} ({})", truck.id, context.rules.trucks[truck.truck_type].name));
         row("Depot", &context.plan.sites[truck.site].name);
         row("Trips", &format!("{}, in {}", truck.trips().count(), counted(truck.runs.len(), "run")));
         row("Distance", &format!("{service} to {}, {deadhead} to drive", context.options.verb));

@@ -225,8 +225,8 @@ fn usable_lines(shape: Shape) -> Vec<Vec<Coord>> {
 
 /// The first feature that gives a truck's type or depot decides it.
 fn fill_in_vehicle(vehicle: &mut Vehicle, attributes: &Attributes) {
-    if vehicle.kind.is_none() {
-        vehicle.kind = attributes.get("truck_type").or(attributes.get("type")).map(str::to_owned);
+    if vehicle.type_name.is_none() {
+        vehicle.type_name = attributes.get("truck_type").or(attributes.get("type")).map(str::to_owned);
     }
     if vehicle.depot.is_none() {
         vehicle.depot = attributes.get("depot").map(str::to_owned);

@@ -66,7 +66,7 @@ pub struct Territory {
 pub struct Vehicle {
     pub name: String,
     /// The name of its truck type.
-    pub kind: Option<String>,
+    pub type_name: Option<String>,
     pub depot: Option<String>,
     /// Empty unless a schedule is given.
     pub runs: Vec<Departure>,

@@ -8,7 +8,9 @@ impl Verifier<'_> {
     pub(super) fn capacity(&self) -> Vec<Violation> {
         let mut violations = Vec::new();
         for (truck, trip) in self.trips() {
-            let Some(capacity) = self.rules.trucks[self.plan.trucks[truck].kind].capacity else { continue };
+            let Some(capacity) = self.rules.trucks[self.plan.trucks[truck].truck_type].capacity else {
+                continue;
+            };
             let most = capacity + Kilograms(TOLERANCE * trip.len() as f64);
             let mut load = Kilograms(0.0);
             let mut runs_out_on = None;
@@ -31,8 +33,8 @@ impl Verifier<'_> {
 
     pub(super) fn fleet_size(&self) -> Vec<Violation> {
         let mut violations = Vec::new();
-        for (kind, own) in self.rules.trucks.iter().enumerate() {
-            let used = self.plan.trucks.iter().filter(|truck| truck.kind == kind).count();
+        for (truck_type, own) in self.rules.trucks.iter().enumerate() {
+            let used = self.plan.trucks.iter().filter(|truck| truck.truck_type == truck_type).count();
             if own.count.is_some_and(|count| used > count) {
                 let words = format!("{used} trucks of type `{}` are more than there are", own.name);
                 violations.push(Fault::illegal(words).at(None));
@@ -45,7 +47,7 @@ impl Verifier<'_> {
         let mut violations = Vec::new();
         for (index, truck) in self.trucks() {
             let home = &self.plan.sites[truck.site].name;
-            if self.rules.trucks[truck.kind].depot.as_ref().is_some_and(|depot| depot != home)
+            if self.rules.trucks[truck.truck_type].depot.as_ref().is_some_and(|depot| depot != home)
                 && let Some(first) = truck.legs.first()
             {
                 let words = format!("is based at {home}, which is not its type's depot");
@@ -74,8 +76,8 @@ impl Verifier<'_> {
         let mut violations = Vec::new();
         for (index, truck) in self.trucks() {
             for (leg, class) in self.served(&truck.legs) {
-                let is_barred = self.rules.trucks[truck.kind].barred.contains(&class);
-                if is_barred && self.rules.may_drive(self.network, truck.kind, leg.arc) {
+                let is_barred = self.rules.trucks[truck.truck_type].barred.contains(&class);
+                if is_barred && self.rules.may_drive(self.network, truck.truck_type, leg.arc) {
                     violations.push(Fault::illegal("serves a class that it may not").by(index, leg.arc));
                 }
             }

@@ -19,7 +19,7 @@ impl Verifier<'_> {
                 );
             }
             for leg in &truck.legs {
-                let fault = self.leg_fault(truck.kind, leg, cleared[leg.arc.index()]);
+                let fault = self.leg_fault(truck.truck_type, leg, cleared[leg.arc.index()]);
                 violations.extend(fault.map(|fault| fault.by(index, leg.arc)));
             }
             for [first, second] in truck.legs.array_windows() {
@@ -55,13 +55,13 @@ impl Verifier<'_> {
     }
 
     /// `cleared` is when the first pass over the leg's road ends.
-    fn leg_fault(&self, kind: usize, leg: &Leg, cleared: Seconds) -> Option<Fault> {
+    fn leg_fault(&self, truck_type: usize, leg: &Leg, cleared: Seconds) -> Option<Fault> {
         let Self { network, rules, plan } = *self;
         let status = network.status(leg.arc);
         let least_time = if leg.serves || cleared <= leg.start + Seconds(TOLERANCE) {
-            rules.driving_time(network, kind, leg.arc, leg.serves)
+            rules.driving_time(network, truck_type, leg.arc, leg.serves)
         } else {
-            rules.unplowed_time(network, kind, leg.arc)
+            rules.unplowed_time(network, truck_type, leg.arc)
         };
         if status == Status::WrongWay {
             Some(Fault::Illegal(Kind::WrongWay, "drives the wrong way on a one-way road".to_owned()))
@@ -69,7 +69,7 @@ impl Verifier<'_> {
             Some(Fault::illegal("drives a road that is off limits"))
         } else if plan.storm.bars(leg.arc, leg.start) {
             Some(Fault::illegal("enters a road after it has closed"))
-        } else if !rules.may_drive(network, kind, leg.arc) {
+        } else if !rules.may_drive(network, truck_type, leg.arc) {
             Some(Fault::illegal("drives a road that is closed to its type"))
         } else if leg.end - leg.start + Seconds(TOLERANCE) < least_time && !plan.is_measured {
             Some(Fault::illegal("drives too fast"))

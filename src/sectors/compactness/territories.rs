@@ -6,7 +6,7 @@ use crate::problem::{KnownTeam, TaskId};
 use crate::rules::{Cost, Rule};
 use std::collections::VecDeque;
 
-crate::index_type!(
+crate::index::index_type!(
     /// A team of a subproblem.
     TeamId
 );

@@ -133,17 +133,26 @@ mod tests {
 
     #[test]
     fn only_the_overloaded_route_gets_an_idle_larger_truck() {
-        assert_eq!(types_after(&with_fleet("ab c", 2, 2), [SMALL, SMALL], many_random_changes), [LARGE, SMALL]);
+        assert_eq!(
+            types_after(&with_fleet("ab c", 2, 2), [SMALL, SMALL], many_random_changes),
+            [LARGE, SMALL]
+        );
     }
 
     #[test]
     fn two_routes_swap_trucks_where_none_is_idle() {
-        assert_eq!(types_after(&with_fleet("ab c", 1, 1), [SMALL, LARGE], many_random_changes), [LARGE, SMALL]);
+        assert_eq!(
+            types_after(&with_fleet("ab c", 1, 1), [SMALL, LARGE], many_random_changes),
+            [LARGE, SMALL]
+        );
     }
 
     #[test]
     fn no_route_gets_a_truck_that_the_fleet_lacks() {
-        assert_eq!(types_after(&with_fleet("ab cd", 1, 1), [SMALL, LARGE], many_random_changes), [SMALL, LARGE]);
+        assert_eq!(
+            types_after(&with_fleet("ab cd", 1, 1), [SMALL, LARGE], many_random_changes),
+            [SMALL, LARGE]
+        );
     }
 
     #[test]
@@ -155,6 +164,9 @@ mod tests {
 
     #[test]
     fn each_route_ends_with_the_smallest_truck_that_can_carry_its_load() {
-        assert_eq!(types_after(&with_fleet("ab c", 2, 2), [LARGE, LARGE], use_smallest_trucks), [LARGE, SMALL]);
+        assert_eq!(
+            types_after(&with_fleet("ab c", 2, 2), [LARGE, LARGE], use_smallest_trucks),
+            [LARGE, SMALL]
+        );
     }
 }

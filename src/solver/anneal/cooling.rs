@@ -29,23 +29,23 @@ const MAX_OVERLOAD_RATE_FACTOR: f64 = 1e6;
 
 /// One run of annealing.
 pub struct Job {
-    pub share: Subproblem,
+    pub subproblem: Subproblem,
     pub rng: Rng,
     /// The part of the cooling schedule to go through. The whole schedule ends at 1.
     pub cooling: Range<f64>,
-    pub shift: JobLength,
+    pub length: JobLength,
     /// The price of a unit of overload at the start.
     pub overload_rate: f64,
     /// The price of a millisecond of lateness at the start.
     pub lateness_rate: f64,
     /// The finishes of the teams outside the subproblem.
-    pub elsewhere: Vec<Finish>,
+    pub outside_finishes: Vec<Finish>,
     /// What those teams take from each depot.
-    pub drawn_elsewhere: DepotUsage,
+    pub outside_depot_usage: DepotUsage,
     /// How many more decimetres this subproblem may take from their former teams.
     pub reassignable: i64,
     /// How many times more than usual an early finish is worth. It is at least 1.
-    pub zeal: f64,
+    pub finish_weight: f64,
 }
 
 pub struct Outcome {
@@ -61,9 +61,9 @@ pub struct Outcome {
 }
 
 pub fn anneal(model: &Model, settings: &Settings, clock: &Clock, mut job: Job) -> Outcome {
-    let table = StopTable::new(model, &job.share);
+    let table = StopTable::new(model, &job.subproblem);
     let mut annealer = Annealer::new(&table, settings, &mut job);
-    let timer = clock.begin(job.shift);
+    let timer = clock.begin(job.length);
     let mut iterations = 0;
     while !table.free_stops.is_empty()
         && let Some(done) = timer.progress(iterations)
@@ -103,7 +103,7 @@ impl<'a> Annealer<'a> {
             CostEvaluator { trip_cost: table.model.problem.route_cost, overload_rate: job.overload_rate };
         let mut state = LinkedTrips::new(table, evaluator);
         if table.model.has_side_constraints {
-            state.start_pricing(job.lateness_rate, job.drawn_elsewhere.clone(), job.reassignable);
+            state.start_pricing(job.lateness_rate, job.outside_depot_usage.clone(), job.reassignable);
             adapt_penalties(&mut state, settings, job, job.cooling.start);
         }
         let mut ruin_recreate = RuinRecreate::new(&state, *settings);
@@ -215,7 +215,13 @@ fn adapt_penalties(state: &mut LinkedTrips, settings: &Settings, job: &Job, prog
             adapted(state.cache.penalties.lateness_rate, state.late_teams(), state.table.teams.len())
                 .clamp(min_rate, max_rate);
         let own_finishes = state.finishes();
-        let finishes = [job.elsewhere.as_slice(), own_finishes.as_slice()];
-        state.set_penalties(PenaltyManager::new(model, &finishes, lateness_rate, progress, job.zeal));
+        let finishes = [job.outside_finishes.as_slice(), own_finishes.as_slice()];
+        state.set_penalties(PenaltyManager::new(
+            model,
+            &finishes,
+            lateness_rate,
+            progress,
+            job.finish_weight,
+        ));
     }
 }

@@ -117,7 +117,8 @@ mod tests {
         let model = road.model();
         let donor_routes = "ab cd efgh ij kl";
         for seed in 0..30 {
-            let child = cross(&model, &road.solution(&model), &solution(&model, donor_routes), &mut Rng::new(seed));
+            let child =
+                cross(&model, &road.solution(&model), &solution(&model, donor_routes), &mut Rng::new(seed));
             let first_route = written_teams(&model, &child.teams[..1]);
             assert!(donor_routes.split(' ').any(|route| route == first_route), "{first_route}");
 
@@ -132,7 +133,8 @@ mod tests {
     fn the_distance_counts_the_consecutive_tasks_that_the_other_solution_parts() {
         let road = Road::new("abc def");
         let model = road.model();
-        let distance_to = |trips| broken_pairs_distance(&model, &road.solution(&model), &solution(&model, trips));
+        let distance_to =
+            |trips| broken_pairs_distance(&model, &road.solution(&model), &solution(&model, trips));
         assert_eq!(distance_to("FED cab"), 0.0);
         assert_eq!(distance_to("ab cde f"), 2.0 / 6.0);
     }

@@ -151,7 +151,8 @@ mod tests {
             letters.sort_unstable();
             letters.into_iter().collect()
         };
-        let mut routes: Vec<String> = written_teams(&model, &solution.teams).split(' ').map(sorted_tasks).collect();
+        let mut routes: Vec<String> =
+            written_teams(&model, &solution.teams).split(' ').map(sorted_tasks).collect();
         routes.sort();
         routes
     }

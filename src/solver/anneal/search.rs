@@ -233,16 +233,16 @@ impl<'a> Search<'a> {
         for (subproblem, outside) in subproblems.into_iter().zip(outsides) {
             let finish_weight = self.draw_finish_weight(&subproblem);
             jobs.push(Job {
-                share: subproblem,
+                subproblem,
                 rng: self.rng.split(),
                 cooling: cooling.clone(),
-                shift: length,
+                length,
                 overload_rate: self.overload_rate,
                 lateness_rate: self.lateness_rate,
-                elsewhere: outside.finishes,
-                drawn_elsewhere: outside.depot_usage,
+                outside_finishes: outside.finishes,
+                outside_depot_usage: outside.depot_usage,
                 reassignable: outside.reassignable,
-                zeal: finish_weight,
+                finish_weight,
             });
         }
         let outcomes = jobs.into_par_iter().with_max_len(1).map(|job| {

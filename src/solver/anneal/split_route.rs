@@ -38,7 +38,7 @@ fn split_longest_route(model: &Model, solution: &mut Solution, truck: Truck) -> 
     *longest = longest.edited(model, longest.truck, |trip| {
         trip.modes.strip_suffix(&tail[..]).unwrap_or(&trip.modes).to_vec()
     });
-    solution.teams.push(Team::new(model, truck, vec![Trip::lone(model, truck, tail)]));
+    solution.teams.push(Team::new(model, truck, vec![Trip::of_one_truck(model, truck, tail)]));
     true
 }
 

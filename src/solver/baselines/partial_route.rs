@@ -48,8 +48,9 @@ impl PartialRoute {
 /// Each route that has any work becomes one trip.
 pub fn into_solution(model: &Model, routes: Vec<PartialRoute>) -> Solution {
     let used = routes.into_iter().filter(|route| !route.modes.is_empty());
-    let teams =
-        used.map(|route| Team::new(model, route.truck, vec![Trip::lone(model, route.truck, route.modes)]));
+    let teams = used.map(|route| {
+        Team::new(model, route.truck, vec![Trip::of_one_truck(model, route.truck, route.modes)])
+    });
     Solution { teams: teams.collect() }
 }
 

@@ -45,7 +45,7 @@ fn split(model: &Model, depot: usize, sector: &Sector, mut tour: &[ModeId]) -> V
             None => tour.len(),
         };
         let (piece, rest) = tour.split_at(length);
-        teams.push(Team::new(model, truck, vec![Trip::lone(model, truck, piece.to_vec())]));
+        teams.push(Team::new(model, truck, vec![Trip::of_one_truck(model, truck, piece.to_vec())]));
         remaining_cost -= step_costs(model, piece).sum();
         tour = rest;
     }

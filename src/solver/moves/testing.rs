@@ -16,13 +16,13 @@ use crate::problem::instance::Instance;
 use crate::problem::{KnownTeam, Problem, Streets, Task, TaskId};
 use crate::rules::{Cost, Load, Millis, Rule};
 use crate::sectors::compactness::Territories;
-use crate::solver::tests::budget;
 use crate::solver::depot_usage::DepotUsage;
 use crate::solver::model::{ModeId, Model};
 use crate::solver::solution::{Solution, Team, Trip, Truck};
 use crate::solver::state::cost_evaluator::CostEvaluator;
 use crate::solver::state::linked_trips::LinkedTrips;
 use crate::solver::state::stop_table::{StopId, StopTable, Subproblem};
+use crate::solver::tests::budget;
 use std::path::Path;
 
 const DEADHEAD_COST: i64 = 10;
@@ -196,8 +196,9 @@ impl Road {
         let mode = |letter: char| model.nth_mode(task(letter), usize::from(letter.is_ascii_uppercase()));
         let teams = self.trips.split(' ').enumerate().map(|(team, route)| {
             let truck = Truck { truck_type: if self.problem.has_known_trucks { team } else { 0 }, depot: 0 };
-            let trips =
-                route.split('+').map(|trip| Trip::lone(model, truck, letters(trip).map(mode).collect()));
+            let trips = route
+                .split('+')
+                .map(|trip| Trip::of_one_truck(model, truck, letters(trip).map(mode).collect()));
             Team { truck, trips: trips.collect(), compactness_penalty: Cost::ZERO }
         });
         Solution { teams: teams.collect() }
@@ -303,9 +304,9 @@ pub fn written(state: &LinkedTrips) -> String {
 
 /// The trips of some teams as text.
 pub fn written_teams(model: &Model, teams: &[Team]) -> String {
-    let routes = teams.iter().map(|team| {
-        team.trips.iter().map(|trip| written_trip(model, trip)).collect::<Vec<_>>().join("+")
-    });
+    let routes = teams
+        .iter()
+        .map(|team| team.trips.iter().map(|trip| written_trip(model, trip)).collect::<Vec<_>>().join("+"));
     routes.collect::<Vec<_>>().join(" ")
 }
 

@@ -13,7 +13,7 @@ use crate::solver::distance_oracle::{DistanceOracle, Entry, Exit};
 /// How many of its longest deadheads each trip remembers.
 const LONGEST_DEADHEADS: usize = 4;
 
-crate::index_type!(
+crate::index::index_type!(
     /// A trip of a subproblem.
     TripId
 );
@@ -244,7 +244,7 @@ impl<'a> LinkedTrips<'a> {
     pub fn update_trip(&mut self, id: TripId) {
         let LinkedTrip { head, tail, profile, .. } = *self.trip(id);
         if self.table.model.distances.len() > 1 {
-            self.relink_stops_from_other_profiles(id);
+            self.reprice_stops_from_other_profiles(id);
         }
         let mut prefix = Prefix::default();
         let mut longest = LongestDeadheads::new(head);
@@ -276,7 +276,7 @@ impl<'a> LinkedTrips<'a> {
     }
 
     /// Renews the deadhead after each stop that came from a truck that drives differently.
-    fn relink_stops_from_other_profiles(&mut self, id: TripId) {
+    fn reprice_stops_from_other_profiles(&mut self, id: TripId) {
         let LinkedTrip { head, tail, profile, .. } = *self.trip(id);
         let mut stop = self[head].next;
         while stop != tail {

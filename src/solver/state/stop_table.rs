@@ -15,11 +15,11 @@ use crate::solver::solution::{Solution, Team, Trip, Truck};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::Range;
 
-crate::index_type!(
+crate::index::index_type!(
     /// A free stop, a fixed stop, or the head or tail of a trip.
     StopId
 );
-crate::index_type!(
+crate::index::index_type!(
     /// One mode of a stop, counted over all stops.
     StopModeId
 );

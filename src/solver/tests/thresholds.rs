@@ -112,7 +112,7 @@ fn hub_labels_give_the_distances_and_the_routes_of_a_table() {
     let with_one_weight = short_trips();
     let with_two_weights = RoadCase::example("deadlines", &[]);
     assert_eq!(with_one_weight.problem().metric, Metric::CostOnly);
-    assert_eq!(with_two_weights.problem().metric, Metric::CostAndDuration);
+    assert_eq!(with_two_weights.problem().metric, Metric::WithDuration);
 
     for town in [with_one_weight, with_two_weights] {
         let table = town.model(usual());

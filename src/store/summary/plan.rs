@@ -63,7 +63,7 @@ pub struct TruckRow {
     pub id: String,
     /// The name of its truck type.
     #[serde(rename = "type")]
-    pub kind: String,
+    pub type_name: String,
     pub depot: String,
     /// When its last leg ends.
     pub duration_s: Seconds,
@@ -172,10 +172,10 @@ impl Summary {
 impl TruckRow {
     fn new(network: &Network, rules: &Rules, plan: &Plan, truck: &Truck) -> Self {
         let figures = Figures::of(network, &truck.legs);
-        let truck_type = &rules.trucks[truck.kind];
+        let truck_type = &rules.trucks[truck.truck_type];
         Self {
             id: truck.id.clone(),
-            kind: truck_type.name.clone(),
+            type_name: truck_type.name.clone(),
             depot: plan.sites[truck.site].name.clone(),
             duration_s: figures.end,
             capacity_kg: truck_type.capacity,

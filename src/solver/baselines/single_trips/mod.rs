@@ -24,7 +24,7 @@ pub struct SingleTrip {
 
 impl SingleTrip {
     pub fn new(model: &Model, truck: Truck, modes: Vec<ModeId>) -> Self {
-        Self { truck, trip: Trip::lone(model, truck, modes) }
+        Self { truck, trip: Trip::of_one_truck(model, truck, modes) }
     }
 
     /// A trip for one task alone, or `None` if no truck can do it.

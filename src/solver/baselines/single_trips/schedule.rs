@@ -62,7 +62,7 @@ fn append(model: &Model, team: &mut Team, trip: &SingleTrip) -> Option<Harm> {
     }
     let was_idle = team.trips.is_empty();
     let before = team.evaluate(model);
-    team.trips.push(Trip::lone(model, team.truck, trip.modes().to_vec()));
+    team.trips.push(Trip::of_one_truck(model, team.truck, trip.modes().to_vec()));
     let after = team.evaluate(model);
     Some(Harm {
         overload: after.overload - before.overload,

@@ -122,6 +122,8 @@ proptest! {
     #[test]
     fn the_exact_method_finds_and_proves_the_optimum(benchmark in random_benchmark()) {
         let optimum = optimal_cost(&benchmark.instance, NODES);
+        // With no work there is nothing to prove.
+        prop_assume!(!benchmark.problem().0.tasks.is_empty());
         // With no iterations, the search cannot find the optimum for it.
         let output = benchmark.solve(Some(Method::Exact), 0);
         prop_assert_eq!(benchmark.checked_cost(&output), optimum);

@@ -21,7 +21,8 @@ const ITERATIONS: u64 = 400;
 /// Compact territories are the default, and are a side constraint.
 const FREE_TERRITORIES: &str = "operation.territories=free";
 /// Most roads then get one pass, in either direction.
-const SINGLE_PASSES: [&str; 2] = ["class.local.lanes_per_pass=2", "class.collector.lanes_per_pass=2"];
+const SINGLE_PASSES: [&str; 3] =
+    ["class.main.lanes_per_pass=4", "class.local.lanes_per_pass=2", "class.collector.lanes_per_pass=2"];
 
 /// What one search gave.
 struct Run {

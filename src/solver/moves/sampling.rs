@@ -197,7 +197,9 @@ fn draw_trip(state: &LinkedTrips, rng: &mut Rng) -> TripId {
 }
 
 /// `None` for a stop that is not served, or that has no neighbours.
-#[inline]
+///
+/// Every attempt starts here, and the compiler would otherwise leave it as a call.
+#[inline(always)]
 fn draw_successor(state: &LinkedTrips, rng: &mut Rng, stop: StopId) -> Option<Neighbour> {
     draw_favouring_near(&state.table.successors[state[stop].mode()?.index()], rng)
 }

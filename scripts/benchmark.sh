@@ -51,7 +51,7 @@ for part in "${parts[@]}"; do
       ;;
     methods)
       beside_default "$kit/cases/county-salt.toml" augment-merge
-      beside_default "$kit/cases/boone-depots.toml" postman-split
+      THREADS=2 audited "$kit/cases/boone-depots.toml" --time-limit 30s --set operation.territories=free --method postman-split
       beside_default "$kit/cases/peer-town.toml" grasp-annealing
       beside_default "$kit/cases/city-priorities.toml" class-by-class cluster-first
       beside_default "$kit/cases/city-echelon.toml" alns
@@ -72,7 +72,9 @@ for part in "${parts[@]}"; do
       audited "$kit/cases/city-plow.toml" --time-limit 30s --set operation.territories=free
       ;;
     studies)
-      audited "$kit/cases/boone-depots.toml" --time-limit 30s
+      for seed in 0 1 2; do
+        audited "$kit/cases/boone-depots.toml" --time-limit 30s --seed "$seed"
+      done
       for name in boone-depots county-salt; do
         timed "$PLOWLINE" study "$kit/cases/$name.toml" --time-limit 30s --threads 2 --out "$work/$name" || (($? == 3))
       done

@@ -2,7 +2,7 @@
 
 use crate::graph::{PathWeight, Weight};
 use crate::network::{ArcId, Network};
-use crate::rules::{CENTIMETRES_PER_METRE, MILLIS_PER_SECOND, Metric, Rules, sharpness};
+use crate::rules::{CENTIMETRES_PER_METRE, MILLIS_PER_SECOND, Metric, Needs, Rules, sharpness};
 use crate::units::{Measure, Metres, Seconds};
 
 /// Under compact territories, turning off a street that goes on costs as much as this time would.
@@ -14,6 +14,24 @@ const USUAL_CHANCE_UNPLOWED: f64 = 0.5;
 /// No arc is driven in less time than this.
 const SHORTEST_DRIVE: Seconds = Seconds(0.001);
 
+/// What the cost of a link counts.
+#[derive(Clone, Copy)]
+pub struct CostKind {
+    /// Whether the cost is a distance, and not a duration.
+    pub counts_distance: bool,
+    /// Whether it includes [`turn_aversion`], which takes no time.
+    pub has_turn_aversion: bool,
+}
+
+impl CostKind {
+    pub fn new(rules: &Rules, needs: Needs, counts_distance: bool) -> Self {
+        // Where distances are measured beside a cost in time, that cost is the only clock. A rule that
+        // compares one route with another is misled by a clock that runs fast at turns.
+        let must_be_true_duration = !counts_distance && needs.distances && needs.true_durations;
+        Self { counts_distance, has_turn_aversion: rules.compact && !must_be_true_duration }
+    }
+}
+
 /// The weights for trucks that drive together, and so at the speed of the slowest.
 pub struct LinkWeights<'a> {
     pub network: &'a Network,
@@ -21,8 +39,7 @@ pub struct LinkWeights<'a> {
     /// The config's type of each truck.
     pub members: &'a [usize],
     pub metric: Metric,
-    /// Whether the cost is a distance, and not a duration.
-    pub counts_distance: bool,
+    pub cost: CostKind,
     /// Whether a rule limits time, so that no duration may be underestimated.
     pub needs_latest_times: bool,
 }
@@ -64,15 +81,18 @@ impl LinkWeights<'_> {
 
     /// The weight of any drive with this duration and length.
     pub fn of_drive(&self, duration: Seconds, length: Metres) -> PathWeight {
-        let cost = if self.counts_distance { centimetres(length) } else { millis(duration) };
+        let cost = if self.cost.counts_distance { centimetres(length) } else { millis(duration) };
         self.with_secondary_weight(cost, duration, length)
     }
 
     /// Where distance counts, a turn costs the distance that the truck would deadhead in its time.
     pub fn turn(&self, from: ArcId, to: ArcId) -> PathWeight {
         let duration = self.rules.turn_time(self.network, from, to);
-        let perceived = duration + turn_aversion(self.network, self.rules, from, to);
-        let cost = if self.counts_distance {
+        let mut perceived = duration;
+        if self.cost.has_turn_aversion {
+            perceived += turn_aversion(self.network, self.rules, from, to);
+        }
+        let cost = if self.cost.counts_distance {
             centimetres(self.rules.speed(self.network, self.members[0], from, false) * perceived)
         } else {
             millis(perceived)

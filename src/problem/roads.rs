@@ -2,7 +2,7 @@
 
 use super::commitments::{Commitments, Lock, PriorAssignment};
 use super::fleet::TruckGroup;
-use super::link_weights::{LinkWeights, centimetres};
+use super::link_weights::{CostKind, LinkWeights, centimetres};
 use super::task_builder::TaskBuilder;
 use super::turn_graph::{TripUnderway, TurnGraph};
 use super::{DepotSupply, Problem, Profile, Streets, TruckType, fleet, known_teams};
@@ -92,20 +92,14 @@ pub fn build(
     let max_moved = max_moved_decimetres(commitments);
     let constraints = Constraints::new(&Given { rules, ranks: &ranks, depots: &open_sites, max_moved });
     let counts_distance = rules.objective.counts_distance() && !quickest;
-    let metric = metric(rules, constraints.needs(), &fleet, counts_distance);
+    let cost = CostKind::new(rules, constraints.needs(), counts_distance);
+    let metric = metric(rules, constraints.needs(), &fleet, cost);
     let needs_latest_times = constraints.needs().latest_times;
 
     let underway = trips_underway(commitments, &groups, &fleet);
     let turn_graph = TurnGraph::new(network, rules, &depots, &underway);
     let profiles = assign_profiles(&mut fleet, &groups, |members| {
-        turn_graph.profile(&LinkWeights {
-            network,
-            rules,
-            members,
-            metric,
-            counts_distance,
-            needs_latest_times,
-        })
+        turn_graph.profile(&LinkWeights { network, rules, members, metric, cost, needs_latest_times })
     });
     let arcs = turn_graph.arcs();
     let past_links = turn_graph.past_links();
@@ -184,13 +178,15 @@ fn trips_underway<'a>(
 }
 
 /// Chooses what is measured beside the cost.
-fn metric(rules: &Rules, needs: Needs, fleet: &[TruckType], counts_distance: bool) -> Metric {
+///
+/// A path has room for only one more measure. If rules need both, the cost stands in for the one that
+/// has its unit. It is then too high by what turns add to it, which is safe under an upper limit.
+fn metric(rules: &Rules, needs: Needs, fleet: &[TruckType], cost: CostKind) -> Metric {
     let needs_clock = needs.clock
         || rules.objective.is_min_max()
         || fleet.iter().any(|truck_type| truck_type.max_trips > 1);
-    // Under compact territories the cost also counts a dislike of turns, which takes no time.
-    let cost_is_duration = !counts_distance && !rules.compact;
-    if needs.distances && !(counts_distance && needs.latest_times) {
+    let cost_is_duration = !cost.counts_distance && !cost.has_turn_aversion;
+    if needs.distances && !(cost.counts_distance && needs.clock) {
         Metric::WithDistance
     } else if needs_clock && !cost_is_duration {
         Metric::WithDuration
@@ -264,5 +260,42 @@ fn streets(network: &Network, depots: &[DepotLocation], arcs: &[Option<ArcId>]) 
         depot_nodes: depots.iter().map(|depot| Vertex(depot.node.0)).collect(),
         is_forward: arcs.iter().map_while(|&arc| Some(network.arc(arc?).forward)).collect(),
         open,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::rules::Millis;
+    use crate::testing::example;
+
+    /// The sum of the durations that the search sees, over every arc and turn.
+    fn total_duration(sets: &[&str]) -> Millis {
+        let planned = example("siting", sets);
+        let roads = build(
+            &planned.built.network,
+            &planned.rules,
+            &planned.plan.sites,
+            &Commitments::default(),
+            false,
+        );
+        let graph = roads.problem.graph();
+        let weights =
+            graph.links().iter().enumerate().map(|(id, link)| graph.path_weight(id.into(), link.weight));
+        weights.map(|weight| roads.problem.metric.travel(weight).duration).sum()
+    }
+
+    #[test]
+    fn a_limit_on_length_leaves_the_clock_of_a_balance_as_it_is() {
+        for objective in ["distance", "trucks", "time", "makespan"] {
+            let objective = format!("operation.objective={objective}");
+            for balance in ["operation.balance=1 h", "sectors.balance=50%"] {
+                assert_eq!(
+                    total_duration(&[&objective, balance, "operation.max_route_length=1000 km"]),
+                    total_duration(&[&objective, balance]),
+                    "{objective}, {balance}"
+                );
+            }
+        }
     }
 }

@@ -25,7 +25,7 @@ impl Balance {
 
 impl OperatingRule for Balance {
     const KEYS: &'static str = "`balance`";
-    const NEEDS: Needs = Needs { whole_fleet: true, ..Needs::TIME_LIMIT };
+    const NEEDS: Needs = Needs { true_durations: true, whole_fleet: true, ..Needs::TIME_LIMIT };
     type Breach = Unbalanced;
 
     fn is_set(given: &Given) -> bool {

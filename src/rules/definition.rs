@@ -91,6 +91,8 @@ pub struct Needs {
     pub clock: bool,
     /// Durations that no truck exceeds, even on roads that nobody has plowed yet.
     pub latest_times: bool,
+    /// Durations that are not overestimated either, since the rule compares one with another.
+    pub true_durations: bool,
     /// The distance of every drive.
     pub distances: bool,
     /// When each trip is done with each rank.
@@ -105,6 +107,7 @@ impl Needs {
     pub const NOTHING: Self = Self {
         clock: false,
         latest_times: false,
+        true_durations: false,
         distances: false,
         rank_finishes: false,
         depot_totals: false,
@@ -119,6 +122,7 @@ impl Needs {
         Self {
             clock: self.clock || other.clock,
             latest_times: self.latest_times || other.latest_times,
+            true_durations: self.true_durations || other.true_durations,
             distances: self.distances || other.distances,
             rank_finishes: self.rank_finishes || other.rank_finishes,
             depot_totals: self.depot_totals || other.depot_totals,

@@ -10,7 +10,7 @@ pub struct SectorBalance {
 
 impl OperatingRule for SectorBalance {
     const KEYS: &'static str = "`sectors.balance`";
-    const NEEDS: Needs = Needs { clock: true, ..Needs::DEPOT_LIMIT };
+    const NEEDS: Needs = Needs { clock: true, true_durations: true, ..Needs::DEPOT_LIMIT };
     type Breach = Overworked;
 
     fn is_set(given: &Given) -> bool {

@@ -2,7 +2,7 @@
 
 use crate::common::geodata::{feature, feature_collection};
 use crate::common::json::{array, as_text, number, served, sum};
-use crate::common::{Outcome, Workspace, assert_contains, plan_example};
+use crate::common::{EXIT_SUCCESS, Outcome, Workspace, assert_contains, plan_example, set_options};
 use serde_json::{Value, json};
 use std::collections::BTreeSet;
 
@@ -73,6 +73,29 @@ fn balanced_sectors_give_each_depot_its_share_of_the_work() {
     let plan = town_with_west_depot().plan("p.toml", &overrides).success();
     let west_share = sum(&west_trucks(&plan), "duration_s") / plan.total("shift_working_s");
     assert!((0.44..0.56).contains(&west_share), "{west_share}");
+}
+
+#[test]
+fn a_length_limit_that_binds_nothing_leaves_the_sectors_in_balance() {
+    let workspace = Workspace::with_example("siting", "");
+    let limits = ["sectors.balance=2%", "operation.max_route_length=1000 km"];
+    for objective in ["operation.objective=distance", "operation.objective=trucks"] {
+        for seed in ["1", "4", "5"] {
+            let arguments = ["run", "p.toml", "--iterations", "300", "--seed", seed, "--export", "geojson"];
+            let plan = workspace.run_with(&arguments, &set_options(&[&limits[..], &[objective]].concat()));
+            assert_eq!(plan.code, EXIT_SUCCESS, "{objective}, seed {seed}: {}", plan.stderr);
+        }
+    }
+}
+
+#[test]
+fn a_length_limit_that_binds_nothing_leaves_the_trucks_in_balance() {
+    let workspace = Workspace::with_example("plow", "");
+    let limits = ["operation.shift=35 min", "operation.balance=10 s", "operation.max_route_length=1000 km"];
+    for seed in ["2", "4"] {
+        let arguments = ["run", "p.toml", "--iterations", "2000", "--seed", seed, "--export", "geojson"];
+        workspace.run_with(&arguments, &set_options(&limits)).success();
+    }
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Edits, pins, and runs that start from a prior plan.
 
 use crate::common::json::{arc_of, array, as_text, index, number, select, served, truck_of};
-use crate::common::{EXAMPLES, Outcome, PlannedTown, assert_contains};
+use crate::common::{EXAMPLES, Outcome, PlannedTown, Workspace, assert_contains};
 use serde_json::{Value, json};
 use std::collections::BTreeSet;
 
@@ -235,4 +235,40 @@ fn a_prior_plan_outlives_an_update_of_the_map() {
     // The closed street is no longer served.
     assert!(rerun.total("service_m") < town.plan.total("service_m") - 500.0);
     assert_eq!(rerun.summary()["comparison"]["moved_m"], 0.0);
+}
+
+#[test]
+fn a_pin_that_binds_nothing_costs_nothing() {
+    let pins = [
+        // The only truck serves every road in any case.
+        "where = \"highway IS NOT NULL\"\ntruck = 'plow-1'",
+        // To put every road first changes no order.
+        "where = \"highway IS NOT NULL\"\nfirst = true",
+    ];
+    for pin in pins {
+        let workspace = Workspace::with_example("siting", &format!("[[pin]]\n{pin}"));
+        // So short a search leaves much for any further one to gain.
+        let arguments =
+            ["run", "p.toml", "--set", "truck.plow.count=1", "--iterations", "1", "--export", "geojson"];
+        let plan = workspace.run(&arguments).success();
+        let nothing = json!({ "deadhead_m": 0.0, "makespan_s": 0.0, "trucks": 0, "breaks_a_rule": false });
+        assert_eq!(plan.summary()["pins"][0]["cost"], nothing, "{pin}");
+        assert_contains(&plan.stdout, &["at no cost"]);
+    }
+}
+
+#[test]
+fn a_pin_is_not_blamed_for_what_the_search_left_unfinished() {
+    let workspace =
+        Workspace::with_example("plow", "[[pin]]\nwhere = \"name = 'Larch Street'\"\ntruck = 'plow-1'");
+    let plan_with = |iterations| {
+        let arguments = ["run", "p.toml", "--fresh", "--iterations", iterations, "--export", "geojson"];
+        let plan = workspace.run(&arguments).success();
+        (plan.total("makespan_s"), number(&plan.summary()["pins"][0]["cost"]["makespan_s"]))
+    };
+    let (rough_makespan, rough_cost) = plan_with("1");
+    let (good_makespan, _) = plan_with("3000");
+    let left_to_gain = rough_makespan - good_makespan;
+    assert!(left_to_gain > 30.0, "{left_to_gain}");
+    assert!(rough_cost < left_to_gain / 2.0, "{rough_cost} of {left_to_gain}");
 }

@@ -10,6 +10,11 @@ use crate::text::counted;
 use crate::units::{Metres, Seconds, to_thousandths};
 use serde::Serialize;
 
+/// A plan that is within this share of its bound differs from it only by rounding error.
+const ROUNDING_SHARE: f64 = 1e-6;
+/// A plan's figure and its bound are each rounded to this, in metres or seconds.
+const PRINTED_PRECISION: f64 = 1e-3;
+
 /// A plan's objective beside a lower bound on it.
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct OptimalityGap {
@@ -72,6 +77,12 @@ fn time_on_trips(plan: &Plan) -> Seconds {
 }
 
 impl OptimalityGap {
+    /// Whether the plan does better than the bound says that any plan can. The bound then rests on
+    /// rules or speeds that this plan does not keep, and tells nothing about it.
+    pub fn is_beaten(&self) -> bool {
+        self.plan < self.value * (1.0 - ROUNDING_SHARE) - PRINTED_PRECISION
+    }
+
     pub fn sentence(&self) -> String {
         let subject = match self.measure {
             "trucks" if self.value < self.plan => {
@@ -93,9 +104,29 @@ impl OptimalityGap {
 
     /// It is rounded up to a tenth of a percent, so that "at most" stays true.
     fn percent_above_bound(&self) -> f64 {
-        /// So many tenths of a percent are rounding error, and are not rounded up.
-        const TOLERANCE: f64 = 1e-3;
-        let tenths_of_a_percent = 1000.0 * (self.plan / self.value.max(1e-9) - 1.0);
-        (tenths_of_a_percent - TOLERANCE).ceil() / 10.0
+        let excess_share = self.plan / self.value.max(1e-9) - 1.0;
+        (1000.0 * (excess_share - ROUNDING_SHARE)).ceil() / 10.0
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn gap(value: f64, plan: f64) -> OptimalityGap {
+        OptimalityGap { measure: "makespan_s", value, plan }
+    }
+
+    #[test]
+    fn a_bound_is_beaten_by_anything_more_than_rounding() {
+        assert!(!gap(600.0, 601.0).is_beaten());
+        assert!(!gap(600.0, 599.999).is_beaten());
+        assert!(gap(600.0, 599.99).is_beaten());
+    }
+
+    #[test]
+    fn only_a_plan_at_its_bound_is_called_the_best_possible() {
+        assert_eq!(gap(600.0, 600.0).sentence(), "The last return is the best possible.");
+        assert_eq!(gap(600.0, 600.1).sentence(), "The last return is at most 0.1% above the best possible.");
     }
 }

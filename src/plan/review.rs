@@ -28,7 +28,7 @@ impl Review {
     /// The sentences that go beside the figures.
     pub fn notes(&self, units: Units) -> Vec<String> {
         let mut notes = Vec::new();
-        // A plan that breaks a rule or leaves work undone may well beat the bound.
+        // The bound holds only among plans that keep every rule and do all the work.
         if self.shortfalls.is_empty() {
             notes.extend(self.bound.map(|bound| bound.sentence()));
         }
@@ -71,11 +71,19 @@ impl Planner<'_> {
                 "trucks reload in no time; say how long it takes under [operation], like `reload = \"20 min\"`",
             );
         }
-        let bound = proof.or_else(|| lower_bound.map(|bound| bound.under(&network, rules, &plan)));
+        let mut bound = proof.or_else(|| lower_bound.map(|bound| bound.under(&network, rules, &plan)));
         siting.closing = depot_sets::closing_costs(&network, rules, &plan.sites);
         let units = self.config.keys.units;
         let reviewer = Reviewer { network: &network, rules, plan: &plan, units, more_trucks, attempted };
         let shortfalls = reviewer.shortfalls(&violations, findings);
+        let beats_its_bound = bound.take_if(|bound| bound.is_beaten()).is_some();
+        // A shortfall explains that by itself.
+        if beats_its_bound && shortfalls.is_empty() {
+            findings.warn(
+                "these routes do better than any plan can under this pipeline, so no lower bound is given; \
+                 check its speeds and its fleet against the real trucks",
+            );
+        }
         plan.mark_closures(&mut network);
         ReviewedPlan {
             network,

@@ -247,3 +247,19 @@ fn two_plans_are_compared_in_the_terminal_and_the_report() {
     }
     assert_contains(&workspace.run(&["compare", "plan", "costed"]).stdout, &["No road changed hands"]);
 }
+
+#[test]
+fn tracks_that_beat_the_bound_get_a_warning_in_its_place() {
+    let town = PlannedTown::new("plow");
+    let tracks = ["plan/trucks/plow-1.gpx", "plan/trucks/plow-2.gpx", "plan/trucks/plow-3.gpx"];
+    let as_planned = town.run("check", &tracks).success();
+    assert_contains(&as_planned.stdout, &["above the best possible"]);
+
+    let options = ["--set", "class.local.service_speed=4 mph", "--export", "report"];
+    let too_fast = town.run("check", &[&tracks[..], &options].concat()).success();
+    too_fast.assert_says(&["do better than any plan can", "speeds"]);
+    assert_eq!(too_fast.summary()["bound"], Value::Null);
+    for text in [&too_fast.stdout, &too_fast.read("report.html")] {
+        assert!(!text.contains("best possible"), "{text}");
+    }
+}

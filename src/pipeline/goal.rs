@@ -64,6 +64,15 @@ impl Goal<'_> {
         Ok(Self::WarmStart(Some(prior)))
     }
 
+    /// Whether the search must keep to the trucks of routes that exist, which no published method can.
+    pub(super) fn searches_for_given_trucks(&self) -> bool {
+        match self {
+            Self::Replan(..) => true,
+            Self::Check(prior) => prior.routes().form == routes::Form::Owners,
+            Self::Fresh | Self::WarmStart(_) => false,
+        }
+    }
+
     /// Refuses a config that cannot serve this goal.
     pub(super) fn check_config(&self, config: &Config) -> Result<()> {
         let cycle = config.keys.class.iter().find_map(|class| class.cycle.as_ref());
@@ -71,7 +80,7 @@ impl Goal<'_> {
             (Self::WarmStart(_), _) if config.keys.search.method.is_some() => Err(config
                 .origin
                 .whole("a published method cannot keep pins, or start from a plan")
-                .cure("leave out --method")),
+                .cure("leave out --method, and any `method` under [search]")),
             (Self::Replan(..), Some(cycle)) => Err(config
                 .origin
                 .at(cycle, "a plan whose trips repeat cannot be replanned part of the way through")

@@ -4,6 +4,7 @@ use super::{BuiltNetwork, Goal};
 use crate::config::load::Config;
 use crate::error::Result;
 use crate::export::{self, ExportContext};
+use crate::findings::Findings;
 use crate::plan::{Observer, Plan, Planner, Review, ReviewedPlan, SearchOptions, Stage};
 use crate::prior::{self, pins, warm_start};
 use crate::rules::Rules;
@@ -34,12 +35,15 @@ impl Job {
         Self { search: search.merged_into(&mut config.keys.search), config, rules }
     }
 
-    pub fn plan(self, mut built: BuiltNetwork, goal: Goal, observer: Observer) -> Result<Planned> {
+    pub fn plan(mut self, mut built: BuiltNetwork, goal: Goal, observer: Observer) -> Result<Planned> {
         // What can be refused without planning is refused first.
         goal.check_config(&self.config)?;
         let export_options = built.export_options(&self.config)?;
         if matches!(goal, Goal::WarmStart(_) | Goal::Check(_)) {
             pins::validate(&self.config)?;
+        }
+        if goal.searches_for_given_trucks() {
+            self.set_method_aside(&mut built.findings);
         }
 
         let planner = self.start_planner(observer);
@@ -59,6 +63,17 @@ impl Job {
             }
         };
         Ok(self.finish(built, export_options, reviewed))
+    }
+
+    /// A plan folder's pipeline.toml names the method that made the plan, and must still serve to replan it.
+    fn set_method_aside(&mut self, findings: &mut Findings) {
+        self.config.keys.search.method = None;
+        if let Some(method) = self.search.method.take() {
+            findings.warn(format!(
+                "the method `{}` cannot go on from routes that exist, so the default search is used",
+                method.name()
+            ));
+        }
     }
 
     /// The time limit counts from this call.

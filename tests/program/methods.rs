@@ -88,3 +88,24 @@ fn the_bound_is_in_the_terminal_and_the_report() {
     assert_contains(&plan.stdout, &["% above the best possible"]);
     assert_contains(&plan.read("report.html"), &["% above the best possible"]);
 }
+
+#[test]
+fn a_methods_plan_is_replanned_and_checked_by_the_default_search() {
+    for (method, example) in
+        [("augment-merge", "deadlines"), ("grasp-annealing", "salt"), ("alns", "echelon")]
+    {
+        let workspace = Workspace::new();
+        let brief = ["--iterations", "200", "--export", "geojson"];
+        let arguments = ["run", &example_path(example), "--method", method, "--out", "plan"];
+        workspace.run_with(&arguments, &[&brief[..], &FREE_TERRITORIES].concat()).success();
+
+        // The plan's own pipeline names the method.
+        let replan = ["replan", "plan/pipeline.toml", "plan", "--at", "10min"];
+        let check = ["check", "plan/pipeline.toml", "plan/trucks", "--as", "owners"];
+        for arguments in [&replan[..], &check] {
+            let outcome = workspace.run_with(arguments, &brief).success();
+            outcome.assert_says(&[method, "the default search is used"]);
+            assert!(!outcome.read("pipeline.toml").contains(method), "{method} {arguments:?}");
+        }
+    }
+}

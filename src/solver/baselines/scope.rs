@@ -39,6 +39,10 @@ impl Scope {
         if !self.several_depots && problem.depots.len() > 1 {
             objections.push("several depots");
         }
+        // Every baseline starts from nothing, with trucks that are at their depots and have no roads yet.
+        if problem.has_known_trucks {
+            objections.push("the trucks of a prior plan");
+        }
         objections
     }
 }

@@ -234,6 +234,9 @@ fn what_is_nested_too_deeply_is_refused_by_name() {
     let workspace = Workspace::with_version_one_files();
     let long_condition = format!("drive = 'LANES = 1{}'", "+1".repeat(50_000));
     workspace.build_network("roads.geojson", &long_condition).assert_refused(&["500 terms at most"]);
+    // A condition just within that limit is parsed and printed whole, which takes the most stack.
+    let longest_condition = format!("drive = 'LANES = 1{}'", "+1".repeat(1990));
+    workspace.build_network("roads.geojson", &longest_condition).assert_refused(&["is not supported"]);
     let long_key = format!("{}a=1", "a.".repeat(9000));
     workspace.run(&["network", "pipeline.toml", "--set", &long_key]).assert_refused(&["too many parts"]);
 }

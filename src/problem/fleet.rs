@@ -156,8 +156,7 @@ impl TruckGroup {
     pub fn truck_type(&self, rules: &Rules, depot_names: &[&str]) -> TruckType {
         let capacities = self.trucks(rules).filter_map(|truck| truck.capacity);
         let capacity = capacities.map(Load::rounded_down).min();
-        let limits_trips = rules.max_route_length.is_some() || rules.max_route_time.is_some();
-        let reloads = capacity.is_some() || has_cycles(rules) || limits_trips || rules.one_class_per_route;
+        let reloads = capacity.is_some() || rules.needs().further_trips;
         // Without reloads, crews change with a turn on the road, or failing that, with a stop at the depot.
         let turnaround = if reloads { rules.reload } else { rules.turns.slowest().larger(rules.reload) };
         let home = self.trucks(rules).find_map(|truck| truck.depot.as_deref());

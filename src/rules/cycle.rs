@@ -34,7 +34,7 @@ impl Cycle {
 
 impl OperatingRule for Cycle {
     const KEYS: &'static str = "`cycle`";
-    const NEEDS: Needs = Needs { rank_finishes: true, ..Needs::TIME_LIMIT };
+    const NEEDS: Needs = Needs { further_trips: true, rank_finishes: true, ..Needs::TIME_LIMIT };
     type Breach = ReturnedLate;
 
     fn is_set(given: &Given) -> bool {

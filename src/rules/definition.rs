@@ -93,6 +93,8 @@ pub struct Needs {
     pub latest_times: bool,
     /// Durations that are not overestimated either, since the rule compares one with another.
     pub true_durations: bool,
+    /// Further trips for each truck, since the rule may end one while the truck could go on.
+    pub further_trips: bool,
     /// The distance of every drive.
     pub distances: bool,
     /// When each trip is done with each rank.
@@ -108,6 +110,7 @@ impl Needs {
         clock: false,
         latest_times: false,
         true_durations: false,
+        further_trips: false,
         distances: false,
         rank_finishes: false,
         depot_totals: false,
@@ -123,6 +126,7 @@ impl Needs {
             clock: self.clock || other.clock,
             latest_times: self.latest_times || other.latest_times,
             true_durations: self.true_durations || other.true_durations,
+            further_trips: self.further_trips || other.further_trips,
             distances: self.distances || other.distances,
             rank_finishes: self.rank_finishes || other.rank_finishes,
             depot_totals: self.depot_totals || other.depot_totals,

@@ -10,7 +10,7 @@ pub struct OneClass {
 
 impl OperatingRule for OneClass {
     const KEYS: &'static str = "`one_class_per_route`";
-    const NEEDS: Needs = Needs { rank_finishes: true, ..Needs::NOTHING };
+    const NEEDS: Needs = Needs { further_trips: true, rank_finishes: true, ..Needs::NOTHING };
     type Breach = MixedClasses;
 
     fn is_set(given: &Given) -> bool {

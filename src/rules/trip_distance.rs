@@ -19,7 +19,7 @@ impl Default for TripDistance {
 
 impl OperatingRule for TripDistance {
     const KEYS: &'static str = "`max_route_length`";
-    const NEEDS: Needs = Needs { distances: true, ..Needs::NOTHING };
+    const NEEDS: Needs = Needs { further_trips: true, distances: true, ..Needs::NOTHING };
     type Breach = TripTooFar;
 
     fn is_set(given: &Given) -> bool {

@@ -20,7 +20,7 @@ impl Default for TripDuration {
 
 impl OperatingRule for TripDuration {
     const KEYS: &'static str = "`max_route_time`";
-    const NEEDS: Needs = Needs::TIME_LIMIT;
+    const NEEDS: Needs = Needs { further_trips: true, ..Needs::TIME_LIMIT };
     type Breach = TripTooLong;
 
     fn is_set(given: &Given) -> bool {

@@ -41,6 +41,7 @@ impl Method {
 
 /// A kind of file that can be exported. GeoJSON, the summary and the schedule are always written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub enum Format {
     Geojson,
@@ -78,4 +79,20 @@ pub enum Paper {
     A4,
     Tabloid,
     A3,
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The schema is derived from the enum, so it cannot miss a variant.
+    fn variant_count<T: schemars::JsonSchema>() -> usize {
+        schemars::schema_for!(T).as_value()["enum"].as_array().unwrap().len()
+    }
+
+    #[test]
+    fn the_lists_of_all_formats_and_methods_are_complete() {
+        assert_eq!(Format::ALL.len(), variant_count::<Format>());
+        assert_eq!(Method::ALL.len(), variant_count::<Method>());
+    }
 }

@@ -1,6 +1,6 @@
 //! Writes a plan or a network to its folder, in each format that the config asks for.
 //!
-//! To add a format, add it to [`Format`], write its module, and give it an arm in [`writer`].
+//! To add a format, add it to [`Format`] and [`Format::ALL`], write its module, and give it an arm in [`writer`].
 //! The formats are written in parallel, into a staged [`Folder`] that replaces the old output only
 //! when every file is complete.
 

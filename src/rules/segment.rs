@@ -55,7 +55,7 @@ pub struct Service {
 /// The totals of a stretch of one trip. The default is the empty stretch.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct RouteSegment {
-    /// How many tasks it serves.
+    /// Zero if it serves nothing. Otherwise it may be fewer than its tasks, since a subproblem folds several into one stop.
     pub stops: u32,
     pub load: Load,
     pub travel: Travel,

@@ -1,7 +1,7 @@
 //! Chooses how a problem is solved, from its size and the budget.
 //!
 //! Every size at which the planning of routes changes its method is in [`Thresholds`], so that a test
-//! can lower them and reach each method on a small map. `tests/thresholds.rs` does that.
+//! can lower them and reach each method on a small map. `src/solver/tests/thresholds.rs` does that.
 
 use super::Budget;
 use crate::problem::{Problem, TaskId};

@@ -222,7 +222,7 @@ impl<'a> StopTable<'a> {
         trips.iter().flat_map(|trip| &trip.initial_modes).flat_map(|&mode| self.tasks_of(mode))
     }
 
-    /// Appends a stop to a segment. The deadhead before it is the caller's to add.
+    /// Appends a stop to the totals of a stretch. The deadhead before it is the caller's to add.
     #[inline]
     pub fn append_to(&self, segment: &mut RouteSegment, mode: StopModeId, profile: usize) {
         let constraints = &self.model.constraints;

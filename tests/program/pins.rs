@@ -272,3 +272,13 @@ fn a_pin_is_not_blamed_for_what_the_search_left_unfinished() {
     assert!(left_to_gain > 30.0, "{left_to_gain}");
     assert!(rough_cost < left_to_gain / 2.0, "{rough_cost} of {left_to_gain}");
 }
+
+#[test]
+fn a_pin_that_keeps_trucks_parked_costs_the_time_that_they_would_save() {
+    let workspace =
+        Workspace::with_example("plow", "[[pin]]\nwhere = 'highway IS NOT NULL'\ntruck = 'plow-1'");
+    let plan = workspace.plan("p.toml", &[]).success();
+    let cost = number(&plan.summary()["pins"][0]["cost"]["makespan_s"]);
+    // Three trucks could do it in little more than a third of the time.
+    assert!(cost > plan.total("makespan_s") / 2.0, "{cost}");
+}

@@ -101,7 +101,12 @@ pub fn improve_around(model: &Model, solution: Solution, tasks: &[TaskId], budge
     let mut search = Search::new(model, solution, budget);
     search.insert_undone_tasks();
     let free = decompose::surroundings(model, tasks);
-    let subproblem = Subproblem { free: Some(free), ..Subproblem::whole(&search.best.solution) };
+    let mut start = search.best.solution.clone();
+    // A pin may have kept trucks parked, and no move within a subproblem would call them out.
+    if model.problem.objective.is_min_max() {
+        split_route::employ_idle_trucks(model, &mut start);
+    }
+    let subproblem = Subproblem { free: Some(free), ..Subproblem::whole(&start) };
     if !subproblem.teams.is_empty() {
         search.settings.fit_to(search.clock.expected_iterations());
         search.anneal_solutions(vec![subproblem], START_AROUND_TASKS..1.0, 1.0);

@@ -38,9 +38,6 @@ impl PinCost {
     /// A phrase for each cost that is large enough to print.
     fn phrases(&self, units: Units) -> Vec<String> {
         let mut phrases = Vec::new();
-        if self.breaks_a_rule {
-            phrases.push("a broken rule".to_owned());
-        }
         if self.trucks > 0 {
             phrases.push(counted(self.trucks, "truck"));
         }
@@ -68,10 +65,32 @@ impl PinReport {
             return "is kept; a longer --time-limit would measure its cost".to_owned();
         };
         let costs = cost.phrases(units);
-        if costs.is_empty() {
-            "is kept, at no cost that a brief search finds".to_owned()
+        let kept = if cost.breaks_a_rule { "is kept by breaking a rule" } else { "is kept" };
+        if !costs.is_empty() {
+            format!("{kept}, and costs about {}", costs.join(" and "))
+        } else if cost.breaks_a_rule {
+            kept.to_owned()
         } else {
-            format!("is kept, and costs about {}", costs.join(" and "))
+            format!("{kept}, at no cost that a brief search finds")
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_broken_rule_is_told_apart_from_the_figures() {
+        let outcome = |cost| {
+            PinReport { name: String::new(), service_m: Metres(0.0), kept: true, cost: Some(cost) }
+                .outcome(Units::Metric)
+        };
+        let broken = PinCost { breaks_a_rule: true, ..PinCost::default() };
+        assert_eq!(outcome(broken), "is kept by breaking a rule");
+        assert_eq!(
+            outcome(PinCost { trucks: 1, ..broken }),
+            "is kept by breaking a rule, and costs about 1 truck"
+        );
     }
 }

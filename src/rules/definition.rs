@@ -91,7 +91,8 @@ pub struct Needs {
     pub clock: bool,
     /// Durations that no truck exceeds, even on roads that nobody has plowed yet.
     pub latest_times: bool,
-    /// Durations that are not overestimated either, since the rule compares one with another.
+    /// Durations with no cost of turns in them, since the rule compares one with another. They still
+    /// take every road as unplowed if some rule needs [`Self::latest_times`].
     pub true_durations: bool,
     /// Further trips for each truck, since the rule may end one while the truck could go on.
     pub further_trips: bool,

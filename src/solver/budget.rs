@@ -4,6 +4,9 @@ use super::Thresholds;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Instant;
 
+/// The number of workers under a count of iterations, where it must not depend on the machine.
+const REPRODUCIBLE_WORKERS: usize = 2;
+
 /// With neither a deadline nor a count of iterations, the search picks a count that suits the problem's size.
 pub struct Budget<'a> {
     pub seed: u64,
@@ -21,6 +24,11 @@ impl Budget<'_> {
     /// Whether the search was stopped or is out of time. Iterations are for the caller to count.
     pub(super) fn is_over(&self) -> bool {
         self.stop.load(Relaxed) || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+
+    /// How many jobs to run side by side.
+    pub(super) fn workers(&self) -> usize {
+        if self.iterations.is_some() { REPRODUCIBLE_WORKERS } else { rayon::current_num_threads() }
     }
 
     /// A part of this budget. Its deadline is when `time_share` of the time from `started` to

@@ -116,7 +116,7 @@ pub fn run(invocation: &Invocation, out: &Path, shard: Option<Shard>, observer: 
         credit: config.credit(),
     };
     if shard.is_none() {
-        (observer.on_stage)(Stage::Writing);
+        observer.report(Stage::Writing);
         studied.write(out)?;
     }
     Ok(studied)

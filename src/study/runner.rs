@@ -104,7 +104,7 @@ impl<'a> Runner<'a> {
         }
 
         let total = self.entries.len();
-        let report_progress = |done: usize| (self.observer.on_stage)(Stage::Studying { done, total });
+        let report_progress = |done: usize| self.observer.report(Stage::Studying { done, total });
         let done = AtomicUsize::new(total - missing.len());
         report_progress(done.load(Relaxed));
         let planned = threads::side_by_side(missing, |entry| {
@@ -174,14 +174,14 @@ impl<'a> Runner<'a> {
     fn plan(&self, entry: &Entry) -> Result<()> {
         let (job, mut built) = self.prepare(entry)?;
         let goal = Goal::of_config(&job.config, &mut built.findings).map_err(in_scenario(&entry.name))?;
-        let planned = job.plan(built, goal, self.quiet_observer()).map_err(in_scenario(&entry.name))?;
+        let planned = job.plan(built, goal, self.observer.quiet()).map_err(in_scenario(&entry.name))?;
         self.save(entry, &planned)
     }
 
     /// `None` if the follower's config does not allow the leader's plan.
     fn follow(&self, follower: &Entry, leader: &Entry) -> Result<Option<Planned>> {
         let (job, built) = self.prepare(follower)?;
-        follow(job, built, &StoredPlan::read(&leader.folder)?, self.quiet_observer())
+        follow(job, built, &StoredPlan::read(&leader.folder)?, self.observer.quiet())
     }
 
     /// A scenario's job and its network, which is built now unless another scenario has the same.
@@ -190,7 +190,7 @@ impl<'a> Runner<'a> {
         let mut networks = self.networks.lock().unwrap_or_else(PoisonError::into_inner);
         if !networks.contains_key(&entry.network_fingerprint) {
             let mut config = self.read_job(&entry.name, &entry.overrides)?.config;
-            let built = BuiltNetwork::new(&mut config, None, Findings::default(), self.quiet_observer())?;
+            let built = BuiltNetwork::new(&mut config, None, Findings::default(), self.observer.quiet())?;
             networks.insert(entry.network_fingerprint.clone(), SharedNetwork { built, config });
         }
         let shared = &networks[&entry.network_fingerprint];
@@ -212,11 +212,6 @@ impl<'a> Runner<'a> {
         let warnings = planned.built.findings.warnings.iter().cloned().chain(write_warning);
         self.warnings.lock().unwrap_or_else(PoisonError::into_inner).extend(warnings);
         fs::write(&stamp, &entry.plan_fingerprint).map_err(|cause| unwritable(&stamp, &cause))
-    }
-
-    /// Scenarios run side by side, so their own stages are not shown. They can still be stopped.
-    fn quiet_observer(&self) -> Observer<'_> {
-        Observer { on_stage: &|_| {}, stop: self.observer.stop }
     }
 }
 

@@ -7,8 +7,6 @@ use std::time::{Duration, Instant};
 
 /// The speed of one thread that is assumed until the first job has shown the real one. Any guess will do.
 const GUESSED_ITERATIONS_PER_SECOND: f64 = 50_000.0;
-/// The number of workers under a count of iterations, where it must not depend on the machine.
-const REPRODUCIBLE_WORKERS: usize = 2;
 
 /// The length of one job. Counted in iterations, a job ends the same on any machine.
 #[derive(Clone, Copy, Debug)]
@@ -81,7 +79,7 @@ impl<'a> Clock<'a> {
 
     /// How many jobs to run side by side.
     pub fn workers(&self) -> usize {
-        if self.is_timed() { rayon::current_num_threads() } else { REPRODUCIBLE_WORKERS }
+        self.budget.workers()
     }
 
     /// The length of each of so many jobs that together use up `budget_share` of the whole budget.

@@ -50,15 +50,11 @@ const STEPS_PER_ITERATION: f64 = 15.0;
 /// Until this share of a run is over, a new best solution is looked for only between two temperatures.
 /// Early on there are many, and each would have to be copied.
 const EARLY_SHARE: f64 = 0.3;
-/// With a number of iterations, the solution must not depend on the number of threads.
-const REPRODUCIBLE_WORKERS: usize = 2;
 
 pub fn solve(model: &Model, budget: &Budget) -> Solution {
     let progress = ProgressMeter::new(budget, STEPS_PER_ITERATION);
-    let worker_count =
-        if budget.iterations.is_some() { REPRODUCIBLE_WORKERS } else { rayon::current_num_threads() };
     let mut rng = Rng::new(budget.seed);
-    let workers: Vec<_> = (0..worker_count).map(|_| Worker::new(model, &progress, rng.split())).collect();
+    let workers: Vec<_> = (0..budget.workers()).map(|_| Worker::new(model, &progress, rng.split())).collect();
     let best =
         workers.into_par_iter().map(Worker::run_until_budget_is_used).min_by_key(|worker| worker.best_cost);
     let routes = best.into_iter().flat_map(|worker| worker.best_routes).filter(|route| !route.is_empty());

@@ -67,10 +67,12 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
-use units::{Seconds, to_thousandths};
+use units::Seconds;
 
-/// A longer time is cut to this, which is the longest that a pipeline file may hold.
-const LONGEST_TIME: Duration = Duration::from_hours(240);
+/// A longer time is cut to the longest that a pipeline file may hold.
+fn capped(time: Duration) -> Seconds {
+    Seconds(time.as_secs_f64().min(config::dimensions::LONGEST_TIME.0))
+}
 
 /// A pipeline file and the options to run it with. It may be used any number of times.
 #[derive(Clone, Debug)]
@@ -121,7 +123,7 @@ impl Run {
     /// Limits the time for planning. Reading the map and writing the folder come on top.
     #[must_use]
     pub fn time_limit(mut self, limit: Duration) -> Self {
-        self.invocation.search.time_limit = Some(Quantity::seconds(limit.min(LONGEST_TIME).as_secs_f64()));
+        self.invocation.search.time_limit = Some(Quantity::seconds(capped(limit).0));
         self
     }
 
@@ -259,9 +261,7 @@ pub struct Disruption(prior::Disruption);
 impl Disruption {
     /// A disruption this long into the shift, with no road closed and no truck lost yet.
     pub fn at(time_into_shift: Duration) -> Self {
-        // The plan's files record the time to the thousandth, and must read back as the same moment.
-        let at = Seconds(to_thousandths(time_into_shift.min(LONGEST_TIME).as_secs_f64()));
-        Self(prior::Disruption { at, close: Vec::new(), lose: Vec::new() })
+        Self(prior::Disruption::new(capped(time_into_shift), Vec::new(), Vec::new()))
     }
 
     /// Closes the road with this source id, or else every road with this name.

@@ -57,7 +57,7 @@ pub fn execute(command: Command, observer: Observer) -> Result<Answer> {
         }
         Command::Replan { pipeline, plan, at, close, lose, config, out, search } => {
             let invocation = config.invocation(vec![pipeline], search);
-            let disruption = Disruption { at, close, lose };
+            let disruption = Disruption::new(at, close, lose);
             let planned = pipeline::replan(&invocation, &plan, &disruption, &out, observer)?;
             Ok(Answer::of_plan(planned, out))
         }

@@ -5,7 +5,7 @@ use crate::config::quantity::Quantity;
 use crate::config::values::Place;
 use crate::error::Diagnostic;
 use crate::ingest::routes::Form;
-use crate::units::{Seconds, to_thousandths};
+use crate::units::Seconds;
 use clap::ValueEnum;
 use clap::builder::PossibleValue;
 use std::sync::LazyLock;
@@ -36,9 +36,7 @@ pub fn time_limit(written: &str) -> Result<Quantity<Seconds>, BadValue> {
 /// would undo hours of work.
 pub fn time_into_shift(written: &str) -> Result<Seconds, BadValue> {
     let with_unit = if written.trim() == "0" { "0 s" } else { written };
-    let time = Quantity::<Seconds>::parse(with_unit)?;
-    // The plan's files record it to the thousandth, and must read back as the same moment.
-    Ok(Seconds(to_thousandths(time.value.0)))
+    Ok(Quantity::<Seconds>::parse(with_unit)?.value)
 }
 
 /// The value of `--method`.

@@ -5,7 +5,7 @@ use crate::units::{
     KILOGRAMS_PER_POUND, Kilograms, METRES_PER_FOOT, METRES_PER_MILE, Metres, Seconds, Speed,
 };
 
-const LONGEST_TIME: Seconds = Seconds(240.0 * 3600.0);
+pub const LONGEST_TIME: Seconds = Seconds(240.0 * 3600.0);
 const LOWEST_KM_PER_HOUR: f64 = 1.0;
 const HIGHEST_KM_PER_HOUR: f64 = 140.0;
 /// On one metre of lane, or on one square metre.

@@ -10,7 +10,7 @@
 
 pub mod choices;
 mod defaults;
-mod dimensions;
+pub mod dimensions;
 mod files;
 pub mod init;
 pub mod keys;

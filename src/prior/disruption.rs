@@ -5,13 +5,13 @@ use crate::network::Network;
 use crate::plan::storm::Event;
 use crate::plan::{Plan, plain_id};
 use crate::text;
-use crate::units::Seconds;
+use crate::units::{Seconds, to_thousandths};
 use std::collections::BTreeSet;
 
 #[derive(Clone, Debug)]
 pub struct Disruption {
     /// The time into the shift.
-    pub at: Seconds,
+    pub(super) at: Seconds,
     /// The roads that close, by source id or by name. Blank entries are ignored.
     pub close: Vec<String>,
     /// The ids of the trucks that drop out. Blank entries are ignored.
@@ -19,6 +19,11 @@ pub struct Disruption {
 }
 
 impl Disruption {
+    pub fn new(at: Seconds, close: Vec<String>, lose: Vec<String>) -> Self {
+        // The plan's files record the time to the thousandth, and must read back as the same moment.
+        Self { at: Seconds(to_thousandths(at.0)), close, lose }
+    }
+
     /// Fails if it names a road or a truck that there is not, or comes before the plan's last change.
     pub(super) fn event(&self, network: &Network, plan: &Plan) -> Result<Event> {
         if let Some(last) = plan.storm.last_change().filter(|&last| last > self.at) {

@@ -4,7 +4,7 @@ use super::workload::Workload;
 use super::{Figures, Plan, Truck};
 use crate::network::{Network, NodeId};
 use crate::problem::relaxation::Relaxation;
-use crate::rules::{Objective, Rules};
+use crate::rules::{CENTIMETRES_PER_METRE, MILLIS_PER_SECOND, Objective, Rules};
 use crate::solver::bound::{self, BoundBudget};
 use crate::text::counted;
 use crate::units::{Metres, Seconds, to_thousandths};
@@ -39,11 +39,13 @@ impl LowerBound {
             bound::least_deadhead(&Relaxation::of_roads(network, rules, depots, in_time), budget).0 as f64
         };
         let deadhead = match rules.objective {
-            Objective::Distance => return Self(required_service(network).0 + least_deadhead(false) / 100.0),
+            Objective::Distance => {
+                return Self(required_service(network).0 + least_deadhead(false) / CENTIMETRES_PER_METRE);
+            }
             // The first class may be finished before any of the deadhead is driven.
             Objective::Priority => Seconds(0.0),
             Objective::Time | Objective::Trucks | Objective::Makespan => {
-                Seconds(least_deadhead(true) / 1000.0)
+                Seconds(least_deadhead(true) / MILLIS_PER_SECOND)
             }
         };
         Self(Workload::new(network, rules).lower_bound(deadhead).unwrap_or(0.0))

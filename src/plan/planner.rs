@@ -11,16 +11,12 @@ use crate::findings::Findings;
 use crate::network::{ArcId, Network};
 use crate::problem::TaskId;
 use crate::problem::roads::{self, RoadProblem};
-use crate::rules::{Cost, Rule, Rules, Site};
+use crate::rules::{CENTIMETRES_PER_METRE, Cost, MILLIS_PER_SECOND, Rule, Rules, Site};
 use crate::siting::depots;
 use crate::siting::report::Routed;
 use crate::solver::{self, InitialSolution, Route, SolveOptions};
 use rustc_hash::FxHashSet;
 use std::time::Instant;
-
-/// The solver's cost is in centimetres or in milliseconds, as the objective has it.
-const COST_PER_METRE: f64 = 100.0;
-const COST_PER_SECOND: f64 = 1000.0;
 
 /// What all the searches of one run share.
 #[derive(Clone, Copy)]
@@ -245,9 +241,9 @@ impl Planner<'_> {
             return None;
         }
         let (measure, cost_per_unit) = if self.rules.objective.counts_distance() {
-            ("distance_with_turns_m", COST_PER_METRE)
+            ("distance_with_turns_m", CENTIMETRES_PER_METRE)
         } else {
-            ("time_s", COST_PER_SECOND)
+            ("time_s", MILLIS_PER_SECOND)
         };
         let value = total.0 as f64 / cost_per_unit;
         Some(OptimalityGap { measure, value, plan: value })

@@ -3,7 +3,7 @@
 use crate::graph::{Dijkstra, Direction, Flow, Graph, Link, UNREACHABLE, UnionFind, Vertex, Weight};
 use crate::network::{Network, RequiredArc};
 use crate::problem::relaxation::quickest;
-use crate::rules::Rules;
+use crate::rules::{MILLIS_PER_SECOND, Rules};
 use crate::units::{Kilograms, Measure, Seconds};
 
 /// The share of a trip's time that is assumed to go to service.
@@ -43,7 +43,7 @@ fn deadhead_graph(network: &Network, rules: &Rules) -> Graph {
         Link {
             tail: Vertex(network.arc(id).from.0),
             head: Vertex(network.arc(id).to.0),
-            weight: time.map_or(UNREACHABLE, |time| (time.0 * 1000.0).round() as Weight),
+            weight: time.map_or(UNREACHABLE, |time| (time.0 * MILLIS_PER_SECOND).round() as Weight),
         }
     });
     Graph::new(network.nodes.len(), links.collect())

@@ -8,15 +8,13 @@ use crate::config::load::Config;
 use crate::error::Result;
 use crate::graph::Vertex;
 use crate::network::{Network, NodeId};
-use crate::rules::{Rules, Site};
+use crate::rules::{MILLIS_PER_SECOND, Rules, Site};
 use crate::text::counted;
 use crate::units::{Money, Seconds};
 
 const MAX_SETS: usize = 4;
 /// Of more junctions than this, only every so many is tried. Its neighbours would do no better.
 const MAX_JUNCTIONS: usize = 50_000;
-/// The p-median counts time in milliseconds.
-const MILLIS_PER_SECOND: f64 = 1000.0;
 /// Stands in for the price of deadhead where driving is free, so that it can be divided by.
 const LEAST_DEADHEAD_PRICE: f64 = 1e-6;
 

@@ -105,7 +105,8 @@ fn keeps_pin_anyway(
         return route_of(&pinned.plan, id).eq(route_of(&unpinned.plan, id));
     }
     // The verifier checks which roads come first, on the network that still has the pin.
-    let keeps_order = verify(&pinned.network, rules, &unpinned.plan).len() <= unpinned.violations.len();
+    let keeps_order =
+        !pin.is_first || verify(&pinned.network, rules, &unpinned.plan).len() <= unpinned.violations.len();
     keeps_order && pin.report(&pinned.network, trucks, &unpinned.plan).kept
 }
 

@@ -117,10 +117,8 @@ fn each_module_uses_only_the_modules_before_it() {
             panic!("add `{own}` to ORDER in this test, and to docs/architecture.md");
         };
         let allowed = &ORDER[..=position];
-        // The command line alone sits above the public interface, which lib.rs exports.
-        let may_use_any = own == "cli";
         for name in names_from_root(file.code, file.module.len()) {
-            if !may_use_any && !allowed.contains(&name.as_str()) {
+            if !allowed.contains(&name.as_str()) {
                 faults.push(format!("{} uses `crate::{name}`", file.path.display()));
             }
         }

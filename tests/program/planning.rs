@@ -1,7 +1,7 @@
 //! Whole plans for the fixture town.
 
 use crate::common::geodata::{feature, feature_collection, lon_lat};
-use crate::common::json::{arc_of, array, as_text, end_time, index, number, served, sum, trips};
+use crate::common::json::{arc_of, array, as_text, end_time, number, sum, trips};
 use crate::common::{Outcome, Workspace, example_path, paths_in, plan_example, project_file, set_options};
 use crate::town;
 use geo::{Area, BooleanOps, Contains, MultiPolygon, Point, Validation};
@@ -21,7 +21,7 @@ fn assert_valid(plan: &Outcome) {
         assert_closed_walk(&route, &arcs);
         assert_no_banned_turn(&route, &turn_table);
     }
-    assert_every_pass_is_made(&plan.legs(), &arcs);
+    plan.assert_every_pass_is_made_once();
 }
 
 /// Each leg follows its arc and leads to the next leg, and the last leads back to the first.
@@ -39,21 +39,6 @@ fn assert_no_banned_turn(route: &[Value], turn_table: &str) {
     let driven = format!(" {} ", arcs.join(" "));
     for ban in turn_table.lines().skip(1) {
         assert!(!driven.contains(&format!(" {ban} ")), "{ban}");
-    }
-}
-
-fn assert_every_pass_is_made(legs: &[Value], arcs: &[Value]) {
-    let mut passes_made = vec![0; arcs.len()];
-    for leg in served(legs) {
-        let arc = arc_of(&leg, arcs);
-        passes_made[index(&arc["arc"])] += 1;
-        // Where either direction will do, a pass counts for both.
-        if arc["either"] == true {
-            passes_made[index(&arc["twin"])] += 1;
-        }
-    }
-    for arc in arcs.iter().filter(|arc| arc["status"] == "ok") {
-        assert_eq!(arc["passes"], passes_made[index(&arc["arc"])], "{arc}");
     }
 }
 

@@ -1,6 +1,6 @@
 //! `plowline replan`, which changes a plan during the storm.
 
-use crate::common::json::{arc_of, array, as_text, index, number, select, served, sum, trips, truck_of};
+use crate::common::json::{arc_of, array, as_text, number, select, sum, trips, truck_of};
 use crate::common::{EXIT_SHORTFALL, EXIT_SUCCESS, Outcome, PlannedTown, assert_contains};
 use serde_json::Value;
 
@@ -31,7 +31,7 @@ impl Disruption {
         for (truck, route) in after.trucks().iter().zip(after.routes()) {
             self.assert_valid_route(truck, &route, &arcs);
         }
-        assert_every_pass_is_made_once(&after.legs(), &arcs);
+        after.assert_every_pass_is_made_once();
     }
 
     fn assert_past_is_unchanged(&self, before: &Outcome, after: &Outcome) {
@@ -71,24 +71,6 @@ impl Disruption {
         let capacity = truck["capacity_kg"].as_f64().unwrap_or(0.0);
         for trip in trips(route) {
             assert!(sum(trip, "load_kg") <= capacity + 0.1, "{truck}");
-        }
-    }
-}
-
-/// Each open arc gets exactly its passes, before the disruption or after it. The others get none.
-fn assert_every_pass_is_made_once(legs: &[Value], arcs: &[Value]) {
-    let mut passes_made = vec![0; arcs.len()];
-    for leg in served(legs) {
-        passes_made[index(&leg["arc"])] += 1;
-    }
-    for arc in arcs {
-        let passes = passes_made[index(&arc["arc"])];
-        if arc["status"] == "ok" {
-            // Where either direction will do, the passes in the opposite one count too.
-            let opposite_passes = if arc["either"] == true { passes_made[index(&arc["twin"])] } else { 0 };
-            assert_eq!(arc["passes"], passes + opposite_passes, "{arc}");
-        } else {
-            assert_eq!(passes, 0, "{arc}");
         }
     }
 }

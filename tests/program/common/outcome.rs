@@ -1,6 +1,6 @@
 //! What one run of the program printed and wrote.
 
-use super::json::{array, as_text, number};
+use super::json::{array, as_text, index, number, served};
 use super::{Workspace, assert_contains};
 use serde_json::Value;
 use std::collections::BTreeSet;
@@ -77,6 +77,26 @@ impl Outcome {
     pub fn assert_shortfall(&self, phrases: &[&str]) {
         self.assert_says(phrases);
         assert_eq!(self.code, EXIT_SHORTFALL, "{}", self.stderr);
+    }
+
+    /// Each open arc gets exactly its passes. The others get none.
+    pub fn assert_every_pass_is_made_once(&self) {
+        let arcs = self.arcs();
+        let mut passes_made = vec![0; arcs.len()];
+        for leg in served(&self.legs()) {
+            passes_made[index(&leg["arc"])] += 1;
+        }
+        for arc in &arcs {
+            let passes = passes_made[index(&arc["arc"])];
+            if arc["status"] == "ok" {
+                // Where either direction will do, the passes in the opposite one count too.
+                let opposite_passes =
+                    if arc["either"] == true { passes_made[index(&arc["twin"])] } else { 0 };
+                assert_eq!(arc["passes"], passes + opposite_passes, "{arc}");
+            } else {
+                assert_eq!(passes, 0, "{arc}");
+            }
+        }
     }
 
     /// A file of the output folder.

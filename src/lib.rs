@@ -23,7 +23,7 @@
 //! | follow the progress | [`Run::on_progress`], which reports each [`Stage`] |
 //! | end the search early | [`Run::cancel_on`], with a [`CancelToken`] |
 
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
 #![warn(missing_docs)]
 
 mod cli;
@@ -35,6 +35,7 @@ mod geometry;
 mod graph;
 mod index;
 mod ingest;
+mod libproj;
 mod limits;
 mod network;
 mod pipeline;

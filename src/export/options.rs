@@ -96,10 +96,10 @@ fn projection(config: &Config, network: &Network, map_crs: Option<&str>) -> Resu
     let definition = if text::same(written, "input") { map_crs } else { Some(written) };
     let Some(definition) = definition else { return Ok(None) };
     let sample = network.nodes.first().map(|node| node.at).unwrap_or_default();
-    let projection = Projection::new(definition, sample).ok_or_else(|| {
+    let projection = Projection::new(definition, sample).map_err(|refusal| {
         config
             .origin
-            .at(crs, "the map cannot be brought into this CRS")
+            .at(crs, refusal.to_string())
             .cure("write \"input\" for the map's own, or a code such as \"EPSG:2246\"")
     })?;
     Ok(Some(projection))

@@ -1,17 +1,22 @@
 //! Another coordinate system for the shapefiles.
 
 use crate::error::{Error, Result};
+use crate::libproj::Crs;
 use crate::network::Network;
 use geo::Coord;
-use proj::Proj;
-use proj::wkt::WktVersion;
 use rustc_hash::FxHashMap;
 
 /// WGS 84 as a .prj file states it.
 pub const WGS_84_WKT: &str = r#"GEOGCS["GCS_WGS_1984",DATUM["D_WGS_1984",SPHEROID["WGS_1984",6378137.0,298.257223563]],PRIMEM["Greenwich",0.0],UNIT["Degree",0.0174532925199433]]"#;
 
-/// How the WKT of each kind of CRS starts that a .prj file can state.
-const PRJ_KINDS: [&str; 4] = ["PROJCRS", "GEOGCRS", "BOUNDCRS", "COMPOUNDCRS"];
+/// Why the shapefiles cannot be written in some CRS.
+#[derive(Debug, thiserror::Error)]
+pub enum Refusal {
+    #[error("the map cannot be brought into this CRS")]
+    Unreachable,
+    #[error("a shapefile's .prj cannot state this CRS")]
+    NoEsriName,
+}
 
 /// A CRS that PROJ is known to bring the network into.
 #[derive(Clone)]
@@ -23,39 +28,27 @@ pub struct Projection {
 
 impl Projection {
     /// `definition` is anything that PROJ reads, or a bare EPSG code. `sample` is a place on the network.
-    ///
-    /// `None` if PROJ does not know the CRS, or cannot bring the sample into it.
-    pub fn new(definition: &str, sample: Coord) -> Option<Self> {
-        let definition = definition.trim();
-        let is_bare_code = definition.parse::<u32>().is_ok();
-        let definition = if is_bare_code { format!("EPSG:{definition}") } else { definition.to_owned() };
-        let (x, y) = from_wgs_84(&definition)?.convert((sample.x, sample.y)).ok()?;
-        let crs = Proj::new(&definition).ok()?;
-        // PROJ's wrapper panics on what a .prj file cannot state, such as a geocentric system.
-        let modern_wkt = crs.as_wkt(None, None).ok()?;
-        if !PRJ_KINDS.iter().any(|kind| modern_wkt.starts_with(kind)) {
-            return None;
-        }
-        let wkt = crs.as_wkt(Some(WktVersion::Wkt1_Esri), None).ok()?;
-        (x.is_finite() && y.is_finite()).then_some(Self { definition, wkt })
+    pub fn new(definition: &str, sample: Coord) -> std::result::Result<Self, Refusal> {
+        let crs = Crs::new(definition).filter(Crs::is_horizontal).ok_or(Refusal::Unreachable)?;
+        crs.reached_from_wgs_84()
+            .and_then(|transform| transform.convert(sample))
+            .ok_or(Refusal::Unreachable)?;
+        Ok(Self { definition: definition.to_owned(), wkt: crs.esri_wkt().ok_or(Refusal::NoEsriName)? })
     }
 
     /// Projects every point of a network once, for all threads to look up.
     pub fn project(&self, network: &Network) -> Result<ProjectedNetwork<'_>> {
-        let transform = from_wgs_84(&self.definition)
+        let transform = Crs::new(&self.definition)
+            .and_then(|crs| crs.reached_from_wgs_84())
             .ok_or_else(|| Error::internal("a CRS that was checked cannot be used"))?;
         let mut points = FxHashMap::default();
         for &point in network.segments.iter().flat_map(|segment| &segment.points) {
-            if let Ok(projected) = transform.convert((point.x, point.y)) {
-                points.insert(bits(point), projected.into());
+            if let Some(projected) = transform.convert(point) {
+                points.insert(bits(point), projected);
             }
         }
         Ok(ProjectedNetwork { wkt: &self.wkt, points })
     }
-}
-
-fn from_wgs_84(definition: &str) -> Option<Proj> {
-    Proj::new_known_crs("EPSG:4326", definition, None).ok()
 }
 
 /// The points of a network in another CRS.

@@ -7,6 +7,7 @@ mod check;
 mod common;
 mod compat;
 mod corrections;
+mod crs;
 mod damage;
 mod depots;
 mod exports;

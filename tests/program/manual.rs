@@ -135,21 +135,3 @@ fn the_help_of_every_command_has_an_example() {
         assert_contains(&help, &[&format!("\n  plowline {command} ")]);
     }
 }
-
-#[test]
-fn another_programs_proj_database_is_passed_over() {
-    let outdated_database = "
-        CREATE TABLE metadata (key, value);
-        INSERT INTO metadata VALUES ('DATABASE.LAYOUT.VERSION.MAJOR', 1), ('DATABASE.LAYOUT.VERSION.MINOR', 0)";
-    let workspace = checkout();
-    let proj_folder = workspace.path("old");
-    fs::create_dir(&proj_folder).unwrap();
-    let database = rusqlite::Connection::open(proj_folder.join("proj.db")).unwrap();
-    database.execute_batch(outdated_database).unwrap();
-    for variable in ["PROJ_DATA", "PROJ_LIB"] {
-        // This example's map is projected, so it needs PROJ.
-        let mut command = workspace.command(&["network", "pipelines/salt.toml"]);
-        let output = command.env(variable, &proj_folder).output().unwrap();
-        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    }
-}

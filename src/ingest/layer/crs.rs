@@ -4,9 +4,9 @@ use super::Layer;
 use crate::error::{Error, Result};
 use crate::findings::Findings;
 use crate::geometry::{self, NOWHERE, is_on_earth};
+use crate::libproj::{Crs, Transformation, with_authority};
 use crate::units::METRES_PER_FOOT;
 use geo::Coord;
-use proj::Proj;
 use std::path::Path;
 
 /// The advice in every error about a CRS.
@@ -45,7 +45,7 @@ pub(super) fn to_wgs84(
 ) -> Result<()> {
     let original = Coordinates::of(layer);
     let crs = choose_crs(path, stated, requested, &original, findings)?.map(with_authority);
-    let transform = crs.as_deref().map(|crs| transform_from(path, crs)).transpose()?;
+    let transform = crs.as_deref().map(|crs| transform_from(path, crs, original.sample)).transpose()?;
     let valid_points = reproject(layer, transform.as_ref());
     let metres_per_unit = transform.and_then(|transform| metres_per_unit(&transform, original.sample));
     check_fit(path, &original, valid_points, metres_per_unit)?;
@@ -128,38 +128,28 @@ fn choose_crs<'a>(
     Ok(None)
 }
 
-/// A bare number is taken as an EPSG code.
-fn with_authority(crs: &str) -> String {
-    if crs.parse::<u32>().is_ok() { format!("EPSG:{crs}") } else { crs.to_owned() }
-}
-
-/// PROJ is asked for east first on both sides, whatever order the two definitions give.
-fn transform_from(path: &Path, crs: &str) -> Result<Proj> {
+/// `sample` is a point of the file.
+fn transform_from(path: &Path, definition: &str, sample: Coord) -> Result<Transformation> {
     /// WKT runs to hundreds of characters.
     const QUOTED_CHARACTERS: usize = 60;
-    Proj::new_known_crs(crs, "EPSG:4326", None).map_err(|_| {
-        let quoted: String = crs.chars().take(QUOTED_CHARACTERS).collect();
-        let cure = match ["PROJ_DATA", "PROJ_LIB"].into_iter().find(|name| std::env::var_os(name).is_some()) {
-            Some(variable) => {
-                format!("{variable} may point at an older PROJ database: unset it, or {NAME_THE_CRS}")
-            }
-            None => format!("remove a damaged .prj, and {NAME_THE_CRS}"),
-        };
-        Error::in_file(path, format!("the CRS `{quoted}` cannot be converted to longitude and latitude"))
-            .cure(cure)
-    })
-}
-
-fn convert(transform: &Proj, point: Coord) -> Option<Coord> {
-    transform.convert((point.x, point.y)).ok().map(Coord::from)
+    let quoted: String = definition.chars().take(QUOTED_CHARACTERS).collect();
+    let problem = format!("the CRS `{quoted}` cannot be converted to longitude and latitude");
+    let Some(crs) = Crs::new(definition) else {
+        return Err(Error::in_file(path, problem).cure(format!("remove a damaged .prj, and {NAME_THE_CRS}")));
+    };
+    match crs.to_wgs_84() {
+        Some(transform) if transform.convert(sample).is_some() || crs.has_inverse() => Ok(transform),
+        _ => Err(Error::in_file(path, format!("{problem}: it has no inverse, or is not tied to the Earth"))
+            .cure("export the layer in another CRS, such as EPSG:4326")),
+    }
 }
 
 /// Converts and rounds every point. Returns how many are valid afterwards.
-fn reproject(layer: &mut Layer, transform: Option<&Proj>) -> usize {
+fn reproject(layer: &mut Layer, transform: Option<&Transformation>) -> usize {
     let mut valid_points = 0;
     for point in layer.features.iter_mut().flat_map(|feature| feature.shape.parts_mut()).flatten() {
         if let Some(transform) = transform {
-            *point = convert(transform, *point).unwrap_or(NOWHERE);
+            *point = transform.convert(*point).unwrap_or(NOWHERE);
         }
         *point = geometry::rounded(*point);
         valid_points += usize::from(is_on_earth(*point));
@@ -168,10 +158,10 @@ fn reproject(layer: &mut Layer, transform: Option<&Proj>) -> usize {
 }
 
 /// How far one unit of the file's x axis goes on the ground, measured at one point.
-fn metres_per_unit(transform: &Proj, at: Coord) -> Option<f64> {
+fn metres_per_unit(transform: &Transformation, at: Coord) -> Option<f64> {
     const STEPS_PER_UNIT: f64 = 1000.0;
-    let start = convert(transform, at)?;
-    let end = convert(transform, Coord { x: at.x + 1.0 / STEPS_PER_UNIT, y: at.y })?;
+    let start = transform.convert(at)?;
+    let end = transform.convert(Coord { x: at.x + 1.0 / STEPS_PER_UNIT, y: at.y })?;
     Some(geometry::distance(start, end).0 * STEPS_PER_UNIT)
 }
 
@@ -195,8 +185,7 @@ fn check_fit(
 
 /// False if PROJ knows no area of use for the CRS.
 fn is_far_outside_area_of_use(code: &str, at: Coord) -> bool {
-    let Ok(crs) = Proj::new(&with_authority(code.trim())) else { return false };
-    let Ok((Some(area), _name)) = crs.area_of_use() else { return false };
+    let Some(area) = Crs::new(code).and_then(|crs| crs.area_of_use()) else { return false };
     let is_east_of_west_edge = at.x >= area.west - AREA_OF_USE_MARGIN;
     let is_west_of_east_edge = at.x <= area.east + AREA_OF_USE_MARGIN;
     let longitude_fits = if area.west <= area.east {

@@ -86,7 +86,11 @@ fn print(answer: &Answer) -> Result<ExitCode> {
     if let Some(folder) = &answer.written_folder {
         print_message("Written to ", &format!("{}\n", folder.display()));
     }
-    print_output(&answer.output)?;
+    match print_output(&answer.output) {
+        // The exit code of an error would say that the folder is as it was.
+        Err(error) if answer.written_folder.is_some() => print_message("warning: ", &error.to_string()),
+        printed => printed?,
+    }
     for shortfall in &answer.shortfalls {
         print_message("shortfall: ", shortfall);
     }

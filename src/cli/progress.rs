@@ -58,6 +58,7 @@ impl Progress {
 
 fn caption(stage: Stage) -> String {
     match stage {
+        Stage::Waiting => "Waiting for another run into this folder".to_owned(),
         Stage::Reading => "Reading the map".to_owned(),
         Stage::Building => "Building the network".to_owned(),
         Stage::Siting => "Placing the depots".to_owned(),

@@ -21,6 +21,18 @@ impl Config {
         let note = if self.origin.guessed { GUESSED_NOTE } else { "" };
         Ok(format!("{HEADER}{note}{body}"))
     }
+
+    /// Every file that the pipeline names, but for the routes that it starts from.
+    pub fn map_files(&self) -> Vec<PathBuf> {
+        let mut keys = Keys { start: None, ..self.keys.clone() };
+        paths(&mut keys).map(|path| text::locate(self.origin.folder(), path)).collect()
+    }
+
+    /// The plan or the routes that `start.from` names.
+    pub fn start_path(&self) -> Option<PathBuf> {
+        let from = self.keys.start.as_ref()?.get_ref().from.as_ref()?;
+        Some(text::locate(self.origin.folder(), &from.get_ref().0))
+    }
 }
 
 /// Every path in a pipeline, always in the same order. A new key that holds a path belongs here.

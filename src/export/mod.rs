@@ -34,6 +34,15 @@ use crate::store::summary::{self, NetworkSummary, Summary};
 use context::{PreparedNetwork, PreparedPlan};
 use rayon::prelude::*;
 
+/// The files that every output folder has, whatever the formats.
+pub const NETWORK_FILES: &[&str] =
+    &["pipeline.toml", summary::FILE_NAME, "network.geojson", "findings.geojson", "turns.csv"];
+
+/// The files that every plan has, whatever the formats and the trucks. The last is a folder.
+pub fn plan_files() -> Vec<&'static str> {
+    [NETWORK_FILES, &[schedule::FILE_NAME, "depots.geojson", "sectors.geojson", "trucks/"]].concat()
+}
+
 /// How one format is written.
 struct Writer {
     plan: fn(&Folder, &PreparedPlan) -> Result<()>,
@@ -59,32 +68,30 @@ fn writers(options: &Options) -> Vec<Writer> {
     Format::ALL.into_iter().filter(|&format| options.wants(format)).map(writer).collect()
 }
 
-/// Writes a plan and commits the folder. Returns a note for the user if edited files were put aside.
-pub fn write_plan(folder: Folder, context: &ExportContext) -> Result<Option<String>> {
+pub fn write_plan(folder: &Folder, context: &ExportContext) -> Result<()> {
     let prepared = PreparedPlan::new(context);
     let write_formats = || {
         // The formats take very different times, so each is a job of its own.
         let writers = writers(context.options).into_par_iter().with_max_len(1);
-        writers.try_for_each(|writer| (writer.plan)(&folder, &prepared))
+        writers.try_for_each(|writer| (writer.plan)(folder, &prepared))
     };
     let write_others = || {
         let summary = Summary::new(context.network(), context.rules, context.plan, context.review);
-        write_common_files(&folder, context.base, Some(&summary))?;
-        schedule::write(&folder, context.plan)
+        write_common_files(folder, context.base, Some(&summary))?;
+        schedule::write(folder, context.plan)
     };
     let (formats, others) = rayon::join(write_formats, write_others);
-    formats.and(others)?;
-    folder.commit()
+    formats.and(others)
 }
 
-/// Writes a network with no plan and commits the folder. Returns a note as [`write_plan`] does.
-pub fn write_network(folder: Folder, context: &NetworkContext, options: &Options) -> Result<Option<String>> {
+/// Writes a network with no plan.
+pub fn write_network(folder: &Folder, context: &NetworkContext, options: &Options) -> Result<()> {
     let prepared = PreparedNetwork::new(context, options);
-    write_common_files(&folder, context, None)?;
+    write_common_files(folder, context, None)?;
     for write in writers(options).into_iter().filter_map(|writer| writer.network) {
-        write(&folder, &prepared)?;
+        write(folder, &prepared)?;
     }
-    folder.commit()
+    Ok(())
 }
 
 /// Writes the files that every output folder has, and that belong to no format.

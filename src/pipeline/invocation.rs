@@ -7,6 +7,7 @@ use crate::error::{Error, Result};
 use crate::findings::Findings;
 use crate::ingest::{Map, has_ending};
 use crate::plan::SearchOptions;
+use crate::store::folder::Inputs;
 use std::path::{Path, PathBuf};
 
 #[derive(Clone, Debug, Default)]
@@ -59,6 +60,14 @@ impl Invocation {
                 .cure("change the file, or use --set depot.NAME.at=LON,LAT and --set truck.NAME.count=N"));
         }
         Ok((Config::read(path, &self.sets)?, None))
+    }
+
+    /// What a run with this config reads.
+    pub fn files_read(&self, config: &Config) -> Inputs {
+        let others = self.pipeline_file().into_iter().chain(self.against.as_deref());
+        let mut inputs = Inputs { others: others.map(Path::to_owned).collect(), ..Inputs::default() };
+        inputs.add_named_by(config);
+        inputs
     }
 
     pub(super) fn init_options(&self) -> init::Options {

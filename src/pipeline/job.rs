@@ -8,8 +8,7 @@ use crate::findings::Findings;
 use crate::plan::{Observer, Plan, Planner, Review, ReviewedPlan, SearchOptions, Stage};
 use crate::prior::{self, pins, warm_start};
 use crate::rules::Rules;
-use crate::store::folder::Folder;
-use std::path::Path;
+use crate::store::folder::{Destination, Folder};
 use std::time::Instant;
 
 /// A config that is ready to be planned.
@@ -106,9 +105,12 @@ impl Planned {
         use_context(&ExportContext::new(&base, &self.rules, &self.plan, &self.review, &self.export_options))
     }
 
-    /// Replaces the folder `out`. Returns a warning if edited files in it were put aside.
-    pub fn write(&self, out: &Path) -> Result<Option<String>> {
-        let folder = Folder::stage(out)?;
-        self.publish(&self.config.as_run(out)?, |context| export::write_plan(folder, context))
+    /// Writes the plan's files aside, for the caller to commit.
+    pub fn stage<'a>(&self, destination: &'a Destination) -> Result<Folder<'a>> {
+        let folder = destination.stage()?;
+        self.publish(&self.config.as_run(destination.path())?, |context| {
+            export::write_plan(&folder, context)
+        })?;
+        Ok(folder)
     }
 }

@@ -3,7 +3,7 @@
 //! plowline reads OpenStreetMap or a county's road layer, and builds a network with lanes, one-ways
 //! and banned turns ([`BuiltNetwork`]). It opens depots and gives each plow or spreader a legal route
 //! ([`Job::plan`]). It writes those as printed sheets, GPX tracks and styled GIS layers
-//! ([`Planned::write`]). `run`, `check` and `replan` differ only in their [`Goal`].
+//! ([`Planned::stage`]). `run`, `check` and `replan` differ only in their [`Goal`].
 
 mod built_network;
 mod goal;
@@ -26,54 +26,67 @@ use crate::ingest::routes;
 use crate::plan::{Changes, ComparablePlan, Observer, Stage};
 use crate::prior::{Disruption, PriorPlan};
 use crate::siting::depots;
-use crate::store::folder::Folder;
+use crate::store::folder::{self, Access, Destination};
 use crate::store::prior_plan;
 use crate::units::Units;
 use std::path::{Path, PathBuf};
 
-/// Every stage, from the map to the output folder. `choose_goal` may change the config to record its choice.
+/// Every stage, from the map to the output folder. `routes` are the files that `choose_goal` reads.
+/// It may change the config to record its choice.
 fn run_stages<'a>(
     invocation: &Invocation,
+    routes: &[PathBuf],
     out: &Path,
     observer: Observer,
     choose_goal: impl FnOnce(&mut Config, &mut Findings) -> Result<Goal<'a>>,
 ) -> Result<Planned> {
     invocation.require_a_depot()?;
-    Folder::check(out)?;
+    let destination = claim(out, Access::Exclusive, observer)?;
 
     observer.report(Stage::Reading);
     let mut findings = Findings::default();
     let (mut config, map) = invocation.read_config(&mut findings)?;
-    // A mistake in the rules is found before a large map is read for nothing.
-    let rules = config.rules()?;
-    let mut built = BuiltNetwork::new(&mut config, map, findings, observer)?;
-    let rival = invocation
-        .against
-        .as_ref()
-        .map(|folder| read_plan_folder(folder, &mut built.findings))
-        .transpose()?;
+    if invocation.is_fresh || !routes.is_empty() {
+        config.keys.start = None;
+    }
+    let mut inputs = invocation.files_read(&config);
+    inputs.others.extend(routes.iter().cloned());
 
+    // A mistake in the rules, the folder or the routes is found before a large map is read for nothing.
+    let rules = config.rules()?;
+    folder::check(out, &export::plan_files(), &inputs)?;
     let mut job = Job::new(config, rules, &invocation.search);
-    let goal = choose_goal(&mut job.config, &mut built.findings)?;
+    let mut noticed = Findings::default();
+    let rival =
+        invocation.against.as_ref().map(|folder| read_plan_folder(folder, &mut noticed)).transpose()?;
+    let goal = choose_goal(&mut job.config, &mut noticed)?;
+
+    let mut built = BuiltNetwork::new(&mut job.config, map, findings, observer)?;
+    built.findings.warnings.extend(noticed.warnings);
     let mut planned = job.plan(built, goal, observer)?;
 
     if let Some(rival) = rival {
         let own = ComparablePlan::of("", &planned.built.network, &planned.rules, &planned.plan);
         planned.review.changes = Some(Changes::between(&rival.comparable, &own, false));
     }
-    let edits_put_aside = planned.write(out)?;
-    planned.built.findings.warnings.extend(edits_put_aside);
+    let copies_kept = planned.stage(&destination)?.commit(&inputs)?;
+    planned.built.findings.warnings.extend(copies_kept);
     Ok(planned)
+}
+
+/// Waits until no other run uses the folder `out`.
+pub fn claim(out: &Path, access: Access, observer: Observer) -> Result<Destination> {
+    Destination::claim(out, access, &|| observer.report(Stage::Waiting))
 }
 
 /// Plans routes. The plan that `out` holds is the start if it was edited, or if the config speaks of its trucks.
 pub fn run(invocation: &Invocation, out: &Path, observer: Observer) -> Result<Planned> {
-    run_stages(invocation, out, observer, |config, findings| {
+    run_stages(invocation, &[], out, observer, |config, findings| {
         if invocation.is_fresh {
-            config.keys.start = None;
-            return Goal::of_config(config, findings);
+            Goal::of_config(config, findings)
+        } else {
+            Goal::of_run_into(out, config, findings)
         }
-        Goal::of_run_into(out, config, findings)
     })
 }
 
@@ -85,12 +98,8 @@ pub fn check(
     out: &Path,
     observer: Observer,
 ) -> Result<Planned> {
-    let mut noticed = Findings::default();
-    let prior = prior_plan::read(routes, options, &mut noticed)?;
-    run_stages(invocation, out, observer, |config, findings| {
-        config.keys.start = None;
-        findings.warnings.extend(noticed.warnings);
-        Ok(Goal::Check(prior))
+    run_stages(invocation, routes, out, observer, |_, findings| {
+        prior_plan::read(routes, options, findings).map(Goal::Check)
     })
 }
 
@@ -102,30 +111,28 @@ pub fn replan(
     out: &Path,
     observer: Observer,
 ) -> Result<Planned> {
-    let mut noticed = Findings::default();
-    let prior = read_plan_folder(plan, &mut noticed)?;
-    run_stages(invocation, out, observer, |config, findings| {
-        config.keys.start = None;
-        findings.warnings.extend(noticed.warnings);
-        Ok(Goal::Replan(prior, disruption))
+    run_stages(invocation, &[plan.to_owned()], out, observer, |_, findings| {
+        Ok(Goal::Replan(read_plan_folder(plan, findings)?, disruption))
     })
 }
 
 /// Converts and checks the map, and plans nothing. Every listed site counts as open.
 pub fn network(invocation: &Invocation, out: &Path, observer: Observer) -> Result<BuiltNetwork> {
-    Folder::check(out)?;
+    let destination = claim(out, Access::Exclusive, observer)?;
     observer.report(Stage::Reading);
     let mut findings = Findings::default();
     let (mut config, map) = invocation.read_config(&mut findings)?;
+    let inputs = invocation.files_read(&config);
+    folder::check(out, export::NETWORK_FILES, &inputs)?;
     let (mut built, sites) = BuiltNetwork::new(&mut config, map, findings, observer)?.with_depots(&config)?;
     let nodes: Vec<_> = sites.iter().map(|site| site.node).collect();
     built.network.mark_unreachable(&nodes, config.keys.turns.u_turn.0.is_some(), &mut built.findings);
 
     observer.report(Stage::Writing);
     let options = built.export_options(&config)?;
-    let edits_put_aside =
-        export::write_network(Folder::stage(out)?, &built.context(&config.as_run(out)?), &options)?;
-    built.findings.warnings.extend(edits_put_aside);
+    let folder = destination.stage()?;
+    export::write_network(&folder, &built.context(&config.as_run(out)?), &options)?;
+    built.findings.warnings.extend(folder.commit(&inputs)?);
     Ok(built)
 }
 

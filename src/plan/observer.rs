@@ -6,6 +6,8 @@ use std::sync::atomic::AtomicBool;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Stage {
+    /// Waiting for another run into the same folder to end.
+    Waiting,
     /// Reading the pipeline file and the map.
     Reading,
     /// Building the network.

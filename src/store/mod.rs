@@ -1,6 +1,6 @@
 //! The output folder: its summary, its writer and its reader.
 //!
-//! [`folder::Folder`] stages the files of a run and puts them in place together. [`summary`] and
+//! [`folder`] stages the files of a run and puts them in place together. [`summary`] and
 //! [`schedule`] each write one file and read it back. [`read`] reads a whole plan from a folder.
 
 pub mod folder;
@@ -14,6 +14,9 @@ use crate::text;
 use serde::de::DeserializeOwned;
 use std::fmt::Display;
 use std::path::Path;
+
+/// The layer of the edits that a plan has kept from earlier runs.
+const PINS_FILE: &str = "pins.geojson";
 
 /// The error for a file of a plan folder that cannot be parsed.
 fn damaged(path: &Path, cause: impl Display) -> Error {

@@ -1,8 +1,7 @@
 //! Reads a [`PriorPlan`]: from a plan folder, with the edits made to its layers, or from other files.
 
-use super::folder::Folder;
 use super::summary::{self, Summary};
-use super::{read, schedule};
+use super::{PINS_FILE, folder, read, schedule};
 use crate::error::Result;
 use crate::findings::Findings;
 use crate::ingest::routes::{self, Departure, Form, Line, Options, Routes, Vehicle};
@@ -12,13 +11,16 @@ use crate::text::{self, counted};
 use crate::units::Units;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
-
-/// The layer of the edits that a plan has kept from earlier runs.
-const PINS: &str = "pins.geojson";
 
 /// `paths` is one plan folder, or layers, or GPX tracks.
 pub fn read(paths: &[PathBuf], options: &Options, findings: &mut Findings) -> Result<PriorPlan> {
+    // Any of the files may lie in an output folder, at its top or under `trucks/`.
+    let nearby = paths.iter().flat_map(|path| path.ancestors().take(3));
+    let folders: BTreeSet<_> =
+        nearby.filter_map(|path| Path::new(".").join(path).canonicalize().ok()).collect();
+    let _locks: Vec<_> = folders.iter().map(|path| folder::lock_to_read(path)).collect();
     match paths {
         [folder] if folder.join(summary::FILE_NAME).is_file() => read_folder(folder, options, findings),
         _ => {
@@ -30,12 +32,13 @@ pub fn read(paths: &[PathBuf], options: &Options, findings: &mut Findings) -> Re
 
 /// Whether a folder was written by a command that makes a plan.
 pub fn holds_a_plan(folder: &Path) -> bool {
+    let _lock = folder::lock_to_read(folder);
     folder.join(summary::FILE_NAME).is_file() && folder.join(schedule::FILE_NAME).is_file()
 }
 
 /// Whether a plan folder has kept edits from earlier runs.
 pub fn has_pins(folder: &Path) -> bool {
-    folder.join(PINS).is_file()
+    folder.join(PINS_FILE).is_file()
 }
 
 /// Whether a plan folder may hold edits, which is far quicker to tell than what they are.
@@ -63,12 +66,10 @@ fn changed_layers(folder: &Path, summary: &Summary) -> Vec<String> {
         .trucks
         .iter()
         .flat_map(|truck| ["dbf", "geojson"].map(|ending| format!("trucks/{}.{ending}", truck.id)));
-    Folder::in_doubt(folder, by_truck.chain(["plan.gpkg".to_owned()]))
+    folder::in_doubt(folder, by_truck.chain(["plan.gpkg".to_owned()]))
 }
 
 fn read_folder(folder: &Path, options: &Options, findings: &mut Findings) -> Result<PriorPlan> {
-    // No other run may replace the folder while its files are read.
-    let _lock = Folder::lock(folder);
     let summary = Summary::read(folder)?;
     let routes = read_routes(folder, &summary, options.form.unwrap_or(Form::Drives), findings)?;
     let mut edits = kept_edits(folder, findings)?;
@@ -123,7 +124,7 @@ fn kept_edits(folder: &Path, findings: &mut Findings) -> Result<Vec<Edit>> {
     if !has_pins(folder) {
         return Ok(Vec::new());
     }
-    let Routes { trucks, lines, .. } = routes::rows(&folder.join(PINS), findings)?;
+    let Routes { trucks, lines, .. } = routes::rows(&folder.join(PINS_FILE), findings)?;
     let edit = |line: Line| Edit { truck: trucks[line.truck].name.clone(), from: None, line };
     Ok(lines.into_iter().map(edit).collect())
 }

@@ -1,7 +1,7 @@
 //! Reads a plan back from its folder.
 
 use super::summary::Summary;
-use super::{read_json, schedule};
+use super::{folder, read_json, schedule};
 use crate::config::load::Config;
 use crate::error::Result;
 use crate::network::{ArcId, Network, NodeId};
@@ -89,6 +89,7 @@ pub struct StoredPlan {
 
 impl StoredPlan {
     pub fn read(folder: &Path) -> Result<Self> {
+        let _lock = folder::lock_to_read(folder);
         let summary = Summary::read(folder)?;
         let read_legs = |id: &str| features(&folder.join("trucks").join(format!("{id}.geojson")));
         Ok(Self {

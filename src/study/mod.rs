@@ -15,9 +15,9 @@ pub use shard::Shard;
 
 use crate::config::load::Config;
 use crate::error::{Error, Result};
-use crate::pipeline::Invocation;
+use crate::pipeline::{self, Invocation};
 use crate::plan::{Observer, Stage};
-use crate::store::folder::Folder;
+use crate::store::folder::{self, Access};
 use crate::store::read;
 use crate::store::summary::Summary;
 use crate::units::Units;
@@ -38,6 +38,7 @@ pub struct Row {
 
 impl Row {
     fn read(scenario: Scenario, folder: PathBuf) -> Result<Self> {
+        let _lock = folder::lock_to_read(&folder);
         let open_depots = read::depots(&folder)?.into_iter().filter(|depot| depot.properties.open);
         Ok(Self {
             name: scenario.name.clone(),
@@ -73,14 +74,6 @@ impl Studied {
         });
         by_scenario.collect()
     }
-
-    fn write(&self, out: &Path) -> Result<()> {
-        let folder = Folder::stage(out)?;
-        table::write(&folder, self)?;
-        page::write(&folder, self)?;
-        folder.commit()?;
-        Ok(())
-    }
 }
 
 /// Plans the scenarios that have no plan for their present inputs.
@@ -97,9 +90,14 @@ pub fn run(invocation: &Invocation, out: &Path, shard: Option<Shard>, observer: 
     if let Some(shard) = shard {
         scenarios = shard.select(scenarios);
     }
-    Folder::check(&out.join("scenarios"))?;
+    let access = if shard.is_some() { Access::Shared } else { Access::Exclusive };
+    let destination = pipeline::claim(out, access, observer)?;
 
     let runner = Runner::new(path, invocation, &scenarios, out, observer)?;
+    let inputs = runner.inputs().clone();
+    if shard.is_none() {
+        folder::check(out, &[table::FILE_NAME, page::FILE_NAME], &inputs)?;
+    }
     let planned = runner.plan_the_missing()?;
     if shard.is_none() {
         runner.pass_on_better_plans()?;
@@ -107,7 +105,7 @@ pub fn run(invocation: &Invocation, out: &Path, shard: Option<Shard>, observer: 
     let (warnings, folders) = runner.into_results();
 
     let rows = scenarios.into_iter().zip(folders).map(|(scenario, folder)| Row::read(scenario, folder));
-    let studied = Studied {
+    let mut studied = Studied {
         name: config.keys.name.clone().unwrap_or_default().0,
         units: config.keys.units,
         rows: rows.collect::<Result<_>>()?,
@@ -117,7 +115,10 @@ pub fn run(invocation: &Invocation, out: &Path, shard: Option<Shard>, observer: 
     };
     if shard.is_none() {
         observer.report(Stage::Writing);
-        studied.write(out)?;
+        let folder = destination.stage()?;
+        table::write(&folder, &studied)?;
+        page::write(&folder, &studied)?;
+        studied.warnings.extend(folder.commit(&inputs)?);
     }
     Ok(studied)
 }

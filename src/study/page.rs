@@ -10,6 +10,7 @@ use crate::units::{Metres, Money};
 use serde_json::{Value, json};
 use std::io::Write;
 
+pub const FILE_NAME: &str = "study.html";
 /// Only the first so many scenarios get a section with a map, since each adds up to a megabyte.
 const MAX_DETAILED_SCENARIOS: usize = 40;
 /// They are muted, so that they are not taken for the colours of depots.
@@ -17,7 +18,7 @@ const TRUCK_TYPE_COLOURS: [&str; 5] = ["#33415c", "#8d99ae", "#5c677d", "#b08968
 
 pub fn write(folder: &Folder, studied: &Studied) -> Result<()> {
     let text = html::render(include_str!("study.html"), Page::new(studied).values()?)?;
-    folder.write("study.html", |out| out.write_all(text.as_bytes()))
+    folder.write(FILE_NAME, |out| out.write_all(text.as_bytes()))
 }
 
 /// What all the parts of the page share.

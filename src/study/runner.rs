@@ -5,23 +5,21 @@ use super::follow::follow;
 use super::scenarios::Scenario;
 use crate::config::load::Config;
 use crate::error::{Error, Result};
+use crate::export;
 use crate::findings::Findings;
-use crate::pipeline::{BuiltNetwork, Goal, Invocation, Job, Planned};
+use crate::pipeline::{self, BuiltNetwork, Goal, Invocation, Job, Planned};
 use crate::plan::{Observer, SearchOptions, Stage};
 use crate::siting::depot_sets;
-use crate::store::folder::{Folder, unwritable};
+use crate::store::folder::{self, Access, Inputs};
 use crate::store::read::StoredPlan;
 use crate::store::summary::Summary;
 use crate::threads;
 use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};
-use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
-/// This file holds the fingerprint of a scenario's inputs. It exists only while the plan beside it is complete.
-const STAMP_FILE: &str = ".plowline-done";
 /// A scenario considers no more than this many better plans at a time.
 const MAX_LEADERS: usize = 8;
 
@@ -31,6 +29,8 @@ pub struct Runner<'a> {
     observer: Observer<'a>,
     /// One for each scenario, in order.
     entries: Vec<Entry>,
+    /// What any of the scenarios reads.
+    inputs: Inputs,
     /// By fingerprint. Each network is built once, when it is first needed.
     networks: Mutex<BTreeMap<String, SharedNetwork>>,
     warnings: Mutex<BTreeSet<String>>,
@@ -48,8 +48,12 @@ struct Entry {
 
 impl Entry {
     fn is_up_to_date(&self) -> bool {
-        let stamp = fs::read_to_string(self.folder.join(STAMP_FILE));
-        stamp.is_ok_and(|stamp| stamp == self.plan_fingerprint) && Folder::is_whole(&self.folder)
+        folder::has_stamp(&self.folder, &self.plan_fingerprint)
+    }
+
+    fn summary(&self) -> Result<Summary> {
+        let _lock = folder::lock_to_read(&self.folder);
+        Summary::read(&self.folder)
     }
 }
 
@@ -74,6 +78,7 @@ impl<'a> Runner<'a> {
             search: &invocation.search,
             observer,
             entries: Vec::new(),
+            inputs: Inputs { others: [config_path.to_owned()].into(), ..Inputs::default() },
             networks: Mutex::default(),
             warnings: Mutex::default(),
         };
@@ -82,7 +87,7 @@ impl<'a> Runner<'a> {
             let overrides: Vec<_> = invocation.sets.iter().cloned().chain(scenario.sets()).collect();
             let config = runner.read_job(&scenario.name, &overrides)?.config;
             let folder = out.join("scenarios").join(&scenario.name);
-            Folder::check(&folder)?;
+            runner.inputs.add_named_by(&config);
             runner.entries.push(Entry {
                 name: scenario.name.clone(),
                 overrides,
@@ -94,11 +99,16 @@ impl<'a> Runner<'a> {
         Ok(runner)
     }
 
+    pub fn inputs(&self) -> &Inputs {
+        &self.inputs
+    }
+
     /// Plans the scenarios that have no plan for their present inputs, and returns how many there were.
     pub fn plan_the_missing(&self) -> Result<usize> {
         let missing: Vec<_> = self.entries.iter().filter(|entry| !entry.is_up_to_date()).collect();
         // Whatever siting would refuse is refused before any plan is made.
         for entry in &missing {
+            folder::check(&entry.folder, &export::plan_files(), &self.inputs)?;
             let (job, built) = self.prepare(entry)?;
             check_depots(&job.config, built).map_err(in_scenario(&entry.name))?;
         }
@@ -119,7 +129,7 @@ impl<'a> Runner<'a> {
     /// stricter rule, whose plan it could simply use. It then follows that leader: it searches again
     /// from the leader's plan.
     pub fn pass_on_better_plans(&self) -> Result<()> {
-        let summaries = self.entries.iter().map(|entry| Summary::read(&entry.folder));
+        let summaries = self.entries.iter().map(Entry::summary);
         let mut summaries = summaries.collect::<Result<Vec<_>>>()?;
         // By leader: the followers that have tried its present plan.
         let mut tried_by = vec![BTreeSet::new(); self.entries.len()];
@@ -133,7 +143,7 @@ impl<'a> Runner<'a> {
                     }
                     if let Some(planned) = self.follow(entry, &self.entries[leader])? {
                         self.save(entry, &planned)?;
-                        summaries[follower] = Summary::read(&entry.folder)?;
+                        summaries[follower] = entry.summary()?;
                         tried_by[follower].clear();
                         has_changed = true;
                         break;
@@ -205,13 +215,12 @@ impl<'a> Runner<'a> {
     }
 
     fn save(&self, entry: &Entry, planned: &Planned) -> Result<()> {
-        let stamp = entry.folder.join(STAMP_FILE);
-        // The stamp goes first and comes back last, so that an interrupted write is not taken for a plan.
-        _ = fs::remove_file(&stamp);
-        let write_warning = planned.write(&entry.folder)?;
-        let warnings = planned.built.findings.warnings.iter().cloned().chain(write_warning);
+        let destination = pipeline::claim(&entry.folder, Access::Exclusive, self.observer)?;
+        let folder = planned.stage(&destination)?;
+        folder.stamp(&entry.plan_fingerprint)?;
+        let warnings = planned.built.findings.warnings.iter().cloned().chain(folder.commit(&self.inputs)?);
         self.warnings.lock().unwrap_or_else(PoisonError::into_inner).extend(warnings);
-        fs::write(&stamp, &entry.plan_fingerprint).map_err(|cause| unwritable(&stamp, &cause))
+        Ok(())
     }
 }
 

@@ -6,6 +6,7 @@ use crate::store::folder::Folder;
 use crate::text::inert;
 use std::collections::BTreeSet;
 
+pub const FILE_NAME: &str = "study.csv";
 /// The columns from `trucks` to `yearly_cost` are the fields of a summary's totals, in their order.
 const COLUMNS: [&str; 14] = [
     "scenario",
@@ -28,7 +29,7 @@ const COLUMNS: [&str; 14] = [
 pub fn write(folder: &Folder, studied: &Studied) -> Result<()> {
     let changes = studied.rows.iter().flat_map(|row| &row.scenario.changes);
     let changed_keys: BTreeSet<_> = changes.map(|change| change.key.as_str()).collect();
-    folder.write("study.csv", |out| {
+    folder.write(FILE_NAME, |out| {
         let mut table = csv::WriterBuilder::new().has_headers(false).from_writer(out);
         table.write_record(COLUMNS.iter().chain(&changed_keys).map(|name| inert(name)))?;
         for row in &studied.rows {

@@ -80,7 +80,7 @@ struct TruckSheets<'a> {
 
 /// Writes all sheets in the wanted formats.
 struct SheetWriter<'a> {
-    folder: &'a Folder,
+    folder: &'a Folder<'a>,
     prepared: &'a PreparedPlan<'a>,
     template: PageTemplate<'a>,
     title: &'a str,

@@ -1,15 +1,22 @@
 //! Which files of a folder plowline wrote, and whether they are still as it wrote them.
 
-use rayon::prelude::*;
-use std::collections::{BTreeMap, BTreeSet};
+use super::disk;
+use std::collections::BTreeMap;
 use std::fs::{self, File};
-use std::io;
+use std::io::{self, ErrorKind};
 use std::path::{Component, Path};
 
 /// Lists the files, one a line.
 pub const NAMES_FILE: &str = ".plowline-files";
-/// Has the checksum of each file, in the same order. Older folders have none.
+/// Has a line for each file, in the same order. Older folders have none.
 pub const CHECKSUMS_FILE: &str = ".plowline-sums";
+/// In the folder of a study's scenario, holds the fingerprint of the inputs that it was planned from.
+pub const STAMP_FILE: &str = ".plowline-done";
+/// These describe an output, and come and go with it. No manifest lists them.
+pub const BOOKKEEPING_FILES: [&str; 3] = [STAMP_FILE, CHECKSUMS_FILE, NAMES_FILE];
+
+/// Stands in place of a checksum for a [`Record::Map`].
+const MAP_MARK: &str = "map";
 /// The parts of a shapefile, which are no use apart.
 const SHAPEFILE_ENDINGS: [&str; 6] = ["shp", "shx", "dbf", "prj", "cpg", "qml"];
 /// SQLite's write-ahead log, which may hold saved edits that the database file does not have yet.
@@ -17,7 +24,7 @@ const SQLITE_LOG_SUFFIX: &str = "-wal";
 /// What SQLite keeps beside a database that is open.
 const SQLITE_SUFFIXES: [&str; 3] = [SQLITE_LOG_SUFFIX, "-shm", "-journal"];
 
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Checksum {
     crc: u32,
     /// In bytes.
@@ -35,74 +42,104 @@ impl Checksum {
         let (crc, length) = line.split_once(' ')?;
         Some(Self { crc: u32::from_str_radix(crc, 16).ok()?, length: length.parse().ok()? })
     }
+}
+
+/// What a manifest knows of one file.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Record {
+    Written(Checksum),
+    /// An earlier run wrote it, and the last run left it in place because its pipeline reads it.
+    Map,
+    /// The folder states no checksum for it.
+    Unknown,
+}
+
+impl Record {
+    fn parse(line: &str) -> Self {
+        match Checksum::parse(line) {
+            Some(checksum) => Self::Written(checksum),
+            None if line == MAP_MARK => Self::Map,
+            None => Self::Unknown,
+        }
+    }
 
     fn to_line(self) -> String {
-        format!("{:08x} {}", self.crc, self.length)
+        match self {
+            Self::Written(Checksum { crc, length }) => format!("{crc:08x} {length}\n"),
+            Self::Map => format!("{MAP_MARK}\n"),
+            Self::Unknown => "\n".to_owned(),
+        }
     }
 }
 
-/// The files that one run wrote.
+/// The files of one output.
 #[derive(Default)]
 pub struct Manifest {
-    /// By each file's path from the folder. A checksum is `None` if the folder does not state it.
-    files: BTreeMap<String, Option<Checksum>>,
+    /// By each file's path from the folder.
+    files: BTreeMap<String, Record>,
 }
 
 impl Manifest {
     /// A folder with no manifest has an empty one.
-    pub fn read(folder: &Path) -> Self {
-        let read = |name: &str| fs::read_to_string(folder.join(name)).unwrap_or_default();
-        let names = read(NAMES_FILE);
-        let checksums = read(CHECKSUMS_FILE);
-        let checksums = checksums.lines().map(Checksum::parse).chain(std::iter::repeat(None));
+    pub fn read(folder: &Path) -> io::Result<Self> {
+        let names = read_lines(&folder.join(NAMES_FILE))?;
+        let checksums = read_lines(&folder.join(CHECKSUMS_FILE))?;
+        let records =
+            checksums.iter().map(|line| Record::parse(line)).chain(std::iter::repeat(Record::Unknown));
         // The next run removes the listed files, so no name may lead out of the folder.
-        let files = names.lines().zip(checksums).filter(|(name, _)| stays_inside(name));
-        Self { files: files.map(|(name, checksum)| (name.to_owned(), checksum)).collect() }
+        Ok(Self { files: names.into_iter().zip(records).filter(|(name, _)| stays_inside(name)).collect() })
     }
 
     pub fn write(&self, folder: &Path) -> io::Result<()> {
-        let checksums =
-            self.files.values().map(|checksum| checksum.map(Checksum::to_line).unwrap_or_default() + "\n");
-        fs::write(folder.join(CHECKSUMS_FILE), checksums.collect::<String>())?;
-        fs::write(folder.join(NAMES_FILE), self.names().map(|name| format!("{name}\n")).collect::<String>())
+        let checksums: String = self.files.values().map(|record| record.to_line()).collect();
+        disk::write(&folder.join(CHECKSUMS_FILE), &checksums)?;
+        write_lines(&folder.join(NAMES_FILE), self.names())
     }
 
-    pub fn add(&mut self, name: &str, checksum: Checksum) {
-        self.files.insert(name.to_owned(), Some(checksum));
+    pub fn add(&mut self, name: &str, record: Record) {
+        self.files.insert(name.to_owned(), record);
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
         self.files.keys().map(String::as_str)
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.files.is_empty()
+    }
+
     pub fn has(&self, name: &str) -> bool {
         self.files.contains_key(name)
     }
 
-    /// Whether a file is known to be as plowline wrote it. One with no checksum is not.
-    pub fn is_unchanged(&self, folder: &Path, name: &str) -> bool {
-        let Some(&Some(written)) = self.files.get(name) else { return false };
-        let log = folder.join(format!("{name}{SQLITE_LOG_SUFFIX}"));
-        Checksum::of(&folder.join(name)).is_ok_and(|now| now == written)
-            && !fs::metadata(log).is_ok_and(|log| log.len() > 0)
+    pub fn record(&self, name: &str) -> Option<Record> {
+        self.files.get(name).copied()
     }
 
-    /// The files that were changed, and then those that must stay with them.
-    pub fn edited_files(&self, folder: &Path) -> Vec<String> {
-        let modified = |name: &str| fs::metadata(folder.join(name)).and_then(|file| file.modified()).ok();
-        let is_edited = |(name, checksum): &(&String, &Option<Checksum>)| match checksum {
-            Some(_) => !self.is_unchanged(folder, name),
-            // A list with no checksums was written after all its files.
-            None => modified(name) > modified(NAMES_FILE),
-        };
-        let mut edited: Vec<_> =
-            self.files.par_iter().filter(is_edited).map(|(name, _)| name.clone()).collect();
-        edited.retain(|name| folder.join(name).is_file());
-        let mut sidecars: BTreeSet<_> = edited.iter().flat_map(|name| sidecar_files(name)).collect();
-        sidecars.retain(|name| folder.join(name).is_file() && !edited.contains(name));
-        edited.extend(sidecars);
-        edited
+    /// Whether a file is known to be as plowline wrote it. A link that was put in its place is not.
+    pub fn is_unchanged(&self, folder: &Path, name: &str) -> bool {
+        let Some(Record::Written(written)) = self.record(name) else { return false };
+        let path = folder.join(name);
+        let log = folder.join(format!("{name}{SQLITE_LOG_SUFFIX}"));
+        disk::kind(&path).is_ok_and(|kind| kind.is_some_and(|kind| kind.is_file()))
+            && Checksum::of(&path).is_ok_and(|now| now == written)
+            && !fs::metadata(log).is_ok_and(|log| log.len() > 0)
     }
+}
+
+/// A file that does not exist has no lines.
+pub fn read_lines(path: &Path) -> io::Result<Vec<String>> {
+    match fs::read(path) {
+        Ok(bytes) => Ok(String::from_utf8_lossy(&bytes).lines().map(str::to_owned).collect()),
+        Err(cause) if matches!(cause.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
+            Ok(Vec::new())
+        }
+        Err(cause) => Err(cause),
+    }
+}
+
+pub fn write_lines<'a>(path: &Path, lines: impl Iterator<Item = &'a str>) -> io::Result<()> {
+    disk::write(path, &lines.map(|line| format!("{line}\n")).collect::<String>())
 }
 
 /// Whether a path names something within the folder that it starts from.
@@ -110,13 +147,22 @@ fn stays_inside(name: &str) -> bool {
     !name.is_empty() && Path::new(name).components().all(|part| matches!(part, Component::Normal(_)))
 }
 
-/// The files that would make one data set with this one, whether or not they exist.
-fn sidecar_files(name: &str) -> Vec<String> {
-    match name.rsplit_once('.') {
-        Some((_, "gpkg")) => SQLITE_SUFFIXES.map(|suffix| format!("{name}{suffix}")).into(),
-        Some((stem, ending)) if SHAPEFILE_ENDINGS.contains(&ending) => {
-            SHAPEFILE_ENDINGS.map(|ending| format!("{stem}.{ending}")).into()
-        }
-        _ => Vec::new(),
+/// The files that SQLite would keep beside this one while a program has it open.
+pub fn sqlite_files(name: &str) -> Vec<String> {
+    if name.ends_with(".gpkg") {
+        SQLITE_SUFFIXES.map(|suffix| format!("{name}{suffix}")).into()
+    } else {
+        Vec::new()
     }
+}
+
+/// The files that would make one data set with this one, itself included, whether or not they exist.
+pub fn data_set(name: &str) -> Vec<String> {
+    if let Some((stem, ending)) = name.rsplit_once('.')
+        && SHAPEFILE_ENDINGS.contains(&ending)
+    {
+        return SHAPEFILE_ENDINGS.map(|ending| format!("{stem}.{ending}")).into();
+    }
+    let main_file = SQLITE_SUFFIXES.iter().find_map(|suffix| name.strip_suffix(suffix)).unwrap_or(name);
+    [vec![main_file.to_owned()], sqlite_files(main_file)].concat()
 }

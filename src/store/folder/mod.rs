@@ -1,193 +1,181 @@
-//! The output folder. Files are written aside and put in place only when all are complete. No file
-//! that plowline did not write is ever replaced or removed, and none that was edited is lost.
+//! The one writer of output folders.
+//!
+//! It keeps one rule: nothing that a user made or gave is removed or overwritten, unless a copy is
+//! kept and a warning names it. A run goes through these steps:
+//!
+//! 1. [`Destination::claim`] waits for any other run into the folder, and recovers from a killed one.
+//! 2. [`Destination::stage`] gives a [`Folder`], which writes the new files aside.
+//! 3. [`Folder::commit`] has `replacement` decide which files go, `transaction` swap them for the new
+//!    ones, and `backup` remove or keep each of the old.
 
+mod backup;
+mod disk;
+mod inputs;
+mod lock;
 mod manifest;
-mod swap;
+mod replacement;
+mod staging;
+#[cfg(test)]
+mod testing;
+mod transaction;
 
-use super::summary;
+pub use inputs::Inputs;
+pub use lock::Access;
+pub use staging::Folder;
+
 use crate::error::{Error, Result};
-use crate::text;
-use manifest::{Checksum, Manifest};
-use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
+use lock::Lock;
+use manifest::{Manifest, Record, STAMP_FILE};
+use std::collections::BTreeSet;
+use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
-use tempfile::TempDir;
+use std::time::SystemTime;
+use transaction::{Transaction, subfolders_of};
 
-/// Whoever writes to the folder locks this file, so that two runs cannot mix.
-const LOCK_FILE: &str = ".plowline-lock";
-/// Starts the name of the hidden folder that new files are written to.
-const STAGING_PREFIX: &str = ".plowline-staging-";
-/// Copies of edited files are kept in numbered folders under this one.
-const BACKUP_FOLDER: &str = "edited";
-/// Checked before planning, so that a refusal does not waste a long search.
-const ALWAYS_WRITTEN: [&str; 5] =
-    ["pipeline.toml", summary::FILE_NAME, "network.geojson", "findings.geojson", "turns.csv"];
+/// A run locks this file from its start to its end, so that it sees what the run before it wrote.
+const RUN_LOCK: &str = ".plowline-run";
+/// This one is locked only while files change places, so that a long search keeps no reader waiting.
+const FILES_LOCK: &str = ".plowline-lock";
 
-/// An output folder that is being written. Dropping it without [`Folder::commit`] leaves the old output.
-///
-/// File names are paths from the folder, with `/` between their parts. Many threads may write at once.
-pub struct Folder {
+/// An output folder that one run has to itself. If the run writes nothing, no trace of it stays.
+pub struct Destination {
     path: PathBuf,
-    staging: TempDir,
-    written: Mutex<Manifest>,
-    _lock: File,
+    access: Access,
+    claimed_at: SystemTime,
+    /// `None` only while it is being claimed or dropped.
+    lock: Option<Lock>,
+    /// The folder and those that lead to it, as far as they did not exist.
+    created_folders: Vec<PathBuf>,
 }
 
-impl Folder {
-    /// Fails if writing to this folder is sure to fail. Changes nothing.
-    pub fn check(path: &Path) -> Result<()> {
-        let _lock = Self::lock(path);
-        let existing = path.ancestors().find(|ancestor| ancestor.exists()).unwrap_or(Path::new("."));
-        tempfile::tempfile_in(existing).map_err(|cause| unwritable(path, &cause))?;
-        refuse_foreign_files(path, &Manifest::read(path), ALWAYS_WRITTEN.into_iter())
-    }
-
-    /// Takes a lock for reading. While it is kept, no run replaces what the folder holds.
+impl Destination {
+    /// Creates the folder if need be, and waits for any other run into it. Calls `on_wait` if there is one.
     ///
-    /// `None` if the folder has no lock file, or its file system has no locks.
-    pub fn lock(path: &Path) -> Option<File> {
-        let file = File::open(path.join(LOCK_FILE)).ok()?;
-        file.lock_shared().ok()?;
-        Some(file)
-    }
-
-    /// Whether plowline wrote here, and every file that it last wrote is still there.
-    pub fn is_whole(path: &Path) -> bool {
-        let manifest = Manifest::read(path);
-        manifest.names().next().is_some() && manifest.names().all(|name| path.join(name).exists())
-    }
-
-    /// Those of these files that are there, and may not be as plowline wrote them.
-    pub fn in_doubt(path: &Path, names: impl Iterator<Item = String>) -> Vec<String> {
-        let manifest = Manifest::read(path);
-        names.filter(|name| path.join(name).is_file() && !manifest.is_unchanged(path, name)).collect()
-    }
-
-    /// Creates the folder if need be, waits for any other run that uses it, and starts a new output.
-    pub fn stage(path: &Path) -> Result<Self> {
-        let stage = || {
-            fs::create_dir_all(path)?;
-            let lock = File::options().create(true).append(true).open(path.join(LOCK_FILE))?;
-            // Some network file systems have no locks. What a killed run left is then not safe to clear.
-            if lock.lock().is_ok() {
-                swap::recover(path)?;
-                remove_abandoned_staging(path)?;
-            }
-            Ok(Self {
-                staging: TempDir::with_prefix_in(STAGING_PREFIX, path)?,
-                path: path.to_owned(),
-                written: Mutex::default(),
-                _lock: lock,
-            })
+    /// Runs that share a folder, as the shards of a study do, write only to folders of their own within it.
+    pub fn claim(path: &Path, access: Access, on_wait: &dyn Fn()) -> Result<Self> {
+        /// Each attempt fails only if another run gives up at that moment, and removes the empty folder.
+        const ATTEMPTS: usize = 100;
+        let mut destination = Self {
+            path: path.to_owned(),
+            access,
+            claimed_at: SystemTime::now(),
+            lock: None,
+            created_folders: Vec::new(),
         };
-        stage().map_err(|cause| unwritable(path, &cause))
-    }
-
-    /// Lets `create` make a file at the path that it is given.
-    pub fn create(&self, name: &str, create: impl FnOnce(&Path) -> io::Result<()>) -> Result<()> {
-        let staged = self.staging.path().join(name);
-        let checksum = create_parent_folders(&staged)
-            .and_then(|()| create(&staged))
-            .and_then(|()| Checksum::of(&staged))
-            .map_err(|cause| unwritable(&self.path.join(name), &cause))?;
-        self.written.lock().unwrap_or_else(PoisonError::into_inner).add(name, checksum);
-        Ok(())
-    }
-
-    /// Lets `content` fill a new file.
-    pub fn write(
-        &self,
-        name: &str,
-        content: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
-    ) -> Result<()> {
-        self.create(name, |path| {
-            let mut out = BufWriter::new(File::create(path)?);
-            content(&mut out)?;
-            out.flush()
-        })
-    }
-
-    pub fn write_bytes(&self, name: &str, bytes: &[u8]) -> Result<()> {
-        self.write(name, |out| out.write_all(bytes))
-    }
-
-    /// Replaces the old output with what was written.
-    ///
-    /// Files of the old output that the user has edited are copied to a backup folder, and a note says so.
-    pub fn commit(self) -> Result<Option<String>> {
-        let path = &self.path;
-        let staging = self.staging.path();
-        let mut old = Manifest::read(path);
-        let new = self.written.into_inner().unwrap_or_else(PoisonError::into_inner);
-        refuse_foreign_files(path, &old, new.names())?;
-        let edited = old.edited_files(path);
-        let backup = unused_backup_folder(path);
-        let mut replace = || {
-            for name in &edited {
-                let copy = staging.join(&backup).join(name);
-                create_parent_folders(&copy)?;
-                fs::copy(path.join(name), copy)?;
-                // SQLite's own files belong to the database that is replaced, so they must go with it.
-                old.add(name, Checksum::default());
-            }
-            new.write(staging)?;
-            swap::replace(path, staging, &old)
+        let mut attempt = || {
+            disk::create_folders(path, &mut destination.created_folders)?;
+            Lock::acquire(&path.join(RUN_LOCK), access, on_wait)
         };
-        replace().map_err(|cause| unwritable(path, &cause))?;
-        let Some(first_edited) = edited.first() else { return Ok(None) };
-        let more = if edited.len() > 1 { " and the files with it" } else { "" };
-        Ok(Some(format!(
-            "{} was changed after plowline wrote it; a copy of it{more} is kept in {}",
-            path.join(first_edited).display(),
-            path.join(&backup).display()
-        )))
+        let mut lock = attempt();
+        for _ in 1..ATTEMPTS {
+            if lock.as_ref().is_err_and(|cause| cause.kind() == ErrorKind::NotFound) {
+                lock = attempt();
+            }
+        }
+        let lock = destination.lock.insert(lock.map_err(|cause| unwritable(path, &cause))?);
+        lock.is_temporary = true;
+        destination.claimed_at = SystemTime::now();
+        if Transaction::is_any_unfinished(path).map_err(|cause| unwritable(path, &cause))? {
+            lock_to_change(path)?;
+        }
+        Ok(destination)
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Starts a new output.
+    pub fn stage(&self) -> Result<Folder<'_>> {
+        Folder::new(self).map_err(|cause| unwritable(&self.path, &cause))
+    }
+
+    fn is_sole_writer(&self) -> bool {
+        self.access == Access::Exclusive && self.lock.as_ref().is_some_and(|lock| lock.is_held)
     }
 }
 
-fn is_staging(entry: &fs::DirEntry) -> bool {
-    entry.file_name().to_string_lossy().starts_with(STAGING_PREFIX)
+impl Drop for Destination {
+    fn drop(&mut self) {
+        self.lock = None;
+        for folder in self.created_folders.iter().rev() {
+            disk::remove_if_empty(folder);
+        }
+    }
 }
 
-/// Removes the staging folders of killed runs. One that cannot be removed does no harm.
-fn remove_abandoned_staging(folder: &Path) -> io::Result<()> {
-    for entry in fs::read_dir(folder)?.flatten().filter(is_staging) {
-        _ = fs::remove_dir_all(entry.path());
+/// Fails if an output with these files is sure to be refused, so that no search is wasted on it.
+/// A name that ends in `/` is that of a subfolder.
+pub fn check(path: &Path, names: &[&str], inputs: &Inputs) -> Result<()> {
+    let _lock = lock_to_read(path);
+    let old = Manifest::read(path).map_err(|cause| Error::unreadable(path, &cause))?;
+    replacement::refuse_taken_names(path, &old, &inputs.maps_in(path), names.iter().copied())?;
+    let subfolders: BTreeSet<_> = old.names().flat_map(subfolders_of).collect();
+    for subfolder in subfolders.into_iter().map(|name| path.join(name)).filter(|path| path.is_dir()) {
+        tempfile::tempfile_in(&subfolder).map_err(|cause| unwritable(&subfolder, &cause))?;
     }
     Ok(())
 }
 
-/// The first of `edited/1`, `edited/2` and so on that the folder does not have.
-fn unused_backup_folder(folder: &Path) -> PathBuf {
-    let mut candidates = (1..).map(|number| Path::new(BACKUP_FOLDER).join(number.to_string()));
-    candidates.find(|backup| !folder.join(backup).exists()).unwrap_or_default()
+/// Waits for the readers, and finishes what any killed run began.
+fn lock_to_change(path: &Path) -> Result<Lock> {
+    let lock = Lock::acquire(&path.join(FILES_LOCK), Access::Exclusive, &|| {});
+    let lock = lock.map_err(|cause| unwritable(path, &cause))?;
+    Transaction::recover_all(path)?;
+    Ok(lock)
 }
 
-fn create_parent_folders(file: &Path) -> io::Result<()> {
-    file.parent().map_or(Ok(()), fs::create_dir_all)
+/// While it is kept, no run replaces what the folder holds.
+pub struct ReadLock {
+    _lock: Option<Lock>,
 }
 
-/// Fails if one of these names is taken by a file that the manifest does not list.
-fn refuse_foreign_files<'a>(
-    folder: &Path,
-    manifest: &Manifest,
-    mut names: impl Iterator<Item = &'a str>,
-) -> Result<()> {
-    // Some file systems ignore letter case, so a listed file can show up under another spelling.
-    let is_listed =
-        |name: &str| manifest.has(name) || manifest.names().any(|listed| text::same(listed, name));
-    match names.find(|&name| folder.join(name).symlink_metadata().is_ok() && !is_listed(name)) {
-        Some(name) => Err(Error::in_file(
-            &folder.join(name),
-            "plowline did not write this file, and will not replace it",
-        )
-        .cure("choose another folder with --out, or move the file away")),
-        None => Ok(()),
+/// Whoever reads an output calls this first. It puts the files back in place if a run was killed, and so
+/// must not be called by one who holds this lock already.
+pub fn lock_to_read(path: &Path) -> ReadLock {
+    let share = || ReadLock { _lock: Lock::share_existing(&path.join(FILES_LOCK)) };
+    let lock = share();
+    if !Transaction::is_any_unfinished(path).unwrap_or(false) {
+        return lock;
     }
+    drop(lock);
+    // A folder that may not be written is read as it is.
+    _ = lock_to_change(path);
+    share()
+}
+
+/// Whether the folder's output was given this stamp, and still has every one of its files. A run that
+/// was killed before it had put the old files away counts as not done.
+pub fn has_stamp(path: &Path, stamp: &str) -> bool {
+    let _lock = lock_to_read(path);
+    let is_whole =
+        |written: Manifest| !written.is_empty() && written.names().all(|name| path.join(name).exists());
+    std::fs::read_to_string(path.join(STAMP_FILE)).is_ok_and(|found| found == stamp)
+        && Manifest::read(path).is_ok_and(is_whole)
+        && Transaction::all_in(path).is_ok_and(|transactions| transactions.is_empty())
+}
+
+/// Those of these files that are there, and may not be as the last run wrote them.
+pub fn in_doubt(path: &Path, names: impl Iterator<Item = String>) -> Vec<String> {
+    let written = Manifest::read(path).unwrap_or_default();
+    let is_in_doubt = |name: &String| {
+        // A file that stayed as a map belongs to an earlier output.
+        let is_of_this_output = written.record(name) != Some(Record::Map);
+        is_of_this_output && path.join(name).is_file() && !written.is_unchanged(path, name)
+    };
+    names.filter(is_in_doubt).collect()
 }
 
 /// The error for an output file or folder that the system refuses.
-pub fn unwritable(path: &Path, cause: &io::Error) -> Error {
+fn unwritable(path: &Path, cause: &io::Error) -> Error {
+    let cure = match cause.kind() {
+        ErrorKind::StorageFull | ErrorKind::QuotaExceeded | ErrorKind::FileTooLarge => "free some space",
+        ErrorKind::PermissionDenied | ErrorKind::ReadOnlyFilesystem => {
+            "check that you may write there and that no other program has it open"
+        }
+        ErrorKind::AlreadyExists | ErrorKind::NotADirectory => "move away the file that has this name",
+        _ => "free some space, close the file in other programs",
+    };
     Error::in_file(path, format!("cannot be written: {cause}"))
-        .cure("free some space, close the file in other programs, or choose another folder with --out")
+        .cure(format!("{cure}, or choose another folder with --out"))
 }

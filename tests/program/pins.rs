@@ -93,6 +93,49 @@ fn a_road_reassigned_in_a_layer_stays_with_its_new_truck() {
     assert_eq!(fresh.summary()["pins"], json!([]));
 }
 
+/// A town whose plan has stored one edit as a pin, and the leg that went to `plow-2`.
+fn town_with_a_stored_pin() -> (PlannedTown, Value) {
+    let town = PlannedTown::new("plow");
+    let leg = local_leg(&town, "plow-1");
+    reassign_in_geojson(&town, &leg, "plow-2");
+    town.run("run", &["--out", "plan"]).success();
+    (town, leg)
+}
+
+#[test]
+fn pins_that_a_plan_does_not_keep_are_put_aside_and_can_be_copied_back() {
+    let (town, leg) = town_with_a_stored_pin();
+    let workspace = &town.workspace;
+    town.run("run", &["--out", "other"]).success();
+    for (backup, command, arguments) in [
+        (2, "run", &["--fresh"][..]),
+        (4, "run", &["--method", "alns", "--set", "operation.territories=free"]),
+        (6, "check", &["other"]),
+        (8, "run", &["--from", "other"]),
+    ] {
+        let pins = workspace.read("plan/pins.geojson");
+        let unpinned = town.run(command, &[arguments, &["--out", "plan"]].concat()).success();
+        unpinned.assert_says(&["does not keep all the edits", "pins.geojson"]);
+        assert_eq!(workspace.read(&format!("plan/edited/{backup}/pins.geojson")), pins);
+
+        workspace.write("plan/pins.geojson", pins);
+        assert_eq!(trucks_serving_leg(&town.run("run", &["--out", "plan"]).success(), &leg), ["plow-2"]);
+    }
+}
+
+#[test]
+fn a_command_that_writes_no_plan_keeps_the_last_one_whole() {
+    for command in ["network", "study"] {
+        let (town, leg) = town_with_a_stored_pin();
+        town.append_to_pipeline("[study]\nscenario = [{ name = 'quick', set = { search.iterations = 1 } }]");
+        let arguments = [command, "p.toml", "--set", "export.formats=geojson", "--out", "plan"];
+        town.workspace.run(&arguments).success().assert_says(&["held a plan", "kept whole"]);
+        let resumed = town.run("run", &["--from", "plan/edited/2"]).success();
+        assert_eq!(trucks_serving_leg(&resumed, &leg), ["plow-2"]);
+        assert_eq!(array(&resumed.summary()["pins"]).len(), 1);
+    }
+}
+
 #[test]
 fn an_edit_for_no_truck_is_refused_and_left_in_place() {
     let town = PlannedTown::new("plow");

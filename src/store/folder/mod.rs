@@ -17,6 +17,8 @@ mod replacement;
 mod staging;
 #[cfg(test)]
 mod testing;
+#[cfg(test)]
+mod tests;
 mod transaction;
 
 pub use inputs::Inputs;

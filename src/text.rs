@@ -8,7 +8,8 @@ use std::ffi::{OsStr, OsString};
 use std::io::Read;
 use std::path::{Component, Path, PathBuf};
 
-const BYTE_ORDER_MARK: char = '\u{feff}';
+/// At the start of a file, it makes a spreadsheet read the text as UTF-8.
+pub const BYTE_ORDER_MARK: char = '\u{feff}';
 /// Control-Z, with which DOS programs end a file.
 const END_OF_FILE_MARK: char = '\u{1a}';
 

@@ -14,15 +14,14 @@ pub const FILE_NAME: &str = "schedule.csv";
 const LATEST_START: Seconds = Seconds(1e7);
 
 pub fn write(folder: &Folder, plan: &Plan) -> Result<()> {
-    folder.write(FILE_NAME, |out| {
-        let mut table = csv::Writer::from_writer(out);
+    folder.write_table(FILE_NAME, |table| {
         table.write_record(["truck", "trip", "start_s", "end_s"])?;
         for truck in &plan.trucks {
             for run in &truck.runs {
                 table.serialize((&truck.id, run.trip, run.start, run.end))?;
             }
         }
-        table.flush()
+        Ok(())
     })
 }
 

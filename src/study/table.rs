@@ -29,8 +29,7 @@ const COLUMNS: [&str; 14] = [
 pub fn write(folder: &Folder, studied: &Studied) -> Result<()> {
     let changes = studied.rows.iter().flat_map(|row| &row.scenario.changes);
     let changed_keys: BTreeSet<_> = changes.map(|change| change.key.as_str()).collect();
-    folder.write(FILE_NAME, |out| {
-        let mut table = csv::WriterBuilder::new().has_headers(false).from_writer(out);
+    folder.write_table(FILE_NAME, |table| {
         table.write_record(COLUMNS.iter().chain(&changed_keys).map(|name| inert(name)))?;
         for row in &studied.rows {
             let values = changed_keys.iter().map(|key| row.scenario.value_of(key).map(|value| inert(&value)));
@@ -44,6 +43,6 @@ pub fn write(folder: &Folder, studied: &Studied) -> Result<()> {
                 values.collect::<Vec<_>>(),
             ))?;
         }
-        table.flush()
+        Ok(())
     })
 }

@@ -6,12 +6,10 @@ use crate::export::context::PreparedPlan;
 use crate::network::Network;
 use crate::plan::Truck;
 use crate::store::folder::Folder;
-use crate::text::inert;
+use crate::text::{BYTE_ORDER_MARK, inert};
 use rayon::prelude::*;
 use std::io::{self, Write};
 
-/// Makes a spreadsheet read the names as UTF-8.
-const BYTE_ORDER_MARK: &str = "\u{feff}";
 /// `first_seq` and `last_seq` refer to the `seq` field of the truck's layer.
 const COLUMNS: [&str; 10] =
     ["truck", "trip", "cue", "action", "street", "length_m", "start_s", "first_seq", "last_seq", "text"];
@@ -26,7 +24,7 @@ pub fn write_plan(folder: &Folder, prepared: &PreparedPlan) -> Result<()> {
 }
 
 fn write_table(out: &mut impl Write, network: &Network, truck: &Truck, cues: &[Cue]) -> io::Result<()> {
-    out.write_all(BYTE_ORDER_MARK.as_bytes())?;
+    write!(out, "{BYTE_ORDER_MARK}")?;
     let mut table = csv::Writer::from_writer(out);
     table.write_record(COLUMNS)?;
     for (number, cue) in (1..).zip(cues) {

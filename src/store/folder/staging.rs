@@ -5,6 +5,7 @@ use super::replacement::{self, Replacement};
 use super::transaction::{Side, Transaction};
 use super::{Destination, Inputs, backup, disk, lock_to_change, unwritable};
 use crate::error::Result;
+use crate::text;
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
@@ -12,6 +13,8 @@ use std::sync::{Mutex, PoisonError};
 
 /// Starts the name of the hidden folder that new files are written to.
 const PREFIX: &str = ".plowline-staging-";
+
+type Table = csv::Writer<Vec<u8>>;
 
 /// An output that is being written. Dropping it without [`Folder::commit`] leaves the old output.
 ///
@@ -87,6 +90,20 @@ impl<'a> Folder<'a> {
 
     pub fn write_bytes(&self, name: &str, bytes: &[u8]) -> Result<()> {
         self.write(name, |out| out.write_all(bytes))
+    }
+
+    /// Lets `rows` fill a CSV file. If it is not all ASCII, it starts with a byte-order mark, without which
+    /// a spreadsheet misreads it. Other files get none, since some programs take it for part of the first name.
+    pub fn write_table(&self, name: &str, rows: impl FnOnce(&mut Table) -> csv::Result<()>) -> Result<()> {
+        self.write(name, |out| {
+            let mut table = csv::WriterBuilder::new().has_headers(false).from_writer(Vec::new());
+            rows(&mut table)?;
+            let bytes = table.into_inner().map_err(csv::IntoInnerError::into_error)?;
+            if !bytes.is_ascii() {
+                write!(out, "{}", text::BYTE_ORDER_MARK)?;
+            }
+            out.write_all(&bytes)
+        })
     }
 
     /// Marks the output with a text that [`super::has_stamp`] finds for as long as the output stays.

@@ -8,6 +8,7 @@ use crate::findings::Findings;
 use crate::plan::{Observer, Plan, Planner, Review, ReviewedPlan, SearchOptions, Stage};
 use crate::prior::{self, pins, warm_start};
 use crate::rules::Rules;
+use crate::sectors::districts;
 use crate::store::folder::{Destination, Folder};
 use std::time::Instant;
 
@@ -62,6 +63,24 @@ impl Job {
             }
         };
         Ok(self.finish(built, export_options, reviewed))
+    }
+
+    /// Fails on whatever [`Job::plan`] would refuse for the config's own goal, as far as that takes no search.
+    pub fn check(&self, built: BuiltNetwork, observer: Observer) -> Result<()> {
+        let config = &self.config;
+        let findings = &mut Findings::default();
+        let goal = Goal::of_config(config, findings)?;
+        goal.check_config(config)?;
+        pins::validate(config)?;
+        let (mut built, sites) = built.with_depots(config)?;
+        built.export_options(config)?;
+        districts::assign(config, &built.network, &mut sites.clone())?;
+
+        let planner = self.start_planner(observer);
+        match goal {
+            Goal::WarmStart(prior) => warm_start::check(&planner, &built.network, &sites, prior),
+            _ => planner.check(&built.network, &sites),
+        }
     }
 
     /// A plan folder's pipeline.toml names the method that made the plan, and must still serve to replan it.

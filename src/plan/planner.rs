@@ -8,12 +8,13 @@ use super::{
 use crate::config::load::Config;
 use crate::error::{Error, Result};
 use crate::findings::Findings;
-use crate::network::{ArcId, Network};
+use crate::network::{ArcId, Network, NodeId};
 use crate::problem::TaskId;
 use crate::problem::roads::{self, RoadProblem};
 use crate::rules::{CENTIMETRES_PER_METRE, Cost, MILLIS_PER_SECOND, Rule, Rules, Site};
-use crate::siting::depots;
+use crate::sectors::districts;
 use crate::siting::report::Routed;
+use crate::siting::{depot_sets, depots};
 use crate::solver::{self, InitialSolution, Route, SolveOptions};
 use rustc_hash::FxHashSet;
 use std::time::Instant;
@@ -106,8 +107,17 @@ impl Planner<'_> {
         sites: &[Site],
         findings: &mut Findings,
     ) -> Result<Network> {
+        self.within_reach_of(network, &depots::open_nodes(sites), findings)
+    }
+
+    fn within_reach_of(
+        &self,
+        network: &Network,
+        depots: &[NodeId],
+        findings: &mut Findings,
+    ) -> Result<Network> {
         let mut network = network.clone();
-        network.mark_unreachable(&depots::open_nodes(sites), self.rules.turns.u_turn.is_some(), findings);
+        network.mark_unreachable(depots, self.rules.turns.u_turn.is_some(), findings);
         if network.required_arcs().next().is_none() {
             return Err(self.nothing_to_serve(findings));
         }
@@ -143,9 +153,7 @@ impl Planner<'_> {
     ) -> Result<VerifiedPlan> {
         let Request { network, settled, commitments, start, .. } = request;
         let roads = self.build_problem(request, findings);
-        search
-            .check_method(&roads.problem)
-            .map_err(|refusal| self.config.origin.whole(&refusal.to_string()).cure(refusal.cure()))?;
+        self.check_method(search, &roads)?;
 
         let derived_start = self.derive_start(request, &roads, search);
         let around = match start {
@@ -181,6 +189,26 @@ impl Planner<'_> {
             proof: output.proof.and_then(|[bound, total]| self.proof_of_optimality(bound, total)),
             ..VerifiedPlan::new(network.clone(), self.rules, plan)
         })
+    }
+
+    /// Fails on what [`Planner::plan_afresh`] would refuse, as far as that takes no search.
+    pub fn check(&self, network: &Network, sites: &[Site]) -> Result<()> {
+        let findings = &mut Findings::default();
+        if self.search.method.is_none() {
+            // Siting takes long, and no choice of depots reaches more than all of them do.
+            let mut nodes: Vec<_> = sites.iter().map(|site| site.node).collect();
+            nodes.extend(depot_sets::spare_junctions(self.config, network, sites)?);
+            return self.within_reach_of(network, &nodes, findings).map(drop);
+        }
+        let mut sites = depot_sets::choose(self.config, network, self.rules, sites)?.sets.swap_remove(0);
+        districts::assign(self.config, network, &mut sites)?;
+        let request = Request::new(self.within_reach(network, &sites, findings)?, sites, Start::Fresh);
+        self.check_method(self.search, &self.build_problem(&request, findings))
+    }
+
+    fn check_method(&self, search: &SearchOptions, roads: &RoadProblem) -> Result<()> {
+        let checked = search.check_method(&roads.problem);
+        checked.map_err(|refusal| self.config.origin.whole(&refusal.to_string()).cure(refusal.cure()))
     }
 
     fn build_problem(&self, request: &Request, findings: &mut Findings) -> RoadProblem {

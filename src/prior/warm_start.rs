@@ -12,6 +12,7 @@ use crate::network::Network;
 use crate::plan::{Changes, ComparablePlan, PinReport, Plan, Planner, Request, ReviewedPlan, Start, Storm};
 use crate::problem::commitments::Lock;
 use crate::rules::Site;
+use crate::siting::report::Siting;
 use crate::units::{Measure, Metres};
 
 /// `max_moved` counts as kept within this much, since the search adds up rounded lengths.
@@ -30,27 +31,9 @@ pub fn plan(
     mut prior: Option<PriorPlan>,
     findings: &mut Findings,
 ) -> Result<ReviewedPlan> {
-    let Planner { config, rules, .. } = *planner;
-    let (sites, siting) =
-        depots::open_like(planner, network, listed, prior.as_ref(), Surplus::ChooseAnew, findings)?;
-    let mut request = Request::new(planner.within_reach(network, &sites, findings)?, sites, Start::Assigned);
-
-    let mut pins = Vec::new();
-    let mut imported = None;
-    if let Some(prior) = &mut prior {
-        imported = assign_prior_roads(planner, &mut request, prior, findings)?;
-        pins = pins::from_edits(rules, &request.network, &mut request.commitments.trucks, prior, findings)?;
-    }
-    pins.extend(pins::from_config(
-        config,
-        rules,
-        &mut request.network,
-        &mut request.commitments.trucks,
-        findings,
-    )?);
-    let forced_to_move = locks::apply(planner, &mut request, &pins, imported.as_ref(), findings)?;
-    let max_moved = max_moved(config, &request.network);
-    request.commitments.max_moved = max_moved.map(|limit| (limit - forced_to_move).larger(Metres(0.0)));
+    let rules = planner.rules;
+    let Prepared { request, siting, pins, max_moved } =
+        prepare(planner, network, listed, &mut prior, findings)?;
 
     let time_share = 1.0 - pin_costs::time_share(planner, &request.network, pins.len());
     let search = planner.search.scaled(time_share, 1.0, request.network.pass_count());
@@ -76,6 +59,55 @@ pub fn plan(
         review.edits = prior.edits;
     }
     Ok(reviewed)
+}
+
+/// Fails on what [`plan`] would refuse before its search.
+pub fn check(
+    planner: &Planner,
+    network: &Network,
+    listed: &[Site],
+    mut prior: Option<PriorPlan>,
+) -> Result<()> {
+    prepare(planner, network, listed, &mut prior, &mut Findings::default()).map(drop)
+}
+
+/// A request with its depots open, its former roads assigned and its pins locked.
+struct Prepared {
+    request: Request<'static>,
+    siting: Siting,
+    pins: Vec<pins::Pin>,
+    max_moved: Option<Metres>,
+}
+
+fn prepare(
+    planner: &Planner,
+    network: &Network,
+    listed: &[Site],
+    prior: &mut Option<PriorPlan>,
+    findings: &mut Findings,
+) -> Result<Prepared> {
+    let Planner { config, rules, .. } = *planner;
+    let (sites, siting) =
+        depots::open_like(planner, network, listed, prior.as_ref(), Surplus::ChooseAnew, findings)?;
+    let mut request = Request::new(planner.within_reach(network, &sites, findings)?, sites, Start::Assigned);
+
+    let mut pins = Vec::new();
+    let mut imported = None;
+    if let Some(prior) = prior {
+        imported = assign_prior_roads(planner, &mut request, prior, findings)?;
+        pins = pins::from_edits(rules, &request.network, &mut request.commitments.trucks, prior, findings)?;
+    }
+    pins.extend(pins::from_config(
+        config,
+        rules,
+        &mut request.network,
+        &mut request.commitments.trucks,
+        findings,
+    )?);
+    let forced_to_move = locks::apply(planner, &mut request, &pins, imported.as_ref(), findings)?;
+    let max_moved = max_moved(config, &request.network);
+    request.commitments.max_moved = max_moved.map(|limit| (limit - forced_to_move).larger(Metres(0.0)));
+    Ok(Prepared { request, siting, pins, max_moved })
 }
 
 /// Makes the prior trucks known, and assigns each its former roads. Returns their routes as a plan, if

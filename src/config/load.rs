@@ -26,6 +26,11 @@ impl Config {
         Self::parse(Origin::of_file(path.to_owned(), text::read_small(path)?), overrides)
     }
 
+    /// The same text with these overrides in place of its own, whatever has become of the file since.
+    pub fn with_overrides(&self, overrides: &[String]) -> Result<Self> {
+        Self::parse(Origin::of_file(self.origin.path.clone(), self.origin.text.clone()), overrides)
+    }
+
     pub(super) fn parse(mut origin: Origin, overrides: &[String]) -> Result<Self> {
         let text = with_forward_slashes(&origin.text);
         let overrides = overrides

@@ -93,7 +93,7 @@ pub fn run(invocation: &Invocation, out: &Path, shard: Option<Shard>, observer: 
     let access = if shard.is_some() { Access::Shared } else { Access::Exclusive };
     let destination = pipeline::claim(out, access, observer)?;
 
-    let runner = Runner::new(path, invocation, &scenarios, out, observer)?;
+    let runner = Runner::new(&config, invocation, &scenarios, out, observer)?;
     let inputs = runner.inputs().clone();
     if shard.is_none() {
         folder::check(out, &[table::FILE_NAME, page::FILE_NAME], &inputs)?;

@@ -1,6 +1,6 @@
 //! Plans the scenarios of a study, and keeps the plans whose inputs have not changed.
 
-use super::fingerprint::{self, DigestCache};
+use super::fingerprint::{self, Digests};
 use super::follow::follow;
 use super::scenarios::Scenario;
 use crate::config::load::Config;
@@ -9,7 +9,6 @@ use crate::export;
 use crate::findings::Findings;
 use crate::pipeline::{self, BuiltNetwork, Goal, Invocation, Job, Planned};
 use crate::plan::{Observer, SearchOptions, Stage};
-use crate::siting::depot_sets;
 use crate::store::folder::{self, Access, Inputs};
 use crate::store::read::StoredPlan;
 use crate::store::summary::Summary;
@@ -24,13 +23,14 @@ use std::sync::{Mutex, PoisonError};
 const MAX_LEADERS: usize = 8;
 
 pub struct Runner<'a> {
-    config_path: &'a Path,
+    config: &'a Config,
     search: &'a SearchOptions,
     observer: Observer<'a>,
     /// One for each scenario, in order.
     entries: Vec<Entry>,
     /// What any of the scenarios reads.
     inputs: Inputs,
+    digests: Digests,
     /// By fingerprint. Each network is built once, when it is first needed.
     networks: Mutex<BTreeMap<String, SharedNetwork>>,
     warnings: Mutex<BTreeSet<String>>,
@@ -66,23 +66,23 @@ struct SharedNetwork {
 impl<'a> Runner<'a> {
     /// Reads every scenario, so that a mistake in the last one is reported before the others are planned.
     pub fn new(
-        config_path: &'a Path,
+        config: &'a Config,
         invocation: &'a Invocation,
         scenarios: &[Scenario],
         out: &Path,
         observer: Observer<'a>,
     ) -> Result<Self> {
-        check_search_options(config_path, &invocation.search, scenarios)?;
+        check_search_options(&config.origin.path, &invocation.search, scenarios)?;
         let mut runner = Self {
-            config_path,
+            config,
             search: &invocation.search,
             observer,
             entries: Vec::new(),
-            inputs: Inputs { others: [config_path.to_owned()].into(), ..Inputs::default() },
+            inputs: invocation.files_read(config),
+            digests: Digests::default(),
             networks: Mutex::default(),
             warnings: Mutex::default(),
         };
-        let mut digests = DigestCache::new();
         for scenario in scenarios {
             let overrides: Vec<_> = invocation.sets.iter().cloned().chain(scenario.sets()).collect();
             let config = runner.read_job(&scenario.name, &overrides)?.config;
@@ -92,7 +92,7 @@ impl<'a> Runner<'a> {
                 name: scenario.name.clone(),
                 overrides,
                 folder,
-                plan_fingerprint: fingerprint::of_plan(&config, &mut digests)?,
+                plan_fingerprint: fingerprint::of_plan(&config, &mut runner.digests)?,
                 network_fingerprint: fingerprint::of_network(&config),
             });
         }
@@ -106,11 +106,11 @@ impl<'a> Runner<'a> {
     /// Plans the scenarios that have no plan for their present inputs, and returns how many there were.
     pub fn plan_the_missing(&self) -> Result<usize> {
         let missing: Vec<_> = self.entries.iter().filter(|entry| !entry.is_up_to_date()).collect();
-        // Whatever siting would refuse is refused before any plan is made.
+        // What can be refused without a search is refused before any plan is written.
         for entry in &missing {
             folder::check(&entry.folder, &export::plan_files(), &self.inputs)?;
             let (job, built) = self.prepare(entry)?;
-            check_depots(&job.config, built).map_err(in_scenario(&entry.name))?;
+            job.check(built, self.observer.quiet()).map_err(in_scenario(&entry.name))?;
         }
 
         let total = self.entries.len();
@@ -209,7 +209,7 @@ impl<'a> Runner<'a> {
     }
 
     fn read_job(&self, scenario_name: &str, overrides: &[String]) -> Result<Job> {
-        let config = Config::read(self.config_path, overrides).map_err(in_scenario(scenario_name))?;
+        let config = self.config.with_overrides(overrides).map_err(in_scenario(scenario_name))?;
         let rules = config.rules().map_err(in_scenario(scenario_name))?;
         Ok(Job::new(config, rules, self.search))
     }
@@ -217,8 +217,15 @@ impl<'a> Runner<'a> {
     fn save(&self, entry: &Entry, planned: &Planned) -> Result<()> {
         let destination = pipeline::claim(&entry.folder, Access::Exclusive, self.observer)?;
         let folder = planned.stage(&destination)?;
-        folder.stamp(&entry.plan_fingerprint)?;
-        let warnings = planned.built.findings.warnings.iter().cloned().chain(folder.commit(&self.inputs)?);
+        let mut warnings = planned.built.findings.warnings.clone();
+        // The stamp would vouch for contents that the plan may not have been made from.
+        match self.digests.outdated_input() {
+            Some(input) => {
+                warnings.push(format!("{} changed during the study; run it again", input.display()))
+            }
+            None => folder.stamp(&entry.plan_fingerprint)?,
+        }
+        warnings.extend(folder.commit(&self.inputs)?);
         self.warnings.lock().unwrap_or_else(PoisonError::into_inner).extend(warnings);
         Ok(())
     }
@@ -243,13 +250,6 @@ fn check_search_options(config_path: &Path, search: &SearchOptions, scenarios: &
             return Err(Error::input(problem).cure("leave out one of them"));
         }
     }
-    Ok(())
-}
-
-/// Fails if the depots cannot be placed, or if the wanted number of them cannot open.
-fn check_depots(config: &Config, built: BuiltNetwork) -> Result<()> {
-    let (built, sites) = built.with_depots(config)?;
-    depot_sets::spare_junctions(config, &built.network, &sites)?;
     Ok(())
 }
 

@@ -14,6 +14,13 @@ fn run_study(workspace: &Workspace, options: &[&str]) -> Outcome {
     workspace.run_with(&STUDY, options)
 }
 
+/// Runs the study, and returns how many scenarios it planned.
+fn count_planned(workspace: &Workspace, options: &[&str]) -> usize {
+    let stdout = run_study(workspace, options).success().stdout;
+    let (before, _) = stdout.split_once(" scenario").unwrap();
+    before.rsplit(' ').next().unwrap().parse().unwrap()
+}
+
 fn read_table(workspace: &Workspace, folder: &str) -> Vec<Row> {
     let table = workspace.read(&format!("{folder}/study.csv"));
     csv::Reader::from_reader(table.as_bytes()).deserialize().map(Result::unwrap).collect()
@@ -56,11 +63,7 @@ fn a_study_compares_its_scenarios_and_one_more_depot_is_never_worse() {
 #[test]
 fn a_study_redoes_only_what_is_missing_or_changed() {
     let workspace = Workspace::with_example("plow", "[study]\nvary = { truck.plow.count = [1, 2, 3] }");
-    let scenarios_planned = |options: &[&str]| -> usize {
-        // The count is the second word that the study prints.
-        let stdout = run_study(&workspace, options).success().stdout;
-        stdout.split_whitespace().nth(1).unwrap().parse().unwrap()
-    };
+    let scenarios_planned = |options: &[&str]| count_planned(&workspace, options);
     assert_eq!(scenarios_planned(&[]), 3);
     assert_eq!(scenarios_planned(&[]), 0);
 
@@ -72,6 +75,85 @@ fn a_study_redoes_only_what_is_missing_or_changed() {
     workspace.replace_in("fixtures/town.osm", "Main Street", "High Street");
     assert_eq!(scenarios_planned(&[]), 4);
     assert_eq!(scenarios_planned(&["--seed", "1"]), 4);
+}
+
+/// The tiny map with a study of two scenarios as `p.toml`, and its network and a plan in `w/`.
+fn tiny_study() -> Workspace {
+    let workspace = Workspace::with_version_one_files();
+    workspace.write("p.toml", workspace.read("pipeline.toml"));
+    workspace.run(&["run", "p.toml", "--out", "w", "--export", "shapefile,gpkg"]).success();
+    workspace
+}
+
+#[test]
+fn a_study_sees_a_change_in_any_file_of_an_input() {
+    let workspace = tiny_study();
+    workspace.run(&["network", "roads.geojson", "--out", "map"]).success();
+    let study_of = |map: &str| {
+        let rules = "depot = [{ name = 'D', at = [10, 60] }]\nstudy.vary.turns.left = ['5 s', '9 s']";
+        workspace.write("p.toml", format!("export.formats = 'geojson'\nroads.file = '{map}'\n{rules}"));
+        count_planned(&workspace, &[])
+    };
+
+    // The edit stays in the write-ahead log for as long as the database is open, as it is in QGIS.
+    let database = rusqlite::Connection::open(workspace.path("map/network.gpkg")).unwrap();
+    database.pragma_update(None, "journal_mode", "wal").unwrap();
+    assert_eq!([study_of("map/network.gpkg"), study_of("map/network.gpkg")], [2, 0]);
+    database.execute("DELETE FROM network WHERE name = 'East Road'", []).unwrap();
+    assert_eq!([study_of("map/network.gpkg"), study_of("map/network.gpkg")], [2, 0]);
+
+    // A shapefile may be named by any of its files.
+    assert_eq!(study_of("map/network.dbf"), 2);
+    let mut shapes = workspace.read_bytes("map/network.shp");
+    let last_latitude = shapes.len() - size_of::<f64>();
+    shapes[last_latitude] ^= 1;
+    workspace.write("map/network.shp", shapes);
+    assert_eq!(study_of("map/network.dbf"), 2);
+}
+
+#[test]
+fn a_study_sees_an_edit_to_the_plan_that_it_starts_from() {
+    let workspace = tiny_study();
+    let from_plan = ["--set", "start.from=w"];
+    assert_eq!([count_planned(&workspace, &from_plan), count_planned(&workspace, &from_plan)], [2, 0]);
+    workspace.replace_in("w/trucks/van-1.geojson", "van-1", "van-2");
+    assert_contains(&run_study(&workspace, &from_plan).stdout, &["2 scenarios planned"]);
+}
+
+#[test]
+fn a_scenario_that_another_command_wrote_over_is_planned_anew_and_edits_are_kept() {
+    let workspace = tiny_study();
+    assert_eq!(count_planned(&workspace, &[]), 2);
+    workspace.run(&["run", "p.toml", "--out", "study/scenarios/1-depot"]).success();
+    workspace.write("study/study.csv", "my figures");
+    let again = run_study(&workspace, &[]).success();
+    assert_contains(&again.stdout, &["1 scenario planned"]);
+    again.assert_says(&["study.csv was changed"]);
+    assert_eq!(workspace.read("study/edited/1/study.csv"), "my figures");
+}
+
+#[test]
+fn studies_into_one_folder_take_turns() {
+    let workspace = tiny_study();
+    let start = |_| workspace.command(&STUDY).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+    let outputs = [(); 4].map(start).map(|child| child.wait_with_output().unwrap());
+    assert!(outputs.iter().all(|output| output.status.success()));
+    let reports = outputs.map(|output| String::from_utf8(output.stdout).unwrap());
+    assert_eq!(reports.iter().filter(|report| report.contains("0 scenarios planned")).count(), 3);
+}
+
+#[test]
+fn a_table_has_a_byte_order_mark_if_a_spreadsheet_needs_one() {
+    let workspace = tiny_study();
+    let tables = ["study/study.csv", "study/scenarios/1-depot/schedule.csv"];
+    let are_marked = || tables.map(|table| workspace.read(table).starts_with('\u{feff}'));
+    run_study(&workspace, &[]).success();
+    assert_eq!(are_marked(), [false; 2]);
+
+    workspace.replace_in("p.toml", "West yard", "Dépôt Lévis");
+    workspace.replace_in("p.toml", "\"van\"", "\"épandeuse\"");
+    run_study(&workspace, &[]).success();
+    assert_eq!(are_marked(), [true; 2]);
 }
 
 /// Starts the first of three shards, and kills it as soon as its first scenario has a folder.
@@ -129,10 +211,17 @@ fn a_mistake_in_any_scenario_is_refused_before_the_first_is_planned() {
         ("vary = { 'truck.plow.count' = [1, 0] }", "scenario `plow-count-0`"),
         ("vary = { 'siting.open' = [1, 2] }", "choice of 1 site"),
         ("vary = { 'turns.left' = '5 s' }", "no list of values"),
+        ("vary = { 'export.crs' = [32616, 1] }", "cannot be brought into this CRS"),
+        ("vary = { operation.territories = ['free', 'compact'], search.method = ['alns'] }", "cannot honour"),
+        ("vary = { 'roads.drive' = ['true', 'false'] }", "scenario `drive-false`"),
+        (
+            "vary = { 'pin.a.truck' = ['plow-1', 'lorry-1'] }\n[[pin]]\nname = 'a'\nwhere = 'true'",
+            "`lorry-1`",
+        ),
         ("", "no scenario"),
     ] {
         let workspace = Workspace::with_example("plow", &format!("[study]\n{keys}"));
-        run_study(&workspace, &[]).assert_refused(&[message]);
+        run_study(&workspace, &["--threads", "1"]).assert_refused(&[message]);
         assert!(!workspace.has("study"));
     }
 }

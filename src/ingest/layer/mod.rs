@@ -132,6 +132,16 @@ fn read_raw(path: &Path, wanted: Wanted, options: &Options, findings: &mut Findi
     }
 }
 
+/// Every file whose content decides what is read from this one. Some may not exist.
+pub fn files_of(path: &Path) -> Vec<PathBuf> {
+    let Some(Format::Layer(layer_format)) = Format::of(path) else { return vec![path.to_owned()] };
+    match layer_format {
+        LayerFormat::Shapefile => shp::paths(path),
+        LayerFormat::GeoPackage => geopackage::paths(path),
+        LayerFormat::ZippedShapefile | LayerFormat::GeoJson => vec![path.to_owned()],
+    }
+}
+
 /// The error says what the file holds instead.
 fn lacks_wanted_shapes(path: &Path, features: &[Feature], wanted: Wanted) -> Error {
     let problem = if let Some(kind) = features.iter().find_map(|feature| feature.shape.kind()) {

@@ -10,7 +10,7 @@ use crate::ingest::Attributes;
 use crate::{limits, text};
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, ErrorCode, OpenFlags, Row};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 /// The first of these words that the name of a geometry type holds says what kind of shape it is.
@@ -47,6 +47,18 @@ pub(super) fn read(
         ));
     }
     Ok(layer)
+}
+
+/// The file, and those in which SQLite keeps changes while a program has it open.
+pub(super) fn paths(path: &Path) -> Vec<PathBuf> {
+    // SQLite keeps them beside the file itself, and not beside a link to it.
+    let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    let with_suffix = |suffix: &str| {
+        let mut name = path.clone().into_os_string();
+        name.push(suffix);
+        name.into()
+    };
+    ["", "-wal", "-journal"].map(with_suffix).into()
 }
 
 fn database_error(path: &Path, cause: &rusqlite::Error) -> Error {

@@ -24,13 +24,8 @@ pub(super) struct Files {
 impl Files {
     /// The files that differ from `path` only in their extension.
     pub fn beside(path: &Path) -> Result<Self> {
-        let folder = path.parent().unwrap_or(Path::new(""));
-        let sibling = |extension: &str| {
-            let sibling = path.with_extension(extension);
-            text::locate(folder, &sibling.file_name().unwrap_or_default().to_string_lossy())
-        };
-        Self::gather(sibling("shp"), |extension| {
-            let file = sibling(extension);
+        Self::gather(sibling(path, "shp"), |extension| {
+            let file = sibling(path, extension);
             if file.exists() { text::read_bytes(&file).map(Some) } else { Ok(None) }
         })
     }
@@ -48,6 +43,16 @@ impl Files {
         let shp = read("shp")?.ok_or_else(|| Error::unreadable(&path, &ErrorKind::NotFound.into()))?;
         Ok(Self { path, shp, shx: read("shx")?, dbf: read("dbf")?, prj: read("prj")?, cpg: read("cpg")? })
     }
+}
+
+/// Every file that [`Files::beside`] would read, whether or not it exists.
+pub fn paths(path: &Path) -> Vec<PathBuf> {
+    ["shp", "shx", "dbf", "prj", "cpg"].map(|extension| sibling(path, extension)).into()
+}
+
+fn sibling(path: &Path, extension: &str) -> PathBuf {
+    let folder = path.parent().unwrap_or(Path::new(""));
+    text::locate(folder, &path.with_extension(extension).file_name().unwrap_or_default().to_string_lossy())
 }
 
 struct Zip<'a> {

@@ -8,6 +8,8 @@ mod dbf;
 mod files;
 mod records;
 
+pub(super) use files::paths;
+
 use super::{Feature, Options, RawLayer, StatedCrs, Wanted, check_limits};
 use crate::error::{Error, Result};
 use crate::findings::Findings;

@@ -31,6 +31,8 @@ mod config;
 mod error;
 mod export;
 mod findings;
+#[cfg(any(test, feature = "fuzz"))]
+mod fuzz;
 mod geometry;
 mod graph;
 mod index;
@@ -57,6 +59,9 @@ mod units;
 #[doc(hidden)]
 pub use cli::main as command_line;
 pub use error::Error;
+#[cfg(feature = "fuzz")]
+#[doc(hidden)]
+pub use fuzz::FUZZ_TARGETS;
 pub use plan::Stage;
 
 use config::quantity::Quantity;

@@ -6,10 +6,10 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 /// The top-level modules, from the foundations up. docs/architecture.md describes them in this order.
-const ORDER: [&str; 25] = [
+const ORDER: [&str; 26] = [
     "index", "units", "error", "limits", "text", "threads", "geometry", "libproj", "findings", "graph",
     "ingest", "network", "rules", "config", "problem", "siting", "sectors", "solver", "plan", "prior",
-    "store", "export", "pipeline", "study", "cli",
+    "store", "export", "pipeline", "study", "cli", "fuzz",
 ];
 
 /// The files in src/ that belong to no stage.

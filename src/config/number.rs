@@ -33,25 +33,27 @@ impl Diagnostic for NumberError {
 
 /// Parses a number of zero or more. White space within it is ignored, as in `9 000`.
 pub fn parse(written: &str) -> Result<f64, NumberError> {
-    let digits = written.replace(char::is_whitespace, "");
+    match parse_digits(&written.replace(char::is_whitespace, ""))? {
+        number if number < 0.0 => Err(NumberError::Negative),
+        number if number > LARGEST_NUMBER => Err(NumberError::TooLarge),
+        number => Ok(number),
+    }
+}
+
+fn parse_digits(digits: &str) -> Result<f64, NumberError> {
     if let Some((before, after)) = digits.split_once(',')
         && may_group_thousands(before, after)
+        && let Some(number) = text::number(&digits.replace(',', ""))
     {
-        return match text::number(&digits.replace(',', "")) {
-            // A second comma or a decimal point settles that the first comma groups thousands.
-            Some(number) if after.contains([',', '.']) => Ok(number),
-            Some(_) if after.len() == GROUP_DIGITS => {
-                Err(NumberError::AmbiguousComma { before: before.to_owned(), after: after.to_owned() })
-            }
-            _ => text::number(&digits).ok_or(NumberError::Unreadable),
-        };
+        // A second comma or a decimal point settles that the first comma groups thousands.
+        if after.contains([',', '.']) {
+            return Ok(number);
+        }
+        if after.len() == GROUP_DIGITS {
+            return Err(NumberError::AmbiguousComma { before: before.to_owned(), after: after.to_owned() });
+        }
     }
-    match text::number(&digits) {
-        None => Err(NumberError::Unreadable),
-        Some(number) if number < 0.0 => Err(NumberError::Negative),
-        Some(number) if number > LARGEST_NUMBER => Err(NumberError::TooLarge),
-        Some(number) => Ok(number),
-    }
+    text::number(digits).ok_or(NumberError::Unreadable)
 }
 
 /// Whether a comma with these digits around it could stand between thousands.

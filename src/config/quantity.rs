@@ -177,6 +177,8 @@ mod tests {
             ("9", "no unit"),
             ("9 tonn", "did you mean `ton`"),
             ("-1 t", "below zero"),
+            ("-1,000.5 kg", "below zero"),
+            ("9,000,000,000 kg", "too large"),
             ("0 t", "more than nothing"),
             ("lots", "number"),
         ] {

@@ -11,7 +11,6 @@ use crate::{limits, text};
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, ErrorCode, OpenFlags, Row};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 /// The first of these words that the name of a geometry type holds says what kind of shape it is.
 /// `CURVE` comes last, since a `CURVEPOLYGON` is an area.
@@ -141,7 +140,7 @@ fn read_table(database: &Connection, table: &str) -> rusqlite::Result<Table> {
     let key = primary_key(database, table);
     let mut query = database.prepare(&format!("SELECT * FROM \"{}\"", table.replace('"', "\"\"")))?;
     let geometry_index = query.column_index(&geometry.name)?;
-    let columns = query.column_names().into_iter().map(Arc::<str>::from).enumerate();
+    let columns = query.column_names().into_iter().map(str::to_owned).enumerate();
     let attribute_columns: Vec<_> = columns.filter(|&(index, _)| index != geometry_index).collect();
 
     let mut features = Vec::new();
@@ -163,13 +162,13 @@ fn read_table(database: &Connection, table: &str) -> rusqlite::Result<Table> {
         };
         features.push(Feature { id, attributes, shape });
     }
-    let fields = attribute_columns.iter().map(|(_, name)| name.to_string()).collect();
+    let fields = attribute_columns.iter().map(|(_, name)| name.clone()).collect();
     Ok(Table { layer: RawLayer { fields, features, crs: geometry.crs }, curved_features })
 }
 
 /// `columns` has the index and the name of each column to read.
-fn read_attributes(row: &Row, columns: &[(usize, Arc<str>)]) -> rusqlite::Result<Attributes> {
-    columns.iter().map(|(index, name)| Ok((Arc::clone(name), as_text(row.get_ref(*index)?)))).collect()
+fn read_attributes(row: &Row, columns: &[(usize, String)]) -> rusqlite::Result<Attributes> {
+    columns.iter().map(|(index, name)| Ok((name, as_text(row.get_ref(*index)?)))).collect()
 }
 
 fn as_text(value: ValueRef) -> String {

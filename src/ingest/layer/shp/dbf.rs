@@ -11,7 +11,6 @@ use crate::units::without_negative_zero;
 use std::borrow::Cow;
 use std::ops::Range;
 use std::path::Path;
-use std::sync::Arc;
 
 /// The length of the fixed part of the header, and of each field descriptor after it.
 const DESCRIPTOR_BYTES: usize = 32;
@@ -53,10 +52,10 @@ pub(super) fn read(
         Some(name) => CodePage::requested(path, name)?,
         None => CodePage::detect(path, texts(columns, &rows), cpg, header.language_byte, findings),
     };
-    let names: Vec<Arc<str>> = columns.iter().map(|column| code_page.decode(column.name).into()).collect();
+    let names: Vec<_> = columns.iter().map(|column| code_page.decode(column.name)).collect();
     let attributes = |row: &[u8]| {
         let values = columns.iter().map(|column| column.value(row, code_page));
-        names.iter().cloned().zip(values).collect()
+        names.iter().zip(values).collect()
     };
     Ok(Table {
         fields: names.iter().map(|name| name.to_string()).collect(),

@@ -99,6 +99,11 @@ impl Error {
             .cure("check the path, and that you may read the file")
     }
 
+    /// For a stream whose own faults come as an `Error` within the `io::Error`.
+    pub(crate) fn of_reading(path: &Path, cause: std::io::Error) -> Self {
+        cause.downcast().unwrap_or_else(|cause| Self::unreadable(path, &cause))
+    }
+
     pub(crate) fn at(self, location: Location) -> Self {
         Self { location: Some(Box::new(location)), ..self }
     }

@@ -2,15 +2,16 @@
 
 use crate::error::{Error, Result};
 use std::fs::File;
-use std::path::Path;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
 
 const MIB: u64 = 1 << 20;
 
 /// The bytes of a pipeline, a table of turns or a benchmark file.
 pub const SMALL_FILE: u64 = 64 * MIB;
-/// The bytes of any other file that is read whole: a part of a shapefile, GeoJSON, GPX or a logo.
+/// The bytes of a part of a shapefile, of GeoJSON, of GPX or of a logo.
 pub const WHOLE_FILE: u64 = 1024 * MIB;
-/// The bytes of a file that is read piece by piece: OpenStreetMap, a zip or a GeoPackage.
+/// The bytes of OpenStreetMap, a zip or a GeoPackage.
 pub const STREAMED_FILE: u64 = 8192 * MIB;
 /// The bytes of one tag, comment or stretch of text in XML.
 pub const XML_PIECE: u64 = 16 * MIB;
@@ -65,4 +66,33 @@ pub fn open(path: &Path, max_bytes: u64) -> Result<(File, u64)> {
         return Err(too_large(path, "it is", max_bytes));
     }
     Ok((file, length))
+}
+
+/// A file that cannot be read beyond a limit. The error for that is one for [`Error::of_reading`].
+pub struct Limited {
+    file: File,
+    path: PathBuf,
+    /// In bytes. A pipe or a device has none.
+    pub length: u64,
+    max_bytes: u64,
+    bytes_read: u64,
+}
+
+impl Limited {
+    pub fn open(path: &Path, max_bytes: u64) -> Result<Self> {
+        let (file, length) = open(path, max_bytes)?;
+        let max_bytes = if length == 0 { max_bytes.min(SMALL_FILE) } else { max_bytes };
+        Ok(Self { file, path: path.to_owned(), length, max_bytes, bytes_read: 0 })
+    }
+}
+
+impl Read for Limited {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.file.read(buffer)?;
+        self.bytes_read += count as u64;
+        if self.bytes_read > self.max_bytes {
+            return Err(io::Error::other(too_large(&self.path, "it is", self.max_bytes)));
+        }
+        Ok(count)
+    }
 }

@@ -1,7 +1,7 @@
 //! Text as people really save and type it: files, paths, numbers and names.
 
 use crate::error::{Error, Result};
-use crate::limits;
+use crate::limits::{self, Limited};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use std::collections::BTreeMap;
 use std::ffi::{OsStr, OsString};
@@ -10,8 +10,8 @@ use std::path::{Component, Path, PathBuf};
 
 /// At the start of a file, it makes a spreadsheet read the text as UTF-8.
 pub const BYTE_ORDER_MARK: char = '\u{feff}';
-/// Control-Z, with which DOS programs end a file.
-const END_OF_FILE_MARK: char = '\u{1a}';
+/// DOS programs end a file with Control-Z, and some others pad it with zeros.
+pub const END_OF_FILE_MARKS: [char; 2] = ['\u{1a}', '\0'];
 
 /// Reads a file of up to [`limits::WHOLE_FILE`] bytes.
 pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
@@ -29,42 +29,43 @@ pub fn read_small(path: &Path) -> Result<String> {
 }
 
 fn read_up_to(path: &Path, max_bytes: u64) -> Result<Vec<u8>> {
-    let unreadable = |cause: std::io::Error| Error::unreadable(path, &cause);
-    let (file, length) = limits::open(path, max_bytes)?;
-    // A pipe or a device has no length to check, so the reading is cut short as well.
-    let max_bytes = if length == 0 { max_bytes.min(limits::SMALL_FILE) } else { max_bytes };
+    let mut file = Limited::open(path, max_bytes)?;
     let mut bytes = Vec::new();
-    bytes.try_reserve(length as usize).map_err(|cause| unreadable(cause.into()))?;
-    file.take(max_bytes + 1).read_to_end(&mut bytes).map_err(unreadable)?;
-    if bytes.len() as u64 > max_bytes {
-        return Err(limits::too_large(path, "it is", max_bytes));
-    }
+    bytes.try_reserve(file.length as usize).map_err(|cause| Error::unreadable(path, &cause.into()))?;
+    file.read_to_end(&mut bytes).map_err(|cause| Error::of_reading(path, cause))?;
     Ok(bytes)
 }
 
 /// Decodes UTF-8 or UTF-16, with or without a byte-order mark, and makes every line end in `\n`.
 /// The path is only for the error message.
 pub fn decode(path: &Path, bytes: &[u8]) -> Result<String> {
-    let (encoding, mark_length) = Encoding::for_bom(bytes).unwrap_or((unmarked_encoding(bytes), 0));
-    let (text, is_malformed) = encoding.decode_without_bom_handling(&bytes[mark_length..]);
-    let text = text.trim_start_matches(BYTE_ORDER_MARK).trim_end_matches([END_OF_FILE_MARK, '\0']);
+    let encoding = encoding_of(bytes);
+    let (text, is_malformed) = encoding.decode_without_bom_handling(bytes);
+    let text = text.trim_start_matches(BYTE_ORDER_MARK).trim_end_matches(END_OF_FILE_MARKS);
     let text =
         if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.to_owned() };
     if is_malformed {
         let line = text.lines().position(|line| line.contains(char::REPLACEMENT_CHARACTER)).unwrap_or(0) + 1;
-        return Err(Error::at_line(path, line, format!("this line is not {} text", encoding.name()))
-            .cure("the file may be in an older code page, which it does not name: save it as UTF-8"));
+        return Err(not_text(path, line, encoding));
     }
     Ok(text)
 }
 
-/// Files start with an ASCII character, which in UTF-16 has a zero byte before or after it.
-fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
-    match bytes {
-        [0, 1..=255, ..] => UTF_16BE,
-        [1..=255, 0, ..] => UTF_16LE,
-        _ => UTF_8,
+/// The encoding of a file that starts with these bytes.
+pub fn encoding_of(start: &[u8]) -> &'static Encoding {
+    match (Encoding::for_bom(start), start) {
+        (Some((marked, _)), _) => marked,
+        // Files start with an ASCII character, which in UTF-16 has a zero byte before or after it.
+        (None, [0, 1..=255, ..]) => UTF_16BE,
+        (None, [1..=255, 0, ..]) => UTF_16LE,
+        (None, _) => UTF_8,
     }
+}
+
+/// The error for bytes that make no character in the file's encoding.
+pub fn not_text(path: &Path, line: usize, encoding: &'static Encoding) -> Error {
+    Error::at_line(path, line, format!("this line is not {} text", encoding.name()))
+        .cure("the file may be in an older code page, which it does not name: save it as UTF-8")
 }
 
 /// Finds a file as Windows would: with either slash, in any letter case.

@@ -9,7 +9,7 @@
 //!
 //! Formats are told apart in `format.rs`, by the ending of the file's name. Add a variant to
 //! `Format` there, with its endings, and the compiler names the `match` that must call the new reader.
-//! The reader of a GIS format is one module under `layer/`, and `layer/geojson.rs` is a short example.
+//! The reader of a GIS format is one module under `layer/`, and `layer/geopackage/` is a short example.
 //! It need only return the features as the file has them: they are checked and reprojected afterwards.
 
 mod attributes;

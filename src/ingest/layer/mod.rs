@@ -83,7 +83,11 @@ pub fn read_all(
         }
         layer.fields.retain(|field| !merged.has_field(field));
         merged.fields.extend(layer.fields);
-        merged.features.extend(layer.features);
+        if merged.features.is_empty() {
+            merged.features = layer.features;
+        } else {
+            merged.features.extend(layer.features);
+        }
         merged.crs = merged.crs.or(layer.crs);
         merged.in_feet |= layer.in_feet;
     }

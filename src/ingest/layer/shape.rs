@@ -86,10 +86,10 @@ impl Shape {
 
     /// Joins two members of a geometry collection. Clipping a road in a GIS can leave a collection
     /// of lines and stray points, so points give way to anything else.
-    fn merge(self, next: Self) -> Self {
+    pub(super) fn merge(self, next: Self) -> Self {
         match (self, next) {
-            (Self::Lines(a), Self::Lines(b)) => Self::Lines([a, b].concat()),
-            (Self::Rings(a), Self::Rings(b)) => Self::Rings([a, b].concat()),
+            (Self::Lines(a), Self::Lines(b)) => Self::Lines(joined(a, b)),
+            (Self::Rings(a), Self::Rings(b)) => Self::Rings(joined(a, b)),
             (Self::Missing(_) | Self::Points(_), next) => next,
             (first, _) => first,
         }
@@ -115,6 +115,11 @@ impl From<Geometry> for Shape {
             _ => Self::empty(),
         }
     }
+}
+
+fn joined(mut parts: Vec<Vec<Coord>>, more: Vec<Vec<Coord>>) -> Vec<Vec<Coord>> {
+    parts.extend(more);
+    parts
 }
 
 fn rings_of(polygon: Polygon) -> impl Iterator<Item = Vec<Coord>> {

@@ -138,12 +138,18 @@ fn segment_owners(network: &Network, plan: &Plan) -> BTreeMap<usize, usize> {
     fewest_first.into_iter().map(|((segment, truck), _)| (segment, truck)).collect()
 }
 
-/// Evenly spaced points of a line, none at its ends.
+/// Evenly spaced points of a line, none at its ends. The line is walked once, however many there are.
 fn points_along(line: &LineString, spacing: f64) -> impl Iterator<Item = Flat> {
-    let count = (Euclidean.length(line) / spacing).ceil().max(1.0);
+    let length = Euclidean.length(line);
+    let count = (length / spacing).ceil().max(1.0);
+    let mut edges = line.lines().peekable();
+    let mut passed = 0.0;
     (0..count as usize).filter_map(move |step| {
-        let point = line.point_at_ratio_from_start(&Euclidean, (step as f64 + 0.5) / count)?;
-        Some(point.0.into())
+        let wanted = length * (step as f64 + 0.5) / count;
+        while let Some(edge) = edges.next_if(|edge| passed + Euclidean.length(edge) < wanted) {
+            passed += Euclidean.length(&edge);
+        }
+        Some(edges.peek()?.point_at_distance_from_start(&Euclidean, wanted - passed).0.into())
     })
 }
 

@@ -1,9 +1,8 @@
 //! What the exports are made from.
 
 use super::cues::{self, Cue};
-use super::layer::Layer;
 use super::sector_areas::SectorAreas;
-use super::{Options, layers, palette};
+use super::{Options, palette};
 use crate::findings::Findings;
 use crate::network::Network;
 use crate::plan::{Plan, Review};
@@ -54,22 +53,16 @@ impl<'a> ExportContext<'a> {
     }
 }
 
-/// A network with the layers that several formats hold, so that they are made once.
+/// A network with what its layers need.
 pub(super) struct PreparedNetwork<'a> {
     pub network: &'a Network,
     pub options: &'a Options,
-    pub arcs: Layer<'a>,
-    pub findings: Layer<'a>,
+    pub findings: &'a Findings,
 }
 
 impl<'a> PreparedNetwork<'a> {
     pub fn new(context: &NetworkContext<'a>, options: &'a Options) -> Self {
-        Self {
-            network: context.network,
-            options,
-            arcs: layers::network(context.network),
-            findings: layers::findings(context.findings),
-        }
+        Self { network: context.network, options, findings: context.findings }
     }
 }
 
@@ -84,10 +77,8 @@ pub(super) struct PreparedPlan<'a> {
 
 impl<'a> PreparedPlan<'a> {
     pub fn new(context: &'a ExportContext<'a>) -> Self {
-        let (sectors, (cues, network)) = rayon::join(
-            || SectorAreas::new(context.network(), context.plan),
-            || rayon::join(|| cues::of_all(context), || PreparedNetwork::new(context.base, context.options)),
-        );
-        Self { context, network, cues, sectors }
+        let (sectors, cues) =
+            rayon::join(|| SectorAreas::new(context.network(), context.plan), || cues::of_all(context));
+        Self { context, network: PreparedNetwork::new(context.base, context.options), cues, sectors }
     }
 }

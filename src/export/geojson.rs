@@ -21,8 +21,8 @@ pub fn write_plan(folder: &Folder, prepared: &PreparedPlan) -> Result<()> {
 }
 
 pub fn write_network(folder: &Folder, prepared: &PreparedNetwork) -> Result<()> {
-    write_layer(folder, "network", &prepared.arcs)?;
-    write_layer(folder, "findings", &prepared.findings)
+    write_layer(folder, "network", &layers::network(prepared.network))?;
+    write_layer(folder, "findings", &layers::findings(prepared.findings))
 }
 
 /// Writes the layers that belong to no single truck.
@@ -43,7 +43,7 @@ fn write_overview(folder: &Folder, prepared: &PreparedPlan) -> Result<()> {
 fn write_layer(folder: &Folder, stem: &str, layer: &Layer) -> Result<()> {
     folder.write(&format!("{stem}.geojson"), |out| {
         out.write_all(br#"{"type":"FeatureCollection","features":["#)?;
-        for (index, feature) in layer.features.iter().enumerate() {
+        for (index, feature) in layer.features().enumerate() {
             out.write_all(if index == 0 { b"\n" } else { b",\n" })?;
             out.write_all(br#"{"type":"Feature","properties":"#)?;
             // Written as a stream, the fields keep their order, which becomes the column order in a GIS.

@@ -70,10 +70,10 @@ pub fn write_plan(folder: &Folder, prepared: &PreparedPlan) -> Result<()> {
     let context = prepared.context;
     write(folder, "plan.gpkg", |database| {
         add_table(database, "depots", &layers::depots(context), &styles::depots())?;
-        add_table(database, "findings", &prepared.network.findings, &styles::findings())?;
-        add_table(database, "network", &prepared.network.arcs, &styles::network())?;
+        add_table(database, "findings", &layers::findings(prepared.network.findings), &styles::findings())?;
+        add_table(database, "network", &layers::network(prepared.network.network), &styles::network())?;
         add_table(database, "sectors", &layers::sectors(context, &prepared.sectors), &styles::sectors())?;
-        // All routes share one table. Only one of them is held in memory at a time.
+        // All routes share one table.
         for truck in 0..context.plan.trucks.len() {
             let route = layers::route(context, truck);
             if truck == 0 {
@@ -87,8 +87,8 @@ pub fn write_plan(folder: &Folder, prepared: &PreparedPlan) -> Result<()> {
 
 pub fn write_network(folder: &Folder, prepared: &PreparedNetwork) -> Result<()> {
     write(folder, "network.gpkg", |database| {
-        add_table(database, "network", &prepared.arcs, &styles::network())?;
-        add_table(database, "findings", &prepared.findings, &styles::findings())
+        add_table(database, "network", &layers::network(prepared.network), &styles::network())?;
+        add_table(database, "findings", &layers::findings(prepared.findings), &styles::findings())
     })
 }
 
@@ -113,7 +113,7 @@ fn add_table(database: &Connection, table: &str, layer: &Layer, style: &str) -> 
 
 /// Creates and registers an empty table for the layer's fields, with `style` as its default in QGIS.
 fn create_table(database: &Connection, table: &str, layer: &Layer, style: &str) -> WriteResult {
-    let geometry_type = match layer.features.first().map(|feature| &feature.geometry) {
+    let geometry_type = match layer.features().next().map(|feature| feature.geometry) {
         Some(Geometry::LineString(_)) => "LINESTRING",
         Some(Geometry::MultiPolygon(_)) => "MULTIPOLYGON",
         _ => "POINT",
@@ -154,21 +154,22 @@ fn sql_type(data_type: DataType) -> &'static str {
 
 /// Inserts the layer's features, and widens the table's recorded extent to hold them.
 fn append_features(database: &Connection, table: &str, layer: &Layer) -> WriteResult {
-    let boxes: GeometryCollection =
-        layer.features.iter().filter_map(|feature| feature.geometry.bounding_rect()).collect();
-    if let Some(extent) = boxes.bounding_rect() {
+    let placeholders = ", ?".repeat(layer.fields.len());
+    let mut insert = database.prepare(&format!("INSERT INTO \"{table}\" VALUES (NULL, ?{placeholders})"))?;
+    let mut extent = None;
+    for feature in layer.features() {
+        let blob = feature.geometry.to_gpkg_wkb(CoordDimensions::xy(), Some(SRS_ID), Vec::new())?;
+        let values = feature.values.iter().map(|value| value as &dyn ToSql);
+        insert.execute(params_from_iter(std::iter::once(&blob as &dyn ToSql).chain(values)))?;
+        extent = GeometryCollection::from_iter(extent.into_iter().chain(feature.geometry.bounding_rect()))
+            .bounding_rect();
+    }
+    if let Some(extent) = extent {
         database.execute(
             "UPDATE gpkg_contents SET min_x = min(?2, ifnull(min_x, ?2)), min_y = min(?3, ifnull(min_y, ?3)),
              max_x = max(?4, ifnull(max_x, ?4)), max_y = max(?5, ifnull(max_y, ?5)) WHERE table_name = ?1",
             params![table, extent.min().x, extent.min().y, extent.max().x, extent.max().y],
         )?;
-    }
-    let placeholders = ", ?".repeat(layer.fields.len());
-    let mut insert = database.prepare(&format!("INSERT INTO \"{table}\" VALUES (NULL, ?{placeholders})"))?;
-    for feature in &layer.features {
-        let blob = feature.geometry.to_gpkg_wkb(CoordDimensions::xy(), Some(SRS_ID), Vec::new())?;
-        let values = feature.values.iter().map(|value| value as &dyn ToSql);
-        insert.execute(params_from_iter(std::iter::once(&blob as &dyn ToSql).chain(values)))?;
     }
     Ok(())
 }

@@ -1,15 +1,32 @@
-//! A GIS layer in memory, whatever format it is written in.
+//! A GIS layer, whatever format it is written in.
 
 use crate::units::{Measure, to_thousandths};
 use geo::Geometry;
 use serde::Serialize;
 use std::borrow::Cow;
 
+type Features<'a> = Box<dyn Iterator<Item = Feature<'a>> + 'a>;
+
+/// Its features are made anew whenever they are asked for. Kept, they would take more room than the network.
 pub struct Layer<'a> {
     pub fields: &'static [Field],
-    pub features: Vec<Feature<'a>>,
+    features: Box<dyn Fn() -> Features<'a> + Send + Sync + 'a>,
 }
 
+impl<'a> Layer<'a> {
+    pub fn new<I: Iterator<Item = Feature<'a>> + Clone + Send + Sync + 'a>(
+        fields: &'static [Field],
+        features: I,
+    ) -> Self {
+        Self { fields, features: Box::new(move || Box::new(features.clone())) }
+    }
+
+    pub fn features(&self) -> Features<'a> {
+        (self.features)()
+    }
+}
+
+#[derive(Clone)]
 pub struct Feature<'a> {
     /// In WGS 84 degrees.
     pub geometry: Geometry,

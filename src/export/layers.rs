@@ -53,7 +53,7 @@ pub fn network(network: &Network) -> Layer<'_> {
         ];
         Feature::new(LineString(network.line(id)), values)
     });
-    Layer { fields: FIELDS, features: features.collect() }
+    Layer::new(FIELDS, features)
 }
 
 /// One point for each finding that has a place.
@@ -64,7 +64,7 @@ pub fn findings(findings: &Findings) -> Layer<'_> {
         let values = [finding.kind.name(), &finding.source_id, &finding.message].map(Value::from);
         Some(Feature::new(point, values.into()))
     });
-    Layer { fields: FIELDS, features: features.collect() }
+    Layer::new(FIELDS, features)
 }
 
 /// One line for each leg of a truck. Service is drawn bold, and deadhead thin and pale in the same colour.
@@ -87,7 +87,7 @@ pub fn route<'a>(context: &'a ExportContext, truck_index: usize) -> Layer<'a> {
     ];
     let network = context.network();
     let truck = &context.plan.trucks[truck_index];
-    let features = truck.legs.iter().enumerate().map(|(index, leg)| {
+    let features = truck.legs.iter().enumerate().map(move |(index, leg)| {
         let (action, width, opacity) =
             if leg.serves { ("service", 4.0, 1.0) } else { ("deadhead", 1.5, 0.5) };
         let values = vec![
@@ -108,7 +108,7 @@ pub fn route<'a>(context: &'a ExportContext, truck_index: usize) -> Layer<'a> {
         ];
         Feature::new(LineString(network.line(leg.arc)), values)
     });
-    Layer { fields: FIELDS, features: features.collect() }
+    Layer::new(FIELDS, features)
 }
 
 /// One line for each pass that the user handed to another truck, which the next run is to keep.
@@ -119,7 +119,7 @@ pub fn edits(edits: &[Edit]) -> Layer<'_> {
             vec![truck.as_str().into(), line.source_id.as_deref().into(), line.name.as_deref().into()];
         Feature::new(LineString(line.points.clone()), values)
     });
-    Layer { fields: FIELDS, features: features.collect() }
+    Layer::new(FIELDS, features)
 }
 
 /// One line for each pass that another truck made in the plan that this one is compared with.
@@ -143,7 +143,7 @@ pub fn handovers(changes: &Changes) -> Layer<'_> {
         ];
         Feature::new(LineString(handover.line.points.clone()), values)
     });
-    Layer { fields: FIELDS, features: features.collect() }
+    Layer::new(FIELDS, features)
 }
 
 /// One point for each site, open or not.
@@ -169,7 +169,7 @@ pub fn depots<'a>(context: &'a ExportContext) -> Layer<'a> {
         ];
         Feature::new(Point(context.network().nodes[site.node.index()].at), values)
     });
-    Layer { fields: FIELDS, features: features.collect() }
+    Layer::new(FIELDS, features)
 }
 
 /// The depots' areas as outlines, then the trucks' areas in their colours.
@@ -204,5 +204,5 @@ pub fn sectors<'a>(context: &'a ExportContext, areas: &SectorAreas) -> Layer<'a>
     for ((truck, area), colour) in plan.trucks.iter().zip(&areas.by_truck).zip(&context.colours) {
         features.push(feature(area, &plan.sites[truck.site].name, Some(&truck.id), colour));
     }
-    Layer { fields: FIELDS, features }
+    Layer::new(FIELDS, features.into_iter())
 }

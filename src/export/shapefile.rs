@@ -32,7 +32,13 @@ pub fn write_plan(folder: &Folder, prepared: &PreparedPlan) -> Result<()> {
 }
 
 pub fn write_network(folder: &Folder, prepared: &PreparedNetwork) -> Result<()> {
-    write_layer(folder, "network", &prepared.arcs, &styles::network(), project(prepared)?.as_ref())
+    write_layer(
+        folder,
+        "network",
+        &layers::network(prepared.network),
+        &styles::network(),
+        project(prepared)?.as_ref(),
+    )
 }
 
 /// `None` if the shapefiles stay in WGS 84.
@@ -50,9 +56,7 @@ fn write_layer(
     // The .shx index is made along with the .shp file.
     let mut index = Cursor::new(Vec::new());
     folder.write(&format!("{stem}.shp"), |out| {
-        let mut shapes = Cursor::new(Vec::new());
-        write_shapes(layer, projected, &mut shapes, &mut index).map_err(io::Error::other)?;
-        out.write_all(shapes.get_ref())
+        write_shapes(layer, projected, out, &mut index).map_err(io::Error::other)
     })?;
     folder.write_bytes(&format!("{stem}.shx"), index.get_ref())?;
     folder.write(&format!("{stem}.dbf"), |out| write_table(layer, out))?;
@@ -70,11 +74,16 @@ enum ShapeError {
     Writer(#[from] shapefile::Error),
 }
 
-fn write_shapes(
+/// The `shapefile` crate wants one type for the .shp and the .shx.
+trait Seekable: Write + Seek {}
+
+impl<T: Write + Seek> Seekable for T {}
+
+fn write_shapes<'a>(
     layer: &Layer,
     projected: Option<&ProjectedNetwork>,
-    shapes: &mut Cursor<Vec<u8>>,
-    index: &mut Cursor<Vec<u8>>,
+    shapes: &'a mut dyn Seekable,
+    index: &'a mut dyn Seekable,
 ) -> std::result::Result<(), ShapeError> {
     let to_point = |&degrees: &Coord| {
         let Coord { x, y } = match projected {
@@ -84,7 +93,7 @@ fn write_shapes(
         Some(Point::new(x, y))
     };
     let mut writer = ShapeWriter::with_shx(shapes, index);
-    for feature in &layer.features {
+    for feature in layer.features() {
         if let Geometry::LineString(line) = &feature.geometry {
             let points = line.coords().map(to_point).collect::<Option<_>>().ok_or(ShapeError::OutsideCrs)?;
             writer.write_shape(&Polyline::new(points))?;
@@ -95,17 +104,17 @@ fn write_shapes(
 
 fn write_table(layer: &Layer, out: impl Write + Seek) -> io::Result<()> {
     let mut table = TableWriterBuilder::new();
-    for (column, field) in layer.fields.iter().enumerate() {
+    for (field, text_width) in layer.fields.iter().zip(text_widths(layer)) {
         let name = FieldName::try_from(short_name(field.name)).map_err(io::Error::other)?;
         table = match field.data_type {
             DataType::Integer => table.add_numeric_field(name, INTEGER_WIDTH, 0),
             DataType::Real => table.add_numeric_field(name, REAL_WIDTH, REAL_DECIMALS),
             DataType::Boolean => table.add_logical_field(name),
-            DataType::Text => table.add_character_field(name, text_width(layer, column)),
+            DataType::Text => table.add_character_field(name, text_width),
         };
     }
     let mut writer = table.build_with_dest(out);
-    for feature in &layer.features {
+    for feature in layer.features() {
         let record = Record { fields: layer.fields, values: &feature.values };
         writer.write_record(&record).map_err(io::Error::other)?;
     }
@@ -122,13 +131,17 @@ fn short_name(name: &str) -> &str {
     }
 }
 
-/// The width in bytes that a text column needs.
-fn text_width(layer: &Layer, column: usize) -> u8 {
-    let lengths = layer.features.iter().map(|feature| match &feature.values[column] {
-        Value::Text(text) => text.len(),
-        _ => 0,
-    });
-    lengths.max().unwrap_or(0).clamp(MIN_TEXT_WIDTH, MAX_TEXT_WIDTH) as u8
+/// By column: the width in bytes that its text needs.
+fn text_widths(layer: &Layer) -> impl Iterator<Item = u8> {
+    let mut widths = vec![MIN_TEXT_WIDTH; layer.fields.len()];
+    for feature in layer.features() {
+        for (width, value) in widths.iter_mut().zip(&feature.values) {
+            if let Value::Text(text) = value {
+                *width = text.len().max(*width);
+            }
+        }
+    }
+    widths.into_iter().map(|width| width.min(MAX_TEXT_WIDTH) as u8)
 }
 
 /// One row of a dbf table.

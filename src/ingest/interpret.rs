@@ -14,7 +14,7 @@ use geo::Coord;
 /// Gives a road for each part of each line. Any other feature is skipped, with a finding.
 pub(super) fn roads(layer: Layer, fields: &Fields, findings: &mut Findings) -> Roads {
     let records = layer.features.len();
-    let mut roads = Vec::new();
+    let mut roads = Vec::with_capacity(records);
     for Feature { id, attributes, shape } in layer.features {
         let mut road = FieldReader { attributes: &attributes, doubts: Vec::new() }.road(id, fields);
         road.attributes = attributes;

@@ -96,7 +96,7 @@ impl Network {
         std::sync::Arc::make_mut(&mut self.base)
     }
 
-    pub fn arc_ids(&self) -> impl Iterator<Item = ArcId> + use<> {
+    pub fn arc_ids(&self) -> impl Iterator<Item = ArcId> + Clone + use<> {
         (0..self.arc_count()).map(ArcId::from)
     }
 

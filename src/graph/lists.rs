@@ -17,17 +17,28 @@ impl<T> Default for Lists<T> {
 impl<T> Lists<T> {
     /// Puts each item on the list that its key names, keeping their order. Every key must be less
     /// than `list_count`.
-    pub fn grouped(list_count: usize, keyed: impl IntoIterator<Item = (usize, T)>) -> Self {
-        let mut keyed: Vec<_> = keyed.into_iter().collect();
-        keyed.sort_by_key(|(key, _)| *key);
-        let mut starts = vec![0; list_count + 1];
-        for (key, _) in &keyed {
+    ///
+    /// It goes through the items twice, as a counting sort does, and so needs no room beyond the result.
+    pub fn grouped(list_count: usize, keyed: impl IntoIterator<Item = (usize, T), IntoIter: Clone>) -> Self
+    where
+        T: Copy,
+    {
+        let keyed = keyed.into_iter();
+        // The entry after a list's own first holds the list's start, and moves on to its end as the list fills.
+        let mut starts = vec![0; list_count + 2];
+        for (key, _) in keyed.clone() {
+            starts[key + 2] += 1;
+        }
+        for list in 1..starts.len() {
+            starts[list] += starts[list - 1];
+        }
+        let count = starts.pop().unwrap_or_default();
+        let mut items = keyed.clone().next().map_or(Vec::new(), |(_, placeholder)| vec![placeholder; count]);
+        for (key, item) in keyed {
+            items[starts[key + 1]] = item;
             starts[key + 1] += 1;
         }
-        for list in 0..list_count {
-            starts[list + 1] += starts[list];
-        }
-        Self { starts, items: keyed.into_iter().map(|(_, item)| item).collect() }
+        Self { starts, items }
     }
 
     /// Adds a list after the last.

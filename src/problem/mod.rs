@@ -121,7 +121,7 @@ impl Problem {
         &self.tasks[id.index()]
     }
 
-    pub fn task_ids(&self) -> impl ExactSizeIterator<Item = TaskId> + use<> {
+    pub fn task_ids(&self) -> impl ExactSizeIterator<Item = TaskId> + Clone + use<> {
         (0..self.tasks.len()).map(TaskId::from)
     }
 

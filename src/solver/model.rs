@@ -283,7 +283,7 @@ impl Endpoints {
 type NearModes = Lists<(ModeId, Weight)>;
 
 /// The link of each mode, in the order of their numbers.
-fn mode_links(problem: &Problem) -> impl Iterator<Item = Link> {
+fn mode_links(problem: &Problem) -> impl Iterator<Item = Link> + Clone {
     problem.tasks.iter().flat_map(|task| &task.modes).map(|&link| problem.graph().link(link))
 }
 
@@ -311,7 +311,7 @@ fn deadhead_along(problem: &Problem, modes: &[ModeInfo]) -> Travel {
 fn nearest_modes(
     graph: &Graph,
     origins: &VertexNumbering,
-    mode_vertices: impl Iterator<Item = Vertex>,
+    mode_vertices: impl Iterator<Item = Vertex> + Clone,
     direction: Direction,
 ) -> NearModes {
     let numbered = mode_vertices.enumerate().map(|(id, vertex)| (vertex.index(), ModeId::from(id)));

@@ -14,6 +14,7 @@ mod path_weight;
 mod tests;
 mod union_find;
 
+pub use components::Digraph;
 pub use dijkstra::{Dijkstra, Flow};
 pub use labels::Labels;
 pub use lists::Lists;

@@ -2,7 +2,7 @@
 
 use super::{ArcId, Network, NodeId, StateId, Status, TurnStates};
 use crate::findings::{Findings, Kind};
-use crate::graph::{Direction, UNREACHABLE, UnionFind, Vertex};
+use crate::graph::{Direction, UnionFind, Vertex};
 use crate::units::Metres;
 use crate::{geometry, text};
 use rayon::prelude::*;
@@ -94,12 +94,10 @@ impl Network {
         let reached: Vec<_> = self.arc_ids().map(|_| AtomicBool::new(false)).collect();
         depots.par_iter().for_each(|&depot| {
             let vertex = |state: StateId| Vertex(state.0);
-            let departures: Vec<_> = self.exits(depot).map(|arc| vertex(arc.into())).collect();
-            let arrivals: Vec<_> = turns.arriving(self, depot).map(vertex).collect();
-            let out = graph.distances(&departures, Direction::Forward);
-            let back = graph.distances(&arrivals, Direction::Backward);
+            let out = graph.reachable(self.exits(depot).map(|arc| vertex(arc.into())), Direction::Forward);
+            let back = graph.reachable(turns.arriving(self, depot).map(vertex), Direction::Backward);
             for state in turns.states() {
-                if out[state.index()].max(back[state.index()]) < UNREACHABLE {
+                if out[state.index()] && back[state.index()] {
                     reached[turns.arc(state).index()].store(true, Relaxed);
                 }
             }

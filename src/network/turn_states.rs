@@ -4,7 +4,7 @@
 //! copies. A *state* is an arc together with the part of a ban that was driven before it.
 
 use super::{ArcId, Network, NodeId};
-use crate::graph::{Graph, Link, Lists, Vertex, Weight};
+use crate::graph::{Digraph, Graph, Link, Lists, Vertex, Weight};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 crate::index::index_type!(
@@ -88,7 +88,7 @@ impl TurnStates {
         Some(within_ban.unwrap_or(drive[last].into()))
     }
 
-    pub fn states(&self) -> impl Iterator<Item = StateId> + use<> {
+    pub fn states(&self) -> impl Iterator<Item = StateId> + Clone + use<> {
         (0..self.arcs.len()).map(StateId::from)
     }
 
@@ -110,15 +110,19 @@ impl TurnStates {
         network.approaches(node).map(StateId::from).chain(within_bans)
     }
 
-    /// A vertex for each state, and a link of no weight for each turn.
-    pub fn graph(&self) -> Graph {
-        self.weighted_graph(|_, _| 0)
+    /// Each turn, as the states before and after it.
+    fn turns(&self) -> impl Iterator<Item = (StateId, StateId)> + Clone {
+        self.states().flat_map(|from| self.next(from).iter().map(move |&to| (from, to)))
+    }
+
+    /// A vertex for each state, and a link for each turn.
+    pub fn graph(&self) -> Digraph {
+        Digraph::new(self.arcs.len(), self.turns().map(|(from, to)| (Vertex(from.0), Vertex(to.0))))
     }
 
     /// A vertex for each state, and a link for each turn. `weight` gets the arcs before and after the turn.
     pub(super) fn weighted_graph(&self, weight: impl Fn(ArcId, ArcId) -> Weight) -> Graph {
-        let turns = self.states().flat_map(|from| self.next(from).iter().map(move |&to| (from, to)));
-        let links = turns.map(|(from, to)| Link {
+        let links = self.turns().map(|(from, to)| Link {
             tail: Vertex(from.0),
             head: Vertex(to.0),
             weight: weight(self.arc(from), self.arc(to)),

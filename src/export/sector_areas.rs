@@ -3,7 +3,7 @@
 //! Each served segment belongs to the truck that makes most of its passes, and each place to the nearest
 //! such segment. The polygons are the Voronoi cells of points along the roads, merged by owner.
 
-use crate::geometry::{self, EdgeIndex, Flat, Plane};
+use crate::geometry::{self, Flat, Plane};
 use crate::network::Network;
 use crate::plan::Plan;
 use crate::units::Metres;
@@ -83,8 +83,7 @@ type Border = BTreeMap<usize, BorderEdge>;
 impl VoronoiDiagram {
     fn new(network: &Network, plan: &Plan) -> Self {
         let owners = segment_owners(network, plan);
-        let lines = owners.keys().map(|&segment| (segment, network.segments[segment].points.as_slice()));
-        let plane = EdgeIndex::new(lines).plane;
+        let plane = Plane::amid(owners.keys().map(|&segment| network.segments[segment].points[0]));
         let total_length: Metres = owners.keys().map(|&segment| network.segments[segment].length).sum();
         let spacing = POINT_SPACING.0.max(total_length.0 / MAX_POINTS);
         let margin = (MARGIN_IN_SEGMENTS * total_length.0 / owners.len().max(1) as f64)

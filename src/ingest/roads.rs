@@ -26,6 +26,7 @@ pub struct Road {
     pub name: Option<String>,
     pub attributes: Attributes,
     /// At least two. No two in a row are the same node or, in a layer, the same place.
+    /// Building a network takes them away.
     pub points: Vec<Coord>,
     /// The OpenStreetMap node at each point. Empty in a layer.
     pub nodes: Vec<i64>,

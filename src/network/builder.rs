@@ -23,7 +23,7 @@ impl Network {
     /// The network of a map, with no depots on it yet.
     pub fn build(mut map: Roads, settings: &Settings, findings: &mut Findings) -> Self {
         let uses = select::uses(&map, settings, findings);
-        let mut linework = linework::Linework::new(&map, &uses);
+        let mut linework = linework::Linework::new(&mut map, &uses);
         // In OSM, roads meet exactly where they share a node.
         let snap_tolerance = if map.is_osm { None } else { Some(settings.snap) };
         if let Some(tolerance) = snap_tolerance {
@@ -50,6 +50,7 @@ impl Network {
         boundary::apply(&mut builder, &settings.boundary, findings);
         districts::apply(&mut builder, &settings.districts, findings);
         crossings::report(&builder, &uses, snap_tolerance, findings);
+        drop(uses);
         builder.finish(findings)
     }
 

@@ -10,10 +10,10 @@ use crate::units::Metres;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 
-/// By line and then by edge: the edge that is kept in its place, if it is a duplicate.
-pub type Originals = Vec<Vec<Option<Edge>>>;
+/// By each edge that is a duplicate: the edge that is kept in its place.
+pub type Originals = BTreeMap<Edge, Edge>;
 
-/// An [`Edge`] in half the space, since there are two of these for each edge of the map.
+/// An [`Edge`] in half the space, since there are two of these for each edge at a junction.
 #[derive(Clone, Copy)]
 struct KeptEdge {
     line: u32,
@@ -26,8 +26,12 @@ pub fn find(linework: &Linework, map: &Roads, use_by_line: &[&RoadUse]) -> Origi
     let mut by_preference: Vec<usize> = (0..linework.lines.len()).collect();
     by_preference.sort_by_key(|&line| preference(&map.roads[linework.lines[line].road], use_by_line[line]));
 
-    let mut originals: Originals =
-        linework.lines.iter().map(|line| vec![None; line.vertices.len() - 1]).collect();
+    let mut visits = vec![0_u8; linework.places.len()];
+    for &vertex in linework.lines.iter().flat_map(|line| &line.vertices) {
+        visits[vertex] = visits[vertex].saturating_add(1);
+    }
+
+    let mut originals = Originals::new();
     // For each pair of vertices and each level: the edge that is kept in each of the two directions.
     let mut kept_edges = FxHashMap::<_, [Option<KeptEdge>; 2]>::default();
     for line_index in by_preference {
@@ -36,13 +40,17 @@ pub fn find(linework: &Linework, map: &Roads, use_by_line: &[&RoadUse]) -> Origi
         // In OSM, ways on different levels do not share their nodes.
         let level = if map.is_osm { 0 } else { line.level_between_ends(&map.roads) };
         for (index, &[start, end]) in line.vertices.array_windows().enumerate() {
+            // Most edges lie between two bends that nothing else comes to, and need not be remembered.
+            if visits[start] == 1 && visits[end] == 1 {
+                continue;
+            }
             let kept = kept_edges.entry((edge_key(start, end), level)).or_default();
             let allowed = [true, false].into_iter().filter(|&forward| travel.allows(forward));
             // Direction 1 leads from the lower vertex to the higher, however the edge is drawn.
             let directions = allowed.map(|forward| usize::from(forward == (start < end)));
             if let Some(original) = directions.clone().find_map(|direction| kept[direction]) {
-                originals[line_index][index] =
-                    Some(Edge { line: original.line as usize, index: original.index as usize });
+                let original = Edge { line: original.line as usize, index: original.index as usize };
+                originals.insert(Edge { line: line_index, index }, original);
             } else {
                 for direction in directions {
                     kept[direction] = Some(KeptEdge { line: line_index as u32, index: index as u32 });

@@ -7,7 +7,7 @@ use super::linework::Linework;
 use super::select::RoadUse;
 use super::{Node, NodeId, Segment, Status, overpasses};
 use crate::findings::Findings;
-use crate::geometry;
+use crate::geometry::{self, Edge};
 use crate::ingest::{Roads, Via};
 use crate::units::Metres;
 use rayon::prelude::*;
@@ -56,7 +56,7 @@ fn cut_at_nodes(
         let road_use = use_by_line[index];
         let mut start = 0;
         for end in (1..line.vertices.len()).filter(|&position| is_node[line.vertices[position]]) {
-            let is_duplicate = originals[index][start].is_some();
+            let is_duplicate = originals.contains_key(&Edge { line: index, index: start });
             segments.push(Segment {
                 road: line.road,
                 aliases: aliases.remove(&(index, start)).unwrap_or_default(),
@@ -79,10 +79,8 @@ fn cut_at_nodes(
 /// By the line and the index of an edge that is kept: the roads that duplicate it.
 fn aliases_by_edge(linework: &Linework, originals: &Originals) -> FxHashMap<(usize, usize), Vec<usize>> {
     let mut aliases = FxHashMap::<_, Vec<usize>>::default();
-    for (line, originals) in linework.lines.iter().zip(originals) {
-        for original in originals.iter().flatten() {
-            aliases.entry((original.line, original.index)).or_default().push(line.road);
-        }
+    for (duplicate, original) in originals {
+        aliases.entry((original.line, original.index)).or_default().push(linework.lines[duplicate.line].road);
     }
     aliases
 }
@@ -94,13 +92,14 @@ fn find_nodes(linework: &Linework, map: &Roads, originals: &Originals) -> Vec<bo
     is_node.resize(linework.places.len(), false);
 
     let mut was_passed = vec![false; linework.places.len()];
-    for (line, originals) in linework.lines.iter().zip(originals) {
+    for (line_index, line) in linework.lines.iter().enumerate() {
+        let original_of = |index: usize| originals.get(&Edge { line: line_index, index });
         for (position, &vertex) in line.vertices.iter().enumerate() {
             if line.ends_at(position) {
                 is_node[vertex] = true;
                 continue;
             }
-            is_node[vertex] |= match (originals[position - 1], originals[position]) {
+            is_node[vertex] |= match (original_of(position - 1), original_of(position)) {
                 // The second road to pass through a vertex makes it a junction.
                 (None, None) => std::mem::replace(&mut was_passed[vertex], true),
                 // A duplicate is cut only where it goes on to follow another line.

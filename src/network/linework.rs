@@ -7,7 +7,7 @@ use super::select::RoadUse;
 use crate::geometry::{self, Edge, EdgeIndex};
 use crate::ingest::{Road, Roads};
 use geo::Coord;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 /// Coordinates are read to seven decimals.
 const GRID_STEPS_PER_DEGREE: f64 = 1e7;
@@ -60,13 +60,18 @@ pub struct Insertion {
 
 impl Linework {
     /// OpenStreetMap ways share a vertex where they share a node, and a layer's lines where they share a place.
-    pub fn new(map: &Roads, uses: &[Option<RoadUse>]) -> Self {
+    /// The points are taken out of the roads, so that a large map is not held twice.
+    pub fn new(map: &mut Roads, uses: &[Option<RoadUse>]) -> Self {
         let mut linework = Self { places: Vec::new(), osm_ids: Vec::new(), lines: Vec::new() };
-        let mut vertex_by_key = FxHashMap::default();
-        for (index, (road, road_use)) in map.roads.iter().zip(uses).enumerate() {
+        let used = map.roads.iter().zip(uses).filter(|(_, road_use)| road_use.is_some());
+        // Neighbouring roads share an end, so there is about one vertex for each edge.
+        let edge_count = used.map(|(road, _)| road.points.len() - 1).sum();
+        let mut vertex_by_key = FxHashMap::with_capacity_and_hasher(edge_count, FxBuildHasher);
+        for (index, (road, road_use)) in map.roads.iter_mut().zip(uses).enumerate() {
+            let points = std::mem::take(&mut road.points);
             let Some(road_use) = road_use else { continue };
-            let mut vertices = Vec::with_capacity(road.points.len());
-            for (position, &at) in road.points.iter().enumerate() {
+            let mut vertices = Vec::with_capacity(points.len());
+            for (position, at) in points.into_iter().enumerate() {
                 let osm_id = road.nodes.get(position).copied();
                 let key = osm_id.unwrap_or_else(|| place_key(at));
                 vertices.push(*vertex_by_key.entry(key).or_insert_with(|| {
@@ -91,8 +96,8 @@ impl Linework {
 
     /// A spatial index of the edges as they are now.
     pub fn edge_index(&self) -> EdgeIndex {
-        let lines: Vec<_> = self.lines.iter().map(|line| self.places_of(&line.vertices)).collect();
-        EdgeIndex::new(lines.iter().map(Vec::as_slice).enumerate())
+        let lines = self.lines.iter().map(|line| line.vertices.iter().map(|&vertex| &self.places[vertex]));
+        EdgeIndex::new(lines.enumerate())
     }
 
     pub fn ends_of(&self, edge: Edge) -> [usize; 2] {
@@ -108,7 +113,8 @@ impl Linework {
             by_edge.entry(edge_key(a, b)).or_default().push(vertex);
         }
         for line in &mut self.lines {
-            let mut vertices = vec![line.vertices[0]];
+            let mut vertices = Vec::with_capacity(line.vertices.len());
+            vertices.push(line.vertices[0]);
             for &[start, end] in line.vertices.array_windows() {
                 let mut inserted = by_edge.get(&edge_key(start, end)).cloned().unwrap_or_default();
                 let along = |&vertex: &usize| geometry::distance(self.places[start], self.places[vertex]).0;

@@ -49,6 +49,7 @@ use std::collections::BTreeSet;
 /// The part of a network that never changes once it is built.
 #[derive(Clone)]
 pub struct BaseNetwork {
+    /// They have no points of their own: those are in the segments.
     pub roads: Vec<Road>,
     pub classes: Vec<Class>,
     /// The names of the user's own districts.

@@ -4,6 +4,7 @@ use super::duplicates::Originals;
 use super::linework::Linework;
 use super::select::RoadUse;
 use crate::findings::{Findings, Kind};
+use crate::geometry::Edge;
 use crate::ingest::Road;
 use std::collections::BTreeMap;
 
@@ -71,8 +72,9 @@ fn arms_off_the_ground(
             }
         }
     }
-    for (line, originals) in originals.iter().enumerate() {
-        let kept_edges = (0..originals.len()).filter(|&edge| originals[edge].is_none());
+    for line in 0..linework.lines.len() {
+        let edges = 0..linework.lines[line].vertices.len() - 1;
+        let kept_edges = edges.filter(|&index| !originals.contains_key(&Edge { line, index }));
         for position in kept_edges.flat_map(|edge| [edge, edge + 1]) {
             if let Some(arms) = arms_by_vertex.get_mut(&linework.lines[line].vertices[position]) {
                 arms.push(Arm { level: level(line, position), line, position });

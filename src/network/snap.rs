@@ -3,7 +3,7 @@
 //!
 //! Each vertex first looks for its own snap in the linework as it was drawn. The snaps are then applied in order.
 
-use super::linework::{Insertion, Linework};
+use super::linework::{Insertion, Line, Linework};
 use crate::findings::{Findings, Kind};
 use crate::geometry::{self, EdgeIndex, Hit};
 use crate::graph::{Lists, UnionFind};
@@ -31,7 +31,7 @@ pub fn close_gaps(linework: &mut Linework, roads: &[Road], tolerance: Metres, fi
         findings.add(
             Kind::RecordSkipped,
             &road.source_id,
-            road.points[0],
+            linework.places[line.vertices[0]],
             "both of its ends snapped to one place",
         );
     }
@@ -110,31 +110,43 @@ struct Arm {
     is_end: bool,
 }
 
+/// A place where a line comes to a vertex. Its numbers are short, since each point of the map has one.
+#[derive(Clone, Copy)]
+struct Visit {
+    line: u32,
+    position: u32,
+}
+
 struct SnapFinder<'a> {
     linework: &'a Linework,
     roads: &'a [Road],
     /// By vertex.
-    arms: Lists<Arm>,
+    visits: Lists<Visit>,
     edges: EdgeIndex,
     tolerance: Metres,
 }
 
 impl<'a> SnapFinder<'a> {
     fn new(linework: &'a Linework, roads: &'a [Road], tolerance: Metres) -> Self {
-        let arms = linework.lines.iter().enumerate().flat_map(|(index, line)| {
-            let arm = move |position: usize, neighbour: usize| {
-                let arm = Arm {
-                    line: index,
-                    toward: line.vertices[neighbour],
-                    level: line.level_at(roads, position),
-                    is_end: line.ends_at(position),
-                };
-                (line.vertices[position], arm)
-            };
-            (1..line.vertices.len()).flat_map(move |end| [arm(end - 1, end), arm(end, end - 1)])
+        let visits = (0..).zip(&linework.lines).flat_map(|(line, Line { vertices, .. })| {
+            (0..).zip(vertices).map(move |(position, &vertex)| (vertex, Visit { line, position }))
         });
-        let arms = Lists::grouped(linework.places.len(), arms);
-        Self { linework, roads, arms, edges: linework.edge_index(), tolerance }
+        let visits = Lists::grouped(linework.places.len(), visits);
+        Self { linework, roads, visits, edges: linework.edge_index(), tolerance }
+    }
+
+    fn arms(&self, vertex: usize) -> impl Iterator<Item = Arm> {
+        self.visits[vertex].iter().flat_map(move |visit| {
+            let line = &self.linework.lines[visit.line as usize];
+            let position = visit.position as usize;
+            let neighbours = position.checked_sub(1).into_iter().chain([position + 1]);
+            neighbours.filter_map(|neighbour| line.vertices.get(neighbour)).map(move |&toward| Arm {
+                line: visit.line as usize,
+                toward,
+                level: line.level_at(self.roads, position),
+                is_end: line.ends_at(position),
+            })
+        })
     }
 
     fn all_snaps(&self) -> Vec<Snap> {
@@ -192,7 +204,7 @@ impl<'a> SnapFinder<'a> {
             overlaps || matches!(target, Target::Vertex(_))
         };
         let level = self.linework.lines[hit.edge.line].level_between_ends(self.roads);
-        let is_on_same_level = self.arms[vertex].iter().any(|arm| arm.level == level);
+        let is_on_same_level = self.arms(vertex).any(|arm| arm.level == level);
         // A bridge meets the ground at its ends.
         let meets_an_end = matches!(target, Target::Vertex(other) if self.is_end(other));
         !would_collapse && is_meant_to_meet && (is_on_same_level || meets_an_end)
@@ -201,16 +213,14 @@ impl<'a> SnapFinder<'a> {
     /// Whether a snap would join two carriageways that run side by side.
     fn would_fuse_carriageways(&self, snap: &Snap) -> bool {
         let target_bearings: Vec<f64> = match snap.target {
-            Target::Vertex(other) => {
-                self.arms[other].iter().map(|arm| self.bearing(other, arm.toward)).collect()
-            }
+            Target::Vertex(other) => self.arms(other).map(|arm| self.bearing(other, arm.toward)).collect(),
             Target::Edge([a, b]) => vec![self.bearing(a, b), self.bearing(b, a)],
         };
         let is_beside_target = |arm: &Arm| {
             let bearing = self.bearing(snap.vertex, arm.toward);
             target_bearings.iter().any(|&other| geometry::turn_angle(bearing, other).abs() < PARALLEL_DEGREES)
         };
-        let arms = &self.arms[snap.vertex];
+        let arms: Vec<_> = self.arms(snap.vertex).collect();
         let touches = snap.hit.distance <= ROUNDING;
         // A ramp that merges at a flat angle ends on a road that goes on. A carriageway does not.
         let merges = arms.len() == 1 && target_bearings.len() > 1 && snap.hit.distance <= MAX_MERGE_GAP;
@@ -219,7 +229,7 @@ impl<'a> SnapFinder<'a> {
 
     /// Whether some line through a vertex has the direction of an edge, or the opposite one.
     fn is_collinear(&self, vertex: usize, [a, b]: [usize; 2]) -> bool {
-        self.arms[vertex].iter().any(|arm| {
+        self.arms(vertex).any(|arm| {
             let angle = geometry::turn_angle(self.bearing(vertex, arm.toward), self.bearing(a, b)).abs();
             angle.min(180.0 - angle) < COLLINEAR_DEGREES
         })
@@ -230,7 +240,7 @@ impl<'a> SnapFinder<'a> {
         let mut found = vec![(start, Metres(0.0))];
         let mut next = 0;
         while let Some(&(vertex, distance_so_far)) = found.get(next) {
-            for arm in &self.arms[vertex] {
+            for arm in self.arms(vertex) {
                 let distance = distance_so_far + self.distance(vertex, arm.toward);
                 if distance <= max_distance && !found.iter().any(|&(known, _)| known == arm.toward) {
                     found.push((arm.toward, distance));
@@ -242,7 +252,7 @@ impl<'a> SnapFinder<'a> {
     }
 
     fn line_ending_at(&self, vertex: usize) -> Option<usize> {
-        self.arms[vertex].iter().find(|arm| arm.is_end).map(|arm| arm.line)
+        self.arms(vertex).find(|arm| arm.is_end).map(|arm| arm.line)
     }
 
     fn is_end(&self, vertex: usize) -> bool {

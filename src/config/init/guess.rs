@@ -2,6 +2,7 @@
 
 use super::classes::{self, Classification};
 use super::columns::Column;
+use super::map_supply::MapSupply;
 use super::render::{GuessedKey, quoted};
 use super::{Options, fields};
 use crate::config::load::Config;
@@ -61,7 +62,7 @@ pub struct Guess {
 
 impl Guess {
     /// Reads the maps, and guesses what their tags or fields can tell.
-    pub fn read(options: &Options, findings: &mut Findings) -> Result<(Self, Map)> {
+    pub fn read(options: &Options, findings: &mut Findings) -> Result<(Self, MapSupply)> {
         let mut guess = Self {
             first_map: options.maps.first().cloned().unwrap_or_default(),
             files: options.maps.iter().map(|path| absolute_map_path(path)).collect::<Result<_>>()?,
@@ -71,7 +72,8 @@ impl Guess {
             trucks_are_guessed: options.trucks.is_none(),
             ..Self::default()
         };
-        let map = guess.to_config(&[])?.read_map(findings)?;
+        let config = guess.to_config(&[])?;
+        let map = config.read_map(findings)?;
         match &map {
             Map::Osm(roads) => {
                 guess.units = osm_units(roads);
@@ -79,7 +81,7 @@ impl Guess {
             }
             Map::Layer(layer) => guess.examine_layer(layer),
         }
-        Ok((guess, map))
+        Ok((guess, MapSupply::new(config, map)))
     }
 
     fn examine_layer(&mut self, layer: &Layer) {
@@ -108,12 +110,13 @@ impl Guess {
 
     /// Makes the guesses that need a network: whether crossings are junctions, and how many trucks.
     /// Returns the network that the guess then stands for.
-    pub fn refine(&mut self, map: &Map) -> Result<Network> {
+    pub fn refine(&mut self, map: &mut MapSupply) -> Result<Network> {
         let mut trial = self.build_trial(map)?;
-        if matches!(map, Map::Layer(_)) && trial.has_too_many_overpasses() {
+        if map.is_layer && trial.has_too_many_overpasses() {
             let reason =
                 format!("{} crossings share no vertex, too many to be overpasses", trial.unjoined_crossings);
             self.road_keys.push(GuessedKey::new("crossings", quoted("join"), &reason));
+            drop(trial);
             trial = self.build_trial(map)?;
         }
         if self.trucks_are_guessed {
@@ -122,11 +125,11 @@ impl Guess {
         Ok(trial.network)
     }
 
-    fn build_trial(&self, map: &Map) -> Result<Trial> {
+    fn build_trial(&self, map: &mut MapSupply) -> Result<Trial> {
         let mut config = self.to_config(&[])?;
         // These findings are not shown: a run builds its own network, and finds them again.
         let mut findings = Findings::default();
-        let (network, _) = config.build_network(map.clone(), &mut findings)?;
+        let (network, _) = config.build_network(map.copy()?, &mut findings)?;
         let unjoined_crossings = findings.counts().get(&Kind::DoubtfulCrossing).copied().unwrap_or(0);
         Ok(Trial { config, network, unjoined_crossings })
     }

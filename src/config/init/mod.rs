@@ -8,6 +8,7 @@ mod columns;
 mod fields;
 mod guess;
 mod levels;
+mod map_supply;
 mod oneway;
 mod priorities;
 mod render;
@@ -43,8 +44,8 @@ pub fn pipeline_text(
     findings: &mut Findings,
     place_depots: impl FnOnce(&Config, Network, &mut Findings) -> Result<Network>,
 ) -> Result<String> {
-    let (mut guess, map) = Guess::read(options, findings)?;
-    let network = guess.refine(&map)?;
+    let (mut guess, mut map) = Guess::read(options, findings)?;
+    let network = guess.refine(&mut map)?;
     if guess.depots.is_empty() {
         let centre = central_place(&network).ok_or_else(|| {
             Error::in_file(&guess.first_map, "no truck can drive out and back on any road of this map")
@@ -67,11 +68,11 @@ pub fn pipeline_text(
 
 /// The guessed pipeline, and the map that was read for it. A warning lists the guesses.
 pub fn guess_config(options: &Options, findings: &mut Findings) -> Result<(Config, Map)> {
-    let (mut guess, map) = Guess::read(options, findings)?;
+    let (mut guess, mut map) = Guess::read(options, findings)?;
     // With no depot nothing is planned, so the number of trucks does not matter.
     let needs_truck_count = guess.trucks_are_guessed && !options.depots.is_empty();
-    if matches!(map, Map::Layer(_)) || needs_truck_count {
-        guess.refine(&map)?;
+    if map.is_layer || needs_truck_count {
+        guess.refine(&mut map)?;
     }
 
     let keys = guess.road_keys.iter().chain(&guess.field_keys);
@@ -88,7 +89,7 @@ pub fn guess_config(options: &Options, findings: &mut Findings) -> Result<(Confi
     if let Some(caution) = guess.caution {
         findings.warn(caution);
     }
-    Ok((guess.to_config(&options.overrides)?, map))
+    Ok((guess.to_config(&options.overrides)?, map.take()?))
 }
 
 /// The possible depot site that is nearest to the middle of them all.

@@ -18,6 +18,12 @@ pub type Result<T> = std::result::Result<T, Error>;
 /// A known name is offered for a mistyped one if their Jaro-Winkler similarity is above this.
 const LIKELY_TYPO_SIMILARITY: f64 = 0.8;
 
+/// An excerpt shows at most this many characters before the fault, and as many from there on.
+const EXCERPT_REACH: usize = 120;
+/// A message may quote any amount of input, and is cut in the middle beyond this many characters.
+const LONGEST_MESSAGE: usize = 800;
+const ELLIPSIS: char = '…';
+
 /// Why nothing was written. Its text names the file, the place and the cure.
 #[derive(Debug)]
 pub struct Error {
@@ -58,8 +64,11 @@ pub(crate) enum Location {
 #[derive(Debug)]
 pub(crate) struct Excerpt {
     line: usize,
+    /// That of the fault, in characters from 1.
+    column: usize,
+    /// The line, or as much of it as lies near the fault.
     text: String,
-    /// In characters, counted from 0.
+    /// In characters of `text`, counted from 0.
     underlined: Range<usize>,
 }
 
@@ -128,7 +137,7 @@ impl fmt::Display for Error {
         if let Some(location) = &self.location {
             write!(out, "{location}: ")?;
         }
-        out.write_str(&self.message)?;
+        out.write_str(&abridged(&self.message))?;
         if let Some(Location::Excerpt { excerpt, .. }) = self.location.as_deref() {
             write!(out, "\n{excerpt}")?;
         }
@@ -147,9 +156,9 @@ impl fmt::Display for Location {
             Self::File(path) => write!(out, "{}", path.display()),
             Self::Line { path, line } => write!(out, "{}:{line}", path.display()),
             Self::Excerpt { path, excerpt } => {
-                write!(out, "{}:{}:{}", path.display(), excerpt.line, excerpt.underlined.start + 1)
+                write!(out, "{}:{}:{}", path.display(), excerpt.line, excerpt.column)
             }
-            Self::Override(assignment) => write!(out, "--set {assignment}"),
+            Self::Override(assignment) => write!(out, "--set {}", abridged(assignment)),
         }
     }
 }
@@ -162,15 +171,42 @@ impl Excerpt {
         let (before, after) = text.split_at(text.floor_char_boundary(span.start));
         let line_before = before.rsplit('\n').next().unwrap_or_default();
         let line_after = after.lines().next().unwrap_or_default();
-        let column = line_before.chars().count();
-        let width = line_after[..line_after.floor_char_boundary(span.len())].chars().count().max(1);
+        let characters_before = line_before.chars().count();
+        let shown_before = last_characters(line_before, EXCERPT_REACH);
+        let shown_after = first_characters(line_after, EXCERPT_REACH);
+        let start = shown_before.chars().count();
+        let width = shown_after[..shown_after.floor_char_boundary(span.len())].chars().count().max(1);
         Self {
             line: before.matches('\n').count() + 1,
+            column: characters_before + 1,
             // A tab would shift the text against its underline.
-            text: format!("{line_before}{line_after}").replace('\t', " "),
-            underlined: column..column + width,
+            text: format!("{shown_before}{shown_after}").replace('\t', " "),
+            underlined: start..start + width,
         }
     }
+}
+
+/// The start of a text, with an ellipsis if there is more.
+fn first_characters(text: &str, count: usize) -> String {
+    text.char_indices()
+        .nth(count)
+        .map_or_else(|| text.to_owned(), |(end, _)| format!("{}{ELLIPSIS}", &text[..end]))
+}
+
+/// The end of a text, with an ellipsis if there is more.
+fn last_characters(text: &str, count: usize) -> String {
+    let last_dropped = text.char_indices().nth_back(count);
+    last_dropped.map_or_else(
+        || text.to_owned(),
+        |(at, dropped)| format!("{ELLIPSIS}{}", &text[at + dropped.len_utf8()..]),
+    )
+}
+
+fn abridged(text: &str) -> String {
+    if text.chars().nth(LONGEST_MESSAGE).is_none() {
+        return text.to_owned();
+    }
+    format!("{} {}", first_characters(text, LONGEST_MESSAGE / 2), last_characters(text, LONGEST_MESSAGE / 2))
 }
 
 impl fmt::Display for Excerpt {
@@ -230,5 +266,18 @@ mod tests {
             "  help: add one",
         ];
         assert_eq!(error.to_string(), expected.join("\n"));
+    }
+
+    #[test]
+    fn a_long_line_and_a_long_message_are_cut_around_what_matters() {
+        let filler = "é".repeat(100_000);
+        let excerpt = Excerpt::new(&format!("{filler}!{filler}"), filler.len()..filler.len() + 1);
+        let error =
+            Error::input(format!("`{filler}` is odd")).at(Location::Excerpt { path: "a".into(), excerpt });
+        let text = error.to_string();
+        let [message, quoted, underline] = *Vec::from_iter(text.lines()).as_array().unwrap();
+        assert!(message.starts_with("a:1:100001: `é") && message.ends_with("é` is odd"));
+        assert_eq!(quoted.chars().position(|c| c == '!'), underline.chars().position(|c| c == '^'));
+        assert!(text.chars().count() < 1300);
     }
 }

@@ -23,6 +23,10 @@ pub const OSM_OBJECT_PARTS: usize = 1_000_000;
 pub const OSM_OBJECTS: usize = 200_000_000;
 /// The features of one layer.
 pub const FEATURES: usize = 5_000_000;
+/// A reader that has kept so many objects or features stops to count all of the file's. So a file beyond
+/// the limit is refused before it fills the memory, and one of a usual size is read only once.
+pub const OSM_OBJECTS_BEFORE_COUNTING: usize = 5_000_000;
+pub const FEATURES_BEFORE_COUNTING: usize = 2_000_000;
 /// The fields of one layer.
 pub const FIELDS: usize = 2000;
 /// The files in one zip.
@@ -33,8 +37,9 @@ pub const TRUCKS: usize = 10_000;
 /// The bytes that a compressed file may unpack to, however small it is.
 const MIN_UNPACKED: u64 = 64 * MIB;
 
-/// The bytes that a compressed OpenStreetMap XML file may unpack to. Real maps pack to a twentieth.
-pub fn unpacked_xml(packed_bytes: u64) -> u64 {
+/// The bytes that a file may grow to as it is read: compressed XML, the tags and nodes in PBF, or the rows of
+/// a GeoPackage's view. Real maps grow twenty times at most.
+pub fn unpacked(packed_bytes: u64) -> u64 {
     const MAX_RATIO: u64 = 100;
     packed_bytes.saturating_mul(MAX_RATIO).max(MIN_UNPACKED)
 }

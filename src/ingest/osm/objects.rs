@@ -83,12 +83,26 @@ impl Extract {
         self.relations.append(&mut other.relations);
     }
 
-    pub fn check_size(&self, path: &Path, max_objects: usize) -> Result<()> {
-        if self.nodes.len() + self.ways.len() + self.relations.len() > max_objects {
-            return Err(limits::exceeded(path, format!("it holds more than {max_objects} objects")));
-        }
-        Ok(())
+    pub fn object_count(&self) -> usize {
+        self.nodes.len() + self.ways.len() + self.relations.len()
     }
+}
+
+pub(super) fn check_object_count(path: &Path, count: usize, max_objects: usize) -> Result<()> {
+    if count > max_objects {
+        return Err(limits::exceeded(path, format!("it holds more than {max_objects} objects")));
+    }
+    Ok(())
+}
+
+/// `parts` counts the nodes, tags and members of the object.
+pub(super) fn check_part_count(path: &Path, id: i64, parts: usize) -> Result<()> {
+    if parts > limits::OSM_OBJECT_PARTS {
+        let problem =
+            format!("object {id} has more than {} nodes, tags or members", limits::OSM_OBJECT_PARTS);
+        return Err(limits::exceeded(path, problem));
+    }
+    Ok(())
 }
 
 /// Objects sorted by id. This takes less memory than a hash map, and has a fixed order.

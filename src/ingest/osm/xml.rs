@@ -1,6 +1,9 @@
 //! The XML format, plain, gzipped or bzipped, as the API, Overpass and JOSM write it.
 
-use super::objects::{Extract, Member, MemberKind, Node, Object, Relation, Way, is_restriction, is_road};
+use super::objects::{
+    Extract, Member, MemberKind, Node, Object, Relation, Way, check_object_count, check_part_count,
+    is_restriction, is_road,
+};
 use crate::error::{Error, Result};
 use crate::{geometry, limits, text};
 use geo::Coord;
@@ -12,11 +15,41 @@ use std::fmt::Display;
 use std::io::{BufRead, BufReader, Cursor, Read};
 use std::path::Path;
 
+const OBJECT_ELEMENTS: [&str; 3] = ["node", "way", "relation"];
+
 pub(super) fn read(path: &Path) -> Result<Extract> {
+    let mut parser = Parser::default();
+    let mut is_counted = false;
+    for_each_tag(path, |event, offset| {
+        parser.take(event).map_err(|cause| damaged(path, offset, cause))?;
+        let PartialObject { id, tags, nodes, members, .. } = &parser.current;
+        check_part_count(path, *id, tags.len() + nodes.len() + members.len())?;
+        if !is_counted && parser.extract.object_count() > limits::OSM_OBJECTS_BEFORE_COUNTING {
+            is_counted = true;
+            count_objects(path)?;
+        }
+        Ok(())
+    })?;
+    Ok(parser.extract)
+}
+
+/// Fails if the file holds too many objects. It keeps none of them.
+fn count_objects(path: &Path) -> Result<()> {
+    let mut count = 0;
+    for_each_tag(path, |event, _| {
+        if let Event::Start(element) | Event::Empty(element) = event {
+            count += usize::from(OBJECT_ELEMENTS.contains(&element.name().0));
+        }
+        check_object_count(path, count, limits::OSM_OBJECTS)
+    })
+}
+
+/// Calls `visit` with each start tag, end tag and empty element, and the byte at which it starts.
+fn for_each_tag(path: &Path, mut visit: impl FnMut(&Event, u64) -> Result<()>) -> Result<()> {
     let Content { stream, max_bytes } = open(path)?;
     let mut reader = Reader::from_reader(stream.take(0));
     let mut buffer = Vec::new();
-    let mut parser = Parser::default();
+    let mut depth = 0_usize;
     loop {
         let offset = reader.buffer_position();
         buffer.clear();
@@ -30,25 +63,20 @@ pub(super) fn read(path: &Path) -> Result<Extract> {
         if offset > max_bytes {
             return Err(limits::too_large(path, "it unpacks to", max_bytes));
         }
-        parser.check_limits(path, offset)?;
-
-        match event.map_err(|cause| damaged(path, offset, cause))? {
-            Event::Start(element) => {
-                parser.depth += 1;
-                parser.start_element(&element).map_err(|cause| damaged(path, offset, cause))?;
-            }
-            Event::Empty(element) => {
-                parser.start_element(&element).map_err(|cause| damaged(path, offset, cause))?;
-                parser.end_element(element.name().0);
-            }
-            Event::End(element) => {
-                parser.depth = parser.depth.saturating_sub(1);
-                parser.end_element(element.name().0);
-            }
-            Event::Eof if parser.depth > 0 => return Err(damaged(path, offset, "it ends before `</osm>`")),
-            Event::Eof => return Ok(parser.extract),
-            _ => {}
+        let event = event.map_err(|cause| damaged(path, offset, cause))?;
+        match event {
+            Event::Start(_) => depth += 1,
+            Event::End(_) => depth = depth.saturating_sub(1),
+            Event::Empty(_) => {}
+            Event::Eof if depth > 0 => return Err(damaged(path, offset, "it ends before `</osm>`")),
+            Event::Eof => return Ok(()),
+            _ => continue,
         }
+        if depth > limits::NESTING {
+            let problem = format!("near byte {offset} its XML is nested more than {} deep", limits::NESTING);
+            return Err(limits::exceeded(path, problem));
+        }
+        visit(&event, offset)?;
     }
 }
 
@@ -70,7 +98,7 @@ fn open(path: &Path) -> Result<Content> {
     const BZIP2_MAGIC: &[u8] = b"BZh";
     let unreadable = |cause: std::io::Error| Error::unreadable(path, &cause);
     let (file, length) = limits::open(path, limits::STREAMED_FILE)?;
-    let max_bytes = limits::unpacked_xml(length);
+    let max_bytes = limits::unpacked(length);
     let mut file = BufReader::new(file);
     let start = file.fill_buf().map_err(unreadable)?;
     let mut stream: Box<dyn BufRead> = if start.starts_with(GZIP_MAGIC) {
@@ -99,8 +127,6 @@ fn open(path: &Path) -> Result<Content> {
 struct Parser {
     extract: Extract,
     current: PartialObject,
-    /// How many elements are open.
-    depth: usize,
 }
 
 /// The node, way or relation whose children are being read.
@@ -117,25 +143,23 @@ struct PartialObject {
 }
 
 impl Parser {
-    fn check_limits(&self, path: &Path, offset: u64) -> Result<()> {
-        if self.depth > limits::NESTING {
-            let problem = format!("near byte {offset} its XML is nested more than {} deep", limits::NESTING);
-            return Err(limits::exceeded(path, problem));
+    fn take(&mut self, event: &Event) -> std::result::Result<(), ElementFault> {
+        if let Event::Start(element) | Event::Empty(element) = event {
+            self.start_element(element)?;
         }
-        let PartialObject { id, tags, nodes, members, .. } = &self.current;
-        if tags.len() + nodes.len() + members.len() > limits::OSM_OBJECT_PARTS {
-            let problem =
-                format!("object {id} has more than {} nodes, tags or members", limits::OSM_OBJECT_PARTS);
-            return Err(limits::exceeded(path, problem));
+        match event {
+            Event::Empty(element) => self.end_element(element.name().0),
+            Event::End(element) => self.end_element(element.name().0),
+            _ => {}
         }
-        self.extract.check_size(path, limits::OSM_OBJECTS)
+        Ok(())
     }
 
     fn start_element(&mut self, element: &BytesStart) -> std::result::Result<(), ElementFault> {
         let attributes = XmlAttributes::of(element)?;
         let current = &mut self.current;
         match element.name().0 {
-            "node" | "way" | "relation" => {
+            name if OBJECT_ELEMENTS.contains(&name) => {
                 *current = PartialObject {
                     id: attributes.id("id")?,
                     version: attributes.get("version").parse().unwrap_or(0),

@@ -21,11 +21,31 @@ use std::io::{self, BufReader};
 use std::path::Path;
 use stream::TextStream;
 
-/// A file may hold many JSON documents, since some tools write one feature a line with no collection around them.
+/// This limit is serde_json's own.
+const JSON_NESTING: usize = 128;
+
 pub(super) fn read(path: &Path) -> Result<RawLayer> {
+    collect(path, Purpose::Keep)
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Purpose {
+    Keep,
+    /// Only to find out whether the file is within the limits.
+    Count,
+}
+
+/// A file may hold many JSON documents, since some tools write one feature a line with no collection around them.
+fn collect(path: &Path, purpose: Purpose) -> Result<RawLayer> {
     let mut input = serde_json::Deserializer::from_reader(BufReader::new(TextStream::open(path)?));
-    let layer = RawLayer { fields: Vec::new(), features: Vec::new(), crs: StatedCrs::Wgs84ByDefault };
-    let mut collector = Collector { path, layer, known_fields: FxHashSet::default(), refusal: None };
+    let mut collector = Collector {
+        path,
+        purpose,
+        layer: RawLayer { fields: Vec::new(), features: Vec::new(), crs: StatedCrs::Wgs84ByDefault },
+        feature_count: 0,
+        known_fields: FxHashSet::default(),
+        refusal: None,
+    };
     let mut is_first = true;
     loop {
         match input.end() {
@@ -49,6 +69,12 @@ fn unreadable(path: &Path, cause: serde_json::Error) -> Error {
     if cause.is_io() {
         return Error::of_reading(path, io::Error::from(cause));
     }
+    if cause.to_string().starts_with("recursion limit") {
+        return limits::exceeded(
+            path,
+            format!("at line {} it is nested more than {JSON_NESTING} deep", cause.line()),
+        );
+    }
     Error::at_line(path, cause.line(), format!("this is not valid JSON: {cause}"))
         .cure("mend that place, or export the layer again")
 }
@@ -56,7 +82,9 @@ fn unreadable(path: &Path, cause: serde_json::Error) -> Error {
 /// The layer so far.
 struct Collector<'a> {
     path: &'a Path,
+    purpose: Purpose,
     layer: RawLayer,
+    feature_count: usize,
     /// In lower case.
     known_fields: FxHashSet<String>,
     /// Why the reading was stopped. serde's own error can hold only a text.
@@ -65,24 +93,30 @@ struct Collector<'a> {
 
 impl Collector<'_> {
     fn add<E: de::Error>(&mut self, members: Members) -> std::result::Result<(), E> {
-        let Members { id, properties, geometry, own_geometry } = members;
-        let RawLayer { fields, features, .. } = &mut self.layer;
-        for name in properties.keys().map(|name| name.trim()) {
+        self.refusal = self.check(&members).err();
+        if self.refusal.is_some() {
+            return Err(E::custom("a limit is exceeded"));
+        }
+        if self.purpose == Purpose::Keep {
+            self.layer.features.push(members.into_feature(self.layer.features.len()));
+        }
+        Ok(())
+    }
+
+    /// Counts a feature and its fields.
+    fn check(&mut self, members: &Members) -> Result<()> {
+        self.feature_count += 1;
+        for name in members.properties.keys().map(|name| name.trim()) {
             if self.known_fields.insert(name.to_lowercase()) {
-                fields.push(name.to_owned());
+                self.layer.fields.push(name.to_owned());
             }
         }
-        features.push(Feature {
-            id: if id.is_empty() { features.len().to_string() } else { id },
-            attributes: properties.iter().map(|(name, value)| (name.trim(), value)).collect(),
-            shape: if own_geometry.has_content() {
-                own_geometry.into_shape()
-            } else {
-                geometry.unwrap_or_else(Shape::empty)
-            },
-        });
-        self.refusal = check_limits(self.path, features.len(), fields.len().max(properties.len())).err();
-        if self.refusal.is_some() { Err(E::custom("a limit is exceeded")) } else { Ok(()) }
+        // A pipe cannot be read twice.
+        let is_large = self.feature_count == limits::FEATURES_BEFORE_COUNTING && self.path.is_file();
+        if is_large && self.purpose == Purpose::Keep {
+            collect(self.path, Purpose::Count)?;
+        }
+        check_limits(self.path, self.feature_count, self.layer.fields.len().max(members.properties.len()))
     }
 }
 
@@ -96,6 +130,20 @@ struct Members {
 }
 
 impl Members {
+    /// `position` counts the features of the file from 0.
+    fn into_feature(self, position: usize) -> Feature {
+        let geometry = if self.own_geometry.has_content() {
+            Some(self.own_geometry.into_shape())
+        } else {
+            self.geometry
+        };
+        Feature {
+            id: if self.id.is_empty() { position.to_string() } else { self.id },
+            attributes: self.properties.iter().map(|(name, value)| (name.trim(), value)).collect(),
+            shape: geometry.unwrap_or_else(Shape::empty),
+        }
+    }
+
     fn read<'de, A: MapAccess<'de>>(
         &mut self,
         name: &str,

@@ -8,6 +8,7 @@ use crate::error::{Error, Result};
 use crate::findings::Findings;
 use crate::ingest::Attributes;
 use crate::{limits, text};
+use rusqlite::limits::Limit;
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, ErrorCode, OpenFlags, Row};
 use std::path::{Path, PathBuf};
@@ -22,6 +23,9 @@ const GEOMETRY_WORDS: [(&str, Wanted); 5] = [
     ("CURVE", Wanted::Lines),
 ];
 
+/// In bytes.
+const MIN_LONGEST_VALUE: u64 = 1 << 20;
+
 pub(super) fn read(
     path: &Path,
     wanted: Wanted,
@@ -29,13 +33,24 @@ pub(super) fn read(
     findings: &mut Findings,
 ) -> Result<RawLayer> {
     let unreadable = |cause: rusqlite::Error| database_error(path, &cause);
-    let (_, file_bytes) = limits::open(path, limits::STREAMED_FILE)?;
+    limits::open(path, limits::STREAMED_FILE)?;
     let database = Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_ONLY).map_err(unreadable)?;
+    // The rows may all be in the write-ahead log.
+    let file_bytes = paths(path).iter().filter_map(|part| part.metadata().ok()).map(|part| part.len()).sum();
+    let max_bytes = limits::unpacked(file_bytes);
     limit_steps(&database, file_bytes);
+    // No real value is longer than the file that holds it, and a view may make one of any length.
+    let longest_value = i32::try_from(file_bytes.max(MIN_LONGEST_VALUE)).unwrap_or(i32::MAX);
+    database.set_limit(Limit::SQLITE_LIMIT_LENGTH, longest_value).map_err(unreadable)?;
 
     let tables = feature_tables(&database).map_err(unreadable)?;
     let name = catalogue::choose(path, &tables, wanted, options)?;
-    let Table { layer, curved_features } = read_table(&database, name).map_err(unreadable)?;
+    check_limits(path, count_rows(&database, name).map_err(unreadable)?, 0)?;
+    let Table { layer, curved_features, bytes } =
+        read_table(&database, name, max_bytes).map_err(unreadable)?;
+    if bytes > max_bytes {
+        return Err(limits::too_large(path, "its rows come to", max_bytes));
+    }
     check_limits(path, layer.features.len(), layer.fields.len())?;
     if curved_features > 0 {
         findings.warn(format!(
@@ -63,6 +78,12 @@ pub(super) fn paths(path: &Path) -> Vec<PathBuf> {
 fn database_error(path: &Path, cause: &rusqlite::Error) -> Error {
     if cause.sqlite_error_code() == Some(ErrorCode::OperationInterrupted) {
         return limits::exceeded(path, "a view in it does not come to an end");
+    }
+    if cause.sqlite_error_code() == Some(ErrorCode::TooBig) {
+        return limits::exceeded(path, "a view in it makes a value that is longer than the file");
+    }
+    if cause.to_string().contains("too many columns") {
+        return limits::exceeded(path, format!("it has more than {} fields", limits::FIELDS));
     }
     Error::in_file(path, format!("it cannot be read as a GeoPackage: {cause}"))
         .cure("close it in other programs, or export it again")
@@ -132,28 +153,44 @@ struct Table {
     layer: RawLayer,
     /// How many features have circular arcs.
     curved_features: usize,
+    /// How much its attributes and geometries hold.
+    bytes: u64,
 }
 
-/// Stops at one feature more than the limit, so that the caller can tell that there are too many.
-fn read_table(database: &Connection, table: &str) -> rusqlite::Result<Table> {
+/// Stops at one more than the limit.
+fn count_rows(database: &Connection, table: &str) -> rusqlite::Result<usize> {
+    let query = format!("SELECT count(*) FROM (SELECT 1 FROM {} LIMIT ?1)", quoted(table));
+    database.query_row(&query, [limits::FEATURES + 1], |row| row.get(0))
+}
+
+fn quoted(name: &str) -> String {
+    format!("\"{}\"", name.replace('"', "\"\""))
+}
+
+/// Stops just beyond the limit on features or `max_bytes`, so that the caller can tell that it was passed.
+fn read_table(database: &Connection, table: &str, max_bytes: u64) -> rusqlite::Result<Table> {
     let geometry = geometry_column(database, table)?;
     let key = primary_key(database, table);
-    let mut query = database.prepare(&format!("SELECT * FROM \"{}\"", table.replace('"', "\"\"")))?;
+    let mut query = database.prepare(&format!("SELECT * FROM {}", quoted(table)))?;
     let geometry_index = query.column_index(&geometry.name)?;
     let columns = query.column_names().into_iter().map(str::to_owned).enumerate();
     let attribute_columns: Vec<_> = columns.filter(|&(index, _)| index != geometry_index).collect();
 
     let mut features = Vec::new();
     let mut curved_features = 0;
+    let mut bytes = 0;
     let mut rows = query.query([])?;
     while let Some(row) = rows.next()?
         && features.len() <= limits::FEATURES
+        && bytes <= max_bytes
     {
         let attributes = read_attributes(row, &attribute_columns)?;
+        bytes += attributes.bytes() as u64;
         let own_id = key.as_ref().and_then(|key| attributes.get(key));
         let id = own_id.map_or_else(|| features.len().to_string(), str::to_owned);
         let shape = match row.get_ref(geometry_index)? {
             ValueRef::Blob(blob) => {
+                bytes += blob.len() as u64;
                 let decoded = wkb::decode(blob);
                 curved_features += usize::from(decoded.has_arcs);
                 decoded.shape
@@ -163,7 +200,7 @@ fn read_table(database: &Connection, table: &str) -> rusqlite::Result<Table> {
         features.push(Feature { id, attributes, shape });
     }
     let fields = attribute_columns.iter().map(|(_, name)| name.clone()).collect();
-    Ok(Table { layer: RawLayer { fields, features, crs: geometry.crs }, curved_features })
+    Ok(Table { layer: RawLayer { fields, features, crs: geometry.crs }, curved_features, bytes })
 }
 
 /// `columns` has the index and the name of each column to read.

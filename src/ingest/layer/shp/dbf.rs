@@ -53,10 +53,11 @@ pub(super) fn read(
         None => CodePage::detect(path, texts(columns, &rows), cpg, header.language_byte, findings),
     };
     let names: Vec<_> = columns.iter().map(|column| code_page.decode(column.name)).collect();
-    let attributes = |row: &[u8]| {
-        let values = columns.iter().map(|column| column.value(row, code_page));
-        names.iter().zip(values).collect()
-    };
+    // A column of no width takes no room in the file, and must take no time.
+    let with_cells: Vec<_> =
+        names.iter().zip(columns).filter(|(_, column)| !column.span.is_empty()).collect();
+    let attributes =
+        |row: &[u8]| with_cells.iter().map(|(name, column)| (name, column.value(row, code_page))).collect();
     Ok(Table {
         fields: names.iter().map(|name| name.to_string()).collect(),
         rows: rows.iter().map(|row| (row[0] != DELETED).then(|| attributes(row))).collect(),
@@ -170,7 +171,8 @@ impl Column<'_> {
 
 /// Everything in the table that its encoding applies to: the character cells, then the names of the fields.
 fn texts<'a>(columns: &'a [Column], rows: &'a [&[u8]]) -> impl Iterator<Item = &'a [u8]> {
-    let text_columns = columns.iter().filter(|column| column.field_type == CHARACTER);
+    let text_columns =
+        columns.iter().filter(|column| column.field_type == CHARACTER && !column.span.is_empty());
     let cells = text_columns.flat_map(|column| rows.iter().map(|row| without_padding(column.cell(row))));
     cells.chain(columns.iter().map(|column| column.name))
 }

@@ -67,6 +67,10 @@ impl Config {
 
 fn syntax_error(cause: &toml::de::Error, text: &str, origin: &Origin) -> Error {
     let span = cause.span().unwrap_or(NOWHERE);
+    if cause.message().contains("recursion") {
+        let error = Error::input("lists or tables are nested too deeply here");
+        return error.cure("check that each bracket is closed").at(origin.location(span));
+    }
     Error::input(cause.message().trim_end().replace('\n', "; "))
         .cure(syntax_cure(line_at(text, span.start)))
         .at(origin.location(span))

@@ -7,7 +7,7 @@ use crate::text;
 use std::collections::BTreeSet;
 use toml::{Spanned, Table, Value};
 
-const MAX_COMBINATIONS: usize = 2000;
+const MAX_SCENARIOS: usize = 2000;
 const EXAMPLE: &str = "vary = { \"siting.open\" = [1, 2, 3] }";
 /// The key that says how many depots open.
 pub const DEPOT_COUNT_KEY: &str = "siting.open";
@@ -74,6 +74,7 @@ pub fn list(config: &Config) -> Result<Vec<Scenario>> {
     };
     let combinations = combinations(config, study)?;
     let named = &study.get_ref().scenario;
+    check_count(config, study, combinations.len() + named.len())?;
     config.check_names("study.scenario", named.iter().map(|scenario| &scenario.name))?;
     if combinations.is_empty() && named.is_empty() {
         let error = config.origin.at(study, "this study has no scenario");
@@ -108,10 +109,7 @@ fn combinations(config: &Config, study: &Spanned<Study>) -> Result<Vec<Vec<Chang
             let error = config.origin.at(study, format!("`{key}` has no list of values to vary over"));
             return Err(error.cure(format!("write it like `{EXAMPLE}`")));
         };
-        if combinations.len() * values.len() > MAX_COMBINATIONS {
-            let error = config.origin.at(study, format!("this makes more than {MAX_COMBINATIONS} scenarios"));
-            return Err(error.cure("vary fewer keys, or fewer values"));
-        }
+        check_count(config, study, combinations.len() * values.len())?;
         let mut extended = Vec::new();
         for combination in &combinations {
             for value in values {
@@ -123,6 +121,14 @@ fn combinations(config: &Config, study: &Spanned<Study>) -> Result<Vec<Vec<Chang
         combinations = extended;
     }
     Ok(combinations)
+}
+
+fn check_count(config: &Config, study: &Spanned<Study>, count: usize) -> Result<()> {
+    if count > MAX_SCENARIOS {
+        let error = config.origin.at(study, format!("this makes more than {MAX_SCENARIOS} scenarios"));
+        return Err(error.cure("vary fewer keys or fewer values, or split the study"));
+    }
+    Ok(())
 }
 
 /// Turns nested tables into dotted keys, so that `siting.open = 2` and `"siting.open" = 2` are the same.

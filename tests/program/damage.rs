@@ -214,6 +214,11 @@ fn what_is_too_large_is_refused_by_name() {
     let many_texts = gzip(format!("<a/>{spaces}").as_bytes()).repeat(70);
     assert_file_refused("notes.osm.gz", [opening, many_texts].concat(), "unpacks to more than");
 
+    // A PBF block holds each text once, however many objects use it.
+    let long_tag = format!("note={}", "x".repeat(MIB));
+    let repeated_tag = pbf::encode(&OsmMap::side_roads(&[long_tag.as_str(); 70]), pbf::Variant::default());
+    assert_file_refused("bomb.osm.pbf", repeated_tag, "unpacks to more than");
+
     let workspace = tiny_plan();
     let mut padded_shapes = workspace.read_bytes("whole/trucks/van-1.shp");
     padded_shapes.resize(65 * MIB, 0);
@@ -228,8 +233,12 @@ fn what_is_too_large_is_refused_by_name() {
 fn what_is_nested_too_deeply_is_refused_by_name() {
     let brackets = "[".repeat(100_000);
     assert_file_refused("deep.osm", "<a>".repeat(1000), "nested more than 32 deep");
-    assert_file_refused("deep.geojson", &brackets, "recursion limit");
-    assert_file_refused("deep.toml", format!("a = {brackets}"), "deep.toml:1");
+    assert_file_refused(
+        "deep.geojson",
+        format!(r#"{{"coordinates":{brackets}"#),
+        "nested more than 128 deep",
+    );
+    assert_file_refused("deep.toml", format!("a = {brackets}"), "nested too deeply");
 
     let workspace = Workspace::with_version_one_files();
     let long_condition = format!("drive = 'LANES = 1{}'", "+1".repeat(50_000));
@@ -261,4 +270,15 @@ fn a_geopackage_that_is_too_deep_or_endless_is_refused_by_name() {
             SELECT i, NULL AS geom FROM n WHERE i < 0";
     database.execute_batch(endless_view).unwrap();
     build_network().assert_refused(&["plan.gpkg", "does not come to an end"]);
+
+    for (value, problem) in
+        [("hex(zeroblob(400000))", "its rows come to"), ("hex(zeroblob(1e8))", "longer than the file")]
+    {
+        let rows = "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n LIMIT 1000)";
+        let view = format!(
+            "DROP VIEW network; CREATE VIEW network AS {rows} SELECT {value} AS a, NULL AS geom FROM n"
+        );
+        database.execute_batch(&view).unwrap();
+        build_network().assert_refused(&["plan.gpkg", problem]);
+    }
 }

@@ -218,6 +218,7 @@ fn a_mistake_in_any_scenario_is_refused_before_the_first_is_planned() {
             "vary = { 'pin.a.truck' = ['plow-1', 'lorry-1'] }\n[[pin]]\nname = 'a'\nwhere = 'true'",
             "`lorry-1`",
         ),
+        (&"[[study.scenario]]\nname = 'a'\n".repeat(2001), "more than 2000 scenarios"),
         ("", "no scenario"),
     ] {
         let workspace = Workspace::with_example("plow", &format!("[study]\n{keys}"));

@@ -120,6 +120,9 @@ mod tests {
     fn what_cannot_be_honoured_is_refused() {
         for (text, hint) in [
             ("lanes + 1 = 4", "not supported"),
+            (&format!("{} IN (1, 2)", "x".repeat(501)), "before IN"),
+            (&format!("lanes IN ({}1)", "1,".repeat(1 << 19)), "1 MiB"),
+            (&"(".repeat(60), "nested too deeply"),
             ("lanes = ", "cannot be read"),
             ("lanes = 3; DROP", "from `;`"),
             ("lanes:forward = 2", "double quotes"),

@@ -15,6 +15,12 @@ use sqlparser::tokenizer::Token;
 const MOST_TERMS: usize = 500;
 /// Any other operator can be chained as deep as AND can, so the tokens are limited too.
 const MOST_TOKENS: usize = 8 * MOST_TERMS;
+/// Each token takes some forty times its length in memory, before the tokens can be counted.
+const MOST_MEBIBYTES: usize = 1;
+/// How deep brackets and NOTs may be nested.
+const DEEPEST: usize = 50;
+/// In bytes. What stands before IN is copied for each item of the list.
+const LONGEST_BEFORE_IN: usize = 500;
 /// All text compares in any letter case, so `upper` and `lower` are a `coalesce` of one value.
 const FUNCTIONS: [&str; 3] = ["coalesce", "upper", "lower"];
 
@@ -26,6 +32,12 @@ pub enum ConditionError {
     TrailingText { token: String },
     #[error("a condition may join {MOST_TERMS} terms at most; list many values with IN (...)")]
     TooLong,
+    #[error("a condition may be {MOST_MEBIBYTES} MiB long at most; mark the roads in a field of the map")]
+    TooManyBytes,
+    #[error("this condition is nested too deeply, beyond {DEEPEST} levels; leave out needless brackets")]
+    TooDeep,
+    #[error("what stands before IN may be {LONGEST_BEFORE_IN} characters long at most")]
+    TooLongBeforeIn,
     #[error("a name with a colon needs double quotes, as in \"lanes:forward\"")]
     StrayColon,
     #[error("a name with a colon needs double quotes: \"{name}\"")]
@@ -48,15 +60,24 @@ impl Diagnostic for ConditionError {
 
 impl From<ParserError> for ConditionError {
     fn from(cause: ParserError) -> Self {
-        Self::Syntax { cause: cause.to_string().replace("sql parser error: ", "") }
+        match cause {
+            ParserError::RecursionLimitExceeded => Self::TooDeep,
+            cause => Self::Syntax { cause: cause.to_string().replace("sql parser error: ", "") },
+        }
     }
 }
 
 type Result<T> = std::result::Result<T, ConditionError>;
 
 pub fn parse(sql: &str) -> Result<Predicate> {
-    let mut parser = Parser::new(&GenericDialect).try_with_sql(sql)?;
-    if count_joins(sql) > MOST_TERMS || count_tokens(&parser) > MOST_TOKENS {
+    if count_joins(sql) > MOST_TERMS {
+        return Err(ConditionError::TooLong);
+    }
+    if sql.len() > MOST_MEBIBYTES << 20 {
+        return Err(ConditionError::TooManyBytes);
+    }
+    let mut parser = Parser::new(&GenericDialect).with_recursion_limit(DEEPEST).try_with_sql(sql)?;
+    if count_tokens(&parser) > MOST_TOKENS {
         return Err(ConditionError::TooLong);
     }
     let expression = parser.parse_expr()?;
@@ -105,6 +126,9 @@ fn predicate(expression: &Expr) -> Result<Predicate> {
             _ => return Err(unsupported(expression)),
         },
         Expr::In { expr, target: InTarget::List(list), negated, .. } => {
+            if expr.to_string().len() > LONGEST_BEFORE_IN {
+                return Err(ConditionError::TooLongBeforeIn);
+            }
             let equalities = list.iter().map(|item| compare(expr, Comparison::Equal, item));
             Predicate::Any(equalities.collect::<Result<_>>()?).negated_if(*negated)
         }

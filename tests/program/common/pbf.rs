@@ -49,7 +49,11 @@ fn string_table(map: &OsmMap) -> Vec<&str> {
     let relation_tags = map.relations.iter().flat_map(|relation| &relation.tags);
     let mut strings = vec!["", "from", "via", "to"];
     for (key, value) in node_tags.chain(way_tags).chain(relation_tags) {
-        strings.extend([key.as_str(), value.as_str()]);
+        for text in [key.as_str(), value.as_str()] {
+            if !strings.contains(&text) {
+                strings.push(text);
+            }
+        }
     }
     strings
 }

@@ -1,5 +1,6 @@
 //! Reads a [`PriorPlan`]: from a plan folder, with the edits made to its layers, or from other files.
 
+use super::folder::may_be_a_file;
 use super::summary::{self, Summary};
 use super::{PINS_FILE, folder, read, schedule};
 use crate::error::Result;
@@ -22,7 +23,7 @@ pub fn read(paths: &[PathBuf], options: &Options, findings: &mut Findings) -> Re
         nearby.filter_map(|path| Path::new(".").join(path).canonicalize().ok()).collect();
     let _locks: Vec<_> = folders.iter().map(|path| folder::lock_to_read(path)).collect();
     match paths {
-        [folder] if folder.join(summary::FILE_NAME).is_file() => read_folder(folder, options, findings),
+        [folder] if may_be_a_file(&folder.join(summary::FILE_NAME)) => read_folder(folder, options, findings),
         _ => {
             let name = paths.first().map(|path| path.display().to_string()).unwrap_or_default();
             Ok(PriorPlan::imported(name, Routes::read(paths, options, findings)?))
@@ -33,18 +34,18 @@ pub fn read(paths: &[PathBuf], options: &Options, findings: &mut Findings) -> Re
 /// Whether a folder was written by a command that makes a plan.
 pub fn holds_a_plan(folder: &Path) -> bool {
     let _lock = folder::lock_to_read(folder);
-    folder.join(summary::FILE_NAME).is_file() && folder.join(schedule::FILE_NAME).is_file()
+    [summary::FILE_NAME, schedule::FILE_NAME].iter().all(|name| may_be_a_file(&folder.join(name)))
 }
 
 /// Whether a plan folder has kept edits from earlier runs.
 pub fn has_pins(folder: &Path) -> bool {
-    folder.join(PINS_FILE).is_file()
+    may_be_a_file(&folder.join(PINS_FILE))
 }
 
 /// Whether a plan folder may hold edits, which is far quicker to tell than what they are.
 pub fn may_be_edited(folder: &Path) -> bool {
-    has_pins(folder)
-        || Summary::read(folder).is_ok_and(|summary| !changed_layers(folder, &summary).is_empty())
+    let is_as_written = |summary: Summary| changed_layers(folder, &summary).is_empty();
+    has_pins(folder) || !Summary::read(folder).is_ok_and(is_as_written)
 }
 
 /// The units that a plan folder's pipeline.toml prints in, or the default if it cannot be read.

@@ -24,9 +24,13 @@ fn intercept(_: Operation, _: &[&Path]) -> io::Result<()> {
 pub fn kind(path: &Path) -> io::Result<Option<FileType>> {
     match fs::symlink_metadata(path) {
         Ok(metadata) => Ok(Some(metadata.file_type())),
-        Err(cause) if matches!(cause.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => Ok(None),
+        Err(cause) if means_absent(&cause) => Ok(None),
         Err(cause) => Err(cause),
     }
+}
+
+pub fn means_absent(cause: &io::Error) -> bool {
+    matches!(cause.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory)
 }
 
 pub fn exists(path: &Path) -> io::Result<bool> {

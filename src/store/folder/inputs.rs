@@ -43,13 +43,12 @@ impl Inputs {
 
 /// The name within a folder of each path that leads into it, by whatever way.
 fn names_in<'a>(folder: &Path, paths: &'a BTreeSet<PathBuf>) -> impl Iterator<Item = String> + use<'a> {
-    let folder = folder.canonicalize().ok();
+    let resolve = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
+    let folder = resolve(folder);
     // A link depends both on itself and on the file that it leads to.
-    let link_itself = |path: &Path| {
-        let parent = Path::new(".").join(path.parent()?);
-        Some(parent.canonicalize().ok()?.join(path.file_name()?))
-    };
-    let resolved = paths.iter().flat_map(move |path| [path.canonicalize().ok(), link_itself(path)]).flatten();
+    let link_itself =
+        move |path: &Path| Some(resolve(&Path::new(".").join(path.parent()?))?.join(path.file_name()?));
+    let resolved = paths.iter().flat_map(move |path| [resolve(path), link_itself(path)]).flatten();
     resolved.filter_map(move |path| {
         Some(path.strip_prefix(folder.as_ref()?).ok()?.to_string_lossy().replace(MAIN_SEPARATOR, "/"))
     })

@@ -3,7 +3,7 @@
 use super::disk;
 use std::collections::BTreeMap;
 use std::fs::{self, File};
-use std::io::{self, ErrorKind};
+use std::io;
 use std::path::{Component, Path};
 
 /// Lists the files, one a line.
@@ -131,9 +131,7 @@ impl Manifest {
 pub fn read_lines(path: &Path) -> io::Result<Vec<String>> {
     match fs::read(path) {
         Ok(bytes) => Ok(String::from_utf8_lossy(&bytes).lines().map(str::to_owned).collect()),
-        Err(cause) if matches!(cause.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
-            Ok(Vec::new())
-        }
+        Err(cause) if disk::means_absent(&cause) => Ok(Vec::new()),
         Err(cause) => Err(cause),
     }
 }

@@ -163,9 +163,14 @@ pub fn in_doubt(path: &Path, names: impl Iterator<Item = String>) -> Vec<String>
     let is_in_doubt = |name: &String| {
         // A file that stayed as a map belongs to an earlier output.
         let is_of_this_output = written.record(name) != Some(Record::Map);
-        is_of_this_output && path.join(name).is_file() && !written.is_unchanged(path, name)
+        is_of_this_output && may_be_a_file(&path.join(name)) && !written.is_unchanged(path, name)
     };
     names.filter(is_in_doubt).collect()
+}
+
+/// False only if it is sure that there is no such file. An error of the disk must not pass for a plan with no edits.
+pub fn may_be_a_file(path: &Path) -> bool {
+    std::fs::metadata(path).map_or_else(|cause| !disk::means_absent(&cause), |file| file.is_file())
 }
 
 /// The error for an output file or folder that the system refuses.

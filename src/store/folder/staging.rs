@@ -127,12 +127,13 @@ impl<'a> Folder<'a> {
         }
         new.write(&staging.files()).map_err(failed)?;
         backup::ask_to_keep(&staging.0, replacement.names_to_keep()).map_err(failed)?;
+        let incoming = disk::names_under(&staging.files()).map_err(failed)?;
         if replacement.replaces_an_output() {
-            prepare_to_replace(path, &staging.files())?;
+            prepare_to_replace(path, &staging.files(), &incoming)?;
         }
 
         let transaction = Transaction::begin(path, &staging.0, &staging.unique_part()).map_err(failed)?;
-        if let Err(error) = transaction.run(replacement.outgoing.iter().cloned().collect()) {
+        if let Err(error) = transaction.run(replacement.outgoing.iter().cloned().collect(), &incoming) {
             backup::remove_unchanged(&transaction);
             return Err(error);
         }
@@ -150,10 +151,10 @@ impl<'a> Folder<'a> {
 }
 
 /// Forces the new files to the disk before any old one goes, and gives each the mode of the one it replaces.
-fn prepare_to_replace(folder: &Path, staged: &Path) -> Result<()> {
-    for name in disk::names_under(staged).map_err(|cause| unwritable(folder, &cause))? {
-        disk::sync(&staged.join(&name)).map_err(|cause| unwritable(&folder.join(&name), &cause))?;
-        disk::copy_mode(&folder.join(&name), &staged.join(&name), 0);
+fn prepare_to_replace(folder: &Path, staged: &Path, names: &[String]) -> Result<()> {
+    for name in names {
+        disk::sync(&staged.join(name)).map_err(|cause| unwritable(&folder.join(name), &cause))?;
+        disk::copy_mode(&folder.join(name), &staged.join(name), 0);
     }
     Ok(())
 }

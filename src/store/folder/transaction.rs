@@ -117,12 +117,11 @@ impl Transaction {
         self.path().join(side.name())
     }
 
-    /// Moves the `outgoing` files out and the new ones in. After an error the old output is back.
-    pub fn run(&self, outgoing: Vec<String>) -> Result<()> {
-        let incoming = self.files_of(Side::New)?;
+    /// Moves the `outgoing` files out and the `incoming` ones in. After an error the old output is back.
+    pub fn run(&self, outgoing: Vec<String>, incoming: &[String]) -> Result<()> {
         let mut created_folders = Vec::new();
-        let Err(error) = self.run_forward(outgoing, &incoming, &mut created_folders) else { return Ok(()) };
-        if self.run_backward(&incoming).is_ok() {
+        let Err(error) = self.run_forward(outgoing, incoming, &mut created_folders) else { return Ok(()) };
+        if self.run_backward(incoming).is_ok() {
             for folder in created_folders.iter().rev() {
                 disk::remove_if_empty(folder);
             }

@@ -126,7 +126,7 @@ fn assert_survives_damage(workspace: &Workspace, file: &str, command_line: &str)
 
 /// A tiny map and its pipeline, with a new plan in `whole/`.
 fn tiny_plan() -> Workspace {
-    let workspace = Workspace::with_version_one_files();
+    let workspace = Workspace::with_tiny_map();
     workspace.run(&["run", "pipeline.toml", "--out", "whole", "--export", "shapefile,gpkg,gpx"]).success();
     workspace
 }
@@ -240,7 +240,7 @@ fn what_is_nested_too_deeply_is_refused_by_name() {
     );
     assert_file_refused("deep.toml", format!("a = {brackets}"), "nested too deeply");
 
-    let workspace = Workspace::with_version_one_files();
+    let workspace = Workspace::with_tiny_map();
     let long_condition = format!("drive = 'LANES = 1{}'", "+1".repeat(50_000));
     workspace.build_network("roads.geojson", &long_condition).assert_refused(&["500 terms at most"]);
     // A condition just within that limit is parsed and printed whole, which takes the most stack.

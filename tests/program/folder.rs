@@ -242,7 +242,7 @@ fn a_subfolder_that_is_a_link_stays_one() {
 
 /// A tiny map, and its network as a shapefile and a GeoPackage in `w/`.
 fn converted_map() -> Workspace {
-    let workspace = Workspace::with_version_one_files();
+    let workspace = Workspace::with_tiny_map();
     workspace.run(&["network", "roads.geojson", "--out", "w"]).success();
     workspace
 }

@@ -79,7 +79,7 @@ fn a_study_redoes_only_what_is_missing_or_changed() {
 
 /// The tiny map with a study of two scenarios as `p.toml`, and its network and a plan in `w/`.
 fn tiny_study() -> Workspace {
-    let workspace = Workspace::with_version_one_files();
+    let workspace = Workspace::with_tiny_map();
     workspace.write("p.toml", workspace.read("pipeline.toml"));
     workspace.run(&["run", "p.toml", "--out", "w", "--export", "shapefile,gpkg"]).success();
     workspace

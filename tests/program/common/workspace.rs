@@ -45,7 +45,16 @@ impl Workspace {
         workspace
     }
 
-    /// Holds a tiny map (`roads.geojson`), its `pipeline.toml` and its `plan/`, in version 1 of the formats.
+    /// Holds a tiny map (`roads.geojson`) and its `pipeline.toml`, in version 1 of the formats.
+    pub fn with_tiny_map() -> Self {
+        let workspace = Self::new();
+        for name in ["roads.geojson", "pipeline.toml"] {
+            workspace.write(name, fs::read(project_file(&format!("tests/compat/v1/{name}"))).unwrap());
+        }
+        workspace
+    }
+
+    /// Holds the tiny map, and the output folders that were stored for it in version 1 of the formats.
     pub fn with_version_one_files() -> Self {
         let workspace = Self::new();
         copy_folder(project_file("tests/compat/v1").as_ref(), workspace.root());

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Measures the figures of docs/performance.md. Run it on an idle machine; all parts take 90 minutes.
 # Usage: scripts/benchmark.sh KIT [PART...], where KIT holds cases/, data/ and tools/,
-# and a part is an instance set, `peer`, `methods`, `grasp`, `exact`, `rules`, `studies`, `exports`, `routes`, `region`, `tenfold` or `reading`.
+# and a part is an instance set, `peer`, `methods`, `grasp`, `exact`, `rules`, `studies`, `exports`, `routes`, `region`, `tenfold`, `reading`, `growth` or `limits`.
 # PLOWLINE names a program that is already built, and THREADS replaces the two threads of a search.
 set -euo pipefail
 kit=$(realpath "${1:?usage: scripts/benchmark.sh KIT [PART...]}")
@@ -34,7 +34,7 @@ beside_default() {
 }
 
 parts=("$@")
-(($#)) || parts=(gdb val mval egl lpr egl-large beijing kw peer methods grasp exact rules studies exports routes region tenfold reading)
+(($#)) || parts=(gdb val mval egl lpr egl-large beijing kw peer methods grasp exact rules studies exports routes region tenfold reading growth limits)
 for part in "${parts[@]}"; do
   echo "== $part"
   case $part in
@@ -105,6 +105,8 @@ for part in "${parts[@]}"; do
         "$PLOWLINE" network "$kit/data/osm/porto.osm.pbf" --threads 2 --out "$work/network" 2>&1 | grep 'Checking and writing'
       done
       ;;
+    growth) for measure in memory time; do python3 scripts/measure_growth.py "$PLOWLINE" "$measure"; done ;;
+    limits) python3 scripts/try_limits.py "$PLOWLINE" ;;
     *) echo "No such part: $part" >&2 && exit 2 ;;
   esac
 done

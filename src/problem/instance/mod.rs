@@ -116,13 +116,16 @@ impl Instance {
         Ok(())
     }
 
-    /// Checks that each task has a path out and a path back whose sum fits a weight.
+    /// Checks that each task has a trip of its own whose cost fits a weight, with room for another.
     fn check_reach(&self, path: &Path, graph: &Graph, depot: Vertex, tasks: &[Task]) -> Result<()> {
         let out = graph.distances(&[depot], Direction::Forward);
         let back = graph.distances(&[depot], Direction::Backward);
         for (task, listed) in tasks.iter().zip(self.required_links()) {
             let link = graph.link(task.modes[0]);
-            if out[link.tail.index()].max(back[link.head.index()]) >= UNREACHABLE / 2 {
+            let along = listed.serve_cost.max(listed.drive_cost);
+            if out[link.tail.index()].saturating_add(along).saturating_add(back[link.head.index()])
+                >= UNREACHABLE / 2
+            {
                 let message = format!(
                     "no route from depot {} reaches this link and returns at a cost under 2^31",
                     self.depot

@@ -23,7 +23,8 @@ pub struct Answer {
     pub written_folder: Option<PathBuf>,
 }
 
-pub fn execute(command: Command, observer: Observer) -> Result<Answer> {
+/// `warn_now` prints a warning that cannot wait for the answer.
+pub fn execute(command: Command, observer: Observer, warn_now: &(dyn Fn(&str) + Sync)) -> Result<Answer> {
     match command {
         Command::Run { input, out, start, search } => {
             let invocation = start.added_to(input.invocation(search));
@@ -46,7 +47,7 @@ pub fn execute(command: Command, observer: Observer) -> Result<Answer> {
         }
         Command::Study { pipeline, set, out, shard, search } => {
             let invocation = ConfigArgs::of_sets(set).invocation(vec![pipeline], search);
-            let studied = study::run(&invocation, &out, shard, observer)?;
+            let studied = study::run(&invocation, &out, shard, observer, warn_now)?;
             Ok(Answer::of_study(studied, out))
         }
         Command::Check { pipeline, routes, config, field, form, layer, crs, against, out, search } => {

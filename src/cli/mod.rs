@@ -58,7 +58,9 @@ fn execute(cli: Cli) -> Result<Answer> {
         progress.show(stage);
     };
     let observer = Observer { on_stage: &on_stage, stop: &IS_INTERRUPTED };
-    let work = || threads::on(cli.threads.map(usize::from), || commands::execute(cli.command, observer));
+    let warn_now = |warning: &str| progress.suspend(|| print_message("warning: ", warning));
+    let work =
+        || threads::on(cli.threads.map(usize::from), || commands::execute(cli.command, observer, &warn_now));
     let answer = panic::catch_unwind(AssertUnwindSafe(work))
         .unwrap_or_else(|_| Err(Error::internal("plowline stopped unexpectedly")));
     progress.clear();

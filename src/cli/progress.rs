@@ -51,6 +51,11 @@ impl Progress {
         }
     }
 
+    /// Takes the bar off the terminal while `print` writes there.
+    pub fn suspend(&self, print: impl FnOnce()) {
+        self.bar.suspend(print);
+    }
+
     pub fn clear(&self) {
         self.bar.finish_and_clear();
     }

@@ -9,6 +9,7 @@ use crate::network::Network;
 use crate::plan::{Observer, Stage};
 use crate::rules::Site;
 use crate::siting::depots;
+use crate::store::folder;
 use crate::text::counted;
 use crate::units::Units;
 
@@ -36,7 +37,10 @@ impl BuiltNetwork {
     ) -> Result<Self> {
         let map = match map {
             Some(map) => map,
-            None => config.read_map(&mut findings)?,
+            None => {
+                let _locks = folder::lock_around(&config.map_files());
+                config.read_map(&mut findings)?
+            }
         };
         observer.report(Stage::Building);
         let crs = if let Map::Layer(layer) = &map { layer.crs.clone() } else { None };

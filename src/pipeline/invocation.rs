@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::findings::Findings;
 use crate::ingest::{Map, has_ending};
 use crate::plan::SearchOptions;
-use crate::store::folder::Inputs;
+use crate::store::folder::{self, Inputs};
 use std::path::{Path, PathBuf};
 
 #[derive(Clone, Debug, Default)]
@@ -50,7 +50,8 @@ impl Invocation {
     }
 
     /// Reads the pipeline file, or guesses one for the maps. Guessing reads the map, which is then returned too.
-    pub(super) fn read_config(&self, findings: &mut Findings) -> Result<(Config, Option<Map>)> {
+    pub fn read_config(&self, findings: &mut Findings) -> Result<(Config, Option<Map>)> {
+        let _locks = folder::lock_around(&self.inputs);
         let Some(path) = self.pipeline_file() else {
             let (config, map) = init::guess_config(&self.init_options(), findings)?;
             return Ok((config, Some(map)));
@@ -64,8 +65,8 @@ impl Invocation {
 
     /// What a run with this config reads.
     pub fn files_read(&self, config: &Config) -> Inputs {
-        let others = self.pipeline_file().into_iter().chain(self.against.as_deref());
-        let mut inputs = Inputs { others: others.map(Path::to_owned).collect(), ..Inputs::default() };
+        let named = self.pipeline_file().into_iter().chain(self.against.as_deref());
+        let mut inputs = Inputs { replaceable: named.map(Path::to_owned).collect(), ..Inputs::default() };
         inputs.add_named_by(config);
         inputs
     }

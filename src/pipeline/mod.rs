@@ -50,7 +50,7 @@ fn run_stages<'a>(
         config.keys.start = None;
     }
     let mut inputs = invocation.files_read(&config);
-    inputs.others.extend(routes.iter().cloned());
+    inputs.replaceable.extend(routes.iter().cloned());
 
     // A mistake in the rules, the folder or the routes is found before a large map is read for nothing.
     let rules = config.rules()?;

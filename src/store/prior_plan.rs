@@ -12,16 +12,11 @@ use crate::text::{self, counted};
 use crate::units::Units;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
-use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 /// `paths` is one plan folder, or layers, or GPX tracks.
 pub fn read(paths: &[PathBuf], options: &Options, findings: &mut Findings) -> Result<PriorPlan> {
-    // Any of the files may lie in an output folder, at its top or under `trucks/`.
-    let nearby = paths.iter().flat_map(|path| path.ancestors().take(3));
-    let folders: BTreeSet<_> =
-        nearby.filter_map(|path| Path::new(".").join(path).canonicalize().ok()).collect();
-    let _locks: Vec<_> = folders.iter().map(|path| folder::lock_to_read(path)).collect();
+    let _locks = folder::lock_around(paths);
     match paths {
         [folder] if may_be_a_file(&folder.join(summary::FILE_NAME)) => read_folder(folder, options, findings),
         _ => {

@@ -13,8 +13,8 @@ mod table;
 
 pub use shard::Shard;
 
-use crate::config::load::Config;
 use crate::error::{Error, Result};
+use crate::findings::Findings;
 use crate::pipeline::{self, Invocation};
 use crate::plan::{Observer, Stage};
 use crate::store::folder::{self, Access};
@@ -80,12 +80,20 @@ impl Studied {
 ///
 /// A shard only plans its own scenarios. It is left to a run without one to let scenarios learn from
 /// each other's plans, and to write the comparison.
-pub fn run(invocation: &Invocation, out: &Path, shard: Option<Shard>, observer: Observer) -> Result<Studied> {
-    let path = invocation.pipeline_file().ok_or_else(|| {
+///
+/// `warn_now` gets each warning that names a kept copy. It cannot wait, since the study may be stopped later.
+pub fn run(
+    invocation: &Invocation,
+    out: &Path,
+    shard: Option<Shard>,
+    observer: Observer,
+    warn_now: &(dyn Fn(&str) + Sync),
+) -> Result<Studied> {
+    invocation.pipeline_file().ok_or_else(|| {
         Error::input("a study needs a pipeline file")
             .cure("let `plowline init MAP` write one, and add a [study] table")
     })?;
-    let config = Config::read(path, &invocation.sets)?;
+    let (config, _) = invocation.read_config(&mut Findings::default())?;
     let mut scenarios = scenarios::list(&config)?;
     if let Some(shard) = shard {
         scenarios = shard.select(scenarios);
@@ -93,7 +101,7 @@ pub fn run(invocation: &Invocation, out: &Path, shard: Option<Shard>, observer: 
     let access = if shard.is_some() { Access::Shared } else { Access::Exclusive };
     let destination = pipeline::claim(out, access, observer)?;
 
-    let runner = Runner::new(&config, invocation, &scenarios, out, observer)?;
+    let runner = Runner::new(&config, invocation, &scenarios, out, observer, warn_now)?;
     let inputs = runner.inputs().clone();
     if shard.is_none() {
         folder::check(out, &[table::FILE_NAME, page::FILE_NAME], &inputs)?;

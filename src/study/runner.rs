@@ -26,6 +26,7 @@ pub struct Runner<'a> {
     config: &'a Config,
     search: &'a SearchOptions,
     observer: Observer<'a>,
+    warn_now: &'a (dyn Fn(&str) + Sync),
     /// One for each scenario, in order.
     entries: Vec<Entry>,
     /// What any of the scenarios reads.
@@ -48,7 +49,7 @@ struct Entry {
 
 impl Entry {
     fn is_up_to_date(&self) -> bool {
-        folder::has_stamp(&self.folder, &self.plan_fingerprint)
+        folder::has_stamp(&self.folder, &self.plan_fingerprint) && StoredPlan::read(&self.folder).is_ok()
     }
 
     fn summary(&self) -> Result<Summary> {
@@ -71,12 +72,14 @@ impl<'a> Runner<'a> {
         scenarios: &[Scenario],
         out: &Path,
         observer: Observer<'a>,
+        warn_now: &'a (dyn Fn(&str) + Sync),
     ) -> Result<Self> {
         check_search_options(&config.origin.path, &invocation.search, scenarios)?;
         let mut runner = Self {
             config,
             search: &invocation.search,
             observer,
+            warn_now,
             entries: Vec::new(),
             inputs: invocation.files_read(config),
             digests: Digests::default(),
@@ -225,7 +228,9 @@ impl<'a> Runner<'a> {
             }
             None => folder.stamp(&entry.plan_fingerprint)?,
         }
-        warnings.extend(folder.commit(&self.inputs)?);
+        for warning in folder.commit(&self.inputs)? {
+            (self.warn_now)(&warning);
+        }
         self.warnings.lock().unwrap_or_else(PoisonError::into_inner).extend(warnings);
         Ok(())
     }

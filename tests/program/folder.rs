@@ -287,6 +287,7 @@ fn a_run_that_would_replace_what_its_pipeline_reads_is_refused() {
 fn routes_that_a_run_reads_from_its_own_folder_are_kept() {
     for (command, arguments, kept) in [
         ("check", &["plan/trucks"][..], "trucks/plow-1.geojson"),
+        ("check", &["plan/trucks/plow-1.shp", "--export", "shapefile"], "trucks/plow-1.dbf"),
         ("check", &["plan/trucks/plow-1.gpx"], "trucks/plow-1.gpx"),
         ("run", &["--from", "plan/plan.gpkg", "--seed", "1", "--set", "truck.plow.count=4"], "plan.gpkg"),
         ("replan", &["plan", "--at", "5min"], "summary.json"),
@@ -297,4 +298,45 @@ fn routes_that_a_run_reads_from_its_own_folder_are_kept() {
         town.run(command, &[arguments, &slower].concat()).assert_says(&["replaced", "edited"]);
         assert_eq!(town.workspace.read_bytes(&format!("plan/edited/1/{kept}")), content, "{arguments:?}");
     }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_file_of_the_users_is_not_taken_for_an_output_with_other_capitals() {
+    let workspace = Workspace::with_tiny_map();
+    workspace.run(&["run", "pipeline.toml"]).success();
+    workspace.write("out/trucks/Van-1.geojson", "mine");
+    let renamed = workspace.run(&["run", "pipeline.toml", "--set", "truck.van.name=Van"]);
+    renamed.assert_refused(&["Van-1.geojson: plowline did not write"]);
+}
+
+#[test]
+fn a_copy_is_kept_even_if_a_file_has_the_name_of_the_backup_folder() {
+    let workspace = Workspace::with_tiny_map();
+    workspace.run(&["run", "pipeline.toml"]).success();
+    workspace.write("out/edited", "yes");
+    workspace.write("out/turns.csv", "mine");
+    workspace.run(&["run", "pipeline.toml"]).success().assert_says(&["edited-files"]);
+    assert_eq!(workspace.read("out/edited-files/1/turns.csv"), "mine");
+}
+
+#[test]
+fn a_plan_that_was_deleted_by_hand_is_not_said_to_be_kept() {
+    let workspace = Workspace::with_tiny_map();
+    workspace.run(&["run", "pipeline.toml"]).success();
+    for name in snapshot(&workspace.path("out")).keys() {
+        fs::remove_file(workspace.path("out").join(name)).unwrap();
+    }
+    workspace.run(&["network", "pipeline.toml", "--out", "out"]).success();
+    assert!(!workspace.has("out/edited"));
+}
+
+#[test]
+fn the_pipeline_of_a_plan_is_found_after_a_kill_had_moved_it_out() {
+    let workspace = Workspace::with_tiny_map();
+    workspace.run(&["run", "pipeline.toml"]).success();
+    workspace.write("out/.plowline-change-killed/current", "old");
+    workspace.write("out/.plowline-change-killed/old/pipeline.toml", workspace.read("out/pipeline.toml"));
+    workspace.remove("out/pipeline.toml");
+    workspace.run(&["replan", "out/pipeline.toml", "out", "--at", "1min"]).success();
 }

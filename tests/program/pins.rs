@@ -124,6 +124,17 @@ fn pins_that_a_plan_does_not_keep_are_put_aside_and_can_be_copied_back() {
 }
 
 #[test]
+fn pins_that_were_copied_back_leave_the_folder_with_their_plan() {
+    for command in [&["network", "pipeline.toml"][..], &["run", "pipeline.toml", "--fresh"]] {
+        let workspace = Workspace::with_version_one_files();
+        workspace.run(&["run", "pipeline.toml"]).success();
+        workspace.write("out/pins.geojson", workspace.read("pinned/pins.geojson"));
+        workspace.run_with(command, &["--out", "out"]).success().assert_says(&["pins", "kept"]);
+        assert!(workspace.has("out/edited/1/pins.geojson") && !workspace.has("out/pins.geojson"));
+    }
+}
+
+#[test]
 fn a_command_that_writes_no_plan_keeps_the_last_one_whole() {
     for command in ["network", "study"] {
         let (town, leg) = town_with_a_stored_pin();

@@ -133,6 +133,25 @@ fn a_scenario_that_another_command_wrote_over_is_planned_anew_and_edits_are_kept
 }
 
 #[test]
+fn a_study_that_fails_has_named_the_copies_that_it_made_so_far() {
+    let workspace = tiny_study();
+    run_study(&workspace, &[]).success();
+    workspace.write("study/scenarios/1-depot/turns.csv", "mine");
+    // This is found only when the second scenario is written.
+    workspace.write("study/scenarios/2-depots/plan.gpkg", "mine");
+    let failed = run_study(&workspace, &["--export", "gpkg", "--threads", "1"]);
+    failed.assert_refused(&["turns.csv was changed", "plan.gpkg: plowline did not write"]);
+}
+
+#[test]
+fn a_scenario_that_cannot_be_read_is_planned_anew() {
+    let workspace = tiny_study();
+    run_study(&workspace, &[]).success();
+    workspace.write("study/scenarios/1-depot/summary.json", "");
+    assert_eq!(count_planned(&workspace, &[]), 1);
+}
+
+#[test]
 fn studies_into_one_folder_take_turns() {
     let workspace = tiny_study();
     let start = |_| workspace.command(&STUDY).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();

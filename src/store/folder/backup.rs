@@ -32,7 +32,7 @@ pub fn ask_to_keep<'a>(staging: &Path, names: impl Iterator<Item = &'a str>) -> 
 
 /// Empties a transaction into `edited/`. What cannot be moved stays where it is, for the next run to try.
 pub fn put_away(folder: &Path, transaction: &Transaction) -> Vec<Backup> {
-    let mut backups = remove_unchanged(transaction);
+    let mut backups = prune(transaction);
     for backup in &mut backups {
         if transaction.is_finished().unwrap_or(false)
             && let Ok(numbered) = move_to_numbered_folder(folder, &backup.folder)
@@ -40,12 +40,12 @@ pub fn put_away(folder: &Path, transaction: &Transaction) -> Vec<Backup> {
             backup.folder = numbered;
         }
     }
-    remove_if_spent(transaction);
+    remove_if_empty(transaction);
     backups
 }
 
-/// Frees the room that a transaction takes, and returns what it must still keep.
-pub fn remove_unchanged(transaction: &Transaction) -> Vec<Backup> {
+/// Returns the files that a transaction must keep. If it has finished, removes all the others.
+pub fn prune(transaction: &Transaction) -> Vec<Backup> {
     let folders =
         [transaction.side(Side::Old), transaction.path().join(DISPLACED), transaction.side(Side::New)];
     let is_finished = transaction.is_finished().unwrap_or(false);
@@ -64,7 +64,7 @@ pub fn remove_unchanged(transaction: &Transaction) -> Vec<Backup> {
             backups.push(Backup { folder, names });
         }
     }
-    remove_if_spent(transaction);
+    remove_if_empty(transaction);
     backups
 }
 
@@ -100,7 +100,11 @@ fn remove_all_but(transaction: &Transaction, folder: &Path, names: &[String]) ->
 
 /// Moves a folder to the first of `edited/1`, `edited/2` and so on that is free.
 fn move_to_numbered_folder(output: &Path, folder: &Path) -> io::Result<PathBuf> {
-    let backups = output.join(BACKUP_FOLDER);
+    let mut backups = output.join(BACKUP_FOLDER);
+    // The user may have a file of that name.
+    while !backups.is_dir() && disk::exists(&backups)? {
+        backups.as_mut_os_string().push("-files");
+    }
     disk::create_folders(&backups, &mut Vec::new())?;
     let mut number = 1;
     while disk::exists(&backups.join(number.to_string()))? {
@@ -112,7 +116,7 @@ fn move_to_numbered_folder(output: &Path, folder: &Path) -> io::Result<PathBuf> 
 }
 
 /// Removes a finished transaction that holds no file of any output.
-fn remove_if_spent(transaction: &Transaction) {
+fn remove_if_empty(transaction: &Transaction) {
     let path = transaction.path();
     let own_files = [KEEP_LIST, NEXT];
     if disk::names_under(&path).is_ok_and(|names| names.iter().all(|name| own_files.contains(&name.as_str())))

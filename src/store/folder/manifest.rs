@@ -1,6 +1,8 @@
 //! Which files of a folder plowline wrote, and whether they are still as it wrote them.
 
 use super::disk;
+use crate::text;
+use same_file::is_same_file;
 use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::io;
@@ -110,6 +112,17 @@ impl Manifest {
 
     pub fn has(&self, name: &str) -> bool {
         self.files.contains_key(name)
+    }
+
+    /// How this file of the folder is listed, if it is. Where letter case is ignored, it has many spellings.
+    pub fn spelling_of(&self, folder: &Path, name: &str) -> Option<&str> {
+        let is_same = |listed: &&str| {
+            text::same(listed, name) && is_same_file(folder.join(listed), folder.join(name)).unwrap_or(false)
+        };
+        self.files
+            .get_key_value(name)
+            .map(|(listed, _)| listed.as_str())
+            .or_else(|| self.names().find(is_same))
     }
 
     pub fn record(&self, name: &str) -> Option<Record> {

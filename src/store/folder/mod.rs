@@ -75,10 +75,11 @@ impl Destination {
             }
         }
         let lock = destination.lock.insert(lock.map_err(|cause| unwritable(path, &cause))?);
+        // This also clears away the file of a run that was killed.
         lock.is_temporary = true;
         destination.claimed_at = SystemTime::now();
         if Transaction::is_any_unfinished(path).map_err(|cause| unwritable(path, &cause))? {
-            lock_to_change(path)?;
+            recover(path)?;
         }
         Ok(destination)
     }
@@ -127,6 +128,10 @@ fn lock_to_change(path: &Path) -> Result<Lock> {
     Ok(lock)
 }
 
+fn recover(path: &Path) -> Result<()> {
+    lock_to_change(path).map(drop)
+}
+
 /// While it is kept, no run replaces what the folder holds.
 pub struct ReadLock {
     _lock: Option<Lock>,
@@ -142,8 +147,18 @@ pub fn lock_to_read(path: &Path) -> ReadLock {
     }
     drop(lock);
     // A folder that may not be written is read as it is.
-    _ = lock_to_change(path);
+    _ = recover(path);
     share()
+}
+
+/// Locks for reading each folder that these paths may belong to, as a whole output or as a file of one.
+pub fn lock_around(paths: &[PathBuf]) -> Vec<ReadLock> {
+    /// A path itself, its folder, and the one above, for the files under `trucks/`.
+    const LEVELS: usize = 3;
+    let nearby = paths.iter().flat_map(|path| path.ancestors().take(LEVELS));
+    let folders: BTreeSet<_> =
+        nearby.filter_map(|path| Path::new(".").join(path).canonicalize().ok()).collect();
+    folders.iter().map(|path| lock_to_read(path)).collect()
 }
 
 /// Whether the folder's output was given this stamp, and still has every one of its files. A run that
@@ -181,6 +196,7 @@ fn unwritable(path: &Path, cause: &io::Error) -> Error {
             "check that you may write there and that no other program has it open"
         }
         ErrorKind::AlreadyExists | ErrorKind::NotADirectory => "move away the file that has this name",
+        ErrorKind::CrossesDevices => "keep the subfolders of the output on the same drive as itself",
         _ => "free some space, close the file in other programs",
     };
     Error::in_file(path, format!("cannot be written: {cause}"))

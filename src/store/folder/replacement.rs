@@ -4,10 +4,9 @@ use super::backup::Backup;
 use super::inputs::Inputs;
 use super::manifest::{self, BOOKKEEPING_FILES, Manifest, Record};
 use super::transaction::subfolders_of;
-use super::{disk, unwritable};
+use super::{disk, may_be_a_file, unwritable};
 use crate::error::{Error, Result};
 use crate::store::{PINS_FILE, read_json, schedule};
-use crate::text;
 use serde_json::Value;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
@@ -25,7 +24,7 @@ enum Reason {
     Input,
     SavedMeanwhile,
     Changed,
-    InDoubt,
+    NoChecksum,
 }
 
 pub struct Replacement {
@@ -48,7 +47,8 @@ impl Replacement {
         let mut outgoing: BTreeSet<_> = old.names().chain(BOOKKEEPING_FILES).map(str::to_owned).collect();
         // SQLite would apply the log of the old database to the new one.
         outgoing.extend(old.names().chain(new.names()).flat_map(manifest::sqlite_files));
-        if new.has(PINS_FILE) {
+        // Pins that were copied back by hand are in no manifest, and belong to the plan all the same.
+        if is_plan(&old) || is_plan(new) {
             outgoing.insert(PINS_FILE.to_owned());
         }
         // A folder in the place of a listed file is the user's own.
@@ -61,13 +61,13 @@ impl Replacement {
     }
 
     fn choose_files_to_keep(&mut self, folder: &Path, staged: &Path, new: &Manifest, inputs: &Inputs) {
-        let is_plan = |manifest: &Manifest| manifest.has(schedule::FILE_NAME);
-        if is_plan(&self.old) && (!is_plan(new) || inputs.is_whole_of(folder)) {
+        let holds_a_plan = is_plan(&self.old) && may_be_a_file(&folder.join(schedule::FILE_NAME));
+        if holds_a_plan && (!is_plan(new) || inputs.include_folder(folder)) {
             let reason = if is_plan(new) { Reason::PlanIsInput } else { Reason::NoPlanFollows };
             self.kept = self.outgoing.iter().map(|name| (name.clone(), reason)).collect();
             return;
         }
-        for name in inputs.others_among(folder, &self.outgoing) {
+        for name in inputs.replaceable_among(folder, &self.outgoing) {
             if self.old.record(&name) != new.record(&name) {
                 self.kept.insert(name, Reason::Input);
             }
@@ -92,7 +92,7 @@ impl Replacement {
             let saved = fs::metadata(backup.folder.join(name)).and_then(|file| file.modified());
             let reason = match (self.kept.get(name), self.old.record(name)) {
                 (Some(&reason), _) => reason,
-                (None, Some(Record::Map | Record::Unknown)) => Reason::InDoubt,
+                (None, Some(Record::Map | Record::Unknown)) => Reason::NoChecksum,
                 _ if saved.is_ok_and(|time| (started..SystemTime::now()).contains(&time)) => {
                     Reason::SavedMeanwhile
                 }
@@ -102,6 +102,10 @@ impl Replacement {
         }
         by_reason.iter().map(|(&reason, names)| warning(reason, folder, names, &backup.folder)).collect()
     }
+}
+
+fn is_plan(output: &Manifest) -> bool {
+    output.has(schedule::FILE_NAME)
 }
 
 fn warning(reason: Reason, folder: &Path, names: &[String], backup: &Path) -> String {
@@ -117,14 +121,14 @@ fn warning(reason: Reason, folder: &Path, names: &[String], backup: &Path) -> St
         Reason::PlanIsInput => format!("the plan in {folder} was an input, and is replaced; {plan_is_kept}"),
         Reason::PinsAreDropped => format!(
             "this plan does not keep all the edits that {files} held; {kept}. \
-             To plan with those again, copy it back and run again"
+             To plan with those again, copy it back and use `plowline run` without --fresh or --method"
         ),
         Reason::Input => format!("{files} {was} read by this run and then replaced; {kept}"),
         Reason::SavedMeanwhile => {
             format!("{files} {was} changed during this run, perhaps too late for it to be read; {kept}")
         }
         Reason::Changed => format!("{files} {was} changed after plowline wrote here; {kept}"),
-        Reason::InDoubt => format!("{files} may hold work of yours; {kept}"),
+        Reason::NoChecksum => format!("{files} may hold work of yours; {kept}"),
     }
 }
 
@@ -165,8 +169,7 @@ pub fn refuse_taken_names<'a>(
     maps: &BTreeSet<String>,
     names: impl Iterator<Item = &'a str>,
 ) -> Result<()> {
-    // Some file systems ignore letter case, so a listed file can show up under another spelling.
-    let is_listed = |name: &str| old.has(name) || old.names().any(|listed| text::same(listed, name));
+    let is_listed = |name: &str| old.spelling_of(folder, name).is_some();
     let exists =
         |name: &str| disk::exists(&folder.join(name)).map_err(|cause| unwritable(&folder.join(name), &cause));
     let refusal = |name: &str, problem: &str, cure: &str| {

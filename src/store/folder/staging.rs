@@ -48,6 +48,8 @@ impl Drop for Staging {
 impl<'a> Folder<'a> {
     pub(super) fn new(destination: &'a Destination) -> io::Result<Self> {
         let path = &destination.path;
+        // The folder may have been moved away during a long search.
+        disk::create_folders(path, &mut Vec::new())?;
         // What killed runs left may be what fills the disk. Without a lock, it may be a living run's.
         if destination.is_sole_writer() {
             for abandoned in disk::starting_with(path, PREFIX)? {
@@ -55,7 +57,7 @@ impl<'a> Folder<'a> {
             }
         }
         for transaction in Transaction::all_in(path)? {
-            backup::remove_unchanged(&transaction);
+            backup::prune(&transaction);
         }
         // The temporary folder has an absolute path, and messages should name it as the user names the output.
         let created = tempfile::Builder::new().prefix(PREFIX).tempdir_in(path)?.keep();
@@ -134,9 +136,10 @@ impl<'a> Folder<'a> {
 
         let transaction = Transaction::begin(path, &staging.0, &staging.unique_part()).map_err(failed)?;
         if let Err(error) = transaction.run(replacement.outgoing.iter().cloned().collect(), &incoming) {
-            backup::remove_unchanged(&transaction);
+            backup::prune(&transaction);
             return Err(error);
         }
+        // Readers need the lock file from now on.
         lock.is_temporary = false;
 
         let mut warnings = Vec::new();

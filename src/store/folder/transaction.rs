@@ -7,10 +7,13 @@
 //! | `old/` | The files of the last output that have been moved out. |
 //! | `new/` | The files of the new output that have not been moved in. |
 //! | `current` | Which of the two is the folder's output. It exists until every file of that one is in place. |
+//! | `next` | The next `current`, for a moment. |
+//! | `displaced/` | Files that other programs saved in the way of the new ones. |
+//! | `keep` | The list that `backup` goes by. |
 //!
 //! The old files all move out, then `current` changes, and then the new files all move in. So the two
-//! never mix, and to recover is only to move in what the current side still holds. Nothing is copied,
-//! overwritten or removed here, and the user's own files and folders are never touched.
+//! never mix, and to recover is only to move in what the current side still holds. No file is copied,
+//! overwritten or removed here but its own links, and the user's own files and folders are never touched.
 //!
 //! Where the file system allows it, `current` is a symbolic link, and each file that moves out is
 //! exchanged for a link through it. Every file then changes from old to new in the same instant, and
@@ -268,7 +271,7 @@ impl Transaction {
         if subfolders.iter().any(|name| self.folder.join(name).is_symlink()) {
             return false;
         }
-        // To exchange `current` for its like changes nothing, and shows what the file system can do.
+        // As a trial, `current` is exchanged for a second link to the same side, which changes nothing.
         let [current, next] = [CURRENT, NEXT].map(|name| self.path().join(name));
         let probe = || {
             disk::remove_file(&next)?;
@@ -334,6 +337,7 @@ fn set_current(transaction: &Path, side: Side) -> io::Result<()> {
             return Err(cause);
         }
         disk::write(&next, side.name())?;
+        disk::sync(&next)?;
     }
     disk::move_over(&next, &current)
 }

@@ -216,7 +216,7 @@ fn what_is_too_large_is_refused_by_name() {
 
     // A PBF block holds each text once, however many objects use it.
     let long_tag = format!("note={}", "x".repeat(MIB));
-    let repeated_tag = pbf::encode(&OsmMap::side_roads(&[long_tag.as_str(); 70]), pbf::Variant::default());
+    let repeated_tag = pbf::encode(&OsmMap::side_roads(&[long_tag.as_str(); 120]), pbf::Variant::default());
     assert_file_refused("bomb.osm.pbf", repeated_tag, "unpacks to more than");
 
     let workspace = tiny_plan();
@@ -276,7 +276,7 @@ fn a_geopackage_that_is_too_deep_or_endless_is_refused_by_name() {
     {
         let rows = "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n LIMIT 1000)";
         let view = format!(
-            "DROP VIEW network; CREATE VIEW network AS {rows} SELECT {value} AS a, NULL AS geom FROM n"
+            "DROP VIEW network; VACUUM; CREATE VIEW network AS {rows} SELECT {value} AS a, NULL AS geom FROM n"
         );
         database.execute_batch(&view).unwrap();
         build_network().assert_refused(&["plan.gpkg", problem]);

@@ -20,6 +20,8 @@ pub struct Geometry {
 enum Fault {
     #[error("`{0}` is not a type of geometry")]
     UnknownType(String),
+    #[error("it is a plain value, and not a GeoJSON object")]
+    NotAnObject,
     #[error("it has no `type`")]
     NoType,
     #[error("its `coordinates` are not those of a {0}")]
@@ -47,7 +49,9 @@ impl Geometry {
     }
 
     pub fn into_shape(self) -> Shape {
-        let Some(kind) = self.kind else { return Shape::unreadable(Fault::NoType) };
+        let Some(kind) = self.kind.filter(|kind| !kind.is_empty()) else {
+            return Shape::unreadable(Fault::NoType);
+        };
         let coordinates = self.coordinates.unwrap_or_default();
         let shape = match kind.as_str() {
             "Point" => coordinates.position().map(|point| Shape::Points(vec![point])),
@@ -72,12 +76,21 @@ pub struct GeometryReader;
 impl<'de> Reader<'de> for GeometryReader {
     type Value = Option<Shape>;
 
+    fn scalar(self, value: Scalar) -> Option<Shape> {
+        if let Scalar::Null = value { None } else { Some(Shape::unreadable(Fault::NotAnObject)) }
+    }
+
     fn list<A: SeqAccess<'de>>(self, mut items: A) -> Result<Option<Shape>, A::Error> {
         let mut merged: Option<Shape> = None;
+        let mut unreadable = None;
         while let Some(member) = items.next_element_seed(Lenient(Self))? {
-            merged = merged.into_iter().chain(member).reduce(Shape::merge);
+            match member {
+                // To keep only the other members would drop a road with no finding.
+                Some(Shape::Missing(reason)) => unreadable = unreadable.or(Some(Shape::Missing(reason))),
+                member => merged = merged.into_iter().chain(member).reduce(Shape::merge),
+            }
         }
-        Ok(merged)
+        Ok(unreadable.or(merged))
     }
 
     fn object<A: MapAccess<'de>>(self, mut members: A) -> Result<Option<Shape>, A::Error> {
@@ -94,6 +107,8 @@ impl<'de> Reader<'de> for GeometryReader {
 enum Coordinates {
     #[default]
     Invalid,
+    /// Some tools write it for a height or a measure that they do not know.
+    Null,
     Number(f64),
     /// Any height or measure is dropped.
     Position(Coord),
@@ -133,7 +148,7 @@ impl Coordinates {
         match (self, item) {
             (Self::Positions(points), Self::Number(x)) if points.is_empty() => Self::Number(x),
             (Self::Number(x), Self::Number(y)) => Self::Position(Coord { x, y }),
-            (Self::Position(point), Self::Number(_)) => Self::Position(point),
+            (Self::Position(point), Self::Number(_) | Self::Null) => Self::Position(point),
             (Self::Positions(mut points), Self::Position(point)) => {
                 points.push(point);
                 Self::Positions(points)
@@ -163,7 +178,8 @@ impl<'de> Reader<'de> for CoordinatesReader {
             Scalar::Number(number) => number.as_f64(),
             // Scripts that build GeoJSON from a table often leave the numbers in quotes.
             Scalar::Text(quoted) => text::number(quoted),
-            Scalar::Null | Scalar::Boolean(_) => None,
+            Scalar::Null => return Coordinates::Null,
+            Scalar::Boolean(_) => None,
         };
         number.map_or(Coordinates::Invalid, Coordinates::Number)
     }

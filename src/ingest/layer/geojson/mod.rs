@@ -48,13 +48,13 @@ fn collect(path: &Path, purpose: Purpose) -> Result<RawLayer> {
     };
     let mut is_first = true;
     loop {
-        match input.end() {
+        let more = match input.end() {
             Ok(()) => return Ok(collector.layer),
             Err(cause) if cause.is_io() => return Err(unreadable(path, cause)),
-            // Another document follows.
-            Err(_) => {}
-        }
+            Err(more) => more,
+        };
         match Lenient(Document { collector: &mut collector, is_first }).deserialize(&mut input) {
+            Ok(false) if !is_first => return Err(unreadable(path, more)),
             Ok(true) => is_first = false,
             Ok(false) => {
                 return Err(Error::in_file(path, "it has no `features` list, so it is not GeoJSON")
@@ -132,7 +132,7 @@ struct Members {
 impl Members {
     /// `position` counts the features of the file from 0.
     fn into_feature(self, position: usize) -> Feature {
-        let geometry = if self.own_geometry.has_content() {
+        let geometry = if self.geometry.is_none() && self.own_geometry.has_content() {
             Some(self.own_geometry.into_shape())
         } else {
             self.geometry

@@ -76,6 +76,22 @@ fn a_position_of_one_number_spoils_only_its_own_feature() {
     assert!(matches!(&layer.features[1].shape, Shape::Lines(_)));
 }
 
+#[test]
+fn no_part_of_a_geometry_is_dropped_in_silence() {
+    let line = |last: &str| format!(r#"{{"type":"LineString","coordinates":[[1,2],{last}]}}"#);
+    let collection =
+        format!(r#"{{"type":"GeometryCollection","geometries":[{},{}]}}"#, line("null"), line("[3,4]"));
+    for (geometry, expected) in [
+        (collection, "not those of a LineString"),
+        (r#""LINESTRING (1 2, 3 4)""#.to_owned(), "not a GeoJSON object"),
+        (line("[3,4,0,null]"), "Lines([[COORD(1.0 2.0), COORD(3.0 4.0)]])"),
+    ] {
+        let layer = described(format!(r#"{{"type":"Feature","coordinates":null,"geometry":{geometry}}}"#));
+        assert!(layer.contains(expected), "{layer}");
+    }
+    assert!(refusal(format!("{STREET}\n12")).contains(":3: this is not valid JSON: trailing characters"));
+}
+
 /// Lists of numbers at a depth of one to four, now and then with a wrong item.
 fn coordinates() -> impl Strategy<Value = Value> {
     let position = prop::collection::vec(-9..9, 2..4).prop_map(Value::from);

@@ -59,10 +59,30 @@ def streets(vertices: int, fields: int) -> Iterator[Feature]:
         yield line(properties, points)
 
 
+def winding_points(vertices: int) -> Iterator[Point]:
+    return ((WEST - step * 5e-6, SOUTH + 2e-4 * math.sin(step / 50)) for step in range(vertices))
+
+
 def winding_road(vertices: int) -> Iterator[Feature]:
     yield from itertools.islice(streets(2, 1), 24)
-    points = ((WEST - step * 5e-6, SOUTH + 2e-4 * math.sin(step / 50)) for step in range(vertices))
-    yield line({"name": "Winding Road"}, points)
+    yield line({"name": "Winding Road"}, winding_points(vertices))
+
+
+def comb(teeth: int) -> Iterator[Feature]:
+    """One long road, and so many side roads that end on it."""
+    places = [WEST + tooth * BLOCK_DEGREES / 10 for tooth in range(teeth + 1)]
+    yield line({"name": "Long Road"}, ((x, SOUTH) for x in places))
+    for x in places[1:]:
+        yield line({}, [(x, SOUTH), (x, SOUTH + BLOCK_DEGREES)])
+
+
+def write_side_files(folder: Path, count: int) -> None:
+    """A track and a boundary along the winding road, and a banned turn for each tooth of the comb."""
+    fixes = (f'<trkpt lon="{x}" lat="{y}"/>' for x, y in itertools.islice(winding_points(count), 0, None, 20))
+    (folder / "plow-1.gpx").write_text(f"<gpx><trk><trkseg>{''.join(fixes)}</trkseg></trk></gpx>")
+    ring = [[WEST - 2, SOUTH - 1e-5], [WEST + 1, SOUTH - 1e-5], [WEST + 1, SOUTH + 1], [WEST - 2, SOUTH + 1]]
+    (folder / "area.geojson").write_text(json.dumps({"type": "Polygon", "coordinates": [ring]}))
+    (folder / "turns.csv").write_text("from,to\n" + "".join(f"0,{tooth + 1}\n" for tooth in range(count)))
 
 
 def write_map(folder: Path, features: Iterable[Feature], max_bytes: float = math.inf) -> int:
@@ -79,7 +99,7 @@ def write_map(folder: Path, features: Iterable[Feature], max_bytes: float = math
 
 
 def succeeded(result: Run) -> Run:
-    if result.code != 0:
+    if result.code not in (0, 3):
         sys.exit(result.messages)
     return result
 
@@ -99,16 +119,24 @@ def measure_memory(program: str, folder: Path, megabytes: float) -> None:
 
 
 def measure_time(program: str, folder: Path) -> None:
-    plan = ["run", "p.toml", "--iterations", "200"]
-    cases: list[tuple[str, Callable[[int], Iterable[Feature]], list[str]]] = [
-        ("vertices of one line, planned with every export", winding_road, plan),
-        ("streets, converted", lambda count: itertools.islice(streets(2, 1), count), ["network", "p.toml"]),
+    convert = "network p.toml --set export.formats=geojson"
+    cases: list[tuple[str, Callable[[int], Iterable[Feature]], str]] = [
+        ("vertices of one line, planned with every export", winding_road, "run p.toml --iterations 200"),
+        ("vertices of one line, a track checked", winding_road, "check p.toml plow-1.gpx --export geojson"),
+        (
+            "vertices of one line, cut by a boundary",
+            winding_road,
+            f"{convert} --set roads.boundary=area.geojson",
+        ),
+        ("streets of a grid", lambda count: itertools.islice(streets(2, 1), count), convert),
+        ("side roads of one road, each with a banned turn", comb, f"{convert} --set roads.turns=turns.csv"),
     ]
     for name, features, arguments in cases:
         seconds = []
         for count in (20_000, 200_000):
             write_map(folder, features(count))
-            runs = [succeeded(run([program, *arguments, "--threads", "1"], folder)) for _ in range(3)]
+            write_side_files(folder, count)
+            runs = [succeeded(run([program, *arguments.split(), "--threads", "1"], folder)) for _ in range(3)]
             seconds.append(min(each.cpu_seconds for each in runs))
         print(f"20,000 and 200,000 {name}: {seconds[0]:.2f} s and {seconds[1]:.2f} s of CPU", flush=True)
 

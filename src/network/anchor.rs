@@ -72,7 +72,7 @@ impl Network {
             let pieces = cuts.iter().filter(|cut| cut.original == nearest.segment).map(|cut| cut.piece);
             let hit = index_of(&builder.segments, pieces.chain([nearest.segment])).nearest(nearest.place)?;
             let node = nearby_end(&builder.nodes, &builder.segments, &hit).unwrap_or_else(|| {
-                let piece = builder.split(hit.edge.line, hit.edge.index, hit.at);
+                let piece = builder.split(hit.edge.line, [(hit.edge.index, hit.at)].into_iter())[1];
                 cuts.push(Cut { original: nearest.segment, piece });
                 builder.segments[piece].ends[0]
             });

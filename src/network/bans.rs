@@ -10,6 +10,7 @@ use crate::geometry;
 use crate::ingest::{Restriction, TravelDirection, Turn, Via};
 use geo::Coord;
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 
 /// The search for the drives along one restriction's via roads gives up after this many steps.
@@ -57,21 +58,26 @@ pub fn resolve(network: &Network, findings: &mut Findings) -> Vec<Drive> {
 }
 
 /// The arcs of each OSM way or feature. Where it is a duplicate, they are those of the road that is kept.
-struct ArcsBySource<'a>(FxHashMap<&'a str, Vec<ArcId>>);
+struct ArcsBySource<'a>(FxHashMap<&'a str, BTreeSet<ArcId>>);
 
 impl<'a> ArcsBySource<'a> {
     fn new(network: &'a Network) -> Self {
-        let mut arcs = FxHashMap::<&str, Vec<ArcId>>::default();
+        let mut arcs = FxHashMap::<&str, BTreeSet<ArcId>>::default();
         for arc in network.arc_ids().filter(|&arc| network.status(arc) != Status::Duplicate) {
             for road in network.segment_of(arc).roads() {
-                arcs.entry(&network.roads[road].source_id).or_default().push(arc);
+                arcs.entry(&network.roads[road].source_id).or_default().insert(arc);
             }
         }
         Self(arcs)
     }
 
-    fn arcs_of(&self, source_ids: &[String]) -> BTreeSet<ArcId> {
-        source_ids.iter().filter_map(|id| self.0.get(id.as_str())).flatten().copied().collect()
+    /// One road's arcs are not copied, since a table may name a long road in thousands of rows.
+    fn arcs_of(&self, source_ids: &[String]) -> Cow<'_, BTreeSet<ArcId>> {
+        let mut known = source_ids.iter().filter_map(|id| self.0.get(id.as_str()));
+        match source_ids {
+            [_] => known.next().map(Cow::Borrowed).unwrap_or_default(),
+            _ => Cow::Owned(known.flatten().copied().collect()),
+        }
     }
 }
 
@@ -80,8 +86,8 @@ struct Resolver<'a> {
     network: &'a Network,
     restriction: &'a Restriction,
     arcs_by_source: &'a ArcsBySource<'a>,
-    from: BTreeSet<ArcId>,
-    to: BTreeSet<ArcId>,
+    from: Cow<'a, BTreeSet<ArcId>>,
+    to: Cow<'a, BTreeSet<ArcId>>,
 }
 
 impl Resolver<'_> {
@@ -127,15 +133,18 @@ impl Resolver<'_> {
     }
 
     fn approaches(&self) -> Result<Vec<Drive>, Skipped> {
-        let from = self.from.iter().copied();
         let arriving: Vec<_> = match self.restriction.via {
             Via::Roads(ref via_roads) => return Ok(self.drives_along(via_roads)),
-            Via::Anywhere => from.collect(),
+            Via::Anywhere => self.leading_onto(&self.to),
             Via::Near(place) => {
                 let junction = self.junction_near(place).ok_or(Skipped::NoJunctionNearby)?;
-                from.filter(|&arc| self.network.arc(arc).to == junction).collect()
+                self.leading_onto(&self.to)
+                    .into_iter()
+                    .filter(|&arc| self.network.arc(arc).to == junction)
+                    .collect()
             }
             Via::Node(osm_id) => {
+                let from = self.from.iter().copied();
                 let arriving: Vec<_> = from.filter(|&arc| self.end_of(arc).osm_id == Some(osm_id)).collect();
                 if arriving.iter().any(|&arc| self.arrives_from_both_sides(arc, osm_id)) {
                     return Err(Skipped::AmbiguousSide);
@@ -144,6 +153,16 @@ impl Resolver<'_> {
             }
         };
         Ok(arriving.into_iter().map(|arc| vec![arc]).collect())
+    }
+
+    /// The arcs of the from road that one of these can follow, in order. It looks from the shorter of the two.
+    fn leading_onto(&self, next: &BTreeSet<ArcId>) -> Vec<ArcId> {
+        if self.from.len() <= next.len() {
+            let leads_on = |&arc: &ArcId| self.arcs_after(arc).any(|after| next.contains(&after));
+            return self.from.iter().copied().filter(leads_on).collect();
+        }
+        let before = next.iter().flat_map(|&arc| &self.network.entering[self.network.arc(arc).from.index()]);
+        Vec::from_iter(BTreeSet::from_iter(before.copied().filter(|arc| self.from.contains(arc))))
     }
 
     /// Whether the from way on an arc is a two-way road that does not end at the via node.
@@ -160,10 +179,9 @@ impl Resolver<'_> {
     /// The nearest node at which the one road leads onto the other, if it is within [`NEAR_RADIUS`].
     fn junction_near(&self, place: Coord) -> Option<NodeId> {
         let distance = |node: NodeId| geometry::distance(self.network.nodes[node.index()].at, place);
-        self.from
-            .iter()
-            .filter(|&&arc| self.arcs_after(arc).any(|next| self.to.contains(&next)))
-            .map(|&arc| self.network.arc(arc).to)
+        self.leading_onto(&self.to)
+            .into_iter()
+            .map(|arc| self.network.arc(arc).to)
             .filter(|&node| distance(node) <= NEAR_RADIUS)
             .min_by(|&a, &b| distance(a).0.total_cmp(&distance(b).0))
     }
@@ -172,7 +190,8 @@ impl Resolver<'_> {
     fn drives_along(&self, via_roads: &[String]) -> Vec<Drive> {
         let arcs_by_via_road: Vec<_> =
             via_roads.iter().map(|road| self.arcs_by_source.arcs_of(std::slice::from_ref(road))).collect();
-        let mut stack: Vec<Drive> = self.from.iter().map(|&arc| vec![arc]).collect();
+        let starts: BTreeSet<_> = arcs_by_via_road.iter().flat_map(|arcs| self.leading_onto(arcs)).collect();
+        let mut stack: Vec<Drive> = starts.into_iter().map(|arc| vec![arc]).collect();
         let mut complete = Vec::new();
         for _ in 0..MAX_SEARCH_STEPS {
             let Some(drive) = stack.pop() else { break };

@@ -120,10 +120,7 @@ pub fn apply(network: &mut NetworkBuilder, polygons: &[Rings], findings: &mut Fi
         findings.warn("no road lies inside the boundary; check its place and its CRS");
     }
     for (index, Division { starts_inside, cuts }) in divisions.into_iter().enumerate() {
-        // It is cut from the far end, so that the edges of what remains keep their numbers.
-        let mut parts: Vec<_> = cuts.iter().rev().map(|cut| network.split(index, cut.edge, cut.at)).collect();
-        parts.push(index);
-        parts.reverse();
+        let parts = network.split(index, cuts.iter().map(|cut| (cut.edge, cut.at)));
         // The parts are inside and outside by turns.
         for &part in parts.iter().skip(usize::from(starts_inside)).step_by(2) {
             mark_outside(&mut network.segments[part]);

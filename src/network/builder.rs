@@ -63,28 +63,46 @@ impl Network {
 }
 
 impl NetworkBuilder {
-    /// Cuts a segment at a place on one of its edges. Returns the index of the segment beyond the cut.
-    pub fn split(&mut self, index: usize, edge: usize, at: Coord) -> usize {
-        let node = NodeId::from(self.nodes.len());
-        self.nodes.push(Node { at, osm_id: None });
+    /// Cuts a segment at each of these places, which are in order along it, each with the edge that it lies on.
+    /// Returns the indices of the parts, in the same order. The first keeps the segment's own.
+    pub fn split(
+        &mut self,
+        index: usize,
+        cuts: impl DoubleEndedIterator<Item = (usize, Coord)>,
+    ) -> Vec<usize> {
+        let mut points = std::mem::take(&mut self.segments[index].points);
+        let mut parts = Vec::new();
+        // It is cut from the far end, so that the edges of what remains keep their numbers.
+        for (edge, at) in cuts.rev() {
+            let mut beyond = points.split_off(edge + 1);
+            // The cut may fall on a point of the line. That point is not repeated, unless a part would have no other.
+            if points.len() < 2 || points.last() != Some(&at) {
+                points.push(at);
+            }
+            if beyond.len() < 2 || beyond[0] != at {
+                beyond.insert(0, at);
+            }
+            let node = NodeId::from(self.nodes.len());
+            self.nodes.push(Node { at, osm_id: None });
+            let first = &mut self.segments[index];
+            let end = std::mem::replace(&mut first.ends[1], node);
+            let part = Segment {
+                length: geometry::length(&beyond),
+                points: beyond,
+                ends: [node, end],
+                ..first.clone()
+            };
+            parts.push(self.segments.len());
+            self.segments.push(part);
+        }
         let first = &mut self.segments[index];
-        let mut rest = Segment {
-            points: first.points.split_off(edge + 1),
-            ends: [node, first.ends[1]],
-            ..first.clone()
-        };
-        first.ends[1] = node;
-        // The cut may fall on a point of the line. That point is not repeated, unless a part would have no other.
-        if first.points.len() < 2 || first.points.last() != Some(&at) {
-            first.points.push(at);
+        if !parts.is_empty() {
+            first.length = geometry::length(&points);
         }
-        if rest.points.len() < 2 || rest.points[0] != at {
-            rest.points.insert(0, at);
-        }
-        first.length = geometry::length(&first.points);
-        rest.length = geometry::length(&rest.points);
-        self.segments.push(rest);
-        self.segments.len() - 1
+        first.points = points;
+        parts.push(index);
+        parts.reverse();
+        parts
     }
 
     /// Adds a finding at the middle of a segment.

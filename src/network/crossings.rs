@@ -51,6 +51,13 @@ pub fn report(
     }
 }
 
+#[derive(PartialEq, Eq, Hash)]
+enum Crossers {
+    Segments(usize, usize),
+    /// One road and itself.
+    Road(usize),
+}
+
 /// One finding for each pair of segments that cross, where nothing says that one passes over the other.
 fn report_crossings(
     network: &NetworkBuilder,
@@ -65,7 +72,10 @@ fn report_crossings(
         let roads = [a, b].map(|edge| network.segments[edge.line].road);
         let [first, second] = roads.map(|road| &network.roads[road]);
         let is_explained = first.levels != second.levels || roads.into_iter().any(is_grade_separated);
-        if !is_explained && reported.insert((a.line, b.line)) {
+        // A line that scribbles over itself, as a GPS trace does, would give thousands.
+        let pair =
+            if roads[0] == roads[1] { Crossers::Road(roads[0]) } else { Crossers::Segments(a.line, b.line) };
+        if !is_explained && reported.insert(pair) {
             let message = format!(
                 "it crosses road {} with no shared vertex and no level, and is not joined to it",
                 second.source_id

@@ -4,6 +4,7 @@ use super::boundary::Area;
 use super::{Districts, NetworkBuilder, Status};
 use crate::findings::Findings;
 use crate::{geometry, text};
+use rustc_hash::FxHashMap;
 
 pub fn apply(network: &mut NetworkBuilder, districts: &Districts, findings: &mut Findings) {
     let NetworkBuilder { roads, segments, districts: known_names, .. } = network;
@@ -21,11 +22,19 @@ pub fn apply(network: &mut NetworkBuilder, districts: &Districts, findings: &mut
         }
     };
 
+    // The first spelling of a district's name is the one that is kept.
+    let mut index_by_name = FxHashMap::default();
+    let mut index_of = |name: &str| {
+        *index_by_name.entry(name.to_lowercase()).or_insert_with(|| {
+            known_names.push(name.to_owned());
+            known_names.len() - 1
+        })
+    };
     let mut without_district = 0;
     for (segment, name) in segments.iter_mut().zip(name_by_segment) {
         let is_served = segment.class.is_some() && segment.status == Status::Ok;
         if is_served {
-            segment.district = name.map(|name| find_or_add(known_names, name));
+            segment.district = name.map(&mut index_of);
             without_district += usize::from(name.is_none());
         }
     }
@@ -34,12 +43,4 @@ pub fn apply(network: &mut NetworkBuilder, districts: &Districts, findings: &mut
         let verb = if without_district == 1 { "is" } else { "are" };
         findings.warn(format!("{count} {verb} in no district, and any truck may serve there"));
     }
-}
-
-/// The index of a district. The first spelling of its name is the one that is kept.
-fn find_or_add(known_names: &mut Vec<String>, name: &str) -> usize {
-    known_names.iter().position(|known| text::same(known, name)).unwrap_or_else(|| {
-        known_names.push(name.to_owned());
-        known_names.len() - 1
-    })
 }

@@ -1,6 +1,6 @@
 //! Corrections in the pipeline, and banned turns from a table.
 
-use crate::common::geodata::{Position, feature_collection, line, lon_lat};
+use crate::common::geodata::{Position, feature, feature_collection, line, lon_lat};
 use crate::common::{Lanes, Outcome, Workspace, utf16};
 use serde_json::json;
 
@@ -106,4 +106,19 @@ fn a_turn_table_reads_the_same_however_it_was_saved() {
 fn a_bad_row_of_a_turn_table_is_named_by_its_line() {
     build_with_turn_table("from,to\nElm,\n").assert_refused(&["turns.csv:2", "lacks"]);
     build_with_turn_table("from,to\nElm,Ash\n").success().assert_says(&["turns.csv:2", "bans nothing"]);
+}
+
+#[test]
+fn a_ban_by_way_of_another_road_is_found_from_a_road_of_any_length() {
+    // The long road has more arcs than the search along a via road has steps.
+    let blocks =
+        (0..5100).map(|block| [f64::from(block), f64::from(block + 1)].map(|end| lon_lat((end * 20.0, 0.0))));
+    let long_road = feature(json!({}), "MultiLineString", json!(Vec::from_iter(blocks)));
+    let via = line(json!({}), &[(20.0, 0.0), (20.0, 50.0)]);
+    let to = line(json!({}), &[(20.0, 50.0), (90.0, 50.0)]);
+    let workspace = Workspace::with_file("map.geojson", feature_collection([long_road, via, to]));
+    workspace.write("turns.csv", "from,via,to\n0,1,2\n");
+    let network =
+        workspace.build_network("map.geojson", "turns = 'turns.csv'\n[export]\nformats = 'geojson'");
+    assert_eq!(network.success().bans(), ["0 1 2", "0 1 2"]);
 }

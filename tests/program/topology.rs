@@ -221,3 +221,11 @@ fn a_boundary_limits_service_and_not_driving() {
     let statuses = plan.arc_values("0", "status");
     assert_eq!(statuses.iter().filter(|status| *status == "outside").count(), 4);
 }
+
+#[test]
+fn a_line_that_scribbles_over_itself_gets_one_finding() {
+    // It comes back to its start twice, which cuts it into segments that cross each other.
+    let scribble = [(0, 0), (90, 90), (90, 0), (0, 0), (0, 90), (99, 10), (50, 99), (0, 0), (10, 99)];
+    let network = build_from_lines(&[&scribble.map(|(east, north)| (east.into(), north.into()))], "");
+    assert_eq!(network.findings("doubtful_crossing"), ["0"]);
+}

@@ -71,6 +71,8 @@ pub struct DrivableGraph<'a> {
     /// Indexed by segment, and then by [`Side::direction`].
     arcs_by_segment: Vec<[Option<ArcId>; 2]>,
     edges: EdgeIndex,
+    /// By segment: the metres on the plane from its start to the end of each of its edges.
+    distances_along: Lists<f64>,
     /// For each node, the sides that start there.
     leaving: Lists<Side>,
     bans: FxHashSet<&'a [ArcId]>,
@@ -94,9 +96,15 @@ impl<'a> DrivableGraph<'a> {
         }
         let lines = segments.iter().map(|&segment| (segment, network.segments[segment].points.as_slice()));
         let sides_with_starts = sides.map(|side| (start(network, side).index(), side));
+        let edges = EdgeIndex::new(lines);
         Self {
             network,
-            edges: EdgeIndex::new(lines),
+            distances_along: network
+                .segments
+                .iter()
+                .map(|segment| distances_along(&segment.points, edges.plane))
+                .collect(),
+            edges,
             leaving: Lists::grouped(network.nodes.len(), sides_with_starts),
             bans: network.bans.iter().map(Vec::as_slice).collect(),
             arcs_by_segment,
@@ -183,11 +191,18 @@ impl<'a> DrivableGraph<'a> {
 
     fn share_of_segment_before(&self, hit: &Hit) -> f64 {
         let points = &self.network.segments[hit.edge.line].points;
-        let edge_lengths = || points.array_windows().map(|&[a, b]| self.plane_distance(a, b).0);
-        let whole_edges: f64 = edge_lengths().take(hit.edge.index).sum();
+        let distances = &self.distances_along[hit.edge.line];
+        let whole_edges = distances[..hit.edge.index].last().unwrap_or(&0.0);
         let before = whole_edges + self.plane_distance(points[hit.edge.index], hit.at).0;
-        (before / edge_lengths().sum::<f64>().max(1e-9)).min(1.0)
+        (before / distances.last().unwrap_or(&0.0).max(1e-9)).min(1.0)
     }
+}
+
+fn distances_along(points: &[Coord], plane: geometry::Plane) -> impl Iterator<Item = f64> {
+    points.array_windows().scan(0.0, move |so_far, &[a, b]| {
+        *so_far += geometry::separation(plane.flatten(a), plane.flatten(b));
+        Some(*so_far)
+    })
 }
 
 fn start(network: &Network, side: Side) -> NodeId {

@@ -198,6 +198,12 @@ impl Planner<'_> {
             // Siting takes long, and no choice of depots reaches more than all of them do.
             let mut nodes: Vec<_> = sites.iter().map(|site| site.node).collect();
             nodes.extend(depot_sets::spare_junctions(self.config, network, sites)?);
+            // Each depot takes a walk through the whole network, and one junction nearly always settles it.
+            if let Some(few) = nodes.get(..=sites.len())
+                && self.within_reach_of(network, few, &mut Findings::default()).is_ok()
+            {
+                return Ok(());
+            }
             return self.within_reach_of(network, &nodes, findings).map(drop);
         }
         let mut sites = depot_sets::choose(self.config, network, self.rules, sites)?.sets.swap_remove(0);
